@@ -1,0 +1,10 @@
+/* Starts other programs, never through a shell. */
+#pragma once
+
+#include "base/text.h"
+
+typedef enum { OUTPUT_INHERIT, OUTPUT_TO_ERRORS, OUTPUT_CAPTURE } OutputMode;
+
+/* Runs a NULL-terminated argument vector. Returns the exit status, or 128 plus the signal.
+ * `captured` receives standard output in OUTPUT_CAPTURE mode. */
+int process_run(const char *const *arguments, OutputMode mode, Text *captured);

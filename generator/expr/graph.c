@@ -1,0 +1,107 @@
+/* Sharing of nodes. Hashes depend on structure alone, never on addresses or on the order of
+ * construction, so that output does not depend on the compiler that built gen. */
+#include "base/text.h"
+#include "expr/expr.h"
+
+#include <string.h>
+
+Graph *graph_create(Arena *arena) {
+    Graph *graph = NEW(arena, Graph, 1);
+    graph->arena = arena;
+    graph->capacity = 1024;
+    graph->table = NEW(arena, Expr *, graph->capacity);
+    return graph;
+}
+
+static uint64_t mix(uint64_t hash, uint64_t word) {
+    hash = (hash ^ word) * 0x9E3779B97F4A7C15U;
+    return hash ^ hash >> 29;
+}
+
+static uint64_t bits_of(double value) {
+    uint64_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    return bits;
+}
+
+static uint64_t hash_of(const Expr *node) {
+    uint64_t hash = mix(mix(1, node->op), bits_of(node->value));
+    hash = mix(mix(hash, node->kind), node->side);
+    hash = mix(mix(hash, (uint64_t)node->index), (uint64_t)node->part);
+    for (const char *c = node->name; c && *c; c++) hash = mix(hash, (unsigned char)*c);
+    for (int i = 0; i < node->arity; i++) hash = mix(hash, node->arg[i]->hash);
+    return hash;
+}
+
+static bool same_node(const Expr *a, const Expr *b) {
+    return a->hash == b->hash && a->op == b->op && a->arg[0] == b->arg[0] &&
+           a->arg[1] == b->arg[1] && a->arg[2] == b->arg[2] &&
+           bits_of(a->value) == bits_of(b->value) && a->kind == b->kind && a->index == b->index &&
+           a->part == b->part && a->side == b->side &&
+           (a->name == b->name || same_text(a->name, b->name));
+}
+
+static Expr **slot_of(const Graph *graph, const Expr *node) {
+    uint64_t mask = (uint64_t)graph->capacity - 1, at = node->hash & mask;
+    while (graph->table[at] && !same_node(graph->table[at], node)) at = (at + 1) & mask;
+    return &graph->table[at];
+}
+
+static void grow(Graph *graph) {
+    Graph old = *graph;
+    graph->capacity *= 4;
+    graph->table = NEW(graph->arena, Expr *, graph->capacity);
+    for (int i = 0; i < old.capacity; i++)
+        if (old.table[i]) *slot_of(graph, old.table[i]) = old.table[i];
+}
+
+static void derive_properties(Expr *node) {
+    node->uses = node->op == OP_SYMBOL       ? USES(node->kind)
+                 : node->op == OP_DERIVATIVE ? USES_DERIVATIVE
+                 : node->op == OP_AT         ? USES_AT
+                                             : 0;
+    node->depth = 0;
+    for (int i = 0; i < node->arity; i++) {
+        /* at() hides its argument, and a flux is no part of the equation. */
+        bool hidden = node->op == OP_AT || (node->op == OP_DERIVATIVE && i == 1);
+        if (!hidden) node->uses |= node->arg[i]->uses;
+        if (node->arg[i]->depth >= node->depth) node->depth = node->arg[i]->depth + 1;
+    }
+}
+
+Expr *graph_intern(Graph *graph, Expr node) {
+    if (2 * graph->count >= graph->capacity) grow(graph);
+    node.hash = hash_of(&node);
+    Expr **slot = slot_of(graph, &node);
+    if (*slot) return *slot;
+    node.graph = graph;
+    node.label = NULL;
+    derive_properties(&node);
+    *slot = NEW(graph->arena, Expr, 1);
+    **slot = node;
+    graph->count++;
+    return *slot;
+}
+
+Expr *number(Graph *graph, double value) {
+    /* One zero and one NaN, whatever their sign. */
+    value = value == 0 ? 0 : value != value ? __builtin_nan("") : value;
+    return graph_intern(graph, (Expr){.op = OP_NUMBER, .value = value});
+}
+
+Expr *symbol(Graph *graph, SymbolKind kind, int index) {
+    return sided_symbol(graph, kind, index, SIDE_NONE);
+}
+
+Expr *sided_symbol(Graph *graph, SymbolKind kind, int index, Side side) {
+    return graph_intern(graph, (Expr){.op = OP_SYMBOL, .kind = kind, .index = index, .side = side});
+}
+
+Expr *named_symbol(Graph *graph, SymbolKind kind, const char *name, int index) {
+    return graph_intern(graph, (Expr){.op = OP_SYMBOL, .kind = kind, .name = name, .index = index});
+}
+
+Expr *labelled(Expr *e, const char *label) {
+    if (!e->label) e->label = label;
+    return e;
+}

@@ -1,0 +1,96 @@
+#include "expr/tangent.h"
+
+#include <math.h>
+
+typedef struct {
+    Rewriter memo;
+    Rule *seed;
+    void *context;
+} Differentiation;
+
+/* slope * change, moved inside a branch so that an infinite slope never meets a zero change. */
+static Expr *chain(Expr *slope, Expr *change) {
+    double factor;
+    Expr *rest = split_factor(change, &factor);
+    if (rest->op != OP_WHERE || !(is_number(rest->arg[1], 0) || is_number(rest->arg[2], 0)))
+        return multiply(slope, change);
+    slope = scale(factor, slope);
+    return where(rest->arg[0], chain(slope, rest->arg[1]), chain(slope, rest->arg[2]));
+}
+
+static Expr *slope_of(Expr *e) {
+    Expr *a = e->arg[0], *one = number(e->graph, 1);
+    switch (e->op) {
+    case OP_SIN: return unary(OP_COS, a);
+    case OP_COS: return scale(-1, unary(OP_SIN, a));
+    case OP_TAN: return add(one, raised(e, 2));
+    case OP_ASIN: return raised(subtract(one, raised(a, 2)), -0.5);
+    case OP_ACOS: return scale(-1, raised(subtract(one, raised(a, 2)), -0.5));
+    case OP_ATAN: return divide(one, add(one, raised(a, 2)));
+    case OP_SINH: return unary(OP_COSH, a);
+    case OP_COSH: return unary(OP_SINH, a);
+    case OP_TANH: return raised(unary(OP_SECH, a), 2);
+    case OP_SECH: return scale(-1, multiply(e, unary(OP_TANH, a)));
+    case OP_EXP: return e;
+    case OP_LOG: return divide(one, a);
+    case OP_SQRT: return scale(0.5, divide(one, e));
+    case OP_ERF: return scale(M_2_SQRTPI, unary(OP_EXP, scale(-1, raised(a, 2))));
+    case OP_ABS: return unary(OP_SIGN, a);
+    default: return number(e->graph, 0);
+    }
+}
+
+static Expr *power_change(Expr *e, Expr *const *change) {
+    Expr *base = e->arg[0], *exponent = e->arg[1];
+    Expr *slope = multiply(exponent, power(base, add(exponent, number(e->graph, -1))));
+    return add(chain(slope, change[0]), chain(multiply(e, unary(OP_LOG, base)), change[1]));
+}
+
+/* A tie goes to the constant side, where the slopes further out may be infinite. */
+static Expr *extremum_change(Expr *e, Expr *const *change) {
+    int moving = is_number(change[0], 0), other = !moving;
+    Expr *wins = e->op == OP_MAX ? binary(OP_LESS, e->arg[other], e->arg[moving])
+                                 : binary(OP_LESS, e->arg[moving], e->arg[other]);
+    return where(wins, change[moving], change[other]);
+}
+
+static Expr *differentiate(Expr *e, void *context) {
+    Differentiation *work = context;
+    Expr *seeded = work->seed(e, work->context), *zero = number(e->graph, 0);
+    if (seeded) return seeded;
+    Expr *change[3] = {zero, zero, zero};
+    bool constant = true;
+    for (int i = e->op == OP_WHERE; i < (e->op >= OP_DERIVATIVE ? 1 : e->arity); i++) {
+        change[i] = rewrite_with(&work->memo, e->arg[i]);
+        constant &= change[i] == zero;
+    }
+    if (constant) return zero;
+    if (e->op >= OP_DERIVATIVE) return rebuild(e, (Expr *[]){change[0], e->arg[1], NULL});
+    switch (e->op) {
+    case OP_ADD: return add(change[0], change[1]);
+    case OP_MUL: return add(chain(e->arg[1], change[0]), chain(e->arg[0], change[1]));
+    case OP_DIV:
+        return chain(divide(number(e->graph, 1), e->arg[1]),
+                     subtract(change[0], chain(e, change[1])));
+    case OP_WHERE: return where(e->arg[0], change[1], change[2]);
+    case OP_POW: return power_change(e, change);
+    case OP_MIN:
+    case OP_MAX: return extremum_change(e, change);
+    default: return chain(slope_of(e), change[0]);
+    }
+}
+
+Expr *tangent(Expr *e, Rule *seed, void *context) {
+    Differentiation work = {.seed = seed, .context = context};
+    work.memo = (Rewriter){.rule = differentiate, .context = &work};
+    return rewrite_with(&work.memo, e);
+}
+
+static Expr *seed_one_leaf(Expr *e, void *context) {
+    Expr *leaf = context;
+    if (e == leaf) return number(e->graph, 1);
+    bool blind = e->op == OP_DERIVATIVE || e->op == OP_AT || (leaf->uses & ~e->uses);
+    return blind ? number(e->graph, 0) : NULL;
+}
+
+Expr *partial(Expr *e, Expr *leaf) { return tangent(e, seed_one_leaf, leaf); }
