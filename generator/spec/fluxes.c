@@ -1,0 +1,190 @@
+/* The `flux` key, and the flux of a single derivative. */
+#include "spec/fluxes.h"
+
+#include "base/text.h"
+#include "expr/tangent.h"
+#include "spec/spec.h"
+#include "spec/symbols.h"
+#include "spec/values.h"
+
+#include <math.h>
+#include <string.h>
+
+Expr *weighted_flux(Expr *weight) {
+    Graph *graph = weight->graph;
+    return add(multiply(weight, sided_symbol(graph, SYM_ARGUMENT, 0, SIDE_LEFT)),
+               multiply(subtract(number(graph, 1), weight),
+                        sided_symbol(graph, SYM_ARGUMENT, 0, SIDE_RIGHT)));
+}
+
+static Expr *flux_of_sign(Graph *graph, char sign) {
+    return weighted_flux(number(graph, sign == '-' ? 1 : sign == '+' ? 0 : 0.5));
+}
+
+FluxChoice flux_from_signs(Graph *graph, const char *signs) {
+    FluxChoice choice = {.text = format_text(graph->arena, "%s", signs)};
+    for (; *signs; signs++) PUSH(graph->arena, choice.faces, flux_of_sign(graph, *signs));
+    return choice;
+}
+
+static bool is_signs(const char *text) { return *text && !text[strspn(text, "+-0")]; }
+
+static double somewhere(const Expr *symbol, void *context) {
+    const Sandbox *sandbox = context;
+    if (symbol->kind == SYM_PARAMETER) return sandbox->parameters.item[symbol->index].value;
+    return symbol->kind == SYM_ARGUMENT ? 0 : 0.7;
+}
+
+/* Checks the flux, and rewrites it as a plain sum of traces times weights. */
+static Expr *linear_and_consistent(Sandbox *sandbox, Expr *flux, int position, Place place) {
+    ExprList traces = symbols_in(flux, SYM_ARGUMENT);
+    bool linear = uses_only(flux, USES_CONSTANTS | USES(SYM_ARGUMENT)) &&
+                  evaluate(flux, somewhere, sandbox) == 0;
+    ExprList nodes = nodes_below(&flux, 1);
+    EACH (node, nodes) linear &= !((*node)->uses & USES(SYM_ARGUMENT)) || (*node)->op <= OP_DIV;
+    EACH (trace, traces) {
+        linear &= !(partial(flux, *trace)->uses & USES(SYM_ARGUMENT));
+        if ((*trace)->index < 0)
+            fail_input(place,
+                       "flux %d uses the traces of a later derivative, which need it first; "
+                       "use l[i] and r[i] for i up to %d",
+                       position, position);
+    }
+    if (!linear)
+        fail_input(place,
+                   "flux %d is not linear in the traces; write a sum of l[i] and r[i] times "
+                   "numbers, parameters and h",
+                   position);
+    Expr *sum = number(sandbox->graph, 0);
+    for (int inward = 0; inward < position; inward++) {
+        double total = 0, size = 1;
+        for (Side side = SIDE_LEFT; side <= SIDE_RIGHT; side++) {
+            Expr *trace = sided_symbol(sandbox->graph, SYM_ARGUMENT, inward, side);
+            Expr *weight = partial(flux, trace);
+            total += evaluate(weight, somewhere, sandbox);
+            size += fabs(evaluate(weight, somewhere, sandbox));
+            sum = add(sum, multiply(weight, trace));
+        }
+        if (!(fabs(total - !inward) <= 1e-12 * size))
+            fail_input(place,
+                       "flux %d is not consistent: the weights of l[%d] and r[%d] sum to %g; "
+                       "make them sum to %d",
+                       position, position - inward, position - inward, total, !inward);
+    }
+    return sum;
+}
+
+static Expr *call_on_traces(Sandbox *sandbox, int index, int position, Place place) {
+    lua_State *lua = sandbox->lua;
+    lua_pushvalue(lua, index);
+    for (Side side = SIDE_LEFT; side <= SIDE_RIGHT; side++) {
+        lua_newtable(lua);
+        for (int i = 1; i <= 2 * MAX_ORDER; i++) {
+            push_expr(lua, sided_symbol(sandbox->graph, SYM_ARGUMENT, position - i, side));
+            lua_rawseti(lua, -2, i);
+        }
+    }
+    sandbox_call(sandbox, 2);
+    Expr *flux = to_expr(lua, -1);
+    lua_pop(lua, 1);
+    if (!flux) fail_input(place, "flux %d gives no value; end the function with return", position);
+    return linear_and_consistent(sandbox, flux, position, place);
+}
+
+Expr *read_flux_entry(Sandbox *sandbox, int index, int position, Place place) {
+    lua_State *lua = sandbox->lua;
+    if (lua_isfunction(lua, index)) return call_on_traces(sandbox, index, position, place);
+    const char *text = lua_type(lua, index) == LUA_TSTRING ? lua_tostring(lua, index) : "";
+    if (is_signs(text) && !text[1]) return flux_of_sign(sandbox->graph, *text);
+    Expr *weight = to_expr(lua, index);
+    if (!weight || !uses_only(weight, USES_CONSTANTS) ||
+        !isfinite(evaluate(weight, somewhere, sandbox)))
+        fail_input(place,
+                   "flux %d is not understood; give \"-\", \"+\", \"0\", the weight of the "
+                   "left trace, or a function of l and r",
+                   position);
+    return weighted_flux(weight);
+}
+
+static FluxChoice take_chain(Reader *reader) {
+    lua_State *lua = reader->lua;
+    FluxChoice choice = {0};
+    if (lua_type(lua, -1) == LUA_TSTRING) {
+        if (!is_signs(lua_tostring(lua, -1))) refuse(reader, "give a string of +, - and 0");
+        choice = flux_from_signs(reader->problem->graph, lua_tostring(lua, -1));
+        lua_pop(lua, 1);
+        return choice;
+    }
+    Text text = {.arena = reader->arena};
+    for (int i = 0, count = list_length(reader, "{ \"-\", 0.25 }, or \"-+\""); i < count; i++) {
+        fetch_item(reader, i);
+        PUSH(reader->arena, choice.faces,
+             read_flux_entry(reader->sandbox, lua_gettop(lua), i + 1, reader->sandbox->running));
+        text_append(&text, i ? ",%s" : "%s", lua_isstring(lua, -1) ? lua_tostring(lua, -1) : "f");
+        lua_pop(lua, 1);
+    }
+    lua_pop(lua, 1);
+    choice.text = text_string(&text);
+    return choice;
+}
+
+static FluxChoice take_two_chains(Reader *reader) {
+    FluxChoice choice = take_chain(reader);
+    check_members(reader, (const char *[]){"faces", "inner", "weight", NULL});
+    if (fetch_member(reader, "inner")) {
+        FluxChoice inner = take_chain(reader);
+        if (reader->problem->space != SPACE_SV)
+            refuse(reader, "only spectral volumes have inner faces; set space = \"sv\"");
+        if (inner.faces.count != choice.faces.count - 1)
+            refuse(reader, "inner has %d entries; give it one fewer than faces", inner.faces.count);
+        choice.inner = inner.faces;
+        choice.text = format_text(reader->arena, "%s/%s", choice.text, inner.text);
+    }
+    choice.weight = fetch_member(reader, "weight") ? take_expr(reader, USES_CONSTANTS)
+                                                   : number(reader->problem->graph, 0);
+    lua_pop(reader->lua, 1);
+    return choice;
+}
+
+/* Replaces the name on top by that entry of specs/lib/fluxes.lua, for this order. */
+static const char *look_up(Reader *reader, int order) {
+    lua_State *lua = reader->lua;
+    sandbox_run_builtin(reader->sandbox, "fluxes");
+    const char **names = member_names(reader);
+    lua_insert(lua, -2);
+    if (strpbrk(lua_tostring(lua, -1), "+-"))
+        refuse(reader,
+               "\"%.100s\" holds more than +, - and 0; give one of those for each derivative",
+               lua_tostring(lua, -1));
+    const char *name = names[take_word(reader, names)];
+    fetch_member(reader, name);
+    lua_remove(lua, -2);
+    lua_pushinteger(lua, order);
+    sandbox_call(reader->sandbox, 1);
+    if (lua_isnil(lua, -1))
+        refuse(reader, "\"%s\" is not defined for order %d; write the flux out", name, order);
+    return name;
+}
+
+void read_fluxes(Reader *reader) {
+    Problem *problem = reader->problem;
+    lua_State *lua = reader->lua;
+    if (!fetch_key(reader, "flux")) return;
+    if (problem->space == SPACE_FOURIER || problem->space == SPACE_CHEBYSHEV) {
+        lua_pop(lua, 1); /* they have no faces, and one key must be enough to switch to them */
+        return;
+    }
+    int order = 0;
+    EACH (field, problem->fields)
+        if (!field->constrained && field->order > order) order = field->order;
+    bool named = lua_type(lua, -1) == LUA_TSTRING && !is_signs(lua_tostring(lua, -1));
+    const char *name = named ? look_up(reader, order) : NULL;
+    bool two_chains = lua_istable(lua, -1) && fetch_member(reader, "faces");
+    problem->flux = two_chains ? take_two_chains(reader) : take_chain(reader);
+    if (name) problem->flux.text = name;
+    if (problem->flux.faces.count != order)
+        refuse(reader,
+               "it has %d entries, but the highest term has order %d; give one for each "
+               "derivative",
+               problem->flux.faces.count, order);
+}

@@ -1,0 +1,99 @@
+#include "spec/problem.h"
+
+#include "base/text.h"
+#include "expr/jets.h"
+#include "expr/walk.h"
+
+#include <math.h>
+
+static const KeyPlace *find_key(const Problem *problem, const char *key) {
+    EACH (entry, problem->places)
+        if (same_text(entry->key, key)) return entry;
+    return NULL;
+}
+
+Place place_of(const Problem *problem, const char *key) {
+    const KeyPlace *entry = find_key(problem, key);
+    return entry ? entry->place : (Place){problem->path, 0};
+}
+
+Place equation_place(const Problem *problem, int field) {
+    const Field *own = &problem->fields.item[field];
+    if (own->constrained) return place_of(problem, "constraints");
+    return place_of(problem, format_text(problem->graph->arena, "%s_t", own->name));
+}
+
+bool key_given(const Problem *problem, const char *key) { return find_key(problem, key) != NULL; }
+
+const Tableau *known_tableau(const Problem *problem, const char *name) {
+    EACH (tableau, problem->known_tableaux)
+        if (same_text((*tableau)->name, name)) return *tableau;
+    return NULL;
+}
+
+const char *end_name(int axis, int end) {
+    static const char *const names[MAX_AXES][2] = {
+        {"left", "right"}, {"bottom", "top"}, {"back", "front"}};
+    return names[axis][end];
+}
+
+const char *space_name(SpaceKind space) {
+    return (const char *const[]){"ldg", "sv", "fourier", "chebyshev"}[space];
+}
+
+double probe_value(const Expr *symbol, void *probe) {
+    Probe *at = probe;
+    const Problem *problem = at->problem;
+    switch (symbol->kind) {
+    case SYM_PARAMETER: return problem->parameters.item[symbol->index].value;
+    case SYM_TIME: return at->t;
+    case SYM_COORDINATE: return at->x[symbol->index];
+    case SYM_CELLS: return problem->cells.item[0].along[0];
+    case SYM_SPACING:
+        if (at->h == 0) {
+            Interval span = problem->domain.along[0];
+            at->h = default_value(problem, subtract(span.high, span.low)) /
+                    problem->cells.item[0].along[0];
+        }
+        return at->h;
+    default: return 1;
+    }
+}
+
+double default_value(const Problem *problem, Expr *e) {
+    return evaluate(e, probe_value, &(Probe){.problem = problem});
+}
+
+Range initial_range(const Problem *problem, Expr *e) {
+    Graph *graph = problem->graph;
+    Expr *initial[MAX_FIELDS];
+    for (int f = 0; f < problem->fields.count; f++)
+        initial[f] = substitute(problem->fields.item[f].initial, symbol(graph, SYM_TIME, 0),
+                                problem->t_start);
+    e = with_fields(e, initial);
+
+    /* Irrational strides fill space and time evenly, and miss the points of symmetry. */
+    static const double stride[MAX_AXES + 1] = {0.6180339887498949, 0.4142135623730951,
+                                                0.7320508075688772, 0.2360679774997897};
+    double low[MAX_AXES + 1] = {0}, high[MAX_AXES + 1] = {0};
+    for (int axis = 0; axis < problem->dimension; axis++) {
+        low[axis] = default_value(problem, problem->domain.along[axis].low);
+        high[axis] = default_value(problem, problem->domain.along[axis].high);
+    }
+    low[MAX_AXES] = default_value(problem, problem->t_start);
+    high[MAX_AXES] = fmin(default_value(problem, problem->t_end), low[MAX_AXES] + 1e6);
+
+    Tape tape = tape_record(&e, 1);
+    Range range = {HUGE_VAL, -HUGE_VAL};
+    Probe probe = {.problem = problem};
+    int samples = uses_only(e, USES_CONSTANTS) ? 1 : tape.nodes.count > 5000 ? 100 : 1000;
+    for (int n = 1; n <= samples; n++) {
+        for (int k = 0; k <= MAX_AXES; k++)
+            *(k < MAX_AXES ? &probe.x[k] : &probe.t) =
+                low[k] + (high[k] - low[k]) * fmod(n * stride[k], 1);
+        double value = 0;
+        tape_play(&tape, probe_value, &probe, &value);
+        if (isfinite(value)) range = (Range){fmin(range.low, value), fmax(range.high, value)};
+    }
+    return range;
+}

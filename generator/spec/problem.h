@@ -1,0 +1,185 @@
+/* What a spec says, checked and free of Lua. Keys that were not given are NULL or their default. */
+#pragma once
+
+#include "base/fail.h"
+#include "expr/expr.h"
+
+enum { MAX_ORDER = 6, MAX_DEGREE = 8, MAX_FIELDS = 32, MAX_STAGES = 40 };
+
+typedef enum { SPACE_LDG, SPACE_SV, SPACE_FOURIER, SPACE_CHEBYSHEV } SpaceKind;
+typedef enum { BASIS_TOTAL, BASIS_TENSOR } BasisKind;
+typedef enum { CONVECTION_LAX_FRIEDRICHS, CONVECTION_UPWIND, CONVECTION_CENTRAL } Convection;
+typedef enum { TRACES_DEFAULT, TRACES_PROJECTED, TRACES_POINTWISE } Traces;
+typedef enum { DIFFUSION_PLAIN, DIFFUSION_SQRT } Diffusion;
+typedef enum { LIMITER_NONE, LIMITER_POSITIVE } Limiter;
+typedef enum { STAGE_DATA_DEFAULT, STAGE_DATA_CORRECTED, STAGE_DATA_PLAIN } StageData;
+
+typedef LIST(double) NumberList;
+
+typedef enum {
+    A1_DEFAULT,
+    A1_NONE,
+    A1_CONSTANT,
+    A1_POINTWISE,
+    A1_STEP_MAX,
+    A1_ENVELOPE,
+    A1_JACOBIAN,
+    A1_MOLLIFIED,
+    A1_GIVEN,
+    A1_LINEAR, /* never written: the linear terms themselves are implicit */
+} A1Form;
+
+typedef struct {
+    A1Form form;
+    Expr *given;
+    Expr *c0, *delta;
+    bool adjust;
+} A1Choice;
+
+typedef enum { CONDITION_DERIVATIVE, CONDITION_FLUX, CONDITION_ROBIN } ConditionKind;
+
+typedef struct {
+    int field, axis, end; /* end 0 is the low one */
+    ConditionKind kind;
+    int derivatives; /* along the axis: 0 for a value, 1 for a Robin condition */
+    Expr *a, *b;     /* Robin: a u + b u_x = value */
+    Expr *value;     /* in t, the parameters and the other coordinates */
+} Condition;
+
+/* One face value for each derivative, innermost first, in SYM_ARGUMENT symbols. */
+typedef struct {
+    ExprList faces;
+    ExprList inner; /* SV: the second chain */
+    Expr *weight;   /* SV: the share of the first chain on inner faces */
+    const char *text;
+} FluxChoice;
+
+typedef struct {
+    const char *name;
+    bool constrained; /* `equation` is zero at all times, rather than the rate */
+    Expr *equation;   /* without the source */
+    Expr *source;     /* zero if there is none */
+    Expr *initial;    /* zero for a constrained field */
+    Expr *exact;
+    A1Choice a1;
+    bool walled[MAX_AXES];
+    int order; /* the highest derivative in `equation`, of the field's own if it is constrained */
+} Field;
+
+typedef struct {
+    const char *name;
+    double value;
+} Parameter;
+
+typedef struct {
+    const char *name;
+    Expr *integrand;
+} Integral;
+
+typedef struct {
+    Expr *low, *high;
+} Interval;
+
+typedef struct {
+    Interval along[MAX_AXES];
+} Box;
+
+typedef struct {
+    int along[MAX_AXES];
+} CellCount;
+
+/* Uniform if it has neither. */
+typedef struct {
+    ExprList pattern;
+    Expr *mapping; /* the position, with SYM_COORDINATE 0 for s */
+} Mesh;
+
+typedef enum { TABLEAU_EXPLICIT, TABLEAU_IMEX, TABLEAU_ROSENBROCK } TableauKind;
+
+/* Row `stages` of a matrix holds the weights, and the next row the embedded ones. For a Rosenbrock
+ * method `explicit` is alpha, and `implicit` is alpha + gamma. */
+typedef struct {
+    const char *name;
+    TableauKind kind;
+    int stages;
+    bool embedded;
+    bool leapfrog; /* cnlf: the coefficients are those of its first and last step */
+    double explicit[MAX_STAGES + 2][MAX_STAGES], implicit[MAX_STAGES + 2][MAX_STAGES];
+} Tableau;
+
+typedef struct {
+    const char *key;
+    Place place;
+} KeyPlace;
+
+typedef struct Problem {
+    Graph *graph;
+    const char *name;
+    const char *variant; /* the choices that `each` made, as "degree=2 flux=-+"; "" if none */
+    const char *path;
+    const char *text; /* the spec, followed by the --set options as comments */
+    LIST(KeyPlace) places;
+
+    LIST(Field) fields;
+    LIST(Parameter) parameters;
+    LIST(Condition) conditions;
+    LIST(Integral) integrals;
+    bool manufactured;
+    int dimension;
+    Box domain;
+
+    SpaceKind space;
+    LIST(CellCount) cells;
+    int degree, quadrature;
+    BasisKind basis;
+    Mesh mesh[MAX_AXES];
+    NumberList partition; /* empty for Gauss points */
+    Expr *dealias;
+    FluxChoice flux;
+    Convection convection;
+    Traces traces;
+    Diffusion diffusion;
+    Limiter limiter;
+
+    Expr *a0;
+    int a1_every;
+    const Tableau *tableau;
+    LIST(const Tableau *) known_tableaux; /* specs/lib/tableaux.lua, for the defaults */
+    StageData stage_data;
+    Expr *dt, *tolerance, *t_start, *t_end, *steady;
+
+    LIST(Box) error_region;
+    NumberList measure_at, interpolate_at;
+} Problem;
+
+typedef LIST(Problem *) ProblemList;
+
+/* Where a key was written; the spec's file alone if it was not. */
+Place place_of(const Problem *problem, const char *key);
+/* Where a field's equation was written. */
+Place equation_place(const Problem *problem, int field);
+bool key_given(const Problem *problem, const char *key);
+/* NULL if there is no built-in tableau of that name. */
+const Tableau *known_tableau(const Problem *problem, const char *name);
+/* "left", "right", "bottom", ... */
+const char *end_name(int axis, int end);
+const char *space_name(SpaceKind space);
+
+/* A point at which the generator looks at the data: default parameters, the first mesh. */
+typedef struct {
+    const Problem *problem;
+    double x[MAX_AXES], t;
+    double h; /* 0 stands for the first mesh's mean width */
+} Probe;
+
+/* A Valuation whose context is a Probe. Any a1 counts as 1. */
+double probe_value(const Expr *symbol, void *probe);
+/* Of an expression in the parameters, h and N. */
+double default_value(const Problem *problem, Expr *e);
+
+/* The smallest and largest finite value of `e` on the initial data, over the domain and, where t
+ * appears in `e`, over the run. low > high if it is nowhere finite. */
+typedef struct {
+    double low, high;
+} Range;
+Range initial_range(const Problem *problem, Expr *e);

@@ -1,0 +1,32 @@
+/* The Lua state in which specs run: no files, no programs, and bounded time and memory. */
+#pragma once
+
+#include "spec/problem.h"
+
+#include <lua.h>
+#include <time.h>
+
+typedef struct {
+    lua_State *lua;
+    Graph *graph;
+    const char *path;
+    LIST(const char *) field_names; /* "u" first */
+    LIST(Parameter) parameters;
+    Place running; /* what to blame when Lua cannot give a line */
+    size_t memory;
+    clock_t deadline;
+    int nodes_before; /* the size of the graph when Lua was last entered */
+} Sandbox;
+
+void sandbox_open(Sandbox *sandbox, Graph *graph, const char *path);
+void sandbox_close(Sandbox *sandbox);
+Sandbox *sandbox_of(lua_State *lua);
+
+/* Compiles source text to a function on the stack. A start at line 0 has no lines to report. */
+void sandbox_load(Sandbox *sandbox, Place start, const char *text);
+/* Calls the function below its arguments, and leaves one result. */
+void sandbox_call(Sandbox *sandbox, int arguments);
+/* Leaves the result of a module in specs/lib/. */
+void sandbox_run_builtin(Sandbox *sandbox, const char *name);
+/* The innermost line of the user's Lua that is running. */
+Place sandbox_place(lua_State *lua);

@@ -1,0 +1,151 @@
+#include "spec/source.h"
+
+#include "base/text.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <iconv.h>
+#include <stdio.h>
+#include <string.h>
+
+enum { LIMIT_MIB = 1, LIMIT_BYTES = LIMIT_MIB << 20 };
+
+/* By the byte-order mark, or else by where the zeros of the first ASCII character fall. */
+static const char *wide_encoding(const unsigned char *bytes, size_t length) {
+    if (length < 4) return NULL;
+    if (!bytes[2] && !bytes[3]) return "UTF-32LE";
+    if (!bytes[0] && !bytes[1]) return "UTF-32BE";
+    if ((bytes[0] == 0xFF && bytes[1] == 0xFE) || !bytes[1]) return "UTF-16LE";
+    if ((bytes[0] == 0xFE && bytes[1] == 0xFF) || !bytes[0]) return "UTF-16BE";
+    return NULL;
+}
+
+/* NULL if the bytes are not in that encoding. */
+static char *to_utf8(Arena *arena, const char *encoding, char *bytes, size_t *length) {
+    size_t left = *length, room = 3 * left;
+    char *decoded = NEW(arena, char, room + 1), *end = decoded;
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    if ((long)converter == -1) return NULL;
+    size_t outcome = iconv(converter, &bytes, &left, &end, &room);
+    iconv_close(converter);
+    if (outcome == (size_t)-1) return NULL;
+    *length = (size_t)(end - decoded);
+    return decoded;
+}
+
+static char *decode(Arena *arena, const char *path, char *bytes, size_t length) {
+    const char *wide = wide_encoding((unsigned char *)bytes, length);
+    char *text = to_utf8(arena, wide ? wide : "UTF-8", bytes, &length);
+    /* Any single-byte code page will do, as only comments and names may hold such bytes. */
+    if (!text && !wide) text = to_utf8(arena, "ISO-8859-1", bytes, &length);
+    if (!text || strlen(text) != length)
+        fail_input((Place){path, 1}, "this is not a text file; save the spec as UTF-8");
+    while (strncmp(text, "\xEF\xBB\xBF", 3) == 0) text += 3;
+    char *end = text;
+    for (const char *c = text; *c; c++)
+        if (*c != '\x1A' && !(c[0] == '\r' && c[1] == '\n')) *end++ = *c == '\r' ? (char)'\n' : *c;
+    *end = '\0';
+    return text;
+}
+
+const char *source_read(Arena *arena, const char *path) {
+    FILE *file = fopen(path, "rb");
+    if (!file) return NULL;
+    char *bytes = NEW(arena, char, LIMIT_BYTES + 2);
+    size_t length = fread(bytes, 1, LIMIT_BYTES + 1, file);
+    int error = ferror(file) ? errno : 0;
+    fclose(file);
+    errno = error;
+    if (error) return NULL;
+    if (length > LIMIT_BYTES)
+        fail_input((Place){path, 1},
+                   "the file is over the limit of %d MiB; pass sampled data to the solver with "
+                   "--initial instead",
+                   LIMIT_MIB);
+    return decode(arena, path, bytes, length);
+}
+
+/* Past a [[long bracket]] that starts at c, or NULL if none does. */
+static const char *past_long_bracket(const char *c) {
+    if (*c != '[') return NULL;
+    size_t level = strspn(c + 1, "=");
+    if (c[level + 1] != '[') return NULL;
+    for (; *c; c++)
+        if (*c == ']' && strspn(c + 1, "=") == level && c[level + 1] == ']') return c + level + 2;
+    return c;
+}
+
+/* Past the comment, string, word or single character that starts at c. */
+static const char *past_token(const char *c) {
+    bool comment = c[0] == '-' && c[1] == '-';
+    const char *end = past_long_bracket(comment ? c + 2 : c);
+    if (end) return end;
+    if (comment) return c + strcspn(c, "\n");
+    if (*c == '"' || *c == '\'') {
+        for (end = c + 1; *end && *end != *c && *end != '\n'; end++) end += *end == '\\' && end[1];
+        return end + (*end == *c);
+    }
+    for (end = c; isalnum((unsigned char)*end) || *end == '_';) end++;
+    return end > c ? end : c + 1;
+}
+
+static int line_of(const char *text, const char *at) {
+    int line = 1;
+    for (; text < at; text++) line += *text == '\n';
+    return line;
+}
+
+static _Noreturn void refuse_character(Place place, const char *c) {
+    static const struct {
+        unsigned code;
+        const char *name, *ascii;
+    } known[] = {
+        {0x2212, "a Unicode minus sign", "-"},
+        {0x2013, "an en dash", "-"},
+        {0x2014, "an em dash", "-"},
+        {0x03C0, "the Greek letter pi", "pi"},
+        {0x00D7, "a multiplication sign", "*"},
+        {0x00B7, "a middle dot", "*"},
+        {0x00B2, "a superscript two", "^2"},
+        {0x00B3, "a superscript three", "^3"},
+        {0x00A0, "a no-break space", "a plain space"},
+        {0x221E, "an infinity sign", "inf"},
+        {0x201C, "a curly quote", "\""},
+        {0x201D, "a curly quote", "\""},
+        {0x2018, "a curly quote", "'"},
+        {0x2019, "a curly quote", "'"},
+    };
+    const unsigned char *byte = (const unsigned char *)c;
+    int length = 1;
+    while (length < 4 && (byte[length] & 0xC0) == 0x80) length++;
+    unsigned code = byte[0] & (0x7FU >> length);
+    for (int i = 1; i < length; i++) code = code << 6 | (byte[i] & 0x3FU);
+    for (int i = 0; i < COUNT_OF(known); i++)
+        if (known[i].code == code)
+            fail_input(place, "'%.*s' (U+%04X) is %s; type %s instead", length, c, code,
+                       known[i].name, known[i].ascii);
+    fail_input(place, "'%.*s' (U+%04X) may stand only in comments and strings; use plain ASCII",
+               length, c, code);
+}
+
+void source_check_characters(Place start, const char *text) {
+    for (const char *c = text; *c; c = past_token(c))
+        if ((unsigned char)*c >= 0x80)
+            refuse_character((Place){start.file, start.line ? line_of(text, c) : 0}, c);
+}
+
+int source_key_line(const char *text, const char *key) {
+    const char *best = NULL;
+    int depth = 0, best_rank = 0;
+    for (const char *c = text, *end; *c; c = end) {
+        end = past_token(c);
+        depth += (*c == '{') - (*c == '}');
+        const char *next = end + strspn(end, " \t");
+        if ((size_t)(end - c) != strlen(key) || strncmp(c, key, strlen(key)) != 0) continue;
+        if (next[0] != '=' || next[1] == '=') continue;
+        /* The returned table is the last one, and its keys are one brace deep. */
+        int rank = depth == 1 || (c > text && c[-1] == '.') ? 2 : 1;
+        if (rank >= best_rank) best = c, best_rank = rank;
+    }
+    return best ? line_of(text, best) : 0;
+}

@@ -1,0 +1,15 @@
+/* The text of a spec. */
+#pragma once
+
+#include "base/arena.h"
+#include "base/fail.h"
+
+/* The file as UTF-8 with LF line ends, whatever it was saved as. NULL, with errno, if it cannot
+ * be read. */
+const char *source_read(Arena *arena, const char *path);
+
+/* Stops at a character outside ASCII, unless it is in a comment or a string. */
+void source_check_characters(Place start, const char *text);
+
+/* The line on which `key = ` stands in a table, or 0. */
+int source_key_line(const char *text, const char *key);

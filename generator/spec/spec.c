@@ -1,0 +1,214 @@
+/* Runs a spec, applies --set, and reads one problem for each combination of `each`. */
+#include "spec/spec.h"
+
+#include "base/text.h"
+#include "spec/source.h"
+#include "spec/symbols.h"
+#include "spec/values.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <string.h>
+
+enum { LIMIT_VARIANTS = 256, LIMIT_NAME = 200, SPEC_TABLE = 1 };
+
+static const char *const fixed_keys[] = {
+    "name",           "order",          "constraints", "initial",
+    "exact",          "source",         "domain",      "boundary",
+    "stage_boundary", "space",          "cells",       "degree",
+    "quadrature",     "basis",          "mesh",        "partition",
+    "dealias",        "flux",           "convection",  "traces",
+    "diffusion",      "limiter",        "a1",          "a0",
+    "a1_every",       "tableau",        "dt",          "tolerance",
+    "t_start",        "t_end",          "steady",      "error_region",
+    "measure_at",     "interpolate_at", "integrals"};
+
+static void run_file(Sandbox *sandbox, Problem *common) {
+    common->text = source_read(sandbox->graph->arena, common->path);
+    if (!common->text)
+        fail_input((Place){common->path, 0}, "cannot read the spec: %s; check the path",
+                   strerror(errno));
+    sandbox_load(sandbox, (Place){common->path, 1}, common->text);
+    sandbox_call(sandbox, 0);
+    if (lua_istable(sandbox->lua, SPEC_TABLE)) return;
+    int last_line = 1;
+    for (const char *c = common->text; *c; c++) last_line += c[0] == '\n' && c[1];
+    fail_input((Place){common->path, last_line},
+               "the spec returns no table; end it with return { u_t = ..., domain = ..., ... }");
+}
+
+/* A word that the language does not define, a run of signs for a flux, or a count like 4x5. */
+static bool stands_for_itself(Sandbox *sandbox, const char *key, const char *value) {
+    if (same_text(key, "flux") && !value[strspn(value, "+-0")]) return true;
+    if (same_text(key, "cells") && strchr(value, 'x') && !value[strspn(value, "0123456789x")])
+        return true;
+    if (isdigit((unsigned char)*value)) return false;
+    for (const char *c = value; *c; c++)
+        if (!isalnum((unsigned char)*c) && *c != '_') return false;
+    if (same_text(value, "nil") || same_text(value, "true") || same_text(value, "false"))
+        return false;
+    lua_State *lua = sandbox->lua;
+    lua_pushglobaltable(lua);
+    lua_pushstring(lua, value);
+    /* No key takes a bare function of the language, so `diffusion=sqrt` means the word. */
+    int type = lua_rawget(lua, -2);
+    lua_pop(lua, 2);
+    return type == LUA_TNIL || type == LUA_TFUNCTION || same_text(key, "name");
+}
+
+static void apply_setting(Sandbox *sandbox, Problem *common, const char *setting) {
+    Arena *arena = sandbox->graph->arena;
+    Place place = {format_text(arena, "--set %s", setting), 0};
+    const char *equals = strchr(setting, '=');
+    if (!equals || equals == setting || !equals[1]) fail_input(place, "write --set KEY=VALUE");
+    const char *key = format_text(arena, "%.*s", (int)(equals - setting), setting);
+    sandbox->running = place;
+    lua_pushstring(sandbox->lua, key);
+    if (stands_for_itself(sandbox, key, equals + 1)) {
+        lua_pushstring(sandbox->lua, equals + 1);
+    } else {
+        sandbox_load(sandbox, place, format_text(arena, "return (%s\n)", equals + 1));
+        sandbox_call(sandbox, 0);
+    }
+    if (lua_isnil(sandbox->lua, -1)) fail_input(place, "the value is nil; give %s a value", key);
+    lua_rawset(sandbox->lua, SPEC_TABLE);
+    EACH (earlier, common->places)
+        if (same_text(earlier->key, key)) earlier->place = place;
+    if (!key_given(common, key)) PUSH(arena, common->places, (KeyPlace){key, place});
+    common->text = format_text(arena, "%s\n-- %s", common->text, place.file);
+}
+
+static void place_keys(Reader *reader, const char **keys) {
+    Problem *common = reader->problem;
+    StringList known = {0};
+    EACH (name, reader->sandbox->field_names)
+        PUSH(reader->arena, known, format_text(reader->arena, "%s_t", *name));
+    for (int i = 0; i < COUNT_OF(fixed_keys); i++) PUSH(reader->arena, known, fixed_keys[i]);
+    PUSH(reader->arena, known, NULL);
+    for (; *keys; keys++) {
+        if (!key_given(common, *keys))
+            PUSH(reader->arena, common->places,
+                 (KeyPlace){*keys, {common->path, source_key_line(common->text, *keys)}});
+        const char *nearest = nearest_word(*keys, known.item);
+        size_t length = strlen(*keys);
+        if (same_text(nearest, *keys)) continue;
+        fail_input(place_of(common, *keys), "unknown key '%s'; did you mean '%s'?%s", *keys,
+                   nearest,
+                   length > 2 && same_text(*keys + length - 2, "_t")
+                       ? " Declare a new unknown with field(\"name\")"
+                       : "");
+    }
+}
+
+static void read_name(Reader *reader) {
+    const char *path = reader->problem->path, *slash = strrchr(path, '/');
+    char *name = format_text(reader->arena, "%s", slash ? slash + 1 : path);
+    size_t length = strlen(name);
+    if (length > 4 && same_text(name + length - 4, ".lua")) name[length - 4] = '\0';
+    if (fetch_key(reader, "name")) {
+        if (lua_type(reader->lua, -1) != LUA_TSTRING) refuse(reader, "give it as a string");
+        name = format_text(reader->arena, "%s", lua_tostring(reader->lua, -1));
+        lua_pop(reader->lua, 1);
+    }
+    bool usable = *name && *name != '.' && strlen(name) <= LIMIT_NAME;
+    for (const char *c = name; *c; c++) usable &= (unsigned char)*c >= ' ' && *c != '/';
+    if (!usable)
+        refuse(reader,
+               "it becomes a file's name; set name to at most %d bytes, with no slash, "
+               "control character or leading dot",
+               LIMIT_NAME);
+    reader->problem->name = name;
+}
+
+/* What to call the option on top of the stack. */
+static const char *option_label(Reader *reader, int position) {
+    if (lua_type(reader->lua, -1) == LUA_TSTRING) return lua_tostring(reader->lua, -1);
+    if (lua_type(reader->lua, -1) == LUA_TNUMBER)
+        return format_text(reader->arena, "%.10g", lua_tonumber(reader->lua, -1));
+    const char *kind = made_by(reader->lua, -1, "mollified") ? "mollified" : "";
+    return format_text(reader->arena, "%s#%d", kind, position + 1);
+}
+
+/* The number of options of the value on top: 0 unless it came from `each`. */
+static int option_count(Reader *reader) {
+    if (!made_by(reader->lua, -1, "each")) return 0;
+    int count = (int)lua_rawlen(reader->lua, -1);
+    if (!count) refuse(reader, "each { } is empty; list the values to try");
+    return count;
+}
+
+static int count_variants(Reader *reader, const char **keys) {
+    long variants = 1;
+    for (; *keys; keys++) {
+        fetch_key(reader, *keys);
+        variants *= option_count(reader) ? option_count(reader) : 1;
+        if (variants > LIMIT_VARIANTS)
+            refuse(reader, "each makes more than the limit of %d variants; list fewer values",
+                   LIMIT_VARIANTS);
+        lua_pop(reader->lua, 1);
+    }
+    return (int)variants;
+}
+
+/* Pushes the spec's table with one option chosen from each `each`; the last key varies fastest. */
+static const char *push_variant(Reader *reader, const char **keys, int variant, int variants) {
+    lua_State *lua = reader->lua;
+    Text label = {.arena = reader->arena};
+    lua_newtable(lua);
+    for (; *keys; keys++) {
+        fetch_key(reader, *keys);
+        int count = option_count(reader);
+        if (count) {
+            variants /= count;
+            int position = variant / variants % count;
+            fetch_item(reader, position);
+            lua_remove(lua, -2);
+            text_append(&label, label.length ? " %s=%s" : "%s=%s", *keys,
+                        option_label(reader, position));
+        }
+        lua_setfield(lua, -2, *keys);
+    }
+    return text_string(&label);
+}
+
+static void read_problem(Reader *reader) {
+    Problem *problem = reader->problem;
+    /* Flux and mesh functions may declare more, so the list is shared until the end. */
+    problem->parameters.item = reader->sandbox->parameters.item;
+    read_name(reader);
+    read_domain(reader);
+    read_space(reader);
+    read_time(reader);
+    read_equations(reader);
+    read_boundary(reader);
+    read_fluxes(reader);
+    read_stabiliser(reader);
+    read_tableau(reader);
+    read_measures(reader);
+    problem->parameters.count = reader->sandbox->parameters.count;
+}
+
+ProblemList spec_read(Graph *graph, const char *path, StringList settings) {
+    Sandbox sandbox;
+    sandbox_open(&sandbox, graph, path);
+    Problem common = {.graph = graph, .path = path};
+    run_file(&sandbox, &common);
+    EACH (setting, settings) apply_setting(&sandbox, &common, *setting);
+
+    Reader whole = {&sandbox, sandbox.lua, graph->arena, &common, SPEC_TABLE, .key = "the spec"};
+    const char **keys = member_names(&whole);
+    place_keys(&whole, keys);
+    ProblemList problems = {0};
+    for (int variant = 0, variants = count_variants(&whole, keys); variant < variants; variant++) {
+        Reader reader = whole;
+        reader.problem = NEW(graph->arena, Problem, 1);
+        *reader.problem = common;
+        reader.problem->variant = push_variant(&whole, keys, variant, variants);
+        reader.table = lua_gettop(sandbox.lua);
+        read_problem(&reader);
+        lua_settop(sandbox.lua, SPEC_TABLE);
+        PUSH(graph->arena, problems, reader.problem);
+    }
+    sandbox_close(&sandbox);
+    return problems;
+}

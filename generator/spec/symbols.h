@@ -1,0 +1,13 @@
+/* The expression language, as Lua sees it. */
+#pragma once
+
+#include "spec/sandbox.h"
+
+void symbols_open(Sandbox *sandbox);
+
+/* Pushes a constant as a plain Lua number. */
+void push_expr(lua_State *lua, Expr *e);
+/* NULL if the value is neither a number nor an expression. */
+Expr *to_expr(lua_State *lua, int index);
+/* Whether the value came from `each` or `mollified`: `maker` names which. */
+bool made_by(lua_State *lua, int index, const char *maker);
