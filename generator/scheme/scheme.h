@@ -1,0 +1,50 @@
+/* The choices that do not depend on the space: the tableau, and each field's stabiliser. */
+#pragma once
+
+#include "scheme/leading.h"
+#include "scheme/stages.h"
+
+typedef struct {
+    A1Choice a1; /* never A1_DEFAULT */
+    int order;
+    /* L, written as in a spec. Its a1 is SYM_COEFFICIENT `field` if `varies`, else SYM_LEVEL. NULL
+     * for A1_NONE and A1_JACOBIAN. */
+    Expr *term;
+    bool varies;
+    Expr *coefficient; /* c, in jets, signed to be positive; NULL unless L has an a1 */
+    Expr *a0;
+    double bound; /* the smallest stable a1 / c */
+} Stabiliser;
+
+/* What the generated code takes for granted: `positive` is a function of x, t and the parameters.
+ */
+typedef struct {
+    Expr *positive;
+    const char *otherwise;
+} Assumption;
+
+typedef struct {
+    const Problem *problem;
+    const Tableau *tableau;
+    Stages stages;
+    int order, error_order;
+    bool jacobian;
+    Stabiliser stabiliser[MAX_FIELDS];
+    LIST(Assumption) assumptions;
+} Scheme;
+
+Scheme *scheme_create(const Problem *problem);
+
+/* Notes that the code relies on the sign of a term's coefficient, which parameters could change. */
+void assume_sign(Scheme *scheme, Expr *coefficient, Sign sign, int order);
+/* Whether any stage takes this action. */
+bool scheme_acts(const Scheme *scheme, Action action);
+/* Whether a field's constraint fixes it only up to a constant. */
+bool constraint_floats(const Problem *problem, int field);
+/* The word for a form in specs and reports. */
+const char *a1_name(A1Form form);
+
+/* The parts of scheme_create. */
+Sign leading_sign(const Problem *problem, const Leading *leading);
+Stabiliser stabiliser_create(Scheme *scheme, int field, A1Choice a1);
+void check_well_posed(Scheme *scheme, int field);
