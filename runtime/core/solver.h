@@ -1,0 +1,45 @@
+/* The inside of a solver. */
+#pragma once
+
+#include "nullstep/space.h"
+
+/* With `state` and `previous`, all that the next step depends on. Plain doubles, so that a
+ * checkpoint can hold them as they are. */
+typedef struct {
+    double t;
+    double steps, rejected;
+    double last_dt;             /* from `previous` to `state`; zero if there is no history */
+    double anchor, equal_steps; /* t = anchor + equal_steps * last_dt, which does not drift */
+    double next_dt, last_error; /* the controller's */
+    double first_size;          /* of the solution, against which growth is judged */
+    double wild_steps;
+    double steady;                /* nonzero once the spec's `steady` is met */
+    double height[NS_MAX_FIELDS]; /* what retries have multiplied a1 by, */
+    double spread[NS_MAX_FIELDS]; /* and the radius of its smoothing */
+} ns_progress;
+
+struct ns_solver {
+    ns_space *space; /* it owns all memory, and the message */
+    double *parameter;
+    ns_box *region;
+    ns_settings settings;
+    bool adaptive;
+    bool initial; /* the state is still the spec's initial data */
+
+    ns_progress progress;
+    double *state, *previous;
+    struct ns_stepper *stepper;
+    struct ns_stabiliser *stabiliser;
+};
+
+/* Call after writing to `state` or `progress` directly. */
+ns_status ns_state_changed(ns_solver *solver);
+
+/* Frees the space, and all that was allocated through it. */
+void ns_space_destroy(ns_space *space);
+
+/* As "x = 1.5" or "(x, y) = (1, 2)". */
+typedef struct {
+    char text[96];
+} ns_place;
+ns_place ns_place_text(const ns_space *space, const double *x);

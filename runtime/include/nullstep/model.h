@@ -1,0 +1,156 @@
+/* What generated code tells the runtime about a problem, whatever its space. */
+#pragma once
+
+#include "nullstep/nullstep.h"
+
+#include <math.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+enum { NS_AXES = 3, NS_MAX_FIELDS = 32 };
+
+/* Everything that a generated expression can depend on, but for the state. */
+typedef struct {
+    double x[NS_AXES], t;
+    double h, cells;
+    const double *parameter;
+    const double *level;  /* by field: a1, where it is constant in space */
+    const double *datum;  /* boundary values */
+    const double *sample; /* the values of at() */
+} ns_point;
+
+typedef void ns_function(const ns_point *at, double *out);
+
+typedef struct {
+    double low[NS_AXES], high[NS_AXES];
+} ns_box;
+
+typedef struct {
+    double t_start, t_end;
+    double tolerance, steady; /* zero if unused */
+    double a0[NS_MAX_FIELDS], c0[NS_MAX_FIELDS], delta[NS_MAX_FIELDS];
+} ns_settings;
+
+typedef enum {
+    NS_A1_NONE,
+    NS_A1_LINEAR,
+    NS_A1_JACOBIAN,
+    NS_A1_GIVEN,
+    NS_A1_CONSTANT,
+    NS_A1_POINTWISE,
+    NS_A1_STEP_MAX,
+    NS_A1_MOLLIFIED,
+    NS_A1_ENVELOPE,
+} ns_a1_form;
+
+typedef struct {
+    const char *name;
+    bool constrained, has_exact;
+    bool floats; /* its constraint fixes it only up to a constant, so its mean is made zero */
+    bool walled[NS_AXES];
+    int order; /* of its equation */
+    ns_a1_form form;
+    int a1_order;
+    double bound;            /* the smallest stable a1 / c */
+    bool varies;             /* a1 varies in space */
+    bool adjust;             /* redo a step in which a stage breaks the bound */
+    bool steady_coefficient; /* c never changes */
+} ns_field;
+
+static inline bool ns_has_a1(const ns_field *field) { return field->form >= NS_A1_GIVEN; }
+
+typedef enum { NS_DERIVATIVE, NS_FLUX, NS_ROBIN } ns_condition_kind;
+
+typedef struct {
+    int field, axis, end;
+    ns_condition_kind kind;
+    int derivatives;
+} ns_condition;
+
+/* Uniform if `function` is NULL. It gives `pattern` relative widths, or if that is zero the
+ * position for s = x[0]. */
+typedef struct {
+    ns_function *function;
+    int pattern;
+} ns_mesh;
+
+typedef enum {
+    NS_ACTION_NONE,
+    NS_ACTION_RATE,           /* dt F(t + time dt, u + sum_j state[j] v_j) */
+    NS_ACTION_APPLY,          /* dt L sum_j state[j] v_j */
+    NS_ACTION_APPLY_TO_START, /* dt L u */
+    NS_ACTION_DRIFT,          /* dt^2 times the partial derivative of F in t */
+} ns_action;
+
+/* Stage i solves (I - shift dt L) v_i = action + sum_j right[j] v_j. Moving boundary data g are
+ * combined from g(t_j) - g(t) at each node, dt g'(t_j) at each node, and dt^2 times the curvature.
+ */
+typedef struct {
+    ns_action action;
+    double time, shift;
+    const double *state, *right;
+    const double *wall_state, *wall_result;
+} ns_stage;
+
+typedef struct {
+    const char *name;
+    int order, error_order;
+    bool leapfrog; /* the stages serve only to start and to land */
+    int stages;
+    const ns_stage *stage;
+    const double *result, *error; /* weights of the v_i; `error` may be NULL */
+    int nodes;
+    const double *node;
+    bool stiff_curvature; /* the curvature is g'' less the boundary value of L u_t */
+} ns_tableau;
+
+typedef struct {
+    const char *name;
+    double value;
+} ns_parameter;
+
+typedef struct ns_space ns_space;
+
+struct ns_model {
+    const char *name, *variant;
+    const char *space, *summary;
+    const char *const *spec; /* its lines, ending in NULL */
+    int dimension, degree;
+
+    int fields, parameters, meshes, regions, conditions, assumptions, integrals, measure_points;
+    const ns_field *field;
+    const ns_parameter *parameter;
+    const int (*cells)[NS_AXES];
+    const ns_condition *condition;
+    const char *const *if_violated; /* by assumption */
+    const char *const *integral;
+    const double *measure_at;
+
+    void (*boxes)(const ns_point *at, ns_box *box); /* the domain, then each error region */
+    void (*settings)(const ns_point *at, ns_settings *out);
+    ns_mesh mesh[NS_AXES];
+    ns_function *initial, *exact, *given_a1; /* by field */
+    ns_function *step;                       /* NULL if steps adapt */
+    ns_function *boundary;                   /* every g, then every g', then every g'' */
+    ns_function *assumed;                    /* each must not be negative */
+    bool moving_walls;
+
+    int a1_every;
+    const ns_tableau *tableau;
+    /* Completes a space whose common part is set; see space.h. */
+    ns_status (*create_space)(ns_space *space);
+};
+
+/* The command line of a generated solver. Unlike the rest of the runtime, it prints. */
+int ns_main(const ns_model *model, int argc, char **argv);
+
+/* The functions of the spec language that math.h lacks, on doubles. */
+static inline double ns_lt1(double a, double b) { return a < b; }
+static inline double ns_le1(double a, double b) { return a <= b; }
+static inline double ns_where1(double condition, double a, double b) {
+    return condition != 0 ? a : b;
+}
+static inline double ns_min1(double a, double b) { return a < b ? a : b; }
+static inline double ns_max1(double a, double b) { return a > b ? a : b; }
+static inline double ns_sign1(double a) { return (a > 0) - (a < 0); }
+static inline double ns_sech1(double a) { return 1 / cosh(a); }

@@ -1,0 +1,111 @@
+/* Solves from the cells' first-order equations as they stand, with pivoting. This is slow but
+ * always accurate: it serves the cells at walls, and whole systems where the sweeps cannot. */
+#include "line/line.h"
+
+#include <string.h>
+
+/* Returns the lane of `factors->values` that holds the cell's entries. */
+static const double *cell_values(const ns_line *line, const ns_line_factors *factors, int cell) {
+    ns_slot slot = ns_slot_of(&line->layout, cell);
+    ns_strip strip = ns_line_strip(line, slot.strip, &factors->at, factors->state, line->space->a1);
+    strip.scale = factors->inverse_shift;
+    factors->system->equations(&strip, slot.row, factors->values);
+    return factors->values + slot.lane;
+}
+
+static double entry_value(const ns_line *line, const ns_entry *entry, const double *values) {
+    return entry->factor * values[(ptrdiff_t)entry->value * line->layout.lanes];
+}
+
+static int outputs_of(const ns_line_system *system) {
+    return system->modes + system->rightward + system->leftward;
+}
+
+bool ns_reduce_wall_cell(ns_line *line, ns_line_factors *factors, int end) {
+    const ns_line_system *system = factors->system;
+    int size = system->unknowns, outputs = outputs_of(system),
+        inputs = outputs + (int)line->space->data;
+    double *matrix = factors->dense, *right = matrix + (ptrdiff_t)size * size;
+    const double *values = cell_values(line, factors, end ? line->layout.cells - 1 : 0);
+    memset(matrix, 0, (size_t)size * (size_t)(size + inputs) * sizeof *matrix);
+    for (const ns_entry *entry = system->entry; entry < system->entry + system->entries; entry++)
+        matrix[entry->column * size + entry->row] = entry_value(line, entry, values);
+    if (LAPACKE_dgesv_work(LAPACK_COL_MAJOR, size, inputs, matrix, size, factors->pivot, right,
+                           size))
+        return false;
+    for (int i = 0; i < outputs; i++)
+        for (int j = 0; j < inputs; j++)
+            factors->wall[end].response[i * inputs + j] = -right[j * size + i];
+    return true;
+}
+
+/* With a right-hand side of zero mean, the added term is zero at the solution. */
+void ns_pin_if_floating(const ns_line *line, const ns_line_system *system, ns_ring *ring,
+                        int first) {
+    if (!system->constraint || !line->space->model->field[system->field[0]].floats) return;
+    int end = first + system->rightward + system->leftward;
+    for (int row = first; row < end; row++)
+        for (int column = first; column < end; column++)
+            *ns_ring_entry(ring, row, column) += 1 + 0.37 * (column - first);
+}
+
+ns_status ns_banded_factor(ns_line *line, ns_line_factors *factors) {
+    const ns_line_system *system = factors->system;
+    ns_ring *ring = &factors->cells;
+    int cells = line->layout.cells, outputs = outputs_of(system), forced = 0;
+    for (int e = 0; e < system->entries; e++) forced += system->entry[e].column >= system->unknowns;
+    if (!ring->matrix) {
+        factors->forcing = NS_NEW(line->space, double, (size_t)cells *(size_t)forced);
+        NS_TRY(ns_ring_create(line->space, cells, system->unknowns, ring));
+    }
+    ns_ring_clear(ring);
+    double *forcing = factors->forcing;
+    for (int cell = 0; cell < cells; cell++) {
+        const double *values = cell_values(line, factors, cell);
+        for (const ns_entry *entry = system->entry; entry < system->entry + system->entries;
+             entry++) {
+            int input = entry->column - system->unknowns,
+                row = ns_ring_start(ring, cell) + entry->row;
+            double value = entry_value(line, entry, values);
+            if (input >= 0) *forcing++ = value;
+            int neighbour = input < system->modes + system->rightward ? cell - 1 : cell + 1;
+            if (input < 0)
+                *ns_ring_entry(ring, row, ns_ring_start(ring, cell) + entry->column) += value;
+            else if (input >= system->modes && input < outputs)
+                *ns_ring_entry(ring, row, ns_ring_start(ring, neighbour) + input) += value;
+        }
+    }
+    ns_pin_if_floating(line, system, ring, ns_ring_start(ring, cells / 2) + system->modes);
+    if (ns_ring_factor(ring)) return NS_OK;
+    return ns_fail(line->space, NS_DIVERGED,
+                   "the implicit system is singular at t = %g; check the boundary conditions and "
+                   "the flux, or take a smaller step",
+                   factors->at.t);
+}
+
+void ns_banded_solve(ns_line *line, ns_line_factors *factors, double *vector, const double *data) {
+    const ns_line_system *system = factors->system;
+    const ns_ring *ring = &factors->cells;
+    const double *forcing = factors->forcing;
+    int outputs = outputs_of(system);
+    for (int cell = 0; cell < line->layout.cells; cell++) {
+        double *right = ring->vector + ns_ring_start(ring, cell),
+               *own = vector + ns_cell_offset(line, cell);
+        memset(right, 0, (size_t)system->unknowns * sizeof *right);
+        for (const ns_entry *entry = system->entry; entry < system->entry + system->entries;
+             entry++) {
+            int input = entry->column - system->unknowns;
+            if (input < 0) continue;
+            if (input < system->modes)
+                right[entry->row] -= *forcing * own[ns_mode_offset(line, system, input)];
+            if (input >= outputs && data) right[entry->row] -= *forcing * data[input - outputs];
+            forcing++;
+        }
+    }
+    ns_ring_solve(ring);
+    for (int cell = 0; cell < line->layout.cells; cell++) {
+        double *own = vector + ns_cell_offset(line, cell);
+        for (int i = 0; i < system->modes; i++)
+            own[ns_mode_offset(line, system, i)] = ring->vector[ns_ring_start(ring, cell) + i];
+    }
+}

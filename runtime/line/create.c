@@ -1,0 +1,106 @@
+/* Lays out a line, and fills its tables. */
+#include "line/line.h"
+
+static void describe_slot(ns_line *line, ns_slot slot) {
+    const ns_layout *layout = &line->layout;
+    ns_space *space = line->space;
+    int cell = ns_cell_in(layout, slot), modes = line->kernels->modes;
+    ptrdiff_t lanes = layout->lanes;
+    double *geometry = line->geometry + ns_offset(layout, slot, NS_GEOMETRY_COLUMNS);
+    geometry[NS_CENTRE * lanes] = (line->faces[cell] + line->faces[cell + 1]) / 2;
+    geometry[NS_CELL_WIDTH * lanes] = ns_cell_width(line, cell);
+    geometry[NS_IS_FIRST * lanes] = cell == 0;
+    geometry[NS_IS_LAST * lanes] = cell == layout->cells - 1;
+
+    size_t offset = ns_offset(layout, slot, line->columns);
+    if (!ns_owns(layout, slot)) {
+        if (slot.row >= -line->kernels->reach && slot.row < layout->rows + line->kernels->reach)
+            line->copy[line->copies++] = (ns_copy){offset, ns_cell_offset(line, cell)};
+        return;
+    }
+    double share = ns_cell_width(line, cell) / (space->domain.high[0] - space->domain.low[0]);
+    for (int column = 0; column < line->columns; column++)
+        if (!space->model->field[column / modes].constrained)
+            space->weight[offset + (size_t)(column * lanes)] = share / (2 * (column % modes) + 1);
+}
+
+static void fill_tables(ns_line *line) {
+    const ns_layout *layout = &line->layout;
+    for (int index = 0; index < layout->strips; index++) {
+        for (int row = -layout->halo; row < layout->rows + layout->halo; row++)
+            for (int lane = 0; lane < layout->lanes; lane++)
+                describe_slot(line, (ns_slot){index, row, lane});
+        if (!line->kernels->fixed_columns) continue;
+        ns_slot start = {index, -layout->halo};
+        ns_strip strip = {.at = &line->space->at, .rows = layout->rows + 2 * layout->halo};
+        strip.geometry = line->geometry + ns_offset(layout, start, NS_GEOMETRY_COLUMNS);
+        strip.out = line->fixed + ns_offset(layout, start, line->kernels->fixed_columns);
+        line->kernels->fixed(&strip);
+    }
+    for (int lane = 0; lane < layout->lanes * layout->strips; lane++)
+        line->in_last_row[lane] = lane >= layout->short_lanes;
+    ns_gauss_rule(NS_NORM_POINTS, line->node, line->weight);
+}
+
+static ns_status place_point_values(ns_line *line) {
+    ns_space *space = line->space;
+    if (line->kernels->point_values)
+        line->kernels->point_value_places(&space->at, line->point_place);
+    for (int i = 0; i < line->kernels->point_values; i++)
+        if (!(line->point_place[i] >= space->domain.low[0] &&
+              line->point_place[i] <= space->domain.high[0]))
+            return ns_fail(space, NS_BAD_INPUT,
+                           "at() looks at x = %g, outside the domain; move it inside",
+                           line->point_place[i]);
+    space->at.sample = line->point_value;
+    return NS_OK;
+}
+
+static ns_status allocate(ns_line *line) {
+    ns_space *space = line->space;
+    const ns_line_kernels *kernels = line->kernels;
+    const ns_layout *layout = &line->layout;
+    double bytes =
+        8.0 * layout->cells * (NS_GEOMETRY_COLUMNS + kernels->fixed_columns + 3 * kernels->samples);
+    for (int i = 0; i < kernels->systems; i++)
+        bytes += (double)kernels->system[i]->row_bytes * layout->length * layout->strips;
+    NS_TRY(ns_check_memory(space, bytes, (double)space->size));
+    line->geometry = NS_NEW(space, double, ns_array_size(layout, NS_GEOMETRY_COLUMNS));
+    line->fixed = NS_NEW(space, double, ns_array_size(layout, kernels->fixed_columns));
+    line->in_last_row = NS_NEW(space, double, layout->lanes * layout->strips);
+    line->copy = NS_NEW(space, ns_copy, ns_array_size(layout, 1) - (size_t)layout->cells);
+    line->point_value = NS_NEW(space, double, kernels->point_values);
+    line->point_place = NS_NEW(space, double, kernels->point_values);
+    line->frozen = NS_NEW(space, double, kernels->point_values);
+    line->scratch = NS_NEW(space, double, space->size);
+    line->factors = NS_NEW(space, ns_line_factors, kernels->systems);
+    space->weight = NS_NEW(space, double, space->size);
+    return ns_allocated(space);
+}
+
+ns_status ns_line_create(ns_space *space, const ns_line_kernels *kernels) {
+    const ns_model *model = space->model;
+    ns_line *line = space->self = NS_NEW(space, ns_line, 1);
+    NS_TRY(ns_allocated(space));
+    *line = (ns_line){space, kernels, ns_line_operations(kernels),
+                      .columns = model->fields * kernels->modes};
+    space->ops = &line->operations;
+    line->walled = model->conditions > 0;
+    line->layout =
+        ns_layout_of(space->options.cells[0], kernels->lanes, kernels->halo, line->walled);
+
+    const ns_layout *layout = &line->layout;
+    space->tail = ns_array_size(layout, line->columns);
+    space->data = (size_t)model->conditions;
+    space->size = ns_padded(space->tail + space->data);
+    space->unknowns = (size_t)layout->cells * (size_t)line->columns;
+    space->samples =
+        (size_t)layout->rows * (size_t)(layout->strips * kernels->samples * layout->lanes);
+    NS_TRY(allocate(line));
+    NS_TRY(ns_mesh_faces(space, 0, &line->faces));
+    space->wavenumber = kernels->modes * (kernels->modes + 1) / space->at.h;
+    fill_tables(line);
+    for (int i = 0; i < kernels->systems; i++)
+        NS_TRY(ns_line_factors_create(line, kernels->system[i], &line->factors[i]));
+    return place_point_values(line);
+}

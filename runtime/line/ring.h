@@ -1,0 +1,32 @@
+/* A linear system of equal blocks in a ring, each coupled to its two neighbours. Folding the ring
+ * makes it banded, and LAPACK factors it with pivoting. */
+#pragma once
+
+#include "nullstep/space.h"
+
+#include <lapacke.h>
+
+typedef struct {
+    int blocks, block, band;
+    double *matrix, *vector;
+    lapack_int *pivot;
+} ns_ring;
+
+ns_status ns_ring_create(ns_space *space, int blocks, int block, ns_ring *ring);
+void ns_ring_clear(ns_ring *ring);
+/* False if the matrix is singular. */
+bool ns_ring_factor(ns_ring *ring);
+/* Replaces the right-hand side in `vector` by the solution. */
+void ns_ring_solve(const ns_ring *ring);
+
+/* Of a block's first unknown. Blocks -1 and `blocks` are the last and the first. */
+static inline int ns_ring_start(const ns_ring *ring, int block) {
+    block += block < 0 ? ring->blocks : block >= ring->blocks ? -ring->blocks : 0;
+    return ring->block *
+           (2 * block < ring->blocks ? 2 * block : 2 * (ring->blocks - 1 - block) + 1);
+}
+
+static inline double *ns_ring_entry(const ns_ring *ring, int row, int column) {
+    return ring->matrix + (ptrdiff_t)column * (3 * ring->band + 1) +
+           (2 * ring->band + row - column);
+}

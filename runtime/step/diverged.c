@@ -1,0 +1,30 @@
+/* Says where a run went wrong, and what is likely to help. */
+#include "core/measure.h"
+#include "step/stabiliser.h"
+#include "step/stepper.h"
+
+#include <string.h>
+
+static const char *likely_remedy(const ns_solver *solver, bool undefined) {
+    if (undefined)
+        return "the equation is undefined there, as a root or a fractional power of a negative "
+               "value is; guard it with max(u, 0)";
+    if (solver->adaptive)
+        return "the solution probably blows up there; stop earlier, or check the equation";
+    if (ns_stabiliser_fell_short(solver))
+        return "a1 fell below the stability bound; raise a0, or use a1 = \"envelope\" or "
+               "\"constant\"";
+    return "take a smaller dt, or give a tolerance instead, and check the flux with gen analyze";
+}
+
+ns_status ns_diverged(ns_solver *solver, const char *symptom) {
+    ns_space *space = solver->space;
+    /* A solve spreads a NaN everywhere, but the rate of the last whole state shows its source. */
+    double *rate = ns_stepper_scratch(solver), x[NS_AXES];
+    memset(rate, 0, space->size * sizeof *rate);
+    space->ops->rate(space, solver->progress.t, solver->state, 1, NULL, rate);
+    bool undefined = !isfinite(ns_largest_value(space, rate, x)) &&
+                     ns_largest_value(space, solver->state, (double[NS_AXES]){0}) < 1e30;
+    return ns_fail(space, NS_DIVERGED, "diverged at t = %.9g near %s: %s; %s", solver->progress.t,
+                   ns_place_text(space, x).text, symptom, likely_remedy(solver, undefined));
+}

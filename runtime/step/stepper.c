@@ -1,0 +1,101 @@
+#include "step/stepper.h"
+
+#include "core/vector.h"
+#include "step/stabiliser.h"
+
+#include <string.h>
+
+enum { MOST_RETRIES = 60 };
+
+ns_status ns_stepper_create(ns_solver *solver) {
+    ns_space *space = solver->space;
+    const ns_tableau *tableau = space->model->tableau;
+    ns_stepper *stepper = solver->stepper = NS_NEW(space, ns_stepper, 1);
+    double **value = NS_NEW(space, double *, tableau->stages);
+    NS_TRY(ns_allocated(space));
+    stepper->value = value;
+    for (int i = 0; i < tableau->stages; i++) value[i] = NS_NEW(space, double, space->size);
+    stepper->stage = NS_NEW(space, double, space->size);
+    stepper->scratch = NS_NEW(space, double, space->size);
+    if (solver->adaptive && !tableau->error) stepper->halfway = NS_NEW(space, double, space->size);
+    return ns_stage_data_create(solver);
+}
+
+double *ns_stepper_scratch(ns_solver *solver) { return solver->stepper->scratch; }
+
+ns_status ns_solve_shifted(ns_solver *solver, double shift, double *vector) {
+    ns_space *space = solver->space;
+    if (solver->stepper->factored != shift) {
+        solver->stepper->factored = 0;
+        NS_TRY(space->ops->factor(space, shift));
+        solver->stepper->factored = shift;
+    }
+    return space->ops->solve(space, vector);
+}
+
+static bool any_weight(const double *weight, int count) {
+    bool any = false;
+    for (int j = 0; j < count && weight; j++) any |= weight[j] != 0;
+    return any;
+}
+
+/* Fills register i with its right-hand side. `state` is where its action was taken. */
+static ns_status act(ns_solver *solver, int i, double t, double dt, double *from, double **state) {
+    ns_space *space = solver->space;
+    ns_stepper *stepper = solver->stepper;
+    const ns_stage *stage = &space->model->tableau->stage[i];
+    bool moves = any_weight(stage->state, i), adds = any_weight(stage->right, i);
+    const double *base = stage->action == NS_ACTION_APPLY ? NULL : from;
+    double *out = stepper->value[i];
+    ns_combination both[2] = {{stepper->stage, base, stage->state}, {out, NULL, stage->right}};
+    if (moves || adds) ns_combine(space, i, stepper->value, moves + adds, &both[!moves]);
+    *state = moves ? stepper->stage : from;
+    if (moves) ns_stage_data_set(solver, base, stage->wall_state, *state);
+
+    switch (stage->action) {
+    case NS_ACTION_RATE:
+        if (moves && space->ops->limit) space->ops->limit(space, *state);
+        return space->ops->rate(space, t + stage->time * dt, *state, dt, adds ? out : NULL, out);
+    case NS_ACTION_APPLY: space->ops->apply(space, *state, moves ? dt : 0, out); break;
+    case NS_ACTION_APPLY_TO_START: space->ops->apply(space, from, dt, out); break;
+    case NS_ACTION_DRIFT: space->ops->drift(space, t, from, dt * dt, out); break;
+    case NS_ACTION_NONE:
+        if (!adds) memset(out, 0, space->size * sizeof *out);
+        break;
+    }
+    return NS_OK;
+}
+
+/* Stops early, with *held false, if a stage breaks the bound. */
+static ns_status run_stages(ns_solver *solver, double t, double dt, double *from, bool *held) {
+    const ns_tableau *tableau = solver->space->model->tableau;
+    for (int i = 0; i < tableau->stages; i++) {
+        const ns_stage *stage = &tableau->stage[i];
+        double *state = NULL, *value = solver->stepper->value[i];
+        NS_TRY(act(solver, i, t, dt, from, &state));
+        *held = stage->action != NS_ACTION_RATE || state == from ||
+                ns_stabiliser_holds(solver, t + stage->time * dt, dt, state);
+        if (!*held) return NS_OK;
+        ns_stage_data_set(solver, NULL, stage->wall_result, value);
+        if (stage->shift != 0) NS_TRY(ns_solve_shifted(solver, stage->shift * dt, value));
+    }
+    return NS_OK;
+}
+
+ns_status ns_step(ns_solver *solver, double t, double dt, double *from, double *to) {
+    ns_space *space = solver->space;
+    const ns_tableau *tableau = space->model->tableau;
+    bool held = false;
+    for (int retry = 0; !held; retry++) {
+        if (retry == MOST_RETRIES) return ns_diverged(solver, "no a1 covers the coefficient");
+        solver->progress.rejected += retry > 0;
+        NS_TRY(ns_stabiliser_renew(solver, t, dt, from, retry > 0));
+        NS_TRY(ns_stage_data_prepare(solver, t, dt, from));
+        NS_TRY(run_stages(solver, t, dt, from, &held));
+    }
+    solver->stepper->largest = ns_combine(space, tableau->stages, solver->stepper->value, 1,
+                                          &(ns_combination){to, from, tableau->result});
+    ns_set_wall_data(solver, t + dt, to);
+    if (space->ops->limit && isfinite(solver->stepper->largest)) space->ops->limit(space, to);
+    return NS_OK;
+}

@@ -1,0 +1,37 @@
+/* One step of any one-step method; advance.c decides their sizes. */
+#pragma once
+
+#include "core/solver.h"
+
+typedef struct ns_stepper {
+    double **value;  /* the registers v_i */
+    double *stage;   /* the state of a stage, then of the step's end */
+    double *scratch; /* free between steps */
+    double *halfway; /* for step doubling */
+    double factored; /* the shift of the present factors; zero if they are out of date */
+    double largest;  /* magnitude in the last step's result */
+    struct ns_stage_data *stage_data;
+} ns_stepper;
+
+ns_status ns_stepper_create(ns_solver *solver);
+double *ns_stepper_scratch(ns_solver *solver);
+
+/* Steps `from` at time t into `to`, redoing the step while a stage breaks a1's bound. `to` may be
+ * the stepper's `stage`. */
+ns_status ns_step(ns_solver *solver, double t, double dt, double *from, double *to);
+/* Solves with I - shift L, factoring first if need be. */
+ns_status ns_solve_shifted(ns_solver *solver, double shift, double *vector);
+
+/* stage_data.c: the boundary data of each stage. */
+ns_status ns_stage_data_create(ns_solver *solver);
+void ns_set_wall_data(ns_solver *solver, double t, double *state);
+ns_status ns_stage_data_prepare(ns_solver *solver, double t, double dt, double *from);
+/* Sets a vector's tail to that of `base` plus a combination; either may be NULL for none. */
+void ns_stage_data_set(const ns_solver *solver, const double *base, const double *weights,
+                       double *vector);
+
+/* adaptive.c: takes one accepted step of at most `room` into the stepper's `stage`. */
+ns_status ns_adaptive_step(ns_solver *solver, double room, double *dt);
+
+/* diverged.c: sets the message, with the place at which the trouble starts. */
+ns_status ns_diverged(ns_solver *solver, const char *symptom);
