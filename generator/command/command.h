@@ -1,0 +1,28 @@
+/* The commands of gen. */
+#pragma once
+
+#include "spec/spec.h"
+
+typedef struct {
+    Graph *graph;
+    const char *program; /* argv[0] */
+    const char *spec, *folder;
+    StringList settings;
+    StringList rest; /* the arguments that belong to the command or the solver */
+} Command;
+
+/* A solver that has been written. */
+typedef struct {
+    const Problem *problem;
+    const char *binary;
+} Solver;
+
+typedef struct {
+    const char *folder;
+    LIST(Solver) solvers;
+} Project;
+
+Project generate(const Command *command);
+/* These return the exit status. */
+int run(const Command *command);
+int analyze(const Command *command);

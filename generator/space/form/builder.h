@@ -1,0 +1,79 @@
+/* What the files that build a form share. */
+#pragma once
+
+#include "space/form/form.h"
+#include "spec/orders.h"
+
+enum { MAX_NESTING = 2 * MAX_ORDER + 1 };
+
+typedef struct {
+    Form *form;
+    const Problem *problem;
+    Graph *graph;
+    Orders orders; /* in the equation being lowered */
+    ExprMap jets;  /* the variable of each jet */
+    bool convects; /* false in L, which has no first-order terms */
+    /* The left trace's weight in the first term met, by axis and depth; lower terms follow it. */
+    Expr *outer_weight[MAX_AXES][MAX_NESTING];
+} FormBuilder;
+
+/* The derivatives around an expression, outermost first. */
+typedef struct {
+    int depth;
+    int axis[MAX_NESTING];
+    Expr *left_weight[MAX_NESTING];
+    Expr *slope;     /* of the rate with respect to the expression, as written in the spec */
+    bool incidental; /* within a coefficient, where no flux bears on stability */
+    bool convected;  /* the derivative in a first-order term such as u dx(u) */
+} Context;
+
+/* Terms of one order within one derivative. */
+typedef struct {
+    Expr *written;
+    Order order;
+    int axis;
+    Expr *flux; /* the user's, or NULL */
+    Context outside;
+    int term_order; /* of the whole term that it belongs to */
+} Part;
+
+/* What a part adds to its derivative. */
+typedef struct {
+    Expr *volume, *face, *wall[2];
+} Contribution;
+
+Expr *lower_pointwise(FormBuilder *builder, Expr *e, const Context *context);
+/* An expression in jets, with a variable for each. */
+Expr *lower_jets(FormBuilder *builder, Expr *e);
+
+/* faces.c */
+Expr *with_chosen_fluxes(FormBuilder *builder, Expr *equation);
+Contribution lower_part(FormBuilder *builder, const Part *part);
+Expr *jump_of(Expr *e);
+/* In jets: the coefficient of the highest derivative of the part's term. */
+Expr *term_coefficient(const FormBuilder *builder, const Part *part);
+/* The left trace's weight in the part's flux; NULL if it follows the local sign. */
+Expr *left_weight_of(FormBuilder *builder, const Part *part);
+Context context_inside(const Part *part, Expr *left_weight);
+
+/* convection.c */
+Expr *convective_face(FormBuilder *builder, const Part *part, Expr *flux);
+/* The upwinding of first-order terms that are not derivatives, and of those that couple fields. */
+Expr *convective_damping(FormBuilder *builder, int axis);
+
+/* walls.c */
+bool meets_walls(const FormBuilder *builder, const Part *part);
+Expr *wall_value(FormBuilder *builder, const Part *part, Expr *traced, Expr *left_weight, int end);
+/* A face value at a wall, where the outside holds the fields' given values, or else the inside's.
+ */
+Expr *against_wall(FormBuilder *builder, Expr *face, int axis, int end);
+/* The datum of a `flux` condition, or NULL. */
+Expr *given_flux(FormBuilder *builder, int axis, int end);
+/* The field's value at a wall; NULL if it is not given. */
+Expr *given_value(FormBuilder *builder, int field, int axis, int end);
+/* What ties the inner trace to the data where the flux would have come from outside. */
+Expr *wall_penalty(FormBuilder *builder, const Part *part, Expr *left_weight, int end);
+static inline Side inside_of(int end) { return end ? SIDE_LEFT : SIDE_RIGHT; }
+
+/* square_root.c: false unless the part is a(u) u_x, and the spec asks for this form. */
+bool lower_square_root(FormBuilder *builder, const Part *part, Contribution *result);

@@ -1,0 +1,124 @@
+/* LDG and spectral volumes on a line: turns the form into the kernels of nullstep/line.h. */
+#include "space/line/line.h"
+
+#include "base/text.h"
+
+static void store_modes(Line *line, Kernel *kernel, int field, Expr **modes) {
+    Arena *arena = line->program->arena;
+    for (int n = 0; n < line->basis.modes; n++)
+        add_statement(arena, kernel,
+                      format_text(arena, "NS_EMIT(%d, %%s);", field * line->basis.modes + n),
+                      hoist_fixed(&line->fixed, modes[n]));
+}
+
+/* A constraint's residual is zero once it is solved, but its drift is not. */
+static void put_rates(Line *line, Value *file, const char *key, const Form *form) {
+    const Problem *problem = form->scheme->problem;
+    Cell *cell = cell_create(&line->basis, form, "u");
+    Kernel *kernel = put_kernel(file, key, KERNEL_SWEEP);
+    for (int f = 0; f < problem->fields.count; f++) {
+        bool evolves =
+            form->rate[f] && (!problem->fields.item[f].constrained || same_text(key, "drift"));
+        store_modes(line, kernel, f,
+                    evolves ? cell_rate(cell, f) : cell_project(cell, number(cell->graph, 0)));
+    }
+}
+
+static void put_coefficients(Line *line, Value *file, const Form *form) {
+    const Basis *basis = &line->basis;
+    Cell *cell = cell_create(basis, form, "u");
+    int samples = basis->inner + (line->samples_ends ? 2 : 0);
+    put_numbers(file, "sample_points", basis->point, samples);
+    put_numbers(file, "sample_shares", basis->share, samples);
+    put_number(line->program->model, "samples", samples);
+    Kernel *kernel = NULL;
+    for (int f = 0; f < form->scheme->problem->fields.count; f++)
+        for (int q = 0; q < samples && form->coefficient[f]; q++) {
+            if (!kernel) kernel = put_kernel(file, "coefficient", KERNEL_SWEEP);
+            assign(kernel, hoist_fixed(&line->fixed, cell_value(cell, form->coefficient[f], q)),
+                   "c_%d[row][%d]", f, q);
+        }
+}
+
+/* Kernels that leave the modes of an expression in the place of the first field's. */
+static void put_projection(Line *line, Value *entry, const Form *form, Expr *e) {
+    Cell *cell = cell_create(&line->basis, form, "u");
+    store_modes(line, put_kernel(entry, "kernel", KERNEL_SWEEP), 0, cell_project(cell, e));
+}
+
+static void put_measures(Line *line, Value *file, const Form *form) {
+    Value *samples = put_table(file, "samples"), *integrands = put_table(file, "integrands");
+    Kernel *points = put_kernel(file, "sample_places", KERNEL_POINT);
+    for (int i = 0; i < form->samples.count; i++) {
+        put_projection(line, put_table(samples, NULL), form, form->samples.item[i].argument);
+        assign(points, form->samples.item[i].point, "out[%d]", i);
+    }
+    EACH (integrand, form->integrands)
+        put_projection(line, put_table(integrands, NULL), form, *integrand);
+}
+
+static void put_constraints(Line *line, Value *file, const Form *form) {
+    const Problem *problem = form->scheme->problem;
+    Value *constraints = put_table(file, "constraints");
+    for (int f = 0; f < problem->fields.count; f++) {
+        if (!problem->fields.item[f].constrained) continue;
+        Value *entry = put_table(constraints, NULL);
+        put_number(entry, "system", line->system_count);
+        put_flag(entry, "uses_samples", (problem->fields.item[f].equation->uses & USES_AT) != 0);
+        add_system(line, form_linearise(form, 1U << f), ROLE_CONSTRAINT);
+        Cell *cell = cell_create(&line->basis, form, "u");
+        for (int n = 0; n < line->basis.modes; n++) cell->modes[f][n] = number(cell->graph, 0);
+        store_modes(line, put_kernel(entry, "kernel", KERNEL_SWEEP), f, cell_rate(cell, f));
+    }
+}
+
+static void put_implicit_part(Line *line, Value *file, const Form *form) {
+    const Scheme *scheme = form->scheme;
+    int fields = scheme->problem->fields.count;
+    bool applies = scheme_acts(scheme, ACTION_APPLY) || scheme_acts(scheme, ACTION_APPLY_TO_START);
+    if (scheme->jacobian) {
+        if (applies)
+            fail_input(place_of(scheme->problem, "tableau"),
+                       "tableau: it multiplies by L, which \"jacobian\" cannot; use \"rodas4p\"");
+        add_system(line, form_linearise(form, UINT32_MAX), ROLE_STEP);
+        if (scheme_acts(scheme, ACTION_DRIFT)) put_rates(line, file, "drift", form_drift(form));
+        return;
+    }
+    Form *stabilisers = form_of_stabilisers(form);
+    for (int f = 0; f < fields; f++)
+        if (stabilisers->rate[f]) add_system(line, form_linearise(stabilisers, 1U << f), ROLE_STEP);
+    if (applies) put_rates(line, file, "apply", stabilisers);
+}
+
+static void put_initial_fit(const Fit *fit, Value *file) {
+    put_numbers(file, "fit_points", fit->point, fit->count);
+    Value *entries = put_table(file, "fit");
+    for (int i = 0; i < fit->modes.rows * fit->count; i++)
+        put_number(entries, NULL, wide_round(fit->modes.entry[i]));
+}
+
+void lower_line(Program *program) {
+    const Problem *problem = program->scheme->problem;
+    Form *form = form_of_equations(program->scheme);
+    Value *file = add_file(program, "kernels.c", "line/kernels.c.in");
+    add_file(program, "kernels.h", "line/kernels.h.in");
+    Line line = {program, basis_create(problem), {"fixed"}, put_table(program->model, "systems")};
+
+    put_rates(&line, file, "rate", form);
+    put_constraints(&line, file, form);
+    put_implicit_part(&line, file, form);
+    put_coefficients(&line, file, form);
+    put_measures(&line, file, form);
+    put_initial_fit(&line.basis.initial, file);
+    put_flag(file, "limited", problem->limiter == LIMITER_POSITIVE);
+
+    Kernel *fixed = put_kernel(file, "fixed", KERNEL_SWEEP);
+    for (int i = 0; i < line.fixed.columns.count; i++)
+        assign(fixed, line.fixed.columns.item[i], "out[row][%d]", i);
+    put_number(program->model, "fixed_columns", line.fixed.columns.count);
+
+    const char *flux = problem->flux.text ? problem->flux.text : form->flux_text;
+    program->summary = format_text(program->arena, "%s of degree %d%s%s",
+                                   problem->space == SPACE_SV ? "spectral volumes" : "LDG",
+                                   problem->degree, flux ? ", flux " : "", flux ? flux : "");
+}

@@ -1,0 +1,20 @@
+/* LDG and spectral volumes on a line: what line.c and solve.c share. */
+#pragma once
+
+#include "space/hoist.h"
+#include "space/line/cell.h"
+#include "space/program.h"
+
+typedef struct {
+    Program *program;
+    Basis basis;
+    FixedTable fixed;
+    Value *systems;
+    int system_count;
+    bool samples_ends; /* whether a1 is needed at the ends of cells */
+} Line;
+
+typedef enum { ROLE_STEP, ROLE_CONSTRAINT } Role;
+
+/* Adds the file that factors and solves one linear system. Returns its entry in `systems`. */
+Value *add_system(Line *line, const LinearForm *linear, Role role);

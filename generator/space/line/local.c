@@ -1,0 +1,171 @@
+#include "space/line/local.h"
+
+#include "expr/tangent.h"
+
+typedef struct {
+    LocalSystem system;
+    Cell *cell;
+    bool *needed;      /* by variable */
+    int *first_mode;   /* by variable */
+    int (*message)[2]; /* by variable and by the end that it leaves through; -1 if there is none */
+    bool walls;
+} Assembly;
+
+Expr ***expr_matrix(Graph *graph, int rows, int columns) {
+    Expr ***matrix = NEW(graph->arena, Expr **, rows), *zero = number(graph, 0);
+    for (int i = 0; i < rows; i++) {
+        matrix[i] = NEW(graph->arena, Expr *, columns);
+        for (int j = 0; j < columns; j++) matrix[i][j] = zero;
+    }
+    return matrix;
+}
+
+static Expr *column_symbol(const Assembly *work, int column) {
+    return named_symbol(work->cell->graph, SYM_LOCAL, "column", column);
+}
+
+static void mark_needed(Assembly *work, Expr *e) {
+    if (!e) return;
+    ExprList symbols = symbols_in(e, SYM_VARIABLE);
+    EACH (found, symbols) {
+        int index = (*found)->index;
+        if (index < work->system.linear->first || work->needed[index]) continue;
+        work->needed[index] = true;
+        const Variable *variable = &work->cell->form->variables.item[index];
+        mark_needed(work, variable->volume);
+        mark_needed(work, variable->face);
+        for (int end = 0; end < 2; end++) mark_needed(work, variable->wall[end]);
+    }
+}
+
+typedef struct {
+    int first;
+    Side side;
+} Silence;
+
+static Expr *silence_side(Expr *e, void *context) {
+    const Silence *silence = context;
+    bool silent =
+        is_symbol(e, SYM_VARIABLE) && e->index >= silence->first && e->side == silence->side;
+    return silent ? number(e->graph, 0) : NULL;
+}
+
+/* The share of a variable's face value that a cell sends out through one of its ends. */
+static Expr *message_of(const Assembly *work, int variable, int end) {
+    Expr *face = work->cell->form->variables.item[variable].face;
+    if (!face || !work->needed[variable]) return number(work->cell->graph, 0);
+    return rewrite(face, silence_side,
+                   &(Silence){work->system.linear->first, end ? SIDE_RIGHT : SIDE_LEFT});
+}
+
+static int add_unknowns(Assembly *work, Unknown unknown, int count) {
+    int first = work->system.unknowns;
+    for (int i = 0; i < count; i++) work->system.unknown[work->system.unknowns++] = unknown;
+    return first;
+}
+
+static void add_modes(Assembly *work, int variable) {
+    int count = work->cell->basis->modes;
+    work->first_mode[variable] = add_unknowns(work, (Unknown){variable, false}, count);
+    work->cell->modes[variable] = NEW(work->cell->graph->arena, Expr *, count);
+    for (int n = 0; n < count; n++)
+        work->cell->modes[variable][n] = column_symbol(work, work->first_mode[variable] + n);
+}
+
+static void number_unknowns(Assembly *work) {
+    LocalSystem *system = &work->system;
+    int derived = system->linear->first + system->linear->fields.count;
+    int variables = work->cell->form->variables.count;
+    for (int v = system->linear->first; v < derived; v++) add_modes(work, v);
+    system->modes = system->unknowns;
+    for (int end = 1; end >= 0; end--)
+        for (int v = derived; v < variables; v++) {
+            bool sent = !is_number(message_of(work, v, end), 0);
+            work->message[v][end] = sent ? add_unknowns(work, (Unknown){v, true}, 1) : -1;
+            *(end ? &system->rightward : &system->leftward) += sent;
+        }
+    system->outputs = system->unknowns;
+    for (int v = derived; v < variables; v++)
+        if (work->needed[v]) add_modes(work, v);
+    system->columns =
+        system->unknowns + system->outputs + (work->walls ? work->cell->form->data->count : 0);
+}
+
+static Expr *datum_as_column(Expr *e, void *context) {
+    const Assembly *work = context;
+    if (!is_symbol(e, SYM_DATUM) || !e->part) return NULL;
+    return column_symbol(work, work->system.unknowns + work->system.outputs + e->index);
+}
+
+static Expr *seed_column(Expr *e, void *context) {
+    return e->uses & USES(SYM_LOCAL) && e->arity ? NULL : number(e->graph, e == context);
+}
+
+static void set_equation(Assembly *work, int row, Expr *residual) {
+    ExprList columns = symbols_in(residual, SYM_LOCAL);
+    EACH (column, columns)
+        work->system.entry[row][(*column)->index] = tangent(residual, seed_column, *column);
+}
+
+static void set_derivative(Assembly *work, int v) {
+    Cell *cell = work->cell;
+    const Variable *variable = &cell->form->variables.item[v];
+    Expr *face[2];
+    for (int end = 0; end < 2; end++) {
+        int sent = work->message[v][end], received = work->message[v][!end];
+        face[end] = sent < 0 ? number(cell->graph, 0) : column_symbol(work, sent);
+        if (sent >= 0)
+            set_equation(work, sent,
+                         subtract(face[end], cell_face(cell, message_of(work, v, end), end)));
+        if (received >= 0)
+            face[end] = add(face[end], column_symbol(work, work->system.unknowns + received));
+        if (!work->walls || !variable->wall[end]) continue;
+        Expr *wall = rewrite(variable->wall[end], datum_as_column, work);
+        face[end] = where(cell_is_at_end(cell, end), cell_face(cell, wall, end), face[end]);
+    }
+    Expr **difference = cell_difference(cell, variable->volume, face);
+    for (int n = 0; n < cell->basis->modes; n++)
+        set_equation(work, work->first_mode[v] + n,
+                     subtract(multiply(cell->width, cell->modes[v][n]), difference[n]));
+}
+
+static void set_variable(Assembly *work, int v) {
+    Cell *cell = work->cell;
+    const LinearForm *linear = work->system.linear;
+    const Variable *variable = &cell->form->variables.item[v];
+    if (variable->kind == VARIABLE_DERIVATIVE) {
+        set_derivative(work, v);
+        return;
+    }
+    bool field = variable->kind == VARIABLE_FIELD;
+    Expr **defined = cell_project(cell, field ? linear->rate[v - linear->first] : variable->volume);
+    for (int n = 0; n < cell->basis->modes; n++) {
+        int row = work->first_mode[v] + n;
+        Expr *left = cell->modes[v][n], *right = column_symbol(work, work->system.unknowns + row);
+        if (field && cell->form->scheme->problem->fields.item[variable->field].constrained)
+            left = number(cell->graph, 0);
+        if (field)
+            left = multiply(named_symbol(cell->graph, SYM_SCALAR, "inverse_shift", 0),
+                            subtract(left, right));
+        set_equation(work, row, subtract(left, defined[n]));
+    }
+}
+
+LocalSystem local_system(const Basis *basis, const LinearForm *linear, bool walls) {
+    Assembly work = {{linear}, cell_create(basis, &linear->form, "u"), .walls = walls};
+    Arena *arena = work.cell->graph->arena;
+    int variables = linear->form.variables.count;
+    work.needed = NEW(arena, bool, variables);
+    work.first_mode = NEW(arena, int, variables);
+    work.message = arena_allocate(arena, (size_t)variables, sizeof *work.message);
+    work.system.unknown = NEW(arena, Unknown, (basis->modes + 2) * variables);
+    for (int i = 0; i < linear->fields.count; i++) {
+        work.needed[linear->first + i] = true;
+        mark_needed(&work, linear->rate[i]);
+    }
+    number_unknowns(&work);
+    work.system.entry = expr_matrix(work.cell->graph, work.system.unknowns, work.system.columns);
+    for (int v = linear->first; v < variables; v++)
+        if (work.needed[v]) set_variable(&work, v);
+    return work.system;
+}

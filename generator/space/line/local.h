@@ -1,0 +1,41 @@
+/* A linear system, seen from one cell. Cells exchange messages: the share of a face value that
+ * comes from one side.
+ *
+ * Unknowns: the modes of the fields, the messages sent right, those sent left, then the modes of
+ * the other variables. Inputs: the right-hand side's modes, the messages that arrive from the left,
+ * those from the right, then the boundary data. The first `outputs` of each list thus correspond.
+ */
+#pragma once
+
+#include "space/line/cell.h"
+
+typedef struct {
+    int variable; /* the one that it defines, or whose face value it is part of */
+    bool message;
+} Unknown;
+
+/* Equation i belongs to unknown i: the sum over all columns of entry[i][column] times the unknown
+ * or input in that column is zero. */
+typedef struct {
+    const LinearForm *linear;
+    int modes, rightward, leftward, outputs;
+    int unknowns, columns;
+    Unknown *unknown;
+    Expr ***entry;
+} LocalSystem;
+
+/* The equations are (u - r) / shift = L u, or -r / shift = L u for a constraint. The scalar
+ * `inverse_shift` is a kernel input. With `walls`, the entries hold for the cells at the ends too.
+ */
+LocalSystem local_system(const Basis *basis, const LinearForm *linear, bool walls);
+
+/* The same cell after symbolic elimination: `matrix` w = `right` inputs, and
+ * outputs = `from_core` w + `direct` inputs. Matrices are indexed [row][column]. */
+typedef struct {
+    int size;
+    Expr ***matrix, ***right, ***from_core, ***direct;
+} CoreSystem;
+
+CoreSystem local_eliminate(const LocalSystem *local);
+
+Expr ***expr_matrix(Graph *graph, int rows, int columns);

@@ -1,0 +1,196 @@
+/* The part of a solver that is the same for every space: its data, settings and stepping. */
+#include "space/program.h"
+
+#include "base/text.h"
+#include "expr/tangent.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <string.h>
+
+static void put_settings(const Scheme *scheme, Value *file) {
+    const Problem *problem = scheme->problem;
+    Kernel *domain = put_kernel(file, "domain", KERNEL_POINT);
+    for (int axis = 0; axis < problem->dimension; axis++) {
+        assign(domain, problem->domain.along[axis].low, "box[0].low[%d]", axis);
+        assign(domain, problem->domain.along[axis].high, "box[0].high[%d]", axis);
+        for (int r = 0; r < problem->error_region.count; r++) {
+            Interval span = problem->error_region.item[r].along[axis];
+            assign(domain, span.low, "box[%d].low[%d]", r + 1, axis);
+            assign(domain, span.high, "box[%d].high[%d]", r + 1, axis);
+        }
+    }
+    put_number(file, "regions", problem->error_region.count);
+
+    Kernel *settings = put_kernel(file, "settings", KERNEL_POINT);
+    assign(settings, problem->t_start, "out->t_start");
+    assign(settings, problem->t_end, "out->t_end");
+    if (!problem->dt)
+        assign(settings, problem->tolerance ? problem->tolerance : number(problem->graph, 1e-6),
+               "out->tolerance");
+    if (problem->steady) assign(settings, problem->steady, "out->steady");
+    for (int f = 0; f < problem->fields.count; f++) {
+        const Stabiliser *stabiliser = &scheme->stabiliser[f];
+        if (stabiliser->a0) assign(settings, stabiliser->a0, "out->a0[%d]", f);
+        if (stabiliser->a1.form != A1_MOLLIFIED) continue;
+        assign(settings, stabiliser->a1.c0, "out->c0[%d]", f);
+        assign(settings, stabiliser->a1.delta, "out->delta[%d]", f);
+    }
+    if (problem->dt) assign(put_kernel(file, "step", KERNEL_POINT), problem->dt, "out[0]");
+}
+
+static void put_meshes(const Problem *problem, Value *file) {
+    Value *meshes = put_table(file, "meshes");
+    for (int axis = 0; axis < problem->dimension; axis++) {
+        const Mesh *mesh = &problem->mesh[axis];
+        if (!mesh->mapping && !mesh->pattern.count) continue;
+        Value *entry = put_table(meshes, NULL);
+        put_number(entry, "axis", axis);
+        put_number(entry, "pattern", mesh->pattern.count);
+        Kernel *kernel = put_kernel(entry, "kernel", KERNEL_POINT);
+        if (mesh->mapping) assign(kernel, mesh->mapping, "out[0]");
+        for (int i = 0; i < mesh->pattern.count; i++)
+            assign(kernel, mesh->pattern.item[i], "out[%d]", i);
+    }
+}
+
+static void put_fields(const Scheme *scheme, Value *model, Value *file) {
+    const Problem *problem = scheme->problem;
+    Value *fields = put_table(model, "fields");
+    Kernel *initial = put_kernel(file, "initial", KERNEL_POINT), *exact = NULL, *given = NULL;
+    for (int f = 0; f < problem->fields.count; f++) {
+        const Field *field = &problem->fields.item[f];
+        const Stabiliser *stabiliser = &scheme->stabiliser[f];
+        Value *entry = put_table(fields, NULL);
+        put_text(entry, "name", field->name);
+        put_flag(entry, "constrained", field->constrained);
+        put_flag(entry, "floats", constraint_floats(problem, f));
+        put_flag(entry, "has_exact", field->exact != NULL);
+        Value *walled = put_table(entry, "walled");
+        for (int axis = 0; axis < problem->dimension; axis++)
+            put_flag(walled, NULL, field->walled[axis]);
+        put_text(entry, "form", a1_name(stabiliser->a1.form));
+        put_number(entry, "order", field->order);
+        put_number(entry, "a1_order", stabiliser->order);
+        put_number(entry, "bound", stabiliser->bound);
+        put_flag(entry, "varies", stabiliser->varies);
+        put_flag(entry, "adjust", stabiliser->a1.adjust);
+        put_flag(entry, "steady_coefficient",
+                 stabiliser->coefficient &&
+                     uses_only(stabiliser->coefficient, USES_CONSTANTS | USES(SYM_COORDINATE)));
+        assign(initial, field->initial, "out[%d]", f);
+        if (field->exact && !exact) exact = put_kernel(file, "exact", KERNEL_POINT);
+        if (field->exact) assign(exact, field->exact, "out[%d]", f);
+        if (stabiliser->a1.form != A1_GIVEN) continue;
+        if (!given) given = put_kernel(file, "given_a1", KERNEL_POINT);
+        assign(given, stabiliser->a1.given, "out[%d]", f);
+    }
+}
+
+static void put_conditions(const Problem *problem, Value *model, Value *file) {
+    int count = problem->conditions.count;
+    Value *conditions = put_table(file, "conditions");
+    Kernel *kernel = put_kernel(file, "boundary", KERNEL_POINT);
+    bool moving = false;
+    for (int i = 0; i < count; i++) {
+        const Condition *condition = &problem->conditions.item[i];
+        Value *entry = put_table(conditions, NULL);
+        put_number(entry, "field", condition->field);
+        put_number(entry, "axis", condition->axis);
+        put_number(entry, "high", condition->end);
+        put_number(entry, "derivatives", condition->derivatives);
+        put_text(entry, "kind", (const char *[]){"DERIVATIVE", "FLUX", "ROBIN"}[condition->kind]);
+        Expr *value = condition->value;
+        moving |= (value->uses & USES(SYM_TIME)) != 0;
+        for (int n = 0; n < 3; n++) {
+            assign(kernel, value, "out[%d]", n * count + i);
+            value = partial(value, symbol(problem->graph, SYM_TIME, 0));
+        }
+    }
+    put_flag(model, "moving_walls", moving);
+}
+
+static void put_assumptions(const Scheme *scheme, Value *file) {
+    Value *messages = put_table(file, "assumptions");
+    Kernel *kernel = put_kernel(file, "assumed", KERNEL_POINT);
+    for (int i = 0; i < scheme->assumptions.count; i++) {
+        put_text(messages, NULL, scheme->assumptions.item[i].otherwise);
+        assign(kernel, scheme->assumptions.item[i].positive, "out[%d]", i);
+    }
+}
+
+static void put_stages(const Scheme *scheme, Value *file) {
+    const Stages *stages = &scheme->stages;
+    put_text(file, "name", scheme->tableau->name);
+    put_number(file, "order", scheme->order);
+    put_number(file, "error_order", scheme->error_order);
+    put_flag(file, "leapfrog", scheme->tableau->leapfrog);
+    put_flag(file, "stiff_curvature", stages->stiff_curvature);
+    put_numbers(file, "nodes", stages->node, stages->nodes);
+    put_numbers(file, "result", stages->result, stages->stage.count);
+    if (stages->has_error) put_numbers(file, "estimate", stages->error, stages->stage.count);
+    Value *list = put_table(file, "stages");
+    for (int i = 0; i < stages->stage.count; i++) {
+        const Stage *stage = &stages->stage.item[i];
+        Value *entry = put_table(list, NULL);
+        put_text(
+            entry, "action",
+            (const char *[]){"NONE", "RATE", "APPLY", "APPLY_TO_START", "DRIFT"}[stage->action]);
+        put_number(entry, "time", stage->time);
+        put_number(entry, "shift", stage->shift);
+        put_numbers(entry, "state", stage->state, i);
+        put_numbers(entry, "right", stage->right, i);
+        put_numbers(entry, "wall_state", stage->wall_state, 2 * stages->nodes + 1);
+        put_numbers(entry, "wall_result", stage->wall_result, 2 * stages->nodes + 1);
+    }
+}
+
+static void put_lists(const Problem *problem, Value *model) {
+    Value *parameters = put_table(model, "parameters");
+    EACH (parameter, problem->parameters) {
+        Value *entry = put_table(parameters, NULL);
+        put_text(entry, "name", parameter->name);
+        put_number(entry, "value", parameter->value);
+    }
+    Value *meshes = put_table(model, "cells");
+    EACH (cells, problem->cells) {
+        Value *entry = put_table(meshes, NULL);
+        for (int axis = 0; axis < MAX_AXES; axis++) put_number(entry, NULL, cells->along[axis]);
+    }
+    Value *integrals = put_table(model, "integrals");
+    EACH (integral, problem->integrals) put_text(integrals, NULL, integral->name);
+    put_numbers(model, "measure_at", problem->measure_at.item, problem->measure_at.count);
+}
+
+/* The prefix of the solver's symbols. */
+static const char *prefix_of(Arena *arena, const char *name) {
+    bool reserved = strncmp(name, "ns_", 3) == 0 || same_text(name, "ns");
+    char *prefix =
+        format_text(arena, isalpha((unsigned char)*name) && !reserved ? "%s" : "solver_%s", name);
+    for (char *c = prefix; *c; c++)
+        if (!isalnum((unsigned char)*c)) *c = '_';
+    return prefix;
+}
+
+void describe_model(Program *program) {
+    const Scheme *scheme = program->scheme;
+    const Problem *problem = scheme->problem;
+    Value *model = program->model, *file = add_file(program, "model.c", "model.c.in");
+    put_text(model, "name", problem->name);
+    put_text(model, "prefix", prefix_of(program->arena, problem->name));
+    put_text(model, "variant", problem->variant);
+    put_text(model, "spec", problem->text);
+    put_text(model, "space", space_name(problem->space));
+    put_text(model, "summary", program->summary);
+    put_number(model, "dimension", problem->dimension);
+    put_number(model, "degree", problem->degree);
+    put_number(model, "a1_every", problem->a1_every);
+    put_lists(problem, model);
+    put_fields(scheme, model, file);
+    put_settings(scheme, file);
+    put_meshes(problem, file);
+    put_conditions(problem, model, file);
+    put_assumptions(scheme, file);
+    put_stages(scheme, add_file(program, "tableau.c", "tableau.c.in"));
+    add_file(program, "private.h", "private.h.in");
+}

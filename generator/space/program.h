@@ -1,0 +1,78 @@
+/* What a space hands to the printer: files to write, with the kernels and numbers in each. */
+#pragma once
+
+#include "scheme/scheme.h"
+
+typedef enum {
+    KERNEL_POINT, /* doubles: one point */
+    KERNEL_ROW,   /* vectors: one row of cells; neighbours are computed afresh */
+    KERNEL_SWEEP, /* vectors: the body of a loop over rows, which carries neighbours along */
+} KernelKind;
+
+/* `format` is a C statement with %s for the value. With no value, it is printed as it is. */
+typedef struct {
+    const char *format;
+    Expr *value;
+} Statement;
+
+typedef struct {
+    KernelKind kind;
+    LIST(Statement) statements;
+} Kernel;
+
+typedef enum { VALUE_FLAG, VALUE_NUMBER, VALUE_TEXT, VALUE_KERNEL, VALUE_TABLE } ValueKind;
+
+/* A tree of data, which templates see as Lua values. A kernel becomes a table; see emit/kernel.h.
+ */
+typedef struct Value {
+    Arena *arena;
+    ValueKind kind;
+    const char *key; /* NULL in a list */
+    double number;
+    const char *text;
+    Kernel kernel;
+    LIST(struct Value *) members;
+} Value;
+
+/* Each adds a member to a table: under `key`, or at the end of its list if `key` is NULL. */
+void put_flag(Value *table, const char *key, bool flag);
+void put_number(Value *table, const char *key, double number);
+void put_text(Value *table, const char *key, const char *text);
+void put_numbers(Value *table, const char *key, const double *numbers, int count);
+Value *put_table(Value *table, const char *key);
+Kernel *put_kernel(Value *table, const char *key, KernelKind kind);
+
+/* Adds "target = value;", where `target` is a printf format. */
+void assign(Kernel *kernel, Expr *value, const char *target, ...) PRINTF_LIKE(3);
+void add_statement(Arena *arena, Kernel *kernel, const char *format, Expr *value);
+
+typedef struct {
+    const char *name, *template; /* the latter within templates/ */
+    Value *data;
+} OutputFile;
+
+typedef struct {
+    Arena *arena;
+    Scheme *scheme;
+    Value *model; /* every template sees it, as `model` */
+    LIST(OutputFile) files;
+    LIST(const char *) libraries; /* linker flags beyond those of the runtime */
+    const char *summary;          /* of the space, for the run's header */
+} Program;
+
+/* Returns the table of the file's own data. Every .c file becomes part of the solver. */
+Value *add_file(Program *program, const char *name, const char *template);
+
+/* A C identifier for the user's name: the name itself if it is plain, else `fallback` and `index`.
+ */
+const char *c_name(Arena *arena, const char *name, const char *fallback, int index);
+
+Program *program_create(const Problem *problem);
+
+/* A space adds its files, one of which defines SOLVER(create_space); see templates/private.h.in. */
+void lower_line(Program *program);
+void lower_box(Program *program);
+void lower_fourier(Program *program);
+void lower_chebyshev(Program *program);
+/* Adds the files that are the same for every space. */
+void describe_model(Program *program);
