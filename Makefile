@@ -11,7 +11,7 @@ LUA := $(firstword $(foreach name,lua5.4 lua-5.4 lua54 lua,$(shell pkg-config --
 # No fused multiply-adds in gen, so that its output is the same bytes on every machine.
 GENERATOR_FLAGS = -std=gnu11 $(WARNINGS) -ffp-contract=off -Igenerator -Iruntime/include \
                   $(shell pkg-config --cflags $(LUA))
-GENERATOR_LIBS = $(shell pkg-config --libs $(LUA)) -llapacke -lm
+GENERATOR_LIBS = $(shell pkg-config --libs $(LUA)) -lcjson -llapacke -lm
 RUNTIME_FLAGS = -std=gnu11 $(WARNINGS) $(ARCH) -ftree-vectorize -ffp-contract=fast -fno-math-errno \
                 -fno-trapping-math -fopenmp -fPIC -Iruntime -Iruntime/include
 OPENMP_LIBS := $(if $(findstring clang,$(shell $(CC) --version)),-fopenmp,-lgomp)
@@ -63,5 +63,5 @@ $(BUILD)/lib/nullstep.mk: runtime/nullstep.mk.in Makefile
 clean:
 	rm -rf gen $(BUILD) generated/*/.objects
 
-include tests/tests.mk
+include tests/tests.mk $(wildcard tests/*/*.mk)
 -include $(GENERATOR_OBJECTS:.o=.d) $(RUNTIME_OBJECTS:.o=.d)

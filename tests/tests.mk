@@ -2,7 +2,8 @@
 SUITES := $(patsubst %.c,$(BUILD)/%,$(filter tests/$(ONLY)%,$(call find_files,tests,*_test.c)))
 SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(call find_files,tests/support,*.c))
 TEST_FLAGS = $(GENERATOR_FLAGS) $(ARCH) -Itests -Iruntime $(shell pkg-config --cflags check)
-TEST_LIBS = $(shell pkg-config --libs check) -lcjson $(GENERATOR_LIBS) $(RUNTIME_LIBS) -lfftw3
+TEST_LIBS = $(shell pkg-config --libs check) $(GENERATOR_LIBS) -lfftw3_omp -lfftw3_threads -lfftw3 \
+            -llapack -lblas $(RUNTIME_LIBS) -ldl -pthread
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 
 .PHONY: test run-suites
