@@ -1,0 +1,109 @@
+#include "papers/runner.h"
+
+#include "base/process.h"
+
+#include <cjson/cJSON.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static void push_all(Arena *arena, Words *words, const char *const *more) {
+    for (; *more; more++) PUSH(arena, *words, *more);
+}
+
+#define APPEND(arena, words, ...) push_all(arena, words, (const char *const[]){__VA_ARGS__, NULL})
+
+static const char *joined(Arena *arena, Words words) {
+    Text text = {.arena = arena};
+    EACH (word, words) text_append(&text, "%s\n", *word);
+    return text_string(&text);
+}
+
+static int execute(Arena *arena, Words words, Text *output) {
+    PUSH(arena, words, NULL);
+    return process_run(words.item, output ? OUTPUT_CAPTURE : OUTPUT_TO_ERRORS, output);
+}
+
+/* One folder serves all of a table's cases, so that only the files that differ are compiled. */
+static bool build(Runner *runner, const Case *in) {
+    Arena *arena = runner->arena;
+    Words generate = {0}, make = {0};
+    APPEND(arena, &generate, getenv("GEN") ? getenv("GEN") : "./gen", in->spec, "-o",
+           runner->folder, "--set", "name=solver");
+    EACH (setting, in->settings) APPEND(arena, &generate, "--set", *setting);
+    const char *command = joined(arena, generate);
+    if (!runner->built || !same_text(runner->built, command)) {
+        APPEND(arena, &make, "make", "-s", "-C", runner->folder,
+               runner->quick ? "CFLAGS=-O1 -Werror" : NULL);
+        runner->built = command;
+        runner->runs.count = 0;
+        runner->build_status = execute(arena, generate, NULL);
+        if (runner->build_status == 0) runner->build_status = execute(arena, make, NULL);
+    }
+    return runner->build_status == 0;
+}
+
+static Run run_once(Runner *runner, const Row *row, const char *figure) {
+    Arena *arena = runner->arena;
+    Words words = {0};
+    APPEND(arena, &words, format_text(arena, "%s/solver", runner->folder), "--json", "--cells",
+           row->cells);
+    EACH (option, row->in.options) PUSH(arena, words, *option);
+    if (figure) APPEND(arena, &words, "--plot", figure);
+    const char *command = joined(arena, words);
+    EACH (earlier, runner->runs)
+        if (same_text(earlier->command, command)) return *earlier;
+    Text output = {.arena = arena};
+    int status = execute(arena, words, &output);
+    Run run = {command, status, text_string(&output)};
+    PUSH(arena, runner->runs, run);
+    return run;
+}
+
+static const cJSON *follow(Arena *arena, const cJSON *item, const char *path) {
+    for (const char *rest = path; *rest && item; rest += *rest == '.') {
+        const char *name = format_text(arena, "%.*s", (int)strcspn(rest, "."), rest);
+        item = cJSON_IsArray(item) ? cJSON_GetArrayItem(item, (int)strtol(name, NULL, 10))
+                                   : cJSON_GetObjectItemCaseSensitive(item, name);
+        rest += strlen(name);
+    }
+    return item;
+}
+
+static double read_measure(Arena *arena, const Row *row, const char *json) {
+    static const char *const prefixes[] = {"fields.u.", "fields.", ""};
+    cJSON *results = cJSON_Parse(json);
+    const cJSON *item = NULL;
+    for (int i = 0; i < COUNT_OF(prefixes) && !item; i++)
+        item = follow(arena, results, format_text(arena, "%s%s", prefixes[i], row->measure));
+    if (!item) fail_input(row->place, "the solver reports no %s in: %s", row->measure, json);
+    double value = cJSON_GetNumberValue(item);
+    cJSON_Delete(results);
+    return value;
+}
+
+static bool passes(const Verdict *verdict) {
+    const Row *row = verdict->row;
+    double target = row_target(row), allowed = row->in.tolerance * fabs(target);
+    switch (row->check) {
+    case MATCH: return fabs(verdict->value - target) <= allowed;
+    case BELOW: return verdict->value <= target + allowed;
+    case UNSTABLE: return verdict->diverged || verdict->value > row->in.blow_up;
+    default: return true;
+    }
+}
+
+Verdict run_row(Runner *runner, const Row *row) {
+    Verdict verdict = {row, .passed = row->check == SKIP, .value = (double)NAN};
+    if (row->check == SKIP || !build(runner, &row->in)) return verdict;
+    if (row->check == FIGURE) {
+        verdict.figure = format_text(runner->arena, "%s-%d.svg", runner->folder, row->place.line);
+        verdict.passed = run_once(runner, row, verdict.figure).status == 0;
+        return verdict;
+    }
+    Run run = run_once(runner, row, NULL);
+    verdict.diverged = run.status == STATUS_DIVERGED;
+    if (run.status == 0) verdict.value = row->in.scale * read_measure(runner->arena, row, run.json);
+    verdict.passed = (run.status == 0 || verdict.diverged) && passes(&verdict);
+    return verdict;
+}

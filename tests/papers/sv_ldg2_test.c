@@ -1,0 +1,4 @@
+#include "papers/quick.h"
+#include "support/support.h"
+
+void add_tests(TCase *tests) { add_quick_tables(tests, "sv-ldg2"); }

@@ -1,0 +1,156 @@
+#include "papers/table.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    Arena *arena;
+    Place place;
+    Table table;
+    Case common, current;
+} Reader;
+
+double number_or_nan(const char *word) {
+    char *end = NULL;
+    double value = strtod(word, &end);
+    return end > word && !*end ? value : (double)NAN;
+}
+
+double row_target(const Row *row) {
+    return number_or_nan(same_text(row->reproduced, "-") ? row->published : row->reproduced);
+}
+
+/* Takes the first word off a line. */
+static char *take_word(Arena *arena, const char **line) {
+    size_t length = strcspn(*line, " \t");
+    char *word = format_text(arena, "%.*s", (int)length, *line);
+    *line += length + strspn(*line + length, " \t");
+    return word;
+}
+
+/* A copy, as earlier rows keep the list that they saw; without the words that start so. */
+static Words copy_without(Arena *arena, Words words, const char *start) {
+    Words copy = {0};
+    EACH (word, words)
+        if (!start || strncmp(*word, start, strlen(start)) != 0) PUSH(arena, copy, *word);
+    return copy;
+}
+
+static double positive_number(const Reader *reader, const char *text) {
+    double value = number_or_nan(text);
+    if (!(value > 0)) fail_input(reader->place, "'%s' is not a positive number", text);
+    return value;
+}
+
+static Row start_row(const Reader *reader, const char **line) {
+    if (!reader->current.title || !reader->current.spec)
+        fail_input(reader->place, "this row has no case or no spec; put both above it");
+    char *label = take_word(reader->arena, line), *colon = strchr(label, ':');
+    if (colon) *colon = '\0';
+    return (Row){reader->place, reader->current, .label = label,
+                 .cells = colon ? colon + 1 : label};
+}
+
+static Check read_check(const Reader *reader, const char *word) {
+    static const char *const names[] = {"match", "below", "unstable", "note", "skip"};
+    for (int i = 0; i < COUNT_OF(names); i++)
+        if (same_text(word, names[i])) return (Check)i;
+    fail_input(reader->place, "'%s' is no check; use match, below, unstable, note or skip", word);
+}
+
+static void read_row(Reader *reader, const char *line) {
+    Row row = start_row(reader, &line);
+    row.measure = take_word(reader->arena, &line);
+    row.published = take_word(reader->arena, &line);
+    row.reproduced = take_word(reader->arena, &line);
+    row.check = read_check(reader, take_word(reader->arena, &line));
+    const char *rest = line;
+    row.quick = same_text(take_word(reader->arena, &rest), "quick");
+    if (row.quick) line = rest;
+    if (*line) row.in.reason = line;
+    if ((row.check == NOTE || row.check == SKIP) && !row.in.reason)
+        fail_input(reader->place, "this row is not checked; give the reason");
+    if ((row.check == MATCH || row.check == BELOW) && isnan(row_target(&row)))
+        fail_input(reader->place, "this row has no number to compare with; make it a note");
+    PUSH(reader->arena, reader->table.rows, row);
+}
+
+static void read_figure(Reader *reader, const char *line) {
+    Row row = start_row(reader, &line);
+    row.check = FIGURE;
+    row.caption = line;
+    PUSH(reader->arena, reader->table.rows, row);
+}
+
+static void start_case(Reader *reader, const char *title) {
+    if (!reader->current.title) reader->common = reader->current;
+    reader->current = reader->common;
+    reader->current.title = title;
+}
+
+static void add_setting(Arena *arena, Case *in, const char *setting) {
+    const char *key = format_text(arena, "%.*s=", (int)strcspn(setting, "="), setting);
+    in->settings = copy_without(arena, in->settings, key);
+    PUSH(arena, in->settings, setting);
+}
+
+static void add_options(Arena *arena, Case *in, const char *line) {
+    in->options = copy_without(arena, in->options, NULL);
+    while (*line) PUSH(arena, in->options, take_word(arena, &line));
+}
+
+static void read_keyword(Reader *reader, const char *line) {
+    Case *in = &reader->current;
+    const char *keyword = take_word(reader->arena, &line);
+    if (same_text(keyword, "title"))
+        reader->table.title = line;
+    else if (same_text(keyword, "source"))
+        reader->table.source = line;
+    else if (same_text(keyword, "remark"))
+        PUSH(reader->arena, reader->table.remarks, line);
+    else if (same_text(keyword, "case"))
+        start_case(reader, line);
+    else if (same_text(keyword, "spec"))
+        in->spec = line;
+    else if (same_text(keyword, "set"))
+        add_setting(reader->arena, in, line);
+    else if (same_text(keyword, "options"))
+        add_options(reader->arena, in, line);
+    else if (same_text(keyword, "scale"))
+        in->scale = positive_number(reader, line);
+    else if (same_text(keyword, "tolerance"))
+        in->tolerance = positive_number(reader, line);
+    else if (same_text(keyword, "blow_up"))
+        in->blow_up = positive_number(reader, line);
+    else if (same_text(keyword, "reason"))
+        in->reason = *line ? line : NULL;
+    else if (same_text(keyword, "figure"))
+        read_figure(reader, line);
+    else
+        fail_input(reader->place, "'%s' is no keyword; see tests/papers/README.md", keyword);
+}
+
+Table table_read(Arena *arena, const char *path) {
+    Reader reader = {arena, {path}, .current = {.scale = 1, .tolerance = 0.02, .blow_up = 1}};
+    FILE *file = fopen(path, "r");
+    if (!file) fail_input(reader.place, "cannot read this file");
+    char *buffer = NULL;
+    size_t capacity = 0;
+    for (ssize_t length; (length = getline(&buffer, &capacity, file)) > 0;) {
+        reader.place.line++;
+        while (length > 0 && isspace((unsigned char)buffer[length - 1])) buffer[--length] = '\0';
+        const char *line = format_text(arena, "%s", buffer + strspn(buffer, " \t"));
+        if (isdigit((unsigned char)*line))
+            read_row(&reader, line);
+        else if (*line && *line != '#')
+            read_keyword(&reader, line);
+    }
+    free(buffer);
+    fclose(file);
+    if (!reader.table.title || !reader.table.source)
+        fail_input((Place){path}, "a table needs a title and a source; add them at the top");
+    return reader.table;
+}
