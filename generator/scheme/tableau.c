@@ -101,6 +101,10 @@ bool a0_is_stable(const Stages *stages, double a0, bool odd_order) {
 
 A0Bound a0_bound(Arena *arena, const Tableau *tableau, bool odd_order) {
     if (tableau->leapfrog) return (A0Bound){true, 0.5, 0.51}; /* its bound is strict */
+    return stages_a0_bound(arena, tableau, odd_order);
+}
+
+A0Bound stages_a0_bound(Arena *arena, const Tableau *tableau, bool odd_order) {
     Stages stages = stages_build(arena, tableau, (StageNeeds){.implicit = true});
     for (int hundredths = 1; hundredths <= 1000; hundredths++) {
         double high = hundredths / 100.0, low = high - 0.01;

@@ -19,3 +19,5 @@ typedef struct {
 } A0Bound;
 
 A0Bound a0_bound(Arena *arena, const Tableau *tableau, bool odd_order);
+/* The same, but for a leapfrog tableau that of the steps which start and end it. */
+A0Bound stages_a0_bound(Arena *arena, const Tableau *tableau, bool odd_order);

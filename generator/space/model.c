@@ -3,6 +3,7 @@
 
 #include "base/text.h"
 #include "expr/tangent.h"
+#include "scheme/tableau.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -125,6 +126,9 @@ static void put_stages(const Scheme *scheme, Value *file) {
     put_number(file, "order", scheme->order);
     put_number(file, "error_order", scheme->error_order);
     put_flag(file, "leapfrog", scheme->tableau->leapfrog);
+    if (scheme->tableau->leapfrog)
+        put_number(file, "starting_a0",
+                   stages_a0_bound(scheme->problem->graph->arena, scheme->tableau, false).rounded);
     put_flag(file, "stiff_curvature", stages->stiff_curvature);
     put_numbers(file, "nodes", stages->node, stages->nodes);
     put_numbers(file, "result", stages->result, stages->stage.count);

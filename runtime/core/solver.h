@@ -9,6 +9,7 @@ typedef struct {
     double t;
     double steps, rejected;
     double last_dt;             /* from `previous` to `state`; zero if there is no history */
+    double last_t;              /* of `previous` */
     double anchor, equal_steps; /* t = anchor + equal_steps * last_dt, which does not drift */
     double next_dt, last_error; /* the controller's */
     double first_size;          /* of the solution, against which growth is judged */

@@ -19,7 +19,10 @@ static ns_status fixed_step(ns_solver *solver, double end, double *dt, bool *lan
     /* A step that misses the end by rounding alone is taken whole, and keeps its factors. */
     double slack = 1e-9 * *dt + 4 * DBL_EPSILON * fabs(at.t), room = end - at.t;
     *lands = room <= *dt + slack;
-    if (room < *dt - slack) *dt = room;
+    if (room < *dt - slack)
+        *dt = room;
+    else if (ns_can_leap(solver, *dt))
+        return ns_leap(solver, *dt);
     return ns_step(solver, at.t, *dt, solver->state, solver->stepper->stage);
 }
 
@@ -67,10 +70,12 @@ static void accept(ns_solver *solver, double dt, bool lands, double end) {
     solver->stepper->stage = oldest;
     if (dt != progress->last_dt) progress->anchor = progress->t, progress->equal_steps = 0;
     progress->equal_steps++;
+    progress->last_t = progress->t;
     progress->t = progress->anchor + progress->equal_steps * dt;
     if (lands) progress->t = progress->anchor = end, progress->equal_steps = 0;
     progress->last_dt = dt;
     progress->steps++;
+    if (solver->space->model->moving_walls) ns_set_wall_data(solver, progress->t, solver->state);
 }
 
 static ns_status march(ns_solver *solver, double end) {
@@ -105,6 +110,9 @@ ns_status ns_advance(ns_solver *solver, double t) {
                        solver->progress.t, t);
     ns_fpu_mode mode = ns_fpu_flush();
     ns_stabiliser_forget(solver);
+    /* A checkpoint holds no boundary data. */
+    if (solver->progress.last_dt > 0)
+        ns_set_wall_data(solver, solver->progress.last_t, solver->previous);
     ns_status status = march(solver, t);
     if (status == NS_OK || status == NS_INTERRUPTED) {
         ns_status completed = ns_state_changed(solver);

@@ -15,6 +15,7 @@ typedef struct ns_stabiliser {
     bool any, adjusts, tracks;    /* whether any field has an a1, retries, or a c that changes */
     bool follows;                 /* whether any a1 is made from c */
     bool current, set, warned;
+    double least_a0;
     size_t padded;
 } Stabiliser;
 
@@ -141,7 +142,8 @@ static ns_status shape(ns_solver *solver, int f) {
     ns_space *space = solver->space;
     const Stabiliser *stabiliser = solver->stabiliser;
     ns_a1_form form = space->model->field[f].form;
-    double factor = solver->settings.a0[f] * solver->progress.height[f], *a1 = space->a1[f];
+    double factor = fmax(solver->settings.a0[f], stabiliser->least_a0) * solver->progress.height[f],
+           *a1 = space->a1[f];
     const double *c = stabiliser->c[f];
     if (!a1) {
         double level = factor * largest_of(stabiliser, c);
@@ -234,6 +236,12 @@ bool ns_stabiliser_holds(ns_solver *solver, double t, double dt, double *stage) 
         holds &= !stabiliser->short_of[f];
     }
     return holds;
+}
+
+void ns_stabiliser_require(ns_solver *solver, double least_a0) {
+    Stabiliser *stabiliser = solver->stabiliser;
+    if (least_a0 != stabiliser->least_a0) stabiliser->set = stabiliser->current = false;
+    stabiliser->least_a0 = least_a0;
 }
 
 void ns_stabiliser_forget(ns_solver *solver) { solver->stabiliser->current = false; }

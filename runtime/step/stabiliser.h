@@ -10,6 +10,8 @@ ns_status ns_stabiliser_create(ns_solver *solver);
 ns_status ns_stabiliser_renew(ns_solver *solver, double t, double dt, double *state, bool retry);
 /* False if the step must be redone. */
 bool ns_stabiliser_holds(ns_solver *solver, double t, double dt, double *stage);
+/* Sets the least a0 of the steps that follow, whatever the spec gives. */
+void ns_stabiliser_require(ns_solver *solver, double least_a0);
 /* Makes the next step renew a1, whatever a1_every says. */
 void ns_stabiliser_forget(ns_solver *solver);
 /* Whether the run has warned of the bound. */

@@ -82,10 +82,17 @@ static ns_status run_stages(ns_solver *solver, double t, double dt, double *from
     return NS_OK;
 }
 
+void ns_finish_step(ns_solver *solver, double t, double *state) {
+    ns_space *space = solver->space;
+    ns_set_wall_data(solver, t, state);
+    if (space->ops->limit && isfinite(solver->stepper->largest)) space->ops->limit(space, state);
+}
+
 ns_status ns_step(ns_solver *solver, double t, double dt, double *from, double *to) {
     ns_space *space = solver->space;
     const ns_tableau *tableau = space->model->tableau;
     bool held = false;
+    ns_stabiliser_require(solver, tableau->starting_a0);
     for (int retry = 0; !held; retry++) {
         if (retry == MOST_RETRIES) return ns_diverged(solver, "no a1 covers the coefficient");
         solver->progress.rejected += retry > 0;
@@ -95,7 +102,6 @@ ns_status ns_step(ns_solver *solver, double t, double dt, double *from, double *
     }
     solver->stepper->largest = ns_combine(space, tableau->stages, solver->stepper->value, 1,
                                           &(ns_combination){to, from, tableau->result});
-    ns_set_wall_data(solver, t + dt, to);
-    if (space->ops->limit && isfinite(solver->stepper->largest)) space->ops->limit(space, to);
+    ns_finish_step(solver, t + dt, to);
     return NS_OK;
 }

@@ -19,6 +19,8 @@ double *ns_stepper_scratch(ns_solver *solver);
 /* Steps `from` at time t into `to`, redoing the step while a stage breaks a1's bound. `to` may be
  * the stepper's `stage`. */
 ns_status ns_step(ns_solver *solver, double t, double dt, double *from, double *to);
+/* Gives the result of a step its boundary data, and limits it. */
+void ns_finish_step(ns_solver *solver, double t, double *state);
 /* Solves with I - shift L, factoring first if need be. */
 ns_status ns_solve_shifted(ns_solver *solver, double shift, double *vector);
 
@@ -29,6 +31,10 @@ ns_status ns_stage_data_prepare(ns_solver *solver, double t, double dt, double *
 /* Sets a vector's tail to that of `base` plus a combination; either may be NULL for none. */
 void ns_stage_data_set(const ns_solver *solver, const double *base, const double *weights,
                        double *vector);
+
+/* leapfrog.c: steps from `state` and `previous` into the stepper's `stage`. */
+bool ns_can_leap(const ns_solver *solver, double dt);
+ns_status ns_leap(ns_solver *solver, double dt);
 
 /* adaptive.c: takes one accepted step of at most `room` into the stepper's `stage`. */
 ns_status ns_adaptive_step(ns_solver *solver, double room, double *dt);

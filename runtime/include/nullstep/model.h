@@ -95,7 +95,8 @@ typedef struct {
 typedef struct {
     const char *name;
     int order, error_order;
-    bool leapfrog; /* the stages serve only to start and to land */
+    bool leapfrog;      /* the stages serve only to start and to land, */
+    double starting_a0; /* and then need at least this a0 */
     int stages;
     const ns_stage *stage;
     const double *result, *error; /* weights of the v_i; `error` may be NULL */
