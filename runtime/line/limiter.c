@@ -1,2 +1,155 @@
+/* Keeps fields from going negative, and keeps their mass. Negative means are first paid for by the
+ * next cells that can afford it. Each cell is then shrunk towards its mean until its minimum is
+ * zero (Zhang and Shu), which costs a smooth solution no accuracy. */
 #include "line/line.h"
-void ns_line_limit(ns_space *space, double *state) { (void)space, (void)state; }
+
+#include "nullstep/simd.h"
+
+enum { MOST_LANES = 8 };
+
+/* Rounding must not undo what the limiter has done. */
+#define SAFETY (1 - 1e-13)
+#define NEGLIGIBLE 1e-200
+
+/* One field of a state. `share` has the same layout, and is zero in slots that repeat a cell. */
+typedef struct {
+    const ns_line *line;
+    double *modes;
+    const double *share;
+    ptrdiff_t pitch;
+} Field;
+
+static ptrdiff_t row_start(const Field *field, int strip, int row) {
+    return (ptrdiff_t)ns_offset(&field->line->layout, (ns_slot){strip, row}, field->line->columns);
+}
+
+/* A lane turns the debt d that enters it into max(d - mass, left). */
+typedef struct {
+    double mass[MOST_LANES], left[MOST_LANES], entering[MOST_LANES];
+} Ledger;
+
+NS_INLINE void survey(const Field *field, int lanes, ptrdiff_t at, ptrdiff_t stride,
+                      Ledger *ledger) {
+    Ledger own = {0};
+    for (int row = 0; row < field->line->layout.rows; row++, at += stride)
+#pragma omp simd
+        for (int lane = 0; lane < lanes; lane++) {
+            double mass = field->share[at + lane] * field->modes[at + lane];
+            own.mass[lane] += mass;
+            own.left[lane] = ns_max1(own.left[lane] - mass, 0);
+        }
+    *ledger = own;
+}
+
+NS_INLINE void settle(const Field *field, int lanes, ptrdiff_t at, ptrdiff_t stride,
+                      Ledger ledger) {
+    for (int row = 0; row < field->line->layout.rows; row++, at += stride)
+#pragma omp simd
+        for (int lane = 0; lane < lanes; lane++) {
+            double share = field->share[at + lane], mean = field->modes[at + lane];
+            double debt = ledger.entering[lane];
+            field->modes[at + lane] = ns_max1(mean - debt / (share + NEGLIGIBLE), 0);
+            ledger.entering[lane] = ns_max1(debt - share * mean, 0);
+        }
+}
+
+/* Carries a debt along the line, to the right or to the left. Returns what is still owed. */
+NS_INLINE double pass_debt(const Field *field, int lanes, bool rightward, double debt) {
+    const ns_layout *layout = &field->line->layout;
+    ptrdiff_t stride = rightward ? field->pitch : -field->pitch;
+    for (int n = 0; n < layout->strips; n++) {
+        ptrdiff_t start = rightward ? row_start(field, n, 0)
+                                    : row_start(field, layout->strips - 1 - n, layout->rows - 1);
+        Ledger ledger;
+        survey(field, lanes, start, stride, &ledger);
+        for (int k = 0; k < lanes; k++) {
+            int lane = rightward ? k : lanes - 1 - k;
+            ledger.entering[lane] = debt;
+            debt = ns_max1(debt - ledger.mass[lane], ledger.left[lane]);
+        }
+        settle(field, lanes, start, stride, ledger);
+    }
+    return debt;
+}
+
+/* The least of c1 P_1 + c2 P_2 on the cell. */
+NS_INLINE double quadratic_dip(double c1, double c2) {
+    double vertex = -0.5 * c2 - c1 * c1 / (6 * c2 + NEGLIGIBLE);
+    return 3 * c2 > fabs(c1) ? vertex : c2 - fabs(c1);
+}
+
+/* The same for any degree: the best of a grid, with each dip then narrowed down. */
+static double deepest_dip(const ns_line *line, const double *modes) {
+    int intervals = 6 * line->kernels->modes;
+    double lowest = HUGE_VAL, before = HUGE_VAL, here = ns_polynomial(line, modes, -1);
+    for (int k = 0; k <= intervals; k++) {
+        double angle = M_PI * k / intervals, step = M_PI / intervals, best = here;
+        double after = k < intervals ? ns_polynomial(line, modes, -cos(angle + step)) : HUGE_VAL;
+        for (int pass = 0; pass < 26 && here <= before && here <= after; pass++) {
+            step /= 2;
+            double left = ns_polynomial(line, modes, -cos(angle - step));
+            double right = ns_polynomial(line, modes, -cos(angle + step));
+            if (left < best || right < best) angle += left < right ? -step : step;
+            best = fmin(best, fmin(left, right));
+        }
+        lowest = fmin(lowest, best);
+        before = here, here = after;
+    }
+    return lowest - modes[0];
+}
+
+NS_INLINE void shrink_row(const ns_line *line, int lanes, double *modes) {
+    int count = line->kernels->modes;
+    double dip[MOST_LANES] = {0};
+    if (count == 3) {
+#pragma omp simd
+        for (int lane = 0; lane < lanes; lane++)
+            dip[lane] = quadratic_dip(modes[lanes + lane], modes[2 * lanes + lane]);
+    } else {
+        for (int n = 1; n < count; n++)
+#pragma omp simd
+            for (int lane = 0; lane < lanes; lane++) dip[lane] -= fabs(modes[n * lanes + lane]);
+    }
+    /* That bound is sharp enough for a cell that is all but empty. */
+    for (int lane = 0; lane < lanes && count > 3; lane++)
+        if (modes[lane] + dip[lane] < 0 && modes[lane] > -0.01 * dip[lane])
+            dip[lane] = deepest_dip(line, modes + lane);
+    double factor[MOST_LANES];
+#pragma omp simd
+    for (int lane = 0; lane < lanes; lane++) {
+        double room = modes[lane] > NEGLIGIBLE ? SAFETY * modes[lane] : 0;
+        factor[lane] = room + dip[lane] > 0 ? 1 : room / (NEGLIGIBLE - dip[lane]);
+    }
+    for (int n = 1; n < count; n++)
+#pragma omp simd
+        for (int lane = 0; lane < lanes; lane++) modes[n * lanes + lane] *= factor[lane];
+}
+
+NS_INLINE void limit_field(const Field *field, int lanes) {
+    const ns_layout *layout = &field->line->layout;
+    double debt = pass_debt(field, lanes, true, 0);
+    if (debt > 0) pass_debt(field, lanes, false, debt);
+    for (int strip = 0; strip < layout->strips; strip++) {
+        double *modes = field->modes + row_start(field, strip, 0);
+        for (int row = 0; row < layout->rows; row++)
+            shrink_row(field->line, lanes, modes + row * field->pitch);
+    }
+}
+
+void ns_line_limit(ns_space *space, double *state) {
+    const ns_line *line = space->self;
+    int lanes = line->layout.lanes;
+    for (int f = 0; f < space->model->fields; f++) {
+        ptrdiff_t first = (ptrdiff_t)f * line->kernels->modes * lanes;
+        Field field = {line, state + first, space->weight + first,
+                       (ptrdiff_t)line->columns * lanes};
+        if (space->model->field[f].constrained) continue;
+        /* With the width a constant, the loops over lanes become single instructions. */
+        switch (lanes) {
+        case 8: limit_field(&field, 8); break;
+        case 4: limit_field(&field, 4); break;
+        case 2: limit_field(&field, 2); break;
+        default: limit_field(&field, 1);
+        }
+    }
+}

@@ -51,6 +51,7 @@ typedef struct {
     double *frozen; /* the point values at which L was taken */
     ns_line_factors *factors;
     struct ns_smoother *smoother[NS_MAX_FIELDS];
+    struct ns_wall_fit *wall_fit;
     double node[NS_NORM_POINTS], weight[NS_NORM_POINTS];
     bool warned;
 } ns_line;

@@ -109,6 +109,7 @@ void lower_line(Program *program) {
     put_implicit_part(&line, file, form);
     put_coefficients(&line, file, form);
     put_measures(&line, file, form);
+    put_wall_operator(program->scheme, file);
     put_initial_fit(&line.basis.initial, file);
     put_flag(file, "limited", problem->limiter == LIMITER_POSITIVE);
 

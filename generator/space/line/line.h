@@ -16,5 +16,8 @@ typedef struct {
 
 typedef enum { ROLE_STEP, ROLE_CONSTRAINT } Role;
 
+/* Adds the kernel that moving boundary data need, if they do. */
+void put_wall_operator(const Scheme *scheme, Value *file);
+
 /* Adds the file that factors and solves one linear system. Returns its entry in `systems`. */
 Value *add_system(Line *line, const LinearForm *linear, Role role);

@@ -63,6 +63,13 @@ typedef struct {
     bool uses_samples;
 } ns_line_constraint;
 
+enum { NS_WALL_DERIVATIVES = 12 };
+
+/* At one wall: the derivatives of a field's change, and a varying a1 with its slope. */
+typedef struct {
+    double change[NS_WALL_DERIVATIVES], a1[2];
+} ns_wall_jets;
+
 typedef struct {
     int lanes, modes;
     int halo, reach; /* rows beyond the ends that kernels read, and that must be right */
@@ -78,6 +85,11 @@ typedef struct {
     /* These leave the modes of an expression in the first columns. */
     ns_line_kernel *const *point_value, *const *integrand;
     ns_function *point_value_places;
+
+    /* For each condition, what it measures of L applied to the change; and for each wall, L's
+     * highest coefficient. Wall 2 f + 1 is the right one of field f. */
+    void (*wall_operator)(const ns_point *at, const ns_wall_jets *wall, double *measured,
+                          double *strength);
 
     int samples; /* of c in each cell, on [-1, 1] */
     const double *sample_point, *sample_share;
