@@ -11,8 +11,8 @@ local language = {
   "u", "x", "y", "z", "t", "h", "N", "pi", "inf", "field", "param", "each", "mollified", "at",
   "where", "lt", "le", "gt", "ge", "between", "grad", "div", "dot", "lap",
   math = { fields = functions },
-  table.unpack(functions),
 }
+for _, name in ipairs(functions) do table.insert(language, name) end
 for axis in ("xyz"):gmatch(".") do
   for count = 1, 6 do table.insert(language, "d" .. axis:rep(count)) end
 end
