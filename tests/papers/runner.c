@@ -24,13 +24,19 @@ static int execute(Arena *arena, Words words, Text *output) {
     return process_run(words.item, output ? OUTPUT_CAPTURE : OUTPUT_TO_ERRORS, output);
 }
 
+static Words gen_command(Arena *arena, const char *verb, const Case *in) {
+    Words words = {0};
+    APPEND(arena, &words, getenv("GEN") ? getenv("GEN") : "./gen", verb);
+    PUSH(arena, words, in->spec);
+    EACH (setting, in->settings) APPEND(arena, &words, "--set", *setting);
+    return words;
+}
+
 /* One folder serves all of a table's cases, so that only the files that differ are compiled. */
 static bool build(Runner *runner, const Case *in) {
     Arena *arena = runner->arena;
-    Words generate = {0}, make = {0};
-    APPEND(arena, &generate, getenv("GEN") ? getenv("GEN") : "./gen", in->spec, "-o",
-           runner->folder, "--set", "name=solver");
-    EACH (setting, in->settings) APPEND(arena, &generate, "--set", *setting);
+    Words generate = gen_command(arena, NULL, in), make = {0};
+    APPEND(arena, &generate, "--set", "name=solver", "-o", runner->folder);
     const char *command = joined(arena, generate);
     if (!runner->built || !same_text(runner->built, command)) {
         APPEND(arena, &make, "make", "-s", "-C", runner->folder,
@@ -93,14 +99,22 @@ static bool passes(const Verdict *verdict) {
     }
 }
 
+static bool draw(Runner *runner, const Row *row, const char *figure) {
+    if (*row->cells) return build(runner, &row->in) && run_once(runner, row, figure).status == 0;
+    Words words = gen_command(runner->arena, "analyze", &row->in);
+    EACH (option, row->in.options) PUSH(runner->arena, words, *option);
+    APPEND(runner->arena, &words, "--plot", figure);
+    return execute(runner->arena, words, NULL) == 0;
+}
+
 Verdict run_row(Runner *runner, const Row *row) {
     Verdict verdict = {row, .passed = row->check == SKIP, .value = (double)NAN};
-    if (row->check == SKIP || !build(runner, &row->in)) return verdict;
     if (row->check == FIGURE) {
         verdict.figure = format_text(runner->arena, "%s-%d.svg", runner->folder, row->place.line);
-        verdict.passed = run_once(runner, row, verdict.figure).status == 0;
+        verdict.passed = draw(runner, row, verdict.figure);
         return verdict;
     }
+    if (row->check == SKIP || !build(runner, &row->in)) return verdict;
     Run run = run_once(runner, row, NULL);
     verdict.diverged = run.status == STATUS_DIVERGED;
     if (run.status == 0) verdict.value = row->in.scale * read_measure(runner->arena, row, run.json);

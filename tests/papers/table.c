@@ -45,10 +45,10 @@ static double positive_number(const Reader *reader, const char *text) {
     return value;
 }
 
-static Row start_row(const Reader *reader, const char **line) {
+static Row start_row(const Reader *reader, const char *cells) {
     if (!reader->current.title || !reader->current.spec)
         fail_input(reader->place, "this row has no case or no spec; put both above it");
-    char *label = take_word(reader->arena, line), *colon = strchr(label, ':');
+    char *label = format_text(reader->arena, "%s", cells), *colon = strchr(label, ':');
     if (colon) *colon = '\0';
     return (Row){reader->place, reader->current, .label = label,
                  .cells = colon ? colon + 1 : label};
@@ -62,7 +62,7 @@ static Check read_check(const Reader *reader, const char *word) {
 }
 
 static void read_row(Reader *reader, const char *line) {
-    Row row = start_row(reader, &line);
+    Row row = start_row(reader, take_word(reader->arena, &line));
     row.measure = take_word(reader->arena, &line);
     row.published = take_word(reader->arena, &line);
     row.reproduced = take_word(reader->arena, &line);
@@ -78,10 +78,10 @@ static void read_row(Reader *reader, const char *line) {
     PUSH(reader->arena, reader->table.rows, row);
 }
 
-static void read_figure(Reader *reader, const char *line) {
-    Row row = start_row(reader, &line);
+static void read_figure(Reader *reader, const char *cells, const char *caption) {
+    Row row = start_row(reader, cells);
     row.check = FIGURE;
-    row.caption = line;
+    row.caption = caption;
     PUSH(reader->arena, reader->table.rows, row);
 }
 
@@ -105,6 +105,7 @@ static void add_options(Arena *arena, Case *in, const char *line) {
 static void read_keyword(Reader *reader, const char *line) {
     Case *in = &reader->current;
     const char *keyword = take_word(reader->arena, &line);
+    const char *cells = same_text(keyword, "figure") ? take_word(reader->arena, &line) : "";
     if (same_text(keyword, "title"))
         reader->table.title = line;
     else if (same_text(keyword, "source"))
@@ -127,8 +128,8 @@ static void read_keyword(Reader *reader, const char *line) {
         in->blow_up = positive_number(reader, line);
     else if (same_text(keyword, "reason"))
         in->reason = *line ? line : NULL;
-    else if (same_text(keyword, "figure"))
-        read_figure(reader, line);
+    else if (same_text(keyword, "figure") || same_text(keyword, "analysis"))
+        read_figure(reader, cells, line);
     else
         fail_input(reader->place, "'%s' is no keyword; see tests/papers/README.md", keyword);
 }

@@ -20,7 +20,7 @@ typedef struct {
     Check check;
     bool quick;
     const char *label, *cells, *measure, *published, *reproduced;
-    const char *caption; /* of a figure */
+    const char *caption; /* of a figure, which is of the analysis if it has no cells */
 } Row;
 
 typedef struct {
