@@ -77,3 +77,6 @@ static inline Side inside_of(int end) { return end ? SIDE_LEFT : SIDE_RIGHT; }
 
 /* square_root.c: false unless the part is a(u) u_x, and the spec asks for this form. */
 bool lower_square_root(FormBuilder *builder, const Part *part, Contribution *result);
+
+/* fronts.c: what keeps a front moving where the diffusivity vanishes; zero for other parts. */
+Expr *front_flux(FormBuilder *builder, const Part *part, Expr *left_weight);

@@ -193,6 +193,7 @@ Contribution lower_part(FormBuilder *builder, const Part *part) {
                               &(Arguments){builder->form, result.volume});
     else
         result.face = locally_upwind(builder, part, result.volume);
+    result.face = add(result.face, front_flux(builder, part, weight));
 
     for (int end = 0; end < 2 && meets_walls(builder, part); end++)
         result.wall[end] = first_order || is_number(result.face, 0)
