@@ -1,15 +1,14 @@
-# make test runs every suite; make test ONLY=line/ those whose path starts so, below tests/.
-SUITES := $(patsubst %.c,$(BUILD)/%,$(filter tests/$(ONLY)%,$(call find_files,tests,*_test.c)))
+# make test runs every suite; make test ONLY='line/ spec/' those whose path starts so, below tests/.
+SUITES := $(patsubst %.c,$(BUILD)/%,$(filter $(or $(foreach start,$(ONLY),tests/$(start)%),%),$(call find_files,tests,*_test.c)))
 SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(call find_files,tests/support,*.c))
 TEST_FLAGS = $(GENERATOR_FLAGS) $(ARCH) -Itests -Iruntime $(shell pkg-config --cflags check)
 TEST_LIBS = $(shell pkg-config --libs check) $(GENERATOR_LIBS) -lfftw3_omp -lfftw3_threads -lfftw3 \
             -llapack -lblas $(RUNTIME_LIBS) -ldl -pthread
-JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 
 .PHONY: test run-suites
 test:
 	@rm -rf $(SUITES:=.counts) $(SUITES:=.scratch)
-	@$(MAKE) -s -j$(JOBS) --output-sync=target run-suites
+	@$(MAKE) -s $(PARALLEL) --output-sync=target run-suites
 	@cat $(SUITES:=.counts) | awk '{ passed += $$1; failed += $$2 } \
 	    END { print passed " passed, " failed " failed"; exit failed > 0 || passed == 0 }'
 
@@ -17,17 +16,31 @@ run-suites: $(SUITES:=.counts)
 
 # A suite that dies before it can count its tests counts as one failure.
 %_test.counts: %_test tools
-	@$< || test -f $@ || echo "0 1" > $@
+	@GEN=./$(GEN) $< || test -f $@ || echo "0 1" > $@
 
-$(BUILD)/tests/%.o: tests/%.c
+$(BUILD)/tests/%.o: tests/%.c $(BUILD)/flags
 	@mkdir -p $(@D)
-	$(CC) $(TEST_FLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+	$(CC) $(TEST_FLAGS) $(COMPILE)
 
 $(BUILD)/libgen.a: $(filter-out %/generator/main.o,$(GENERATOR_OBJECTS))
 	@rm -f $@
-	$(AR) qcs $@ $^
+	@$(AR) qcs $@ $^
 
 $(SUITES): %: %.o $(SUPPORT) $(BUILD)/libgen.a $(BUILD)/lib/libnullstep.a
-	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(TEST_LIBS)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.o,$^) $(filter %.a,$^) $(TEST_LIBS)
 
--include $(SUITES:=.d) $(SUPPORT:.o=.d)
+-include $(patsubst %.c,$(BUILD)/%.d,$(call find_files,tests,*.c))
+
+# The linters. Here ONLY counts from the root, as in make tidy ONLY=runtime/line/.
+C_FILES = $(filter $(ONLY)%,$(call find_files,generator runtime tests docs,*.[ch]))
+.PHONY: format check-format tidy
+format:
+	@clang-format -i $(C_FILES)
+
+check-format:
+	@clang-format --dry-run --Werror $(C_FILES)
+
+# baseline.c is the fixed peer of the benchmarks, and stays as it is.
+tidy:
+	@printf '%s\n' $(filter-out %.h tests/bench/baseline.c,$(C_FILES)) | xargs -P $(JOBS) -I FILE \
+	    clang-tidy --quiet FILE -- $(TEST_FLAGS) -fopenmp -fno-caret-diagnostics

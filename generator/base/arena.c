@@ -1,11 +1,11 @@
 #include "base/arena.h"
 
-#include "base/fail.h"
+#include "base/budget.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-enum { BLOCK_BYTES = 1 << 20, ALIGNMENT = 16, LIMIT_GIB = 4 };
+enum { BLOCK_BYTES = 1 << 20, ALIGNMENT = 16, LIMIT_GIB = 8 };
 
 typedef struct ArenaBlock {
     struct ArenaBlock *older;
@@ -14,12 +14,11 @@ typedef struct ArenaBlock {
 } ArenaBlock;
 
 static void add_block(Arena *arena, size_t size) {
+    budget_spend(size);
     arena->total += size;
     if (arena->total >> 30 >= LIMIT_GIB)
-        fail_input((Place){0},
-                   "the problem needs more than the limit of %d GiB to generate; simplify the "
-                   "equation or lower the degree",
-                   LIMIT_GIB);
+        budget_refuse("the variants need more than the limit of %d GiB to generate; list fewer",
+                      LIMIT_GIB);
     ArenaBlock *block = calloc(1, sizeof *block + size);
     if (!block) fail_surroundings("out of memory");
     block->older = arena->newest;

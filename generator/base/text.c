@@ -8,10 +8,10 @@
 #include <string.h>
 
 static char *extend(Text *text, size_t length) {
-    if (text->length + length >= text->capacity) {
+    if (!text->bytes || text->length + length >= text->capacity) {
         text->capacity = 2 * text->length + length + 1;
         char *larger = NEW(text->arena, char, text->capacity);
-        if (text->length) memcpy(larger, text->bytes, text->length);
+        if (text->bytes) memcpy(larger, text->bytes, text->length);
         text->bytes = larger;
     }
     text->length += length;

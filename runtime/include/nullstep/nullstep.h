@@ -17,18 +17,20 @@ typedef enum {
     NS_INTERRUPTED = 4, /* the monitor asked to stop; the state is whole */
 } ns_status;
 
+/* A problem and its kernels: constant, and shared by its solvers. A solver.h declares each. */
 typedef struct ns_model ns_model;
+/* One run of a model, with its own mesh, parameters and state. Use it from one thread at a time. */
 typedef struct ns_solver ns_solver;
 
 /* A member left zero takes the spec's value. */
 typedef struct {
-    int cells[3];
-    double dt, tolerance;
+    int cells[3];             /* along each axis */
+    double dt, tolerance;     /* a fixed step or an adaptive one; give at most one */
     const double *parameters; /* all of them, in the order of the spec */
-    int threads;
-    void (*warn)(void *context, const char *message);
+    int threads;              /* of OpenMP; zero takes its default */
+    void (*warn)(void *context, const char *message);       /* without it, warnings are dropped */
     int (*monitor)(void *context, const ns_solver *solver); /* between steps; nonzero interrupts */
-    void *context;
+    void *context;                                          /* passed to both */
 } ns_options;
 
 /* Writes the value of every field at the point x. */
@@ -53,7 +55,19 @@ ns_status ns_evaluate(ns_solver *solver, const double *x, double *values);
 double ns_time(const ns_solver *solver);
 /* The spec's t_end. */
 double ns_end_time(const ns_solver *solver);
-/* Why the last call failed. */
+int ns_dimension(const ns_solver *solver);
+/* Writes the ends of the domain, one for each axis. */
+void ns_domain(const ns_solver *solver, double *low, double *high);
+
+/* Fields and parameters count from 0, in the order of the spec. Past the last, a name is NULL. */
+int ns_field_count(const ns_solver *solver);
+const char *ns_field_name(const ns_solver *solver, int field);
+int ns_parameter_count(const ns_solver *solver);
+const char *ns_parameter_name(const ns_solver *solver, int parameter);
+/* NaN if the spec has no such parameter. */
+double ns_parameter_value(const ns_solver *solver, const char *name);
+
+/* Why the last call failed. The text lasts until the next call, and `solver` may be NULL. */
 const char *ns_message(const ns_solver *solver);
 
 #ifdef __cplusplus

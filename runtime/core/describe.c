@@ -1,0 +1,33 @@
+/* What a program that sees only nullstep.h can ask about a solver's problem. */
+#include "core/solver.h"
+
+#include <string.h>
+
+int ns_dimension(const ns_solver *solver) { return solver->space->model->dimension; }
+
+void ns_domain(const ns_solver *solver, double *low, double *high) {
+    for (int axis = 0; axis < ns_dimension(solver); axis++) {
+        low[axis] = solver->space->domain.low[axis];
+        high[axis] = solver->space->domain.high[axis];
+    }
+}
+
+int ns_field_count(const ns_solver *solver) { return solver->space->model->fields; }
+
+const char *ns_field_name(const ns_solver *solver, int field) {
+    bool known = field >= 0 && field < ns_field_count(solver);
+    return known ? solver->space->model->field[field].name : NULL;
+}
+
+int ns_parameter_count(const ns_solver *solver) { return solver->space->model->parameters; }
+
+const char *ns_parameter_name(const ns_solver *solver, int parameter) {
+    bool known = parameter >= 0 && parameter < ns_parameter_count(solver);
+    return known ? solver->space->model->parameter[parameter].name : NULL;
+}
+
+double ns_parameter_value(const ns_solver *solver, const char *name) {
+    for (int i = 0; i < ns_parameter_count(solver); i++)
+        if (strcmp(ns_parameter_name(solver, i), name) == 0) return solver->parameter[i];
+    return (double)NAN;
+}
