@@ -1,100 +1,67 @@
 /* Runs a solver on each mesh, and prints the results. */
-#include "cli/options.h"
-#include "core/measure.h"
+#include "cli/console.h"
+#include "cli/result.h"
 
-#include <stdio.h>
 #include <string.h>
-#include <time.h>
 
-static double seconds_now(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
+extern void openblas_set_num_threads(int threads) __attribute__((weak));
 
-static void print_warning(void *context, const char *message) {
-    fprintf(stderr, "%s: warning: %s\n", (const char *)context, message);
-}
-
-static void print_number(const char *before, double value) {
-    printf(isfinite(value) ? "%s%.17g" : "%snull", before, value);
-}
-
-static void print_json(ns_solver *solver, const ns_command *command, ns_status status,
-                       double seconds) {
-    ns_space *space = solver->space;
-    const ns_model *model = space->model;
-    ns_measures measures[NS_MAX_FIELDS];
-    ns_measure(solver, measures);
-    printf("{\"name\": \"%s\", \"cells\": %d, \"degree\": %d, \"status\": \"%s\", \"t\": %.17g, "
-           "\"steps\": %.0f, \"rejected\": %.0f, \"seconds\": %.17g, \"fields\": {",
-           model->name, space->options.cells[0], model->degree, status ? "diverged" : "ok",
-           ns_time(solver), solver->progress.steps, solver->progress.rejected, seconds);
-    for (int f = 0; f < model->fields; f++) {
-        printf("%s\"%s\": {", f ? ", " : "", model->field[f].name);
-        print_number("\"mean\": ", measures[f].mean);
-        print_number(", \"rms\": ", measures[f].rms);
-        print_number(", \"min\": ", measures[f].min);
-        print_number(", \"max\": ", measures[f].max);
-        if (model->field[f].has_exact) {
-            print_number(", \"L1\": ", measures[f].l1);
-            print_number(", \"L2\": ", measures[f].l2);
-            print_number(", \"Linf\": ", measures[f].linf);
-        }
-        printf(", \"probes\": [");
-        for (int p = 0; p < command->probes; p++) {
-            double values[NS_MAX_FIELDS];
-            print_number(p ? ", " : "",
-                         ns_evaluate(solver, command->probe[p], values) ? (double)NAN : values[f]);
-        }
-        printf("]}");
+static ns_status run_mesh(ns_study *study, const int *cells, ns_fault *fault) {
+    const ns_command *command = study->command;
+    const ns_model *model = command->model;
+    double parameter[model->parameters + 1], values[NS_MAX_FIELDS];
+    for (int i = 0; i < model->parameters; i++)
+        parameter[i] =
+            isnan(command->parameter[i]) ? model->parameter[i].value : command->parameter[i];
+    ns_options options = {.dt = command->dt,
+                          .tolerance = command->tolerance,
+                          .parameters = parameter,
+                          .threads = command->threads};
+    memcpy(options.cells, cells, sizeof options.cells);
+    ns_console console;
+    ns_console_attach(&console, model->name, &options);
+    ns_solver *solver = NULL;
+    ns_status status = ns_create(model, &options, &solver);
+    for (int p = 0; p < command->probes && status == NS_OK; p++)
+        status = ns_evaluate(solver, command->probe[p], values);
+    if (ns_relay(fault, solver, status) == NS_OK) {
+        double end = isnan(command->t_end) ? ns_end_time(solver) : command->t_end;
+        if (command->format == NS_TEXT && !study->runs) ns_print_header(stdout, solver, end);
+        ns_console_start(&console, ns_time(solver), end);
+        status = ns_relay(fault, solver, ns_advance(solver, end));
+        double seconds = ns_clock() - console.started;
+        ns_console_clear(&console);
+        if ((status == NS_OK || status >= NS_DIVERGED) &&
+            ns_study_add(study, solver, status, seconds, command->format != NS_JSON, fault) ==
+                NS_OK &&
+            command->format == NS_JSON)
+            ns_print_json(stdout, command, &study->run[study->runs - 1]);
+        fflush(stdout);
     }
-    printf("}");
-    if (model->integrals) {
-        double integral[model->integrals];
-        space->ops->integrals(space, ns_time(solver), solver->state, integral);
-        for (int i = 0; i < model->integrals; i++) {
-            printf("%s\"%s\": ", i ? ", " : ", \"integrals\": {", model->integral[i]);
-            print_number("", integral[i]);
-        }
-        printf("}");
-    }
-    printf("}\n");
-}
-
-static void print_row(ns_solver *solver, double seconds, double *before) {
-    ns_measures measures[NS_MAX_FIELDS];
-    ns_measure(solver, measures);
-    int cells = solver->space->options.cells[0];
-    printf("%8d  L1 %.3e  L2 %.3e  order %5.2f  Linf %.3e  mean %.3e  steps %.0f+%.0f  %.3g s\n",
-           cells, measures->l1, measures->l2,
-           log(before[0] / measures->l2) / log(cells / before[1]), measures->linf, measures->mean,
-           solver->progress.steps, solver->progress.rejected, seconds);
-    before[0] = measures->l2, before[1] = cells;
+    ns_destroy(solver);
+    return status;
 }
 
 int ns_main(const ns_model *model, int argc, char **argv) {
+    if (openblas_set_num_threads) openblas_set_num_threads(1);
     ns_command command;
-    ns_status worst = ns_parse_command(model, argc, argv, &command);
-    if (worst != NS_OK) fprintf(stderr, "%s: error: %s\n", model->name, command.message);
-    command.options.warn = print_warning;
-    command.options.context = (void *)model->name;
-    double before[2] = {(double)NAN, 1};
-    for (int m = 0; m < command.meshes && (worst == NS_OK || worst == NS_DIVERGED); m++) {
-        ns_solver *solver;
-        memcpy(command.options.cells, command.cells[m], sizeof command.cells[m]);
-        ns_status status = ns_create(model, &command.options, &solver);
-        bool created = status == NS_OK;
-        double start = seconds_now();
-        if (created)
-            status = ns_advance(solver, isnan(command.t_end) ? ns_end_time(solver) : command.t_end);
-        double seconds = seconds_now() - start;
-        if (status != NS_OK) fprintf(stderr, "%s: error: %s\n", model->name, ns_message(solver));
+    ns_fault fault;
+    ns_study study = {.command = &command};
+    ns_status worst = ns_parse_command(model, argc, argv, &command, &fault);
+    if (worst != NS_OK) fprintf(stderr, "%s: error: %s\n", model->name, fault.text);
+    int meshes = command.meshes ? command.meshes : model->meshes;
+    if (worst == NS_OK && command.help) ns_print_help(stdout, model), meshes = 0;
+    if (worst == NS_OK && command.version)
+        printf("%s (Nullstep) " NS_VERSION "\n", model->name), meshes = 0;
+    ns_catch_signals();
+    for (int m = 0; m < meshes && (worst == NS_OK || worst == NS_DIVERGED); m++) {
+        ns_status status =
+            run_mesh(&study, command.meshes ? command.cells[m] : model->cells[m], &fault);
+        if (status != NS_OK) fprintf(stderr, "%s: error: %s\n", model->name, fault.text);
         if (status != NS_OK) worst = status;
-        if (created && (status == NS_OK || status == NS_DIVERGED))
-            command.json ? print_json(solver, &command, status, seconds)
-                         : print_row(solver, seconds, before);
-        ns_destroy(solver);
     }
-    return (int)worst;
+    if (command.format != NS_JSON) ns_print_table(stdout, &study, &fault);
+    ns_study_release(&study);
+    ns_command_release(&command);
+    return worst == NS_INTERRUPTED ? 128 + ns_caught_signal() : (int)worst;
 }

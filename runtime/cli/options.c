@@ -1,68 +1,288 @@
 #include "cli/options.h"
 
-#include <stdio.h>
+#include "io/words.h"
+
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
-static bool read_cells(const ns_model *model, const char *text, ns_command *command) {
-    command->meshes = 0;
-    for (char *end = NULL; command->meshes < NS_MOST_MESHES; text = end + 1) {
-        int *cells = command->cells[command->meshes++], axes = 0;
-        do {
-            long count = strtol(axes ? end + 1 : text, &end, 10);
-            if (count < 1 || count > 100000000 || axes == model->dimension) return false;
-            for (int axis = axes++; axis < NS_AXES; axis++) cells[axis] = (int)count;
-        } while (*end == 'x');
-        if (*end != ',') return !*end;
-    }
-    return false;
+enum { MOST_CELLS = 1000000000, MOST_THREADS = 1024, MOST_POINTS = 1000 };
+
+/* Each reader returns whether the value is valid. It need not set the fault to refuse it. */
+typedef bool Reader(ns_command *command, const char *value, ns_fault *fault);
+#define READER(name)                                                                               \
+    static bool name(ns_command *command, __attribute__((unused)) const char *value,               \
+                     __attribute__((unused)) ns_fault *fault)
+
+static bool scan_count(const char **text, int most, int *count) {
+    while (**text == ' ') ++*text;
+    if (!isdigit((unsigned char)**text)) return false;
+    char *end = NULL;
+    long value = strtol(*text, &end, 10);
+    *text = end;
+    if (value < 1 || value > most) return false;
+    *count = (int)value;
+    return true;
 }
 
-static bool read_numbers(const char *text, int count, double *values) {
+static bool parse_count(const char *text, int most, int *count) {
+    return scan_count(&text, most, count) && !*text;
+}
+
+static bool parse_numbers(const char *text, int count, double *values) {
     for (int i = 0; i < count; i++) {
-        char *end;
+        char *end = NULL;
         values[i] = strtod(text, &end);
-        if (end == text || *end != (i + 1 < count ? ',' : '\0') || !isfinite(values[i]))
-            return false;
+        if (end == text || *end != (i + 1 < count ? ',' : '\0') || isnan(values[i])) return false;
         text = end + 1;
     }
     return true;
 }
 
-static bool read_option(const ns_model *model, const char *name, const char *value,
-                        ns_command *command) {
-    ns_options *options = &command->options;
-    if (!strcmp(name, "--cells")) return read_cells(model, value, command);
-    if (!strcmp(name, "--dt")) return read_numbers(value, 1, &options->dt) && options->dt > 0;
-    if (!strcmp(name, "--tolerance"))
-        return read_numbers(value, 1, &options->tolerance) && options->tolerance > 0;
-    if (!strcmp(name, "--t-end")) return read_numbers(value, 1, &command->t_end);
-    if (!strcmp(name, "--threads")) return (options->threads = atoi(value)) > 0;
-    if (!strcmp(name, "--probe") && command->probes < NS_MOST_PROBES)
-        return read_numbers(value, model->dimension, command->probe[command->probes++]);
-    for (int i = 0; i < model->parameters && !strcmp(name, "--param"); i++) {
-        size_t length = strlen(model->parameter[i].name);
-        if (!strncmp(value, model->parameter[i].name, length) && value[length] == '=')
-            return read_numbers(value + length + 1, 1, &command->parameters[i]);
+static bool parse_positive(const char *text, double *value) {
+    return parse_numbers(text, 1, value) && *value > 0 && isfinite(*value);
+}
+
+static bool scan_mesh(const char **text, int dimension, int *cells, ns_fault *fault) {
+    int axes = 0;
+    for (bool more = true; more; *text += more) {
+        int count = 0;
+        if (!scan_count(text, MOST_CELLS, &count)) return false;
+        for (int axis = axes++; axis < NS_AXES; axis++) cells[axis] = axis < dimension ? count : 1;
+        more = tolower((unsigned char)**text) == 'x';
+    }
+    if (axes == 1 || axes == dimension) return true;
+    ns_blame(fault, NS_BAD_INPUT, "--cells gives %d axes, but the problem has %d; write it as %s",
+             axes, dimension, ns_cells_word(dimension, (int[]){16, 24, 32}).text);
+    return false;
+}
+
+READER(read_cells) {
+    for (command->meshes = 0; command->meshes < NS_MOST_MESHES; value++) {
+        if (!scan_mesh(&value, command->model->dimension, command->cells[command->meshes++], fault))
+            return false;
+        if (*value != ',') return !*value;
+    }
+    ns_blame(fault, NS_BAD_INPUT, "--cells lists more than %d meshes; give fewer", NS_MOST_MESHES);
+    return false;
+}
+
+READER(read_parameter) {
+    const ns_model *model = command->model;
+    size_t length = strcspn(value, "=");
+    if (!value[length]) return false;
+    for (int i = 0; i < model->parameters; i++)
+        if (strlen(model->parameter[i].name) == length &&
+            strncmp(value, model->parameter[i].name, length) == 0)
+            return parse_numbers(value + length + 1, 1, &command->parameter[i]) &&
+                   isfinite(command->parameter[i]);
+    ns_blame(fault, NS_BAD_INPUT, "--param: the spec has no parameter '%.*s'; %s",
+             length < 100 ? (int)length : 100, value,
+             model->parameters ? "it has" : "declare one with param(\"name\", default)");
+    for (int i = 0; i < model->parameters; i++) {
+        size_t used = strlen(fault->text);
+        snprintf(fault->text + used, sizeof fault->text - used, "%s %s", i ? "," : "",
+                 model->parameter[i].name);
     }
     return false;
 }
 
-ns_status ns_parse_command(const ns_model *model, int argc, char **argv, ns_command *command) {
-    *command = (ns_command){.t_end = (double)NAN, .options.parameters = command->parameters};
-    for (int i = 0; i < model->parameters; i++) command->parameters[i] = model->parameter[i].value;
-    for (; command->meshes < model->meshes && command->meshes < NS_MOST_MESHES; command->meshes++)
-        memcpy(command->cells[command->meshes], model->cells[command->meshes],
-               sizeof command->cells[0]);
-    for (int i = 1; i < argc; i++) {
-        if (!strcmp(argv[i], "--json")) {
-            command->json = true;
-        } else if (i + 1 < argc && read_option(model, argv[i], argv[i + 1], command)) {
-            i++;
-        } else {
-            snprintf(command->message, sizeof command->message, "%s is not understood", argv[i]);
-            return NS_BAD_INPUT;
+READER(read_probe) {
+    int dimension = command->model->dimension;
+    if (parse_numbers(value, dimension, command->probe[command->probes++])) return true;
+    ns_blame(fault, NS_BAD_INPUT,
+             "--probe needs %.*s as plain numbers, not '%.100s'; repeat it for each point",
+             2 * dimension - 1, "X,Y,Z", value);
+    return false;
+}
+
+static bool choose_format(ns_command *command, ns_format format, ns_fault *fault) {
+    bool clash = command->format != NS_TEXT && (command->format == NS_JSON) != (format == NS_JSON);
+    if (clash) ns_blame(fault, NS_BAD_INPUT, "give --json or --table, not both");
+    command->format = format;
+    return !clash;
+}
+
+READER(read_table) {
+    static const char *const names[] = {"text", "csv", "markdown", "latex"};
+    for (ns_format format = NS_TEXT; format < NS_JSON; format++)
+        if (strcmp(value, names[format]) == 0) return choose_format(command, format, fault);
+    return false;
+}
+
+READER(read_output) {
+    command->output = value;
+    return ns_has_extension(value, ".csv") || ns_has_extension(value, ".nc");
+}
+
+READER(read_plot) {
+    command->plot = value;
+    return ns_has_extension(value, ".png") || ns_has_extension(value, ".svg") ||
+           ns_has_extension(value, ".pdf");
+}
+
+READER(read_json) { return choose_format(command, NS_JSON, fault); }
+READER(read_dt) { return parse_positive(value, &command->dt); }
+READER(read_tolerance) { return parse_positive(value, &command->tolerance); }
+READER(read_end) { return parse_numbers(value, 1, &command->t_end); }
+READER(read_every) { return parse_positive(value, &command->every); }
+READER(read_points) { return parse_count(value, MOST_POINTS, &command->points); }
+READER(read_threads) { return parse_count(value, MOST_THREADS, &command->threads); }
+READER(read_initial) { return *(command->initial = value); }
+READER(read_checkpoint) { return *(command->checkpoint = value); }
+READER(read_restart) { return *(command->restart = value); }
+READER(read_tag) { return *(command->tag = value) && !strchr(value, '/'); }
+READER(read_help) { return command->help = true; }
+READER(read_version) { return command->version = true; }
+
+typedef struct {
+    const char *name, *value; /* a flag has no value */
+    Reader *read;
+    const char *needs, *purpose;
+} Option;
+
+static const Option options[] = {
+    {"--cells", "N,N,...", read_cells, "whole numbers from 1 to 1000000000, as in 20,40,80",
+     "the meshes; several are a convergence study; 4x5x7 sets each axis"},
+    {"--dt", "X", read_dt, "a positive number", "take fixed steps of this size"},
+    {"--tolerance", "X", read_tolerance, "a positive number", "adapt the steps to this tolerance"},
+    {"--t-end", "X", read_end, "a number", "stop at this time"},
+    {"--param", "NAME=X", read_parameter, "a name and a finite number, as in alpha=0.5",
+     "set a parameter; repeatable"},
+    {"--initial", "FILE", read_initial, "a file's name",
+     "start from samples: coordinates, then fields"},
+    {"--json", NULL, read_json, NULL, "print one JSON object for each run"},
+    {"--table", "FORM", read_table, "text, csv, markdown or latex",
+     "print the results as text, csv, markdown or latex"},
+    {"--probe", "X[,Y[,Z]]", read_probe, "a point",
+     "report the final value at a point; repeatable"},
+    {"--output", "FILE", read_output, "a name that ends in .csv or .nc",
+     "write the solution on the last mesh, as .csv or .nc (NetCDF)"},
+    {"--every", "DT", read_every, "a positive number",
+     "write the output and the checkpoint every DT, not just at the end"},
+    {"--points", "N", read_points, "a whole number from 1 to 1000",
+     "output points along each cell or grid interval"},
+    {"--plot", "FILE", read_plot, "a name that ends in .png, .svg or .pdf",
+     "plot the solution, or a study's errors, as .png, .svg or .pdf"},
+    {"--checkpoint", "FILE", read_checkpoint, "a file's name",
+     "save the state at each output, at the end, and when interrupted"},
+    {"--restart", "FILE", read_restart, "a file's name",
+     "go on from a checkpoint, appending to the output"},
+    {"--tag", "TEXT", read_tag, "some text with no slash",
+     "put .TEXT before the extension of output, plot and checkpoint files"},
+    {"--threads", "N", read_threads, "a whole number from 1 to 1024", "OpenMP threads"},
+    {"--help", NULL, read_help, NULL, "print this"},
+    {"--version", NULL, read_version, NULL, "print the version"},
+};
+enum { OPTIONS = sizeof options / sizeof *options };
+
+static int edit_distance(const char *typed, size_t length, const char *name) {
+    int row[32];
+    size_t columns = strlen(name);
+    for (size_t j = 0; j <= columns; j++) row[j] = (int)j;
+    for (size_t i = 0; i < length; i++) {
+        int diagonal = row[0]++;
+        for (size_t j = 1; j <= columns; j++) {
+            int changed = diagonal + (tolower((unsigned char)typed[i]) != name[j - 1]);
+            int shifted = 1 + (row[j] < row[j - 1] ? row[j] : row[j - 1]);
+            diagonal = row[j];
+            row[j] = changed < shifted ? changed : shifted;
         }
     }
+    return row[columns];
+}
+
+/* NULL, with the fault set, if there is none of that name. */
+static const Option *find_option(const char *word, size_t length, ns_fault *fault) {
+    const Option *nearest = NULL;
+    int least = 4;
+    for (const Option *option = options; option < options + OPTIONS; option++) {
+        if (strlen(option->name) == length && strncmp(word, option->name, length) == 0)
+            return option;
+        int distance = edit_distance(word, length, option->name);
+        if (distance < least) least = distance, nearest = option;
+    }
+    if (nearest)
+        ns_blame(fault, NS_BAD_INPUT, "there is no option '%.100s'; did you mean %s?", word,
+                 nearest->name);
+    else
+        ns_blame(fault, NS_BAD_INPUT, "there is no option '%.100s'; --help lists them", word);
+    return NULL;
+}
+
+/* Reads "--name", "--name value" or "--name=value" at *index, and moves past it. */
+static ns_status read_option(ns_command *command, int argc, char **argv, int *index,
+                             ns_fault *fault) {
+    const char *word = argv[(*index)++];
+    if (strcmp(word, "-h") == 0) word = "--help";
+    size_t length = strcspn(word, "=");
+    const Option *option = find_option(word, length, fault);
+    if (!option) return NS_BAD_INPUT;
+    const char *value = word[length] ? word + length + 1 : NULL;
+    if (value && !option->value)
+        return ns_blame(fault, NS_BAD_INPUT, "%s takes no value", option->name);
+    if (!value && option->value) {
+        if (*index == argc || strncmp(argv[*index], "--", 2) == 0)
+            return ns_blame(fault, NS_BAD_INPUT, "%s needs a value: %s", option->name,
+                            option->needs);
+        value = argv[(*index)++];
+    }
+    if (value)
+        ns_blame(fault, NS_BAD_INPUT, "%s needs %s, not '%.200s'", option->name, option->needs,
+                 value);
+    return option->read(command, value, fault) ? NS_OK : NS_BAD_INPUT;
+}
+
+static bool same_path(const char *one, const char *other) {
+    return one && other && strcmp(one, other) == 0;
+}
+
+static ns_status check_together(const ns_command *command, ns_fault *fault) {
+    if (command->dt > 0 && command->tolerance > 0)
+        return ns_blame(fault, NS_BAD_INPUT,
+                        "give --dt for fixed steps or --tolerance for adaptive ones, not both");
+    if (same_path(command->checkpoint, command->output) ||
+        same_path(command->checkpoint, command->plot) ||
+        same_path(command->checkpoint, command->initial))
+        return ns_blame(fault, NS_BAD_INPUT,
+                        "%.200s is the checkpoint and another file too; give each its own name",
+                        command->checkpoint);
     return NS_OK;
+}
+
+ns_status ns_parse_command(const ns_model *model, int argc, char **argv, ns_command *command,
+                           ns_fault *fault) {
+    *command = (ns_command){.model = model, .t_end = (double)NAN};
+    command->parameter = calloc((size_t)model->parameters + 1, sizeof *command->parameter);
+    command->probe = calloc((size_t)argc + 1, sizeof *command->probe);
+    if (!command->parameter || !command->probe) return ns_no_memory(fault);
+    for (int i = 0; i < model->parameters; i++) command->parameter[i] = (double)NAN;
+    for (int index = 1; index < argc;) NS_TRY(read_option(command, argc, argv, &index, fault));
+    return check_together(command, fault);
+}
+
+void ns_command_release(ns_command *command) {
+    free(command->parameter);
+    free(command->probe);
+}
+
+void ns_print_help(FILE *out, const ns_model *model) {
+    fprintf(out, "usage: %s [OPTION]...\n\nSolves for", model->name);
+    for (int f = 0; f < model->fields; f++)
+        fprintf(out, "%s %s", f ? "," : "", model->field[f].name);
+    fprintf(out, " in %dD: %s.\n\nOptions, which override the spec:\n", model->dimension,
+            model->summary);
+    for (const Option *option = options; option < options + OPTIONS; option++)
+        fprintf(out, "  %-19s%s\n",
+                ns_word_of("%s %s", option->name, option->value ? option->value : "").text,
+                option->purpose);
+    fputs(model->parameters ? "\nParameters, with their defaults:\n"
+                            : "\nThe spec has no parameters.\n",
+          out);
+    for (int i = 0; i < model->parameters; i++)
+        fprintf(out, "  %s = %s\n", model->parameter[i].name,
+                ns_number_word(model->parameter[i].value).text);
+    fputs("\nExit status: 0 done, 1 the surroundings failed, 2 bad input, 3 a run diverged,\n"
+          "128 + signal interrupted.\n",
+          out);
 }

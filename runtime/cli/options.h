@@ -1,19 +1,38 @@
 /* A solver's command line. */
 #pragma once
 
-#include "nullstep/space.h"
+#include "io/fault.h"
 
-enum { NS_MOST_MESHES = 64, NS_MOST_PROBES = 1024, NS_MOST_PARAMETERS = 256 };
+#include <stdio.h>
 
+enum { NS_MOST_MESHES = 256 };
+
+typedef enum { NS_TEXT, NS_CSV, NS_MARKDOWN, NS_LATEX, NS_JSON } ns_format;
+
+/* What was not given is zero, unless it says otherwise. The paths point into the arguments. */
 typedef struct {
-    ns_options options;
-    int meshes, probes;
+    const ns_model *model;
+    int meshes;
     int cells[NS_MOST_MESHES][NS_AXES];
-    double probe[NS_MOST_PROBES][NS_AXES];
-    double parameters[NS_MOST_PARAMETERS];
-    double t_end; /* NaN for the spec's */
-    bool json;
-    char message[NS_MESSAGE];
+    double dt, tolerance;
+    double t_end;      /* NaN if not given */
+    double *parameter; /* each NaN if not given */
+    int threads;
+
+    ns_format format;
+    int probes;
+    double (*probe)[NS_AXES];
+
+    const char *output, *plot, *initial, *checkpoint, *restart;
+    const char *tag;
+    double every;
+    int points;
+    bool help, version;
 } ns_command;
 
-ns_status ns_parse_command(const ns_model *model, int argc, char **argv, ns_command *command);
+/* Release the command whatever the status. */
+ns_status ns_parse_command(const ns_model *model, int argc, char **argv, ns_command *command,
+                           ns_fault *fault);
+void ns_command_release(ns_command *command);
+
+void ns_print_help(FILE *out, const ns_model *model);

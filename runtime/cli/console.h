@@ -1,0 +1,34 @@
+/* What the user sees and does while a solver runs: warnings, progress and signals. */
+#pragma once
+
+#include "cli/options.h"
+
+#include <stdint.h>
+
+enum { NS_KINDS_OF_WARNING = 32 };
+
+typedef struct {
+    const char *name;
+    bool terminal, showing;
+    double t_start, t_end;
+    double started, shown; /* on the clock */
+    int warnings;
+    uint64_t warned[NS_KINDS_OF_WARNING];
+} ns_console;
+
+/* Seconds, from some fixed moment. */
+double ns_clock(void);
+
+/* From now on SIGINT and SIGTERM stop the run between steps. */
+void ns_catch_signals(void);
+/* Zero if none has come. */
+int ns_caught_signal(void);
+
+/* Sends a solver's warnings and progress to the console, and lets signals interrupt it. */
+void ns_console_attach(ns_console *console, const char *name, ns_options *options);
+/* Starts the clock by which the time left is estimated. */
+void ns_console_start(ns_console *console, double t_start, double t_end);
+/* Wipes the line of progress. */
+void ns_console_clear(ns_console *console);
+/* Prints "name: kind: message". */
+void ns_console_say(ns_console *console, const char *kind, const char *message);

@@ -1,0 +1,65 @@
+/* The lines above a table, which say what is run. */
+#include "cli/result.h"
+#include "io/words.h"
+
+static void print_a1(FILE *out, const ns_solver *solver, int f) {
+    const ns_field *field = &solver->space->model->field[f];
+    const ns_settings *settings = &solver->settings;
+    fputs(ns_a1_name(field->form), out);
+    if (field->form == NS_A1_NONE) fputs(" (fully explicit)", out);
+    if (field->form == NS_A1_LINEAR) fputs(" (the linear terms are implicit)", out);
+    if (field->form == NS_A1_GIVEN && field->varies) fputs(" as a function of position", out);
+    if (field->form == NS_A1_GIVEN && !field->varies)
+        fprintf(out, " as %g", solver->space->level[f]);
+    if (field->form == NS_A1_MOLLIFIED)
+        fprintf(out, " (c0 = %g, delta = %g)", settings->c0[f], settings->delta[f]);
+    if (field->form > NS_A1_GIVEN) fprintf(out, ", a0 = %g", settings->a0[f]);
+}
+
+static void print_stepping(FILE *out, const ns_solver *solver) {
+    const ns_space *space = solver->space;
+    const ns_tableau *tableau = space->model->tableau;
+    fprintf(out, "  tableau     %s (order %d), ", tableau->name, tableau->order);
+    if (solver->adaptive) {
+        fprintf(out, "adaptive steps with tolerance %g\n", solver->settings.tolerance);
+    } else if (space->options.dt > 0) {
+        fprintf(out, "dt = %g\n", space->options.dt);
+    } else {
+        /* The spec's step may depend on the mesh and the time. */
+        ns_point at = space->at;
+        double dt = 0, finer = 0, later = 0;
+        at.t = ns_time(solver);
+        space->model->step(&at, &dt);
+        at.t += 1;
+        space->model->step(&at, &later);
+        at.t = ns_time(solver), at.h /= 2, at.cells *= 2;
+        space->model->step(&at, &finer);
+        fprintf(out, "dt = %g%s", dt, later != dt ? " at first" : "");
+        if (finer != dt) fprintf(out, " where h = %g", space->at.h);
+        fputc('\n', out);
+    }
+}
+
+void ns_print_header(FILE *out, const ns_solver *solver, double t_end) {
+    const ns_model *model = solver->space->model;
+    fputs(model->name, out);
+    if (*model->variant) fprintf(out, " [%s]", model->variant);
+    fprintf(out, ", from t = %.10g to %.10g%s\n", ns_time(solver), t_end,
+            solver->settings.steady > 0 ? " or a steady state" : "");
+    fprintf(out, "  space       %s\n", model->summary);
+    const char *label = "a1";
+    for (int f = 0; f < model->fields; f++) {
+        if (model->field[f].constrained) continue;
+        fprintf(out, "  %-12s", label);
+        if (model->fields > 1) fprintf(out, "%s: ", model->field[f].name);
+        print_a1(out, solver, f);
+        fputc('\n', out);
+        label = "";
+    }
+    print_stepping(out, solver);
+    for (int i = 0; i < model->parameters; i++)
+        fprintf(out, "%s%s = %s%s", i ? ", " : "  parameters  ", model->parameter[i].name,
+                ns_number_word(solver->parameter[i]).text, i + 1 < model->parameters ? "" : "\n");
+    fputc('\n', out);
+    fflush(out);
+}

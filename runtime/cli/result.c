@@ -1,0 +1,108 @@
+#include "cli/result.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { SCATTER = 2000 };
+
+/* Meshes are compared at evenly scattered points, which line up with none of them. */
+static void compare_with_last(ns_study *study, ns_solver *solver, ns_result *result) {
+    static const double stride[NS_AXES] = {0.6180339887498949, 0.4142135623730951,
+                                           0.7320508075688772};
+    const ns_box *domain = &solver->space->domain;
+    int fields = study->command->model->fields;
+    double squares[NS_MAX_FIELDS] = {0};
+    for (int n = 0; n < SCATTER; n++) {
+        double x[NS_AXES], values[NS_MAX_FIELDS] = {0};
+        for (int axis = 0; axis < NS_AXES; axis++)
+            x[axis] = domain->low[axis] +
+                      (domain->high[axis] - domain->low[axis]) * fmod((n + 1) * stride[axis], 1);
+        ns_evaluate(solver, x, values);
+        for (int f = 0; f < fields; f++) squares[f] += pow(values[f] - study->scatter[n][f], 2);
+        memcpy(study->scatter[n], values, sizeof values);
+    }
+    if (result == study->run || result[-1].status != NS_OK) return;
+    for (int f = 0; f < fields; f++) result->change[f] = sqrt(squares[f] / SCATTER);
+}
+
+ns_status ns_study_add(ns_study *study, ns_solver *solver, ns_status status, double seconds,
+                       bool compare, ns_fault *fault) {
+    const ns_command *command = study->command;
+    ns_space *space = solver->space;
+    ns_result *longer = realloc(study->run, (size_t)(study->runs + 1) * sizeof *longer);
+    if (!longer) return ns_no_memory(fault);
+    study->run = longer;
+    ns_result *result = &longer[study->runs];
+    *result = (ns_result){
+        .status = status,
+        .t = ns_time(solver),
+        .steps = solver->progress.steps,
+        .rejected = solver->progress.rejected,
+        .seconds = seconds,
+        .tableau = space->model->tableau->name,
+        .probe = calloc((size_t)command->probes + 1, sizeof *result->probe),
+        .integral = calloc((size_t)space->model->integrals + 1, sizeof *result->integral),
+    };
+    if (compare && !study->scatter) study->scatter = calloc(SCATTER, sizeof *study->scatter);
+    if (!result->probe || !result->integral || (compare && !study->scatter)) {
+        free(result->probe);
+        free(result->integral);
+        return ns_no_memory(fault);
+    }
+    study->runs++;
+    study->may_stop_early = solver->settings.steady > 0;
+    memcpy(result->cells, space->options.cells, sizeof result->cells);
+    ns_measure(solver, result->measures);
+    for (int p = 0; p < command->probes; p++)
+        ns_evaluate(solver, command->probe[p], result->probe[p]);
+    if (space->model->integrals)
+        space->ops->integrals(space, result->t, solver->state, result->integral);
+    for (int f = 0; f < NS_MAX_FIELDS; f++) result->change[f] = (double)NAN;
+    if (compare) compare_with_last(study, solver, result);
+    return NS_OK;
+}
+
+void ns_study_release(ns_study *study) {
+    for (int r = 0; r < study->runs; r++) {
+        free(study->run[r].probe);
+        free(study->run[r].integral);
+    }
+    free(study->run);
+    free(study->scatter);
+}
+
+double ns_study_error(const ns_study *study, int run, int field, ns_error_kind kind) {
+    const ns_result *result = &study->run[run];
+    const ns_measures *measures = &result->measures[field];
+    if (result->status != NS_OK ||
+        study->command->model->field[field].has_exact == (kind == NS_CHANGE))
+        return (double)NAN;
+    return (double[]){measures->l1, measures->l2, measures->linf, result->change[field]}[kind];
+}
+
+double ns_study_resolution(const ns_study *study, int run) {
+    int dimension = study->command->model->dimension;
+    double cells = 1;
+    for (int axis = 0; axis < dimension; axis++) cells *= study->run[run].cells[axis];
+    return pow(cells, 1.0 / dimension);
+}
+
+static double refinement(const ns_study *study, int run) {
+    return log(ns_study_resolution(study, run) / ns_study_resolution(study, run - 1));
+}
+
+double ns_study_order(const ns_study *study, int run, int field, ns_error_kind kind) {
+    if (run < (kind == NS_CHANGE ? 2 : 1)) return (double)NAN;
+    /* Changes fall as errors do only if the meshes are refined at a steady rate. */
+    if (kind == NS_CHANGE && fabs(refinement(study, run - 1) / refinement(study, run) - 1) > 0.05)
+        return (double)NAN;
+    double order =
+        log(ns_study_error(study, run - 1, field, kind) / ns_study_error(study, run, field, kind)) /
+        refinement(study, run);
+    return isfinite(order) ? order : (double)NAN;
+}
+
+const char *ns_status_name(ns_status status) {
+    if (status == NS_OK) return "ok";
+    return status == NS_INTERRUPTED ? "interrupted" : "diverged";
+}

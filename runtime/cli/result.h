@@ -1,0 +1,47 @@
+/* What is kept of a run on one mesh, and the forms in which it is printed. */
+#pragma once
+
+#include "cli/options.h"
+#include "core/measure.h"
+
+typedef struct {
+    int cells[NS_AXES];
+    ns_status status;
+    double t, steps, rejected, seconds;
+    const char *tableau;
+    ns_measures measures[NS_MAX_FIELDS];
+    double change[NS_MAX_FIELDS];   /* the rms difference from the mesh before; NaN if unknown */
+    double (*probe)[NS_MAX_FIELDS]; /* by probe, then by field */
+    double *integral;
+} ns_result;
+
+typedef struct {
+    const ns_command *command;
+    int runs;
+    ns_result *run;
+    bool may_stop_early;              /* at a steady state */
+    double (*scatter)[NS_MAX_FIELDS]; /* the last solution, where meshes are compared */
+} ns_study;
+
+/* Measures the solver's state as the next run. `compare` asks for the change between meshes. */
+ns_status ns_study_add(ns_study *study, ns_solver *solver, ns_status status, double seconds,
+                       bool compare, ns_fault *fault);
+void ns_study_release(ns_study *study);
+
+typedef enum { NS_L1, NS_L2, NS_LINF, NS_CHANGE } ns_error_kind;
+
+/* NaN if it is unknown, or the run did not end. */
+double ns_study_error(const ns_study *study, int run, int field, ns_error_kind kind);
+/* From the run before to this one; NaN if they do not show one. */
+double ns_study_order(const ns_study *study, int run, int field, ns_error_kind kind);
+/* The cells along an axis; their geometric mean, if the axes differ. */
+double ns_study_resolution(const ns_study *study, int run);
+
+const char *ns_status_name(ns_status status);
+
+/* header.c: the method, with all that was chosen for the user. */
+void ns_print_header(FILE *out, const ns_solver *solver, double t_end);
+/* json.c */
+void ns_print_json(FILE *out, const ns_command *command, const ns_result *result);
+/* table.c: in the command's format. */
+ns_status ns_print_table(FILE *out, const ns_study *study, ns_fault *fault);

@@ -1,0 +1,54 @@
+#include "io/words.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+ns_word ns_word_of(const char *format, ...) {
+    ns_word word;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(word.text, sizeof word.text, format, arguments);
+    va_end(arguments);
+    return word;
+}
+
+ns_word ns_number_word(double value) {
+    for (int digits = 15; digits < 17; digits++) {
+        ns_word word = ns_word_of("%.*g", digits, value);
+        if (strtod(word.text, NULL) == value) return word;
+    }
+    return ns_word_of("%.17g", value);
+}
+
+ns_word ns_cells_word(int dimension, const int *cells) {
+    ns_word word = ns_word_of("%d", cells[0]);
+    for (int axis = 1; axis < dimension; axis++) word = ns_word_of("%sx%d", word.text, cells[axis]);
+    return word;
+}
+
+const char *ns_a1_name(ns_a1_form form) {
+    switch (form) {
+    case NS_A1_NONE: return "none";
+    case NS_A1_LINEAR: return "linear";
+    case NS_A1_JACOBIAN: return "jacobian";
+    case NS_A1_GIVEN: return "given";
+    case NS_A1_CONSTANT: return "constant";
+    case NS_A1_POINTWISE: return "pointwise";
+    case NS_A1_STEP_MAX: return "step_max";
+    case NS_A1_MOLLIFIED: return "mollified";
+    case NS_A1_ENVELOPE: return "envelope";
+    }
+    return "";
+}
+
+bool ns_is_spectral(const ns_model *model) {
+    return strcmp(model->space, "fourier") == 0 || strcmp(model->space, "chebyshev") == 0;
+}
+
+bool ns_has_extension(const char *path, const char *extension) {
+    const char *dot = strrchr(path, '.');
+    return dot && strcasecmp(dot, extension) == 0;
+}

@@ -1,0 +1,22 @@
+/* Short texts that messages, tables and files share. */
+#pragma once
+
+#include "nullstep/model.h"
+
+typedef struct {
+    char text[96];
+} ns_word;
+
+ns_word ns_word_of(const char *format, ...) __attribute__((format(printf, 1, 2)));
+/* With no more digits than it takes to read the same number back. */
+ns_word ns_number_word(double value);
+/* As "40" or "4x5x7". */
+ns_word ns_cells_word(int dimension, const int *cells);
+
+/* As the spec has it, such as "pointwise"; or "linear" or "given". */
+const char *ns_a1_name(ns_a1_form form);
+/* Whether the space has one grid of points, rather than cells. */
+bool ns_is_spectral(const ns_model *model);
+
+/* In any letter case. */
+bool ns_has_extension(const char *path, const char *extension);
