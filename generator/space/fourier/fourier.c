@@ -1,6 +1,136 @@
-#include "space/program.h"
+/* Fourier collocation in any dimension: each operation of the space becomes a pipeline. */
+#include "space/fourier/lowering.h"
+
+#include "base/text.h"
+
+/* Keys that only choose among the methods of another space are ignored, so that changing `space`
+ * is enough. These two ask for something that the user would not get. */
+static void check_keys(const Problem *problem) {
+    for (int axis = 0; axis < problem->dimension; axis++)
+        if (problem->mesh[axis].mapping || problem->mesh[axis].pattern.count)
+            fail_input(place_of(problem, "mesh"),
+                       "mesh: Fourier points are equally spaced; remove mesh, or use space = "
+                       "\"ldg\"");
+    if (problem->limiter != LIMITER_NONE)
+        fail_input(place_of(problem, "limiter"),
+                   "limiter: it works cell by cell, and Fourier modes have no cells; remove "
+                   "limiter, or use space = \"ldg\"");
+}
+
+static Pipeline rate_pipeline(Fourier *fourier, Heading *heading) {
+    const Problem *problem = fourier->problem;
+    Expr *rate[MAX_FIELDS];
+    for (int f = 0; f < problem->fields.count; f++) {
+        const Field *field = &problem->fields.item[f];
+        rate[f] = field->constrained ? number(problem->graph, 0)
+                                     : with_samples(fourier, add(field->equation, field->source),
+                                                    &heading->samples);
+    }
+    return pipeline_create(&fourier->spectra, (Request){rate, problem->fields.count});
+}
+
+/* Whether c can be formed from what the rate's first pass brings to the grid. */
+static bool can_share(const Pipeline *rate, const Pipeline *both) {
+    return both->passes == 1 && both->values.count == rate->values.count && rate->values.count > 0;
+}
+
+/* Writes the rate too, as the two may share their transforms. */
+static void put_rate_and_coefficient(Fourier *fourier, Value *file) {
+    const Scheme *scheme = fourier->program->scheme;
+    int fields = fourier->problem->fields.count;
+    Heading rate_heading = {"rate", "The right-hand side F", STORE_SCALED};
+    Heading heading = {"coefficient", "The coefficient c of the highest derivative", STORE_GRID};
+    Pipeline rate = rate_pipeline(fourier, &rate_heading);
+    Expr *c[MAX_FIELDS];
+    bool any = false, moves = false;
+    for (int f = 0; f < fields; f++) {
+        Expr *own = scheme->stabiliser[f].coefficient;
+        c[f] =
+            own ? with_samples(fourier, own, &heading.samples) : number(fourier->problem->graph, 0);
+        any |= own != NULL;
+        moves |= has_fields(c[f]);
+    }
+    Pipeline coefficient =
+        pipeline_create(&fourier->spectra, (Request){c, fields, .to_grid = true, .after = &rate});
+    if (moves && can_share(&rate, &coefficient) && !heading.samples.count &&
+        !rate_heading.samples.count) {
+        heading.shares = "rate";
+        coefficient.products.count = 0;
+        EACH (value, rate.values) value->kept |= value->pass == 0;
+    } else {
+        coefficient = pipeline_create(&fourier->spectra, (Request){c, fields, .to_grid = true});
+    }
+    for (int f = 0; f < fields; f++)
+        if (!scheme->stabiliser[f].coefficient) coefficient.outputs.item[f] = NULL;
+    put_pipeline(fourier, rate_heading, &rate);
+    if (any) put_pipeline(fourier, heading, &coefficient);
+    put_flag(file, "has_coefficient", any);
+    put_flag(file, "shares_values", heading.shares != NULL);
+}
+
+/* L is diagonal, so a solve is a division. Its kernel finds the shift in `scale`. */
+static void put_stabiliser(Fourier *fourier) {
+    const Scheme *scheme = fourier->program->scheme;
+    Graph *graph = fourier->problem->graph;
+    int fields = fourier->problem->fields.count;
+    Expr *term[MAX_FIELDS], *field[MAX_FIELDS],
+        *shift = named_symbol(graph, SYM_SCALAR, "scale", 0);
+    Multiplier inverse[MAX_FIELDS];
+    for (int f = 0; f < fields; f++) {
+        term[f] = scheme->stabiliser[f].term ? scheme->stabiliser[f].term : number(graph, 0);
+        field[f] = symbol(graph, SYM_FIELD, f);
+        Multiplier shifted;
+        if (!operator_symbol(fourier, subtract(field[f], multiply(shift, term[f])), f, &shifted))
+            fail_surroundings("internal error: the stabiliser is not diagonal in Fourier modes");
+        inverse[f] = reciprocal(shifted);
+    }
+    Pipeline apply = pipeline_create(&fourier->spectra, (Request){term, fields});
+    put_pipeline(fourier, (Heading){"apply", "The stabiliser L", STORE_SCALED}, &apply);
+    Pipeline solve = pipeline_create(&fourier->spectra, (Request){field, fields, .times = inverse});
+    for (int f = 0; f < fields; f++)
+        if (is_number(term[f], 0)) solve.outputs.item[f] = NULL;
+    put_pipeline(fourier, (Heading){"solve", "The inverse of I - scale L, in place"}, &solve);
+}
+
+static void put_steady(Fourier *fourier, Value *file) {
+    ExprList steady = fourier->spectra.steady;
+    put_number(file, "steady_count", steady.count);
+    if (!steady.count) return;
+    Pipeline pipeline =
+        pipeline_create(&fourier->spectra, (Request){steady.item, steady.count, .runs_once = true});
+    Heading heading = {"steady", "Terms that depend on position alone, found once",
+                       .runs_once = true};
+    put_pipeline(fourier, heading, &pipeline);
+}
+
+static void put_flags(Value *file, const char *key, FlagList flags) {
+    Value *list = put_table(file, key);
+    EACH (flag, flags) put_flag(list, NULL, *flag);
+}
 
 void lower_fourier(Program *program) {
-    fail_input(place_of(program->scheme->problem, "space"),
-               "this space is not available; use \"ldg\" or \"sv\" in 1D");
+    const Problem *problem = program->scheme->problem;
+    check_keys(problem);
+    Value *file = add_file(program, "kernels.c", "fourier/kernels.c.in");
+    Fourier fourier = {program, problem, .spectra = {problem}, .fixed = {"fixed"}};
+    fourier.pipelines = put_table(file, "pipelines");
+    fourier.samples = put_table(file, "samples");
+
+    put_rate_and_coefficient(&fourier, file);
+    put_stabiliser(&fourier);
+    put_constraints(&fourier, file);
+    Value *integrands = put_table(file, "integrands"), *names = put_table(file, "modes_names");
+    EACH (integral, problem->integrals)
+        put_number(integrands, NULL, mean_sample(&fourier, integral->integrand)->index);
+    put_steady(&fourier, file);
+    put_fixed_table(&fourier, file);
+    put_flags(file, "keeps_value", fourier.keeps_value);
+    put_flags(file, "keeps_product", fourier.keeps_product);
+    for (int f = 0; f < problem->fields.count; f++) put_text(names, NULL, modes_name(problem, f));
+    assign(put_kernel(file, "dealias", KERNEL_POINT), problem->dealias, "out[0]");
+
+    PUSH(program->arena, program->libraries, "-lfftw3_threads");
+    PUSH(program->arena, program->libraries, "-lfftw3");
+    program->summary =
+        is_number(problem->dealias, 1) ? "Fourier collocation" : "Fourier collocation, dealiased";
 }

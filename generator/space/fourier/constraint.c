@@ -1,0 +1,98 @@
+/* Constraints, each as A phi = b. Both sides are divided by an operator with constant coefficients:
+ * by A itself if it is one, which leaves nothing to solve. */
+#include "space/fourier/lowering.h"
+
+#include "base/text.h"
+#include "expr/jets.h"
+#include "expr/tangent.h"
+
+bool operator_symbol(Fourier *fourier, Expr *linear, int field, Multiplier *symbol) {
+    Expr *zero = number(linear->graph, 0);
+    TermList terms = terms_of(&fourier->spectra.terms, linear);
+    *symbol = (Multiplier){zero, zero};
+    EACH (term, terms) {
+        if (!is_symbol(term->atom, SYM_FIELD) || term->atom->index != field) return false;
+        Multiplier part = multiplier_of(fourier->problem, *term);
+        symbol->real = add(symbol->real, part.real);
+        symbol->imaginary = add(symbol->imaginary, part.imaginary);
+    }
+    return true;
+}
+
+static Expr *squared_size(Multiplier a) {
+    Expr *square = multiply(a.real, a.real);
+    return add(square, multiply(a.imaginary, a.imaginary));
+}
+
+Multiplier reciprocal(Multiplier a) {
+    Expr *one = number(a.real->graph, 1);
+    if (is_number(a.imaginary, 0)) return (Multiplier){divide(one, a.real), a.imaginary};
+    Expr *share = divide(one, squared_size(a)), *real = multiply(a.real, share);
+    return (Multiplier){real, scale(-1, multiply(a.imaginary, share))};
+}
+
+/* Modes that neither the operator nor any derivative sees are made zero: so a floating field has
+ * no mean, and a uniform background makes up for a net source. */
+static Multiplier inverse_of(const Problem *problem, Multiplier symbol, bool floats) {
+    Expr *zero = number(problem->graph, 0), *size = floats ? zero : squared_size(symbol);
+    for (int axis = 0; axis < problem->dimension; axis++)
+        size = add(size, raised(wavenumber(problem, axis), 2));
+    Expr *seen = binary(OP_LESS, zero, size);
+    Multiplier inverse = reciprocal(symbol);
+    inverse.real = where(seen, inverse.real, zero);
+    inverse.imaginary = where(seen, inverse.imaginary, zero);
+    return inverse;
+}
+
+/* The even derivatives of the operator, with the mean sizes of their coefficients. */
+static Multiplier preconditioner(Fourier *fourier, Expr *linear, int field, ExprList *samples) {
+    Expr *expanded = expand(linear), *zero = number(linear->graph, 0), *sum = zero;
+    ExprList jets = symbols_in(expanded, SYM_JET);
+    EACH (item, jets) {
+        bool even = (*item)->index == field;
+        for (int axis = 0; axis < MAX_AXES; axis++) even &= jet_count(*item, axis) % 2 == 0;
+        if (!even) continue;
+        Expr *size = unary(OP_ABS, partial(expanded, *item));
+        if (!is_uniform(size)) size = mean_sample(fourier, size);
+        size = scale(jet_order(*item) % 4 ? -1 : 1, with_samples(fourier, size, samples));
+        sum = add(sum, multiplier_of(fourier->problem, (Term){NULL, *item, size}).real);
+    }
+    return (Multiplier){sum, zero};
+}
+
+static Expr *seed_field(Expr *e, void *field) { return e == field ? e : NULL; }
+
+static void put_constraint(Fourier *fourier, int f, Value *entry) {
+    const Problem *problem = fourier->problem;
+    const Field *own = &problem->fields.item[f];
+    Arena *arena = fourier->program->arena;
+    Expr *phi = symbol(problem->graph, SYM_FIELD, f), *residual = add(own->equation, own->source);
+    Expr *linear = tangent(residual, seed_field, phi);
+    Expr *right = scale(-1, substitute(residual, phi, number(problem->graph, 0)));
+
+    Heading heading = {format_text(arena, "constraint_%d", f), "The solution of a constraint"};
+    Multiplier symbol;
+    ExprList samples = {0};
+    bool direct = operator_symbol(fourier, with_samples(fourier, linear, &samples), f, &symbol);
+    if (direct) {
+        heading.samples = samples;
+    } else {
+        heading.purpose = "The preconditioned right-hand side of a constraint";
+        symbol = preconditioner(fourier, linear, f, &heading.samples);
+    }
+    Multiplier inverse = inverse_of(problem, symbol, constraint_floats(problem, f));
+    put_spectrum(fourier, heading, right, &inverse);
+    put_number(entry, "field", f);
+    put_flag(entry, "iterates", !direct);
+    if (direct) return;
+    heading = (Heading){format_text(arena, "operator_%d", f),
+                        "The preconditioned operator of a constraint"};
+    put_spectrum(fourier, heading, linear, &inverse);
+}
+
+void put_constraints(Fourier *fourier, Value *file) {
+    Value *constraints = put_table(file, "constraints");
+    for (int f = 0; f < fourier->problem->fields.count; f++)
+        if (fourier->problem->fields.item[f].constrained)
+            put_constraint(fourier, f, put_table(constraints, NULL));
+}

@@ -1,0 +1,138 @@
+/* Turns pipelines into kernels: two for each pass, one on modes and one on the grid. */
+#include "space/fourier/lowering.h"
+
+#include "base/text.h"
+
+#include <math.h>
+
+static Expr *as_fixed(Expr *e, void *context) {
+    (void)context;
+    return is_symbol(e, SYM_COORDINATE) ? named_symbol(e->graph, SYM_FIXED, "place", e->index)
+                                        : NULL;
+}
+
+/* A strip runs along x, so the other coordinates are numbers. */
+static Expr *as_coordinate(Expr *e, void *context) {
+    static const char *const names[] = {"x[row]", "y", "z"};
+    (void)context;
+    if (!is_symbol(e, SYM_COORDINATE) && !(is_symbol(e, SYM_FIXED) && same_text(e->name, "place")))
+        return NULL;
+    return named_symbol(e->graph, e->index ? SYM_SCALAR : SYM_LOCAL, names[e->index], 0);
+}
+
+static Expr *on_strip(Fourier *fourier, Expr *e, bool hoists) {
+    if (hoists) e = hoist_fixed(&fourier->fixed, rewrite(e, as_fixed, NULL));
+    return rewrite(e, as_coordinate, NULL);
+}
+
+void put_fixed_table(Fourier *fourier, Value *file) {
+    ExprList columns = fourier->fixed.columns;
+    Kernel *kernel = put_kernel(file, "fixed", KERNEL_ROW);
+    for (int i = 0; i < columns.count; i++)
+        assign(kernel, on_strip(fourier, columns.item[i], false), "fixed[row][%d]", i);
+    put_number(file, "fixed_columns", columns.count);
+}
+
+static void put_outputs(Fourier *fourier, Heading heading, ExprList outputs, Value *pass) {
+    Arena *arena = fourier->program->arena;
+    bool grid = heading.store == STORE_GRID;
+    Kernel *kernel = put_kernel(pass, grid ? "grid" : "modes", KERNEL_ROW);
+    for (int i = 0; i < outputs.count; i++) {
+        Expr *e = outputs.item[i];
+        const char *format = heading.store == STORE_SCALED ? "EMIT(%d, %%s);" : "OUT(%d) = %%s;";
+        if (e)
+            add_statement(arena, kernel, format_text(arena, format, i),
+                          grid ? on_strip(fourier, e, true) : e);
+    }
+}
+
+static void put_values(TransformList values, int index, bool shared, Value *pass) {
+    Value *slots = put_table(pass, "values");
+    Kernel *kernel = NULL;
+    for (int slot = 0; slot < values.count; slot++) {
+        if (values.item[slot].pass != index) continue;
+        put_number(slots, NULL, slot);
+        if (shared) continue;
+        if (!kernel) kernel = put_kernel(pass, "modes", KERNEL_ROW);
+        assign(kernel, values.item[slot].source, "%s", values.item[slot].result->name);
+    }
+}
+
+static void put_products(Fourier *fourier, Heading heading, TransformList products, int index,
+                         Value *pass) {
+    Value *slots = put_table(pass, "products");
+    Kernel *kernel = NULL;
+    for (int slot = 0; slot < products.count; slot++) {
+        const Transform *product = &products.item[slot];
+        if (product->pass != index) continue;
+        put_number(slots, NULL, slot);
+        if (!kernel) kernel = put_kernel(pass, "grid", KERNEL_ROW);
+        assign(kernel, on_strip(fourier, product->source, !heading.runs_once), "%s",
+               product->result->name);
+    }
+}
+
+static void note_kept(Arena *arena, FlagList *keeps, TransformList transforms) {
+    while (keeps->count < transforms.count) PUSH(arena, *keeps, false);
+    for (int slot = 0; slot < transforms.count; slot++)
+        keeps->item[slot] |= transforms.item[slot].kept;
+}
+
+void put_pipeline(Fourier *fourier, Heading heading, const Pipeline *pipeline) {
+    Value *entry = put_table(fourier->pipelines, NULL);
+    put_text(entry, "name", heading.name);
+    put_text(entry, "purpose", heading.purpose);
+    if (heading.shares) put_text(entry, "shares", heading.shares);
+    put_number(entry, "outputs", pipeline->outputs.count);
+    Value *samples = put_table(entry, "samples"), *passes = put_table(entry, "passes");
+    EACH (sample, heading.samples) put_number(samples, NULL, (*sample)->index);
+    for (int index = 0; index < pipeline->passes; index++) {
+        Value *pass = put_table(passes, NULL);
+        put_values(pipeline->values, index, heading.shares != NULL, pass);
+        put_products(fourier, heading, pipeline->products, index, pass);
+        if (index == pipeline->passes - 1) put_outputs(fourier, heading, pipeline->outputs, pass);
+    }
+    note_kept(fourier->program->arena, &fourier->keeps_value, pipeline->values);
+    note_kept(fourier->program->arena, &fourier->keeps_product, pipeline->products);
+}
+
+void put_spectrum(Fourier *fourier, Heading heading, Expr *e, const Multiplier *times) {
+    e = with_samples(fourier, e, &heading.samples);
+    Pipeline pipeline = pipeline_create(&fourier->spectra, (Request){&e, 1, .times = times});
+    put_pipeline(fourier, heading, &pipeline);
+}
+
+/* `point` is NULL for a mean. */
+static Expr *sample_of(Fourier *fourier, Expr *argument, Expr *point) {
+    Graph *graph = argument->graph;
+    int known = fourier->sampled.count;
+    int index = list_position(&fourier->sampled,
+                              value_at(argument, point ? point : number(graph, HUGE_VAL)));
+    if (index < known) return symbol(graph, SYM_SAMPLE, index);
+    Value *entry = put_table(fourier->samples, NULL);
+    if (point) assign(put_kernel(entry, "place", KERNEL_POINT), point, "out[0]");
+    Heading heading = {format_text(graph->arena, "sample_%d", index),
+                       point ? "The argument of an at()" : "What a mean is taken of"};
+    put_spectrum(fourier, heading, argument, NULL);
+    return symbol(graph, SYM_SAMPLE, index);
+}
+
+Expr *mean_sample(Fourier *fourier, Expr *e) { return sample_of(fourier, e, NULL); }
+
+static Expr *take_sample(Expr *e, void *context) {
+    Fourier *fourier = context;
+    if (!(e->uses & USES_AT)) return e;
+    if (e->op != OP_AT) return NULL;
+    if (fourier->problem->dimension > 1)
+        fail_input(equation_place(fourier->problem, 0),
+                   "at(e, x0) names a point of a line, but this problem is %dD; remove it",
+                   fourier->problem->dimension);
+    return sample_of(fourier, e->arg[0], e->arg[1]);
+}
+
+Expr *with_samples(Fourier *fourier, Expr *e, ExprList *needed) {
+    e = rewrite(e, take_sample, fourier);
+    ExprList samples = symbols_in(e, SYM_SAMPLE);
+    EACH (sample, samples) list_position(needed, *sample);
+    return e;
+}

@@ -1,0 +1,258 @@
+#include "space/fourier/pipeline.h"
+
+#include "base/text.h"
+#include "expr/jets.h"
+#include "space/program.h"
+
+enum { VALUE, PRODUCT, OTHER };
+
+typedef struct {
+    Spectra *spectra;
+    Request request;
+    Pipeline made;
+    ExprMap product_of; /* from an atom to the input that holds its spectrum */
+    Rewriter on_grid;
+    /* A sum of fields' derivatives goes to the grid as one value, unless each of them goes anyway.
+     */
+    bool all_go_alone;
+    ExprMap *alone;
+} Builder;
+
+Expr *wavenumber(const Problem *problem, int axis) {
+    static const char *const across[] = {"kx", "ky"}, *const along[] = {"kx[row]", "ky[row]",
+                                                                        "kz[row]"};
+    if (axis >= problem->dimension) return number(problem->graph, 0);
+    if (axis < problem->dimension - 1)
+        return named_symbol(problem->graph, SYM_SCALAR, across[axis], 0);
+    return named_symbol(problem->graph, SYM_LOCAL, along[axis], OTHER);
+}
+
+Multiplier multiplier_of(const Problem *problem, Term term) {
+    int order = jet_order(term.where);
+    Expr *size = scale(order % 4 < 2 ? 1 : -1, term.factor), *zero = number(problem->graph, 0);
+    for (int axis = 0; axis < MAX_AXES; axis++)
+        size = multiply(size, raised(wavenumber(problem, axis), jet_count(term.where, axis)));
+    return order % 2 ? (Multiplier){zero, size} : (Multiplier){size, zero};
+}
+
+const char *modes_name(const Problem *problem, int field) {
+    Arena *arena = problem->graph->arena;
+    return format_text(arena, "%s_hat",
+                       c_name(arena, problem->fields.item[field].name, "field_", field));
+}
+
+/* An input of kernels. If it holds a transform, `index` tells of which kind, and `part` its slot.
+ */
+static Expr *input(Graph *graph, const char *name, int kind, int slot) {
+    return graph_intern(graph, (Expr){.op = OP_SYMBOL,
+                                      .kind = SYM_LOCAL,
+                                      .name = format_text(graph->arena, "%s[row]", name),
+                                      .index = kind,
+                                      .part = slot});
+}
+
+static Expr *times_i(Expr *modes) {
+    Expr turned = *modes;
+    turned.name = format_text(modes->graph->arena, "ns_times_i(%s)", modes->name);
+    return graph_intern(modes->graph, turned);
+}
+
+static Transform *transform_in(Pipeline *pipeline, const Expr *input) {
+    if (input->index == OTHER) return NULL;
+    return &(input->index == VALUE ? &pipeline->values : &pipeline->products)->item[input->part];
+}
+
+/* The first pass in which a kernel can read this. */
+static int ready_in(const Pipeline *pipeline, const Expr *input) {
+    if (input->index == OTHER) return 0;
+    return input->index == VALUE ? pipeline->values.item[input->part].pass
+                                 : pipeline->products.item[input->part].pass + 1;
+}
+
+static int earliest_pass(const Pipeline *pipeline, Expr *e) {
+    ExprList inputs = symbols_in(e, SYM_LOCAL);
+    int pass = 0;
+    EACH (item, inputs)
+        if (ready_in(pipeline, *item) > pass) pass = ready_in(pipeline, *item);
+    return pass;
+}
+
+static void keep_until(Pipeline *pipeline, Expr *e, int pass) {
+    ExprList inputs = symbols_in(e, SYM_LOCAL);
+    EACH (item, inputs) {
+        Transform *transform = transform_in(pipeline, *item);
+        if (transform && ready_in(pipeline, *item) < pass) transform->kept = true;
+    }
+}
+
+static Expr *transformed(Pipeline *pipeline, int kind, Expr *source) {
+    Arena *arena = source->graph->arena;
+    TransformList *list = kind == VALUE ? &pipeline->values : &pipeline->products;
+    EACH (known, *list)
+        if (known->source == source) return known->result;
+    const char *name =
+        format_text(arena, "%s_%d", kind == VALUE ? "value" : "product", list->count);
+    Transform transform = {source, input(source->graph, name, kind, list->count),
+                           earliest_pass(pipeline, source)};
+    keep_until(pipeline, source, transform.pass);
+    PUSH(arena, *list, transform);
+    return transform.result;
+}
+
+static bool is_steady(const Builder *builder, const Expr *e) {
+    return !builder->request.runs_once && uses_only(e, USES_CONSTANTS | USES(SYM_COORDINATE));
+}
+
+/* Steady atoms are joined only by steady factors. */
+static TermList with_steady_spectra(Builder *builder, TermList terms) {
+    Graph *graph = builder->spectra->problem->graph;
+    TermList constant = {0}, result = {0};
+    EACH (term, terms) add_term(is_steady(builder, term->factor) ? &constant : &result, *term);
+    TermList joined = fewest_atoms(constant, &(ExprMap){0});
+    EACH (term, joined) add_term(&result, *term);
+    EACH (term, result) {
+        int index = list_position(&builder->spectra->steady, term->atom);
+        term->atom = input(graph, format_text(graph->arena, "steady_%d", index), OTHER, 0);
+    }
+    return result;
+}
+
+/* The same terms, with the inputs that hold the atoms' spectra in the place of the atoms. */
+static TermList with_spectra(Builder *builder, TermList terms) {
+    const Problem *problem = builder->spectra->problem;
+    Graph *graph = problem->graph;
+    TermList result = {0}, steady = {0}, moving = {0};
+    EACH (term, terms) {
+        Term copy = *term;
+        bool field = is_symbol(term->atom, SYM_FIELD);
+        if (field) copy.atom = input(graph, modes_name(problem, term->atom->index), OTHER, 0);
+        add_term(field ? &result : is_steady(builder, term->atom) ? &steady : &moving, copy);
+    }
+    steady = with_steady_spectra(builder, steady);
+    EACH (term, steady) add_term(&result, *term);
+    moving = fewest_atoms(moving, &builder->product_of);
+    EACH (term, moving) {
+        Expr *product =
+            transformed(&builder->made, PRODUCT, rewrite_with(&builder->on_grid, term->atom));
+        map_put(&builder->product_of, term->atom, product);
+        Expr *factor = multiply(named_symbol(graph, SYM_SCALAR, "share", 0), term->factor);
+        add_term(&result, (Term){product, term->where, factor});
+    }
+    return result;
+}
+
+static Multiplier complex_product(Multiplier a, Multiplier b) {
+    Expr *real = multiply(a.real, b.real), *imaginary = multiply(a.real, b.imaginary);
+    real = subtract(real, multiply(a.imaginary, b.imaginary));
+    return (Multiplier){real, add(imaginary, multiply(a.imaginary, b.real))};
+}
+
+/* One output, from terms whose atoms are inputs. */
+static Expr *spectrum(const Problem *problem, TermList terms, int output, const Multiplier *times) {
+    Expr *zero = number(problem->graph, 0), *total = zero;
+    ExprList inputs = {0};
+    EACH (term, terms)
+        if (term->where->index == output) list_position(&inputs, term->atom);
+    EACH (modes, inputs) {
+        Multiplier sum = {zero, zero};
+        EACH (term, terms) {
+            if (term->atom != *modes || term->where->index != output) continue;
+            Multiplier part = multiplier_of(problem, *term);
+            sum.real = add(sum.real, part.real);
+            sum.imaginary = add(sum.imaginary, part.imaginary);
+        }
+        if (times) sum = complex_product(sum, *times);
+        total = add(total, multiply(sum.real, *modes));
+        total = add(total, multiply(sum.imaginary, times_i(*modes)));
+    }
+    return total;
+}
+
+static Expr *jet_of(Term term) {
+    Expr made = *term.where;
+    made.index = term.atom->index;
+    return graph_intern(term.atom->graph, made);
+}
+
+static Expr *as_one_value(Builder *builder, TermList terms) {
+    if (terms.count == 1 && is_symbol(terms.item[0].atom, SYM_FIELD))
+        map_put(builder->alone, jet_of(terms.item[0]), builder->alone);
+    Expr *common = normalise_terms(terms);
+    Expr *source = spectrum(builder->spectra->problem, with_spectra(builder, terms), 0, NULL);
+    return multiply(common, transformed(&builder->made, VALUE, source));
+}
+
+static Expr *sum_on_grid(Builder *builder, Expr *e) {
+    TermList terms = terms_of(&builder->spectra->terms, e), from_modes = {0};
+    Expr *sum = number(e->graph, 0);
+    bool apart = true;
+    EACH (term, terms) {
+        bool field = is_symbol(term->atom, SYM_FIELD);
+        if (!field && jet_order(term->where) == 0) {
+            sum = add(sum, multiply(term->factor, rewrite_with(&builder->on_grid, term->atom)));
+            continue;
+        }
+        add_term(&from_modes, *term);
+        apart &= field && (builder->all_go_alone || map_get(builder->alone, jet_of(*term)));
+    }
+    if (!apart) return add(as_one_value(builder, from_modes), sum);
+    EACH (term, from_modes) sum = add(as_one_value(builder, (TermList){term, 1, 1}), sum);
+    return sum;
+}
+
+static Expr *take_to_grid(Expr *e, void *context) {
+    if (!has_fields(e)) return e;
+    bool linear = e->op == OP_SYMBOL || e->op == OP_DERIVATIVE || e->op == OP_ADD;
+    return linear ? sum_on_grid(context, e) : NULL;
+}
+
+static void add_spectra(Builder *builder) {
+    const Problem *problem = builder->spectra->problem;
+    const Request *request = &builder->request;
+    TermList all = {0};
+    for (int i = 0; i < request->count; i++) {
+        TermList terms = terms_of(&builder->spectra->terms, request->expression[i]);
+        EACH (term, terms) {
+            Expr where = *term->where;
+            where.index = i;
+            add_term(&all, (Term){term->atom, graph_intern(problem->graph, where), term->factor});
+        }
+    }
+    all = with_spectra(builder, all);
+    for (int i = 0; i < request->count; i++)
+        PUSH(problem->graph->arena, builder->made.outputs,
+             spectrum(problem, all, i, request->times ? &request->times[i] : NULL));
+}
+
+static Pipeline build(Spectra *spectra, Request request, bool all_go_alone, ExprMap *alone) {
+    Arena *arena = spectra->problem->graph->arena;
+    Builder builder = {spectra, request, .all_go_alone = all_go_alone, .alone = alone};
+    builder.on_grid = (Rewriter){take_to_grid, &builder};
+    Pipeline *made = &builder.made;
+    if (request.after) {
+        EACH (value, request.after->values) PUSH(arena, made->values, *value);
+        EACH (product, request.after->products) PUSH(arena, made->products, *product);
+    }
+    if (!request.to_grid) add_spectra(&builder);
+    for (int i = 0; i < request.count && request.to_grid; i++)
+        PUSH(arena, made->outputs, rewrite_with(&builder.on_grid, request.expression[i]));
+    int last = 0;
+    EACH (output, made->outputs) {
+        int pass = earliest_pass(made, *output);
+        if (pass > last) last = pass;
+    }
+    EACH (output, made->outputs) keep_until(made, *output, last);
+    made->passes = last + 1;
+    return *made;
+}
+
+/* The first trial learns which derivatives go to the grid alone. */
+Pipeline pipeline_create(Spectra *spectra, Request request) {
+    ExprMap alone = {0};
+    build(spectra, request, false, &alone);
+    Pipeline joined = build(spectra, request, false, &alone);
+    Pipeline apart = build(spectra, request, true, &alone);
+    return apart.values.count + apart.products.count < joined.values.count + joined.products.count
+               ? apart
+               : joined;
+}

@@ -1,0 +1,50 @@
+/* Decides what crosses between modes and the grid, and when. Linear terms stay on modes. A value is
+ * a spectrum that is needed on the grid, and a product is what is formed there and sent back. */
+#pragma once
+
+#include "space/fourier/terms.h"
+#include "spec/problem.h"
+
+/* What the pipelines of one solver have in common. */
+typedef struct {
+    const Problem *problem;
+    ExprMap terms;
+    ExprList steady; /* functions of position alone, whose spectra are found once */
+} Spectra;
+
+typedef struct {
+    Expr *real, *imaginary;
+} Multiplier;
+
+typedef struct {
+    Expr *source; /* what is transformed, in kernel inputs */
+    Expr *result; /* the input that holds its transform */
+    int pass;
+    bool kept; /* it is read later than its strip lasts */
+} Transform;
+
+typedef LIST(Transform) TransformList;
+
+typedef struct {
+    TransformList values, products; /* by slot */
+    ExprList outputs;
+    int passes;
+} Pipeline;
+
+typedef struct {
+    Expr *const *expression; /* free of at() */
+    int count;
+    bool to_grid;
+    bool runs_once;          /* so nothing is worth finding ahead */
+    const Multiplier *times; /* of each spectrum, if given */
+    const Pipeline *after;   /* whose transforms are at hand, if given */
+} Request;
+
+Pipeline pipeline_create(Spectra *spectra, Request request);
+
+/* The input of kernels on modes. */
+Expr *wavenumber(const Problem *problem, int axis);
+/* What a term's derivatives and factor multiply a mode by. */
+Multiplier multiplier_of(const Problem *problem, Term term);
+/* What kernels call a field's modes. */
+const char *modes_name(const Problem *problem, int field);

@@ -1,0 +1,211 @@
+/* Lays out a Fourier space, and fills the tables that last as long as it does. */
+#include "core/solver.h"
+#include "fourier/fourier.h"
+
+#include <limits.h>
+
+enum { WIDEST_VECTOR = 8, FEWEST_POINTS_FOR_A_WORKER = 1 << 13 };
+
+static size_t whole_vectors(size_t size) {
+    return (size + WIDEST_VECTOR - 1) / WIDEST_VECTOR * WIDEST_VECTOR;
+}
+
+/* An odd number of cache lines, so that entries this far apart do not evict one another. */
+static size_t odd_vectors(size_t size) { return whole_vectors(size) | WIDEST_VECTOR; }
+
+static ns_status count_points(ns_fourier *fourier) {
+    ns_space *space = fourier->space;
+    ns_fourier_layout *layout = &fourier->layout;
+    double dealias = 1, total = 1;
+    fourier->kernels->dealias(&space->at, &dealias);
+    if (!(dealias >= 1 && dealias <= 8))
+        return ns_fail(space, NS_BAD_INPUT,
+                       "with these parameters dealias is %g; keep it from 1 to 8", dealias);
+    layout->dimension = space->model->dimension;
+    layout->dealiased = dealias > 1;
+    for (int axis = 0; axis < NS_AXES; axis++) {
+        int points = axis < layout->dimension ? space->options.cells[axis] : 1;
+        double padded = axis < layout->dimension ? ceil(dealias * points - 1e-9) : 1;
+        total *= padded;
+        /* A first estimate, before any count can overflow. */
+        NS_TRY(ns_check_memory(space, 0, total > 1e15 || padded > INT_MAX / 4 ? total : 0));
+        if (padded > INT_MAX / 4)
+            return ns_fail(space, NS_BAD_INPUT, "%.0f points are too many for one axis; use fewer",
+                           padded);
+        layout->points[axis] = points;
+        layout->padded[axis] = (int)padded;
+        layout->modes[axis] = axis ? points : points / 2 + 1;
+    }
+    return NS_OK;
+}
+
+static void lay_out(ns_fourier_layout *layout) {
+    int last = layout->dimension - 1;
+    layout->pitch = whole_vectors(2 * (size_t)layout->modes[last]);
+    layout->strips = 1;
+    for (int axis = 0; axis < last; axis++) {
+        layout->step[axis] = layout->strips * layout->pitch;
+        layout->strips *= (size_t)layout->modes[axis];
+    }
+    layout->step[last] = 2;
+    layout->stride = ns_padded(layout->strips * layout->pitch);
+    layout->grid_pitch = whole_vectors((size_t)layout->padded[0]);
+    layout->grid_strips = (size_t)layout->padded[1] * (size_t)layout->padded[2];
+    layout->nodal = whole_vectors((size_t)layout->points[0] * (size_t)layout->points[1] *
+                                  (size_t)layout->points[2]);
+    layout->work_pitch = odd_vectors((size_t)layout->padded[0] + 2);
+    layout->work_plane = odd_vectors((size_t)layout->padded[1] * layout->work_pitch);
+}
+
+static int count_workers(const ns_fourier *fourier) {
+    const ns_fourier_layout *layout = &fourier->layout;
+    size_t most = layout->grid_strips * layout->grid_pitch / FEWEST_POINTS_FOR_A_WORKER;
+    size_t threads = (size_t)fourier->space->options.threads;
+    return layout->dimension == 1 || most < 2 ? 1 : (int)(most < threads ? most : threads);
+}
+
+/* Sizes in doubles, and counts, of what is allocated. */
+typedef struct {
+    size_t grid, work, strip;
+    int slots, steady;
+} Sizes;
+
+static Sizes sizes_of(const ns_fourier *fourier) {
+    const ns_fourier_layout *layout = &fourier->layout;
+    const ns_fourier_kernels *kernels = fourier->kernels;
+    int last = layout->dimension - 1;
+    return (Sizes){
+        .grid = layout->grid_strips * layout->grid_pitch,
+        .work = last ? (size_t)layout->padded[2] * layout->work_plane : 0,
+        /* It also stands for a row along x while plans are made. */
+        .strip = whole_vectors(2 * (size_t)(last ? layout->padded[last] : 0)) + layout->work_pitch,
+        .slots = kernels->values > kernels->products ? kernels->values : kernels->products,
+        .steady = kernels->steady ? kernels->steady->outputs : 0};
+}
+
+static ns_status check_memory(const ns_fourier *fourier, Sizes sizes) {
+    const ns_fourier_kernels *kernels = fourier->kernels;
+    const ns_model *model = fourier->space->model;
+    int grids = kernels->fixed_columns, spectra = 1 + sizes.steady;
+    for (int slot = 0; slot < kernels->values; slot++) grids += kernels->keeps_value[slot];
+    for (int slot = 0; slot < kernels->products; slot++) spectra += kernels->keeps_product[slot];
+    for (int f = 0; f < model->fields; f++) grids += 2 * ns_has_a1(&model->field[f]);
+    double stride = (double)fourier->layout.stride;
+    double numbers = grids * (double)sizes.grid + spectra * stride +
+                     model->fields * (double)fourier->layout.nodal +
+                     sizes.slots * (double)sizes.work +
+                     (2.0 * sizes.slots * fourier->workers + 4) *
+                         (double)(sizes.strip + fourier->layout.grid_pitch);
+    return ns_check_memory(fourier->space,
+                           numbers * sizeof(double) + ns_fourier_constraint_bytes(fourier),
+                           model->fields * stride);
+}
+
+/* An array for each slot, or for each that is `wanted`. */
+static double **new_arrays(ns_space *space, int slots, size_t size, const bool *wanted) {
+    double **arrays = NS_NEW(space, double *, slots + 1);
+    for (int slot = 0; slot < slots && arrays; slot++)
+        if (!wanted || wanted[slot]) arrays[slot] = NS_NEW(space, double, size);
+    return arrays;
+}
+
+static ns_status allocate(ns_fourier *fourier, Sizes sizes) {
+    ns_space *space = fourier->space;
+    const ns_fourier_kernels *kernels = fourier->kernels;
+    const ns_fourier_layout *layout = &fourier->layout;
+    fourier->worker = NS_NEW(space, ns_fourier_worker, fourier->workers);
+    for (int i = 0; i < fourier->workers && fourier->worker; i++) {
+        ns_fourier_worker *worker = &fourier->worker[i];
+        worker->value_modes = new_arrays(space, sizes.slots, sizes.strip, NULL);
+        worker->value_grid = new_arrays(space, sizes.slots, layout->grid_pitch, NULL);
+        worker->product_grid = new_arrays(space, kernels->products, layout->grid_pitch, NULL);
+        worker->product_modes = new_arrays(space, kernels->products, sizes.strip, NULL);
+        worker->spoiled = SIZE_MAX;
+    }
+    fourier->work = new_arrays(space, sizes.slots, sizes.work, NULL);
+    fourier->kept_value = new_arrays(space, kernels->values, sizes.grid, kernels->keeps_value);
+    fourier->kept_product =
+        new_arrays(space, kernels->products, layout->stride, kernels->keeps_product);
+    fourier->fixed = NS_NEW(space, double, sizes.grid *(size_t)kernels->fixed_columns);
+    if (sizes.steady)
+        fourier->steady = NS_NEW(space, double, (size_t)sizes.steady * layout->stride);
+    space->at.sample = fourier->sample = NS_NEW(space, double, kernels->samples);
+    fourier->spare = NS_NEW(space, double, layout->stride);
+    fourier->nodal = NS_NEW(space, double, layout->nodal *(size_t)space->model->fields);
+    fourier->phase =
+        NS_NEW(space, double, 2 * (size_t)(layout->modes[0] + layout->modes[1] + layout->modes[2]));
+    fourier->strip_wavenumber = NS_NEW(space, double, layout->pitch);
+    for (int axis = 0; axis < NS_AXES; axis++) {
+        fourier->wavenumber[axis] = NS_NEW(space, double, layout->modes[axis]);
+        fourier->position[axis] =
+            NS_NEW(space, double, whole_vectors((size_t)layout->padded[axis]));
+    }
+    space->size = space->tail = (size_t)space->model->fields * layout->stride;
+    space->weight = NS_NEW(space, double, space->size);
+    space->samples = sizes.grid;
+    space->unknowns = 2 * (size_t)space->model->fields * (size_t)layout->modes[0] *
+                      (size_t)layout->modes[1] * (size_t)layout->modes[2];
+    return ns_allocated(space);
+}
+
+static void fill_axes(ns_fourier *fourier) {
+    ns_space *space = fourier->space;
+    const ns_fourier_layout *layout = &fourier->layout;
+    space->at.h = HUGE_VAL;
+    for (int axis = 0; axis < layout->dimension; axis++) {
+        double low = space->domain.low[axis], length = space->domain.high[axis] - low;
+        space->at.h = fmin(space->at.h, length / layout->points[axis]);
+        for (int i = 0; i < layout->padded[axis]; i++)
+            fourier->position[axis][i] = low + length * i / layout->padded[axis];
+        for (int mode = 0; mode < layout->modes[axis]; mode++)
+            if (!ns_fourier_is_nyquist(layout, axis, mode))
+                fourier->wavenumber[axis][mode] =
+                    2 * M_PI / length * ns_fourier_waves(layout, axis, mode);
+    }
+    space->wavenumber = M_PI / space->at.h;
+    int last = layout->dimension - 1;
+    for (int i = 0; i < 2 * layout->modes[last]; i++)
+        fourier->strip_wavenumber[i] = fourier->wavenumber[last][i / 2];
+}
+
+static void fill_weights(const ns_fourier *fourier) {
+    const ns_fourier_layout *layout = &fourier->layout;
+    const ns_space *space = fourier->space;
+    for (int f = 0; f < space->model->fields; f++) {
+        if (space->model->field[f].constrained) continue;
+        int mode[NS_AXES] = {0};
+        do {
+            double *weight =
+                space->weight + (size_t)f * layout->stride + ns_fourier_offset(layout, mode);
+            weight[0] = weight[1] = ns_fourier_copies(layout, mode[0]);
+        } while (ns_fourier_next(mode, layout->modes));
+    }
+}
+
+ns_status ns_fourier_create(ns_space *space, const ns_fourier_kernels *kernels) {
+    ns_fourier *fourier = space->self = NS_NEW(space, ns_fourier, 1);
+    NS_TRY(ns_allocated(space));
+    fourier->space = space;
+    fourier->kernels = kernels;
+    space->ops = &ns_fourier_operations;
+    NS_TRY(count_points(fourier));
+    lay_out(&fourier->layout);
+    fourier->workers = count_workers(fourier);
+    Sizes sizes = sizes_of(fourier);
+    NS_TRY(check_memory(fourier, sizes));
+    NS_TRY(allocate(fourier, sizes));
+    NS_TRY(ns_fourier_prepare_constraints(fourier));
+    NS_TRY(ns_fourier_plan(fourier));
+    fill_axes(fourier);
+    fill_weights(fourier);
+    ns_fourier_pipeline tabulate = {.passes = 1,
+                                    .pass = &(ns_fourier_pass){.grid = kernels->fixed}};
+    ns_fourier_run(fourier, &tabulate, (ns_fourier_call){0});
+    if (kernels->steady)
+        ns_fourier_run(fourier, kernels->steady, (ns_fourier_call){.out = fourier->steady});
+    if (!fourier->spoiled) return NS_OK;
+    return ns_fail(space, NS_BAD_INPUT,
+                   "a term that depends on position alone is not finite at the grid point %s; "
+                   "guard it with where(), or move the domain",
+                   ns_place_text(space, fourier->spoiled_at).text);
+}

@@ -1,0 +1,148 @@
+/* The Fourier space. Only the modes with kx >= 0 are stored, as the fields are real. */
+#pragma once
+
+#include "nullstep/fourier.h"
+
+#include <fftw3.h>
+
+/* Axes that the problem lacks have one point. Offsets and pitches count doubles. */
+typedef struct {
+    int dimension;
+    int points[NS_AXES];
+    int padded[NS_AXES]; /* the points on which products are formed */
+    int modes[NS_AXES];
+    bool dealiased; /* if so, the Nyquist modes are left out */
+
+    /* The modes of one field, in strips along the last axis. */
+    size_t strips, pitch, stride;
+    size_t step[NS_AXES];
+
+    /* The padded grid, in strips along x. */
+    size_t grid_strips, grid_pitch;
+    size_t nodal; /* one field on the unpadded grid */
+
+    /* Halfway between the two: modes along x, and points along the other axes. */
+    size_t work_pitch, work_plane;
+} ns_fourier_layout;
+
+/* By slot: one strip of each value and product, in either form. */
+typedef struct {
+    double **value_modes, **value_grid, **product_grid, **product_modes;
+    size_t spoiled; /* the first grid sample at which a product was not finite, or SIZE_MAX */
+} ns_fourier_worker;
+
+typedef struct {
+    fftw_plan to_grid, to_modes;
+} ns_fourier_plans;
+
+typedef struct {
+    ns_space *space;
+    const ns_fourier_kernels *kernels;
+    ns_fourier_layout layout;
+    double *wavenumber[NS_AXES]; /* of each mode; zero for the Nyquist mode */
+    double *strip_wavenumber;    /* along the last axis, each one twice */
+    double *position[NS_AXES];   /* of each padded point */
+
+    ns_fourier_plans along[NS_AXES]; /* for pipelines */
+    ns_fourier_plans whole;          /* between `spare` and `nodal` */
+    int workers;
+    ns_fourier_worker *worker;
+    double **work; /* one for each transform of a pass; none in 1D */
+    double **kept_value, **kept_product;
+    double *fixed, *steady, *sample;
+    double *spare; /* the modes of one field */
+    double *nodal; /* every field on the unpadded grid */
+    double *phase; /* e^(ikx) at one point, axis by axis */
+    struct ns_fourier_krylov *krylov;
+
+    double shift;
+    /* The state whose grid values are in kept_value. If `primed`, its rate is yet to be taken. */
+    const double *held;
+    double held_at;
+    bool primed;
+
+    bool spoiled; /* the values that are not finite came from this place */
+    double spoiled_at[NS_AXES];
+    double largest_rms[NS_MAX_FIELDS];
+    bool warned;
+} ns_fourier;
+
+typedef struct {
+    double t;
+    const double *state;
+    double *out;        /* modes: scale times the outputs, and `plus` if it is given */
+    const double *plus; /* laid out as `out` */
+    double scale;
+    double *const *grid_out; /* or samples of the padded grid */
+    bool resume;             /* the values of the first pass are already on the grid */
+} ns_fourier_call;
+
+static inline size_t ns_fourier_offset(const ns_fourier_layout *layout, const int *mode) {
+    return (size_t)mode[0] * layout->step[0] + (size_t)mode[1] * layout->step[1] +
+           (size_t)mode[2] * layout->step[2];
+}
+
+static inline bool ns_fourier_is_nyquist(const ns_fourier_layout *layout, int axis, int mode) {
+    return 2 * mode == layout->points[axis];
+}
+
+/* A mode along x whose opposite is not stored counts twice. */
+static inline double ns_fourier_copies(const ns_fourier_layout *layout, int mode) {
+    return mode == 0 || ns_fourier_is_nyquist(layout, 0, mode) ? 1 : 2;
+}
+
+/* The number of waves in the domain, with its sign. */
+static inline int ns_fourier_waves(const ns_fourier_layout *layout, int axis, int mode) {
+    return 2 * mode <= layout->points[axis] ? mode : mode - layout->points[axis];
+}
+
+/* Steps a zeroed index through a box, x fastest. Returns false when it is done. */
+static inline bool ns_fourier_next(int *index, const int *count) {
+    for (int axis = 0; axis < NS_AXES; axis++) {
+        if (++index[axis] < count[axis]) return true;
+        index[axis] = 0;
+    }
+    return false;
+}
+
+/* transform.c: between strips and the work arrays. */
+ns_status ns_fourier_plan(ns_fourier *fourier);
+void ns_fourier_destroy(ns_space *space);
+/* `modes` has room for the padded strip, and is overwritten. */
+void ns_fourier_scatter(const ns_fourier *fourier, size_t strip, double *modes, int transform);
+void ns_fourier_gather(const ns_fourier *fourier, size_t strip, double *modes, int transform);
+/* In 3D, the transforms along y in one plane. */
+void ns_fourier_plane_to_grid(const ns_fourier *fourier, size_t plane, int transform);
+void ns_fourier_plane_to_modes(const ns_fourier *fourier, size_t plane, int transform);
+/* Along x. */
+void ns_fourier_row_to_grid(const ns_fourier *fourier, double *modes, double *grid);
+void ns_fourier_row_to_modes(const ns_fourier *fourier, double *grid, double *modes);
+
+/* pipeline.c */
+void ns_fourier_run(ns_fourier *fourier, const ns_fourier_pipeline *pipeline, ns_fourier_call call);
+double ns_fourier_take_sample(ns_fourier *fourier, int index, double t, const double *state);
+
+/* constraint.c */
+ns_status ns_fourier_prepare_constraints(ns_fourier *fourier);
+double ns_fourier_constraint_bytes(const ns_fourier *fourier);
+ns_status ns_fourier_solve_constraint(ns_fourier *fourier, const ns_fourier_constraint *constraint,
+                                      double t, double *state);
+
+/* values.c */
+/* Makes the stored pairs of opposite modes exact conjugates. */
+void ns_fourier_make_real(const ns_fourier_layout *layout, double *modes);
+double ns_fourier_value_at(const ns_fourier *fourier, const double *modes, const double *x);
+double ns_fourier_locate(const ns_space *space, size_t sample, double *x);
+void ns_fourier_project(ns_space *space, ns_source *source, void *context, double *state);
+void ns_fourier_evaluate(ns_space *space, const double *state, const double *x, double *values);
+void ns_fourier_visit(ns_space *space, const double *state, const ns_box *box, bool errors,
+                      ns_visitor *visitor, void *context);
+void ns_fourier_pack(const ns_space *space, const double *state, double *packed);
+void ns_fourier_unpack(const ns_space *space, const double *packed, double *state);
+
+/* review.c */
+void ns_fourier_note_size(ns_fourier *fourier, const double *state);
+void ns_fourier_review(ns_space *space, double t, double *state);
+
+/* fourier.c */
+extern const ns_space_ops ns_fourier_operations;

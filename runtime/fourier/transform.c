@@ -1,0 +1,153 @@
+/* FFTW's part. A transform is taken one axis at a time and one strip at a time, so that a kernel
+ * finds its strip in the cache, padding is skipped, and no bit depends on who took which strip. */
+#include "fourier/fourier.h"
+
+#include <string.h>
+
+/* Measured plans take longer to find than most runs, and differ from one run to the next. */
+enum { RIGOUR = FFTW_ESTIMATE };
+
+static fftw_complex *as_complex(double *numbers) { return (fftw_complex *)numbers; }
+
+static fftw_iodim64 reversed(fftw_iodim64 axis) { return (fftw_iodim64){axis.n, axis.os, axis.is}; }
+
+static ns_fourier_plans plan_real(int rank, const fftw_iodim64 *axes, double *grid, double *modes) {
+    fftw_iodim64 back[NS_AXES];
+    for (int i = 0; i < rank; i++) back[i] = reversed(axes[i]);
+    fftw_plan to_grid =
+        fftw_plan_guru64_dft_c2r(rank, back, 0, NULL, as_complex(modes), grid, RIGOUR);
+    return (ns_fourier_plans){
+        to_grid, fftw_plan_guru64_dft_r2c(rank, axes, 0, NULL, grid, as_complex(modes), RIGOUR)};
+}
+
+static ns_fourier_plans plan_complex(fftw_iodim64 axis, int neighbours, double *work,
+                                     double *modes) {
+    fftw_iodim64 back = reversed(axis), batch = {neighbours, 1, 1};
+    fftw_plan to_grid = fftw_plan_guru64_dft(1, &back, 1, &batch, as_complex(modes),
+                                             as_complex(work), FFTW_BACKWARD, RIGOUR);
+    return (ns_fourier_plans){to_grid,
+                              fftw_plan_guru64_dft(1, &axis, 1, &batch, as_complex(work),
+                                                   as_complex(modes), FFTW_FORWARD, RIGOUR)};
+}
+
+static ns_fourier_plans plan_whole(const ns_fourier *fourier) {
+    const ns_fourier_layout *layout = &fourier->layout;
+    fftw_iodim64 axes[NS_AXES];
+    ptrdiff_t step = 1;
+    for (int axis = 0; axis < layout->dimension; step *= layout->points[axis++])
+        axes[layout->dimension - 1 - axis] =
+            (fftw_iodim64){layout->points[axis], step, (ptrdiff_t)layout->step[axis] / 2};
+    return plan_real(layout->dimension, axes, fourier->nodal, fourier->spare);
+}
+
+static bool is_made(ns_fourier_plans plans) { return plans.to_grid && plans.to_modes; }
+
+ns_status ns_fourier_plan(ns_fourier *fourier) {
+    const ns_fourier_layout *layout = &fourier->layout;
+    const ns_fourier_worker *worker = fourier->worker;
+    fftw_make_planner_thread_safe();
+    fourier->whole = plan_whole(fourier);
+    bool made = is_made(fourier->whole);
+    bool transforms = fourier->kernels->values + fourier->kernels->products > 0;
+    for (int axis = 0; axis < layout->dimension && transforms; axis++) {
+        ptrdiff_t n = layout->padded[axis];
+        ptrdiff_t step = (ptrdiff_t)(axis == 1 ? layout->work_pitch : layout->work_plane) / 2;
+        double *work = fourier->work[0], *modes = worker->value_modes[0];
+        if (axis == 0)
+            fourier->along[0] =
+                plan_real(1, &(fftw_iodim64){n, 1, 1}, worker->value_grid[0], modes);
+        else if (axis == layout->dimension - 1)
+            fourier->along[axis] = plan_complex((fftw_iodim64){n, step, 1}, 1, work, modes);
+        else
+            fourier->along[axis] =
+                plan_complex((fftw_iodim64){n, step, step}, layout->modes[0], work, work);
+        made &= is_made(fourier->along[axis]);
+    }
+    return made ? NS_OK
+                : ns_fail(fourier->space, NS_FAILED,
+                          "FFTW cannot plan a transform of this size; choose other cells");
+}
+
+static void destroy_plans(ns_fourier_plans plans) {
+    if (plans.to_grid) fftw_destroy_plan(plans.to_grid);
+    if (plans.to_modes) fftw_destroy_plan(plans.to_modes);
+}
+
+void ns_fourier_destroy(ns_space *space) {
+    const ns_fourier *fourier = space->self;
+    destroy_plans(fourier->whole);
+    for (int axis = 0; axis < NS_AXES; axis++) destroy_plans(fourier->along[axis]);
+}
+
+/* With padding, an axis keeps this many modes from zero upwards, and one fewer below zero. */
+static size_t kept_modes(const ns_fourier_layout *layout, int axis) {
+    return (size_t)(layout->points[axis] + 1) / 2;
+}
+
+static void clear(double *numbers, size_t first, size_t end) {
+    if (first < end) memset(numbers + first, 0, (end - first) * sizeof *numbers);
+}
+
+/* Where a strip starts in a work array; NULL if its modes are left out. */
+static double *work_strip(const ns_fourier *fourier, size_t strip, int transform) {
+    const ns_fourier_layout *layout = &fourier->layout;
+    int x = (int)(strip % (size_t)layout->modes[0]), y = (int)(strip / (size_t)layout->modes[0]);
+    if (layout->dealiased &&
+        (ns_fourier_is_nyquist(layout, 0, x) || ns_fourier_is_nyquist(layout, 1, y)))
+        return NULL;
+    if (ns_fourier_waves(layout, 1, y) < 0) y += layout->padded[1] - layout->points[1];
+    return fourier->work[transform] + (size_t)y * layout->work_pitch + 2 * (size_t)x;
+}
+
+/* Moves the negative wavenumbers to the end of a line of `to` modes, and clears the gap. */
+static void resize(double *modes, size_t kept, int from, int to) {
+    size_t negative = 2 * (kept - 1), start = 2 * (size_t)to - negative;
+    memmove(modes + start, modes + 2 * (size_t)from - negative, negative * sizeof *modes);
+    clear(modes, 2 * kept, start);
+}
+
+void ns_fourier_scatter(const ns_fourier *fourier, size_t strip, double *modes, int transform) {
+    const ns_fourier_layout *layout = &fourier->layout;
+    int last = layout->dimension - 1;
+    double *work = last ? work_strip(fourier, strip, transform) : NULL;
+    if (!work) return;
+    if (layout->dealiased)
+        resize(modes, kept_modes(layout, last), layout->points[last], layout->padded[last]);
+    fftw_execute_dft(fourier->along[last].to_grid, as_complex(modes), as_complex(work));
+}
+
+void ns_fourier_gather(const ns_fourier *fourier, size_t strip, double *modes, int transform) {
+    const ns_fourier_layout *layout = &fourier->layout;
+    int last = layout->dimension - 1;
+    double *work = last ? work_strip(fourier, strip, transform) : NULL;
+    if (work) fftw_execute_dft(fourier->along[last].to_modes, as_complex(work), as_complex(modes));
+    if (!layout->dealiased) return;
+    if (work) resize(modes, kept_modes(layout, last), layout->padded[last], layout->points[last]);
+    size_t filled = work ? (size_t)layout->points[last] : last ? 0 : kept_modes(layout, 0);
+    clear(modes, 2 * filled, layout->pitch);
+}
+
+void ns_fourier_plane_to_grid(const ns_fourier *fourier, size_t plane, int transform) {
+    const ns_fourier_layout *layout = &fourier->layout;
+    double *work = fourier->work[transform] + plane * layout->work_plane;
+    size_t kept = kept_modes(layout, 1);
+    if (layout->dealiased)
+        clear(work, kept * layout->work_pitch,
+              ((size_t)layout->padded[1] - (kept - 1)) * layout->work_pitch);
+    fftw_execute_dft(fourier->along[1].to_grid, as_complex(work), as_complex(work));
+}
+
+void ns_fourier_plane_to_modes(const ns_fourier *fourier, size_t plane, int transform) {
+    double *work = fourier->work[transform] + plane * fourier->layout.work_plane;
+    fftw_execute_dft(fourier->along[1].to_modes, as_complex(work), as_complex(work));
+}
+
+void ns_fourier_row_to_grid(const ns_fourier *fourier, double *modes, double *grid) {
+    const ns_fourier_layout *layout = &fourier->layout;
+    if (layout->dealiased) clear(modes, 2 * kept_modes(layout, 0), layout->work_pitch);
+    fftw_execute_dft_c2r(fourier->along[0].to_grid, as_complex(modes), grid);
+}
+
+void ns_fourier_row_to_modes(const ns_fourier *fourier, double *grid, double *modes) {
+    fftw_execute_dft_r2c(fourier->along[0].to_modes, grid, as_complex(modes));
+}

@@ -1,0 +1,199 @@
+/* Between states and functions of position. */
+#include "fourier/fourier.h"
+
+#include <string.h>
+
+/* Round-off would otherwise seed an imaginary part. The grid never sees it, so no nonlinear term
+ * would stop a linear instability from feeding it. */
+void ns_fourier_make_real(const ns_fourier_layout *layout, double *modes) {
+    const int *points = layout->points;
+    for (int side = 0; side < 2 - points[0] % 2; side++) {
+        int x = side * points[0] / 2;
+        for (int z = 0; z < points[2]; z++)
+            for (int y = 0; y <= points[1] / 2; y++) {
+                int mirror[NS_AXES] = {x, y ? points[1] - y : 0, z ? points[2] - z : 0};
+                double *own = modes + ns_fourier_offset(layout, (int[]){x, y, z});
+                double *opposite = modes + ns_fourier_offset(layout, mirror);
+                opposite[0] = own[0];
+                opposite[1] = opposite == own ? 0 : -own[1];
+            }
+    }
+}
+
+/* The Nyquist mode stands for a cosine. */
+static void fill_phases(const ns_fourier *fourier, int axis, double x, double *phase) {
+    const ns_fourier_layout *layout = &fourier->layout;
+    const ns_box *domain = &fourier->space->domain;
+    double turns = axis < layout->dimension
+                       ? (x - domain->low[axis]) / (domain->high[axis] - domain->low[axis])
+                       : 0;
+    for (int mode = 0; mode < layout->modes[axis]; mode++, phase += 2) {
+        double angle = turns * ns_fourier_waves(layout, axis, mode);
+        angle = 2 * M_PI * (angle - rint(angle));
+        double copies = axis ? 1 : ns_fourier_copies(layout, mode);
+        phase[0] = copies * cos(angle);
+        phase[1] = ns_fourier_is_nyquist(layout, axis, mode) ? 0 : copies * sin(angle);
+    }
+}
+
+double ns_fourier_value_at(const ns_fourier *fourier, const double *modes, const double *x) {
+    const ns_fourier_layout *layout = &fourier->layout;
+    int last = layout->dimension - 1;
+    double *phase[NS_AXES] = {fourier->phase}, sum = 0;
+    for (int axis = 0; axis <= last; axis++) {
+        if (axis) phase[axis] = phase[axis - 1] + 2 * (size_t)layout->modes[axis - 1];
+        fill_phases(fourier, axis, x[axis], phase[axis]);
+    }
+    for (size_t strip = 0; strip < layout->strips; strip++, modes += layout->pitch) {
+        double real = 0, imaginary = 0;
+        for (int i = 2 * layout->modes[last] - 2; i >= 0; i -= 2) {
+            real += modes[i] * phase[last][i] - modes[i + 1] * phase[last][i + 1];
+            imaginary += modes[i] * phase[last][i + 1] + modes[i + 1] * phase[last][i];
+        }
+        size_t columns = (size_t)layout->modes[0];
+        for (int axis = 0; axis < last; axis++) {
+            const double *turn = phase[axis] + 2 * (axis ? strip / columns : strip % columns);
+            double turned = real * turn[0] - imaginary * turn[1];
+            imaginary = real * turn[1] + imaginary * turn[0];
+            real = turned;
+        }
+        sum += real;
+    }
+    return sum;
+}
+
+void ns_fourier_evaluate(ns_space *space, const double *state, const double *x, double *values) {
+    const ns_fourier *fourier = space->self;
+    for (int f = 0; f < space->model->fields; f++)
+        values[f] = ns_fourier_value_at(fourier, state + (size_t)f * fourier->layout.stride, x);
+}
+
+static double point_volume(const ns_space *space, const int *points) {
+    double volume = 1;
+    for (int axis = 0; axis < space->model->dimension; axis++)
+        volume *= (space->domain.high[axis] - space->domain.low[axis]) / points[axis];
+    return volume;
+}
+
+double ns_fourier_locate(const ns_space *space, size_t sample, double *x) {
+    const ns_fourier *fourier = space->self;
+    const ns_fourier_layout *layout = &fourier->layout;
+    size_t row = sample / layout->grid_pitch, height = (size_t)layout->padded[1];
+    size_t index[NS_AXES] = {sample % layout->grid_pitch, row % height, row / height};
+    bool padding = index[0] >= (size_t)layout->padded[0];
+    if (padding) index[0] = 0;
+    for (int axis = 0; axis < layout->dimension; axis++)
+        x[axis] = fourier->position[axis][index[axis]];
+    return padding ? 0 : point_volume(space, layout->padded);
+}
+
+static void place_point(const ns_fourier *fourier, const int *point, double *x) {
+    const ns_box *domain = &fourier->space->domain;
+    for (int axis = 0; axis < fourier->layout.dimension; axis++)
+        x[axis] = domain->low[axis] + (domain->high[axis] - domain->low[axis]) * point[axis] /
+                                          fourier->layout.points[axis];
+}
+
+static double *nodal_field(const ns_fourier *fourier, int field) {
+    return fourier->nodal + (size_t)field * fourier->layout.nodal;
+}
+
+static void normalise(const ns_fourier_layout *layout, double *modes) {
+    double points = (double)layout->points[0] * layout->points[1] * layout->points[2];
+    int mode[NS_AXES] = {0};
+    do {
+        bool left_out = false;
+        for (int axis = 0; axis < layout->dimension; axis++)
+            left_out |= layout->dealiased && ns_fourier_is_nyquist(layout, axis, mode[axis]);
+        double *amplitude = modes + ns_fourier_offset(layout, mode);
+        for (int part = 0; part < 2; part++)
+            amplitude[part] = left_out ? 0 : amplitude[part] / points;
+    } while (ns_fourier_next(mode, layout->modes));
+    ns_fourier_make_real(layout, modes);
+}
+
+/* Interpolates at the grid points. */
+void ns_fourier_project(ns_space *space, ns_source *source, void *context, double *state) {
+    ns_fourier *fourier = space->self;
+    const ns_fourier_layout *layout = &fourier->layout;
+    int point[NS_AXES] = {0};
+    size_t index = 0;
+    fourier->spoiled = false;
+    do {
+        double x[NS_AXES] = {0}, values[NS_MAX_FIELDS] = {0};
+        place_point(fourier, point, x);
+        source(context, x, values);
+        for (int f = 0; f < space->model->fields; f++) {
+            nodal_field(fourier, f)[index] = values[f];
+            if (isfinite(values[f]) || fourier->spoiled) continue;
+            fourier->spoiled = true;
+            memcpy(fourier->spoiled_at, x, sizeof x);
+        }
+        index++;
+    } while (ns_fourier_next(point, layout->points));
+    for (int f = 0; f < space->model->fields; f++) {
+        double *modes = state + (size_t)f * layout->stride;
+        memset(modes, 0, layout->stride * sizeof *modes);
+        fftw_execute_dft_r2c(fourier->whole.to_modes, nodal_field(fourier, f),
+                             (fftw_complex *)modes);
+        normalise(layout, modes);
+    }
+    memset(fourier->largest_rms, 0, sizeof fourier->largest_rms);
+    ns_fourier_note_size(fourier, state);
+}
+
+static bool is_inside(const ns_space *space, const ns_box *box, const double *x) {
+    bool inside = true;
+    for (int axis = 0; axis < space->model->dimension; axis++) {
+        double slack = 1e-9 * space->at.h;
+        inside &= x[axis] >= box->low[axis] - slack && x[axis] <= box->high[axis] + slack;
+    }
+    return inside;
+}
+
+/* The grid points serve for every purpose. */
+void ns_fourier_visit(ns_space *space, const double *state, const ns_box *box, bool errors,
+                      ns_visitor *visitor, void *context) {
+    (void)errors;
+    const ns_fourier *fourier = space->self;
+    const ns_fourier_layout *layout = &fourier->layout;
+    double values[NS_MAX_FIELDS], volume = point_volume(space, layout->points);
+    bool finite = true;
+    for (int f = 0; f < space->model->fields; f++) {
+        memcpy(fourier->spare, state + (size_t)f * layout->stride, layout->stride * sizeof *state);
+        fftw_execute_dft_c2r(fourier->whole.to_grid, (fftw_complex *)fourier->spare,
+                             nodal_field(fourier, f));
+        values[f] = nodal_field(fourier, f)[0];
+        finite &= isfinite(values[f]) != 0;
+    }
+    /* A field that is not finite is so everywhere. Its origin comes first, for messages to name. */
+    if (!finite && fourier->spoiled) visitor(context, fourier->spoiled_at, 0, values);
+    int point[NS_AXES] = {0};
+    size_t index = 0;
+    do {
+        double x[NS_AXES] = {0};
+        place_point(fourier, point, x);
+        for (int f = 0; f < space->model->fields; f++) values[f] = nodal_field(fourier, f)[index];
+        if (is_inside(space, box, x)) visitor(context, x, volume, values);
+        index++;
+    } while (ns_fourier_next(point, layout->points));
+}
+
+static size_t strip_length(const ns_fourier_layout *layout) {
+    return 2 * (size_t)layout->modes[layout->dimension - 1];
+}
+
+/* Field by field, then strip by strip, without padding. */
+void ns_fourier_pack(const ns_space *space, const double *state, double *packed) {
+    const ns_fourier_layout *layout = &((const ns_fourier *)space->self)->layout;
+    for (int f = 0; f < space->model->fields; f++, state += layout->stride)
+        for (size_t strip = 0; strip < layout->strips; strip++, packed += strip_length(layout))
+            memcpy(packed, state + strip * layout->pitch, strip_length(layout) * sizeof *state);
+}
+
+void ns_fourier_unpack(const ns_space *space, const double *packed, double *state) {
+    const ns_fourier_layout *layout = &((const ns_fourier *)space->self)->layout;
+    for (int f = 0; f < space->model->fields; f++, state += layout->stride)
+        for (size_t strip = 0; strip < layout->strips; strip++, packed += strip_length(layout))
+            memcpy(state + strip * layout->pitch, packed, strip_length(layout) * sizeof *state);
+}
