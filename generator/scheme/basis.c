@@ -115,6 +115,7 @@ static void set_derivative(Basis *basis, const Partition *cell, Quadrature rule)
                 2 * (volume_gain(cell, i, v - 1) - volume_gain(cell, i, v));
     }
     basis->stiffness = matrix_product(cell->arena, basis->weak, basis->values);
+    basis->lifts = lift;
     for (int end = 0; end < 2; end++) basis->lift[end] = matrix_row(cell->arena, lift, end);
 }
 

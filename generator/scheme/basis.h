@@ -37,6 +37,7 @@ typedef struct {
     Matrix stiffness; /* modes by modes: weak for a polynomial */
     double *lift[2];
     Fit initial;
+    Matrix lifts; /* 2 by modes: `lift` before rounding */
 } Basis;
 
 Basis basis_create(const Problem *problem);

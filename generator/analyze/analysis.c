@@ -1,0 +1,131 @@
+/* Gathers the findings for a problem, and warns of unstable fluxes. */
+#include "analyze/analysis.h"
+
+#include "base/text.h"
+#include "expr/walk.h"
+#include "spec/spec.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static double a0_in_use(const Scheme *scheme, Subject subject) {
+    if (scheme->jacobian) return 1;
+    const Stabiliser *own = &scheme->stabiliser[__builtin_ctz(subject.fields)];
+    if (own->a1.form == A1_LINEAR) return 1;
+    if (!own->term || own->a1.form == A1_GIVEN) return NAN;
+    return default_value(scheme->problem, own->a0);
+}
+
+static Stepping *stepping_of(const Scheme *scheme, const Term *term) {
+    Arena *arena = scheme->problem->graph->arena;
+    Stepping *stepping = NEW(arena, Stepping, 1);
+    *stepping = (Stepping){scheme->tableau->name, stepper_create(arena, scheme->tableau),
+                           scheme->order, .a0 = a0_in_use(scheme, term->subject)};
+    stepping->a0_range = a0_range(&stepping->stepper, term->order % 2);
+    stepping->convective_limit = convective_limit(&stepping->stepper);
+    bool diffuses = term->order == 2 && !isnan(stepping->a0) && !scheme->jacobian;
+    stepping->diffusive_limit =
+        diffuses ? diffusive_limit(&stepping->stepper, stepping->a0) : (double)NAN;
+    return stepping;
+}
+
+static int compare_sizes(double a, double b) {
+    return fabs(a - b) <= 1e-7 * fabs(a) ? 0 : a < b ? -1 : 1;
+}
+
+/* The stable first: those that convection leaves so, the more accurate, then the less stiff. */
+static int compare_findings(const void *first, const void *second) {
+    const Finding *a = first, *b = second;
+    int keys[] = {
+        b->term.stable - a->term.stable,
+        compare_sizes(a->term.growth.value, b->term.growth.value),
+        !destabilised_mesh(&b->frozen) - !destabilised_mesh(&a->frozen),
+        b->term.accuracy_order - a->term.accuracy_order,
+        compare_sizes(a->term.radius, b->term.radius),
+        strcmp(b->term.flux, a->term.flux),
+    };
+    for (int i = 0; i < COUNT_OF(keys); i++)
+        if (keys[i]) return keys[i];
+    return 0;
+}
+
+static void rank_fluxes(Finding own, FindingList *findings) {
+    Subject subject = own.term.subject;
+    Arena *arena = subject.problem->graph->arena;
+    int order = own.term.order, first = findings->count;
+    for (int choice = 0; choice < 1 << order; choice++) {
+        char signs[MAX_ORDER + 1] = {0};
+        for (int i = 0; i < order; i++) signs[i] = choice >> i & 1 ? '+' : '-';
+        Finding finding = {term_judge(subject, signs), own.stepping};
+        term_complete(&finding.term);
+        Problem *chosen = NEW(arena, Problem, 1);
+        *chosen = *subject.problem;
+        chosen->flux = finding.term.frozen->flux;
+        if (finding.term.stable) finding.frozen = frozen_analysis(chosen, subject.axis, NULL);
+        PUSH(arena, *findings, finding);
+    }
+    qsort(findings->item + first, (size_t)(findings->count - first), sizeof(Finding),
+          compare_findings);
+}
+
+void analyse_problem(const Problem *problem, bool all_fluxes, FindingList *findings) {
+    if (all_fluxes && !has_cells(problem))
+        fail_input(place_of(problem, "space"),
+                   "space = \"%s\" has no fluxes to rank; leave out --all-fluxes, or set space=ldg",
+                   space_name(problem->space));
+    const Scheme *scheme = scheme_create(problem);
+    for (int axis = 0; axis < problem->dimension; axis++) {
+        SubjectList subjects = leading_subjects(problem, axis);
+        Frozen frozen = {0};
+        if (subjects.count && !all_fluxes) frozen = frozen_analysis(problem, axis, scheme);
+        EACH (subject, subjects) {
+            Finding finding = {term_judge(*subject, NULL), .frozen = frozen};
+            finding.stepping = stepping_of(scheme, &finding.term);
+            if (all_fluxes) {
+                rank_fluxes(finding, findings);
+                continue;
+            }
+            term_complete(&finding.term);
+            PUSH(problem->graph->arena, *findings, finding);
+        }
+    }
+}
+
+static bool chooses_fluxes(const Problem *problem) {
+    bool chosen = problem->flux.faces.count > 0;
+    EACH (field, problem->fields) chosen |= (field->equation->uses & USES(SYM_ARGUMENT)) != 0;
+    return chosen;
+}
+
+/* The default fluxes of LDG are stable by an energy estimate, so most specs cost nothing here. */
+void warn_of_instability(const Problem *problem) {
+    if (!has_cells(problem) || (problem->space == SPACE_LDG && !chooses_fluxes(problem))) return;
+    Arena *arena = problem->graph->arena;
+    Place place =
+        key_given(problem, "flux") ? place_of(problem, "flux") : equation_place(problem, 0);
+    const char *variant =
+        *problem->variant ? format_text(arena, "with %s, ", problem->variant) : "";
+    for (int axis = 0; axis < problem->dimension; axis++) {
+        SubjectList subjects = leading_subjects(problem, axis);
+        EACH (subject, subjects) {
+            Term term = term_judge(*subject, NULL);
+            if (term.stable) continue;
+            warn_input(place,
+                       "%sthe flux %s is unstable: waves of k h = %.3g grow at a rate of %.3g "
+                       "|c| / h^%d; gen analyze --all-fluxes lists stable ones",
+                       variant, term.flux, term.growth.theta, term.growth.value, term.order);
+            return;
+        }
+        Frozen frozen = frozen_analysis(problem, axis, NULL);
+        const FrozenMesh *worst = NULL;
+        EACH (mesh, frozen.meshes)
+            if (mesh->growth > (worst ? worst->growth : 0)) worst = mesh;
+        if (!worst) continue;
+        warn_input(place,
+                   "%sconvection makes the flux unstable: on %d cells, waves grow at a rate of "
+                   "%.3g; gen analyze --all-fluxes lists stable ones",
+                   variant, worst->cells, worst->growth);
+        return;
+    }
+}

@@ -1,0 +1,89 @@
+#include "analyze/operator.h"
+
+#include "expr/jets.h"
+#include "expr/tangent.h"
+
+#include <string.h>
+
+Operator *operator_create(Arena *arena, Weights weights, int size, int count) {
+    Operator *op = NEW(arena, Operator, 1);
+    *op = (Operator){weights, size, count};
+    for (int d = 0; d < count; d++) op->block[d] = matrix_zero(arena, size, size);
+    return op;
+}
+
+Operator *operator_round(Arena *arena, Operator *op) {
+    for (int d = 0; d < op->count; d++) {
+        op->rounded[d] = NEW(arena, double, op->size * op->size);
+        for (int i = 0; i < op->size; i++)
+            for (int j = 0; j < op->size; j++)
+                op->rounded[d][j * op->size + i] = (double)AT(op->block[d], i, j);
+    }
+    return op;
+}
+
+Operator *exact_operator(Subject subject, const Problem *frozen, Expr *const *stabiliser,
+                         double spacing) {
+    Graph *graph = frozen->graph;
+    int field[MAX_FIELDS], size = 0;
+    for (int f = 0; f < frozen->fields.count; f++)
+        if (has_field(subject, f)) field[size++] = f;
+    Operator *op = operator_create(graph->arena, WEIGHTS_POWERS, size, MAX_ORDER + 1);
+    for (int i = 0; i < size; i++) {
+        Expr *rate = stabiliser ? stabiliser[field[i]] : frozen->fields.item[field[i]].equation;
+        for (int j = 0; j < size && rate; j++) {
+            Wide length = 1;
+            for (int d = 0; d < op->count; d++, length *= spacing)
+                AT(op->block[d], i, j) =
+                    evaluate(partial(expand(rate), jet_along(graph, field[j], 0, d)), probe_value,
+                             &(Probe){frozen, .h = spacing}) /
+                    length;
+        }
+    }
+    return operator_round(graph->arena, op);
+}
+
+void operator_at(const Operator *op, double theta, double complex *matrix) {
+    int entries = op->size * op->size, centre = op->count / 2;
+    bool shifts = op->weights == WEIGHTS_SHIFTS;
+    double complex weight = shifts ? cexp(I * theta * centre) : 1;
+    double complex ratio = shifts ? cexp(-I * theta) : I * theta;
+    memset(matrix, 0, (size_t)entries * sizeof *matrix);
+    for (int d = 0; d < op->count; d++, weight *= ratio)
+        for (int n = 0; n < entries; n++) matrix[n] += op->rounded[d][n] * weight;
+}
+
+typedef struct {
+    Wide real, imaginary;
+} WideComplex;
+
+static WideComplex wide_product(WideComplex a, WideComplex b) {
+    return (WideComplex){a.real * b.real - a.imaginary * b.imaginary,
+                         a.real * b.imaginary + a.imaginary * b.real};
+}
+
+/* Its angle is only as good as a double's, but it lies on the unit circle, so no wave grows. */
+static WideComplex wide_phase(double theta) {
+    double complex near = cexp(I * theta);
+    Wide real = creal(near), imaginary = cimag(near);
+    Wide excess = real * real + imaginary * imaginary - 1;
+    Wide shrink = 1 - excess / 2 + 3 * excess * excess / 8;
+    return (WideComplex){shrink * real, shrink * imaginary};
+}
+
+void operator_wide_at(const Operator *op, double theta, Matrix real, Matrix imaginary) {
+    int entries = op->size * op->size;
+    WideComplex weight = {1, 0}, ratio = {0, theta};
+    if (op->weights == WEIGHTS_SHIFTS) {
+        ratio = wide_phase(theta);
+        for (int d = 0; d < op->count / 2; d++) weight = wide_product(weight, ratio);
+        ratio.imaginary = -ratio.imaginary;
+    }
+    for (int n = 0; n < entries; n++) real.entry[n] = imaginary.entry[n] = 0;
+    for (int d = 0; d < op->count; d++, weight = wide_product(weight, ratio))
+        for (int n = 0; n < entries; n++) {
+            if (op->block[d].entry[n] == 0) continue;
+            real.entry[n] += op->block[d].entry[n] * weight.real;
+            imaginary.entry[n] += op->block[d].entry[n] * weight.imaginary;
+        }
+}
