@@ -56,8 +56,7 @@ static void tick_every(int microseconds) {
 
 void budget_open(Budget *budget) {
     budget->outer = innermost;
-    budget->deadline = seconds_used() + budget->seconds;
-    budget->spent = 0;
+    budget->deadline = seconds_used() + budget->seconds - budget->seconds_spent;
     __atomic_signal_fence(__ATOMIC_SEQ_CST);
     innermost = budget;
     if (budget->outer) return;
@@ -69,13 +68,14 @@ void budget_open(Budget *budget) {
 
 void budget_close(Budget *budget) {
     innermost = budget->outer;
+    budget->seconds_spent = budget->seconds - (budget->deadline - seconds_used());
     if (!innermost) tick_every(0); /* the timer would outlive an exec */
 }
 
 void budget_spend(size_t bytes) {
     for (Budget *budget = innermost; budget; budget = budget->outer) {
-        budget->spent += bytes;
-        if (budget->spent > (size_t)budget->mebibytes << 20)
+        budget->bytes_spent += bytes;
+        if (budget->bytes_spent > (size_t)budget->mebibytes << 20)
             overrun(budget, budget->mebibytes, " MiB");
     }
 }

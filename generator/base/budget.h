@@ -12,11 +12,12 @@ typedef struct Budget {
     volatile Place place; /* what to blame; the work may move it */
     /* Kept by budget_open. */
     struct Budget *outer;
-    double deadline;
-    size_t spent;
+    double deadline, seconds_spent;
+    size_t bytes_spent;
 } Budget;
 
-/* Until it is closed, an overrun stops gen with status 2. Budgets nest, and all open ones hold. */
+/* Until it is closed, an overrun stops gen with status 2. Budgets nest, and all open ones hold.
+ * One that is opened again goes on from what it has spent. */
 void budget_open(Budget *budget);
 void budget_close(Budget *budget);
 

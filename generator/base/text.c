@@ -51,6 +51,10 @@ char *format_text(Arena *arena, const char *format, ...) {
 
 bool same_text(const char *a, const char *b) { return a && b && strcmp(a, b) == 0; }
 
+int compare_texts(const void *a, const void *b) {
+    return strcmp(*(const char *const *)a, *(const char *const *)b);
+}
+
 const char *number_literal(Arena *arena, double value) {
     if (isnan(value)) return "(double)NAN";
     if (isinf(value)) return value > 0 ? "HUGE_VAL" : "-HUGE_VAL";

@@ -18,6 +18,8 @@ const char *text_string(const Text *text);
 
 char *format_text(Arena *arena, const char *format, ...) PRINTF_LIKE(2);
 bool same_text(const char *a, const char *b);
+/* For qsort on an array of strings. */
+int compare_texts(const void *a, const void *b);
 
 /* The shortest C literal of type double that reads back as `value`. */
 const char *number_literal(Arena *arena, double value);

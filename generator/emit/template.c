@@ -1,5 +1,6 @@
 #include "emit/template.h"
 
+#include "base/budget.h"
 #include "base/builtin.h"
 #include "base/text.h"
 #include "emit/kernel.h"
@@ -8,6 +9,9 @@
 #include <lualib.h>
 #include <math.h>
 #include <string.h>
+
+/* Of one kernel. Past it, a compiler takes many minutes. */
+enum { LIMIT_OPERATIONS = 100000 };
 
 typedef struct {
     lua_State *lua;
@@ -23,6 +27,11 @@ static void set_integer(lua_State *lua, const char *key, int value) {
 static void push_kernel(Renderer *renderer, const Kernel *kernel) {
     lua_State *lua = renderer->lua;
     PrintedKernel printed = kernel_print(renderer->program->scheme->problem, kernel);
+    if (printed.operations > LIMIT_OPERATIONS)
+        budget_refuse(
+            "a kernel of the solver has %d operations, past the limit of %d; simplify the "
+            "equation or its data, or lower the degree",
+            printed.operations, LIMIT_OPERATIONS);
     lua_newtable(lua);
     lua_pushstring(lua, printed.before);
     lua_setfield(lua, -2, "before");

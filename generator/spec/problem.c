@@ -14,7 +14,9 @@ static const KeyPlace *find_key(const Problem *problem, const char *key) {
 
 Place place_of(const Problem *problem, const char *key) {
     const KeyPlace *entry = find_key(problem, key);
-    return entry ? entry->place : (Place){problem->path, 0};
+    return entry && (entry->place.line || entry->place.file != problem->path)
+               ? entry->place
+               : (Place){problem->path, problem->table_line};
 }
 
 Place equation_place(const Problem *problem, int field) {

@@ -119,6 +119,7 @@ typedef struct Problem {
     const char *path;
     const char *text; /* the spec, followed by the --set options as comments */
     LIST(KeyPlace) places;
+    int table_line; /* of the spec's last return */
 
     LIST(Field) fields;
     LIST(Parameter) parameters;
@@ -154,7 +155,7 @@ typedef struct Problem {
 
 typedef LIST(Problem *) ProblemList;
 
-/* Where a key was written; the spec's file alone if it was not. */
+/* Where a key was written; the spec's table if it was not. */
 Place place_of(const Problem *problem, const char *key);
 /* Where a field's equation was written. */
 Place equation_place(const Problem *problem, int field);

@@ -53,6 +53,15 @@ static int take_box(Reader *reader, Box *box) {
 void read_domain(Reader *reader) {
     if (!fetch_key(reader, "domain")) refuse(reader, "it is missing; add domain = { a, b }");
     reader->problem->dimension = take_box(reader, &reader->problem->domain);
+    for (int axis = reader->problem->dimension; axis < MAX_AXES; axis++) {
+        Place *place = &reader->sandbox->named_axis[axis];
+        if (place->file)
+            warn_input(*place,
+                       "the domain has no %c axis, so derivatives along it are zero; add an "
+                       "interval to domain",
+                       "xyz"[axis]);
+        place->file = NULL;
+    }
 }
 
 static CellCount take_cell_count(Reader *reader) {

@@ -2,6 +2,7 @@
 
 #include "base/builtin.h"
 #include "base/text.h"
+#include "spec/mistakes.h"
 #include "spec/source.h"
 #include "spec/symbols.h"
 
@@ -9,8 +10,12 @@
 #include <lualib.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
-enum { LIMIT_SECONDS = 3, LIMIT_MIB = 256, INSTRUCTIONS_BETWEEN_CHECKS = 1000 };
+enum { LIMIT_SECONDS = 3, LIMIT_MIB = 256, LIMIT_GRAPH_MIB = 1024, LIMIT_PRINTED_MIB = 1 };
+
+/* A key in Lua's registry. */
+#define UNTOUCHED_GLOBALS "untouched globals"
 
 Sandbox *sandbox_of(lua_State *lua) { return *(Sandbox **)lua_getextraspace(lua); }
 
@@ -27,22 +32,32 @@ Place sandbox_place(lua_State *lua) {
     return sandbox->running;
 }
 
-static void *allocate(void *context, void *block, size_t old_size, size_t size) {
-    Sandbox *sandbox = context;
-    size_t after = sandbox->memory - (block ? old_size : 0) + size;
-    if (after > (size_t)LIMIT_MIB << 20 && after > sandbox->memory) return NULL;
-    sandbox->memory = after;
-    if (size) return realloc(block, size);
-    free(block);
-    return NULL;
+/* An overrun is found where Lua cannot be asked for the line, so the line is kept ready. */
+static void follow_line(lua_State *lua, lua_Debug *frame) {
+    lua_getinfo(lua, "S", frame);
+    if (frame->source[0] == '@')
+        sandbox_of(lua)->budget.place = (Place){frame->source + 1, frame->currentline};
 }
 
-static void check_time(lua_State *lua, lua_Debug *event) {
-    (void)event;
-    if (clock() > sandbox_of(lua)->deadline)
-        fail_input(sandbox_place(lua),
-                   "the spec ran past the limit of %d seconds; look for an endless loop here",
-                   LIMIT_SECONDS);
+static _Noreturn void refuse_memory(const Sandbox *sandbox) {
+    fail_input(sandbox->budget.place,
+               "the spec needs more than the limit of %d MiB; look for a table or a string that "
+               "grows without end",
+               LIMIT_MIB);
+}
+
+/* Stops at once, as the spec could catch the error that a NULL would raise. */
+static void *allocate(void *context, void *block, size_t old_size, size_t size) {
+    Sandbox *sandbox = context;
+    sandbox->memory += size - (block ? old_size : 0);
+    if (sandbox->memory > (size_t)LIMIT_MIB << 20) refuse_memory(sandbox);
+    if (!size) {
+        free(block);
+        return NULL;
+    }
+    block = realloc(block, size);
+    if (!block) fail_surroundings("out of memory");
+    return block;
 }
 
 /* Lua starts a message with a shortened "file:line: ". Returns the rest, and reads the line. */
@@ -63,47 +78,57 @@ static int report_error(lua_State *lua) {
     message = without_place(message, &line);
     if (strstr(message, "stack overflow"))
         message = "calls are nested past Lua's stack limit; look for endless recursion here";
-    fail_input(sandbox_place(lua), "%s", message);
+    fail_input(sandbox_place(lua), "%.2000s%s", message, runtime_remedy(message));
 }
-
-static _Noreturn void refuse_memory(const Sandbox *sandbox) {
-    fail_input(sandbox->running,
-               "the spec needs more than the limit of %d MiB; look for a table or a string that "
-               "grows without end",
-               LIMIT_MIB);
-}
-
-static int panic(lua_State *lua) { refuse_memory(sandbox_of(lua)); }
 
 void sandbox_call(Sandbox *sandbox, int arguments) {
     lua_State *lua = sandbox->lua;
     int handler = lua_gettop(lua) - arguments;
-    if (!lua_getstack(lua, 0, &(lua_Debug){0})) { /* not a call from within Lua */
-        sandbox->deadline = clock() + LIMIT_SECONDS * CLOCKS_PER_SEC;
+    bool outermost = !lua_getstack(lua, 0, &(lua_Debug){0});
+    if (outermost) {
+        sandbox->budget.place = sandbox->running;
+        budget_open(&sandbox->budget);
         sandbox->nodes_before = sandbox->graph->count;
     }
     lua_pushcfunction(lua, report_error);
     lua_insert(lua, handler);
-    /* Only running out of memory gets past the handler. */
-    if (lua_pcall(lua, arguments, 1, handler) != LUA_OK) refuse_memory(sandbox);
+    if (lua_pcall(lua, arguments, 1, handler) != LUA_OK)
+        fail_input(sandbox->budget.place, "calls are nested past Lua's stack limit; nest fewer");
     lua_remove(lua, handler);
+    if (outermost) budget_close(&sandbox->budget);
+}
+
+static void compile(Sandbox *sandbox, Place start, const char *text) {
+    const char *name = format_text(sandbox->graph->arena, start.line ? "@%s" : "=%s", start.file);
+    if (luaL_loadbufferx(sandbox->lua, text, strlen(text), name, "t") == LUA_OK) return;
+    int line = 0;
+    const char *message = lua_tostring(sandbox->lua, -1);
+    if (strstr(message, "binary chunk"))
+        fail_input(start, "this is compiled Lua, which is never loaded; give the source");
+    message = without_place(message, &line);
+    fail_input((Place){start.file, start.line ? line : 0}, "%.2000s; %s", message,
+               syntax_remedy(text, start.line ? line : 0, message));
 }
 
 void sandbox_load(Sandbox *sandbox, Place start, const char *text) {
     source_check_characters(start, text);
-    const char *name = format_text(sandbox->graph->arena, start.line ? "@%s" : "=%s", start.file);
-    if (luaL_loadbufferx(sandbox->lua, text, strlen(text), name, "t") == LUA_OK) return;
-    int line = 0;
-    const char *message = without_place(lua_tostring(sandbox->lua, -1), &line);
-    fail_input((Place){start.file, start.line ? line : 0}, "%s; correct the Lua syntax here",
-               message);
+    compile(sandbox, start, text); /* so that a syntax error quotes the user's own text */
+    lua_pop(sandbox->lua, 1);
+    check_conditions_are_values(start, text);
+    compile(sandbox, start, guard_equalities(sandbox->graph->arena, text));
+    lua_pushvalue(sandbox->lua, -1);
+    luaL_ref(sandbox->lua, LUA_REGISTRYINDEX); /* keeps the name that follow_line points to */
 }
 
+/* The library must work even if the spec has a global of its own named sqrt. */
 static bool load_builtin(Sandbox *sandbox, const char *name) {
     const char *path = format_text(sandbox->graph->arena, "specs/lib/%s.lua", name);
     const char *text = builtin_text(path);
-    if (text) sandbox_load(sandbox, (Place){path, 0}, text);
-    return text != NULL;
+    if (!text) return false;
+    compile(sandbox, (Place){path, 0}, text);
+    lua_getfield(sandbox->lua, LUA_REGISTRYINDEX, UNTOUCHED_GLOBALS);
+    lua_setupvalue(sandbox->lua, -2, 1);
+    return true;
 }
 
 void sandbox_run_builtin(Sandbox *sandbox, const char *name) {
@@ -119,7 +144,8 @@ static bool load_beside_spec(Sandbox *sandbox, const char *name) {
     const char *path = format_text(arena, "%.*s%s.lua", folder_length, sandbox->path, name);
     char *folder = realpath(format_text(arena, "%.*s.", folder_length, sandbox->path), NULL);
     char *file = realpath(path, NULL);
-    bool exists = folder && file;
+    struct stat status;
+    bool exists = folder && file && stat(file, &status) == 0 && S_ISREG(status.st_mode);
     bool inside = exists && strncmp(file, folder, strlen(folder)) == 0 &&
                   (file[strlen(folder)] == '/' || same_text(folder, "/"));
     free(folder);
@@ -143,6 +169,7 @@ static int require(lua_State *lua) {
         return luaL_error(lua, "there is no %s.lua beside the spec or in specs/lib; check the name",
                           name);
     lua_call(lua, 0, 1);
+    if (lua_isnil(lua, -1)) lua_pushboolean(lua, true);
     lua_pushvalue(lua, -1);
     lua_setfield(lua, lua_upvalueindex(1), name);
     return 1;
@@ -150,15 +177,26 @@ static int require(lua_State *lua) {
 
 /* Standard output is for results. */
 static int print(lua_State *lua) {
-    for (int i = 1, count = lua_gettop(lua); i <= count; i++)
-        fprintf(stderr, i > 1 ? "\t%s" : "%s", luaL_tolstring(lua, i, NULL));
-    fputc('\n', stderr);
+    luaL_Buffer line;
+    int count = lua_gettop(lua);
+    luaL_buffinit(lua, &line);
+    for (int i = 1; i <= count; i++) {
+        if (i > 1) luaL_addstring(&line, "\t");
+        luaL_tolstring(lua, i, NULL);
+        luaL_addvalue(&line);
+    }
+    sandbox_of(lua)->printed += luaL_bufflen(&line) + 1;
+    if (sandbox_of(lua)->printed > (size_t)LIMIT_PRINTED_MIB << 20)
+        fail_input(sandbox_place(lua), "the spec prints more than the limit of %d MiB; print less",
+                   LIMIT_PRINTED_MIB);
+    luaL_pushresult(&line);
+    fprintf(stderr, "%s\n", lua_tostring(lua, -1));
     return 0;
 }
 
 static int refuse_unknown_name(lua_State *lua) {
-    static const char *const withheld[] = {"os",     "io",      "load", "loadfile",
-                                           "dofile", "package", "debug"};
+    static const char *const withheld[] = {"os",         "io",     "load",    "loadfile",
+                                           "loadstring", "dofile", "package", "debug"};
     const char *name = luaL_tolstring(lua, 2, NULL);
     for (int i = 0; i < COUNT_OF(withheld); i++)
         if (same_text(name, withheld[i]))
@@ -171,10 +209,46 @@ static int refuse_unknown_name(lua_State *lua) {
     for (lua_pushnil(lua); lua_next(lua, 1); lua_pop(lua, 1))
         if (lua_type(lua, -2) == LUA_TSTRING) PUSH(arena, known, lua_tostring(lua, -2));
     PUSH(arena, known, NULL);
+    qsort(known.item, (size_t)known.count - 1, sizeof *known.item, compare_texts);
     return luaL_error(lua,
                       "'%s' is not defined; did you mean '%s'? Declare a new name with local, "
                       "param(\"%s\", default) or field(\"%s\")",
                       name, nearest_word(name, known.item), name, name);
+}
+
+/* Random numbers have a fixed seed and pairs a fixed order, so that a spec always gives the same
+ * solver. A finaliser would run at no set time, and unwatched. */
+static const char restrictions[] =
+    "load, loadfile, dofile, collectgarbage, string.dump = nil\n"
+    "local seed, sort, type, any_order = math.randomseed, table.sort, type, pairs\n"
+    "local set, rawget, error = setmetatable, rawget, error\n"
+    "seed(1)\n"
+    "function math.randomseed(n, m) seed(n or 1, m or 0) end\n"
+    "local function precedes(a, b)\n"
+    "  if type(a) ~= type(b) then return type(a) < type(b) end\n"
+    "  return (type(a) == 'number' or type(a) == 'string') and a < b\n"
+    "end\n"
+    "function pairs(items)\n"
+    "  local keys, at = {}, 0\n"
+    "  for key in any_order(items) do keys[#keys + 1] = key end\n"
+    "  sort(keys, precedes)\n"
+    "  return function()\n"
+    "    repeat at = at + 1 until keys[at] == nil or items[keys[at]] ~= nil\n"
+    "    return keys[at], items[keys[at]]\n"
+    "  end\n"
+    "end\n"
+    "function setmetatable(object, meta)\n"
+    "  if type(meta) == 'table' and rawget(meta, '__gc') ~= nil then\n"
+    "    error('__gc is not available in a spec; remove it')\n"
+    "  end\n"
+    "  return set(object, meta)\n"
+    "end\n";
+
+static void keep_untouched_globals(lua_State *lua) {
+    lua_getfield(lua, LUA_REGISTRYINDEX, UNTOUCHED_GLOBALS);
+    lua_pushglobaltable(lua);
+    for (lua_pushnil(lua); lua_next(lua, -2);) lua_setfield(lua, -4, lua_tostring(lua, -2));
+    lua_pop(lua, 2);
 }
 
 static void open_libraries(lua_State *lua) {
@@ -183,9 +257,8 @@ static void open_libraries(lua_State *lua) {
     luaL_requiref(lua, LUA_STRLIBNAME, luaopen_string, 1);
     luaL_requiref(lua, LUA_TABLIBNAME, luaopen_table, 1);
     lua_settop(lua, 0);
-    /* A fixed seed, so that a spec always gives the same solver. */
-    (void)luaL_dostring(lua, "math.randomseed(1) "
-                             "load, loadfile, dofile, collectgarbage, string.dump = nil");
+    (void)luaL_dostring(lua, restrictions);
+    guards_open(lua);
     lua_register(lua, "print", print);
     lua_newtable(lua);
     lua_pushcclosure(lua, require, 1);
@@ -194,13 +267,21 @@ static void open_libraries(lua_State *lua) {
 
 void sandbox_open(Sandbox *sandbox, Graph *graph, const char *path) {
     *sandbox = (Sandbox){.graph = graph, .path = path, .running = {path, 0}};
+    sandbox->budget = (Budget){"running the spec", "look for an endless loop or a huge sum here",
+                               LIMIT_SECONDS, LIMIT_GRAPH_MIB, sandbox->running};
     lua_State *lua = sandbox->lua = lua_newstate(allocate, sandbox);
     if (!lua) fail_surroundings("out of memory");
     *(Sandbox **)lua_getextraspace(lua) = sandbox;
-    lua_atpanic(lua, panic);
-    lua_sethook(lua, check_time, LUA_MASKCOUNT, INSTRUCTIONS_BETWEEN_CHECKS);
+    lua_atpanic(lua, report_error);
     open_libraries(lua);
     symbols_open(sandbox);
+    lua_newtable(lua);
+    lua_setfield(lua, LUA_REGISTRYINDEX, UNTOUCHED_GLOBALS);
+    keep_untouched_globals(lua);
+    sandbox_run_builtin(sandbox, "vectors");
+    for (lua_pushnil(lua); lua_next(lua, -2);) lua_setglobal(lua, lua_tostring(lua, -2));
+    keep_untouched_globals(lua);
+    lua_sethook(lua, follow_line, LUA_MASKLINE, 0);
 
     lua_pushglobaltable(lua);
     lua_newtable(lua);

@@ -1,10 +1,10 @@
 /* The Lua state in which specs run: no files, no programs, and bounded time and memory. */
 #pragma once
 
+#include "base/budget.h"
 #include "spec/problem.h"
 
 #include <lua.h>
-#include <time.h>
 
 typedef struct {
     lua_State *lua;
@@ -13,9 +13,10 @@ typedef struct {
     LIST(const char *) field_names; /* "u" first */
     LIST(Parameter) parameters;
     Place running; /* what to blame when Lua cannot give a line */
-    size_t memory;
-    clock_t deadline;
-    int nodes_before; /* the size of the graph when Lua was last entered */
+    Budget budget; /* open while Lua runs */
+    size_t memory, printed;
+    Place named_axis[MAX_AXES]; /* where the user took a derivative along each, if anywhere */
+    int nodes_before;           /* the size of the graph when Lua was last entered */
 } Sandbox;
 
 void sandbox_open(Sandbox *sandbox, Graph *graph, const char *path);

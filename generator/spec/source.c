@@ -1,8 +1,8 @@
 #include "spec/source.h"
 
 #include "base/text.h"
+#include "spec/tokens.h"
 
-#include <ctype.h>
 #include <errno.h>
 #include <iconv.h>
 #include <stdio.h>
@@ -37,6 +37,7 @@ static char *decode(Arena *arena, const char *path, char *bytes, size_t length) 
     const char *wide = wide_encoding((unsigned char *)bytes, length);
     char *text = to_utf8(arena, wide ? wide : "UTF-8", bytes, &length);
     /* Any single-byte code page will do, as only comments and names may hold such bytes. */
+    if (!text && !wide) text = to_utf8(arena, "WINDOWS-1252", bytes, &length);
     if (!text && !wide) text = to_utf8(arena, "ISO-8859-1", bytes, &length);
     if (!text || strlen(text) != length)
         fail_input((Place){path, 1}, "this is not a text file; save the spec as UTF-8");
@@ -45,6 +46,7 @@ static char *decode(Arena *arena, const char *path, char *bytes, size_t length) 
     for (const char *c = text; *c; c++)
         if (*c != '\x1A' && !(c[0] == '\r' && c[1] == '\n')) *end++ = *c == '\r' ? (char)'\n' : *c;
     *end = '\0';
+    if (strncmp(text, "#!", 2) == 0) text[0] = text[1] = '-';
     return text;
 }
 
@@ -65,36 +67,6 @@ const char *source_read(Arena *arena, const char *path) {
     return decode(arena, path, bytes, length);
 }
 
-/* Past a [[long bracket]] that starts at c, or NULL if none does. */
-static const char *past_long_bracket(const char *c) {
-    if (*c != '[') return NULL;
-    size_t level = strspn(c + 1, "=");
-    if (c[level + 1] != '[') return NULL;
-    for (; *c; c++)
-        if (*c == ']' && strspn(c + 1, "=") == level && c[level + 1] == ']') return c + level + 2;
-    return c;
-}
-
-/* Past the comment, string, word or single character that starts at c. */
-static const char *past_token(const char *c) {
-    bool comment = c[0] == '-' && c[1] == '-';
-    const char *end = past_long_bracket(comment ? c + 2 : c);
-    if (end) return end;
-    if (comment) return c + strcspn(c, "\n");
-    if (*c == '"' || *c == '\'') {
-        for (end = c + 1; *end && *end != *c && *end != '\n'; end++) end += *end == '\\' && end[1];
-        return end + (*end == *c);
-    }
-    for (end = c; isalnum((unsigned char)*end) || *end == '_';) end++;
-    return end > c ? end : c + 1;
-}
-
-static int line_of(const char *text, const char *at) {
-    int line = 1;
-    for (; text < at; text++) line += *text == '\n';
-    return line;
-}
-
 static _Noreturn void refuse_character(Place place, const char *c) {
     static const struct {
         unsigned code;
@@ -109,6 +81,12 @@ static _Noreturn void refuse_character(Place place, const char *c) {
         {0x00B2, "a superscript two", "^2"},
         {0x00B3, "a superscript three", "^3"},
         {0x00A0, "a no-break space", "a plain space"},
+        {0x202F, "a narrow no-break space", "a plain space"},
+        {0x200B, "a zero-width space", "nothing"},
+        {0xFEFF, "a byte-order mark", "nothing"},
+        {0x221A, "a root sign", "sqrt(...)"},
+        {0x00F7, "a division sign", "/"},
+        {0x22C5, "a dot operator", "*"},
         {0x221E, "an infinity sign", "inf"},
         {0x201C, "a curly quote", "\""},
         {0x201D, "a curly quote", "\""},
@@ -129,23 +107,20 @@ static _Noreturn void refuse_character(Place place, const char *c) {
 }
 
 void source_check_characters(Place start, const char *text) {
-    for (const char *c = text; *c; c = past_token(c))
-        if ((unsigned char)*c >= 0x80)
-            refuse_character((Place){start.file, start.line ? line_of(text, c) : 0}, c);
+    EACH_TOKEN (token, text) {
+        Place place = {start.file, start.line ? token.line : 0};
+        if ((unsigned char)*token.start >= 0x80) refuse_character(place, token.start);
+    }
 }
 
 int source_key_line(const char *text, const char *key) {
-    const char *best = NULL;
-    int depth = 0, best_rank = 0;
-    for (const char *c = text, *end; *c; c = end) {
-        end = past_token(c);
-        depth += (*c == '{') - (*c == '}');
-        const char *next = end + strspn(end, " \t");
-        if ((size_t)(end - c) != strlen(key) || strncmp(c, key, strlen(key)) != 0) continue;
-        if (next[0] != '=' || next[1] == '=') continue;
+    int depth = 0, best = 0, best_rank = 0;
+    EACH_TOKEN (token, text) {
+        depth += token_is(token, "{") - token_is(token, "}");
+        if (!token_is(token, key) || !token_is(next_token(token), "=")) continue;
         /* The returned table is the last one, and its keys are one brace deep. */
-        int rank = depth == 1 || (c > text && c[-1] == '.') ? 2 : 1;
-        if (rank >= best_rank) best = c, best_rank = rank;
+        int rank = depth == 1 || (token.start > text && token.start[-1] == '.') ? 2 : 1;
+        if (rank >= best_rank) best = token.line, best_rank = rank;
     }
-    return best ? line_of(text, best) : 0;
+    return best;
 }

@@ -4,13 +4,15 @@
 #include "base/text.h"
 #include "spec/source.h"
 #include "spec/symbols.h"
+#include "spec/tokens.h"
 #include "spec/values.h"
 
 #include <ctype.h>
 #include <errno.h>
 #include <string.h>
 
-enum { LIMIT_VARIANTS = 256, LIMIT_NAME = 200, SPEC_TABLE = 1 };
+enum { LIMIT_VARIANTS = 256, LIMIT_NAME = 200, LIMIT_SECONDS = 5, LIMIT_MIB = 1024 };
+enum { SPEC_TABLE = 1 };
 
 static const char *const fixed_keys[] = {
     "name",           "order",          "constraints", "initial",
@@ -29,6 +31,8 @@ static void run_file(Sandbox *sandbox, Problem *common) {
         fail_input((Place){common->path, 0}, "cannot read the spec: %s; check the path",
                    strerror(errno));
     sandbox_load(sandbox, (Place){common->path, 1}, common->text);
+    EACH_TOKEN (token, common->text)
+        if (token_is(token, "return")) common->table_line = token.line;
     sandbox_call(sandbox, 0);
     if (lua_istable(sandbox->lua, SPEC_TABLE)) return;
     int last_line = 1;
@@ -42,18 +46,18 @@ static bool stands_for_itself(Sandbox *sandbox, const char *key, const char *val
     if (same_text(key, "flux") && !value[strspn(value, "+-0")]) return true;
     if (same_text(key, "cells") && strchr(value, 'x') && !value[strspn(value, "0123456789x")])
         return true;
+    if (same_text(key, "name") && !strpbrk(value, "\"'[")) return true;
     if (isdigit((unsigned char)*value)) return false;
     for (const char *c = value; *c; c++)
         if (!isalnum((unsigned char)*c) && *c != '_') return false;
-    if (same_text(value, "nil") || same_text(value, "true") || same_text(value, "false"))
-        return false;
+    if (same_text(value, "true") || same_text(value, "false")) return false;
     lua_State *lua = sandbox->lua;
     lua_pushglobaltable(lua);
     lua_pushstring(lua, value);
     /* No key takes a bare function of the language, so `diffusion=sqrt` means the word. */
     int type = lua_rawget(lua, -2);
     lua_pop(lua, 2);
-    return type == LUA_TNIL || type == LUA_TFUNCTION || same_text(key, "name");
+    return type == LUA_TNIL || type == LUA_TFUNCTION;
 }
 
 static void apply_setting(Sandbox *sandbox, Problem *common, const char *setting) {
@@ -64,9 +68,15 @@ static void apply_setting(Sandbox *sandbox, Problem *common, const char *setting
     const char *key = format_text(arena, "%.*s", (int)(equals - setting), setting);
     sandbox->running = place;
     lua_pushstring(sandbox->lua, key);
-    if (stands_for_itself(sandbox, key, equals + 1)) {
+    if (same_text(equals + 1, "nil")) {
+        lua_pushnil(sandbox->lua);
+    } else if (stands_for_itself(sandbox, key, equals + 1)) {
         lua_pushstring(sandbox->lua, equals + 1);
     } else {
+        if (strchr(equals, ',') && !equals[1 + strspn(equals + 1, "0123456789,. x")])
+            fail_input(place,
+                       "write a list in braces, as in --set '%s={%s}', and decimals with a point",
+                       key, equals + 1);
         sandbox_load(sandbox, place, format_text(arena, "return (%s\n)", equals + 1));
         sandbox_call(sandbox, 0);
     }
@@ -75,7 +85,9 @@ static void apply_setting(Sandbox *sandbox, Problem *common, const char *setting
     EACH (earlier, common->places)
         if (same_text(earlier->key, key)) earlier->place = place;
     if (!key_given(common, key)) PUSH(arena, common->places, (KeyPlace){key, place});
-    common->text = format_text(arena, "%s\n-- %s", common->text, place.file);
+    char *remark = format_text(arena, "%s", place.file);
+    for (char *c = remark; (c = strpbrk(c, "\r\n"));) *c = ' ';
+    common->text = format_text(arena, "%s\n-- %s", common->text, remark);
 }
 
 static void place_keys(Reader *reader, const char **keys) {
@@ -106,7 +118,7 @@ static void read_name(Reader *reader) {
     size_t length = strlen(name);
     if (length > 4 && same_text(name + length - 4, ".lua")) name[length - 4] = '\0';
     if (fetch_key(reader, "name")) {
-        if (lua_type(reader->lua, -1) != LUA_TSTRING) refuse(reader, "give it as a string");
+        if (!lua_isstring(reader->lua, -1)) refuse(reader, "give it as a string");
         name = format_text(reader->arena, "%s", lua_tostring(reader->lua, -1));
         lua_pop(reader->lua, 1);
     }
@@ -133,6 +145,8 @@ static const char *option_label(Reader *reader, int position) {
 static int option_count(Reader *reader) {
     if (!made_by(reader->lua, -1, "each")) return 0;
     int count = (int)lua_rawlen(reader->lua, -1);
+    if (count != entry_count(reader->lua))
+        refuse(reader, "each { ... } holds a nil or a named entry; list only the values to try");
     if (!count) refuse(reader, "each { } is empty; list the values to try");
     return count;
 }
@@ -173,6 +187,10 @@ static const char *push_variant(Reader *reader, const char **keys, int variant, 
 
 static void read_problem(Reader *reader) {
     Problem *problem = reader->problem;
+    Budget budget = {"checking and differentiating this key", "simplify it", LIMIT_SECONDS,
+                     LIMIT_MIB};
+    reader->budget = &budget;
+    budget_open(&budget);
     /* Flux and mesh functions may declare more, so the list is shared until the end. */
     problem->parameters.item = reader->sandbox->parameters.item;
     read_name(reader);
@@ -186,6 +204,8 @@ static void read_problem(Reader *reader) {
     read_tableau(reader);
     read_measures(reader);
     problem->parameters.count = reader->sandbox->parameters.count;
+    budget_close(&budget);
+    reader->budget = NULL;
 }
 
 ProblemList spec_read(Graph *graph, const char *path, StringList settings) {

@@ -49,6 +49,7 @@ static Expr *check_expr(lua_State *lua, int index) {
     fail_input(sandbox_place(lua), "expected a number or an expression, but got %s; %s",
                luaL_typename(lua, index),
                made_by(lua, index, "each") ? "each { ... } must be the whole value of a key"
+               : lua_istable(lua, index)   ? "take div of a vector, or one of its components"
                                            : "check the arguments");
 }
 
@@ -115,7 +116,7 @@ static int call_modulo(lua_State *lua) {
                 subtract(check_expr(lua, 1), multiply(check_expr(lua, 2), floor_quotient(lua))));
 }
 
-static int refuse_comparison(lua_State *lua) {
+int refuse_comparison(lua_State *lua) {
     return luaL_error(lua, "an expression has no single value to compare with <, > or ==; use "
                            "where(condition, a, b) with lt, le, gt, ge or between");
 }
@@ -124,14 +125,35 @@ static int refuse_call(lua_State *lua) {
     return luaL_error(lua, "an expression cannot be called; write a * (b) for a product");
 }
 
+static int refuse_index(lua_State *lua) {
+    return luaL_error(lua, "an expression has no members; write dx(u) for a derivative, and "
+                           "at(u, x0) for the value at a point");
+}
+
+static void check_count(lua_State *lua, int count, const char *usage) {
+    if (lua_gettop(lua) != count)
+        luaL_error(lua, "%d arguments are needed; write %s", count, usage);
+}
+
 static int call_where(lua_State *lua) {
+    check_count(lua, 3, "where(condition, a, b)");
     return give(lua, where(check_expr(lua, 1), check_expr(lua, 2), check_expr(lua, 3)));
 }
 
 static int call_between(lua_State *lua) {
+    check_count(lua, 3, "between(e, low, high)");
     Expr *e = check_expr(lua, 1);
     return give(lua, multiply(binary(OP_LESS_EQUAL, check_expr(lua, 2), e),
                               binary(OP_LESS_EQUAL, e, check_expr(lua, 3))));
+}
+
+/* grad, div and lap take every axis, so only the user's own calls count. */
+static void note_axis(lua_State *lua, int axis) {
+    Place *place = &sandbox_of(lua)->named_axis[axis];
+    lua_Debug caller;
+    if (!place->file && lua_getstack(lua, 1, &caller) && lua_getinfo(lua, "S", &caller) &&
+        !strstr(caller.source, "=specs/lib/"))
+        *place = sandbox_place(lua);
 }
 
 /* The upvalues are the axis and the number of derivatives. */
@@ -148,11 +170,13 @@ static int call_derivative(lua_State *lua) {
     Expr *flux = lua_isnoneornil(lua, 2)
                      ? NULL
                      : read_flux_entry(sandbox_of(lua), 2, inside + 1, sandbox_place(lua));
+    note_axis(lua, upvalue(lua, 1));
     for (int n = 0; n < count; n++) e = derivative(e, upvalue(lua, 1), flux);
     return give(lua, e);
 }
 
 static int call_at(lua_State *lua) {
+    check_count(lua, 2, "at(e, x0)");
     Expr *e = check_expr(lua, 1), *point = check_expr(lua, 2);
     if (!uses_only(point, USES(SYM_PARAMETER)))
         return luaL_error(lua, "the point of at(e, x0) must be a number or a parameter");
@@ -200,11 +224,16 @@ static int call_field(lua_State *lua) {
     return give(lua, symbol(sandbox->graph, SYM_FIELD, index));
 }
 
-/* each { ... } and mollified { ... } mark their table; the upvalue is the mark. */
+/* each { ... } and mollified { ... } give a marked copy of their table; the upvalue is the mark. */
 static int call_maker(lua_State *lua) {
     const char *maker = lua_tostring(lua, lua_upvalueindex(1));
     if (!lua_istable(lua, 1)) return luaL_error(lua, "write %s { ... }, with braces", maker);
     lua_settop(lua, 1);
+    lua_newtable(lua);
+    for (lua_pushnil(lua); lua_next(lua, 1); lua_rawset(lua, 2)) {
+        lua_pushvalue(lua, -2);
+        lua_insert(lua, -2);
+    }
     luaL_setmetatable(lua, maker);
     return 1;
 }
@@ -227,10 +256,11 @@ static void define(lua_State *lua, const char *name, lua_CFunction function, int
 }
 
 static void define_arithmetic(lua_State *lua) {
-    static const luaL_Reg methods[] = {
-        {"__sub", call_subtract},      {"__unm", call_negate},      {"__mod", call_modulo},
-        {"__idiv", call_floor_divide}, {"__lt", refuse_comparison}, {"__le", refuse_comparison},
-        {"__eq", refuse_comparison},   {"__call", refuse_call},     {NULL, NULL}};
+    static const luaL_Reg methods[] = {{"__sub", call_subtract},    {"__unm", call_negate},
+                                       {"__mod", call_modulo},      {"__idiv", call_floor_divide},
+                                       {"__lt", refuse_comparison}, {"__le", refuse_comparison},
+                                       {"__eq", refuse_comparison}, {"__call", refuse_call},
+                                       {"__index", refuse_index},   {NULL, NULL}};
     luaL_newmetatable(lua, EXPRESSION);
     luaL_setfuncs(lua, methods, 0);
     define(lua, "__add", call_binary, OP_ADD, 0);
@@ -298,6 +328,4 @@ void symbols_open(Sandbox *sandbox) {
         lua_setglobal(lua, maker);
         lua_pop(lua, 1);
     }
-    sandbox_run_builtin(sandbox, "vectors");
-    for (lua_pushnil(lua); lua_next(lua, -2);) lua_setglobal(lua, lua_tostring(lua, -2));
 }

@@ -11,3 +11,5 @@ void push_expr(lua_State *lua, Expr *e);
 Expr *to_expr(lua_State *lua, int index);
 /* Whether the value came from `each` or `mollified`: `maker` names which. */
 bool made_by(lua_State *lua, int index, const char *maker);
+/* Raises the error for <, > or == on an expression. */
+int refuse_comparison(lua_State *lua);

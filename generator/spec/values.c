@@ -30,6 +30,7 @@ static bool fetch(Reader *reader, int table, const char *name) {
 bool fetch_key(Reader *reader, const char *key) {
     reader->key = key;
     reader->sandbox->running = place_of(reader->problem, key);
+    if (reader->budget) reader->budget->place = reader->sandbox->running;
     return fetch(reader, reader->table, key);
 }
 
@@ -42,7 +43,7 @@ bool fetch_member(Reader *reader, const char *name) {
 
 void fetch_item(Reader *reader, int position) { lua_rawgeti(reader->lua, -1, position + 1); }
 
-static int entry_count(lua_State *lua) {
+int entry_count(lua_State *lua) {
     int count = 0;
     for (lua_pushnil(lua); lua_next(lua, -2); lua_pop(lua, 1)) count++;
     return count;
@@ -56,10 +57,6 @@ int list_length(Reader *reader, const char *example) {
     return entry_count(lua);
 }
 
-static int compare_names(const void *a, const void *b) {
-    return strcmp(*(const char *const *)a, *(const char *const *)b);
-}
-
 const char **member_names(Reader *reader) {
     lua_State *lua = reader->lua;
     if (!lua_istable(lua, -1))
@@ -71,7 +68,7 @@ const char **member_names(Reader *reader) {
             refuse(reader, "an entry has no name; write name = value (and decimals with a point)");
         names[count++] = format_text(reader->arena, "%s", lua_tostring(lua, -2));
     }
-    qsort(names, count, sizeof *names, compare_names);
+    qsort(names, count, sizeof *names, compare_texts);
     return names;
 }
 

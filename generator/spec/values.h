@@ -10,6 +10,7 @@ typedef struct {
     Problem *problem;
     int table;                   /* the stack index of the spec's table */
     int field_index[MAX_FIELDS]; /* from the order of declaration; -1 if it has no equation */
+    Budget *budget;              /* follows the key; may be NULL */
     const char *key;             /* the key being read, for messages */
 } Reader;
 
@@ -22,6 +23,8 @@ bool fetch_member(Reader *reader, const char *name);
 /* Pushes an item of the list on top, counting from 0. */
 void fetch_item(Reader *reader, int position);
 
+/* Of the table on top, named or not. */
+int entry_count(lua_State *lua);
 /* The length of the list on top; `example` shows a good one. */
 int list_length(Reader *reader, const char *example);
 /* Refuses any key of the table on top that is not in the NULL-terminated list. */
