@@ -84,9 +84,16 @@ static int edit_distance(const char *a, const char *b) {
     return row[length];
 }
 
+/* Of words that are equally near, one that starts alike is likelier, and then a shorter one. */
+static int unlikeness(const char *word, const char *known) {
+    int alike = 0;
+    while (alike < 9 && word[alike] && word[alike] == known[alike]) alike++;
+    return 100 * edit_distance(word, known) - 10 * alike + (int)strnlen(known, 9);
+}
+
 const char *nearest_word(const char *word, const char *const *known) {
     const char *nearest = *known;
     for (; *known; known++)
-        if (edit_distance(word, *known) < edit_distance(word, nearest)) nearest = *known;
+        if (unlikeness(word, *known) < unlikeness(word, nearest)) nearest = *known;
     return nearest;
 }

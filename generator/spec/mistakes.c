@@ -142,7 +142,8 @@ const char *runtime_remedy(const char *message) {
     static const char *const known[][2] = {
         {"attempt to call a number", "; write a * (b) for a product"},
         {"a nil value", "; check its spelling, and that each function returns its result"},
-        {"arithmetic on a table", "; each { ... } and lists must be the whole value of a key"},
+        {"on a each value", "; each { ... } must be the whole value of a key"},
+        {"arithmetic on a table", "; take one of its entries, or use dot(a, b) for vectors"},
         {"arithmetic on a function", "; call the function, as in sin(x)"},
         {"arithmetic on a boolean", "; use where(condition, a, b) with lt, le, gt, ge or between"},
         {"got expression", "; this needs a plain number, not a parameter or a coordinate"},

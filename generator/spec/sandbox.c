@@ -106,6 +106,7 @@ static void compile(Sandbox *sandbox, Place start, const char *text) {
     if (strstr(message, "binary chunk"))
         fail_input(start, "this is compiled Lua, which is never loaded; give the source");
     message = without_place(message, &line);
+    if (!line) line = source_deepest_line(text); /* Lua gives none when brackets nest too deep */
     fail_input((Place){start.file, start.line ? line : 0}, "%.2000s; %s", message,
                syntax_remedy(text, start.line ? line : 0, message));
 }

@@ -124,3 +124,12 @@ int source_key_line(const char *text, const char *key) {
     }
     return best;
 }
+
+int source_deepest_line(const char *text) {
+    int depth = 0, deepest = 0, line = 1;
+    EACH_TOKEN (token, text) {
+        depth += (strchr("({", *token.start) != NULL) - (strchr(")}", *token.start) != NULL);
+        if (depth > deepest) deepest = depth, line = token.line;
+    }
+    return line;
+}

@@ -13,3 +13,5 @@ void source_check_characters(Place start, const char *text);
 
 /* The line on which `key = ` stands in a table, or 0. */
 int source_key_line(const char *text, const char *key);
+/* The line on which brackets are nested most deeply. */
+int source_deepest_line(const char *text);

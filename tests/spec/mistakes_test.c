@@ -23,7 +23,7 @@ static const Refusal refusals[] = {
     {RATE("u**2"), 2, "near '*'", "a^b"},
     {RATE("2x"), 2, "malformed number", "2 * x"},
     {RATE("dx(grad(u))"), 2, "got table", "div"},
-    {RATE("2 * each { 1, 2 }"), 2, "table", "whole value"},
+    {RATE("2 * each { 1, 2 }"), 2, "arithmetic", "whole value"},
     {RATE("'dxx(u)'"), 2, "the text", "without quotes"},
     {RATE("u * (0 / 0)"), 2, "NaN", "0/0"},
     {RATE("-dxx(u)"), 2, "ill-posed", "must be positive"},
