@@ -30,12 +30,12 @@ bool ns_reduce_wall_cell(ns_line *line, ns_line_factors *factors, int end) {
     memset(matrix, 0, (size_t)size * (size_t)(size + inputs) * sizeof *matrix);
     for (const ns_entry *entry = system->entry; entry < system->entry + system->entries; entry++)
         matrix[entry->column * size + entry->row] = entry_value(line, entry, values);
-    if (LAPACKE_dgesv_work(LAPACK_COL_MAJOR, size, inputs, matrix, size, factors->pivot, right,
-                           size))
-        return false;
-    for (int i = 0; i < outputs; i++)
-        for (int j = 0; j < inputs; j++)
-            factors->wall[end].response[i * inputs + j] = -right[j * size + i];
+    ns_lu lu = {size, size, size, matrix, factors->dense_columns};
+    if (!ns_lu_factor(&lu)) return false;
+    for (int j = 0; j < inputs; j++, right += size) {
+        ns_lu_solve(&lu, right);
+        for (int i = 0; i < outputs; i++) factors->wall[end].response[i * inputs + j] = -right[i];
+    }
     return true;
 }
 
@@ -56,7 +56,7 @@ ns_status ns_banded_factor(ns_line *line, ns_line_factors *factors) {
     for (int e = 0; e < system->entries; e++) forced += system->entry[e].column >= system->unknowns;
     if (!ring->matrix) {
         factors->forcing = NS_NEW(line->space, double, (size_t)cells *(size_t)forced);
-        NS_TRY(ns_ring_create(line->space, cells, system->unknowns, ring));
+        NS_TRY(ns_ring_create(line->space, cells, system->unknowns, false, ring));
     }
     ns_ring_clear(ring);
     double *forcing = factors->forcing;

@@ -1,6 +1,6 @@
 /* Keeps fields from going negative, and keeps their mass. Negative means are first paid for by the
  * next cells that can afford it. Each cell is then shrunk towards its mean until its minimum is
- * zero (Zhang and Shu), which costs a smooth solution no accuracy. */
+ * zero (Zhang and Shu). Cells that are not negative stay as they are. */
 #include "line/line.h"
 
 #include "nullstep/simd.h"

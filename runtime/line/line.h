@@ -31,7 +31,7 @@ typedef struct {
     ns_ring join;
     ns_wall_cell wall[2];
     double *dense;
-    lapack_int *pivot;
+    ns_lu_column *dense_columns;
 
     ns_ring cells;   /* the banded solver's matrix, made when it is first needed */
     double *forcing; /* by cell and entry: the factors of the right-hand side and the data */

@@ -1,7 +1,8 @@
 /* A linear system of equal blocks in a ring, each coupled to its two neighbours. Folding the ring
- * makes it banded, and LAPACK factors it with pivoting. */
+ * makes it banded, and it is factored with pivoting. */
 #pragma once
 
+#include "line/lu.h"
 #include "nullstep/space.h"
 
 #include <lapacke.h>
@@ -9,10 +10,11 @@
 typedef struct {
     int blocks, block, band;
     double *matrix, *vector;
-    lapack_int *pivot;
+    lapack_int *pivot; /* NULL if the ring is small enough for `small` */
+    ns_lu small;
 } ns_ring;
 
-ns_status ns_ring_create(ns_space *space, int blocks, int block, ns_ring *ring);
+ns_status ns_ring_create(ns_space *space, int blocks, int block, bool small, ns_ring *ring);
 void ns_ring_clear(ns_ring *ring);
 /* False if the matrix is singular. */
 bool ns_ring_factor(ns_ring *ring);

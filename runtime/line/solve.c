@@ -43,8 +43,8 @@ ns_status ns_line_factors_create(ns_line *line, const ns_line_system *system,
             (ns_wall_cell){NS_NEW(space, double, inputs *inputs), NS_NEW(space, double, inputs),
                            ns_cell_offset(line, end ? layout->cells - 1 : 0)};
     factors->dense = NS_NEW(space, double, system->unknowns *(system->unknowns + inputs));
-    factors->pivot = NS_NEW(space, lapack_int, system->unknowns);
-    return ns_ring_create(space, lanes * layout->strips + 2 * layout->walls, messages,
+    factors->dense_columns = NS_NEW(space, ns_lu_column, system->unknowns);
+    return ns_ring_create(space, lanes * layout->strips + 2 * layout->walls, messages, true,
                           &factors->join);
 }
 

@@ -55,7 +55,7 @@ NS_INLINE ptrdiff_t forward_start(const ns_sweep *sweep, int row) {
 }
 
 NS_INLINE ptrdiff_t backward_start(const ns_sweep *sweep, int row) {
-    return forward_start(sweep, sweep->end) + (ptrdiff_t)(row - sweep->first) * BACKWARD_FACTORS;
+    return forward_start(sweep, sweep->end) + (ptrdiff_t)(sweep->end - 1 - row) * BACKWARD_FACTORS;
 }
 
 NS_INLINE int state_column(int mode) { return field[mode / MODES] * MODES + mode % MODES; }
