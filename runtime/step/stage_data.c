@@ -30,18 +30,15 @@ void ns_set_wall_data(ns_solver *solver, double t, double *state) {
     memcpy(state + space->tail, solver->stepper->stage_data->now, space->data * sizeof *state);
 }
 
-/* u_t comes from the last step; F is far noisier, and serves only at the start. */
-static ns_status stiffness_at_walls(ns_solver *solver, double t, double dt, double *from,
-                                    double *out) {
+/* u_t comes from the last step. F is too rough at the walls to stand in for it, so the first step
+ * goes without, which costs no order. */
+static void stiffness_at_walls(ns_solver *solver, double dt, double *out) {
     ns_space *space = solver->space;
     double *change = solver->stepper->stage_data->change, last_dt = solver->progress.last_dt;
-    if (last_dt > 0)
-        ns_combine(space, 2, (double *[]){solver->state, solver->previous}, 1,
-                   &(ns_combination){change, NULL, (double[]){1 / last_dt, -1 / last_dt}});
-    else
-        NS_TRY(space->ops->rate(space, t, from, 1, NULL, change));
+    if (!(last_dt > 0)) return;
+    ns_combine(space, 2, (double *[]){solver->state, solver->previous}, 1,
+               &(ns_combination){change, NULL, (double[]){1 / last_dt, -1 / last_dt}});
     space->ops->wall_stiffness(space, dt, change, out);
-    return NS_OK;
 }
 
 ns_status ns_stage_data_prepare(ns_solver *solver, double t, double dt, double *from) {
@@ -53,7 +50,7 @@ ns_status ns_stage_data_prepare(ns_solver *solver, double t, double dt, double *
     double *curvature = data->terms + 2 * nodes * count;
     memset(curvature, 0, count * sizeof *curvature);
     if (tableau->stiff_curvature && space->ops->wall_stiffness)
-        NS_TRY(stiffness_at_walls(solver, t, dt, from, curvature));
+        stiffness_at_walls(solver, dt, curvature);
     for (size_t j = 0; j < nodes; j++) {
         space->ops->boundary(space, t + tableau->node[j] * dt, data->now);
         for (size_t i = 0; i < count; i++) {
