@@ -1,6 +1,231 @@
-#include "space/program.h"
+/* Gauss-Lobatto collocation: turns a problem into the tables of nullstep/chebyshev.h. */
+#include "base/text.h"
+#include "expr/jets.h"
+#include "expr/tangent.h"
+#include "space/chebyshev/chain.h"
+#include "space/chebyshev/refusals.h"
+#include "spec/orders.h"
+
+typedef struct {
+    Expr *jet, *coefficient;
+    int outer;
+} Term;
+typedef LIST(Term) TermList;
+
+static ExprList empty_results(const Problem *problem, int count) {
+    return (ExprList){.item = NEW(problem->graph->arena, Expr *, count + 1), .count = count};
+}
+
+/* Sets the equation of a field among a chain's results, and the fluxes that its conditions give. */
+static void set_equation(const Problem *problem, ExprList results, int field, Expr *equation,
+                         Expr *source) {
+    results.item[field] = source ? add(equation, source) : equation;
+    for (int c = 0; c < problem->conditions.count; c++) {
+        const Condition *condition = &problem->conditions.item[c];
+        if (condition->field == field && condition->kind == CONDITION_FLUX)
+            results.item[problem->fields.count + c] = flux_along(equation, condition->axis);
+    }
+}
+
+static ExprList equation_results(const Problem *problem) {
+    return empty_results(problem, problem->fields.count + problem->conditions.count);
+}
+
+/* Whether a flux shares its end with a value, so that it drives a slot. */
+static bool drives_slots(const Problem *problem) {
+    EACH (flux, problem->conditions)
+        EACH (value, problem->conditions)
+            if (flux->kind == CONDITION_FLUX && value->kind == CONDITION_DERIVATIVE &&
+                value->derivatives == 0 && flux->field == value->field &&
+                flux->axis == value->axis && flux->end == value->end)
+                return true;
+    return false;
+}
+
+static void add_term(TermList *terms, Term term) {
+    EACH (known, *terms) {
+        if (known->jet != term.jet || known->outer != term.outer) continue;
+        known->coefficient = add(known->coefficient, term.coefficient);
+        return;
+    }
+    PUSH(term.jet->graph->arena, *terms, term);
+}
+
+/* Of an expression that is linear in the field. Empty unless all coefficients are constant. */
+static TermList constant_terms(Expr *linear, int field) {
+    TermList terms = {0};
+    SummandList summands = summands_of(linear);
+    EACH (summand, summands) {
+        Expr *expanded = multiply(summand->factor, expand(summand->rest));
+        int outer = summand->rest->op == OP_DERIVATIVE ? summand->rest->index : -1;
+        ExprList jets = symbols_in(expanded, SYM_JET);
+        EACH (jet, jets) {
+            Expr *coefficient = partial(expanded, *jet);
+            if ((*jet)->index != field || (expanded->uses & USES_AT) ||
+                !uses_only(coefficient, USES_CONSTANTS | USES(SYM_LEVEL)))
+                return (TermList){0};
+            add_term(&terms, (Term){*jet, coefficient, outer});
+        }
+    }
+    return terms;
+}
+
+static void put_terms(Chains *chains, Value *system, TermList terms, int field) {
+    Value *list = put_table(system, "terms");
+    Kernel *kernel = put_kernel(system, "coefficients", KERNEL_POINT);
+    Expr *a1 = symbol(chains->problem->graph, SYM_LEVEL, field);
+    for (int t = 0; t < terms.count; t++) {
+        const Term *term = &terms.item[t];
+        Value *entry = put_table(list, NULL);
+        for (int axis = 0; axis < CHEBYSHEV_AXES; axis++) {
+            int count = jet_count(term->jet, axis);
+            put_number(entry, NULL, count);
+            if (count > chains->order[axis]) chains->order[axis] = count;
+        }
+        put_number(entry, "outer", term->outer);
+        assign(kernel, partial(term->coefficient, a1), "out[%d]", t);
+        assign(kernel, substitute(term->coefficient, a1, number(a1->graph, 0)), "out[%d]",
+               terms.count + t);
+    }
+}
+
+static Expr *keep_field(Expr *e, void *context) { return e == context ? e : NULL; }
+
+static void add_equation_chain(Chains *chains, const char *kind, const char *purpose, int field,
+                               Expr *equation, Expr *source) {
+    const Problem *problem = chains->problem;
+    ExprList results = equation_results(problem);
+    set_equation(problem, results, field, equation, source);
+    add_chain(chains, format_text(problem->graph->arena, "%s_%d", kind, field), purpose, results,
+              drives_slots(problem));
+}
+
+/* For a constraint whose coefficients vary: its highest derivatives, weighted as on the initial
+ * data, and the coefficient that they share. The field's own multiple makes it regular. */
+static TermList approximate_terms(Chains *chains, int field, Expr *linear) {
+    const Problem *problem = chains->problem;
+    Graph *graph = problem->graph;
+    int order = problem->fields.item[field].order;
+    Expr *expanded = expand(linear), *leading = number(graph, 0);
+    Expr *coefficient[CHEBYSHEV_AXES];
+    for (int axis = 0; axis < problem->dimension; axis++) {
+        coefficient[axis] = partial(expanded, jet_along(graph, field, axis, order));
+        leading = add(leading, coefficient[axis]);
+    }
+    TermList terms = {0};
+    for (int axis = 0; axis < problem->dimension; axis++) {
+        Range share = initial_range(problem, divide(coefficient[axis], leading));
+        double weight = share.high > 0 && share.low >= 0 ? (share.low + share.high) / 2 : 1;
+        add_term(&terms, (Term){jet_along(graph, field, axis, order), number(graph, weight), axis});
+    }
+    if (!constraint_floats(problem, field)) {
+        Interval span = problem->domain.along[0];
+        add_term(&terms,
+                 (Term){jet_along(graph, field, 0, 0),
+                        scale(order % 4 ? -1 : 1, raised(subtract(span.high, span.low), -order)),
+                        -1});
+    }
+    ExprList results = empty_results(problem, 1);
+    results.item[0] = leading;
+    add_chain(chains, format_text(graph->arena, "leading_%d", field),
+              "The coefficient of a constraint's highest derivative", results, false);
+    return terms;
+}
+
+static void put_constraint(Chains *chains, Value *system, int f) {
+    const Field *field = &chains->problem->fields.item[f];
+    Expr *linear =
+        tangent(field->equation, keep_field, symbol(field->equation->graph, SYM_FIELD, f));
+    add_equation_chain(chains, "residual", "A constraint", f, field->equation, field->source);
+    add_equation_chain(chains, "linear", "Its part in the constrained field", f, linear, NULL);
+    TermList terms = constant_terms(linear, f);
+    put_flag(system, "constrained", true);
+    put_flag(system, "varies", !terms.count);
+    put_terms(chains, system, terms.count ? terms : approximate_terms(chains, f, linear), f);
+}
+
+static void put_systems(Chains *chains, const Scheme *scheme, Value *file) {
+    const Problem *problem = scheme->problem;
+    Value *systems = put_table(file, "systems");
+    ExprList rates = equation_results(problem);
+    ExprList coefficients = empty_results(problem, problem->fields.count);
+    bool any = false;
+    for (int f = 0; f < problem->fields.count; f++) {
+        const Field *field = &problem->fields.item[f];
+        const Stabiliser *stabiliser = &scheme->stabiliser[f];
+        Value *system = put_table(systems, NULL);
+        if (field->constrained) {
+            put_constraint(chains, system, f);
+            continue;
+        }
+        set_equation(problem, rates, f, field->equation, field->source);
+        put_terms(chains, system,
+                  stabiliser->term ? constant_terms(stabiliser->term, f) : (TermList){0}, f);
+        any |= (coefficients.item[f] = stabiliser->coefficient) != NULL;
+    }
+    add_chain(chains, "rate", "The right-hand side F", rates, drives_slots(problem));
+    if (any)
+        add_chain(chains, "coefficient", "The coefficient c of the highest derivative",
+                  coefficients, false);
+}
+
+static void put_conditions(Chains *chains, const Scheme *scheme, Value *file) {
+    const Problem *problem = scheme->problem;
+    int count = problem->conditions.count;
+    Value *varies = put_table(file, "robin_varies");
+    Kernel *robin = NULL;
+    ExprList slopes = empty_results(problem, count);
+    bool any_slope = false;
+    for (int c = 0; c < count; c++) {
+        const Condition *condition = &problem->conditions.item[c];
+        bool is_robin = condition->kind == CONDITION_ROBIN;
+        put_flag(varies, NULL,
+                 is_robin &&
+                     ((condition->a->uses | condition->b->uses) & ~(unsigned)USES_CONSTANTS));
+        if (is_robin && !robin) robin = put_kernel(file, "robin", KERNEL_POINT);
+        if (is_robin) assign(robin, condition->a, "out[%d]", c);
+        if (is_robin) assign(robin, condition->b, "out[%d]", count + c);
+        if (condition->kind != CONDITION_FLUX || !scheme->stabiliser[condition->field].term ||
+            is_number(condition->value, 0))
+            continue;
+        Expr *flux = flux_along(problem->fields.item[condition->field].equation, condition->axis);
+        slopes.item[c] = partial(expand(flux), jet_along(problem->graph, condition->field,
+                                                         condition->axis, condition->derivatives));
+        any_slope = true;
+    }
+    if (any_slope)
+        add_chain(chains, "flux_slope", "The coefficient of each flux's highest derivative", slopes,
+                  false);
+}
+
+static void count_slots(Chains *chains) {
+    int count[MAX_FIELDS][CHEBYSHEV_AXES][2] = {0};
+    EACH (condition, chains->problem->conditions) {
+        int axis = condition->axis, slots = count[condition->field][axis][condition->end]++;
+        if (slots > chains->slots[axis]) chains->slots[axis] = slots;
+        if (condition->derivatives > chains->order[axis])
+            chains->order[axis] = condition->derivatives;
+    }
+}
 
 void lower_chebyshev(Program *program) {
-    fail_input(place_of(program->scheme->problem, "space"),
-               "this space is not available; use \"ldg\" or \"sv\" in 1D");
+    const Problem *problem = program->scheme->problem;
+    check_chebyshev(problem);
+    Value *file = add_file(program, "kernels.c", "chebyshev/kernels.c.in");
+    Chains chains = {problem, put_table(file, "chains"), {"fixed"}};
+    count_slots(&chains);
+    put_systems(&chains, program->scheme, file);
+    put_conditions(&chains, program->scheme, file);
+    ExprList integrands = {0};
+    EACH (integral, problem->integrals) PUSH(program->arena, integrands, integral->integrand);
+    if (integrands.count) add_chain(&chains, "integrands", "The integrands", integrands, false);
+
+    Kernel *fixed = put_kernel(file, "fixed", KERNEL_ROW);
+    for (int i = 0; i < chains.fixed.columns.count; i++)
+        assign(fixed, chains.fixed.columns.item[i], "fixed[row][%d]", i);
+    put_number(file, "fixed_columns", chains.fixed.columns.count);
+    put_number(file, "arrays", chains.arrays);
+    put_number(file, "samples", chains.samples);
+    put_numbers(file, "order", (double[]){chains.order[0], chains.order[1]}, CHEBYSHEV_AXES);
+    program->summary = "Chebyshev collocation";
 }

@@ -1,0 +1,74 @@
+#include "space/chebyshev/refusals.h"
+
+#include "expr/jets.h"
+#include "spec/orders.h"
+
+/* The most derivatives along an axis that `e` takes of a field, or of any if `field` is -1. */
+static int order_along(Expr *e, int field, int axis) {
+    int order = 0;
+    ExprList jets = symbols_in(expand(e), SYM_JET);
+    EACH (jet, jets)
+        if ((field < 0 || (*jet)->index == field) && jet_count(*jet, axis) > order)
+            order = jet_count(*jet, axis);
+    return order;
+}
+
+/* A field needs no walls of its own if it is not differentiated, or if it is part of a first-order
+ * system whose other fields have them. */
+static void check_walls(const Problem *problem, int axis) {
+    bool any = false;
+    EACH (field, problem->fields) any |= field->walled[axis];
+    for (int f = 0; f < problem->fields.count; f++) {
+        const Field *field = &problem->fields.item[f];
+        if (field->walled[axis] || order_along(field->equation, any ? f : -1, axis) == 0) continue;
+        bool leans = false;
+        for (int other = 0; other < problem->fields.count && field->order == 1; other++)
+            leans |= problem->fields.item[other].walled[axis] &&
+                     !problem->fields.item[other].constrained &&
+                     order_along(field->equation, other, axis) > 0;
+        if (leans) continue;
+        fail_input(place_of(problem, key_given(problem, "boundary") ? "boundary" : "space"),
+                   "%s is periodic along %c, but a Chebyshev grid ends in walls; give it a "
+                   "boundary at the %s and the %s, or use space = \"fourier\" or \"ldg\"",
+                   field->name, "xy"[axis], end_name(axis, 0), end_name(axis, 1));
+    }
+}
+
+static void check_samples(const Problem *problem, Expr *e, Place place) {
+    ExprList nodes = nodes_below(&e, 1);
+    EACH (node, nodes) {
+        if ((*node)->op == OP_DERIVATIVE && nesting(*node) > MAX_ORDER)
+            fail_input(place, "derivatives are nested past the limit of %d; use fewer", MAX_ORDER);
+        if ((*node)->op != OP_AT) continue;
+        if (problem->dimension > 1)
+            fail_input(place, "at() names a point of a line, but the domain is 2D; remove it");
+        double x = default_value(problem, (*node)->arg[1]);
+        double low = default_value(problem, problem->domain.along[0].low);
+        double high = default_value(problem, problem->domain.along[0].high);
+        if (!(x >= low - 1e-9 * (high - low) && x <= high + 1e-9 * (high - low)))
+            fail_input(place, "at() asks for x = %g; choose a point within [%g, %g]", x, low, high);
+    }
+}
+
+void check_chebyshev(const Problem *problem) {
+    if (problem->dimension > 2)
+        fail_input(place_of(problem, "space"),
+                   "Chebyshev grids are 1D or 2D; in 3D use space = \"ldg\" or \"fourier\"");
+    if (problem->limiter != LIMITER_NONE)
+        fail_input(place_of(problem, "limiter"),
+                   "limiter: it works cell by cell, and a Chebyshev grid has no cells; remove it, "
+                   "or use space = \"ldg\"");
+    for (int axis = 0; axis < problem->dimension; axis++) {
+        if (problem->mesh[axis].mapping || problem->mesh[axis].pattern.count)
+            fail_input(place_of(problem, "mesh"),
+                       "mesh: a Chebyshev grid has its own spacing and cannot be graded; remove "
+                       "it, or use space = \"ldg\"");
+        check_walls(problem, axis);
+    }
+    for (int f = 0; f < problem->fields.count; f++) {
+        const Field *field = &problem->fields.item[f];
+        check_samples(problem, add(field->equation, field->source), equation_place(problem, f));
+    }
+    EACH (integral, problem->integrals)
+        check_samples(problem, integral->integrand, place_of(problem, "integrals"));
+}

@@ -1,0 +1,105 @@
+/* Runs the generated chains of pointwise kernels and derivatives. */
+#include "chebyshev/grid.h"
+
+#include <string.h>
+
+static ns_cheb_points points_of(const ns_cheb *grid) {
+    return (ns_cheb_points){&grid->space->at, grid->array, grid->place, grid->fixed,
+                            (int)(grid->area / (size_t)grid->kernels->lanes)};
+}
+
+ns_status ns_cheb_chains_create(ns_cheb *grid) {
+    ns_space *space = grid->space;
+    const ns_cheb_kernels *kernels = grid->kernels;
+    grid->array = NS_NEW(space, double *, kernels->arrays);
+    grid->jet = NS_NEW(space, ns_cheb_jet, kernels->arrays);
+    grid->place = NS_NEW(space, double, grid->area *NS_CHEB_AXES);
+    grid->fixed = NS_NEW(space, double, grid->area *(size_t)kernels->fixed_columns);
+    space->at.sample = grid->sample = NS_NEW(space, double, kernels->samples);
+    NS_TRY(ns_allocated(space));
+    for (int n = grid->fields; n < kernels->arrays; n++)
+        grid->array[n] = NS_NEW(space, double, grid->area);
+    NS_TRY(ns_allocated(space));
+    size_t lanes = (size_t)kernels->lanes;
+    for (size_t i = 0; i < grid->area; i++) {
+        double x[NS_AXES] = {0};
+        ns_cheb_locate(space, i, x);
+        for (size_t axis = 0; axis < NS_CHEB_AXES; axis++)
+            grid->place[(i / lanes * NS_CHEB_AXES + axis) * lanes + i % lanes] = x[axis];
+    }
+    ns_cheb_points points = points_of(grid);
+    if (kernels->fixed) kernels->fixed(&points);
+    return NS_OK;
+}
+
+void ns_cheb_bind(ns_cheb *grid, const double *state) {
+    for (int f = 0; f < grid->fields; f++) grid->array[f] = ns_cheb_array(grid, state, f);
+}
+
+/* The entries of a line that belong to a node: itself, then its slots. Returns their number. */
+static int entries_at(const ns_cheb_axis *axis, int node, int *entry) {
+    int end = node > 0, count = node == end * axis->degree ? 1 + axis->slots[end] : 1;
+    entry[0] = node;
+    for (int n = 1; n < count; n++) entry[n] = ns_cheb_end(axis, end, n);
+    return count;
+}
+
+static void fill_slots_at(ns_cheb *grid, const ns_cheb_step *step, int i, int j) {
+    int column[NS_CHEB_JET], row[NS_CHEB_JET];
+    int columns = entries_at(&grid->axis[0], i, column), rows = entries_at(&grid->axis[1], j, row);
+    if (columns * rows == 1) return;
+    ns_point at = grid->space->at;
+    at.x[0] = grid->axis[0].node[i], at.x[1] = grid->axis[1].node[j];
+    for (int n = 0; n < step->to; n++)
+        for (int b = 0; b < rows; b++)
+            for (int a = 0; a < columns; a++)
+                grid->jet[n][a][b] = grid->array[n][ns_cheb_index(grid, 0, row[b], column[a])];
+    step->at_walls(&at, grid->jet);
+    for (int n = step->to; n < step->to + step->count; n++)
+        for (int b = 0; b < rows; b++)
+            for (int a = !b; a < columns; a++)
+                grid->array[n][ns_cheb_index(grid, 0, row[b], column[a])] = grid->jet[n][a][b];
+}
+
+static void run_pointwise(ns_cheb *grid, const ns_cheb_step *step) {
+    ns_cheb_points points = points_of(grid);
+    step->kernel(&points);
+    int last = grid->axis[0].degree, top = grid->axis[1].degree;
+    for (int j = 0; j <= top && step->at_walls; j++)
+        for (int i = 0; i <= last; i += top && (j == 0 || j == top) ? 1 : last)
+            fill_slots_at(grid, step, i, j);
+}
+
+void ns_cheb_run(ns_cheb *grid, const ns_cheb_chain *chain) {
+    for (const ns_cheb_step *step = chain->step; step < chain->step + chain->steps; step++) {
+        double x[NS_AXES] = {0};
+        switch (step->action) {
+        case NS_CHEB_POINTWISE: run_pointwise(grid, step); break;
+        case NS_CHEB_DERIVE:
+            ns_along(grid->space, step->axis, grid->axis[step->axis].derivative[step->count],
+                     ns_cheb_view(grid, grid->array[step->from]), grid->array[step->to]);
+            break;
+        case NS_CHEB_SAMPLE:
+            step->place(&grid->space->at, x);
+            x[0] = fmin(fmax(x[0], grid->space->domain.low[0]), grid->space->domain.high[0]);
+            grid->sample[step->to] = ns_cheb_value(grid, grid->array[step->from], x);
+            break;
+        }
+    }
+}
+
+const double *ns_cheb_equation(ns_cheb *grid, const ns_cheb_chain *chain, int field,
+                               const double *data) {
+    double *rate = grid->array[chain->result[field]], *driven = grid->work[NS_CHEB_INNER];
+    for (int axis = 0; axis < grid->dimension; axis++) {
+        const double *flux[2] = {NULL, NULL};
+        for (int end = 0; end < 2; end++) {
+            int condition = grid->field[field].ends[axis].flux[end].condition;
+            if (condition >= 0) flux[end] = grid->array[chain->result[grid->fields + condition]];
+        }
+        if (!flux[0] && !flux[1]) continue;
+        if (rate != driven) rate = memcpy(driven, rate, grid->area * sizeof *rate);
+        ns_cheb_drive(grid, field, axis, data, flux, 1, rate);
+    }
+    return rate;
+}

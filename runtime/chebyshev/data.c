@@ -1,0 +1,73 @@
+/* Evaluates boundary data, and the coefficients of Robin conditions, along the walls. */
+#include "chebyshev/grid.h"
+
+#include <string.h>
+
+/* `function` gives `sets` values for each condition. Set s goes to out + s * data. Data that are
+ * `smooth` are differentiated for the slots; others take there the value at that end. */
+static void tabulate(ns_cheb *grid, ns_function *function, int sets, double t, bool smooth,
+                     double *out) {
+    const ns_space *space = grid->space;
+    double *value = grid->datum + space->data;
+    ns_point at = space->at;
+    at.t = t;
+    for (int axis = 0; axis < grid->dimension; axis++) {
+        const ns_cheb_axis *wall = &grid->axis[!axis];
+        for (int i = 0; i < wall->size; i++) {
+            at.x[!axis] = wall->node[i];
+            function(&at, value);
+            for (int n = 0; n < sets * grid->conditions; n++) {
+                int c = n % grid->conditions;
+                if (space->model->condition[c].axis != axis) continue;
+                double *line = out + (size_t)(n / grid->conditions) * space->data + grid->start[c];
+                line[i] = value[n];
+                if (smooth && i + 1 == wall->size) ns_cheb_fill_slots(wall, line, 1);
+            }
+        }
+    }
+}
+
+void ns_cheb_boundary(ns_space *space, double t, double *out) {
+    tabulate(space->self, space->model->boundary, 3, t, true, out);
+}
+
+void ns_cheb_set_time(ns_cheb *grid, double t) {
+    grid->space->at.t = t;
+    bool varies = false;
+    for (int c = 0; c < grid->conditions; c++) varies |= grid->kernels->robin_varies[c];
+    if (varies) tabulate(grid, grid->kernels->robin, 2, t, false, grid->robin);
+}
+
+static void set_mean_robin(ns_cheb *grid) {
+    const ns_space *space = grid->space;
+    ns_settings settings = {0};
+    space->model->settings(&space->at, &settings);
+    tabulate(grid, grid->kernels->robin, 2, settings.t_start, false, grid->robin);
+    memcpy(grid->old_robin, grid->robin, 2 * space->data * sizeof(double));
+    for (int n = 0; n < 2 * grid->conditions; n++) {
+        int c = n % grid->conditions;
+        int points = grid->kernels->robin_varies[c]
+                         ? grid->axis[!space->model->condition[c].axis].degree + 1
+                         : 1;
+        const double *line = grid->robin + (n > c ? space->data : 0) + grid->start[c];
+        for (int i = 0; i < points; i++) grid->mean_robin[n] += line[i] / points;
+    }
+}
+
+ns_status ns_cheb_data_create(ns_cheb *grid) {
+    ns_space *space = grid->space;
+    grid->start = NS_NEW(space, size_t, grid->conditions);
+    NS_TRY(ns_allocated(space));
+    for (int c = 0; c < grid->conditions; c++) {
+        grid->start[c] = space->data;
+        space->data += (size_t)grid->axis[!space->model->condition[c].axis].size;
+    }
+    grid->robin = NS_NEW(space, double, 2 * space->data);
+    grid->old_robin = NS_NEW(space, double, 2 * space->data);
+    grid->mean_robin = NS_NEW(space, double, 2 * grid->conditions);
+    grid->flux_slope = NS_NEW(space, double, space->data);
+    grid->datum = NS_NEW(space, double, space->data + 3 * (size_t)grid->conditions);
+    NS_TRY(ns_allocated(space));
+    if (grid->kernels->robin) set_mean_robin(grid);
+    return NS_OK;
+}

@@ -1,0 +1,176 @@
+/* The inside of the Chebyshev space. A state is one array for each field, then the boundary data:
+ * for each condition, one line along its wall. */
+#pragma once
+
+#include "chebyshev/axis.h"
+#include "chebyshev/reduce.h"
+
+enum { NS_CHEB_FIXED = 2 * NS_CHEB_JET };
+
+/* A flux condition. It drives one entry of each line by `lift` times g - G. */
+typedef struct {
+    int condition; /* -1 if the end has none */
+    int entry;
+    double lift;
+} ns_cheb_flux;
+
+/* One field's conditions along one axis. All but fluxes fix entries of a line, given the free ones.
+ * Slots that only other fields need are fixed by keeping the degree down. */
+typedef struct {
+    int fixed_count, free_count;
+    int fixed[NS_CHEB_FIXED], *free;
+    int condition[NS_CHEB_FIXED]; /* -1 for one on the degree */
+    ns_matrix measure;            /* gives the derivative, or coefficient, that each is about */
+    ns_matrix correction;         /* from their defects to the fixed entries */
+    ns_matrix extension;          /* from the free entries to a line that meets zero data */
+    bool varies;                  /* a Robin condition does; the two maps above use its mean */
+    ns_cheb_flux flux[2];
+} ns_cheb_ends;
+
+typedef enum {
+    NS_CHEB_BY_AXES,  /* the terms along each axis are reduced on their own */
+    NS_CHEB_BY_LINES, /* one axis is made diagonal, and each of its modes has a reduction */
+} ns_cheb_method;
+
+/* A sum of derivatives with constant coefficients: `gain` times the terms. */
+typedef struct {
+    int field;
+    const ns_cheb_system *system;
+    double *parts, *coefficient, gain;
+    double unit; /* the a1 for which the coefficients were mixed */
+    bool reduced;
+
+    ns_cheb_method method;
+    bool direct; /* the reductions hold all of it, rather than precondition it */
+    ns_reduction along[NS_CHEB_AXES], *line;
+    int across;        /* the diagonal axis */
+    ns_matrix shifted; /* for LAPACK's Sylvester solver */
+    ns_matrix lifts;   /* 1D, by condition: the solution of (pole - A) u = 0 with a unit datum */
+} ns_cheb_operator;
+
+typedef struct {
+    ns_cheb_ends ends[NS_CHEB_AXES];
+    double *is_free; /* an array of ones and zeros */
+    ns_cheb_operator solved;
+    double largest; /* the greatest magnitude that has been seen */
+    bool warned;
+} ns_cheb_field;
+
+enum { NS_CHEB_WORK = 6 };
+
+typedef struct {
+    ns_space *space;
+    const ns_cheb_kernels *kernels;
+    int dimension, fields, conditions;
+    ns_cheb_axis axis[NS_CHEB_AXES]; /* in 1D the second has one node */
+    int stride;
+    size_t area;    /* of an array */
+    int first_axis; /* whose conditions are imposed first; the other's decide the corners */
+    ns_cheb_field *field;
+    double *volume; /* quadrature weights, as an array */
+
+    /* Boundary data. */
+    size_t *start;             /* of each condition's line */
+    double *robin, *old_robin; /* every a, then every b: now, and as the step began */
+    double *mean_robin;        /* likewise, by condition */
+    double *flux_slope;        /* as the step began */
+    double *datum;             /* scratch: a tail, then one point's values */
+
+    /* Chains. */
+    double **array, *place, *fixed, *sample;
+    ns_cheb_jet *jet;
+
+    /* Scratch. No function keeps `work` arrays across a call that uses the same ones. */
+    double *work[NS_CHEB_WORK], *line[NS_CHEB_AXES], *basis;
+    double shift;
+} ns_cheb;
+
+/* The `work` arrays, by the level that uses them. */
+enum {
+    NS_CHEB_INNER,
+    NS_CHEB_INNER_TOO,
+    NS_CHEB_INPUT,
+    NS_CHEB_IMAGE,
+    NS_CHEB_RIGHT,
+    NS_CHEB_SCALE
+};
+
+static inline ns_matrix ns_cheb_view(const ns_cheb *grid, const double *array) {
+    return (ns_matrix){grid->axis[1].size, grid->axis[0].size, grid->stride, (double *)array};
+}
+
+/* The place in an array of entry `i` of the line `line` along an axis. */
+static inline size_t ns_cheb_index(const ns_cheb *grid, int axis, int line, int i) {
+    return (size_t)(axis ? i : line) * (size_t)grid->stride + (size_t)(axis ? line : i);
+}
+
+static inline double *ns_cheb_array(const ns_cheb *grid, const double *state, int field) {
+    return (double *)state + (size_t)field * grid->area;
+}
+
+/* walls.c. `data` is a tail, or NULL for zeros; `robin` is one of the grid's two. */
+ns_status ns_cheb_ends_create(ns_cheb *grid, int field, int axis);
+void ns_cheb_impose(ns_cheb *grid, int field, const double *data, const double *robin, double *u);
+/* Adds `factor` times the flux conditions' drive along an axis. Either of `data` and `flux` may be
+ * NULL; the latter holds G for the two ends. */
+void ns_cheb_drive(const ns_cheb *grid, int field, int axis, const double *data,
+                   const double *const *flux, double factor, double *rate);
+/* out = factor rate + plus, but that entries which are not free take no rate. */
+void ns_cheb_keep_free(const ns_cheb *grid, int field, double factor, const double *rate,
+                       const double *plus, double *out);
+
+/* data.c */
+ns_status ns_cheb_data_create(ns_cheb *grid);
+void ns_cheb_boundary(ns_space *space, double t, double *out);
+void ns_cheb_set_time(ns_cheb *grid, double t);
+
+/* chain.c. The fields are taken from `grid->array`. */
+ns_status ns_cheb_chains_create(ns_cheb *grid);
+void ns_cheb_bind(ns_cheb *grid, const double *state);
+void ns_cheb_run(ns_cheb *grid, const ns_cheb_chain *chain);
+/* After a run: a field's equation, with the drive of its flux conditions. It lasts until the next.
+ */
+const double *ns_cheb_equation(ns_cheb *grid, const ns_cheb_chain *chain, int field,
+                               const double *data);
+
+/* operator.c */
+ns_status ns_cheb_operator_create(ns_cheb *grid, int field);
+/* Brings the coefficients up to date with a1. */
+void ns_cheb_weigh(ns_cheb *grid, ns_cheb_operator *op);
+/* Without the gain. It imposes the conditions on `u`, and zeroes what is not free in `out`. */
+void ns_cheb_apply(ns_cheb *grid, const ns_cheb_operator *op, const double *data, double *u,
+                   double *out);
+/* Solves with alpha I - shift times the terms, in place. */
+ns_status ns_cheb_solve(ns_cheb *grid, ns_cheb_operator *op, double alpha, double shift,
+                        const double *data, double *u);
+
+/* separate.c: the same solve, for zero data and the terms that the reductions hold. */
+ns_status ns_cheb_separate(ns_cheb *grid, ns_cheb_operator *op);
+void ns_cheb_separated_solve(ns_cheb *grid, const ns_cheb_operator *op, double alpha, double shift,
+                             double *u);
+
+/* krylov.c. Solves map(u) = right, for a map that is close to the identity; `u` starts as `right`.
+ */
+typedef void ns_cheb_map(void *context, const double *in, double *out);
+ns_status ns_cheb_iterate(ns_cheb *grid, int field, ns_cheb_map *map, void *context, double *u);
+
+/* constraint.c */
+ns_status ns_cheb_constrain(ns_cheb *grid, int field, double *state);
+
+/* series.c */
+void ns_cheb_wall_stiffness(ns_space *space, double dt, const double *change, double *out);
+void ns_cheb_review(ns_space *space, double t, double *state);
+
+/* values.c */
+double ns_cheb_value(ns_cheb *grid, const double *array, const double *x);
+double ns_cheb_integral(const ns_cheb *grid, const double *array);
+double ns_cheb_locate(const ns_space *space, size_t sample, double *x);
+void ns_cheb_project(ns_space *space, ns_source *source, void *context, double *state);
+void ns_cheb_evaluate(ns_space *space, const double *state, const double *x, double *values);
+void ns_cheb_visit(ns_space *space, const double *state, const ns_box *box, bool errors,
+                   ns_visitor *visitor, void *context);
+void ns_cheb_pack(const ns_space *space, const double *state, double *packed);
+void ns_cheb_unpack(const ns_space *space, const double *packed, double *state);
+
+/* ops.c */
+const ns_space_ops *ns_cheb_ops(void);

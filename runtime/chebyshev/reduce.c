@@ -1,0 +1,140 @@
+/* The eigenvalues of a derivative of order m span N^2m, and a Schur form errs by round-off times
+ * the largest, which would swamp the smooth modes. The inverse of pole I - A has the same Schur
+ * vectors. With the pole a third of the way up the spectrum, both of its ends keep their digits. */
+#include "chebyshev/reduce.h"
+
+#include "core/solver.h"
+
+#include <lapacke.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    ns_space *space, *scratch;
+    ns_reducible problem;
+    ns_reduction *reduction;
+} Task;
+
+static ns_matrix copy_into(ns_matrix to, ns_matrix from) {
+    memcpy(to.entry, from.entry, (size_t)from.rows * (size_t)from.stride * sizeof(double));
+    return to;
+}
+
+static void subtract_from(double pole, ns_matrix m) {
+    for (int i = 0; i < m.rows; i++)
+        for (int j = 0; j < m.rows; j++) ns_row(m, i)[j] = (i == j ? pole : 0) - ns_row(m, i)[j];
+}
+
+/* On the side of the axis that the spectrum avoids. */
+static double choose_pole(ns_reducible problem) {
+    ns_matrix a = problem.matrix;
+    double largest = 0, trace = 0;
+    for (int i = 0; i < a.rows; i++) {
+        trace += ns_row(a, i)[i];
+        for (int j = 0; j < a.rows; j++) largest = fmax(largest, fabs(ns_row(a, i)[j]));
+    }
+    if (largest == 0) return 1;
+    return (trace > 0 ? -4 : 4) * largest / pow(problem.size, 4.0 / 3 * problem.order);
+}
+
+/* Fills `right` with unit eigenvectors and `left` with its inverse, if they are well conditioned.
+ */
+static bool diagonalise(ns_matrix triangle, ns_matrix right, ns_matrix left, double condition) {
+    int n = triangle.rows;
+    for (int j = 0; j + 1 < n; j++)
+        if (ns_row(triangle, j)[j + 1] != 0) return false;
+    lapack_int found = 0;
+    if (LAPACKE_dtrevc(LAPACK_COL_MAJOR, 'R', 'B', NULL, n, triangle.entry, triangle.stride, NULL,
+                       1, right.entry, right.stride, n, &found))
+        return false;
+    for (int j = 0; j < n; j++) {
+        double norm = LAPACKE_dlange(LAPACK_COL_MAJOR, 'F', n, 1, ns_row(right, j), n);
+        for (int i = 0; i < n; i++) ns_row(right, j)[i] /= norm;
+    }
+    return ns_matrix_invert(copy_into(left, right)) &&
+           LAPACKE_dlange(LAPACK_COL_MAJOR, 'F', n, n, left.entry, left.stride) <
+               condition * sqrt(n);
+}
+
+static ns_status reduce(void *context) {
+    const Task *task = context;
+    ns_reduction *reduction = task->reduction;
+    ns_matrix inverse = task->problem.matrix, triangle = reduction->triangle;
+    int n = inverse.rows;
+    ns_matrix schur = ns_matrix_new(task->scratch, n, n),
+              right = ns_matrix_new(task->scratch, n, n);
+    ns_matrix left = ns_matrix_new(task->scratch, n, n);
+    double *parts = NS_NEW(task->scratch, double, 2 * n);
+    if (ns_allocated(task->scratch) != NS_OK) return NS_FAILED;
+
+    reduction->pole = choose_pole(task->problem);
+    subtract_from(reduction->pole, inverse);
+    lapack_int sorted = 0;
+    if (!ns_matrix_invert(inverse) ||
+        LAPACKE_dgees(LAPACK_COL_MAJOR, 'V', 'N', NULL, n, copy_into(triangle, inverse).entry,
+                      triangle.stride, &sorted, parts, parts + n, schur.entry, schur.stride))
+        return NS_BAD_INPUT;
+    bool diagonal = diagonalise(triangle, copy_into(right, schur), left, task->problem.condition);
+    for (int j = 0; j < n && diagonal; j++)
+        memset(ns_row(triangle, j), 0, (size_t)j * sizeof(double));
+    if (!ns_matrix_invert(triangle)) return NS_BAD_INPUT;
+    subtract_from(reduction->pole, triangle);
+
+    reduction->diagonal = diagonal;
+    for (int k = 0; k < n; k++) {
+        reduction->eigenvalue[k] = ns_row(triangle, k)[k];
+        for (int i = 0; i < n; i++) {
+            int entry = task->problem.free[i];
+            ns_row(reduction->back, k)[entry] = ns_row(diagonal ? right : schur, k)[i];
+            ns_row(reduction->into, entry)[k] = diagonal ? ns_row(left, i)[k] : ns_row(schur, k)[i];
+        }
+    }
+    return NS_OK;
+}
+
+ns_status ns_reduce(ns_space *space, ns_reducible problem, ns_reduction *reduction) {
+    int n = problem.matrix.rows;
+    if (!reduction->eigenvalue)
+        *reduction = (ns_reduction){ns_matrix_new(space, problem.size, n),
+                                    ns_matrix_new(space, n, problem.size),
+                                    ns_matrix_new(space, n, n), NS_NEW(space, double, n)};
+    NS_TRY(ns_allocated(space));
+    Task task = {space, calloc(1, sizeof(ns_space)), problem, reduction};
+    ns_status status = task.scratch ? ns_with_serial_lapack(reduce, &task) : NS_FAILED;
+    ns_space_destroy(task.scratch);
+    if (status == NS_OK) return NS_OK;
+    return ns_fail(space, status,
+                   status == NS_FAILED
+                       ? "out of memory; use fewer cells"
+                       : "the collocation matrix is singular; check the boundary conditions and "
+                         "the coefficients, or use fewer cells");
+}
+
+static void add_column(double *restrict z, double factor, const double *restrict column,
+                       int count) {
+    for (int i = 0; i < count; i++) z[i] += factor * column[i];
+}
+
+void ns_reduced_solve(const ns_reduction *reduction, double alpha, double shift, double *z) {
+    ns_matrix t = reduction->triangle;
+    if (reduction->diagonal) {
+        for (int k = 0; k < t.rows; k++) z[k] /= alpha - shift * reduction->eigenvalue[k];
+        return;
+    }
+    for (int j = t.rows - 1; j >= 0; j--) {
+        const double *column = ns_row(t, j), *before = ns_row(t, j ? j - 1 : 0);
+        double d = alpha - shift * column[j];
+        if (j == 0 || before[j] == 0) {
+            z[j] *= 1 / d;
+            add_column(z, shift * z[j], column, j);
+            continue;
+        }
+        j--;
+        double a = alpha - shift * before[j], b = shift * column[j], c = shift * before[j + 1];
+        double first = z[j], second = z[j + 1], inverse = 1 / (a * d - b * c);
+        z[j] = (d * first + b * second) * inverse;
+        z[j + 1] = (c * first + a * second) * inverse;
+        add_column(z, shift * z[j], before, j);
+        add_column(z, shift * z[j + 1], column, j);
+    }
+}

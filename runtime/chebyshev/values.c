@@ -1,0 +1,124 @@
+/* Moves values into and out of a state. */
+#include "chebyshev/grid.h"
+
+#include <string.h>
+
+double ns_cheb_locate(const ns_space *space, size_t sample, double *x) {
+    const ns_cheb *grid = space->self;
+    size_t entry[NS_CHEB_AXES] = {sample % (size_t)grid->stride, sample / (size_t)grid->stride};
+    double weight = 1;
+    for (int along = 0; along < NS_CHEB_AXES; along++) {
+        const ns_cheb_axis *axis = &grid->axis[along];
+        bool held = entry[along] < (size_t)axis->size;
+        x[along] = axis->node[held ? entry[along] : 0];
+        weight *= held ? axis->weight[entry[along]] : 0;
+    }
+    return weight;
+}
+
+double ns_cheb_integral(const ns_cheb *grid, const double *array) {
+    long double sum = 0;
+    for (size_t i = 0; i < grid->area; i++)
+        if (grid->volume[i] > 0) sum += (long double)grid->volume[i] * array[i];
+    return (double)sum;
+}
+
+static void aim_at(ns_cheb *grid, const double *x) {
+    grid->line[1][0] = 1;
+    for (int axis = 0; axis < grid->dimension; axis++)
+        ns_cheb_cardinals(&grid->axis[axis], x[axis], grid->line[axis]);
+}
+
+static double aimed_value(const ns_cheb *grid, const double *array) {
+    ns_matrix values = ns_cheb_view(grid, array);
+    double sum = 0;
+    for (int j = 0; j < values.rows; j++) {
+        if (grid->line[1][j] == 0) continue;
+        double along_x = 0;
+        for (int i = 0; i < values.columns; i++)
+            along_x += grid->line[0][i] == 0 ? 0 : grid->line[0][i] * ns_row(values, j)[i];
+        sum += grid->line[1][j] * along_x;
+    }
+    return sum;
+}
+
+double ns_cheb_value(ns_cheb *grid, const double *array, const double *x) {
+    aim_at(grid, x);
+    return aimed_value(grid, array);
+}
+
+void ns_cheb_evaluate(ns_space *space, const double *state, const double *x, double *values) {
+    ns_cheb *grid = space->self;
+    aim_at(grid, x);
+    for (int f = 0; f < grid->fields; f++)
+        values[f] = aimed_value(grid, ns_cheb_array(grid, state, f));
+}
+
+void ns_cheb_project(ns_space *space, ns_source *source, void *context, double *state) {
+    ns_cheb *grid = space->self;
+    memset(state, 0, space->tail * sizeof *state);
+    for (int f = 0; f < grid->fields; f++) grid->field[f].largest = 0;
+    for (size_t i = 0; i < grid->area; i++) {
+        double x[NS_AXES] = {0}, values[NS_MAX_FIELDS] = {0};
+        if (ns_cheb_locate(space, i, x) == 0) continue;
+        source(context, x, values);
+        for (int f = 0; f < grid->fields; f++) {
+            /* Data such as sin(x) / x need no value where a condition gives one. */
+            if (!isfinite(values[f]) && grid->field[f].is_free[i] == 0) values[f] = 0;
+            ns_cheb_array(grid, state, f)[i] = values[f];
+            grid->field[f].largest = fmax(grid->field[f].largest, fabs(values[f]));
+        }
+    }
+    for (int f = 0; f < grid->fields; f++)
+        for (int axis = 0; axis < grid->dimension; axis++)
+            for (int line = 0; line < grid->axis[!axis].size; line++)
+                ns_cheb_fill_slots(&grid->axis[axis],
+                                   ns_cheb_array(grid, state, f) +
+                                       ns_cheb_index(grid, axis, line, 0),
+                                   axis ? grid->stride : 1);
+}
+
+/* Errors are taken at the nodes in the box. For quadrature the grid is shrunk to fit it. */
+void ns_cheb_visit(ns_space *space, const double *state, const ns_box *box, bool errors,
+                   ns_visitor *visitor, void *context) {
+    ns_cheb *grid = space->self;
+    const ns_box *domain = &space->domain;
+    for (size_t i = 0; i < grid->area; i++) {
+        double x[NS_AXES] = {0}, values[NS_MAX_FIELDS], weight = ns_cheb_locate(space, i, x);
+        bool inside = weight > 0, moved = false;
+        for (int axis = 0; axis < grid->dimension && inside; axis++) {
+            double low = fmax(box->low[axis], domain->low[axis]);
+            double high = fmin(box->high[axis], domain->high[axis]);
+            double share = (high - low) / (domain->high[axis] - domain->low[axis]);
+            inside = errors ? x[axis] >= low && x[axis] <= high : share > 0;
+            if (errors || share == 1) continue;
+            x[axis] = low + share * (x[axis] - domain->low[axis]);
+            weight *= share;
+            moved = true;
+        }
+        if (!inside) continue;
+        for (int f = 0; f < grid->fields; f++) values[f] = ns_cheb_array(grid, state, f)[i];
+        if (moved) ns_cheb_evaluate(space, state, x, values);
+        visitor(context, x, errors ? 1 : weight, values);
+    }
+}
+
+static void copy_state(const ns_space *space, double *state, double *packed, bool packs) {
+    const ns_cheb *grid = space->self;
+    for (int f = 0; f <= grid->fields; f++) {
+        ns_matrix part = f < grid->fields
+                             ? ns_cheb_view(grid, ns_cheb_array(grid, state, f))
+                             : (ns_matrix){1, (int)space->data, 0, state + space->tail};
+        for (int j = 0; j < part.rows; j++, packed += part.columns)
+            memcpy(packs ? packed : ns_row(part, j), packs ? ns_row(part, j) : packed,
+                   (size_t)part.columns * sizeof *state);
+    }
+}
+
+void ns_cheb_pack(const ns_space *space, const double *state, double *packed) {
+    copy_state(space, (double *)state, packed, true);
+}
+
+void ns_cheb_unpack(const ns_space *space, const double *packed, double *state) {
+    copy_state(space, state, (double *)packed, false);
+}
