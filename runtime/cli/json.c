@@ -1,21 +1,12 @@
 /* One run as one line of JSON. */
 #include "cli/result.h"
+#include "io/decode.h"
 #include "io/words.h"
-
-/* The length of the UTF-8 character at `c`; zero if there is none. */
-static int character_length(const unsigned char *c) {
-    if (*c < 0x80) return 1;
-    if (*c < 0xC2 || *c > 0xF4) return 0;
-    int length = 2 + (*c >= 0xE0) + (*c >= 0xF0);
-    for (int i = 1; i < length; i++)
-        if ((c[i] & 0xC0) != 0x80) return 0;
-    return length;
-}
 
 static void put_string(FILE *out, const char *before, const char *text) {
     fprintf(out, "%s\"", before);
     for (const unsigned char *c = (const unsigned char *)text; *c;) {
-        int length = character_length(c);
+        int length = ns_character_length((const char *)c);
         if (*c == '"' || *c == '\\')
             fprintf(out, "\\%c", *c);
         else if (*c < ' ' || !length)

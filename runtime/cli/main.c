@@ -1,67 +1,128 @@
-/* Runs a solver on each mesh, and prints the results. */
+/* Turns a command into runs, and prints their results. */
 #include "cli/console.h"
-#include "cli/result.h"
+#include "cli/run.h"
+#include "io/figure.h"
+#include "io/output.h"
+#include "io/words.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 extern void openblas_set_num_threads(int threads) __attribute__((weak));
 
-static ns_status run_mesh(ns_study *study, const int *cells, ns_fault *fault) {
-    const ns_command *command = study->command;
+static bool lists_mesh(const ns_job *job, const int *cells) {
+    for (int m = 0; m < job->meshes; m++)
+        if (memcmp(job->cells[m], cells, (size_t)job->command->model->dimension * sizeof *cells) ==
+            0)
+            return true;
+    return false;
+}
+
+/* The checkpoint decides the mesh and the parameters; the command may only agree. */
+static ns_status follow_checkpoint(ns_job *job, double *parameter, ns_fault *fault) {
+    const ns_command *command = job->command;
     const ns_model *model = command->model;
-    double parameter[model->parameters + 1], values[NS_MAX_FIELDS];
+    const char *path = job->restart.text;
+    NS_TRY(ns_checkpoint_read(&job->restarted, path, model, fault));
+    const ns_options *saved = &job->restarted.options;
+    if ((command->meshes || job->restarted.spec_cells_changed) && !lists_mesh(job, saved->cells))
+        return ns_blame(fault, NS_BAD_INPUT,
+                        "%s: the checkpoint is of another mesh; give --cells %s, or carry the "
+                        "solution over with --output and --initial",
+                        path, ns_cells_word(model->dimension, saved->cells).text);
+    job->meshes = 1;
+    job->cells = &saved->cells;
+    for (int i = 0; i < model->parameters; i++) {
+        parameter[i] = saved->parameters[i];
+        if (!isnan(command->parameter[i]) && command->parameter[i] != parameter[i])
+            return ns_blame(
+                fault, NS_BAD_INPUT,
+                "%s: a restart takes its parameters from the checkpoint, where %s = %s; "
+                "leave out --param, or carry the solution over with --output and --initial",
+                path, model->parameter[i].name, ns_number_word(parameter[i]).text);
+    }
+    if (command->dt == 0 && command->tolerance == 0) {
+        job->options.dt = saved->dt;
+        job->options.tolerance = saved->tolerance;
+    }
+    return NS_OK;
+}
+
+static ns_status set_path(ns_path *path, const char *given, const char *tag,
+                          ns_status (*check)(const char *, ns_fault *), ns_fault *fault) {
+    if (!given) return NS_OK;
+    *path = ns_path_with(given, tag ? tag : "");
+    if (!*path->text)
+        return ns_blame(fault, NS_BAD_INPUT, "%.60s...: the path is too long; give a shorter one",
+                        given);
+    return check ? check(path->text, fault) : NS_OK;
+}
+
+static ns_status plan(ns_job *job, double *parameter, ns_fault *fault) {
+    const ns_command *command = job->command;
+    const ns_model *model = command->model;
     for (int i = 0; i < model->parameters; i++)
         parameter[i] =
             isnan(command->parameter[i]) ? model->parameter[i].value : command->parameter[i];
-    ns_options options = {.dt = command->dt,
-                          .tolerance = command->tolerance,
-                          .parameters = parameter,
-                          .threads = command->threads};
-    memcpy(options.cells, cells, sizeof options.cells);
-    ns_console console;
-    ns_console_attach(&console, model->name, &options);
-    ns_solver *solver = NULL;
-    ns_status status = ns_create(model, &options, &solver);
-    for (int p = 0; p < command->probes && status == NS_OK; p++)
-        status = ns_evaluate(solver, command->probe[p], values);
-    if (ns_relay(fault, solver, status) == NS_OK) {
-        double end = isnan(command->t_end) ? ns_end_time(solver) : command->t_end;
-        if (command->format == NS_TEXT && !study->runs) ns_print_header(stdout, solver, end);
-        ns_console_start(&console, ns_time(solver), end);
-        status = ns_relay(fault, solver, ns_advance(solver, end));
-        double seconds = ns_clock() - console.started;
-        ns_console_clear(&console);
-        if ((status == NS_OK || status >= NS_DIVERGED) &&
-            ns_study_add(study, solver, status, seconds, command->format != NS_JSON, fault) ==
-                NS_OK &&
-            command->format == NS_JSON)
-            ns_print_json(stdout, command, &study->run[study->runs - 1]);
-        fflush(stdout);
-    }
-    ns_destroy(solver);
+    job->options = (ns_options){.dt = command->dt,
+                                .tolerance = command->tolerance,
+                                .parameters = parameter,
+                                .threads = command->threads};
+    job->meshes = command->meshes ? command->meshes : model->meshes;
+    job->cells = command->meshes ? command->cells : model->cells;
+    NS_TRY(set_path(&job->output, command->output, command->tag, ns_output_check, fault));
+    NS_TRY(set_path(&job->plot, command->plot, command->tag, ns_figure_check, fault));
+    NS_TRY(set_path(&job->checkpoint, command->checkpoint, command->tag, ns_check_writable, fault));
+    NS_TRY(set_path(&job->restart, command->restart, command->tag, NULL, fault));
+    return command->restart ? follow_checkpoint(job, parameter, fault) : NS_OK;
+}
+
+static ns_status complain(const ns_model *model, ns_status status, const ns_fault *fault) {
+    if (status != NS_OK)
+        fprintf(stderr, "%s: %s%s\n", model->name,
+                status == NS_INTERRUPTED ? "" : "error: ", fault->text);
     return status;
 }
 
+/* A study goes on after a mesh on which it diverges. */
+static ns_status run_all(const ns_command *command) {
+    const ns_model *model = command->model;
+    ns_job job = {.command = command, .study.command = command};
+    ns_fault fault;
+    double *parameter = calloc((size_t)model->parameters + 1, sizeof *parameter);
+    ns_status worst =
+        complain(model, parameter ? plan(&job, parameter, &fault) : ns_no_memory(&fault), &fault);
+    for (int m = 0; m < job.meshes && (worst == NS_OK || worst == NS_DIVERGED); m++) {
+        ns_status status = complain(model, ns_run(&job, m, &fault), &fault);
+        if (status != NS_OK) worst = status;
+    }
+    if (command->format != NS_JSON &&
+        complain(model, ns_print_table(stdout, &job.study, &fault), &fault) != NS_OK)
+        worst = NS_FAILED;
+    ns_study_release(&job.study);
+    ns_grid_release(&job.samples);
+    ns_checkpoint_release(&job.restarted);
+    free(parameter);
+    return worst;
+}
+
 int ns_main(const ns_model *model, int argc, char **argv) {
+    /* A threaded BLAS would make the results depend on the number of cores. */
     if (openblas_set_num_threads) openblas_set_num_threads(1);
     ns_command command;
     ns_fault fault;
-    ns_study study = {.command = &command};
-    ns_status worst = ns_parse_command(model, argc, argv, &command, &fault);
-    if (worst != NS_OK) fprintf(stderr, "%s: error: %s\n", model->name, fault.text);
-    int meshes = command.meshes ? command.meshes : model->meshes;
-    if (worst == NS_OK && command.help) ns_print_help(stdout, model), meshes = 0;
-    if (worst == NS_OK && command.version)
-        printf("%s (Nullstep) " NS_VERSION "\n", model->name), meshes = 0;
-    ns_catch_signals();
-    for (int m = 0; m < meshes && (worst == NS_OK || worst == NS_DIVERGED); m++) {
-        ns_status status =
-            run_mesh(&study, command.meshes ? command.cells[m] : model->cells[m], &fault);
-        if (status != NS_OK) fprintf(stderr, "%s: error: %s\n", model->name, fault.text);
-        if (status != NS_OK) worst = status;
-    }
-    if (command.format != NS_JSON) ns_print_table(stdout, &study, &fault);
-    ns_study_release(&study);
+    ns_status status =
+        complain(model, ns_parse_command(model, argc, argv, &command, &fault), &fault);
+    if (status == NS_OK && command.help)
+        ns_print_help(stdout, model);
+    else if (status == NS_OK && command.version)
+        printf("%s (Nullstep) " NS_VERSION "\n", model->name);
+    else if (status == NS_OK)
+        status = run_all(&command);
     ns_command_release(&command);
-    return worst == NS_INTERRUPTED ? 128 + ns_caught_signal() : (int)worst;
+    if (fflush(stdout) != 0 || ferror(stdout)) {
+        ns_blame(&fault, NS_FAILED, "cannot write the results to standard output");
+        status = complain(model, NS_FAILED, &fault);
+    }
+    return status == NS_INTERRUPTED ? 128 + ns_caught_signal() : (int)status;
 }

@@ -52,3 +52,14 @@ bool ns_has_extension(const char *path, const char *extension) {
     const char *dot = strrchr(path, '.');
     return dot && strcasecmp(dot, extension) == 0;
 }
+
+char *ns_spec_text(const ns_model *model) {
+    size_t size = 1;
+    for (const char *const *line = model->spec; *line; line++) size += strlen(*line) + 1;
+    char *text = calloc(size, 1), *end = text;
+    for (const char *const *line = model->spec; *line && text; line++) {
+        end = stpcpy(end, *line);
+        *end++ = '\n';
+    }
+    return text;
+}

@@ -20,3 +20,6 @@ bool ns_is_spectral(const ns_model *model);
 
 /* In any letter case. */
 bool ns_has_extension(const char *path, const char *extension);
+
+/* The caller frees it. NULL if memory runs out. */
+char *ns_spec_text(const ns_model *model);

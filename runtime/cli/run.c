@@ -1,0 +1,182 @@
+#include "cli/run.h"
+
+#include "cli/console.h"
+#include "cli/schedule.h"
+#include "io/output.h"
+#include "io/plot.h"
+#include "io/samples.h"
+
+#include <string.h>
+
+static const double most_outputs = 1e9;
+
+typedef struct {
+    ns_job *job;
+    ns_fault *fault;
+    bool last; /* only the last mesh is written and plotted */
+    ns_console console;
+    ns_solver *solver;
+    ns_schedule schedule;
+    ns_output output;
+    ns_history history;
+    ns_signature signature;
+    double seconds;
+} Run;
+
+static ns_status relay(const Run *run, ns_status status) {
+    return ns_relay(run->fault, run->solver, status);
+}
+
+static ns_status set_start(Run *run) {
+    ns_job *job = run->job;
+    ns_solver *solver = run->solver;
+    if (*job->restart.text) return ns_checkpoint_restore(&job->restarted, solver, run->fault);
+    if (!job->command->initial) return NS_OK;
+    if (!job->samples.value)
+        NS_TRY(ns_read_samples(job->command->initial, job->command->model, &solver->space->domain,
+                               &job->samples, run->fault));
+    return relay(run, ns_set_state(solver, ns_time(solver), ns_grid_interpolate, &job->samples));
+}
+
+static ns_status set_schedule(Run *run) {
+    const ns_command *command = run->job->command;
+    const ns_solver *solver = run->solver;
+    double t = ns_time(solver), end = isnan(command->t_end) ? ns_end_time(solver) : command->t_end;
+    run->schedule = (ns_schedule){solver->settings.t_start, end, command->every};
+    if (!(end >= t))
+        return ns_blame(
+            run->fault, NS_BAD_INPUT,
+            "the run would end at t = %.9g, before %s at t = %.9g; give a later --t-end", end,
+            *run->job->restart.text ? "the checkpoint" : "its start", t);
+    if (isinf(end) && solver->settings.steady <= 0)
+        return ns_blame(
+            run->fault, NS_BAD_INPUT,
+            "the run would never end; give a finite --t-end, or set `steady` in the spec");
+    double latest = isinf(end) ? t : end;
+    if (command->every > 0 && (latest - run->schedule.start > most_outputs * command->every ||
+                               command->every < 1e-13 * fabs(latest)))
+        return ns_blame(run->fault, NS_BAD_INPUT,
+                        "--every %g is too short for a run to t = %.9g; give a longer one",
+                        command->every, end);
+    return NS_OK;
+}
+
+static ns_status check_probes(const Run *run) {
+    const ns_command *command = run->job->command;
+    double values[NS_MAX_FIELDS];
+    for (int p = 0; p < command->probes; p++)
+        if (ns_evaluate(run->solver, command->probe[p], values) != NS_OK)
+            return ns_blame(run->fault, NS_BAD_INPUT, "--probe: %s", ns_message(run->solver));
+    return NS_OK;
+}
+
+/* All that can be refused is refused here, before the first step. */
+static ns_status prepare(Run *run, const int *cells) {
+    ns_job *job = run->job;
+    ns_options options = job->options;
+    memcpy(options.cells, cells, sizeof options.cells);
+    ns_console_attach(&run->console, job->command->model->name, &options);
+    ns_status created = ns_create(job->command->model, &options, &run->solver);
+    NS_TRY(relay(run, created));
+    NS_TRY(check_probes(run));
+    NS_TRY(set_start(run));
+    NS_TRY(set_schedule(run));
+    if (*job->checkpoint.text)
+        NS_TRY(ns_checkpoint_sign(run->solver, run->schedule.end, &run->signature, run->fault));
+    ns_catch_signals();
+    if (!*job->output.text || !run->last) return NS_OK;
+    ns_output_start start = !*job->restart.text     ? NS_AFRESH
+                            : job->restarted.staged ? NS_AFTER_STAGED
+                                                    : NS_AFTER_PUBLISHED;
+    return ns_output_open(&run->output, run->solver, job->output.text, job->command->points, start,
+                          run->fault);
+}
+
+static ns_status record(Run *run) {
+    const ns_job *job = run->job;
+    if (run->output.format) NS_TRY(ns_output_record(&run->output, run->fault));
+    if (*job->plot.text && job->meshes == 1 && job->command->model->dimension == 1 &&
+        run->schedule.every > 0)
+        NS_TRY(ns_history_add(&run->history, run->solver, run->fault));
+    return NS_OK;
+}
+
+/* The records go to the disk first, so that a checkpoint is never ahead of its output. */
+static ns_status save(Run *run) {
+    const char *path = run->job->checkpoint.text;
+    if (!*path) return NS_OK;
+    if (run->output.format && !ns_sync_file(run->output.draft.path.text))
+        return ns_cannot_write(run->fault, run->output.name);
+    return ns_checkpoint_write(path, run->solver, &run->signature, run->output.staged, run->fault);
+}
+
+static ns_status march(Run *run) {
+    ns_solver *solver = run->solver;
+    ns_console_start(&run->console, ns_time(solver), run->schedule.end);
+    if (ns_is_output_time(&run->schedule, ns_time(solver))) NS_TRY(record(run));
+    for (;;) {
+        double target = ns_next_output(&run->schedule, ns_time(solver)), started = ns_clock();
+        ns_status status = relay(run, ns_advance(solver, target));
+        run->seconds += ns_clock() - started;
+        if (status != NS_OK && status != NS_INTERRUPTED) return status;
+        bool ended = ns_time(solver) >= run->schedule.end || solver->progress.steady != 0;
+        if (ended || ns_time(solver) >= target) NS_TRY(record(run));
+        if (ended || status != NS_OK) return ended ? NS_OK : status;
+        NS_TRY(save(run));
+    }
+}
+
+static void add_to_message(ns_fault *fault, const char *text, const char *path) {
+    ns_fault before = *fault;
+    ns_blame(fault, NS_OK, "%s%s%s", before.text, text, path);
+}
+
+/* Only a run that ended, or that can be taken up again, replaces an earlier output. */
+static ns_status close_files(Run *run, ns_status status) {
+    const char *checkpoint = run->job->checkpoint.text;
+    bool sound = status == NS_OK || (status == NS_INTERRUPTED && *checkpoint);
+    ns_status closed = ns_output_close(&run->output, sound, sound ? run->fault : &(ns_fault){0});
+    if (sound && closed == NS_OK) closed = save(run);
+    if (sound && closed != NS_OK) status = closed;
+    if (run->output.staged)
+        add_to_message(run->fault, ". The earlier output is kept; this run's is in ",
+                       run->output.draft.path.text);
+    if (sound && status == NS_INTERRUPTED)
+        add_to_message(run->fault, "; go on with --restart ", run->job->command->checkpoint);
+    return status;
+}
+
+static ns_status report(Run *run, ns_status status) {
+    ns_job *job = run->job;
+    const ns_command *command = job->command;
+    bool compare = job->meshes > 1 && (command->format != NS_JSON || *job->plot.text);
+    NS_TRY(ns_study_add(&job->study, run->solver, status, run->seconds, compare, run->fault));
+    if (command->format == NS_JSON)
+        ns_print_json(stdout, command, &job->study.run[job->study.runs - 1]);
+    fflush(stdout);
+    if (!run->last || !*job->plot.text || status == NS_INTERRUPTED) return NS_OK;
+    if (ns_study_has_errors(&job->study))
+        return ns_plot_errors(job->plot.text, &job->study, run->fault);
+    return status == NS_OK
+               ? ns_plot_solution(job->plot.text, run->solver, &run->history, run->fault)
+               : NS_OK;
+}
+
+ns_status ns_run(ns_job *job, int mesh, ns_fault *fault) {
+    Run run = {job, fault, mesh + 1 == job->meshes};
+    ns_status status = prepare(&run, job->cells[mesh]);
+    bool started = status == NS_OK;
+    if (started && mesh == 0 && job->command->format == NS_TEXT)
+        ns_print_header(stdout, run.solver, run.schedule.end);
+    if (started) status = march(&run);
+    ns_console_clear(&run.console);
+    ns_status stepping = status;
+    status = close_files(&run, status);
+    if (started && stepping != NS_FAILED && stepping != NS_BAD_INPUT) {
+        ns_status reported = report(&run, stepping);
+        if (reported != NS_OK) status = reported;
+    }
+    ns_history_release(&run.history);
+    ns_destroy(run.solver);
+    return status;
+}

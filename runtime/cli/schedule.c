@@ -1,0 +1,34 @@
+#include "cli/schedule.h"
+
+#include "io/words.h"
+
+#include <float.h>
+#include <stdlib.h>
+
+/* 3 * 0.1 becomes the 0.3 that a user would give as t_end. */
+static double tidy(double t) {
+    double decimal = strtod(ns_word_of("%.14g", t).text, NULL);
+    return fabs(decimal - t) <= 2 * DBL_EPSILON * fabs(t) ? decimal : t;
+}
+
+static double time_of(const ns_schedule *schedule, double count) {
+    return tidy(schedule->start + tidy(count * schedule->every));
+}
+
+static double slack(const ns_schedule *schedule, double t) {
+    return 1e-9 * schedule->every + 4 * DBL_EPSILON * fabs(t);
+}
+
+double ns_next_output(const ns_schedule *schedule, double t) {
+    if (schedule->every == 0) return schedule->end;
+    double count = floor((t - schedule->start) / schedule->every);
+    while (time_of(schedule, count) <= t + slack(schedule, t)) count++;
+    double next = time_of(schedule, count);
+    return next < schedule->end - slack(schedule, next) ? next : schedule->end;
+}
+
+bool ns_is_output_time(const ns_schedule *schedule, double t) {
+    if (schedule->every == 0 || t == schedule->end) return t == schedule->end;
+    return fabs(time_of(schedule, round((t - schedule->start) / schedule->every)) - t) <=
+           slack(schedule, t);
+}

@@ -1,0 +1,33 @@
+/* The container of a checkpoint: named entries, with a version and a checksum. See docs/files.md.
+ */
+#pragma once
+
+#include "io/file.h"
+
+#include <stdint.h>
+#include <stdio.h>
+
+typedef struct {
+    ns_draft draft;
+    FILE *file;
+    uint64_t checksum;
+} ns_archive_writer;
+
+/* If this succeeds, end the archive. The file at `path` is not touched until then. */
+ns_status ns_archive_begin(ns_archive_writer *writer, const char *path, ns_fault *fault);
+void ns_archive_put(ns_archive_writer *writer, const char *name, const double *numbers,
+                    size_t count);
+void ns_archive_put_text(ns_archive_writer *writer, const char *name, const char *text);
+ns_status ns_archive_end(ns_archive_writer *writer, ns_fault *fault);
+
+typedef struct {
+    char *bytes;
+    size_t size;
+} ns_archive;
+
+/* Refuses a file that is not whole. The caller frees `bytes` whatever the status. */
+ns_status ns_archive_read(ns_archive *archive, const char *path, ns_fault *fault);
+/* False, with `numbers` unchanged, unless there is an entry of that name and count. */
+bool ns_archive_get(const ns_archive *archive, const char *name, double *numbers, size_t count);
+/* Empty if there is no such entry. */
+const char *ns_archive_text(const ns_archive *archive, const char *name);

@@ -1,0 +1,226 @@
+#include "io/checkpoint.h"
+
+#include "io/words.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* Every member of ns_progress. One that a file lacks keeps the value that it has at a start. */
+#define PROGRESS(member, count)                                                                    \
+    { "progress." #member, offsetof(ns_progress, member), count }
+static const struct {
+    const char *name;
+    size_t offset, count;
+} members[] = {
+    PROGRESS(t, 1),
+    PROGRESS(steps, 1),
+    PROGRESS(rejected, 1),
+    PROGRESS(last_dt, 1),
+    PROGRESS(last_t, 1),
+    PROGRESS(anchor, 1),
+    PROGRESS(equal_steps, 1),
+    PROGRESS(next_dt, 1),
+    PROGRESS(last_error, 1),
+    PROGRESS(first_size, 1),
+    PROGRESS(wild_steps, 1),
+    PROGRESS(steady, 1),
+    PROGRESS(height, NS_MAX_FIELDS),
+    PROGRESS(spread, NS_MAX_FIELDS),
+};
+enum {
+    MEMBERS = sizeof members / sizeof *members,
+    SIGNATURE = sizeof(ns_signature) / sizeof(double)
+};
+
+typedef struct {
+    char text[NS_MESSAGE];
+} Phrase;
+
+static void extend(Phrase *phrase, const char *before, const char *text) {
+    Phrase old = *phrase;
+    snprintf(phrase->text, sizeof phrase->text, "%.300s%.40s%.160s", old.text, before, text);
+}
+
+/* What fixes the meaning of a packed state, but for the mesh. */
+static Phrase layout_of(const ns_model *model) {
+    Phrase phrase = {""};
+    extend(&phrase, ns_word_of("%dD ", model->dimension).text, model->space);
+    if (!ns_is_spectral(model))
+        extend(&phrase, " of degree ", ns_word_of("%d", model->degree).text);
+    for (int f = 0; f < model->fields; f++)
+        extend(&phrase, f ? ", " : " for ", model->field[f].name);
+    return phrase;
+}
+
+static Phrase method_of(const ns_model *model) {
+    Phrase phrase = {""};
+    extend(&phrase, "", model->tableau->name);
+    for (int f = 0; f < model->fields; f++)
+        extend(&phrase, f ? ", " : " and a1 ", ns_a1_name(model->field[f].form));
+    return phrase;
+}
+
+static Phrase parameter_entry(const ns_model *model, int i) {
+    Phrase phrase = {""};
+    extend(&phrase, "parameter.", model->parameter[i].name);
+    return phrase;
+}
+
+ns_status ns_checkpoint_sign(const ns_solver *solver, double t_end, ns_signature *signature,
+                             ns_fault *fault) {
+    double start = solver->settings.t_start, span = isfinite(t_end) ? t_end - start : 1;
+    *signature = (ns_signature){{start, start + 0.382 * span, start + 0.944 * span}};
+    return ns_sign(solver->space->model, solver->parameter, signature, fault);
+}
+
+static void put_cells(ns_archive_writer *writer, const char *name, const int *cells) {
+    ns_archive_put(writer, name, (double[]){cells[0], cells[1], cells[2]}, NS_AXES);
+}
+
+static void put_problem(ns_archive_writer *writer, const ns_solver *solver, const char *spec) {
+    const ns_model *model = solver->space->model;
+    const ns_options *options = &solver->space->options;
+    ns_archive_put_text(writer, "release", NS_VERSION);
+    ns_archive_put_text(writer, "name", model->name);
+    ns_archive_put_text(writer, "spec", spec);
+    ns_archive_put_text(writer, "layout", layout_of(model).text);
+    ns_archive_put_text(writer, "method", method_of(model).text);
+    put_cells(writer, "cells", options->cells);
+    put_cells(writer, "spec_cells", model->cells[0]);
+    ns_archive_put(writer, "dt", &options->dt, 1);
+    ns_archive_put(writer, "tolerance", &options->tolerance, 1);
+    ns_archive_put(writer, "steady", &solver->settings.steady, 1);
+    for (int i = 0; i < model->parameters; i++)
+        ns_archive_put(writer, parameter_entry(model, i).text, &solver->parameter[i], 1);
+}
+
+static void put_state(ns_archive_writer *writer, const ns_solver *solver, double *packed) {
+    const ns_space *space = solver->space;
+    for (size_t m = 0; m < MEMBERS; m++)
+        ns_archive_put(writer, members[m].name,
+                       (const double *)&solver->progress + members[m].offset / sizeof(double),
+                       members[m].count);
+    space->ops->pack(space, solver->state, packed);
+    ns_archive_put(writer, "state", packed, space->unknowns);
+    space->ops->pack(space, solver->previous, packed);
+    ns_archive_put(writer, "previous", packed, space->unknowns);
+}
+
+ns_status ns_checkpoint_write(const char *path, ns_solver *solver, const ns_signature *signature,
+                              bool staged, ns_fault *fault) {
+    double *packed = calloc(solver->space->unknowns, sizeof *packed);
+    char *spec = ns_spec_text(solver->space->model);
+    ns_archive_writer writer;
+    ns_status status =
+        packed && spec ? ns_archive_begin(&writer, path, fault) : ns_no_memory(fault);
+    if (status == NS_OK) {
+        put_problem(&writer, solver, spec);
+        ns_archive_put(&writer, "signature", (const double *)signature, SIGNATURE);
+        ns_archive_put(&writer, "output_staged", &(double){staged}, 1);
+        put_state(&writer, solver, packed);
+        status = ns_archive_end(&writer, fault);
+    }
+    free(packed);
+    free(spec);
+    return status;
+}
+
+static ns_status another_problem(const ns_checkpoint *checkpoint, const char *how, const char *what,
+                                 ns_fault *fault) {
+    return ns_blame(
+        fault, NS_BAD_INPUT,
+        "%s: the checkpoint is of another problem (%.100s), %s %s; restart with the spec "
+        "that wrote it, or carry the solution over with --output and --initial",
+        checkpoint->path, ns_archive_text(&checkpoint->archive, "name"), how, what);
+}
+
+static ns_status check_signature(const ns_checkpoint *checkpoint, const ns_model *model,
+                                 ns_fault *fault) {
+    const ns_archive *archive = &checkpoint->archive;
+    char *spec = ns_spec_text(model);
+    if (!spec) return ns_no_memory(fault);
+    bool same_text = strcmp(spec, ns_archive_text(archive, "spec")) == 0;
+    free(spec);
+    /* Another release may discretise the same spec a little differently. */
+    if (same_text && strcmp(ns_archive_text(archive, "release"), NS_VERSION) != 0) return NS_OK;
+    ns_signature theirs = {0};
+    ns_archive_get(archive, "signature", (double *)&theirs, SIGNATURE);
+    ns_signature ours = theirs;
+    NS_TRY(ns_sign(model, checkpoint->parameter, &ours, fault));
+    const char *difference = ns_signature_difference(&theirs, &ours, same_text ? 1e-7 : 1e-11);
+    return difference ? another_problem(checkpoint, "with other", difference, fault) : NS_OK;
+}
+
+static ns_status read_options(ns_checkpoint *checkpoint, const ns_model *model, ns_fault *fault) {
+    const ns_archive *archive = &checkpoint->archive;
+    ns_options *options = &checkpoint->options;
+    double cells[NS_AXES] = {0}, spec_cells[NS_AXES] = {0}, staged = 0;
+    ns_archive_get(archive, "cells", cells, NS_AXES);
+    ns_archive_get(archive, "spec_cells", spec_cells, NS_AXES);
+    ns_archive_get(archive, "dt", &options->dt, 1);
+    ns_archive_get(archive, "tolerance", &options->tolerance, 1);
+    ns_archive_get(archive, "output_staged", &staged, 1);
+    checkpoint->staged = staged != 0;
+    for (int axis = 0; axis < model->dimension; axis++) {
+        if (!(cells[axis] >= 1 && cells[axis] <= INT_MAX))
+            return another_problem(checkpoint, "with", "no mesh", fault);
+        options->cells[axis] = (int)cells[axis];
+        checkpoint->spec_cells_changed |= spec_cells[axis] != model->cells[0][axis];
+    }
+    options->parameters = checkpoint->parameter =
+        calloc((size_t)model->parameters + 1, sizeof(double));
+    if (!checkpoint->parameter) return ns_no_memory(fault);
+    for (int i = 0; i < model->parameters; i++) {
+        checkpoint->parameter[i] = model->parameter[i].value;
+        ns_archive_get(archive, parameter_entry(model, i).text, &checkpoint->parameter[i], 1);
+    }
+    return NS_OK;
+}
+
+ns_status ns_checkpoint_read(ns_checkpoint *checkpoint, const char *path, const ns_model *model,
+                             ns_fault *fault) {
+    *checkpoint = (ns_checkpoint){.path = path};
+    NS_TRY(ns_archive_read(&checkpoint->archive, path, fault));
+    Phrase ours = layout_of(model), both = {""};
+    const char *theirs = ns_archive_text(&checkpoint->archive, "layout");
+    extend(&both, "", theirs);
+    extend(&both, " rather than ", ours.text);
+    if (strcmp(theirs, ours.text) != 0) return another_problem(checkpoint, "in", both.text, fault);
+    NS_TRY(read_options(checkpoint, model, fault));
+    return check_signature(checkpoint, model, fault);
+}
+
+static bool get_state(const ns_archive *archive, const char *name, ns_space *space, double *packed,
+                      double *state) {
+    if (!ns_archive_get(archive, name, packed, space->unknowns)) return false;
+    space->ops->unpack(space, packed, state);
+    return true;
+}
+
+ns_status ns_checkpoint_restore(const ns_checkpoint *checkpoint, ns_solver *solver,
+                                ns_fault *fault) {
+    const ns_archive *archive = &checkpoint->archive;
+    ns_space *space = solver->space;
+    double *packed = calloc(space->unknowns, sizeof *packed), steady = 0;
+    if (!packed) return ns_no_memory(fault);
+    bool fits = get_state(archive, "state", space, packed, solver->state) &&
+                get_state(archive, "previous", space, packed, solver->previous);
+    free(packed);
+    if (!fits) return another_problem(checkpoint, "with", "another number of unknowns", fault);
+    for (size_t m = 0; m < MEMBERS; m++)
+        ns_archive_get(archive, members[m].name,
+                       (double *)&solver->progress + members[m].offset / sizeof(double),
+                       members[m].count);
+    ns_archive_get(archive, "steady", &steady, 1);
+    if (steady != solver->settings.steady) solver->progress.steady = 0;
+    const char *method = ns_archive_text(archive, "method");
+    if (strcmp(method, method_of(space->model).text) != 0)
+        ns_warn(space, "the checkpoint was made with %.200s; going on with %.200s", method,
+                method_of(space->model).text);
+    return ns_relay(fault, solver, ns_state_changed(solver));
+}
+
+void ns_checkpoint_release(ns_checkpoint *checkpoint) {
+    free(checkpoint->archive.bytes);
+    free(checkpoint->parameter);
+}

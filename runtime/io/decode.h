@@ -1,0 +1,11 @@
+/* Text files, however they were saved. */
+#pragma once
+
+#include "io/fault.h"
+
+/* Gives UTF-8 whose lines end in \n, with typographic minus signs, spaces and quotes made plain.
+ * The bytes are followed by a zero. The caller frees *text. */
+ns_status ns_decode(const char *path, const char *bytes, size_t size, char **text, ns_fault *fault);
+
+/* The length of the UTF-8 character that starts a zero-terminated text; zero if it is not one. */
+int ns_character_length(const char *text);

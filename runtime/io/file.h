@@ -1,0 +1,36 @@
+/* Reading files whole, and replacing them without ever leaving one half written. */
+#pragma once
+
+#include "io/fault.h"
+
+#include <limits.h>
+
+typedef struct {
+    char text[PATH_MAX];
+} ns_path;
+
+/* "a/b.csv" becomes "a/b.INFIX.csv". A path that would be too long becomes empty. */
+ns_path ns_path_with(const char *path, const char *infix);
+bool ns_is_regular_file(const char *path);
+
+/* The caller frees *bytes, which ends in an extra zero. */
+ns_status ns_read_file(const char *path, size_t limit, char **bytes, size_t *size, ns_fault *fault);
+
+/* Blames errno. A path that leads nowhere is bad input; the rest are the surroundings. */
+ns_status ns_cannot_write(ns_fault *fault, const char *path);
+/* Finds out, without touching the file. */
+ns_status ns_check_writable(const char *path, ns_fault *fault);
+
+/* The next contents of `target`, which are written to `path`. A link is followed. A device or a
+ * pipe is written directly. */
+typedef struct {
+    ns_path target, path;
+    bool direct;
+} ns_draft;
+
+ns_draft ns_draft_of(const char *target);
+/* Once the file is closed: puts it on the disk, and in its target's place. */
+ns_status ns_draft_commit(const ns_draft *draft, ns_fault *fault);
+void ns_draft_discard(const ns_draft *draft);
+/* Waits until what was written to a file is on the disk. */
+bool ns_sync_file(const char *path);

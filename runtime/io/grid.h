@@ -1,0 +1,39 @@
+/* Values on a tensor grid: what output files hold, and what initial samples become. */
+#pragma once
+
+#include "core/solver.h"
+#include "io/fault.h"
+
+typedef struct {
+    const ns_model *model;
+    size_t count[NS_AXES]; /* 1 on an axis that the problem lacks */
+    double *along[NS_AXES];
+    size_t points;
+    double *value; /* by field, then z, y and x */
+
+    bool nodal; /* the points are a spectral space's own */
+
+    /* For interpolation. */
+    double period[NS_AXES]; /* zero unless coordinates wrap around */
+    bool wraps[NS_AXES];    /* the first point follows the last, a period on */
+    bool not_negative[NS_MAX_FIELDS];
+} ns_grid;
+
+/* Release a grid whatever the status of the call that made it. */
+void ns_grid_release(ns_grid *grid);
+/* Once the counts are set. */
+ns_status ns_grid_allocate(ns_grid *grid, ns_fault *fault);
+void ns_grid_position(const ns_grid *grid, size_t point, double *x);
+
+/* With `points` along each cell or grid interval; zero for enough to show the solution. */
+ns_status ns_grid_for_output(ns_solver *solver, int points, ns_grid *grid, ns_fault *fault);
+void ns_grid_fill(ns_grid *grid, ns_solver *solver);
+
+/* Sorts numbers, and drops those within rounding of the one before. Returns how many remain. */
+size_t ns_sort_distinct(double *numbers, size_t count);
+size_t ns_nearest_index(const double *sorted, size_t count, double x);
+
+/* interpolate.c. Call once the values are set. */
+void ns_grid_prepare(ns_grid *grid, const ns_box *domain);
+/* An ns_source whose context is the grid. */
+void ns_grid_interpolate(void *context, const double *x, double *values);

@@ -1,0 +1,117 @@
+#include "io/netcdf.h"
+
+#include "io/file.h"
+#include "io/words.h"
+
+#include <dlfcn.h>
+#include <errno.h>
+#include <stdlib.h>
+
+enum { OLDEST_SONAME = 7, NEWEST_SONAME = 30 };
+static const size_t most_values = (size_t)1 << 27;
+
+ns_status ns_netcdf_load(ns_netcdf *nc, ns_fault *fault) {
+    void *library = dlopen("libnetcdf.so", RTLD_LAZY);
+    for (int version = NEWEST_SONAME; !library && version >= OLDEST_SONAME; version--)
+        library = dlopen(ns_word_of("libnetcdf.so.%d", version).text, RTLD_LAZY);
+    bool found = library != NULL;
+#define LOAD(name) found = found && (nc->name = (__typeof__(nc->name))dlsym(library, "nc_" #name));
+    NS_NETCDF_FUNCTIONS(LOAD)
+#undef LOAD
+    if (found) return NS_OK;
+    ns_blame(fault, NS_FAILED,
+             "NetCDF files need libnetcdf, which cannot be loaded; install it, or use .csv");
+    return NS_FAILED;
+}
+
+ns_status ns_netcdf_open(const ns_netcdf *nc, const char *path, int *file, ns_fault *fault) {
+    ns_path local;
+    int error = realpath(path, local.text) ? nc->open(local.text, NC_NOWRITE, file) : errno;
+    if (!error) return NS_OK;
+    return ns_blame(fault, NS_BAD_INPUT, "%s: cannot read it as NetCDF: %s; check the path", path,
+                    nc->strerror(error));
+}
+
+bool ns_netcdf_find(const ns_netcdf *nc, int file, const char *name, ns_netcdf_variable *variable) {
+    *variable = (ns_netcdf_variable){0};
+    if (nc->inq_varid(file, name, &variable->id) ||
+        nc->inq_varndims(file, variable->id, &variable->rank) || variable->rank > NS_NETCDF_RANK ||
+        nc->inq_vardimid(file, variable->id, variable->dimension))
+        return false;
+    for (int i = 0; i < variable->rank; i++)
+        if (nc->inq_dimlen(file, variable->dimension[i], &variable->length[i])) return false;
+    return true;
+}
+
+typedef struct {
+    ns_netcdf nc;
+    int file;
+    const char *path;
+    ns_netcdf_variable axis[NS_AXES];
+} Source;
+
+static ns_status read_axes(Source *source, ns_grid *grid, ns_fault *fault) {
+    double values = grid->model->fields;
+    for (int axis = 0; axis < grid->model->dimension; axis++) {
+        ns_netcdf_variable *variable = &source->axis[axis];
+        if (!ns_netcdf_find(&source->nc, source->file, (char[]){"xyz"[axis], 0}, variable) ||
+            variable->rank != 1 || !variable->length[0])
+            return ns_blame(fault, NS_BAD_INPUT, "%s: it has no coordinate %c; add one",
+                            source->path, "xyz"[axis]);
+        grid->count[axis] = variable->length[0];
+        values *= (double)variable->length[0];
+    }
+    if (values > (double)most_values)
+        return ns_blame(fault, NS_BAD_INPUT,
+                        "%s: a record is over the limit of %zu values; give fewer", source->path,
+                        most_values);
+    NS_TRY(ns_grid_allocate(grid, fault));
+    for (int axis = 0; axis < grid->model->dimension; axis++) {
+        double *along = grid->along[axis];
+        bool rises = !source->nc.get_vara_double(source->file, source->axis[axis].id, (size_t[]){0},
+                                                 &grid->count[axis], along);
+        for (size_t i = 0; i < grid->count[axis]; i++)
+            rises &= isfinite(along[i]) && (i == 0 || along[i] > along[i - 1]);
+        if (!rises)
+            return ns_blame(fault, NS_BAD_INPUT, "%s: its %c does not increase; sort it",
+                            source->path, "xyz"[axis]);
+    }
+    return NS_OK;
+}
+
+static ns_status read_field(const Source *source, ns_grid *grid, int f, ns_fault *fault) {
+    const char *name = grid->model->field[f].name;
+    int dimension = grid->model->dimension;
+    ns_netcdf_variable field;
+    bool fits = ns_netcdf_find(&source->nc, source->file, name, &field) &&
+                (field.rank == dimension || field.rank == dimension + 1) && field.length[0];
+    for (int axis = 0; axis < dimension && fits; axis++)
+        fits = field.dimension[field.rank - 1 - axis] == source->axis[axis].dimension[0];
+    size_t start[NS_NETCDF_RANK] = {0};
+    if (fits && field.rank > dimension) start[0] = field.length[0] - 1, field.length[0] = 1;
+    double *value = grid->value + (size_t)f * grid->points;
+    if (!fits || source->nc.get_vara_double(source->file, field.id, start, field.length, value))
+        return ns_blame(fault, NS_BAD_INPUT,
+                        "%s: it has no values of %s(%s) or %s(time, %s); add them", source->path,
+                        name, &"z, y, x"[9 - 3 * dimension], name, &"z, y, x"[9 - 3 * dimension]);
+    for (size_t point = 0; point < grid->points; point++) {
+        if (isfinite(value[point]) && value[point] != NC_FILL_DOUBLE) continue;
+        double x[NS_AXES];
+        ns_grid_position(grid, point, x);
+        return ns_blame(fault, NS_BAD_INPUT,
+                        "%s: %s is missing or not finite at %s; give it a value", source->path,
+                        name, ns_place_text(&(ns_space){.model = grid->model}, x).text);
+    }
+    return NS_OK;
+}
+
+ns_status ns_netcdf_read(const char *path, ns_grid *grid, ns_fault *fault) {
+    Source source = {.path = path};
+    NS_TRY(ns_netcdf_load(&source.nc, fault));
+    NS_TRY(ns_netcdf_open(&source.nc, path, &source.file, fault));
+    ns_status status = read_axes(&source, grid, fault);
+    for (int f = 0; f < grid->model->fields && status == NS_OK; f++)
+        if (!grid->model->field[f].constrained) status = read_field(&source, grid, f, fault);
+    source.nc.close(source.file);
+    return status;
+}

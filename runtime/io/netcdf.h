@@ -1,0 +1,39 @@
+/* libnetcdf, loaded only when it is needed: it brings in dozens of other libraries, which would
+ * slow the start of every solver. */
+#pragma once
+
+#include "io/grid.h"
+
+#include <netcdf.h>
+
+#define NS_NETCDF_FUNCTIONS(X)                                                                     \
+    X(create)                                                                                      \
+    X(open)                                                                                        \
+    X(close) X(enddef) X(sync) X(set_fill) X(strerror) X(def_dim) X(def_var) X(put_att_text)       \
+        X(put_att_double) X(put_vara_double) X(get_vara_double) X(inq_varid) X(inq_varndims)       \
+            X(inq_vardimid) X(inq_dimlen)
+
+typedef struct {
+#define NS_MEMBER(name) __typeof__(nc_##name) *(name);
+    NS_NETCDF_FUNCTIONS(NS_MEMBER)
+#undef NS_MEMBER
+} ns_netcdf;
+
+/* The library stays loaded. */
+ns_status ns_netcdf_load(ns_netcdf *nc, ns_fault *fault);
+/* Opens a file on this machine, even if its name looks like an address. */
+ns_status ns_netcdf_open(const ns_netcdf *nc, const char *path, int *file, ns_fault *fault);
+
+/* Reads the coordinates and the last record, into a grid whose model is set. */
+ns_status ns_netcdf_read(const char *path, ns_grid *grid, ns_fault *fault);
+
+enum { NS_NETCDF_RANK = NS_AXES + 1 };
+
+typedef struct {
+    int id, rank;
+    int dimension[NS_NETCDF_RANK];
+    size_t length[NS_NETCDF_RANK];
+} ns_netcdf_variable;
+
+/* False if there is none of that name, or its rank is too high. */
+bool ns_netcdf_find(const ns_netcdf *nc, int file, const char *name, ns_netcdf_variable *variable);

@@ -1,0 +1,123 @@
+/* CSV: a row for each point and time, with t, the coordinates, the fields and the integrals. */
+#include "io/output.h"
+#include "io/words.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static void put_name(FILE *file, const char *name) {
+    bool quoted = strpbrk(name, ",\"") != NULL;
+    fputs(quoted ? ",\"" : ",", file);
+    for (; *name; name++) {
+        if (*name == '"') fputc('"', file);
+        fputc(*name == '\n' ? ' ' : *name, file);
+    }
+    if (quoted) fputc('"', file);
+}
+
+/* The caller frees it. NULL if memory runs out. */
+static char *header_of(const ns_model *model) {
+    char *header = NULL;
+    size_t size = 0;
+    FILE *file = open_memstream(&header, &size);
+    if (!file) return NULL;
+    fprintf(file, "t,%.*s", 2 * model->dimension - 1, "x,y,z");
+    for (int f = 0; f < model->fields; f++) put_name(file, model->field[f].name);
+    for (int i = 0; i < model->integrals; i++) put_name(file, model->integral[i]);
+    fputc('\n', file);
+    fclose(file);
+    return header;
+}
+
+static ns_status flush(ns_output *output, ns_fault *fault) {
+    return fflush(output->self) == 0 && !ferror(output->self)
+               ? NS_OK
+               : ns_cannot_write(fault, output->name);
+}
+
+static bool is_at_point(const ns_output *output, char *rest, size_t point) {
+    for (int axis = 0; axis < output->grid.model->dimension; axis++) {
+        size_t count = output->grid.count[axis];
+        if (*rest != ',' ||
+            !ns_output_same_place(output, axis, point % count, strtod(rest + 1, &rest)))
+            return false;
+        point /= count;
+    }
+    return true;
+}
+
+/* A record that a kill cut short is left out. Returns whether the file is one of ours. */
+static bool copy_records(ns_output *output, FILE *earlier, const char *header, off_t *whole) {
+    char *line = NULL;
+    size_t room = 0, point = 0;
+    bool ours = getline(&line, &room, earlier) > 0 && strcmp(line, header) == 0;
+    for (ssize_t length;
+         ours && (length = getline(&line, &room, earlier)) > 0 && line[length - 1] == '\n';) {
+        char *rest = NULL;
+        double t = strtod(line, &rest);
+        ours = is_at_point(output, rest, point);
+        if (t > ns_time(output->solver)) break;
+        fputs(line, output->self);
+        if (++point < output->grid.points) continue;
+        point = 0;
+        output->records++;
+        output->last_time = t;
+        *whole = ftello(output->self);
+    }
+    free(line);
+    return ours;
+}
+
+static ns_status copy_earlier(ns_output *output, const char *path, const char *header,
+                              ns_fault *fault) {
+    FILE *earlier = fopen(path, "r");
+    if (!earlier) return ns_cannot_write(fault, path);
+    off_t whole = ftello(output->self);
+    bool ours = copy_records(output, earlier, header, &whole), failed = ferror(earlier);
+    fclose(earlier);
+    if (failed) return ns_cannot_write(fault, path);
+    if (!ours) return ns_output_mismatch(path, fault);
+    NS_TRY(flush(output, fault));
+    if (ftruncate(fileno(output->self), whole) != 0 || fseeko(output->self, whole, SEEK_SET) != 0)
+        return ns_cannot_write(fault, output->name);
+    return NS_OK;
+}
+
+static ns_status create(ns_output *output, const char *path, const char *earlier, ns_fault *fault) {
+    output->self = fopen(path, "w");
+    if (!output->self) return ns_cannot_write(fault, output->name);
+    char *header = header_of(output->grid.model);
+    if (!header) return ns_no_memory(fault);
+    fputs(header, output->self);
+    ns_status status =
+        earlier ? copy_earlier(output, earlier, header, fault) : flush(output, fault);
+    free(header);
+    return status;
+}
+
+static ns_status append(ns_output *output, double t, ns_fault *fault) {
+    const ns_grid *grid = &output->grid;
+    const ns_model *model = grid->model;
+    FILE *file = output->self;
+    ns_word time = ns_number_word(t);
+    for (size_t point = 0; point < grid->points && !ferror(file); point++) {
+        double x[NS_AXES];
+        ns_grid_position(grid, point, x);
+        fputs(time.text, file);
+        for (int axis = 0; axis < model->dimension; axis++) fprintf(file, ",%.17g", x[axis]);
+        for (int f = 0; f < model->fields; f++)
+            fprintf(file, ",%.17g", grid->value[(size_t)f * grid->points + point]);
+        for (int i = 0; i < model->integrals; i++) fprintf(file, ",%.17g", output->integral[i]);
+        fputc('\n', file);
+    }
+    return flush(output, fault);
+}
+
+static ns_status close_file(ns_output *output, ns_fault *fault) {
+    return !output->self || fclose(output->self) == 0 ? NS_OK
+                                                      : ns_cannot_write(fault, output->name);
+}
+
+const ns_output_format ns_csv_format = {create, append, close_file};

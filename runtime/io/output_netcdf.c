@@ -1,0 +1,212 @@
+/* NetCDF in its classic 64-bit form, which every reader opens and which a kill leaves readable. */
+#include "io/netcdf.h"
+#include "io/output.h"
+#include "io/words.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Variables that have a value in each record: the time, the fields, then the integrals. */
+typedef struct {
+    char name[NC_MAX_NAME + 1];
+    int id, rank;
+    double *values;
+} Series;
+
+typedef struct {
+    ns_netcdf nc;
+    int file;
+    bool open;
+    int error; /* the first */
+    double t;
+    size_t shape[NS_NETCDF_RANK]; /* of a record of a field */
+    int count;
+    Series series[];
+} Writer;
+
+static void note(Writer *writer, int error) {
+    if (!writer->error) writer->error = error;
+}
+
+static ns_status outcome(const ns_output *output, ns_fault *fault) {
+    const Writer *writer = output->self;
+    if (!writer->error) return NS_OK;
+    errno = writer->error;
+    if (writer->error > 0) return ns_cannot_write(fault, output->name);
+    return ns_blame(fault, NS_FAILED, "%s: cannot write it: %s; use fewer --points, or .csv",
+                    output->name, writer->nc.strerror(writer->error));
+}
+
+static void put_text(Writer *writer, int variable, const char *name, const char *text) {
+    note(writer, writer->nc.put_att_text(writer->file, variable, name, strlen(text), text));
+}
+
+static void put_number(Writer *writer, const char *name, double value) {
+    note(writer, writer->nc.put_att_double(writer->file, NC_GLOBAL, name, NC_DOUBLE, 1, &value));
+}
+
+static void describe(Writer *writer, const ns_solver *solver) {
+    const ns_model *model = solver->space->model;
+    char *spec = ns_spec_text(model);
+    if (!spec) note(writer, ENOMEM);
+    put_text(writer, NC_GLOBAL, "Conventions", "CF-1.8");
+    put_text(writer, NC_GLOBAL, "title", model->name);
+    put_text(writer, NC_GLOBAL, "source", "Nullstep " NS_VERSION);
+    put_text(writer, NC_GLOBAL, "version", NS_VERSION);
+    put_text(writer, NC_GLOBAL, "spec", spec ? spec : "");
+    free(spec);
+    if (*model->variant) put_text(writer, NC_GLOBAL, "variant", model->variant);
+    put_text(writer, NC_GLOBAL, "space", model->summary);
+    put_text(writer, NC_GLOBAL, "cells",
+             ns_cells_word(model->dimension, solver->space->options.cells).text);
+    put_text(writer, NC_GLOBAL, "tableau", model->tableau->name);
+    if (solver->adaptive) put_number(writer, "tolerance", solver->settings.tolerance);
+    if (solver->space->options.dt > 0) put_number(writer, "dt", solver->space->options.dt);
+    for (int i = 0; i < model->parameters; i++)
+        put_number(writer, ns_word_of("parameter_%s", model->parameter[i].name).text,
+                   solver->parameter[i]);
+}
+
+/* The fields keep their names; any other that clashes gains underscores. */
+static void add_series(Writer *writer, const ns_model *model, const char *name, int rank,
+                       double *values) {
+    Series *series = &writer->series[writer->count++];
+    *series = (Series){.rank = rank, .values = values};
+    snprintf(series->name, NC_MAX_NAME / 2, "%s", name);
+    for (bool clash = rank == 1; clash;) {
+        size_t length = strlen(series->name);
+        clash = length == 1 && strchr("xyz", *series->name);
+        for (int f = 0; f < model->fields; f++)
+            clash |= strcmp(series->name, model->field[f].name) == 0;
+        clash |= series != writer->series && strcmp(series->name, writer->series->name) == 0;
+        if (clash) series->name[length] = '_';
+    }
+}
+
+static void list_series(Writer *writer, ns_output *output) {
+    const ns_grid *grid = &output->grid;
+    const ns_model *model = grid->model;
+    writer->shape[0] = 1;
+    for (int axis = 0; axis < model->dimension; axis++)
+        writer->shape[model->dimension - axis] = grid->count[axis];
+    add_series(writer, model, "time", 1, &writer->t);
+    for (int f = 0; f < model->fields; f++)
+        add_series(writer, model, model->field[f].name, model->dimension + 1,
+                   grid->value + (size_t)f * grid->points);
+    for (int i = 0; i < model->integrals; i++)
+        add_series(writer, model, model->integral[i], 1, &output->integral[i]);
+}
+
+static void define(Writer *writer, const ns_output *output) {
+    const ns_netcdf *nc = &writer->nc;
+    const ns_grid *grid = &output->grid;
+    int axes = grid->model->dimension, dimension[NS_NETCDF_RANK] = {0}, coordinate[NS_AXES] = {0};
+    int old_fill = 0;
+    note(writer, nc->set_fill(writer->file, NC_NOFILL, &old_fill));
+    note(writer, nc->def_dim(writer->file, writer->series->name, NC_UNLIMITED, &dimension[0]));
+    for (int axis = 0; axis < axes; axis++) {
+        const char name[] = {"xyz"[axis], 0};
+        note(writer, nc->def_dim(writer->file, name, grid->count[axis], &dimension[axes - axis]));
+        note(writer, nc->def_var(writer->file, name, NC_DOUBLE, 1, &dimension[axes - axis],
+                                 &coordinate[axis]));
+        /* No `axis` attribute: ParaView would take X and Y for longitude and latitude. */
+        put_text(writer, coordinate[axis], "long_name", name);
+    }
+    for (Series *series = writer->series; series < writer->series + writer->count; series++) {
+        note(writer, nc->def_var(writer->file, series->name, NC_DOUBLE, series->rank, dimension,
+                                 &series->id));
+        put_text(writer, series->id, "long_name", series->name);
+    }
+    put_text(writer, writer->series->id, "axis", "T");
+    describe(writer, output->solver);
+    note(writer, nc->enddef(writer->file));
+    for (int axis = 0; axis < axes; axis++)
+        note(writer, nc->put_vara_double(writer->file, coordinate[axis], (size_t[]){0},
+                                         &grid->count[axis], grid->along[axis]));
+    note(writer, nc->sync(writer->file));
+}
+
+static void put_record(Writer *writer, size_t record) {
+    const size_t start[NS_NETCDF_RANK] = {record};
+    for (Series *series = writer->series; series < writer->series + writer->count; series++)
+        note(writer, writer->nc.put_vara_double(writer->file, series->id, start, writer->shape,
+                                                series->values));
+}
+
+static bool has_same_points(const ns_output *output, int earlier) {
+    const Writer *writer = output->self;
+    const ns_grid *grid = &output->grid;
+    for (int axis = 0; axis < grid->model->dimension; axis++) {
+        ns_netcdf_variable along;
+        if (!ns_netcdf_find(&writer->nc, earlier, (char[]){"xyz"[axis], 0}, &along) ||
+            along.rank != 1 || along.length[0] != grid->count[axis] ||
+            writer->nc.get_vara_double(earlier, along.id, (size_t[]){0}, along.length, grid->value))
+            return false;
+        for (size_t i = 0; i < grid->count[axis]; i++)
+            if (!ns_output_same_place(output, axis, i, grid->value[i])) return false;
+    }
+    return true;
+}
+
+/* Returns whether the earlier file is one of ours. */
+static bool copy_records(ns_output *output, int earlier) {
+    Writer *writer = output->self;
+    ns_netcdf_variable from[writer->count];
+    for (int i = 0; i < writer->count; i++)
+        if (!ns_netcdf_find(&writer->nc, earlier, writer->series[i].name, &from[i]) ||
+            from[i].rank != writer->series[i].rank)
+            return false;
+    for (size_t start[NS_NETCDF_RANK] = {0}; start[0] < from[0].length[0]; start[0]++) {
+        for (int i = 0; i < writer->count; i++)
+            if (writer->nc.get_vara_double(earlier, from[i].id, start, writer->shape,
+                                           writer->series[i].values))
+                return false;
+        if (!(writer->t > output->last_time && writer->t <= ns_time(output->solver))) break;
+        put_record(writer, output->records++);
+        output->last_time = writer->t;
+    }
+    note(writer, writer->nc.sync(writer->file));
+    return true;
+}
+
+static ns_status create(ns_output *output, const char *path, const char *earlier, ns_fault *fault) {
+    const ns_model *model = output->grid.model;
+    size_t count = 1 + (size_t)model->fields + (size_t)model->integrals;
+    Writer *writer = output->self = calloc(1, sizeof *writer + count * sizeof(Series));
+    if (!writer) return ns_no_memory(fault);
+    NS_TRY(ns_netcdf_load(&writer->nc, fault));
+    note(writer, writer->nc.create(path, NC_CLOBBER | NC_64BIT_OFFSET, &writer->file));
+    NS_TRY(outcome(output, fault));
+    writer->open = true;
+    list_series(writer, output);
+    define(writer, output);
+    if (earlier && !writer->error) {
+        int file = 0;
+        NS_TRY(ns_netcdf_open(&writer->nc, earlier, &file, fault));
+        bool ours = has_same_points(output, file) && copy_records(output, file);
+        writer->nc.close(file);
+        if (!ours) return ns_output_mismatch(earlier, fault);
+    }
+    return outcome(output, fault);
+}
+
+static ns_status append(ns_output *output, double t, ns_fault *fault) {
+    Writer *writer = output->self;
+    writer->t = t;
+    put_record(writer, output->records);
+    note(writer, writer->nc.sync(writer->file));
+    return outcome(output, fault);
+}
+
+static ns_status close_file(ns_output *output, ns_fault *fault) {
+    Writer *writer = output->self;
+    if (!writer) return NS_OK;
+    if (writer->open) note(writer, writer->nc.close(writer->file));
+    ns_status status = outcome(output, fault);
+    free(writer);
+    return status;
+}
+
+const ns_output_format ns_netcdf_format = {create, append, close_file};
