@@ -18,11 +18,13 @@ reproduce: tools $(REPRODUCE)
 
 reproduce-tables: $(SUMMARIES)
 
-# A table whose rows fail still has its section, and counts at the end.
+# Failures count at the end, so that there is always a report. A table that is cut short keeps the
+# summary that it is given here.
 $(REPORT)/%.summary: tests/papers/%.table
 	@mkdir -p $(@D)
+	@echo "| $* | did not finish | 0 | 0 | 0 | 0 | 0 | 1 |" > $@; : > $(@:.summary=.md)
 	@$(REPRODUCE) all $< $(REPORT) > $(@:.summary=.log) 2>&1 && echo "$<: done" || \
-	    { grep FAILED $(@:.summary=.log) || cat $(@:.summary=.log); test -f $@; }
+	    grep FAILED $(@:.summary=.log) || cat $(@:.summary=.log)
 
 table: export TABLE_FILE = $(FILE)
 table: export TABLE_CASE = $(CASE)
