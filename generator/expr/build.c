@@ -88,6 +88,10 @@ Expr *divide(Expr *a, Expr *b) {
 Expr *power(Expr *base, Expr *exponent) {
     if (is_number(exponent, 0)) return number(base->graph, 1);
     if (is_number(exponent, 1)) return base;
+    double factor;
+    Expr *rest = split_factor(base, &factor);
+    if (factor == -1 && exponent->op == OP_NUMBER && exponent->value == floor(exponent->value))
+        return scale(fmod(exponent->value, 2) == 0 ? 1 : -1, power(rest, exponent));
     return node(OP_POW, base, exponent, NULL);
 }
 

@@ -1,9 +1,13 @@
 /* Sharing of nodes. Hashes depend on structure alone, never on addresses or on the order of
  * construction, so that output does not depend on the compiler that built gen. */
+#include "base/budget.h"
 #include "base/text.h"
 #include "expr/expr.h"
 
 #include <string.h>
+
+/* The walks over a graph are recursive. */
+enum { LIMIT_DEPTH = 10000 };
 
 Graph *graph_create(Arena *arena) {
     Graph *graph = NEW(arena, Graph, 1);
@@ -67,6 +71,10 @@ static void derive_properties(Expr *node) {
         if (!hidden) node->uses |= node->arg[i]->uses;
         if (node->arg[i]->depth >= node->depth) node->depth = node->arg[i]->depth + 1;
     }
+    if (node->depth > LIMIT_DEPTH)
+        budget_refuse("an expression is nested past the limit of %d levels once differentiated; "
+                      "simplify it",
+                      LIMIT_DEPTH);
 }
 
 Expr *graph_intern(Graph *graph, Expr node) {

@@ -72,7 +72,7 @@ static inline size_t ns_mode_offset(const ns_line *line, const ns_line_system *s
 }
 
 /* line.c: the arguments of a kernel on one strip. `sampled` holds a1 or c, by field. */
-ns_strip ns_line_strip(const ns_line *line, int strip, const ns_point *at, const double *state,
+ns_strip ns_line_strip(const ns_line *line, int index, const ns_point *at, const double *state,
                        double *const *sampled);
 
 ns_space_ops ns_line_operations(const ns_line_kernels *kernels);

@@ -44,17 +44,16 @@ void ns_line_project(ns_space *space, ns_source *source, void *context, double *
     const ns_line *line = space->self;
     const ns_line_kernels *kernels = line->kernels;
     for (int cell = 0; cell < line->layout.cells; cell++) {
-        double sum[NS_MAX_FIELDS * NS_MOST_MODES], values[NS_MAX_FIELDS] = {0};
+        double values[NS_MAX_FIELDS] = {0}, *slot = state + ns_cell_offset(line, cell);
+        for (ptrdiff_t column = 0; column < line->columns; column++)
+            slot[column * kernels->lanes] = 0;
         for (int q = 0; q < kernels->fit_points; q++) {
             source(context, (double[NS_AXES]){position(line, cell, kernels->fit_point[q])}, values);
-            for (int column = 0; column < line->columns; column++)
-                sum[column] = (q ? sum[column] : 0) +
-                              kernels->fit[column % kernels->modes * kernels->fit_points + q] *
-                                  values[column / kernels->modes];
+            double *mode = slot;
+            for (int f = 0; f < space->model->fields; f++)
+                for (int n = 0; n < kernels->modes; n++, mode += kernels->lanes)
+                    *mode += kernels->fit[n * kernels->fit_points + q] * values[f];
         }
-        double *slot = state + ns_cell_offset(line, cell);
-        for (int column = 0; column < line->columns; column++)
-            slot[(ptrdiff_t)column * kernels->lanes] = sum[column];
     }
 }
 
@@ -91,7 +90,7 @@ void ns_line_visit(ns_space *space, const double *state, const ns_box *box, bool
         return;
     }
     /* The two ends come last, with no weight: they count for the extremes. */
-    double basis[NS_NORM_POINTS + 2][NS_MOST_MODES], tabulated[2] = {0};
+    double basis[NS_NORM_POINTS + 2][NS_MOST_MODES] = {0}, tabulated[2] = {0};
     for (int cell = 0; cell < line->layout.cells; cell++) {
         double left = line->faces[cell], right = line->faces[cell + 1],
                width = ns_cell_width(line, cell);

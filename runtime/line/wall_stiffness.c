@@ -54,10 +54,9 @@ static void add_cell_to_fit(const Wall *wall, WallFit *fit, int distance, const 
     }
     fit->offset[distance] = ns_cell_offset(wall->line, cell);
     memset(fit->weight + (ptrdiff_t)distance * modes, 0, (size_t)modes * sizeof *fit->weight);
-    double scale = 1;
-    for (int n = 0; n <= fit->degree; n++, scale *= 2 * outward / length)
+    for (int n = 0; n <= fit->degree; n++)
         for (int p = n; p <= fit->degree; p++) {
-            double slope = scale * end_derivative(p, n);
+            double slope = pow(2 * outward / length, n) * end_derivative(p, n);
             for (int i = 0; i < modes; i++)
                 fit->weight[distance * modes + i][n] += slope * moment[i][p];
         }

@@ -3,6 +3,7 @@
 
 #include "base/text.h"
 #include "space/line/local.h"
+#include "spec/orders.h"
 
 /* Past this many modes and messages in a cell, unrolling takes longer than it could ever save. */
 enum { LARGEST_UNROLLED = 40 };
@@ -45,16 +46,42 @@ static Expr ***product(Graph *graph, Expr ***sum, Expr ***a, Expr ***b, int rows
     return sum;
 }
 
+/* Elimination leaves an entry as a sum in no useful order. This gathers what is the same in every
+ * cell into one term, and gives each sample of a1 a single weight. */
+static Expr *gathered(Expr *entry) {
+    Arena *arena = entry->graph->arena;
+    SummandList terms = summands_of(entry);
+    Expr *uniform = number(entry->graph, 0);
+    ExprList loads = {0};
+    double *weight = NEW(arena, double, terms.count);
+    EACH (term, terms) {
+        if (is_uniform(term->rest))
+            uniform = add(uniform, multiply(term->factor, term->rest));
+        else if (term->rest->op == OP_SYMBOL && term->factor->op == OP_NUMBER)
+            weight[list_position(&loads, term->rest)] += term->factor->value;
+        else
+            return entry;
+    }
+    return loads.count ? add(dot(weight, loads.item, loads.count), uniform) : uniform;
+}
+
+static bool is_the_same_in_all_cells(const LocalSystem *local) {
+    bool same = true;
+    for (int i = 0; i < local->unknowns; i++)
+        for (int j = 0; j < local->columns; j++) same &= is_uniform(local->entry[i][j]);
+    return same;
+}
+
 /* The matrix that takes a cell's inputs to its outputs. */
 static void put_response(Line *line, const LocalSystem *local, Value *file) {
     Graph *graph = line->program->scheme->problem->graph;
     CoreSystem core = local_eliminate(local);
     Kernel *kernel = put_kernel(file, "response", KERNEL_ROW);
     Expr ***inverse = expr_matrix(graph, core.size, core.size);
-    unsigned uses = 0;
     for (int i = 0; i < core.size; i++)
         for (int j = 0; j < core.size; j++) {
-            assign(kernel, hoist_fixed(&line->fixed, core.matrix[i][j]), "core[%d][%d]", i, j);
+            assign(kernel, hoist_fixed(&line->fixed, gathered(core.matrix[i][j])), "core[%d][%d]",
+                   i, j);
             inverse[i][j] =
                 named_symbol(graph, SYM_LOCAL, format_text(graph->arena, "core[%d][%d]", i, j), 0);
         }
@@ -63,13 +90,22 @@ static void put_response(Line *line, const LocalSystem *local, Value *file) {
     Expr ***inside = product(graph, NULL, inverse, core.right, core.size, core.size, outputs);
     Expr ***response =
         product(graph, core.direct, core.from_core, inside, outputs, core.size, outputs);
-    for (int i = 0; i < outputs; i++)
-        for (int j = 0; j < outputs; j++)
+    bool shared = is_the_same_in_all_cells(local);
+    for (int n = 0; n < outputs; n++) {
+        /* In the order of sweep.h: the messages from the left, then the other inputs. */
+        int j = n < local->rightward                  ? local->modes + n
+                : n < local->rightward + local->modes ? n - local->rightward
+                                                      : n;
+        if (n == local->rightward && !shared)
+            add_statement(graph->arena, kernel, "start_row(&lane, response, row);", NULL);
+        for (int i = 0; i < outputs; i++)
             assign(kernel, hoist_fixed(&line->fixed, response[i][j]), "response[%d][%d]", i, j);
-    for (int i = 0; i < local->unknowns; i++)
-        for (int j = 0; j < local->columns; j++) uses |= local->entry[i][j]->uses;
+        if (n >= local->rightward && !shared)
+            add_statement(graph->arena, kernel,
+                          format_text(graph->arena, "take_column(&lane, response, %d);", j), NULL);
+    }
     put_number(file, "core", core.size);
-    put_flag(file, "shared", !(uses & ~(unsigned)USES_UNIFORM));
+    put_flag(file, "shared", shared);
 }
 
 static bool reads_state(const LocalSystem *local) {

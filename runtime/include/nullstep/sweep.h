@@ -60,81 +60,86 @@ NS_INLINE ptrdiff_t backward_start(const ns_sweep *sweep, int row) {
 
 NS_INLINE int state_column(int mode) { return field[mode / MODES] * MODES + mode % MODES; }
 
-NS_INLINE LaneResponse empty_lane(void) {
-    LaneResponse lane;
+/* A lane while it is being factored. A row takes its response a column at a time, those for a
+ * first, so that little has to be kept in registers. */
+typedef struct {
+    ns_sweep sweep;
+    int row;
+    LaneResponse before, after;         /* this row */
+    ns_vec loop[START_FACTORS + SPARE]; /* (I - G times the response of b to a)^-1 */
+} Factoring;
+
+NS_INLINE void start_lane(Factoring *lane, const ns_sweep *sweep) {
+    lane->sweep = *sweep;
     FOR (i, MESSAGES)
-        FOR (j, MESSAGES) lane.of[i][j] = ns_splat(i == j);
-    return lane;
+        FOR (j, MESSAGES) lane->before.of[i][j] = lane->after.of[i][j] = ns_splat(i == j);
 }
 
-/* Rewrites a cell's response so that it takes g in the place of a. */
-NS_INLINE void absorb_left(const LaneResponse *lane, ns_vec response[OUTPUTS][OUTPUTS],
-                           ns_vec merged[OUTPUTS][OUTPUTS]) {
-    ns_vec echo[RIGHTWARD + SPARE][OUTPUTS], loop[START_FACTORS + SPARE];
-    FOR (i, RIGHTWARD)
-        FOR (j, OUTPUTS) {
-            echo[i][j] =
-                LEFTWARD ? lane->of[i][RIGHTWARD] * response[KNOWN % OUTPUTS][j] : ns_splat(0);
-            FOR (k, LEFTWARD - 1)
-                echo[i][j] += lane->of[i][RIGHTWARD + k + 1] * response[KNOWN + k + 1][j];
-        }
-    FOR (i, RIGHTWARD)
-        FOR (j, RIGHTWARD) loop[i * RIGHTWARD + j] = (i == j) - echo[i][OWN + j];
-    ns_invert(RIGHTWARD, loop);
-    FOR (j, OUTPUTS) {
-        bool of_g = j >= OWN && j < KNOWN;
-        ns_vec arriving[RIGHTWARD + SPARE];
-        FOR (i, RIGHTWARD) {
-            arriving[i] = of_g ? loop[i * RIGHTWARD + j - OWN] : ns_splat(-0.0);
-            if (!of_g)
-                FOR (k, RIGHTWARD) arriving[i] += loop[i * RIGHTWARD + k] * echo[k][j];
-        }
-        FOR (i, OUTPUTS) {
-            merged[i][j] = of_g ? ns_splat(-0.0) : response[i][j];
-            FOR (k, RIGHTWARD) merged[i][j] += response[i][OWN + k] * arriving[k];
-        }
-    }
+/* What input j sends left, and the cells before send back. */
+NS_INLINE ns_vec echo(const Factoring *lane, ns_vec response[OUTPUTS][OUTPUTS], int i, int j) {
+    ns_vec sum = ns_splat(-0.0);
+    FOR (k, LEFTWARD) sum += lane->before.of[i][RIGHTWARD + k] * response[KNOWN + k][j];
+    return sum;
 }
 
-NS_INLINE void factor_row(const ns_sweep *sweep, int row, ns_vec response[OUTPUTS][OUTPUTS],
-                          LaneResponse *lane) {
-    ns_vec merged[OUTPUTS][OUTPUTS], passed[MESSAGES + SPARE][OUTPUTS];
-    absorb_left(lane, response, merged);
-    FOR (j, OUTPUTS) {
-        FOR (i, RIGHTWARD) passed[i][j] = merged[OWN + i][j];
-        FOR (i, LEFTWARD) {
-            passed[RIGHTWARD + i][j] = ns_splat(-0.0);
-            FOR (k, LEFTWARD)
-                passed[RIGHTWARD + i][j] +=
-                    lane->of[RIGHTWARD + i][RIGHTWARD + k] * merged[KNOWN + k][j];
-        }
+/* Stores the factors of input j, with g in the place of a. */
+NS_INLINE void take_column(Factoring *lane, ns_vec response[OUTPUTS][OUTPUTS], int j) {
+    bool of_g = j >= OWN && j < KNOWN;
+    ns_vec arriving[RIGHTWARD + SPARE], merged[OUTPUTS];
+    FOR (i, RIGHTWARD) {
+        arriving[i] = of_g ? lane->loop[i * RIGHTWARD + j - OWN] : ns_splat(-0.0);
+        if (!of_g)
+            FOR (k, RIGHTWARD)
+                arriving[i] += lane->loop[i * RIGHTWARD + k] * echo(lane, response, k, j);
     }
-    void *factors = sweep->factors;
-    ptrdiff_t at = forward_start(sweep, row);
-    FOR (i, MESSAGES)
-        FOR (j, KNOWN) store_factor(factors, at++, passed[i][j]);
-    at = backward_start(sweep, row);
-    FOR (i, RIGHTWARD)
-        FOR (j, RIGHTWARD) store_factor(factors, at++, lane->of[i][j]);
+    FOR (i, OUTPUTS) {
+        merged[i] = of_g ? ns_splat(-0.0) : response[i][j];
+        FOR (k, RIGHTWARD) merged[i] += response[i][OWN + k] * arriving[k];
+    }
+    ptrdiff_t at = backward_start(&lane->sweep, lane->row) + START_FACTORS + j;
     FOR (i, OWN + LEFTWARD)
-        FOR (j, OUTPUTS) store_factor(factors, at++, merged[i < OWN ? i : i + RIGHTWARD][j]);
+        store_factor(lane->sweep.factors, at + i * OUTPUTS, merged[i < OWN ? i : i + RIGHTWARD]);
 
-    LaneResponse next;
+    at = forward_start(&lane->sweep, lane->row) + j;
     FOR (i, MESSAGES) {
-        FOR (j, LEFTWARD) next.of[i][RIGHTWARD + j] = passed[i][KNOWN + j];
-        FOR (j, RIGHTWARD) {
-            next.of[i][j] = i < RIGHTWARD ? ns_splat(-0.0) : lane->of[i][j];
-            FOR (k, RIGHTWARD) next.of[i][j] += passed[i][OWN + k] * lane->of[k][j];
-        }
+        ns_vec passed = i < RIGHTWARD ? merged[OWN + i] : ns_splat(-0.0);
+        if (i >= RIGHTWARD)
+            FOR (k, LEFTWARD) passed += lane->before.of[i][RIGHTWARD + k] * merged[KNOWN + k];
+        if (j < KNOWN) store_factor(lane->sweep.factors, at + i * KNOWN, passed);
+        if (j >= KNOWN) lane->after.of[i][j - OWN] = passed;
+        if (of_g)
+            FOR (k, RIGHTWARD) lane->after.of[i][k] += passed * lane->before.of[j - OWN][k];
     }
-    if (row == sweep->end - 1) {
-        ns_vec reaches = *(const ns_vec *)sweep->in_last_row, *whole = sweep->response;
-        FOR (i, MESSAGES)
-            FOR (j, MESSAGES)
-                whole[i * MESSAGES + j] = ns_where(reaches, next.of[i][j], lane->of[i][j]);
-    }
+}
+
+/* Takes the columns for a. */
+NS_INLINE void start_row(Factoring *lane, ns_vec response[OUTPUTS][OUTPUTS], int row) {
+    lane->row = row;
     FOR (i, MESSAGES)
-        FOR (j, MESSAGES) lane->of[i][j] = next.of[i][j];
+        FOR (j, MESSAGES) lane->before.of[i][j] = lane->after.of[i][j];
+    FOR (i, RIGHTWARD)
+        FOR (j, RIGHTWARD) {
+            store_factor(lane->sweep.factors, backward_start(&lane->sweep, row) + i * RIGHTWARD + j,
+                         lane->before.of[i][j]);
+            lane->after.of[i][j] = ns_splat(-0.0);
+            lane->loop[i * RIGHTWARD + j] = (i == j) - echo(lane, response, i, OWN + j);
+        }
+    ns_invert(RIGHTWARD, lane->loop);
+    FOR (j, RIGHTWARD) take_column(lane, response, OWN + j);
+}
+
+NS_INLINE void take_row(Factoring *lane, ns_vec response[OUTPUTS][OUTPUTS], int row) {
+    start_row(lane, response, row);
+    FOR (j, OUTPUTS)
+        if (j < OWN || j >= KNOWN) take_column(lane, response, j);
+}
+
+NS_INLINE void finish_lane(const Factoring *lane) {
+    ns_vec reaches = *(const ns_vec *)lane->sweep.in_last_row, *whole = lane->sweep.response;
+    FOR (i, MESSAGES)
+        FOR (j, MESSAGES)
+            whole[i * MESSAGES + j] =
+                ns_where(reaches, lane->after.of[i][j], lane->before.of[i][j]);
 }
 
 /* Leaves g and f in the sweep's messages, and each row's g in `carried`. */
