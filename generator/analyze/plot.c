@@ -1,87 +1,38 @@
-/* Draws the findings with gnuplot. The picture comes back on its standard output, so no path of the
- * user's enters the script. */
+/* The findings as a picture, with a curve for each in every panel. */
 #include "analyze/report.h"
 
-#include "base/process.h"
+#include "base/gnuplot.h"
 
-#include <errno.h>
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
-#include <strings.h>
 
-enum { CURVE_POINTS = 160, KEY_COLUMNS = 4 };
+enum { CURVE_POINTS = 160, PANEL_WIDTH = 460, PANEL_HEIGHT = 380, TITLE_HEIGHT = 40 };
 
-/* Okabe and Ito's colours, which readers with any colour vision can tell apart. */
-static const char *const colours[] = {"#0072B2", "#D55E00", "#009E73", "#CC79A7",
-                                      "#E69F00", "#56B4E9", "#000000"};
-
-typedef struct {
-    Text script;
-    FindingList findings;
-    bool ranking;
-    double panel_height, key_height; /* shares of the picture */
-    int columns, drawn;
-} Picture;
-
-static const char *suffix_of(const char *path) {
-    const char *dot = strrchr(path, '.');
-    return dot ? dot + 1 : "";
-}
-
-void plot_check_name(const char *path) {
-    const char *suffix = suffix_of(path);
-    if (strcasecmp(suffix, "png") && strcasecmp(suffix, "svg") && strcasecmp(suffix, "pdf"))
-        fail_input((Place){path},
-                   "--plot cannot tell the format; end the name in .png, .svg or .pdf");
-}
-
-static void set_terminal(Text *script, const char *path, int width, int height) {
-    if (strcasecmp(suffix_of(path), "png") == 0)
-        text_append(script, "set terminal pngcairo size %d,%d fontscale 1.5 linewidth 1.5",
-                    3 * width / 2, 3 * height / 2);
-    else if (strcasecmp(suffix_of(path), "svg") == 0)
-        text_append(script, "set terminal svg size %d,%d fontscale 1.3 background 'white'", width,
-                    height);
-    else
-        text_append(script, "set terminal pdfcairo size %gin,%gin fontscale 0.48 linewidth 0.7",
-                    width / 100.0, height / 100.0);
-    text_append(script, " enhanced font 'sans,11'\nset encoding utf8\n");
-}
-
-/* Within single quotes gnuplot expands nothing. */
-static void append_quoted(Text *script, const char *text) {
-    text_append(script, "'");
-    for (; *text; text++)
-        text_append(script, "%s",
-                    *text == '\'' ? "\u2019"
-                                  : (char[]){(unsigned char)*text < ' ' ? ' ' : *text, 0});
-    text_append(script, "'");
-}
-
-static void write_branch(Text *script, Term *term) {
+static void write_branch(Text *script, Finding *finding) {
     for (int i = 1; i < CURVE_POINTS; i++) {
-        Branch branch = term_branch(term, M_PI * i / CURVE_POINTS);
+        Branch branch = term_branch(&finding->term, M_PI * i / CURVE_POINTS);
         text_append(script, "%g %g %g\n", branch.wavenumber, creal(branch.error),
                     cimag(branch.error));
     }
 }
 
-static void write_error(Text *script, Term *term) {
+static void write_error(Text *script, Finding *finding) {
     for (int i = 0; i < CURVE_POINTS; i++) {
-        Branch branch = term_branch(term, M_PI * pow(32, (i + 0.5) / CURVE_POINTS - 1));
-        double relative = cabs(branch.error) / cabs(branch.exact);
-        if (relative > 1e-13) text_append(script, "%g %g\n", branch.wavenumber, relative);
+        Branch branch = term_branch(&finding->term, M_PI * pow(32, (i + 0.5) / CURVE_POINTS - 1));
+        text_append(script, "%g %g\n", branch.wavenumber,
+                    fmax(cabs(branch.error) / cabs(branch.exact), 1e-14));
     }
 }
 
-static void write_growth(Text *script, Term *term) {
-    for (int s = 0; s < term->survey.count; s++)
-        text_append(script, "%g %g\n", term->survey.theta[s],
-                    survey_at(&term->survey, s, measure_growth, NULL));
+static void write_growth(Text *script, Finding *finding) {
+    const Survey *survey = &finding->term.survey;
+    for (int s = 0; s < survey->count; s++)
+        text_append(script, "%g %g\n", survey->theta[s],
+                    finding->term.stable ? 0 : fmax(0, survey_at(survey, s, measure_growth, NULL)));
 }
 
-static void write_spectrum(Text *script, Term *term) {
+static void write_spectrum(Text *script, Finding *finding) {
+    const Term *term = &finding->term;
     for (int n = 0; n < term->survey.count * term->survey.spectrum.size; n++) {
         double real = creal(term->survey.value[n]), imaginary = cimag(term->survey.value[n]);
         if (fabs(imaginary) < 1e-9 * term->radius) imaginary = 0;
@@ -89,162 +40,162 @@ static void write_spectrum(Text *script, Term *term) {
     }
 }
 
-/* The largest step for which this wave and every longer one is stable. */
-static void write_region(Text *script, const Finding *finding) {
+/* The largest step for which a wave and every longer one is stable. */
+static void write_region(Text *script, Finding *finding) {
     for (int i = 0; i <= 4 * CURVE_POINTS; i++) {
+        const Stepper *stepper = &finding->stepping->stepper;
         double a0 = 0.1 * pow(100, i / (4.0 * CURVE_POINTS));
         double step =
-            largest_step(&finding->stepping->stepper, finding->term.order % 2 ? I : -1, a0);
+            largest_step(stepper, finding->term.order % 2 ? I : -1, stepper->implicit ? a0 : 0);
         text_append(script, "%g %g\n", a0, fmax(1e-3, fmin(step, 1e6)));
     }
 }
 
-static void write_data(Picture *picture) {
-    static const char *const names[] = {"branch", "error", "growth", "spectrum"};
-    static void (*const writers[])(Text *, Term *) = {write_branch, write_error, write_growth,
-                                                      write_spectrum};
-    for (int i = 0; i < picture->findings.count; i++) {
-        Finding *finding = &picture->findings.item[i];
-        for (int k = finding->term.pairing.exact ? 0 : 3; k < COUNT_OF(names); k++) {
-            text_append(&picture->script, "$%s%d << END\n", names[k], i);
-            writers[k](&picture->script, &finding->term);
-            text_append(&picture->script, "END\n");
-        }
-        text_append(&picture->script, "$region%d << END\n", i);
-        write_region(&picture->script, finding);
-        text_append(&picture->script,
-                    "END\nset style line %d linecolor '%s' linewidth 2 dashtype %d "
-                    "pointtype 7 pointsize %g\n",
-                    i + 1, colours[i % COUNT_OF(colours)], 1 + i % 5,
-                    finding->term.survey.count > 1 ? 0.25 : 0.6);
-    }
+typedef struct {
+    const char *title, *settings, *style;
+    void (*write)(Text *script, Finding *finding);
+} Panel;
+
+#define WAVES                                                                                      \
+    "set xrange [0:pi]; set xlabel 'kh'\n"                                                         \
+    "set xtics ('0' 0, 'π/4' pi/4, 'π/2' pi/2, '3π/4' 3*pi/4, 'π' pi)\n"
+
+/* The first four need a physical branch. */
+enum { PANEL_SPECTRUM = 4, PANEL_REGION };
+static const Panel panels[] = {
+    {"Dissipation", WAVES "set ylabel 'Re(λ − λ_{exact})'", "using 1:2 with lines", write_branch},
+    {"Dispersion", WAVES "set ylabel 'Im(λ − λ_{exact})'", "using 1:3 with lines", write_branch},
+    {"Error of the physical branch",
+     "set logscale xy; set xrange [pi/32:pi]; set format y '10^{%T}'; set xlabel 'kh'\n"
+     "set xtics ('π/32' pi/32, 'π/16' pi/16, 'π/8' pi/8, 'π/4' pi/4, 'π/2' pi/2, 'π' pi)\n"
+     "set ylabel '|λ − λ_{exact}| / |λ_{exact}|'",
+     "with lines", write_error},
+    {"Growth, over all branches", WAVES "set ylabel 'max(Re λ, 0)'", "with lines", write_growth},
+    {"Spectrum", "set xlabel 'Re λ'; set ylabel 'Im λ'", "with points pointsize dot",
+     write_spectrum},
+    {"Stable steps (shaded)",
+     "set logscale xy; set xrange [0.1:10]; set yrange [0.1:1e4]; set format y '10^{%T}'\n"
+     "set xtics (0.1, 0.2, 0.5, 1, 2, 5, 10); set xlabel 'a_0'; set ylabel 'Δt |λ|'",
+     "with lines", write_region},
+};
+
+typedef struct {
+    Text script;
+    FindingList findings;
+    bool ranking;
+    int first_panel, columns, height;
+} Picture;
+
+static bool appears(const Finding *finding, int panel) {
+    return panel >= PANEL_SPECTRUM || finding->term.pairing.exact;
 }
 
-static void start_panel(Picture *picture, const char *title, const char *settings) {
-    int column = picture->drawn % picture->columns, row = picture->drawn / picture->columns;
-    double width = 1.0 / picture->columns, top = 0.93 - row * picture->panel_height;
-    text_append(&picture->script,
+/* gnuplot's own ticks crowd a narrow panel. */
+static void space_ticks(Picture *picture) {
+    double low = 0, high = 0;
+    EACH (finding, picture->findings) {
+        const Survey *survey = &finding->term.survey;
+        for (int n = 0; n < survey->count * survey->spectrum.size; n++)
+            low = fmin(low, creal(survey->value[n])), high = fmax(high, creal(survey->value[n]));
+    }
+    if (high == low) return;
+    double least = (high - low) / 3.5, decade = pow(10, floor(log10(least)));
+    double step = decade * (least <= 2 * decade ? 2 : least <= 5 * decade ? 5 : 10);
+    text_append(&picture->script, "set xtics %g; set xrange [%g:%g]\n", step,
+                low - (high - low) / 20, high + (high - low) / 20);
+}
+
+static void draw_panel(Picture *picture, int index) {
+    Text *script = &picture->script;
+    const Panel *panel = &panels[index];
+    int position = index - picture->first_panel, count = picture->findings.count;
+    int column = position % picture->columns, row = position / picture->columns;
+    double height = (double)PANEL_HEIGHT / picture->height;
+    double top = 1 - (double)TITLE_HEIGHT / picture->height - row * height;
+    text_append(script,
                 "unset logscale; set autoscale; set xtics autofreq; set format xy '%%h'\n"
                 "set lmargin at screen %g; set rmargin at screen %g\n"
-                "set tmargin at screen %g; set bmargin at screen %g\n"
-                "set title '(%c) %s'\n%s\nplot ",
-                (column + 0.25) * width, (column + 0.94) * width,
-                top - 0.11 * picture->panel_height, top - 0.84 * picture->panel_height,
-                'a' + picture->drawn, title, settings);
-    picture->drawn++;
+                "set tmargin at screen %g; set bmargin at screen %g\nset title '(%c) %s'\n%s\n",
+                (column + 0.27) / picture->columns, (column + 0.95) / picture->columns,
+                top - 0.12 * height, top - 0.83 * height, 'a' + position, panel->title,
+                panel->settings);
+    if (index == PANEL_SPECTRUM) space_ticks(picture);
+    text_append(script, "plot ");
+    for (int i = 0; i < count && index == PANEL_REGION; i++)
+        text_append(script,
+                    "$panel%d_%d with filledcurves x1 linestyle %d fillstyle transparent solid %g "
+                    "noborder, ",
+                    index, i, i + 1, 0.2 / count);
+    for (int i = 0; i < count; i++)
+        if (appears(&picture->findings.item[i], index))
+            text_append(script, "$panel%d_%d %s linestyle %d, ", index, i, panel->style, i + 1);
+    text_append(script, "NaN\n");
 }
 
-static void draw_panel(Picture *picture, const char *title, const char *settings, const char *data,
-                       const char *style) {
-    bool for_all = same_text(data, "spectrum") || same_text(data, "region");
-    start_panel(picture, title, settings);
-    if (same_text(data, "region"))
-        for (int i = 0; i < picture->findings.count; i++)
-            text_append(
-                &picture->script,
-                "$region%d with filledcurves x1 linestyle %d fillstyle transparent solid %g "
-                "noborder, ",
-                i, i + 1, 0.2 / picture->findings.count);
-    for (int i = 0; i < picture->findings.count; i++)
-        if (for_all || picture->findings.item[i].term.pairing.exact)
-            text_append(&picture->script, "$%s%d %s linestyle %d, ", data, i, style, i + 1);
-    text_append(&picture->script, "NaN\n");
+static const char *curve_name(const Picture *picture, const Finding *finding) {
+    const Term *term = &finding->term;
+    Text name = {.arena = picture->script.arena};
+    text_append(&name, "%s", finding_label(finding));
+    if (term->flux && (picture->ranking || !name.length))
+        text_append(&name, name.length ? " flux=%s" : "flux=%s", term->flux);
+    if (!name.length) text_append(&name, "%s", space_name(term->frozen->space));
+    if (!term->stable) text_append(&name, " (unstable)");
+    return text_string(&name);
+}
+
+static int key_height(const Picture *picture) {
+    size_t longest = 0;
+    EACH (finding, picture->findings)
+        if (strlen(curve_name(picture, finding)) > longest)
+            longest = strlen(curve_name(picture, finding));
+    int across = (int)fmax(1, picture->columns * PANEL_WIDTH / (12.0 * (double)longest + 110));
+    return 25 + 22 * ((picture->findings.count + across - 1) / across);
 }
 
 static void draw_key(Picture *picture) {
     Text *script = &picture->script;
-    text_append(
-        script,
-        "unset title; unset border; unset tics; unset grid; unset xlabel; unset ylabel\n"
-        "unset logscale; unset xzeroaxis; set lmargin at screen 0.02\n"
-        "set rmargin at screen 0.98; set tmargin at screen %g; set bmargin at screen 0.005\n"
-        "set key center center horizontal Left reverse noenhanced samplen 4 width 2\n"
-        "plot [0:1] [0:1] ",
-        picture->key_height);
-    for (int i = 0; i < picture->findings.count; i++) {
-        const Finding *finding = &picture->findings.item[i];
-        const Term *term = &finding->term;
-        const char *label = finding_label(finding);
-        bool names_flux = term->flux && (picture->ranking || !*label);
-        text_append(script, "%s2 with lines linestyle %d title ", i ? ", " : "", i + 1);
-        append_quoted(script,
-                      format_text(script->arena, "%s%s%s%s%s", label,
-                                  *label && names_flux ? " " : "", names_flux ? "flux " : "",
-                                  names_flux ? term->flux
-                                  : *label   ? ""
-                                             : space_name(term->frozen->space),
-                                  term->stable ? "" : " (unstable)"));
-    }
+    text_append(script,
+                "unset title; unset border; unset tics; unset grid; unset xlabel; unset ylabel\n"
+                "unset logscale; set lmargin at screen 0.02; set rmargin at screen 0.98\n"
+                "set tmargin at screen %g; set bmargin at screen 0.005\n"
+                "set key center center horizontal Left reverse noenhanced samplen 4\n"
+                "plot [0:1] [0:1] NaN notitle",
+                (double)key_height(picture) / picture->height);
+    for (int i = 0; i < picture->findings.count; i++)
+        text_append(script, ", 2 with lines linestyle %d title %s", i + 1,
+                    gnuplot_quoted(script->arena, curve_name(picture, &picture->findings.item[i])));
     text_append(script, "\n");
-}
-
-#define WAVES                                                                                      \
-    "set xrange [0:pi]; set xlabel 'kh'; set xtics ('0' 0, 'π/4' pi/4, 'π/2' pi/2, '3π/4' "     \
-    "3*pi/4, 'π' pi); "
-
-static void draw_panels(Picture *picture, bool branches) {
-    if (branches) {
-        draw_panel(picture, "Dissipation", WAVES "set ylabel 'Re(λ − λ_{exact})'", "branch",
-                   "using 1:2 with lines");
-        draw_panel(picture, "Dispersion", WAVES "set ylabel 'Im(λ − λ_{exact})'", "branch",
-                   "using 1:3 with lines");
-        draw_panel(
-            picture, "Error of the physical branch",
-            "set logscale xy; set xrange [pi/32:pi]; set format y '10^{%T}'; set xlabel 'kh'\n"
-            "set xtics ('π/32' pi/32, 'π/16' pi/16, 'π/8' pi/8, 'π/4' pi/4, 'π/2' pi/2, 'π' pi)\n"
-            "set ylabel '|λ − λ_{exact}| / |λ_{exact}|'",
-            "error", "with lines");
-        draw_panel(picture, "Largest growth rate", WAVES "set ylabel 'max Re λ'", "growth",
-                   "with lines");
-    }
-    draw_panel(picture, "Spectrum", "set xlabel 'Re λ'; set ylabel 'Im λ'", "spectrum",
-               "with points");
-    draw_panel(
-        picture, "Stable steps (shaded)",
-        "set logscale xy; set xrange [0.1:10]; set yrange [0.1:1e4]; set format y '10^{%T}'\n"
-        "set xtics (0.1, 0.2, 0.5, 1, 2, 5, 10); set xlabel 'a_0'; set ylabel 'Δt |λ|'",
-        "region", "with lines");
-}
-
-static void save(const char *path, const Text *image) {
-    FILE *file = fopen(path, "wb");
-    bool written = file && fwrite(image->bytes, 1, image->length, file) == image->length;
-    if (!file || fclose(file) != 0 || !written)
-        fail_surroundings("cannot write %s: %s", path, strerror(errno));
 }
 
 void report_plot(FindingList findings, bool ranking, const char *path) {
     const Term *first = &findings.item[0].term;
     Arena *arena = first->frozen->graph->arena;
-    Picture picture = {{arena}, .ranking = ranking};
-    bool branches = false;
-    /* The unstable of a ranking would flatten every other curve. */
+    Picture picture = {{arena}, .ranking = ranking, PANEL_SPECTRUM, 2};
+    /* The unstable fluxes of a ranking would flatten every other curve. */
     EACH (finding, findings) {
         if (ranking && first->stable && !finding->term.stable) continue;
         PUSH(arena, picture.findings, *finding);
-        branches |= finding->term.pairing.exact != NULL;
+        if (finding->term.pairing.exact) picture.first_panel = 0, picture.columns = 3;
     }
-    int key = 30 + 22 * ((picture.findings.count + KEY_COLUMNS - 1) / KEY_COLUMNS);
-    int rows = branches ? 2 : 1, height = (int)((rows * 380 + key) / 0.93);
-    picture.columns = branches ? 3 : 2;
-    picture.panel_height = 380.0 / height, picture.key_height = (double)key / height;
-
-    set_terminal(&picture.script, path, 460 * picture.columns, height);
-    write_data(&picture);
-    text_append(&picture.script, "set multiplot title ");
-    append_quoted(&picture.script,
-                  format_text(arena, "%s: %s", first->frozen->name, term_equation(first)));
-    text_append(&picture.script,
-                " noenhanced font ',13'\nunset key; set grid linecolor '#DDDDDD' "
-                "linetype 1; set tics nomirror; set offsets 0, 0, graph 0.03, graph 0.03\n");
-    draw_panels(&picture, branches);
+    picture.height = TITLE_HEIGHT + (picture.columns - 1) * PANEL_HEIGHT + key_height(&picture);
+    Text *script = &picture.script;
+    *script = gnuplot_start(arena, path, PANEL_WIDTH * picture.columns, picture.height,
+                            picture.findings.count);
+    for (int panel = picture.first_panel; panel < COUNT_OF(panels); panel++)
+        for (int i = 0; i < picture.findings.count; i++) {
+            if (!appears(&picture.findings.item[i], panel)) continue;
+            text_append(script, "$panel%d_%d << END\n", panel, i);
+            panels[panel].write(script, &picture.findings.item[i]);
+            text_append(script, "END\n");
+        }
+    const char *title = format_text(arena, "%s: %s", first->frozen->name, term_equation(first));
+    text_append(script,
+                "dot = %g; set multiplot title %s noenhanced font ',13'\n"
+                "unset key; set offsets 0, 0, graph 0.03, graph 0.03\n",
+                first->survey.count > 1 ? 0.25 : 0.6, gnuplot_quoted(arena, title));
+    for (int panel = picture.first_panel; panel < COUNT_OF(panels); panel++)
+        draw_panel(&picture, panel);
     draw_key(&picture);
-    text_append(&picture.script, "unset multiplot\n");
-
-    Text image = {.arena = arena}, complaints = {.arena = arena};
-    int status = process_filter((const char *[]){"gnuplot", "-d", NULL}, &picture.script, &image,
-                                &complaints);
-    if (status != 0 || !image.length)
-        fail_surroundings("gnuplot could not draw %s:\n%s", path, text_string(&complaints));
-    save(path, &image);
+    text_append(script, "unset multiplot\n");
+    gnuplot_draw(script, path);
 }

@@ -7,8 +7,6 @@ void report_text(FindingList findings, bool ranking);
 /* One object to a line. */
 void report_json(FindingList findings);
 
-/* Stops unless the name ends in .png, .svg or .pdf. */
-void plot_check_name(const char *path);
 void report_plot(FindingList findings, bool ranking, const char *path);
 
 /* What tells a finding from others of its spec: its variant, field and axis. May be empty. */

@@ -26,3 +26,9 @@ Project generate(const Command *command);
 /* These return the exit status. */
 int run(const Command *command);
 int analyze(const Command *command);
+
+/* If rest[*index] is this option, as "NAME VALUE" or "NAME=VALUE": its value, with *index left at
+ * its last word. Otherwise NULL. */
+const char *option_value(const Command *command, int *index, const char *name);
+/* The parameter that "NAME=X" sets, or NULL. */
+Parameter *parameter_set_by(const Problem *problem, const char *setting);

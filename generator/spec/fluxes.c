@@ -2,6 +2,7 @@
 #include "spec/fluxes.h"
 
 #include "base/text.h"
+#include "expr/jets.h"
 #include "expr/tangent.h"
 #include "spec/spec.h"
 #include "spec/symbols.h"
@@ -120,7 +121,11 @@ static FluxChoice take_chain(Reader *reader) {
         fetch_item(reader, i);
         PUSH(reader->arena, choice.faces,
              read_flux_entry(reader->sandbox, lua_gettop(lua), i + 1, reader->sandbox->running));
-        text_append(&text, i ? ",%s" : "%s", lua_isstring(lua, -1) ? lua_tostring(lua, -1) : "f");
+        if (i) text_append(&text, ",");
+        if (lua_type(lua, -1) == LUA_TNUMBER)
+            text_append(&text, "%g", lua_tonumber(lua, -1));
+        else
+            text_append(&text, "%s", lua_isstring(lua, -1) ? lua_tostring(lua, -1) : "f");
         lua_pop(lua, 1);
     }
     lua_pop(lua, 1);
@@ -130,7 +135,7 @@ static FluxChoice take_chain(Reader *reader) {
 
 static FluxChoice take_two_chains(Reader *reader) {
     FluxChoice choice = take_chain(reader);
-    check_members(reader, (const char *[]){"faces", "inner", "weight", NULL});
+    check_members(reader, (const char *[]){"faces", "inner", "weight", "name", NULL});
     if (fetch_member(reader, "inner")) {
         FluxChoice inner = take_chain(reader);
         if (reader->problem->space != SPACE_SV)
@@ -142,8 +147,39 @@ static FluxChoice take_two_chains(Reader *reader) {
     }
     choice.weight = fetch_member(reader, "weight") ? take_expr(reader, USES_CONSTANTS)
                                                    : number(reader->problem->graph, 0);
+    if (!choice.inner.count && !is_number(choice.weight, 0))
+        refuse(reader, "weight blends two chains; add inner, or leave weight out");
+    if (choice.weight->op == OP_NUMBER && choice.weight->value != 0)
+        choice.text = format_text(reader->arena, "%s@%g", choice.text, choice.weight->value);
+    if (fetch_member(reader, "name")) {
+        if (lua_type(reader->lua, -1) != LUA_TSTRING) refuse(reader, "give its name as a string");
+        choice.text = format_text(reader->arena, "%.100s", lua_tostring(reader->lua, -1));
+        lua_pop(reader->lua, 1);
+    }
     lua_pop(reader->lua, 1);
     return choice;
+}
+
+/* `each` can only number a table; its text says more, unless it hides a function. */
+static void label_variant(Problem *problem) {
+    const char *label = strstr(problem->variant, "flux=#"), *text = problem->flux.text;
+    bool vague = strchr(text, 'f') && !text[strspn(text, "+-0123456789.,/@ef")];
+    if (!label || vague) return;
+    problem->variant =
+        format_text(problem->graph->arena, "%.*sflux=%s%s", (int)(label - problem->variant),
+                    problem->variant, text, label + strcspn(label, " "));
+}
+
+/* Of the highest derivative's coefficient on the initial data; 0 if it has no one sign. */
+static int term_sign(const Problem *problem, int order) {
+    for (int f = 0; f < problem->fields.count; f++) {
+        const Field *field = &problem->fields.item[f];
+        if (field->constrained || field->order != order) continue;
+        Range range = initial_range(
+            problem, partial(expand(field->equation), jet_along(problem->graph, f, 0, order)));
+        return (range.high > 0) - (range.low < 0);
+    }
+    return 0;
 }
 
 /* Replaces the name on top by that entry of specs/lib/fluxes.lua, for this order. */
@@ -159,7 +195,11 @@ static const char *look_up(Reader *reader, int order) {
     const char *name = names[take_word(reader, names)];
     fetch_member(reader, name);
     lua_remove(lua, -2);
+    lua_newtable(lua);
     lua_pushinteger(lua, order);
+    lua_setfield(lua, -2, "order");
+    lua_pushinteger(lua, term_sign(reader->problem, order));
+    lua_setfield(lua, -2, "sign");
     sandbox_call(reader->sandbox, 1);
     if (lua_isnil(lua, -1))
         refuse(reader, "\"%s\" is not defined for order %d; write the flux out", name, order);
@@ -182,6 +222,7 @@ void read_fluxes(Reader *reader) {
     bool two_chains = lua_istable(lua, -1) && fetch_member(reader, "faces");
     problem->flux = two_chains ? take_two_chains(reader) : take_chain(reader);
     if (name) problem->flux.text = name;
+    label_variant(problem);
     if (problem->flux.faces.count != order)
         refuse(reader,
                "it has %d entries, but the highest term has order %d; give one for each "
