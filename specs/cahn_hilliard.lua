@@ -8,5 +8,5 @@ return {
   domain  = { 0, 2 * pi },
 
   cells   = 128,
-  t_end   = 2,
+  t_end   = 0.5,
 }
