@@ -34,50 +34,10 @@ void assume_sign(Scheme *scheme, Expr *coefficient, Sign sign, int order) {
     PUSH(problem->graph->arena, scheme->assumptions, (Assumption){positive, otherwise});
 }
 
-/* The exact linearisation is solved cell by cell, along a line. */
-static bool offers_jacobian(const Problem *problem) {
-    return problem->dimension == 1 && (problem->space == SPACE_LDG || problem->space == SPACE_SV);
-}
-
-static int fields_with(const Problem *problem, A1Form form) {
-    int count = 0;
-    EACH (field, problem->fields) count += !field->constrained && field->a1.form == form;
-    return count;
-}
-
-static int evolving_fields(const Problem *problem) {
-    int count = 0;
-    EACH (field, problem->fields) count += !field->constrained;
-    return count;
-}
-
 static bool needs_exact_jacobian(const Problem *problem, const Tableau *tableau) {
     Arena *arena = problem->graph->arena;
     return tableau->kind == TABLEAU_ROSENBROCK && tableau_order(arena, tableau, false) < 2 &&
            tableau_order(arena, tableau, true) >= 2;
-}
-
-static bool choose_jacobian(const Problem *problem) {
-    int asked = fields_with(problem, A1_JACOBIAN), open = fields_with(problem, A1_DEFAULT);
-    if (asked && !offers_jacobian(problem))
-        fail_input(place_of(problem, "a1"),
-                   "a1 = \"jacobian\" needs the banded solve of 1D \"ldg\" or \"sv\", which this "
-                   "%dD \"%s\" problem lacks; use \"constant\", or leave a1 out",
-                   problem->dimension, space_name(problem->space));
-    if (asked && asked + open < evolving_fields(problem))
-        fail_input(place_of(problem, "a1"),
-                   "\"jacobian\" couples all fields; give it for all of them, or for none");
-    if (asked) return true;
-    if (open < evolving_fields(problem) || !offers_jacobian(problem) || problem->a0) return false;
-    for (int f = 0; f < problem->fields.count; f++)
-        if (constraint_floats(problem, f)) return false;
-    return problem->tableau ? problem->tableau->kind == TABLEAU_ROSENBROCK : !problem->dt;
-}
-
-static const Tableau *choose_tableau(const Problem *problem, bool jacobian) {
-    if (problem->tableau) return problem->tableau;
-    if (jacobian) return known_tableau(problem, "rodas4p");
-    return known_tableau(problem, problem->dt ? "ars443" : "ros34pw2");
 }
 
 static void check_tableau(const Scheme *scheme, bool implicit) {
@@ -98,7 +58,7 @@ static void check_tableau(const Scheme *scheme, bool implicit) {
 
 static StageNeeds needs_of(const Scheme *scheme) {
     const Problem *problem = scheme->problem;
-    StageNeeds needs = {.jacobian = scheme->jacobian, .estimate = !problem->dt};
+    StageNeeds needs = {.jacobian = scheme->jacobian};
     int order = 0;
     for (int f = 0; f < problem->fields.count; f++) {
         const Field *field = &problem->fields.item[f];
@@ -113,6 +73,15 @@ static StageNeeds needs_of(const Scheme *scheme) {
                           ? order % 2 == 0
                           : problem->stage_data == STAGE_DATA_CORRECTED;
     return needs;
+}
+
+/* A solver with a fixed step can still be given a tolerance, so it keeps a free estimate. */
+static Stages choose_stages(const Scheme *scheme, StageNeeds needs) {
+    Arena *arena = scheme->problem->graph->arena;
+    Stages plain = stages_build(arena, scheme->tableau, needs);
+    needs.estimate = true;
+    Stages estimating = stages_build(arena, scheme->tableau, needs);
+    return !scheme->problem->dt || estimating.stage.count == plain.stage.count ? estimating : plain;
 }
 
 Scheme *scheme_create(const Problem *problem) {
@@ -133,7 +102,7 @@ Scheme *scheme_create(const Problem *problem) {
     StageNeeds needs = needs_of(scheme);
     scheme->order = tableau_order(arena, scheme->tableau, scheme->jacobian);
     check_tableau(scheme, needs.implicit);
-    scheme->stages = stages_build(arena, scheme->tableau, needs);
+    scheme->stages = choose_stages(scheme, needs);
     scheme->error_order = scheme->stages.has_error
                               ? tableau_embedded_order(arena, scheme->tableau, scheme->jacobian)
                               : scheme->order;

@@ -45,6 +45,9 @@ bool constraint_floats(const Problem *problem, int field);
 const char *a1_name(A1Form form);
 
 /* The parts of scheme_create. */
+bool offers_jacobian(const Problem *problem);
+bool choose_jacobian(const Problem *problem);
+const Tableau *choose_tableau(const Problem *problem, bool jacobian);
 Sign leading_sign(const Problem *problem, const Leading *leading);
 Stabiliser stabiliser_create(Scheme *scheme, int field, A1Choice a1);
 void check_well_posed(Scheme *scheme, int field);

@@ -173,12 +173,38 @@ static void build_general(Builder *b) {
     add_scaled(b->stages.error, -1, solve_row(b, terms, weights + 1).of, MAX_REGISTERS);
 }
 
-/* With k = gamma^-1 diag(gamma) v, no stage multiplies by L. Boundary data ride along as unknowns
- * whose rate is g'. */
+/* The first row whose rate is taken at the same state as that of row i. */
+static int first_alike(const Tableau *tableau, int i) {
+    for (int row = 0; row < i; row++) {
+        bool alike = true;
+        for (int j = 0; j < i; j++) alike &= tableau->explicit[row][j] == tableau->explicit[i][j];
+        if (alike) return row;
+    }
+    return i;
+}
+
+static bool rate_is_shared(const Tableau *tableau, int i) {
+    bool shared = first_alike(tableau, i) != i;
+    for (int row = i + 1; row < tableau->stages; row++) shared |= first_alike(tableau, row) == i;
+    return shared;
+}
+
+/* Adds `sign` times the first `count` entries of a row, as weights of the registers `place`. */
+static void spread_row(double *to, const int *place, double sign, Matrix from, int row, int count) {
+    for (int j = 0; j < count; j++) to[place[j]] = tidy(to[place[j]] + sign * AT(from, row, j));
+}
+
+/* Boundary data ride along as unknowns whose rate is g'. */
+static void add_wall_slope(const Builder *b, int j, double weight, double *wall) {
+    wall[b->stages.nodes + j] += weight;
+    if (b->needs.jacobian) wall[2 * b->stages.nodes] += weight * imbalance(b, j);
+}
+
+/* With k = gamma^-1 diag(gamma) v, no stage multiplies by L. */
 static void build_rosenbrock(Builder *b) {
     const Tableau *tableau = b->tableau;
-    int n = tableau->stages, nodes = b->stages.nodes;
-    int first = b->needs.jacobian && b->needs.drifts;
+    int n = tableau->stages, place[MAX_STAGES], rate[MAX_STAGES];
+    bool drifts = b->needs.jacobian && b->needs.drifts;
     Matrix alpha = matrix_zero(b->arena, n + 2, n), unit_gamma = matrix_zero(b->arena, n, n);
     for (int i = 0; i < n + 2; i++)
         for (int j = 0; j < n; j++) {
@@ -188,24 +214,31 @@ static void build_rosenbrock(Builder *b) {
                     (tableau->implicit[i][j] - AT(alpha, i, j)) / tableau->implicit[i][i];
         }
     Matrix slopes = inverse_of(b, unit_gamma), states = matrix_product(b->arena, alpha, slopes);
-    double drift[MAX_STAGES] = {0};
-    for (int i = 0; i < n && b->needs.jacobian; i++) drift[i] = imbalance(b, i);
-    if (first) add_stage(b, ACTION_DRIFT, 0, 0);
+    if (drifts) add_stage(b, ACTION_DRIFT, 0, 0);
     for (int i = 0; i < n; i++) {
-        Stage *stage = add_stage(b, ACTION_RATE, b->stages.node[i], tableau->implicit[i][i]);
-        copy_row(stage->state + first, 1, states, i, i);
-        copy_row(stage->right + first, -1, slopes, i, i);
-        if (first) stage->right[0] = drift[i];
-        for (int j = 0; j <= i; j++) {
-            stage->wall_state[nodes + j] = tableau->explicit[i][j];
-            stage->wall_state[2 * nodes] += tableau->explicit[i][j] * drift[j];
-            stage->wall_result[nodes + j] = (double)AT(unit_gamma, i, j);
-            stage->wall_result[2 * nodes] += (double)AT(unit_gamma, i, j) * drift[j];
+        Stage *stage = NULL;
+        if (first_alike(tableau, i) == i) {
+            rate[i] = b->stages.stage.count;
+            stage = add_stage(b, ACTION_RATE, b->stages.node[i], 0);
+            spread_row(stage->state, place, 1, states, i, i);
+            for (int j = 0; j < i; j++)
+                add_wall_slope(b, j, tableau->explicit[i][j], stage -> wall_state);
         }
+        if (!stage || rate_is_shared(tableau, i)) {
+            stage = add_stage(b, ACTION_NONE, 0, 0);
+            stage->right[rate[first_alike(tableau, i)]] = 1;
+        }
+        place[i] = b->stages.stage.count - 1;
+        stage->shift = tableau->implicit[i][i];
+        spread_row(stage->right, place, -1, slopes, i, i);
+        if (drifts) stage->right[0] = imbalance(b, i);
+        for (int j = 0; j <= i; j++)
+            add_wall_slope(b, j, (double)AT(unit_gamma, i, j), stage->wall_result);
     }
-    copy_row(b->stages.result + first, 1, states, n, n);
-    for (int j = 0; j < n && b->stages.has_error; j++)
-        b->stages.error[first + j] = tidy(AT(states, n, j) - AT(states, n + 1, j));
+    spread_row(b->stages.result, place, 1, states, n, n);
+    if (!b->stages.has_error) return;
+    spread_row(b->stages.error, place, 1, states, n, n);
+    spread_row(b->stages.error, place, -1, states, n + 1, n);
 }
 
 Stages stages_build(Arena *arena, const Tableau *tableau, StageNeeds needs) {

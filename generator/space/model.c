@@ -3,6 +3,7 @@
 
 #include "base/text.h"
 #include "expr/tangent.h"
+#include "expr/walk.h"
 #include "scheme/tableau.h"
 
 #include <ctype.h>
@@ -38,6 +39,27 @@ static void put_settings(const Scheme *scheme, Value *file) {
         assign(settings, stabiliser->a1.delta, "out->delta[%d]", f);
     }
     if (problem->dt) assign(put_kernel(file, "step", KERNEL_POINT), problem->dt, "out[0]");
+}
+
+static bool can_pulse(Expr *root) {
+    Expr *time = symbol(root->graph, SYM_TIME, 0);
+    ExprList nodes = nodes_below(&root, 1);
+    EACH (node, nodes) {
+        Op op = (*node)->op;
+        if (!((*node)->uses & USES(SYM_TIME)) || ((*node)->uses & USES_UNKNOWNS)) continue;
+        if (op == OP_EXP ? (partial((*node)->arg[0], time)->uses & USES(SYM_TIME)) != 0
+                         : op > OP_DIV && op != OP_POW && op != OP_SIN && op != OP_COS)
+            return true;
+    }
+    return false;
+}
+
+/* Data that come from an exact solution only follow it. */
+static bool has_pulses(const Problem *problem) {
+    bool pulses = false;
+    EACH (field, problem->fields) pulses |= can_pulse(field->equation) || can_pulse(field->source);
+    EACH (condition, problem->conditions) pulses |= can_pulse(condition->value);
+    return pulses && !problem->manufactured;
 }
 
 static void put_meshes(const Problem *problem, Value *file) {
@@ -189,6 +211,7 @@ void describe_model(Program *program) {
     put_number(model, "dimension", problem->dimension);
     put_number(model, "degree", problem->degree);
     put_number(model, "a1_every", problem->a1_every);
+    put_flag(model, "pulses", has_pulses(problem));
     put_lists(problem, model);
     put_fields(scheme, model, file);
     put_settings(scheme, file);

@@ -177,7 +177,7 @@ ns_status ns_set_state(ns_solver *solver, double t, ns_source *source, void *con
     memcpy(solver->state, projected, space->size * sizeof(double));
     solver->progress = (ns_progress){.t = t};
     for (int f = 0; f < space->model->fields; f++)
-        solver->progress.height[f] = solver->progress.spread[f] = 1;
+        solver->progress.margins.height[f] = solver->progress.margins.spread[f] = 1;
     return ns_state_changed(solver);
 }
 

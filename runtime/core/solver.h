@@ -3,6 +3,11 @@
 
 #include "nullstep/space.h"
 
+/* By field: what retries have multiplied a1 by, and the radius of its smoothing. */
+typedef struct {
+    double height[NS_MAX_FIELDS], spread[NS_MAX_FIELDS];
+} ns_margins;
+
 /* With `state` and `previous`, all that the next step depends on. Plain doubles, so that a
  * checkpoint can hold them as they are. */
 typedef struct {
@@ -12,11 +17,10 @@ typedef struct {
     double last_t;              /* of `previous` */
     double anchor, equal_steps; /* t = anchor + equal_steps * last_dt, which does not drift */
     double next_dt, last_error; /* the controller's */
-    double first_size;          /* of the solution, against which growth is judged */
-    double wild_steps;
-    double steady;                /* nonzero once the spec's `steady` is met */
-    double height[NS_MAX_FIELDS]; /* what retries have multiplied a1 by, */
-    double spread[NS_MAX_FIELDS]; /* and the radius of its smoothing */
+    double crawling_steps;      /* in a row, too short ever to finish the run */
+    double watched_size, trusted_norm, doubts; /* see step/growth.c */
+    double steady;                             /* nonzero once the spec's `steady` is met */
+    ns_margins margins;
 } ns_progress;
 
 struct ns_solver {

@@ -21,11 +21,13 @@ static const struct {
     PROGRESS(equal_steps, 1),
     PROGRESS(next_dt, 1),
     PROGRESS(last_error, 1),
-    PROGRESS(first_size, 1),
-    PROGRESS(wild_steps, 1),
+    PROGRESS(crawling_steps, 1),
+    PROGRESS(watched_size, 1),
+    PROGRESS(trusted_norm, 1),
+    PROGRESS(doubts, 1),
     PROGRESS(steady, 1),
-    PROGRESS(height, NS_MAX_FIELDS),
-    PROGRESS(spread, NS_MAX_FIELDS),
+    PROGRESS(margins.height, NS_MAX_FIELDS),
+    PROGRESS(margins.spread, NS_MAX_FIELDS),
 };
 enum {
     MEMBERS = sizeof members / sizeof *members,

@@ -1,41 +1,107 @@
-/* Chooses steps that keep the error near the tolerance. */
+/* Chooses steps so that the error of the whole run is in proportion to the tolerance. */
 #include "core/vector.h"
+#include "step/stabiliser.h"
 #include "step/stepper.h"
 
 #include <float.h>
 #include <string.h>
 
-static ns_status first_step(ns_solver *solver, double room) {
-    ns_space *space = solver->space;
-    double *rate = solver->stepper->value[0];
-    NS_TRY(space->ops->rate(space, solver->progress.t, solver->state, 1, NULL, rate));
-    double speed = ns_relative_norm(space, rate, solver->state, solver->state);
-    double change =
-        0.1 * pow(solver->settings.tolerance, 1.0 / (space->model->tableau->error_order + 1));
-    solver->progress.next_dt = fmin(change / speed, isfinite(room) ? room / 100 : 1);
-    return NS_OK;
+enum { MOST_CRAWLING_STEPS = 10000, LOOKS_FOR_PULSES = 50 };
+
+/* Diffusion forgets old errors, but waves keep them all. */
+static bool is_damped(const ns_model *model) {
+    bool damped = true;
+    for (const ns_field *field = model->field; field < model->field + model->fields; field++)
+        damped &= field->constrained ||
+                  (field->a1_order == field->order && field->order > 0 && field->order % 2 == 0);
+    return damped;
+}
+
+/* The error allowed in one step. An embedded estimate is an order below the result, so errors of
+ * that size add up to the tolerance. Step doubling estimates the result's own error. */
+static double allowance(ns_solver *solver) {
+    const ns_space *space = solver->space;
+    const ns_tableau *tableau = space->model->tableau;
+    double allowed = solver->settings.tolerance * (is_damped(space->model) ? 0.3 : 0.1);
+    if (tableau->error_order >= tableau->order)
+        allowed *= fmin(1, tableau->order * (exp2(tableau->order) - 1) *
+                               pow(allowed, 1.0 / tableau->order));
+    /* Errors as large as the change in a step would hide the steady state for ever. */
+    if (solver->settings.steady > 0 && solver->progress.last_dt > 0) {
+        double *change = ns_difference(solver, solver->state, solver->previous);
+        allowed =
+            fmin(allowed, 0.1 * ns_relative_norm(space, change, solver->state, solver->state));
+    }
+    return allowed;
 }
 
 /* Leaves the result in `stage`, and its error in `scratch`. */
 static ns_status try_step(ns_solver *solver, double dt) {
-    ns_space *space = solver->space;
     ns_stepper *stepper = solver->stepper;
-    const ns_tableau *tableau = space->model->tableau;
     double t = solver->progress.t;
-    if (tableau->error) {
-        NS_TRY(ns_step(solver, t, dt, solver->state, stepper->stage));
-        ns_combine(space, tableau->stages, stepper->value, 1,
-                   &(ns_combination){stepper->scratch, NULL, tableau->error});
-        return NS_OK;
-    }
-    NS_TRY(ns_step(solver, t, dt, solver->state, stepper->scratch));
-    NS_TRY(ns_step(solver, t, dt / 2, solver->state, stepper->halfway));
-    NS_TRY(ns_step(solver, t + dt / 2, dt / 2, stepper->halfway, stepper->stage));
-    ns_combine(space, 1, &stepper->stage, 1,
-               &(ns_combination){stepper->scratch, stepper->scratch, (double[]){-1}});
+    NS_TRY(ns_step(solver, t, dt, solver->state, stepper->stage, stepper->scratch));
+    if (solver->space->model->tableau->error) return NS_OK;
+    memcpy(stepper->scratch, stepper->stage, solver->space->size * sizeof(double));
+    NS_TRY(ns_half_steps(solver, dt, stepper->stage));
+    ns_difference(solver, stepper->scratch, stepper->stage);
     return NS_OK;
 }
 
+/* The error of the step just tried, as a share of what is allowed. No step beats round-off. */
+static double error_share(const ns_solver *solver, double allowed) {
+    const ns_stepper *stepper = solver->stepper;
+    return ns_relative_norm(solver->space, stepper->scratch, solver->state, stepper->stage) /
+           (allowed + 8 * DBL_EPSILON * (1 + stepper->largest));
+}
+
+/* An estimate means little for a step that is far too long, and nothing bounds the first. So it may
+ * only change the solution by a small part of its size. */
+static double change_share(ns_solver *solver, double allowed) {
+    const ns_space *space = solver->space;
+    return ns_norm(space, ns_difference(solver, solver->stepper->stage, solver->state)) /
+           (0.1 * ns_norm(space, solver->state) + sqrt(allowed));
+}
+
+/* The time over which the solution is expected to change. */
+static double time_scale(const ns_solver *solver, double room) {
+    double span = solver->settings.t_end - solver->settings.t_start;
+    double known = isfinite(span) && span > 0 ? span : isfinite(room) ? room : 1;
+    return fmax(known, solver->progress.t - solver->settings.t_start);
+}
+
+static bool has_collapsed(ns_solver *solver, double room) {
+    ns_progress *progress = &solver->progress;
+    double dt = progress->next_dt, elapsed = progress->t - solver->settings.t_start;
+    bool crawls = dt < 1e-9 * elapsed || dt < 1e-13 * time_scale(solver, room);
+    progress->crawling_steps = crawls ? progress->crawling_steps + 1 : 0;
+    return !(dt > 16 * DBL_EPSILON * fabs(progress->t) && dt > 1e-100) ||
+           progress->crawling_steps > MOST_CRAWLING_STEPS;
+}
+
+/* A PI controller. A step that was cut short to land says little about the next. */
+static void plan_next(ns_solver *solver, double dt, double error, double exponent, double most) {
+    ns_progress *progress = &solver->progress;
+    double wanted = progress->next_dt;
+    error = fmax(error, 1e-8);
+    double before = progress->last_error > 0 ? progress->last_error : error;
+    double factor = 0.9 * pow(error, -exponent) * pow(fmax(before, 1e-2), 0.2 * exponent);
+    if (dt < wanted && factor >= 1) {
+        progress->next_dt = fmax(wanted, fmin(factor, most) * dt);
+        return;
+    }
+    /* A small gain is not worth new factors. */
+    bool keeps = solver->stepper->lasting_factors && factor > 0.95 && factor < 1.2;
+    progress->next_dt = keeps ? dt : fmin(factor, most) * dt;
+    progress->last_error = error;
+}
+
+static void undo_step(ns_solver *solver, const ns_margins *margins) {
+    solver->progress.margins = *margins;
+    solver->progress.rejected++;
+    ns_stabiliser_forget(solver);
+}
+
+/* Padding is never rewritten, so it would keep a NaN. */
 static void clear_registers(ns_solver *solver) {
     size_t bytes = solver->space->size * sizeof(double);
     for (int i = 0; i < solver->space->model->tableau->stages; i++)
@@ -44,31 +110,31 @@ static void clear_registers(ns_solver *solver) {
 
 ns_status ns_adaptive_step(ns_solver *solver, double room, double *dt) {
     ns_progress *progress = &solver->progress;
-    ns_stepper *stepper = solver->stepper;
-    double exponent = 1.0 / (solver->space->model->tableau->error_order + 1), most = 5;
-    if (progress->next_dt == 0) NS_TRY(first_step(solver, room));
-    for (;;) {
-        double wanted = progress->next_dt;
-        if (!(wanted > 64 * DBL_EPSILON * fabs(progress->t) && wanted > 1e-100))
-            return ns_diverged(solver, "the step has collapsed");
-        *dt = 1.05 * wanted >= room ? room : fmin(wanted, room / 2);
+    const ns_model *model = solver->space->model;
+    const ns_margins margins = progress->margins;
+    double allowed = allowance(solver), exponent = 1.0 / (model->tableau->error_order + 1);
+    double scale = time_scale(solver, room);
+    bool first = progress->next_dt == 0;
+    if (first) progress->next_dt = 0.5 * fmin(scale, room) * pow(allowed, exponent);
+    if (model->pulses) progress->next_dt = fmin(progress->next_dt, scale / LOOKS_FOR_PULSES);
+    for (double most = 6;; most = 1) {
+        if (has_collapsed(solver, room)) return ns_diverged(solver, "the step has collapsed");
+        *dt = 1.05 * progress->next_dt >= room ? room : fmin(progress->next_dt, room / 2);
         ns_status status = try_step(solver, *dt);
         if (status != NS_OK && status != NS_DIVERGED) return status;
-        double error =
-            ns_relative_norm(solver->space, stepper->scratch, solver->state, stepper->stage) /
-            solver->settings.tolerance;
-        if (status == NS_OK && error <= 1 && isfinite(stepper->largest)) {
-            error = fmax(error, 1e-6);
-            double before = progress->last_error > 0 ? progress->last_error : error;
-            double factor = 0.9 * pow(error, -0.8 * exponent) * pow(before, 0.3 * exponent);
-            progress->next_dt = fmin(*dt * factor, most * wanted);
-            progress->last_error = error;
-            return NS_OK;
+        double shrink = 0.1;
+        if (status == NS_OK && isfinite(solver->stepper->largest)) {
+            double error = error_share(solver, allowed);
+            double change = first ? change_share(solver, allowed) : 0;
+            if (error <= 1 && change <= 1) {
+                plan_next(solver, *dt, error, exponent, most);
+                return NS_OK;
+            }
+            shrink = fmax(shrink, 0.8 * fmin(pow(error, -exponent), 1 / change));
+        } else {
+            clear_registers(solver);
         }
-        clear_registers(solver);
-        progress->rejected++;
-        progress->next_dt =
-            *dt * (status == NS_OK && error > 1 ? fmax(0.1, 0.8 * pow(error, -exponent)) : 0.25);
-        most = 1;
+        undo_step(solver, &margins);
+        progress->next_dt = shrink * *dt;
     }
 }

@@ -23,32 +23,16 @@ static ns_status fixed_step(ns_solver *solver, double end, double *dt, bool *lan
         *dt = room;
     else if (ns_can_leap(solver, *dt))
         return ns_leap(solver, *dt);
-    return ns_step(solver, at.t, *dt, solver->state, solver->stepper->stage);
+    return ns_step(solver, at.t, *dt, solver->state, solver->stepper->stage, NULL);
 }
 
-static double *change_in_step(ns_solver *solver) {
-    double *change = ns_stepper_scratch(solver);
-    ns_combine(solver->space, 1, &solver->state, 1,
-               &(ns_combination){change, solver->stepper->stage, (double[]){-1}});
-    return change;
+/* Adaptive steps start short, and change little for that reason alone. */
+static bool is_settling(ns_solver *solver, double dt, double change) {
+    return solver->progress.last_dt > 0 && dt >= solver->progress.last_dt &&
+           change <= ns_norm(solver->space, ns_difference(solver, solver->state, solver->previous));
 }
 
-/* An instability need not overflow before the run ends. It shows as great growth in steps that each
- * change the solution by as much as its size, which no resolved solution does. */
-static ns_status check_growth(ns_solver *solver) {
-    ns_progress *progress = &solver->progress;
-    double size = solver->stepper->largest;
-    if (!isfinite(size)) return ns_diverged(solver, "the solution is no longer finite");
-    if (progress->steps == 0) progress->first_size = size;
-    bool wild = !solver->adaptive && size > 1e6 * (1 + progress->first_size) &&
-                !(ns_norm(solver->space, change_in_step(solver)) <
-                  0.5 * ns_norm(solver->space, solver->stepper->stage));
-    progress->wild_steps = wild ? progress->wild_steps + 1 : 0;
-    return progress->wild_steps < 3 ? NS_OK
-                                    : ns_diverged(solver, "the solution grows without bound");
-}
-
-static bool is_steady(ns_solver *solver) {
+static bool is_steady(ns_solver *solver, double dt) {
     ns_space *space = solver->space;
     if (solver->settings.steady <= 0) return false;
     /* Two cheap norms bound the integral from below, and spare most steps the quadrature. */
@@ -59,7 +43,8 @@ static bool is_steady(ns_solver *solver) {
     for (int axis = 0; axis < space->model->dimension; axis++)
         volume *= (space->domain.high[axis] - space->domain.low[axis]) / modes;
     if (volume * size * size > solver->settings.steady * largest) return false;
-    return ns_absolute_integral(space, change) < solver->settings.steady;
+    return ns_absolute_integral(space, change) < solver->settings.steady &&
+           (!solver->adaptive || is_settling(solver, dt, size));
 }
 
 static void accept(ns_solver *solver, double dt, bool lands, double end) {
@@ -78,6 +63,13 @@ static void accept(ns_solver *solver, double dt, bool lands, double end) {
     if (solver->space->model->moving_walls) ns_set_wall_data(solver, progress->t, solver->state);
 }
 
+/* A restart renews a1, so it gives the same bits only where that was due. */
+static bool may_pause(const ns_solver *solver) {
+    enum { LONGEST_WAIT = 1000 };
+    int every = solver->space->model->a1_every;
+    return (long)solver->progress.steps % (every < LONGEST_WAIT ? every : LONGEST_WAIT) == 0;
+}
+
 static ns_status march(ns_solver *solver, double end) {
     ns_progress *progress = &solver->progress;
     const ns_space *space = solver->space;
@@ -90,12 +82,12 @@ static ns_status march(ns_solver *solver, double end) {
         } else {
             NS_TRY(fixed_step(solver, end, &dt, &lands));
         }
-        NS_TRY(check_growth(solver));
+        NS_TRY(ns_check_growth(solver, dt));
         /* A step cut short to land changes little, however far the steady state is. */
-        progress->steady = (!lands || dt >= progress->last_dt) && is_steady(solver);
+        progress->steady =
+            (!lands || (progress->last_dt > 0 && dt >= progress->last_dt)) && is_steady(solver, dt);
         accept(solver, dt, lands, end);
-        /* Only where a1 is renewed anyway does a restart lose nothing. */
-        if (space->options.monitor && (long)progress->steps % space->model->a1_every == 0 &&
+        if (space->options.monitor && may_pause(solver) &&
             space->options.monitor(space->options.context, solver))
             return ns_fail(solver->space, NS_INTERRUPTED, "interrupted at t = %.9g", progress->t);
     }

@@ -11,9 +11,7 @@ static const char *likely_remedy(const ns_solver *solver, bool undefined) {
                "value is; guard it with max(u, 0)";
     if (solver->adaptive)
         return "the solution probably blows up there; stop earlier, or check the equation";
-    if (ns_stabiliser_fell_short(solver))
-        return "a1 fell below the stability bound; raise a0, or use a1 = \"envelope\" or "
-               "\"constant\"";
+    if (ns_stabiliser_remedy(solver)) return ns_stabiliser_remedy(solver);
     return "take a smaller dt, or give a tolerance instead, and check the flux with gen analyze";
 }
 
@@ -25,6 +23,8 @@ ns_status ns_diverged(ns_solver *solver, const char *symptom) {
     space->ops->rate(space, solver->progress.t, solver->state, 1, NULL, rate);
     bool undefined = !isfinite(ns_largest_value(space, rate, x)) &&
                      ns_largest_value(space, solver->state, (double[NS_AXES]){0}) < 1e30;
-    return ns_fail(space, NS_DIVERGED, "diverged at t = %.9g near %s: %s; %s", solver->progress.t,
-                   ns_place_text(space, x).text, symptom, likely_remedy(solver, undefined));
+    return ns_fail(space, NS_DIVERGED, "diverged at t = %.9g near %s: %s%s; %s", solver->progress.t,
+                   ns_place_text(space, x).text, symptom,
+                   ns_stabiliser_remedy(solver) ? ", after a1 fell below the stability bound" : "",
+                   likely_remedy(solver, undefined));
 }

@@ -25,7 +25,7 @@ ns_status ns_leap(ns_solver *solver, double dt) {
     double *now = solver->state, *before = solver->previous, *next = stepper->stage;
     double *bend = stepper->value[0], *terms[] = {now, before, bend};
     ns_stabiliser_require(solver, 0);
-    NS_TRY(ns_stabiliser_renew(solver, t, dt, now, false));
+    NS_TRY(ns_stabiliser_renew(solver, t, dt, now));
 
     double lag = (1 + ratio) * ratio;
     ns_combine(space, 2, terms, 1, &(ns_combination){bend, NULL, (double[]){-lag, lag}});

@@ -5,11 +5,33 @@
 
 #include <string.h>
 
-enum { MOST_RETRIES = 60 };
+/* Where steps adapt, a shorter one is the better answer to a coefficient that moves fast. */
+enum { MOST_RETRIES = 60, MOST_ADAPTIVE_RETRIES = 4 };
+
+/* Whether one factorisation serves for as long as dt stays the same. */
+static bool factors_last(const ns_model *model) {
+    const ns_tableau *tableau = model->tableau;
+    double shift = 0;
+    bool lasts = tableau->error != NULL;
+    for (const ns_stage *stage = tableau->stage; stage < tableau->stage + tableau->stages;
+         stage++) {
+        if (shift == 0) shift = stage->shift;
+        lasts &= stage->shift == 0 || stage->shift == shift;
+    }
+    for (const ns_field *field = model->field; field < model->field + model->fields; field++)
+        lasts &= field->form != NS_A1_JACOBIAN &&
+                 (field->form <= NS_A1_GIVEN || field->steady_coefficient);
+    return lasts && shift != 0;
+}
 
 ns_status ns_stepper_create(ns_solver *solver) {
     ns_space *space = solver->space;
     const ns_tableau *tableau = space->model->tableau;
+    if (solver->adaptive && tableau->leapfrog)
+        return ns_fail(space, NS_BAD_INPUT,
+                       "the tableau %s takes equal steps and cannot adapt them; give dt, or "
+                       "generate the solver with another tableau",
+                       tableau->name);
     ns_stepper *stepper = solver->stepper = NS_NEW(space, ns_stepper, 1);
     double **value = NS_NEW(space, double *, tableau->stages);
     NS_TRY(ns_allocated(space));
@@ -17,11 +39,19 @@ ns_status ns_stepper_create(ns_solver *solver) {
     for (int i = 0; i < tableau->stages; i++) value[i] = NS_NEW(space, double, space->size);
     stepper->stage = NS_NEW(space, double, space->size);
     stepper->scratch = NS_NEW(space, double, space->size);
-    if (solver->adaptive && !tableau->error) stepper->halfway = NS_NEW(space, double, space->size);
+    stepper->halfway = NS_NEW(space, double, space->size);
+    stepper->spare = NS_NEW(space, double, space->size);
+    stepper->lasting_factors = factors_last(space->model);
     return ns_stage_data_create(solver);
 }
 
 double *ns_stepper_scratch(ns_solver *solver) { return solver->stepper->scratch; }
+
+double *ns_difference(ns_solver *solver, const double *a, double *b) {
+    double *out = solver->stepper->scratch;
+    ns_combine(solver->space, 1, &b, 1, &(ns_combination){out, a, (double[]){-1}});
+    return out;
+}
 
 ns_status ns_solve_shifted(ns_solver *solver, double shift, double *vector) {
     ns_space *space = solver->space;
@@ -88,20 +118,30 @@ void ns_finish_step(ns_solver *solver, double t, double *state) {
     if (space->ops->limit && isfinite(solver->stepper->largest)) space->ops->limit(space, state);
 }
 
-ns_status ns_step(ns_solver *solver, double t, double dt, double *from, double *to) {
+ns_status ns_step(ns_solver *solver, double t, double dt, double *from, double *to, double *error) {
     ns_space *space = solver->space;
     const ns_tableau *tableau = space->model->tableau;
-    bool held = false;
     ns_stabiliser_require(solver, tableau->starting_a0);
-    for (int retry = 0; !held; retry++) {
-        if (retry == MOST_RETRIES) return ns_diverged(solver, "no a1 covers the coefficient");
-        solver->progress.rejected += retry > 0;
-        NS_TRY(ns_stabiliser_renew(solver, t, dt, from, retry > 0));
+    NS_TRY(ns_stabiliser_renew(solver, t, dt, from));
+    for (int retries = 0;; retries++) {
+        bool held = false;
         NS_TRY(ns_stage_data_prepare(solver, t, dt, from));
         NS_TRY(run_stages(solver, t, dt, from, &held));
+        if (held) break;
+        if (retries == (solver->adaptive ? MOST_ADAPTIVE_RETRIES : MOST_RETRIES))
+            return ns_diverged(solver, "no a1 covers the coefficient");
+        solver->progress.rejected++;
+        NS_TRY(ns_stabiliser_raise(solver));
     }
-    solver->stepper->largest = ns_combine(space, tableau->stages, solver->stepper->value, 1,
-                                          &(ns_combination){to, from, tableau->result});
+    ns_combination both[2] = {{to, from, tableau->result}, {error, NULL, tableau->error}};
+    solver->stepper->largest = ns_combine(space, tableau->stages, solver->stepper->value,
+                                          error && tableau->error ? 2 : 1, both);
     ns_finish_step(solver, t + dt, to);
     return NS_OK;
+}
+
+ns_status ns_half_steps(ns_solver *solver, double dt, double *to) {
+    double t = solver->progress.t, *halfway = solver->stepper->halfway;
+    NS_TRY(ns_step(solver, t, dt / 2, solver->state, halfway, NULL));
+    return ns_step(solver, t + dt / 2, dt / 2, halfway, to, NULL);
 }

@@ -4,21 +4,27 @@
 #include "core/solver.h"
 
 typedef struct ns_stepper {
-    double **value;  /* the registers v_i */
-    double *stage;   /* the state of a stage, then of the step's end */
-    double *scratch; /* free between steps */
-    double *halfway; /* for step doubling */
-    double factored; /* the shift of the present factors; zero if they are out of date */
-    double largest;  /* magnitude in the last step's result */
+    double **value;          /* the registers v_i */
+    double *stage;           /* the state of a stage, then of the step's end */
+    double *scratch;         /* free between steps */
+    double *halfway, *spare; /* for half steps; most runs never touch them */
+    bool lasting_factors;    /* only a change of dt calls for new ones */
+    double factored;         /* the shift of the present factors; zero if they are out of date */
+    double largest;          /* magnitude in the last step's result */
     struct ns_stage_data *stage_data;
 } ns_stepper;
 
 ns_status ns_stepper_create(ns_solver *solver);
 double *ns_stepper_scratch(ns_solver *solver);
 
+/* Writes a - b to the scratch state, and returns that. */
+double *ns_difference(ns_solver *solver, const double *a, double *b);
+
 /* Steps `from` at time t into `to`, redoing the step while a stage breaks a1's bound. `to` may be
- * the stepper's `stage`. */
-ns_status ns_step(ns_solver *solver, double t, double dt, double *from, double *to);
+ * the stepper's `stage`. Unless it is NULL, `error` gets the embedded estimate, if there is one. */
+ns_status ns_step(ns_solver *solver, double t, double dt, double *from, double *to, double *error);
+/* The same from the solver's state, in two steps. */
+ns_status ns_half_steps(ns_solver *solver, double dt, double *to);
 /* Gives the result of a step its boundary data, and limits it. */
 void ns_finish_step(ns_solver *solver, double t, double *state);
 /* Solves with I - shift L, factoring first if need be. */
@@ -38,6 +44,9 @@ ns_status ns_leap(ns_solver *solver, double dt);
 
 /* adaptive.c: takes one accepted step of at most `room` into the stepper's `stage`. */
 ns_status ns_adaptive_step(ns_solver *solver, double room, double *dt);
+
+/* growth.c: judges the step that has just been taken into the stepper's `stage`. */
+ns_status ns_check_growth(ns_solver *solver, double dt);
 
 /* diverged.c: sets the message, with the place at which the trouble starts. */
 ns_status ns_diverged(ns_solver *solver, const char *symptom);

@@ -135,6 +135,7 @@ struct ns_model {
     ns_function *boundary;                   /* every g, then every g', then every g'' */
     ns_function *assumed;                    /* each must not be negative */
     bool moving_walls;
+    bool pulses; /* the data switch or peak in time, so a long step could miss them */
 
     int a1_every;
     const ns_tableau *tableau;
