@@ -138,7 +138,7 @@ deps:
 
 # Paths reach the shell through the environment, so any character will do.
 install uninstall: export ROOT = $(DESTDIR)$(subst ^^,,$(subst ^^~/,$(HOME)/,^^$(PREFIX)))
-DOCS = README.md LICENSE $(shell find docs -type f)
+DOCS = $(wildcard README.md LICENSE) $(shell find docs -type f)
 install: tools
 	@put() { mkdir -p -- "$$ROOT/$${3%/*}" && install -m $$1 -- "$$2" "$$ROOT/$$3"; }; umask 022; \
 	put 755 $(GEN) bin/gen && put 644 docs/gen.1 share/man/man1/gen.1 || exit; \

@@ -124,6 +124,16 @@ static Expr *defect(const Problem *problem, int field, Expr *const *exact) {
     return subtract(change, with_fields(own->equation, exact));
 }
 
+static Expr *manufacture(const Reader *reader, int field, Expr *const *exact) {
+    enum { LIMIT_OPERATIONS = 50000 };
+    Expr *source = defect(reader->problem, field, exact);
+    int operations = nodes_below(&source, 1).count;
+    if (operations > LIMIT_OPERATIONS)
+        refuse(reader, "it takes %d operations, past the limit of %d; simplify exact", operations,
+               LIMIT_OPERATIONS);
+    return source;
+}
+
 static double largest(const Problem *problem, Expr *e) {
     Range range = initial_range(problem, e);
     return fmax(range.high, -range.low);
@@ -162,9 +172,10 @@ static void read_sources(Reader *reader, Expr *const *exact) {
             refuse(reader, "it holds a derivative of an unknown; move that term to %s_t",
                    field->name);
     }
+    if (!problem->manufactured) reader->budget->place = place_of(problem, "exact");
     for (int f = 0; f < problem->fields.count; f++) {
         if (problem->manufactured)
-            problem->fields.item[f].source = defect(problem, f, exact);
+            problem->fields.item[f].source = manufacture(reader, f, exact);
         else if (exact[f])
             warn_if_not_a_solution(problem, f, exact);
     }

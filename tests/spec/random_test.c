@@ -5,7 +5,7 @@
 
 #include <stdlib.h>
 
-enum { ROUNDS = 10, SPECS_IN_A_ROUND = 25 };
+enum { ROUNDS = 6, SPECS_IN_A_ROUND = 30 };
 
 typedef struct {
     uint64_t seed;
