@@ -1,5 +1,5 @@
 # make            gen, the runtime, and every solver in generated/
-# make deps       the system's packages, where they are missing
+# make deps       the system's packages, where they are missing; make deps bench adds its own
 # make demo       the convergence table of specs/fourth_order.lua
 # make test       every suite; tests/tests.mk has more, and the linters
 # make install    under DESTDIR and PREFIX; also uninstall
@@ -39,7 +39,7 @@ GENERATOR_LIBS = $(call lua_flags,--libs) -lcjson -llapacke -lm
 RUNTIME_FLAGS = -std=gnu11 $(WARNINGS) $(ARCH) -ftree-vectorize -ffp-contract=fast -fno-math-errno \
                 -fno-trapping-math -fopenmp -fPIC -Iruntime -Iruntime/include
 OPENMP_LIBS := $(if $(findstring clang,$(COMPILER)),-fopenmp,-lgomp)
-RUNTIME_LIBS := -llapacke $(OPENMP_LIBS) -lm
+RUNTIME_LIBS := -llapacke $(OPENMP_LIBS) -ldl -lm
 COMPILE = $(CPPFLAGS) $(CFLAGS) $(if $(WERROR),-Werror) -MMD -MP -c -o $@ $<
 
 find_files = $(sort $(shell find $(1) -type f -name '$(2)' ! -name '.*' ! -name '*~'))
@@ -111,7 +111,9 @@ $(BUILD)/lib/nullstep.mk $(BUILD)/lib/pkgconfig/nullstep.pc: Makefile $(BUILD)/f
 
 PACKAGES = gcc libc6-dev make pkg-config liblua5.4-dev liblapacke-dev libopenblas-dev libcjson-dev \
            libfftw3-dev libsuitesparse-dev libnetcdf-dev gnuplot-nox check python3 \
-           $(if $(filter bench,$(GOALS)),libsundials-dev python3-venv) $(MORE_PACKAGES)
+           $(foreach goal,$(GOALS),$(PACKAGES_FOR_$(goal))) $(MORE_PACKAGES)
+PACKAGES_FOR_bench := libsundials-dev python3-venv python3-dev libopenmpi-dev libfftw3-mpi-dev
+PACKAGES_FOR_fuzz := clang libclang-rt-dev libomp-dev
 deps:
 	@if ! command -v dpkg-query >/dev/null || ! command -v apt-get >/dev/null; then \
 	    echo "This is not Debian, so nothing is installed. Nullstep needs a C compiler with OpenMP,"; \

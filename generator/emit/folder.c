@@ -185,8 +185,6 @@ void folder_write(Arena *arena, const char *path, RenderedFiles files) {
     EACH (file, files) {
         text_append(&manifest, "%s%s%s\n", file->name, file->text ? "\t" : "",
                     file->text ? checksum(arena, file->text) : "");
-        if (!file->text && folder.earlier.count && !folder.earlier.item[0].checksum)
-            continue; /* OLD */
         if (!record_of(&folder, file->name) && exists(within(&folder, file->name)))
             fail_input((Place){within(&folder, file->name)},
                        "gen did not write this file, and needs its name; move it away");

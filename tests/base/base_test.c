@@ -3,6 +3,7 @@
 #include "base/wide.h"
 #include "support/support.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 START_TEST(literals_read_back_as_the_same_double) {
@@ -55,7 +56,8 @@ START_TEST(wide_inverses_round_to_the_exact_ones) {
 }
 
 START_TEST(an_outer_budget_still_holds) {
-    Budget outer = {"this test", "that is as it should be", 100, 8}, inner = {"", "", 100, 1000};
+    Budget outer = {"", "", 100, 8}, inner = {"", "", 100, 1000};
+    ck_assert_ptr_nonnull(freopen(scratch_path("errors"), "w", stderr));
     budget_open(&outer);
     budget_open(&inner);
     arena_allocate(test_arena(), 9, 1 << 20);
