@@ -115,7 +115,7 @@ typedef struct {
     Stepper *stepper;
     int size, count;
     double complex *rate, *stabiliser;
-    double radius, true_growth;
+    double radius, true_growth, duration;
     int suspect; /* the wave that last grew */
 } Waves;
 
@@ -146,11 +146,13 @@ static double wave_growth(Waves *waves, int n, double dt) {
                        dt);
 }
 
-/* A step may grow as the equation does, with room for its error, and by its round-off. */
+/* A step may grow by its round-off, as the equation does with room for its error, and by what would
+ * come to a thousandth over the whole run. */
 static bool step_is_stable(double dt, void *context) {
     Waves *waves = context;
     double rounding = waves->size > 1 ? 1e-7 * waves->stepper->leapfrog + 1e-11 : 1e-13;
     double allowed = 1 + rounding + dt * (2 * waves->true_growth + 1e-14 * waves->radius);
+    if (waves->duration > 0) allowed += 1e-3 * fmin(1, dt / waves->duration);
     for (int tried = 0; tried < waves->count; tried++) {
         if (!(wave_growth(waves, waves->suspect, dt) <= allowed)) return false;
         waves->suspect = (waves->suspect + 1) % waves->count;
@@ -165,7 +167,7 @@ static void limit_step(Waves *waves, FrozenMesh *mesh) {
     /* Beyond this, doubles cannot hold the slow modes beside the fast ones. */
     double reach = 1e12 / waves->radius;
     mesh->searched_dt = fmin(mesh->searched_dt, reach);
-    Search search = {fmin(1e-2 / waves->radius, mesh->largest_dt), fmin(reach, mesh->largest_dt),
+    Search search = {fmin(1e-3 / waves->radius, mesh->largest_dt), fmin(reach, mesh->largest_dt),
                      waves->size > 1 ? 2.5 : 1.2, waves->size > FITS ? 1e-3 : 1e-5};
     mesh->largest_dt = fmin(mesh->largest_dt, first_failure(search, step_is_stable, waves));
 }
@@ -202,6 +204,7 @@ static void analyse_point(const Setting *setting, const Scheme *scheme, Stepper 
     Waves waves = waves_of(setting, rate, stabiliser);
     waves.stepper = stepper;
     waves.true_growth = allowed;
+    waves.duration = initial_value(subtract(frozen->t_end, frozen->t_start), setting->point);
     limit_step(&waves, mesh);
 }
 

@@ -173,6 +173,8 @@ A0Range a0_range(const Stepper *stepper, bool odd_order) {
             continue;
         double low = 1 / first_failure((Search){1 / inside, 1e3, 1.1, 1e-7}, inverse_serves, &ray);
         double high = first_failure((Search){inside, 1e3, 1.2, 1e-7}, a0_serves, &ray);
+        /* So narrow a range is one point, which only steps beyond the search would show. */
+        if (high - low < 2e-3) return (A0Range){inside, inside};
         return (A0Range){round(low * 1e5) / 1e5, round(high * 1e4) / 1e4};
     }
     return (A0Range){NAN, NAN};

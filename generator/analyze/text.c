@@ -106,7 +106,7 @@ static void print_a0(const Stepping *stepping, int order) {
     printf("  for a term of order %d, ", order);
     if (isnan(range.low))
         printf("no a0 makes every step stable");
-    else if (range.high - range.low < 2e-4)
+    else if (range.high == range.low)
         printf("every step is stable only at a0 = %.4g", range.low);
     else if (isinf(range.high))
         printf("every step is stable if a0 %s %g",

@@ -145,6 +145,7 @@ void comparison_plot(const Comparison *comparison, const char *path) {
     Arena *arena = comparison->arena;
     Text data = {.arena = arena}, curves = {.arena = arena}, ticks = {.arena = arena};
     int count = 0, longest = 0;
+    double fewest = HUGE_VAL, most = 0;
     for (int first = 0; first < comparison->runs.count; first += study_length(comparison, first)) {
         const Run *study = &comparison->runs.item[first];
         EACH (field, study->problem->fields) {
@@ -153,9 +154,10 @@ void comparison_plot(const Comparison *comparison, const char *path) {
             for (const Run *run = study; run < study + study_length(comparison, first); run++) {
                 double error = number_at(field_of(run, field->name), "L2");
                 if (!(error > 0)) continue;
-                text_append(&points, "%.0f %g\n", number_at(run->json, "cells"), error);
-                text_append(&ticks, ticks.length ? ", %.0f" : "%.0f",
-                            number_at(run->json, "cells"));
+                double cells = number_at(run->json, "cells");
+                text_append(&points, "%.0f %g\n", cells, error);
+                text_append(&ticks, ticks.length ? ", %.0f" : "%.0f", cells);
+                fewest = fmin(fewest, cells), most = fmax(most, cells);
                 found++;
             }
             if (!found) continue;
@@ -172,10 +174,10 @@ void comparison_plot(const Comparison *comparison, const char *path) {
     Text script = gnuplot_start(arena, path, 900, (int)fmax(520, 60 + 22 * count), count);
     text_append(&script,
                 "%sset title %s noenhanced; set key outside right top Left reverse noenhanced\n"
-                "set logscale xy; set autoscale xfix; set xtics (%s); unset mxtics\n"
+                "set logscale xy; set xrange [%g:%g]; set xtics (%s); unset mxtics\n"
                 "set format y '10^{%%T}'; set xlabel 'cells'; set ylabel 'L^2 error'\n"
                 "plot %sNaN notitle\n",
                 text_string(&data), gnuplot_quoted(arena, comparison->runs.item[0].problem->name),
-                text_string(&ticks), text_string(&curves));
+                fewest / 1.1, most * 1.1, text_string(&ticks), text_string(&curves));
     gnuplot_draw(&script, path);
 }
