@@ -2,6 +2,7 @@
 #include "analyze/analyse.h"
 
 #include <signal.h>
+#include <stdio.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
