@@ -1,0 +1,134 @@
+/* The box space, as its own files see it. nullstep/box.h explains the layout. */
+#pragma once
+
+#include "core/parallel.h"
+#include "nullstep/box.h"
+
+enum {
+    NS_BOX_LINE = 9,         /* modes along an axis, at most */
+    NS_BOX_MOST_POINTS = 16, /* along an axis, at which the runtime looks at a cell */
+    NS_BOX_MOST_VALUES = NS_BOX_MOST_POINTS * NS_BOX_MOST_POINTS * NS_BOX_MOST_POINTS,
+};
+
+typedef struct {
+    int along[NS_AXES];
+} ns_index;
+
+typedef struct {
+    ns_space *space;
+    const ns_box_kernels *kernels;
+    ns_space_ops operations;
+    int dimension, lanes, modes, columns;
+    ns_box_grid grid;
+    double *faces[NS_AXES];
+    size_t field_size;   /* of an array with one field */
+    double *scratch;     /* one such array */
+    double *cell_values; /* [field][NS_BOX_MOST_VALUES] */
+
+    double *node, *share; /* the Gauss points on [-1, 1], then both ends; shares sum to 1 */
+    ns_index *sample_node;
+    size_t *datum_start;
+    double *steady_data; /* boundary data that never change, once they are known */
+
+    struct ns_box_solver *solver; /* by system */
+    struct ns_box_smoother *smoother[NS_MAX_FIELDS];
+    struct ns_box_limiter *limiter;
+    struct ns_box_wall_fit *wall_fit;
+} ns_box_space;
+
+/* grid.c */
+/* Sets the counts alone. */
+ns_box_grid ns_box_grid_of(const ns_box_space *box, const int *cells);
+/* Allocates the rest. The cells along an axis are the box's first ones, repeated if need be. */
+ns_status ns_box_grid_fill(const ns_box_space *box, ns_box_grid *grid);
+void ns_box_run(const ns_box_space *box, ns_box_kernel kernel, const ns_box_call *call);
+/* A call on the whole box that writes its result, unscaled, to `out`. */
+ns_box_call ns_box_call_on(const ns_box_space *box, double t, const double *state, double *out);
+/* Runs a task on ranges of [0, count), whose ends do not depend on the number of threads. `cost`
+ * is the rough number of doubles that one item touches. */
+typedef void ns_range_task(void *context, int first, int end);
+void ns_box_share(const ns_box_space *box, int count, size_t cost, ns_range_task *task,
+                  void *context);
+/* Copies one field between arrays with the given numbers of columns. NULL copies zeros. */
+void ns_box_copy(const ns_box_space *box, const double *from, int from_columns, double *to,
+                 int to_columns);
+double ns_box_mean(const ns_box_space *box, const double *field, int columns);
+void ns_box_remove_mean(const ns_box_space *box, double *field);
+
+/* Of a cell's first column; the next is `lanes` further on. */
+static inline size_t ns_box_offset(const ns_box_space *box, const ns_box_grid *grid, ns_index cell,
+                                   int columns) {
+    size_t row = (size_t)cell.along[1] + (size_t)grid->cells[1] * (size_t)cell.along[2];
+    size_t block = row * (size_t)grid->count[0] + (size_t)(cell.along[0] / box->lanes);
+    return block * (size_t)(columns * box->lanes) + (size_t)(cell.along[0] % box->lanes);
+}
+
+/* Moves to the next index below `count`, x first. False, and back at zero, after the last. */
+static inline bool ns_next_index(ns_index *index, const int *count) {
+    for (int axis = 0; axis < NS_AXES; axis++) {
+        if (++index->along[axis] < count[axis]) return true;
+        index->along[axis] = 0;
+    }
+    return false;
+}
+
+#define NS_EACH_INDEX(index, count)                                                                \
+    for (ns_index index = {{0}}, *more_##index = &(index); more_##index;                           \
+         more_##index = ns_next_index(&(index), count) ? more_##index : NULL)
+
+static inline ns_index ns_row_start(const int *count, int row) {
+    return (ns_index){{0, row % count[1], row / count[1]}};
+}
+
+static inline int ns_wrapped(int index, int count) { return (index % count + count) % count; }
+
+static inline double ns_box_width(const ns_box_space *box, int axis, int cell) {
+    return box->faces[axis][cell + 1] - box->faces[axis][cell];
+}
+
+static inline double ns_box_volume(const ns_box_space *box, ns_index cell) {
+    return ns_box_width(box, 0, cell.along[0]) * ns_box_width(box, 1, cell.along[1]) *
+           ns_box_width(box, 2, cell.along[2]);
+}
+
+static inline double ns_box_position(const ns_box_space *box, int axis, int cell, double xi) {
+    return (box->faces[axis][cell] * (1 - xi) + box->faces[axis][cell + 1] * (1 + xi)) / 2;
+}
+
+/* operations.c */
+ns_space_ops ns_box_operations(const ns_box_kernels *kernels);
+
+/* values.c */
+/* A matrix for each axis, to be applied to a grid of numbers within a cell. */
+typedef struct {
+    int rows, columns;
+    double entry[NS_BOX_MOST_POINTS * NS_BOX_MOST_POINTS];
+} ns_axis_matrix;
+/* From modes to their values at some points. */
+void ns_box_basis_at(const ns_box_space *box, int count, const double *xi, ns_axis_matrix *matrix);
+/* One field of one cell, on a grid of points. */
+void ns_box_cell_values(const ns_box_space *box, const double *modes, const ns_axis_matrix *basis,
+                        double *values);
+/* The points along an axis at which extremes are measured. Returns how many. */
+int ns_box_extreme_points(const ns_box_space *box, double *xi);
+void ns_box_project(ns_space *space, ns_source *source, void *context, double *state);
+void ns_box_evaluate(ns_space *space, const double *state, const double *x, double *values);
+void ns_box_visit(ns_space *space, const double *state, const ns_box *region, bool errors,
+                  ns_visitor *visitor, void *context);
+void ns_box_pack(const ns_space *space, const double *state, double *packed);
+void ns_box_unpack(const ns_space *space, const double *packed, double *state);
+double ns_box_locate(const ns_space *space, size_t sample, double *x);
+
+/* walls.c */
+/* Of one datum's values. */
+size_t ns_box_datum_size(const ns_box_space *box, int axis);
+/* Where value i of a datum lies. Returns its cell. */
+ns_index ns_box_datum_place(const ns_box_space *box, const ns_box_datum *datum, size_t i,
+                            double *x);
+void ns_box_boundary(ns_space *space, double t, double *out);
+void ns_box_wall_stiffness(ns_space *space, double dt, const double *change, double *out);
+
+ns_status ns_box_smooth(ns_space *space, int field, ns_smoothing smoothing, const double *c,
+                        double *out);
+ns_status ns_box_limiter_create(ns_box_space *box);
+void ns_box_limit(ns_space *space, double *state);

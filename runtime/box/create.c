@@ -1,0 +1,120 @@
+/* Sets up the box space. */
+#include "box/solver.h"
+
+#include <limits.h>
+
+static ns_status check_memory(const ns_box_space *box) {
+    const ns_box_kernels *kernels = box->kernels;
+    const ns_model *model = box->space->model;
+    const int *cells = box->space->options.cells;
+    double slots = ceil((double)cells[0] / box->lanes) * box->lanes;
+    for (int axis = 1; axis < box->dimension; axis++) slots *= cells[axis];
+    double numbers = box->modes * (kernels->stored + 1);
+    for (int f = 0; f < model->fields; f++)
+        if (ns_has_a1(&model->field[f])) numbers += kernels->samples * (2 + model->field[f].varies);
+    numbers += ns_box_solver_numbers(box);
+    NS_TRY(ns_check_memory(box->space, sizeof(double) * slots * numbers, slots * box->columns));
+    if (slots < INT_MAX) return NS_OK;
+    return ns_fail(box->space, NS_FAILED, "a mesh can have at most %d cells; use fewer", INT_MAX);
+}
+
+/* An axis that the problem lacks has one cell of width 1. */
+static ns_status set_mesh(ns_box_space *box) {
+    ns_space *space = box->space;
+    box->grid = ns_box_grid_of(box, space->options.cells);
+    for (int axis = 0; axis < NS_AXES; axis++) {
+        box->grid.walls[axis] = true;
+        if (axis < box->dimension) {
+            NS_TRY(ns_mesh_faces(space, axis, &box->faces[axis]));
+            continue;
+        }
+        box->faces[axis] = NS_NEW(space, double, 2);
+        NS_TRY(ns_allocated(space));
+        box->faces[axis][1] = 1;
+    }
+    return ns_box_grid_fill(box, &box->grid);
+}
+
+static ns_status set_samples(ns_box_space *box) {
+    int nodes = box->kernels->nodes, samples = 0;
+    box->node = NS_NEW(box->space, double, nodes + 2);
+    box->share = NS_NEW(box->space, double, nodes + 2);
+    box->sample_node = NS_NEW(box->space, ns_index, box->kernels->samples);
+    NS_TRY(ns_allocated(box->space));
+    ns_gauss_rule(nodes, box->node, box->share);
+    for (int q = 0; q < nodes; q++) box->share[q] /= 2;
+    box->node[nodes] = -1, box->node[nodes + 1] = 1;
+    for (int face = -1; face < 2 * box->dimension && box->kernels->samples > 1; face++) {
+        if (face >= 0 && !box->kernels->sampled_faces[face / 2]) continue;
+        int count[NS_AXES] = {nodes, nodes, box->dimension > 2 ? nodes : 1};
+        if (face >= 0) count[face / 2] = 1;
+        NS_EACH_INDEX(point, count) {
+            box->sample_node[samples] = point;
+            if (face >= 0) box->sample_node[samples].along[face / 2] = nodes + face % 2;
+            samples++;
+        }
+    }
+    return NS_OK;
+}
+
+static ns_status set_sizes(ns_box_space *box) {
+    ns_space *space = box->space;
+    const ns_box_kernels *kernels = box->kernels;
+    const int *cells = box->grid.cells;
+    size_t slots = (size_t)box->grid.blocks * (size_t)box->lanes;
+    box->field_size = ns_padded(slots * (size_t)box->modes);
+    box->datum_start = NS_NEW(space, size_t, kernels->data);
+    NS_TRY(ns_allocated(space));
+    for (int i = 0; i < kernels->data; i++) {
+        box->datum_start[i] = space->data;
+        space->data += ns_padded(ns_box_datum_size(box, kernels->datum[i].axis));
+    }
+    space->tail = ns_padded(slots * (size_t)box->columns);
+    space->size = space->tail + space->data;
+    space->unknowns = (size_t)(cells[0] * cells[1] * cells[2]) * (size_t)box->columns;
+    space->samples = slots * (size_t)kernels->samples;
+    int line = space->model->degree + 1;
+    space->wavenumber = sqrt(box->dimension) * line * (line + 1) / space->at.h;
+    box->scratch = NS_NEW(space, double, box->field_size);
+    box->cell_values =
+        ns_allocate(space, (size_t)space->model->fields, sizeof(double[NS_BOX_MOST_VALUES]));
+    space->weight = NS_NEW(space, double, space->size);
+    return ns_allocated(space);
+}
+
+static void set_weights(const ns_box_space *box) {
+    const ns_model *model = box->space->model;
+    double total = 0;
+    for (int f = 0; f < model->fields; f++) total += !model->field[f].constrained;
+    for (int axis = 0; axis < box->dimension; axis++)
+        total *= box->space->domain.high[axis] - box->space->domain.low[axis];
+    NS_EACH_INDEX(cell, box->grid.cells) {
+        double *weight = box->space->weight + ns_box_offset(box, &box->grid, cell, box->columns);
+        for (int column = 0; column < box->columns; column++, weight += box->lanes) {
+            const int *degree = box->kernels->degree[column % box->modes];
+            if (model->field[column / box->modes].constrained) continue;
+            *weight = ns_box_volume(box, cell) /
+                      (total * (2 * degree[0] + 1) * (2 * degree[1] + 1) * (2 * degree[2] + 1));
+        }
+    }
+}
+
+ns_status ns_box_create(ns_space *space, const ns_box_kernels *kernels) {
+    ns_box_space *box = space->self = NS_NEW(space, ns_box_space, 1);
+    NS_TRY(ns_allocated(space));
+    *box = (ns_box_space){space,
+                          kernels,
+                          ns_box_operations(kernels),
+                          space->model->dimension,
+                          kernels->lanes,
+                          kernels->modes,
+                          space->model->fields * kernels->modes};
+    space->ops = &box->operations;
+    NS_TRY(check_memory(box));
+    NS_TRY(set_mesh(box));
+    NS_TRY(set_samples(box));
+    NS_TRY(set_sizes(box));
+    set_weights(box);
+    if (kernels->limited) NS_TRY(ns_box_limiter_create(box));
+    return ns_box_solvers_create(box);
+}

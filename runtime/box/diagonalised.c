@@ -1,0 +1,288 @@
+/* Fast diagonalisation: the eigenvectors of L along each axis, for any mesh and any walls. It is
+ * exact for the tensor basis if L is a sum over the axes, or a power of one. The total basis is no
+ * product of lines; it is embedded in the tensor basis, and the result serves as a preconditioner.
+ * A new shift or a1 changes only the eigenvalues' scale. */
+#include "box/solver.h"
+
+#include <cblas.h>
+#include <lapacke.h>
+#include <string.h>
+
+enum { CHUNK = 192 };
+
+typedef struct {
+    int size;
+    double *forward, *backward; /* row-major */
+    double *eigenvalue;         /* of the axis's part of L for a1 = 1, signed to be positive */
+    double *root;               /* the same to the power 2 / order */
+} Axis;
+
+typedef struct {
+    const ns_box_solver *solver;
+    Axis axis[NS_AXES];
+    double sign, reaction; /* L is reaction + sign * (the sum of the eigenvalues) */
+    bool power;            /* the sum is that of the roots, raised again */
+    double identity, scale;
+    double *cube, *spare; /* [z][y][x], each axis by cell and then by degree */
+    /* The present task. */
+    const double *in, *matrix;
+    double *out;
+    int size, inner, outer;
+} Diagonalised;
+
+static int line_of(const ns_box_space *box) { return box->space->model->degree + 1; }
+
+static double numbers(const ns_box_space *box) {
+    const int *cells = box->space->options.cells;
+    double count = 1, matrices = 0;
+    for (int axis = 0; axis < box->dimension; axis++) {
+        count *= cells[axis];
+        matrices += 4 * pow((double)cells[axis] * line_of(box), 2);
+    }
+    return 2 * pow(line_of(box), box->dimension) + matrices / count;
+}
+
+static bool has_a1(const ns_box_solver *solver) {
+    return ns_has_a1(&solver->box->space->model->field[solver->system->field]);
+}
+
+static int mode_along(const ns_box_space *box, int axis, int degree) {
+    for (int m = 0;; m++) {
+        const int *own = box->kernels->degree[m];
+        if (own[axis] == degree && own[0] + own[1] + own[2] == degree) return m;
+    }
+}
+
+/* Of the norm of an unknown on a line. */
+static double root_weight(const ns_box_space *box, int axis, int unknown) {
+    return sqrt(ns_box_width(box, axis, unknown / line_of(box)) /
+                (2 * (unknown % line_of(box)) + 1));
+}
+
+/* Adds the symmetric part of weight * L on data that vary along one axis, in an orthonormal basis.
+ */
+static void add_line_operator(const ns_box_solver *solver, const ns_box_miniature *line, int axis,
+                              double level, double weight, double *matrix) {
+    const ns_box_space *box = solver->box;
+    int modes = line_of(box), size = box->grid.cells[axis] * modes, mode[NS_BOX_LINE] = {0};
+    for (int n = 0; n < modes; n++) mode[n] = mode_along(box, axis, n);
+    ns_index cell = {{0}};
+    for (int j = 0; j < size; j++) {
+        cell.along[axis] = j / modes;
+        ns_box_respond(solver, line, level, cell, mode[j % modes]);
+        for (int i = 0; i < size; i++) {
+            cell.along[axis] = i / modes;
+            double entry = line->out[ns_box_offset(box, &line->grid, cell, box->modes) +
+                                     (size_t)(mode[i % modes] * box->lanes)];
+            if (entry == 0) continue;
+            entry *= weight / 2 * root_weight(box, axis, i) / root_weight(box, axis, j);
+            matrix[(ptrdiff_t)i * size + j] += entry;
+            matrix[(ptrdiff_t)j * size + i] += entry;
+        }
+    }
+}
+
+static ns_status decompose(Diagonalised *self, int index) {
+    const ns_box_solver *solver = self->solver;
+    const ns_box_space *box = solver->box;
+    Axis *axis = &self->axis[index];
+    ptrdiff_t size = axis->size;
+    int cells[NS_AXES] = {1, 1, 1};
+    cells[index] = box->grid.cells[index];
+    ns_box_miniature line;
+    double *matrix = axis->forward = NS_NEW(box->space, double, size *size);
+    axis->backward = NS_NEW(box->space, double, size *size);
+    NS_TRY(ns_box_miniature_create(box, cells, index, &line));
+    add_line_operator(solver, &line, index, 1, 1, matrix);
+    if (has_a1(solver)) add_line_operator(solver, &line, index, 0, -1, matrix);
+    for (ptrdiff_t i = 0; i < size; i++) matrix[i * size + i] -= self->reaction;
+    if (LAPACKE_dsyevd(LAPACK_COL_MAJOR, 'V', 'U', axis->size, matrix, axis->size,
+                       axis->eigenvalue))
+        return ns_fail(box->space, NS_DIVERGED,
+                       "L has no eigenvectors along %c; check its coefficient and the walls",
+                       "xyz"[index]);
+    for (int i = 0; i < size; i++)
+        for (ptrdiff_t k = 0; k < size; k++) {
+            axis->backward[i * size + k] = matrix[k * size + i] / root_weight(box, index, i);
+            matrix[k * size + i] *= root_weight(box, index, i);
+        }
+    return NS_OK;
+}
+
+/* Eigenvalues that are zero but for rounding become zero. */
+static void normalise_eigenvalues(Diagonalised *self) {
+    double trace = 0;
+    for (const Axis *axis = self->axis; axis < self->axis + NS_AXES; axis++)
+        for (int i = 0; i < axis->size; i++) trace += axis->eigenvalue[i];
+    self->sign = trace > 0 ? 1 : -1;
+    for (const Axis *axis = self->axis; axis < self->axis + NS_AXES; axis++) {
+        double noise = 2e-15 * fmax(-axis->eigenvalue[0], axis->eigenvalue[axis->size - 1]);
+        for (int i = 0; i < axis->size; i++) {
+            axis->eigenvalue[i] *= fabs(axis->eigenvalue[i]) > noise ? self->sign : 0;
+            axis->root[i] = pow(fabs(axis->eigenvalue[i]), 2.0 / self->solver->system->order);
+        }
+    }
+}
+
+/* Copies rows of cells into the cube, or out of it. */
+static void exchange(void *context, int first, int end) {
+    const Diagonalised *self = context;
+    const ns_box_space *box = self->solver->box;
+    ptrdiff_t line = line_of(box), across = self->axis[0].size, plane = across * self->axis[1].size;
+    for (int row = first; row < end; row++) {
+        ns_index cell = ns_row_start(box->grid.cells, row);
+        double *corner = self->cube + (cell.along[1] * across + cell.along[2] * plane) * line;
+        for (int k = 0; k < (box->dimension > 2 ? line : 1) && self->in; k++)
+            memset(corner + k * plane, 0, (size_t)(line * across) * sizeof *corner);
+        for (int m = 0; m < box->modes; m++) {
+            const int *degree = box->kernels->degree[m];
+            double *entry = corner + degree[0] + degree[1] * across + degree[2] * plane;
+            size_t at = ns_box_offset(box, &box->grid, cell, box->modes) + (size_t)(m * box->lanes);
+            for (int x = 0, lane = 0; x < box->grid.cells[0]; x++, entry += line, at++) {
+                if (self->in)
+                    *entry = self->in[at];
+                else
+                    self->out[at] = *entry;
+                if (++lane == box->lanes) lane = 0, at += (size_t)((box->modes - 1) * box->lanes);
+            }
+        }
+    }
+}
+
+static void multiply_chunk(void *context, int task) {
+    const Diagonalised *self = context;
+    int n = self->size, extent = self->inner > 1 ? self->inner : self->outer;
+    int chunks = (extent - 1) / CHUNK + 1, first = task % chunks * extent / chunks;
+    int count = (task % chunks + 1) * extent / chunks - first;
+    if (self->inner == 1) {
+        ptrdiff_t at = (ptrdiff_t)first * n;
+        cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasTrans, count, n, n, 1, self->cube + at, n,
+                    self->matrix, n, 0, self->spare + at, n);
+        return;
+    }
+    ptrdiff_t at = (ptrdiff_t)(task / chunks) * n * self->inner + first;
+    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, n, count, n, 1, self->matrix, n,
+                self->cube + at, self->inner, 0, self->spare + at, self->inner);
+}
+
+static void transform(Diagonalised *self, bool forward) {
+    self->inner = 1;
+    for (int index = 0; index < self->solver->box->dimension; index++) {
+        const Axis *axis = &self->axis[index];
+        self->size = axis->size;
+        self->matrix = forward ? axis->forward : axis->backward;
+        self->outer = 1;
+        for (int later = index + 1; later < NS_AXES; later++) self->outer *= self->axis[later].size;
+        int tasks = self->inner > 1 ? self->outer * ((self->inner - 1) / CHUNK + 1)
+                                    : (self->outer - 1) / CHUNK + 1;
+        ns_parallel(self->solver->box->space, tasks, multiply_chunk, self);
+        double *done = self->spare;
+        self->spare = self->cube, self->cube = done;
+        self->inner *= axis->size;
+    }
+}
+
+static void divide_rows(void *context, int first, int end) {
+    const Diagonalised *self = context;
+    const Axis *axis = self->axis;
+    int exponent = self->power ? self->solver->system->order / 2 : 1;
+    const double *part[NS_AXES];
+    for (int n = 0; n < NS_AXES; n++) part[n] = self->power ? axis[n].root : axis[n].eigenvalue;
+    const double identity = self->identity + self->scale * self->reaction;
+    const double scale = self->scale * self->sign;
+    for (int row = first; row < end; row++) {
+        double across = part[1][row % axis[1].size] + part[2][row / axis[1].size];
+        double *values = self->cube + (ptrdiff_t)row * axis[0].size;
+#pragma omp simd
+        for (int i = 0; i < axis[0].size; i++) {
+            double sum = across + part[0][i];
+            double symbol =
+                identity + scale * sum * (exponent > 1 ? sum : 1) * (exponent > 2 ? sum : 1);
+            values[i] = symbol != 0 ? values[i] / symbol : 0;
+        }
+    }
+}
+
+static void apply(const ns_box_solver *solver, void *kept, const double *in, double *out) {
+    Diagonalised *self = kept;
+    const ns_box_space *box = solver->box;
+    int rows = box->grid.cells[1] * box->grid.cells[2];
+    size_t cost = (size_t)box->grid.cells[0] * (size_t)box->modes;
+    self->identity = solver->identity;
+    self->scale = solver->scale * (has_a1(solver) ? solver->level : 1);
+    self->in = in;
+    ns_box_share(box, rows, cost, exchange, self);
+    transform(self, true);
+    ns_box_share(box, self->axis[1].size * self->axis[2].size, (size_t)self->axis[0].size,
+                 divide_rows, self);
+    transform(self, false);
+    self->in = NULL;
+    self->out = out;
+    ns_box_share(box, rows, cost, exchange, self);
+}
+
+/* How far it is from inverting a stiff A, on rough data. */
+static double misfit(Diagonalised *self) {
+    ns_box_solver trial = *self->solver;
+    const ns_box_space *box = trial.box;
+    double *rough = trial.work[0], *back = trial.work[1], levels[NS_MAX_FIELDS] = {0};
+    double stiffest = 0, next = 0;
+    for (const Axis *axis = self->axis; axis < self->axis + NS_AXES; axis++)
+        stiffest += fmax(axis->eigenvalue[0], axis->eigenvalue[axis->size - 1]);
+    levels[trial.system->field] = trial.level = 1;
+    trial.call.at.level = levels;
+    trial.identity = 1;
+    trial.scale = stiffest > 0 ? 1e3 * self->sign / stiffest : 0;
+    NS_EACH_INDEX(cell, box->grid.cells)
+    for (int m = 0; m < box->modes; m++) {
+        next = fmod(next * 7 + M_SQRT2, 1);
+        rough[ns_box_offset(box, &box->grid, cell, box->modes) + (size_t)(m * box->lanes)] =
+            next - 0.5;
+    }
+    ns_box_multiply(&trial, rough, back);
+    apply(&trial, self, back, back);
+    return sqrt(ns_box_combine(box, (ns_box_sum){NULL, {1, -1}, {back, rough}}, NULL).square /
+                ns_box_combine(box, (ns_box_sum){NULL, {1}, {rough}}, NULL).square);
+}
+
+static ns_status create(ns_box_solver *solver, Diagonalised *self) {
+    const ns_box_space *box = solver->box;
+    size_t volume = 1;
+    self->solver = solver;
+    for (int index = 0; index < NS_AXES; index++) {
+        Axis *axis = &self->axis[index];
+        axis->size = index < box->dimension ? box->grid.cells[index] * line_of(box) : 1;
+        axis->eigenvalue = NS_NEW(box->space, double, axis->size);
+        axis->root = NS_NEW(box->space, double, axis->size);
+        volume *= (size_t)axis->size;
+    }
+    self->cube = NS_NEW(box->space, double, volume);
+    self->spare = NS_NEW(box->space, double, volume);
+    ns_box_miniature one_cell;
+    NS_TRY(ns_box_miniature_create(box, (int[]){1, 1, 1}, -1, &one_cell));
+    if (!has_a1(solver)) ns_box_respond(solver, &one_cell, 1, (ns_index){{0}}, 0);
+    self->reaction = one_cell.out[0];
+    for (int index = 0; index < box->dimension; index++) NS_TRY(decompose(self, index));
+    normalise_eigenvalues(self);
+
+    /* Trials tell lap(lap(u)) from dxxxx(u) + dyyyy(u), and whether either is matched exactly. */
+    self->power = solver->system->order > 2;
+    if (!ns_box_is_constant(solver)) return NS_OK;
+    double as_power = misfit(self);
+    self->power = false;
+    double as_sum = solver->system->order > 2 ? misfit(self) : as_power;
+    self->power = as_power < as_sum;
+    solver->exact = fmin(as_power, as_sum) < 1e-11 && !solver->system->changes;
+    return NS_OK;
+}
+
+static ns_status prepare(ns_box_solver *solver, void **kept) {
+    if (*kept) return NS_OK;
+    Diagonalised *self = NS_NEW(solver->box->space, Diagonalised, 1);
+    NS_TRY(ns_allocated(solver->box->space));
+    NS_TRY(create(solver, self));
+    *kept = self;
+    return NS_OK;
+}
+
+const ns_box_method ns_box_diagonalised = {prepare, apply, NULL, numbers};

@@ -1,0 +1,267 @@
+/* Convolves c with a radial bump, on an even grid whose spacing follows the bump's radius rather
+ * than the mesh. Samples reach the grid, and return from it, through quadratic B-splines, so a1 has
+ * no kinks. All sums are of positive terms, and keep values many decades below the largest. */
+#include "box/box.h"
+
+#include <string.h>
+
+enum { SPLINE = 3, FEWEST_NODES = 4 };
+
+/* How one coordinate of a sample lies on the grid. */
+typedef struct {
+    int node[SPLINE]; /* as offsets; the middle one is the nearest */
+    double weight[SPLINE];
+} Spline;
+
+typedef struct ns_box_smoother {
+    const ns_box_space *box;
+    const bool *walled;
+    ns_smoothing smoothing;
+    int capacity[NS_AXES], nodes[NS_AXES], taps[NS_AXES], reach[NS_AXES];
+    Spline *spline[NS_AXES]; /* [cell][node of the cell] */
+    double *bump;            /* [z][y][x], from -taps to taps */
+    double *grid, *smoothed, *volume;
+    /* The present task. */
+    const double *in;
+    double *out;
+} Smoother;
+
+static int nodes_in_radius(const ns_box_space *box) { return box->dimension == 2 ? 10 : 4; }
+
+static size_t size_of(const int *count) { return (size_t)count[0] * (size_t)(count[1] * count[2]); }
+
+static ns_status create(ns_box_space *box, int field) {
+    ns_space *space = box->space;
+    Smoother *self = box->smoother[field] = NS_NEW(space, Smoother, 1);
+    NS_TRY(ns_allocated(space));
+    self->box = box;
+    self->walled = space->model->field[field].walled;
+    for (int axis = 0; axis < NS_AXES; axis++) {
+        int cells = box->grid.cells[axis];
+        self->capacity[axis] = axis >= box->dimension ? 1
+                               : box->dimension == 2  ? 2 * cells + 64
+                                                      : cells + 16;
+        self->spline[axis] = NS_NEW(space, Spline, cells * (box->kernels->nodes + 2));
+    }
+    self->bump = NS_NEW(space, double, pow(2 * nodes_in_radius(box) + 3, box->dimension));
+    self->grid = NS_NEW(space, double, size_of(self->capacity));
+    self->smoothed = NS_NEW(space, double, size_of(self->capacity));
+    self->volume = NS_NEW(space, double, size_of(self->capacity));
+    return ns_allocated(space);
+}
+
+/* Nodes are the centres of equal intervals. Returns their spacing. */
+static double set_axis(Smoother *self, int axis, double radius, int stride) {
+    const ns_box_space *box = self->box;
+    double low = box->faces[axis][0], length = box->faces[axis][box->grid.cells[axis]] - low;
+    double wanted = fmax(ceil(nodes_in_radius(box) * length / radius), FEWEST_NODES);
+    int nodes = self->nodes[axis] = (int)fmin(wanted, self->capacity[axis]);
+    Spline *spline = self->spline[axis];
+    for (int cell = 0; cell < box->grid.cells[axis]; cell++)
+        for (int q = 0; q < box->kernels->nodes + 2; q++, spline++) {
+            double place = (ns_box_position(box, axis, cell, box->node[q]) - low) / length * nodes;
+            int nearest = (int)fmin(place, nodes - 1);
+            double s = place - nearest;
+            *spline = (Spline){.weight = {(1 - s) * (1 - s) / 2, 0.5 + s * (1 - s), s * s / 2}};
+            for (int n = 0; n < SPLINE; n++) {
+                int node = nearest + n - 1;
+                bool outside = self->walled[axis] && (node < 0 || node == nodes);
+                spline->node[n] = stride * (outside ? nearest : ns_wrapped(node, nodes));
+            }
+        }
+    return length / nodes;
+}
+
+typedef enum { DEPOSIT, DEPOSIT_MAXIMA, INTERPOLATE } Transfer;
+
+/* One line of the grid serves all of a row's samples that share their y and z. */
+static void transfer_line(const Smoother *self, Transfer transfer, int row, int sample,
+                          double *line) {
+    const ns_box_space *box = self->box;
+    int samples = box->kernels->samples, node = box->sample_node[sample].along[0];
+    size_t at = ns_box_offset(box, &box->grid, ns_row_start(box->grid.cells, row), samples) +
+                (size_t)(sample * box->lanes);
+    const Spline *spline = self->spline[0] + node;
+    for (int x = 0, lane = 0; x < box->grid.cells[0];
+         x++, at++, spline += box->kernels->nodes + 2) {
+        if (transfer == INTERPOLATE) {
+            self->out[at] = 0;
+            for (int n = 0; n < SPLINE; n++)
+                self->out[at] += spline->weight[n] * line[spline->node[n]];
+        } else if (transfer == DEPOSIT_MAXIMA) {
+            line[spline->node[1]] = ns_max1(self->in[at], line[spline->node[1]]);
+        } else {
+            double mass = box->share[node] * ns_box_width(box, 0, x) *
+                          (self->in ? ns_max1(self->in[at], 0) : 1);
+            for (int n = 0; n < SPLINE; n++) line[spline->node[n]] += spline->weight[n] * mass;
+        }
+        if (++lane == box->lanes) lane = 0, at += (size_t)((samples - 1) * box->lanes);
+    }
+}
+
+/* Spreads a line over the grid's lines around it, or gathers it from them. */
+static void transfer_across(const Smoother *self, Transfer transfer, int row, ns_index node,
+                            double *line) {
+    const ns_box_space *box = self->box;
+    ns_index cell = ns_row_start(box->grid.cells, row);
+    const Spline *spline[NS_AXES];
+    double share = ns_box_volume(box, cell) / ns_box_width(box, 0, 0);
+    for (int axis = 1; axis < NS_AXES; axis++) {
+        spline[axis] =
+            &self->spline[axis][cell.along[axis] * (box->kernels->nodes + 2) + node.along[axis]];
+        if (axis < box->dimension) share *= box->share[node.along[axis]];
+    }
+    for (int n = 0; n < (box->dimension > 2 ? SPLINE * SPLINE : SPLINE); n++) {
+        int j = n % SPLINE, k = box->dimension > 2 ? n / SPLINE : 1;
+        double weight = spline[1]->weight[j] * (box->dimension > 2 ? spline[2]->weight[k] : 1);
+        ptrdiff_t start = spline[1]->node[j] + spline[2]->node[k];
+        double *grid = self->grid + start;
+        const double *smoothed = self->smoothed + start;
+        if (transfer == INTERPOLATE)
+            for (int i = 0; i < self->nodes[0]; i++) line[i] += weight * smoothed[i];
+        else if (transfer == DEPOSIT)
+            for (int i = 0; i < self->nodes[0]; i++) grid[i] += share * weight * line[i];
+        else if (j == 1 && k == 1)
+            for (int i = 0; i < self->nodes[0]; i++) grid[i] = ns_max1(line[i], grid[i]);
+    }
+}
+
+static void transfer_rows(const Smoother *self, Transfer transfer, int first, int end) {
+    const ns_box_space *box = self->box;
+    double line[self->nodes[0]];
+    for (int row = first; row < end; row++)
+        for (int sample = 0; sample < box->kernels->samples;) {
+            ns_index node = box->sample_node[sample];
+            memset(line, 0, sizeof line);
+            if (transfer == INTERPOLATE) transfer_across(self, transfer, row, node, line);
+            do transfer_line(self, transfer, row, sample++, line);
+            while (sample < box->kernels->samples &&
+                   box->sample_node[sample].along[1] == node.along[1] &&
+                   box->sample_node[sample].along[2] == node.along[2]);
+            if (transfer != INTERPOLATE) transfer_across(self, transfer, row, node, line);
+        }
+}
+
+static void interpolate_rows(void *context, int first, int end) {
+    transfer_rows(context, INTERPOLATE, first, end);
+}
+
+/* Row (y, z) + offset of the grid, with `margin` nodes beyond either end. False past a wall. */
+static bool fetch_row(const Smoother *self, int row, ns_index offset, int margin, double *line) {
+    ns_index place = ns_row_start(self->nodes, row);
+    for (int axis = 1; axis < NS_AXES; axis++) {
+        int index = place.along[axis] + offset.along[axis];
+        place.along[axis] = ns_wrapped(index, self->nodes[axis]);
+        if (place.along[axis] != index && self->walled[axis]) return false;
+    }
+    int count = self->nodes[0];
+    const double *from =
+        self->grid + (ptrdiff_t)count * (place.along[1] + self->nodes[1] * place.along[2]);
+    memcpy(line, from, (size_t)count * sizeof *line);
+    for (int k = 1; k <= margin; k++) {
+        line[-k] = self->walled[0] ? 0 : line[count - k];
+        line[count + k - 1] = self->walled[0] ? 0 : line[k - 1];
+    }
+    return true;
+}
+
+static void convolve_rows(void *context, int first, int end) {
+    const Smoother *self = context;
+    const int *taps = self->taps, count = self->nodes[0];
+    int span[NS_AXES] = {1, 2 * taps[1] + 1, 2 * taps[2] + 1};
+    double padded[count + 2 * taps[0]], *line = padded + taps[0];
+    for (int row = first; row < end; row++) {
+        double *restrict out = self->smoothed + (ptrdiff_t)row * count;
+        memset(out, 0, (size_t)count * sizeof *out);
+        const double *bump = self->bump - taps[0] - 1;
+        NS_EACH_INDEX(place, span) {
+            bump += 2 * taps[0] + 1;
+            ns_index offset = {{0, place.along[1] - taps[1], place.along[2] - taps[2]}};
+            if (*bump == 0 || !fetch_row(self, row, offset, taps[0], line)) continue;
+            for (int tap = 0; tap <= taps[0] && bump[tap] > 0; tap++) {
+                double weight = tap ? bump[tap] : *bump / 2;
+#pragma omp simd
+                for (int i = 0; i < count; i++) out[i] += weight * (line[i - tap] + line[i + tap]);
+            }
+        }
+    }
+}
+
+/* The running maximum over a box, one axis at a time. */
+static void widen_maxima(Smoother *self) {
+    int count = self->nodes[0];
+    for (int axis = 0; axis < self->box->dimension; axis++) {
+        int reach = self->reach[axis], margin = axis ? 0 : reach;
+        double padded[count + 2 * margin], *line = padded + margin;
+        memset(self->smoothed, 0, size_of(self->nodes) * sizeof(double));
+        for (int row = 0; row < self->nodes[1] * self->nodes[2]; row++)
+            for (int shift = -reach; shift <= reach; shift++) {
+                ns_index offset = {{0}};
+                offset.along[axis] = shift;
+                if (!fetch_row(self, row, offset, margin, line)) continue;
+                double *out = self->smoothed + (ptrdiff_t)row * count;
+                for (int i = 0; i < count; i++) out[i] = ns_max1(line[i + offset.along[0]], out[i]);
+            }
+        memcpy(self->grid, self->smoothed, size_of(self->nodes) * sizeof(double));
+    }
+}
+
+/* A NULL c is 1. */
+static void convolve(Smoother *self, const double *c) {
+    const ns_box_space *box = self->box;
+    bool maxima = self->smoothing.reach > 0;
+    size_t size = size_of(self->nodes);
+    self->in = c;
+    for (size_t i = 0; i < size; i++) self->grid[i] = maxima && !c;
+    if (c || !maxima)
+        transfer_rows(self, maxima ? DEPOSIT_MAXIMA : DEPOSIT, 0,
+                      box->grid.cells[1] * box->grid.cells[2]);
+    if (c && maxima) widen_maxima(self);
+    ns_box_share(box, self->nodes[1] * self->nodes[2], (size_t)self->nodes[0] * 32, convolve_rows,
+                 self);
+}
+
+/* The splines widen the bump, so it is narrowed by as much variance as they add. Dividing by the
+ * convolved volume gives it unit mass, also beside a wall. */
+static void set_bump(Smoother *self, ns_smoothing smoothing) {
+    const ns_box_space *box = self->box;
+    const double variance = box->dimension == 2 ? 0.1307 : 0.1117; /* along an axis, for radius 1 */
+    double step[NS_AXES] = {0};
+    int span[NS_AXES] = {1, 1, 1};
+    self->smoothing = smoothing;
+    self->nodes[2] = 1;
+    for (int axis = 0, stride = 1; axis < box->dimension; stride *= self->nodes[axis++]) {
+        double spacing = set_axis(self, axis, smoothing.radius, stride);
+        double radius = smoothing.radius / spacing;
+        radius = fmin(sqrt(fmax(radius * radius - 0.5 / variance, 1)), nodes_in_radius(box) + 1);
+        step[axis] = 1 / radius;
+        self->taps[axis] = (int)radius;
+        self->reach[axis] = (int)fmin(smoothing.reach / spacing + 1, self->nodes[axis]);
+        span[axis] = 2 * self->taps[axis] + 1;
+    }
+    double *bump = self->bump;
+    NS_EACH_INDEX(place, span) {
+        double square = 0;
+        for (int axis = 0; axis < NS_AXES; axis++)
+            square += pow((place.along[axis] - self->taps[axis]) * step[axis], 2);
+        *bump++ = square < 1 ? exp(1 / (square - 1)) : 0;
+    }
+    convolve(self, NULL);
+    for (size_t i = 0; i < size_of(self->nodes); i++)
+        self->volume[i] = self->smoothed[i] > 0 ? 1 / self->smoothed[i] : 0;
+}
+
+ns_status ns_box_smooth(ns_space *space, int field, ns_smoothing smoothing, const double *c,
+                        double *out) {
+    ns_box_space *box = space->self;
+    if (!box->smoother[field]) NS_TRY(create(box, field));
+    Smoother *self = box->smoother[field];
+    if (self->smoothing.radius != smoothing.radius) set_bump(self, smoothing);
+    convolve(self, c);
+    for (size_t i = 0; i < size_of(self->nodes); i++) self->smoothed[i] *= self->volume[i];
+    self->out = out;
+    ns_box_share(box, box->grid.cells[1] * box->grid.cells[2],
+                 (size_t)box->grid.cells[0] * (size_t)box->kernels->samples, interpolate_rows,
+                 self);
+    return NS_OK;
+}

@@ -1,0 +1,150 @@
+/* UMFPACK's factors of A. They serve any operator, but cost the most. */
+#include "box/solver.h"
+
+#include <stdlib.h>
+#include <suitesparse/umfpack.h>
+
+typedef SuiteSparse_long Long;
+
+typedef struct {
+    const ns_box_solver *solver;
+    Long size, entries, capacity;
+    Long *row, *column; /* of the entries, while they are gathered */
+    double *value;
+    bool out_of_memory;
+    void *factors;
+    double control[UMFPACK_CONTROL];
+    double *right, *solution, *work;
+    Long *indices;
+} Sparse;
+
+static Long first_unknown(const ns_box_space *box, ns_index cell) {
+    const int *cells = box->grid.cells;
+    return (cell.along[0] + (Long)cells[0] * (cell.along[1] + cells[1] * cell.along[2])) *
+           box->modes;
+}
+
+static bool grow(void *pointer, Long count, size_t size) {
+    void **array = pointer, *larger = realloc(*array, (size_t)count * size);
+    if (larger) *array = larger;
+    return larger != NULL;
+}
+
+static void add_entry(Sparse *self, Long row, Long column, double value) {
+    if (self->entries == self->capacity && !self->out_of_memory) {
+        self->capacity = 2 * self->capacity + 8 * self->size;
+        self->out_of_memory = !grow((void *)&self->row, self->capacity, sizeof(Long)) ||
+                              !grow((void *)&self->column, self->capacity, sizeof(Long)) ||
+                              !grow((void *)&self->value, self->capacity, sizeof(double));
+    }
+    if (self->out_of_memory) return;
+    self->row[self->entries] = row;
+    self->column[self->entries] = column;
+    self->value[self->entries++] = value;
+}
+
+static void add_column(void *context, ns_index cell, int mode, const double *response) {
+    Sparse *self = context;
+    const ns_box_space *box = self->solver->box;
+    const int *reach = self->solver->system->reach, *cells = box->grid.cells;
+    int span[NS_AXES];
+    for (int axis = 0; axis < NS_AXES; axis++)
+        span[axis] = 2 * reach[axis] < cells[axis] ? 2 * reach[axis] + 1 : cells[axis];
+    Long column = first_unknown(box, cell) + mode;
+    NS_EACH_INDEX(offset, span) {
+        ns_index other;
+        for (int axis = 0; axis < NS_AXES; axis++)
+            other.along[axis] =
+                ns_wrapped(cell.along[axis] + offset.along[axis] - reach[axis], cells[axis]);
+        const double *entry = response + ns_box_offset(box, &box->grid, other, box->modes);
+        Long row = first_unknown(box, other);
+        for (int m = 0; m < box->modes; m++, row++, entry += box->lanes) {
+            /* Doubling one entry ties down a field that floats. */
+            bool pins = self->solver->floats && row == 0 && column == 0;
+            if (*entry != 0 || pins)
+                add_entry(self, row, column, pins ? 2 * *entry + (*entry == 0) : *entry);
+        }
+    }
+}
+
+static Long factorise(Sparse *self) {
+    Long *start = malloc((size_t)(self->size + 1) * sizeof *start);
+    Long *row = malloc((size_t)(self->entries + 1) * sizeof *row);
+    double *value = malloc((size_t)(self->entries + 1) * sizeof *value);
+    void *symbolic = NULL;
+    Long n = self->size, status = UMFPACK_ERROR_out_of_memory;
+    if (start && row && value && !self->out_of_memory)
+        status = umfpack_dl_triplet_to_col(n, n, self->entries, self->row, self->column,
+                                           self->value, start, row, value, NULL);
+    free(self->row), free(self->column), free(self->value);
+    self->row = self->column = NULL, self->value = NULL;
+    if (status == UMFPACK_OK)
+        status = umfpack_dl_symbolic(n, n, start, row, value, &symbolic, self->control, NULL);
+    if (status == UMFPACK_OK)
+        status =
+            umfpack_dl_numeric(start, row, value, symbolic, &self->factors, self->control, NULL);
+    umfpack_dl_free_symbolic(&symbolic);
+    free(start), free(row), free(value);
+    return status;
+}
+
+static ns_status create(const ns_box_solver *solver, Sparse *self) {
+    ns_space *space = solver->box->space;
+    self->solver = solver;
+    self->size = (Long)space->unknowns / space->model->fields;
+    self->right = NS_NEW(space, double, self->size);
+    self->solution = NS_NEW(space, double, self->size);
+    self->work = NS_NEW(space, double, self->size);
+    self->indices = NS_NEW(space, Long, self->size);
+    umfpack_dl_defaults(self->control);
+    self->control[UMFPACK_IRSTEP] = 0;
+    self->control[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_SYMMETRIC;
+    self->control[UMFPACK_ORDERING] = UMFPACK_ORDERING_CHOLMOD;
+    self->control[UMFPACK_SYM_PIVOT_TOLERANCE] = 1e-8;
+    return ns_allocated(space);
+}
+
+static ns_status prepare(ns_box_solver *solver, void **kept) {
+    ns_space *space = solver->box->space;
+    if (!*kept) {
+        *kept = NS_NEW(space, Sparse, 1);
+        NS_TRY(ns_allocated(space));
+        NS_TRY(create(solver, *kept));
+    }
+    Sparse *self = *kept;
+    const int *reach = solver->system->reach;
+    umfpack_dl_free_numeric(&self->factors);
+    self->entries = self->capacity = 0;
+    self->out_of_memory = false;
+    ns_box_probe(solver, (int[]){2 * reach[0] + 1, 2 * reach[1] + 1, 2 * reach[2] + 1}, add_column,
+                 self);
+    Long status = factorise(self);
+    if (status == UMFPACK_OK) return NS_OK;
+    if (status == UMFPACK_ERROR_out_of_memory)
+        return ns_fail(space, NS_FAILED, "out of memory for the sparse factors; use fewer cells");
+    return ns_fail(space, NS_DIVERGED,
+                   "the system for %s is singular at t = %.6g; check its coefficient and its "
+                   "boundary conditions",
+                   space->model->field[solver->system->field].name, solver->call.at.t);
+}
+
+static void apply(const ns_box_solver *solver, void *kept, const double *in, double *out) {
+    const ns_box_space *box = solver->box;
+    Sparse *self = kept;
+    double *next = self->right;
+    NS_EACH_INDEX(cell, box->grid.cells) {
+        const double *modes = in + ns_box_offset(box, &box->grid, cell, box->modes);
+        for (ptrdiff_t m = 0; m < box->modes; m++) *next++ = modes[m * box->lanes];
+    }
+    umfpack_dl_wsolve(UMFPACK_A, NULL, NULL, NULL, self->solution, self->right, self->factors,
+                      self->control, NULL, self->indices, self->work);
+    next = self->solution;
+    NS_EACH_INDEX(cell, box->grid.cells) {
+        double *modes = out + ns_box_offset(box, &box->grid, cell, box->modes);
+        for (ptrdiff_t m = 0; m < box->modes; m++) modes[m * box->lanes] = *next++;
+    }
+}
+
+static void destroy(void *kept) { umfpack_dl_free_numeric(&((Sparse *)kept)->factors); }
+
+const ns_box_method ns_box_sparse = {prepare, apply, destroy, NULL};

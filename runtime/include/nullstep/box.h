@@ -1,0 +1,91 @@
+/* LDG on a Cartesian box: what its generated kernels and the runtime agree on.
+ *
+ * Cells that follow one another along x share a vector, and form a block. An array holds
+ * [z][y][block along x][column][lane]; lanes past the end of a row hold zeros. A state's columns
+ * are each field's Legendre coefficients, with the degree in x running fastest. */
+#pragma once
+
+#include "nullstep/space.h"
+
+/* What is known of a block along one axis. Pairs are for its low and its high end. */
+enum {
+    NS_BOX_CENTRE,
+    NS_BOX_WIDTH,
+    NS_BOX_INVERSE_WIDTH,
+    NS_BOX_LIVE, /* 1 in the lanes that hold a cell */
+    NS_BOX_FACE,
+    NS_BOX_FACE_BEYOND = NS_BOX_FACE + 2, /* as the neighbour sees it, across a periodic end */
+    NS_BOX_WIDTH_BEYOND = NS_BOX_FACE_BEYOND + 2,
+    NS_BOX_WALL = NS_BOX_WIDTH_BEYOND + 2, /* 1 at an end of the domain */
+    NS_BOX_EDGE = NS_BOX_WALL + 2,         /* 1 if the neighbour is in another block */
+    NS_BOX_GEOMETRY = NS_BOX_EDGE + 2,
+};
+
+typedef struct {
+    int cells[NS_AXES];
+    int count[NS_AXES]; /* of blocks */
+    int blocks;
+    bool walls[NS_AXES];       /* false makes every field periodic */
+    double *geometry[NS_AXES]; /* [block][NS_BOX_GEOMETRY][lane] */
+    double *stored; /* [variable][block][mode][lane]: what one pass leaves for the next */
+} ns_box_grid;
+
+/* A kernel writes out = scale * result + keep * plus. Boundary data are values at the quadrature
+ * points of the walls: [row][point] on an x wall, and [block][point][lane] on the others. */
+typedef struct {
+    const ns_box_grid *grid;
+    ns_point at;
+    const double *state, *data;
+    const double *change, *data_change; /* what a linear system acts on; NULL data are zero */
+    const size_t *datum_start;
+    double *const *sampled; /* c or a1, by field */
+    double scale, keep;
+    const double *plus; /* may be NULL */
+    double *out;
+} ns_box_call;
+
+/* A pass may look at what earlier passes left in neighbouring cells. */
+typedef void ns_box_pass(const ns_box_call *call, int first_block, int end_block);
+typedef ns_box_pass *const *ns_box_kernel; /* its passes, ending in NULL */
+
+/* Ways to invert a linear system, exactly or roughly. A solver links only those that it names. */
+typedef struct ns_box_method ns_box_method;
+extern const ns_box_method ns_box_circulant, ns_box_diagonalised, ns_box_multigrid, ns_box_sparse;
+
+/* L for one field, or the part of a constraint that is linear in its field. */
+typedef struct {
+    int field, order;
+    int reach[NS_AXES]; /* in cells */
+    bool changes;       /* with t or the state */
+    ns_box_kernel apply;
+    ns_box_kernel residual;        /* of a constraint; NULL for L */
+    const ns_box_method *constant; /* for constant coefficients; may be NULL */
+    const ns_box_method *varying;  /* may be NULL */
+    const ns_box_method *direct;   /* the last resort; NULL if `constant` is always exact */
+} ns_box_system;
+
+typedef struct {
+    int axis, end, condition;
+    ns_function *value; /* g, g' and g'' */
+} ns_box_datum;
+
+typedef struct {
+    int lanes, modes;
+    const int (*degree)[NS_AXES]; /* of each mode */
+    int nodes;                    /* Gauss points along an axis */
+    /* Of c and a1 in a cell: the Gauss points, then those of the faces of some axes. If no a1
+     * varies, there is one, for the cell's largest c. */
+    int samples;
+    bool sampled_faces[NS_AXES];
+    int stored; /* variables, at most */
+    bool limited;
+
+    ns_box_kernel rate, coefficient;
+    const ns_box_kernel *integrand;
+    int systems, data;
+    const ns_box_system *system;
+    const ns_box_datum *datum;
+    const double *interpolate_at, *interpolation; /* NULL for the L2 projection */
+} ns_box_kernels;
+
+ns_status ns_box_create(ns_space *space, const ns_box_kernels *kernels);
