@@ -1,34 +1,21 @@
 #include "io/checkpoint.h"
 
+#include "io/progress.h"
 #include "io/words.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-/* Every member of ns_progress. One that a file lacks keeps the value that it has at a start. */
-#define PROGRESS(member, count)                                                                    \
-    { "progress." #member, offsetof(ns_progress, member), count }
+#define DESCRIBE(member, count) {"progress." #member, offsetof(ns_progress, member), count},
 static const struct {
     const char *name;
     size_t offset, count;
-} members[] = {
-    PROGRESS(t, 1),
-    PROGRESS(steps, 1),
-    PROGRESS(rejected, 1),
-    PROGRESS(last_dt, 1),
-    PROGRESS(last_t, 1),
-    PROGRESS(anchor, 1),
-    PROGRESS(equal_steps, 1),
-    PROGRESS(next_dt, 1),
-    PROGRESS(last_error, 1),
-    PROGRESS(crawling_steps, 1),
-    PROGRESS(watched_size, 1),
-    PROGRESS(trusted_norm, 1),
-    PROGRESS(doubts, 1),
-    PROGRESS(steady, 1),
-    PROGRESS(margins.height, NS_MAX_FIELDS),
-    PROGRESS(margins.spread, NS_MAX_FIELDS),
-};
+} members[] = {NS_PROGRESS_MEMBERS(DESCRIBE)};
+
+#define ADD_UP(member, count) +(count) /* NOLINT(bugprone-macro-parentheses) */
+_Static_assert(sizeof(ns_progress) == (NS_PROGRESS_MEMBERS(ADD_UP)) * sizeof(double),
+               "list every member of ns_progress in io/progress.h");
+
 enum {
     MEMBERS = sizeof members / sizeof *members,
     SIGNATURE = sizeof(ns_signature) / sizeof(double)
