@@ -94,7 +94,10 @@ void analyse_problem(const Problem *problem, bool all_fluxes, FindingList *findi
 
 static bool chooses_fluxes(const Problem *problem) {
     bool chosen = problem->flux.faces.count > 0;
-    EACH (field, problem->fields) chosen |= (field->equation->uses & USES(SYM_ARGUMENT)) != 0;
+    EACH (field, problem->fields) {
+        ExprList nodes = nodes_below(&field->equation, 1);
+        EACH (node, nodes) chosen |= (*node)->op == OP_DERIVATIVE && (*node)->arity == 2;
+    }
     return chosen;
 }
 

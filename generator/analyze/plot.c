@@ -71,8 +71,7 @@ static const Panel panels[] = {
      "set ylabel '|λ − λ_{exact}| / |λ_{exact}|'",
      "with lines", write_error},
     {"Growth, over all branches", WAVES "set ylabel 'max(Re λ, 0)'", "with lines", write_growth},
-    {"Spectrum", "set xlabel 'Re λ'; set ylabel 'Im λ'", "with points pointsize dot",
-     write_spectrum},
+    {"Spectrum", "set xlabel 'Re λ'; set ylabel 'Im λ'", "with points", write_spectrum},
     {"Stable steps (shaded)",
      "set logscale xy; set xrange [0.1:10]; set yrange [0.1:1e4]; set format y '10^{%T}'\n"
      "set xtics (0.1, 0.2, 0.5, 1, 2, 5, 10); set xlabel 'a_0'; set ylabel 'Δt |λ|'",
@@ -128,7 +127,8 @@ static void draw_panel(Picture *picture, int index) {
                     index, i, i + 1, 0.2 / count);
     for (int i = 0; i < count; i++)
         if (appears(&picture->findings.item[i], index))
-            text_append(script, "$panel%d_%d %s linestyle %d, ", index, i, panel->style, i + 1);
+            text_append(script, "$panel%d_%d %s linestyle %d%s, ", index, i, panel->style, i + 1,
+                        index == PANEL_SPECTRUM ? " pointsize dot" : "");
     text_append(script, "NaN\n");
 }
 

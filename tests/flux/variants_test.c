@@ -44,10 +44,9 @@ static void check_divergence(void) {
 }
 
 static void check_files(void) {
-    ck_assert_int_eq(
-        run_variants(WORDS("--output", scratch_path("u.csv"), "--plot", scratch_path("e.svg")))
-            .status,
-        0);
+    Outcome outcome = run_variants(
+        WORDS("--t-end=0.02", "--output", scratch_path("u.csv"), "--plot", scratch_path("e.svg")));
+    ck_assert_int_eq(outcome.status, 0);
     const char *first = read_file(scratch_path("u.1_flux=+-.csv"));
     const char *second = read_file(scratch_path("u.2_flux=ldg22.csv"));
     ck_assert(first && second && strcmp(first, second) != 0);

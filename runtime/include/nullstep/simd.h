@@ -82,10 +82,23 @@ NS_INLINE ns_vec ns_max(ns_vec a, ns_vec b) {
     return a;
 }
 
+#if NS_WIDTH == 8
+/* The instruction is several times slower than refining a 14-bit estimate of the reciprocal root,
+ * which is right to a unit in the last place. Zero and infinity are their own roots. */
+NS_INLINE ns_vec ns_sqrt(ns_vec a) {
+    ns_vec estimate = a;
+    NS_UNARY("rsqrt14pd", estimate);
+    ns_vec root = a * estimate, half = 0.5 * estimate, miss = 0.5 - root * half;
+    root += root * miss;
+    half += half * miss;
+    return ns_select((ns_mask)(a == a + a), a, root + (a - root * root) * half);
+}
+#else
 NS_INLINE ns_vec ns_sqrt(ns_vec a) {
     NS_UNARY("sqrtpd", a);
     return a;
 }
+#endif
 #else
 NS_INLINE ns_vec ns_min(ns_vec a, ns_vec b) { return ns_select((ns_mask)(a < b), a, b); }
 NS_INLINE ns_vec ns_max(ns_vec a, ns_vec b) { return ns_select((ns_mask)(a > b), a, b); }
