@@ -134,6 +134,8 @@ static ns_status allocate(ns_fourier *fourier, Sizes sizes) {
     fourier->nodal = NS_NEW(space, double, layout->nodal *(size_t)space->model->fields);
     fourier->phase =
         NS_NEW(space, double, 2 * (size_t)(layout->modes[0] + layout->modes[1] + layout->modes[2]));
+    fourier->line =
+        NS_NEW(space, double, 2 * (size_t)layout->modes[0] * (size_t)space->model->fields);
     fourier->strip_wavenumber = NS_NEW(space, double, layout->pitch);
     for (int axis = 0; axis < NS_AXES; axis++) {
         fourier->wavenumber[axis] = NS_NEW(space, double, layout->modes[axis]);

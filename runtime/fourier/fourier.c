@@ -3,7 +3,7 @@
 
 static ns_status complete(ns_space *space, double t, double *state) {
     ns_fourier *fourier = space->self;
-    fourier->held = NULL;
+    fourier->held = fourier->line_of = NULL;
     fourier->spoiled = false;
     for (int i = 0; i < fourier->kernels->constraints; i++)
         NS_TRY(ns_fourier_solve_constraint(fourier, &fourier->kernels->constraint[i], t, state));

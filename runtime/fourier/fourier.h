@@ -61,6 +61,10 @@ typedef struct {
     double held_at;
     bool primed;
 
+    /* Each field's modes along x, of that state and on the line through that point. */
+    double *line, line_at[NS_AXES];
+    const double *line_of;
+
     bool spoiled; /* the values that are not finite came from this place */
     double spoiled_at[NS_AXES];
     double largest_rms[NS_MAX_FIELDS];
@@ -131,14 +135,17 @@ ns_status ns_fourier_solve_constraint(ns_fourier *fourier, const ns_fourier_cons
 /* values.c */
 /* Makes the stored pairs of opposite modes exact conjugates. */
 void ns_fourier_make_real(const ns_fourier_layout *layout, double *modes);
-double ns_fourier_value_at(const ns_fourier *fourier, const double *modes, const double *x);
 double ns_fourier_locate(const ns_space *space, size_t sample, double *x);
 void ns_fourier_project(ns_space *space, ns_source *source, void *context, double *state);
-void ns_fourier_evaluate(ns_space *space, const double *state, const double *x, double *values);
 void ns_fourier_visit(ns_space *space, const double *state, const ns_box *box, bool errors,
                       ns_visitor *visitor, void *context);
 void ns_fourier_pack(const ns_space *space, const double *state, double *packed);
 void ns_fourier_unpack(const ns_space *space, const double *packed, double *state);
+
+/* evaluate.c */
+/* The value at x[0] of a function of x alone, from its modes. */
+double ns_fourier_line_value(const ns_fourier *fourier, const double *line, const double *x);
+void ns_fourier_evaluate(ns_space *space, const double *state, const double *x, double *values);
 
 /* review.c */
 void ns_fourier_note_size(ns_fourier *fourier, const double *state);

@@ -164,7 +164,7 @@ double ns_fourier_take_sample(ns_fourier *fourier, int index, double t, const do
     if (!sample->place) return fourier->spare[0];
     double x[NS_AXES] = {0};
     sample->place(&fourier->space->at, x);
-    return ns_fourier_value_at(fourier, fourier->spare, x);
+    return ns_fourier_line_value(fourier, fourier->spare, x);
 }
 
 // NOLINTNEXTLINE(misc-no-recursion)

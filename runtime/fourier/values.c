@@ -20,54 +20,6 @@ void ns_fourier_make_real(const ns_fourier_layout *layout, double *modes) {
     }
 }
 
-/* The Nyquist mode stands for a cosine. */
-static void fill_phases(const ns_fourier *fourier, int axis, double x, double *phase) {
-    const ns_fourier_layout *layout = &fourier->layout;
-    const ns_box *domain = &fourier->space->domain;
-    double turns = axis < layout->dimension
-                       ? (x - domain->low[axis]) / (domain->high[axis] - domain->low[axis])
-                       : 0;
-    for (int mode = 0; mode < layout->modes[axis]; mode++, phase += 2) {
-        double angle = turns * ns_fourier_waves(layout, axis, mode);
-        angle = 2 * M_PI * (angle - rint(angle));
-        double copies = axis ? 1 : ns_fourier_copies(layout, mode);
-        phase[0] = copies * cos(angle);
-        phase[1] = ns_fourier_is_nyquist(layout, axis, mode) ? 0 : copies * sin(angle);
-    }
-}
-
-double ns_fourier_value_at(const ns_fourier *fourier, const double *modes, const double *x) {
-    const ns_fourier_layout *layout = &fourier->layout;
-    int last = layout->dimension - 1;
-    double *phase[NS_AXES] = {fourier->phase}, sum = 0;
-    for (int axis = 0; axis <= last; axis++) {
-        if (axis) phase[axis] = phase[axis - 1] + 2 * (size_t)layout->modes[axis - 1];
-        fill_phases(fourier, axis, x[axis], phase[axis]);
-    }
-    for (size_t strip = 0; strip < layout->strips; strip++, modes += layout->pitch) {
-        double real = 0, imaginary = 0;
-        for (int i = 2 * layout->modes[last] - 2; i >= 0; i -= 2) {
-            real += modes[i] * phase[last][i] - modes[i + 1] * phase[last][i + 1];
-            imaginary += modes[i] * phase[last][i + 1] + modes[i + 1] * phase[last][i];
-        }
-        size_t columns = (size_t)layout->modes[0];
-        for (int axis = 0; axis < last; axis++) {
-            const double *turn = phase[axis] + 2 * (axis ? strip / columns : strip % columns);
-            double turned = real * turn[0] - imaginary * turn[1];
-            imaginary = real * turn[1] + imaginary * turn[0];
-            real = turned;
-        }
-        sum += real;
-    }
-    return sum;
-}
-
-void ns_fourier_evaluate(ns_space *space, const double *state, const double *x, double *values) {
-    const ns_fourier *fourier = space->self;
-    for (int f = 0; f < space->model->fields; f++)
-        values[f] = ns_fourier_value_at(fourier, state + (size_t)f * fourier->layout.stride, x);
-}
-
 static double point_volume(const ns_space *space, const int *points) {
     double volume = 1;
     for (int axis = 0; axis < space->model->dimension; axis++)
