@@ -77,7 +77,7 @@ static Sizes sizes_of(const ns_fourier *fourier) {
     return (Sizes){
         .grid = layout->grid_strips * layout->grid_pitch,
         .work = last ? (size_t)layout->padded[2] * layout->work_plane : 0,
-        /* It also stands for a row along x while plans are made. */
+        /* It also holds a row along x, in either form. */
         .strip = whole_vectors(2 * (size_t)(last ? layout->padded[last] : 0)) + layout->work_pitch,
         .slots = kernels->values > kernels->products ? kernels->values : kernels->products,
         .steady = kernels->steady ? kernels->steady->outputs : 0};
@@ -86,7 +86,7 @@ static Sizes sizes_of(const ns_fourier *fourier) {
 static ns_status check_memory(const ns_fourier *fourier, Sizes sizes) {
     const ns_fourier_kernels *kernels = fourier->kernels;
     const ns_model *model = fourier->space->model;
-    int grids = kernels->fixed_columns, spectra = 1 + sizes.steady;
+    int grids = kernels->fixed_columns, spectra = 1 + sizes.steady + kernels->factor->outputs;
     for (int slot = 0; slot < kernels->values; slot++) grids += kernels->keeps_value[slot];
     for (int slot = 0; slot < kernels->products; slot++) spectra += kernels->keeps_product[slot];
     for (int f = 0; f < model->fields; f++) grids += 2 * ns_has_a1(&model->field[f]);
@@ -109,6 +109,21 @@ static double **new_arrays(ns_space *space, int slots, size_t size, const bool *
     return arrays;
 }
 
+static ns_fourier_range part_of(size_t count, int index, int parts) {
+    return (ns_fourier_range){count * (size_t)index / (size_t)parts,
+                              count * (size_t)(index + 1) / (size_t)parts};
+}
+
+static void share_out(const ns_fourier *fourier, int index) {
+    const ns_fourier_layout *layout = &fourier->layout;
+    ns_fourier_worker *worker = &fourier->worker[index];
+    size_t height = (size_t)layout->padded[1], depth = (size_t)layout->padded[2];
+    bool planes = layout->dimension == 3;
+    worker->strips = part_of(layout->strips, index, fourier->workers);
+    worker->y = planes ? part_of(height, 0, 1) : part_of(height, index, fourier->workers);
+    worker->z = planes ? part_of(depth, index, fourier->workers) : part_of(depth, 0, 1);
+}
+
 static ns_status allocate(ns_fourier *fourier, Sizes sizes) {
     ns_space *space = fourier->space;
     const ns_fourier_kernels *kernels = fourier->kernels;
@@ -117,10 +132,11 @@ static ns_status allocate(ns_fourier *fourier, Sizes sizes) {
     for (int i = 0; i < fourier->workers && fourier->worker; i++) {
         ns_fourier_worker *worker = &fourier->worker[i];
         worker->value_modes = new_arrays(space, sizes.slots, sizes.strip, NULL);
-        worker->value_grid = new_arrays(space, sizes.slots, layout->grid_pitch, NULL);
-        worker->product_grid = new_arrays(space, kernels->products, layout->grid_pitch, NULL);
-        worker->product_modes = new_arrays(space, kernels->products, sizes.strip, NULL);
+        worker->value_grid = new_arrays(space, sizes.slots, sizes.strip, NULL);
+        worker->product_grid = worker->value_modes;
+        worker->product_modes = worker->value_grid;
         worker->spoiled = SIZE_MAX;
+        share_out(fourier, i);
     }
     fourier->work = new_arrays(space, sizes.slots, sizes.work, NULL);
     fourier->kept_value = new_arrays(space, kernels->values, sizes.grid, kernels->keeps_value);
@@ -129,6 +145,7 @@ static ns_status allocate(ns_fourier *fourier, Sizes sizes) {
     fourier->fixed = NS_NEW(space, double, sizes.grid *(size_t)kernels->fixed_columns);
     if (sizes.steady)
         fourier->steady = NS_NEW(space, double, (size_t)sizes.steady * layout->stride);
+    fourier->inverse = NS_NEW(space, double, (size_t)kernels->factor->outputs * layout->stride);
     space->at.sample = fourier->sample = NS_NEW(space, double, kernels->samples);
     fourier->spare = NS_NEW(space, double, layout->stride);
     fourier->nodal = NS_NEW(space, double, layout->nodal *(size_t)space->model->fields);

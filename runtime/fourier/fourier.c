@@ -48,14 +48,14 @@ static void apply(ns_space *space, double *state, double scale, double *out) {
 
 static ns_status factor(ns_space *space, double shift) {
     ns_fourier *fourier = space->self;
-    fourier->shift = shift;
+    ns_fourier_run(fourier, fourier->kernels->factor,
+                   (ns_fourier_call){.out = fourier->inverse, .scale = shift});
     return NS_OK;
 }
 
 static ns_status solve(ns_space *space, double *vector) {
     ns_fourier *fourier = space->self;
-    ns_fourier_run(fourier, fourier->kernels->solve,
-                   (ns_fourier_call){0, vector, vector, NULL, fourier->shift});
+    ns_fourier_run(fourier, fourier->kernels->solve, (ns_fourier_call){0, vector, vector});
     return NS_OK;
 }
 

@@ -25,8 +25,15 @@ typedef struct {
     size_t work_pitch, work_plane;
 } ns_fourier_layout;
 
-/* By slot: one strip of each value and product, in either form. */
 typedef struct {
+    size_t first, end;
+} ns_fourier_range;
+
+typedef struct {
+    ns_fourier_range strips; /* its share of the modes */
+    ns_fourier_range y, z;   /* and of the grid's rows: in 3D, whole planes */
+    /* By slot: one strip of each value and product, in either form. Products take over the arrays
+     * that values have left, which keeps them in the first-level cache. */
     double **value_modes, **value_grid, **product_grid, **product_modes;
     size_t spoiled; /* the first grid sample at which a product was not finite, or SIZE_MAX */
 } ns_fourier_worker;
@@ -45,17 +52,18 @@ typedef struct {
 
     ns_fourier_plans along[NS_AXES]; /* for pipelines */
     ns_fourier_plans whole;          /* between `spare` and `nodal` */
+    double *twiddle;                 /* NULL unless rows go by halves */
     int workers;
     ns_fourier_worker *worker;
     double **work; /* one for each transform of a pass; none in 1D */
     double **kept_value, **kept_product;
     double *fixed, *steady, *sample;
-    double *spare; /* the modes of one field */
-    double *nodal; /* every field on the unpadded grid */
-    double *phase; /* e^(ikx) at one point, axis by axis */
+    double *inverse; /* the entries of the inverse of I - shift L, mode by mode */
+    double *spare;   /* the modes of one field */
+    double *nodal;   /* every field on the unpadded grid */
+    double *phase;   /* e^(ikx) at one point, axis by axis */
     struct ns_fourier_krylov *krylov;
 
-    double shift;
     /* The state whose grid values are in kept_value. If `primed`, its rate is yet to be taken. */
     const double *held;
     double held_at;
@@ -84,6 +92,17 @@ typedef struct {
 static inline size_t ns_fourier_offset(const ns_fourier_layout *layout, const int *mode) {
     return (size_t)mode[0] * layout->step[0] + (size_t)mode[1] * layout->step[1] +
            (size_t)mode[2] * layout->step[2];
+}
+
+/* A strip's modes along x and y; zero on the axis that it runs along, and beyond. */
+typedef struct {
+    int x, y;
+} ns_fourier_place;
+
+static inline ns_fourier_place ns_fourier_place_of(const ns_fourier_layout *layout, size_t strip) {
+    size_t columns = (size_t)layout->modes[0];
+    if (strip < columns) return (ns_fourier_place){(int)strip, 0};
+    return (ns_fourier_place){(int)(strip % columns), (int)(strip / columns)};
 }
 
 static inline bool ns_fourier_is_nyquist(const ns_fourier_layout *layout, int axis, int mode) {
@@ -121,6 +140,13 @@ void ns_fourier_plane_to_modes(const ns_fourier *fourier, size_t plane, int tran
 /* Along x. */
 void ns_fourier_row_to_grid(const ns_fourier *fourier, double *modes, double *grid);
 void ns_fourier_row_to_modes(const ns_fourier *fourier, double *grid, double *modes);
+
+/* halves.c: between the modes of a real row and those of its pairs of points, taken as complex
+ * numbers. Both work in place, on points + 2 doubles. */
+bool ns_fourier_halves_pay(int points);
+void ns_fourier_fill_twiddles(int points, double *twiddle);
+void ns_fourier_from_halves(const double *twiddle, int points, double *modes);
+void ns_fourier_to_halves(const double *twiddle, int points, double *modes);
 
 /* pipeline.c */
 void ns_fourier_run(ns_fourier *fourier, const ns_fourier_pipeline *pipeline, ns_fourier_call call);

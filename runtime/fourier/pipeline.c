@@ -16,11 +16,6 @@ typedef struct {
     bool resumes;
 } Sweep;
 
-/* A worker's part of `count` things starts here. */
-static size_t first_of(const ns_fourier *fourier, size_t count, int worker) {
-    return count * (size_t)worker / (size_t)fourier->workers;
-}
-
 static void receive_products(const Sweep *sweep, const ns_fourier_worker *worker, size_t strip,
                              void **product) {
     const ns_fourier *fourier = sweep->fourier;
@@ -55,14 +50,15 @@ static void sweep_modes(void *context, int index) {
                               .stride = layout->stride,
                               .scale = call->scale,
                               .share = 1 / ((double)layout->grid_strips * layout->padded[0])};
-    size_t end = first_of(fourier, layout->strips, index + 1), columns = (size_t)layout->modes[0];
-    for (size_t s = first_of(fourier, layout->strips, index); s < end; s++) {
+    for (size_t s = worker->strips.first; s < worker->strips.end; s++) {
         size_t start = s * layout->pitch;
         receive_products(sweep, worker, s, product);
-        strip.across[0] = fourier->wavenumber[0][s % columns];
-        strip.across[1] = fourier->wavenumber[1][s / columns];
+        ns_fourier_place place = ns_fourier_place_of(layout, s);
+        strip.across[0] = fourier->wavenumber[0][place.x];
+        strip.across[1] = fourier->wavenumber[1][place.y];
         strip.state = call->state ? call->state + start : fourier->spare;
         strip.steady = fourier->steady ? fourier->steady + start : NULL;
+        strip.inverse = fourier->inverse + start;
         strip.plus = call->plus ? call->plus + start : NULL;
         for (int i = 0; i < sweep->outputs && call->out; i++)
             out[i] = call->out + (size_t)i * layout->stride + start;
@@ -73,12 +69,11 @@ static void sweep_modes(void *context, int index) {
 }
 
 /* The modes along x of one row of the grid. In 1D they are the strip itself. */
-static double *row_modes(const ns_fourier *fourier, size_t row, int transform, double *own) {
+static double *row_modes(const ns_fourier *fourier, size_t y, size_t z, int transform,
+                         double *own) {
     const ns_fourier_layout *layout = &fourier->layout;
     if (layout->dimension == 1) return own;
-    size_t height = (size_t)layout->padded[1];
-    return fourier->work[transform] + row / height * layout->work_plane +
-           row % height * layout->work_pitch;
+    return fourier->work[transform] + z * layout->work_plane + y * layout->work_pitch;
 }
 
 static void note_spoiled(const ns_fourier_layout *layout, ns_fourier_worker *worker, size_t row,
@@ -87,12 +82,12 @@ static void note_spoiled(const ns_fourier_layout *layout, ns_fourier_worker *wor
         if (!isfinite(grid[i])) worker->spoiled = row * layout->grid_pitch + (size_t)i;
 }
 
-static void run_row(const Sweep *sweep, ns_fourier_worker *worker, size_t row) {
+static void run_row(const Sweep *sweep, ns_fourier_worker *worker, size_t y, size_t z) {
     const ns_fourier *fourier = sweep->fourier;
     const ns_fourier_layout *layout = &fourier->layout;
     const ns_fourier_pass *pass = sweep->pass;
     double *const *grid_out = sweep->call->grid_out;
-    size_t start = row * layout->grid_pitch, height = (size_t)layout->padded[1];
+    size_t row = z * (size_t)layout->padded[1] + y, start = row * layout->grid_pitch;
     void *value[fourier->kernels->values + 1], *product[fourier->kernels->products + 1];
     void *out[sweep->outputs + 1];
     for (int slot = 0; slot < fourier->kernels->values; slot++)
@@ -105,21 +100,21 @@ static void run_row(const Sweep *sweep, ns_fourier_worker *worker, size_t row) {
 
     for (int i = 0; i < pass->values.count && !sweep->resumes; i++) {
         int slot = pass->values.item[i];
-        ns_fourier_row_to_grid(fourier, row_modes(fourier, row, i, worker->value_modes[slot]),
+        ns_fourier_row_to_grid(fourier, row_modes(fourier, y, z, i, worker->value_modes[slot]),
                                value[slot]);
     }
-    pass->grid(&(ns_fourier_strip){
-        .at = &sweep->at,
-        .size = (int)layout->grid_pitch,
-        .along = fourier->position[0],
-        .across = {0, fourier->position[1][row % height], fourier->position[2][row / height]},
-        .value = value,
-        .product = product,
-        .out = out,
-        .fixed = fourier->fixed + start * (size_t)fourier->kernels->fixed_columns});
+    pass->grid(&(ns_fourier_strip){.at = &sweep->at,
+                                   .size = (int)layout->grid_pitch,
+                                   .along = fourier->position[0],
+                                   .across = {0, fourier->position[1][y], fourier->position[2][z]},
+                                   .value = value,
+                                   .product = product,
+                                   .out = out,
+                                   .fixed = fourier->fixed +
+                                            start * (size_t)fourier->kernels->fixed_columns});
     for (int i = 0; i < pass->products.count; i++) {
         int slot = pass->products.item[i];
-        double *modes = row_modes(fourier, row, i, worker->product_modes[slot]);
+        double *modes = row_modes(fourier, y, z, i, worker->product_modes[slot]);
         ns_fourier_row_to_modes(fourier, product[slot], modes);
         if (!isfinite(modes[0])) note_spoiled(layout, worker, row, product[slot]);
     }
@@ -131,17 +126,14 @@ static void run_row(const Sweep *sweep, ns_fourier_worker *worker, size_t row) {
 static void sweep_grid(void *context, int index) {
     const Sweep *sweep = context;
     const ns_fourier *fourier = sweep->fourier;
-    const ns_fourier_layout *layout = &fourier->layout;
-    bool planes = layout->dimension == 3;
-    size_t rows = planes ? (size_t)layout->padded[1] : 1, units = layout->grid_strips / rows;
-    size_t end = first_of(fourier, units, index + 1);
-    for (size_t unit = first_of(fourier, units, index); unit < end; unit++) {
+    ns_fourier_worker *worker = &fourier->worker[index];
+    bool planes = fourier->layout.dimension == 3;
+    for (size_t z = worker->z.first; z < worker->z.end; z++) {
         for (int i = 0; i < sweep->pass->values.count && planes && !sweep->resumes; i++)
-            ns_fourier_plane_to_grid(fourier, unit, i);
-        for (size_t row = unit * rows; row < (unit + 1) * rows; row++)
-            run_row(sweep, &fourier->worker[index], row);
+            ns_fourier_plane_to_grid(fourier, z, i);
+        for (size_t y = worker->y.first; y < worker->y.end; y++) run_row(sweep, worker, y, z);
         for (int i = 0; i < sweep->pass->products.count && planes; i++)
-            ns_fourier_plane_to_modes(fourier, unit, i);
+            ns_fourier_plane_to_modes(fourier, z, i);
     }
 }
 
@@ -187,6 +179,7 @@ void ns_fourier_run(ns_fourier *fourier, const ns_fourier_pipeline *pipeline,
         collect_spoiled(fourier);
         sweep.arriving = sweep.pass->products;
     }
-    for (int i = 0; i < pipeline->outputs && call.out && pipeline->passes > 1; i++)
+    if (!call.out || pipeline->passes == 1 || fourier->layout.dimension == 1) return;
+    for (int i = 0; i < pipeline->outputs; i++)
         ns_fourier_make_real(&fourier->layout, call.out + (size_t)i * fourier->layout.stride);
 }

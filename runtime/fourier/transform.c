@@ -45,6 +45,11 @@ static bool is_made(ns_fourier_plans plans) { return plans.to_grid && plans.to_m
 ns_status ns_fourier_plan(ns_fourier *fourier) {
     const ns_fourier_layout *layout = &fourier->layout;
     const ns_fourier_worker *worker = fourier->worker;
+    if (ns_fourier_halves_pay(layout->padded[0])) {
+        fourier->twiddle = NS_NEW(fourier->space, double, layout->padded[0] / 2 + 2);
+        NS_TRY(ns_allocated(fourier->space));
+        ns_fourier_fill_twiddles(layout->padded[0], fourier->twiddle);
+    }
     fftw_make_planner_thread_safe();
     fourier->whole = plan_whole(fourier);
     bool made = is_made(fourier->whole);
@@ -53,7 +58,10 @@ ns_status ns_fourier_plan(ns_fourier *fourier) {
         ptrdiff_t n = layout->padded[axis];
         ptrdiff_t step = (ptrdiff_t)(axis == 1 ? layout->work_pitch : layout->work_plane) / 2;
         double *work = fourier->work[0], *modes = worker->value_modes[0];
-        if (axis == 0)
+        if (axis == 0 && fourier->twiddle)
+            fourier->along[0] =
+                plan_complex((fftw_iodim64){n / 2, 1, 1}, 1, worker->value_grid[0], modes);
+        else if (axis == 0)
             fourier->along[0] =
                 plan_real(1, &(fftw_iodim64){n, 1, 1}, worker->value_grid[0], modes);
         else if (axis == layout->dimension - 1)
@@ -91,7 +99,8 @@ static void clear(double *numbers, size_t first, size_t end) {
 /* Where a strip starts in a work array; NULL if its modes are left out. */
 static double *work_strip(const ns_fourier *fourier, size_t strip, int transform) {
     const ns_fourier_layout *layout = &fourier->layout;
-    int x = (int)(strip % (size_t)layout->modes[0]), y = (int)(strip / (size_t)layout->modes[0]);
+    ns_fourier_place place = ns_fourier_place_of(layout, strip);
+    int x = place.x, y = place.y;
     if (layout->dealiased &&
         (ns_fourier_is_nyquist(layout, 0, x) || ns_fourier_is_nyquist(layout, 1, y)))
         return NULL;
@@ -121,9 +130,11 @@ void ns_fourier_gather(const ns_fourier *fourier, size_t strip, double *modes, i
     int last = layout->dimension - 1;
     double *work = last ? work_strip(fourier, strip, transform) : NULL;
     if (work) fftw_execute_dft(fourier->along[last].to_modes, as_complex(work), as_complex(modes));
-    if (!layout->dealiased) return;
-    if (work) resize(modes, kept_modes(layout, last), layout->padded[last], layout->points[last]);
-    size_t filled = work ? (size_t)layout->points[last] : last ? 0 : kept_modes(layout, 0);
+    size_t filled = (size_t)layout->modes[last];
+    if (layout->dealiased && work)
+        resize(modes, kept_modes(layout, last), layout->padded[last], layout->points[last]);
+    else if (layout->dealiased)
+        filled = last ? 0 : kept_modes(layout, 0);
     clear(modes, 2 * filled, layout->pitch);
 }
 
@@ -145,9 +156,19 @@ void ns_fourier_plane_to_modes(const ns_fourier *fourier, size_t plane, int tran
 void ns_fourier_row_to_grid(const ns_fourier *fourier, double *modes, double *grid) {
     const ns_fourier_layout *layout = &fourier->layout;
     if (layout->dealiased) clear(modes, 2 * kept_modes(layout, 0), layout->work_pitch);
-    fftw_execute_dft_c2r(fourier->along[0].to_grid, as_complex(modes), grid);
+    if (!fourier->twiddle) {
+        fftw_execute_dft_c2r(fourier->along[0].to_grid, as_complex(modes), grid);
+        return;
+    }
+    ns_fourier_to_halves(fourier->twiddle, layout->padded[0], modes);
+    fftw_execute_dft(fourier->along[0].to_grid, as_complex(modes), as_complex(grid));
 }
 
 void ns_fourier_row_to_modes(const ns_fourier *fourier, double *grid, double *modes) {
-    fftw_execute_dft_r2c(fourier->along[0].to_modes, grid, as_complex(modes));
+    if (!fourier->twiddle) {
+        fftw_execute_dft_r2c(fourier->along[0].to_modes, grid, as_complex(modes));
+        return;
+    }
+    fftw_execute_dft(fourier->along[0].to_modes, as_complex(grid), as_complex(modes));
+    ns_fourier_from_halves(fourier->twiddle, fourier->layout.padded[0], modes);
 }

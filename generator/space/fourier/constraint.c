@@ -6,29 +6,17 @@
 #include "expr/jets.h"
 #include "expr/tangent.h"
 
-bool operator_symbol(Fourier *fourier, Expr *linear, int field, Multiplier *symbol) {
+/* What an operator that is linear in `field` multiplies a mode by. Returns false if there is no
+ * such number, as its coefficients vary. */
+static bool operator_symbol(Fourier *fourier, Expr *linear, int field, Multiplier *symbol) {
     Expr *zero = number(linear->graph, 0);
     TermList terms = terms_of(&fourier->spectra.terms, linear);
     *symbol = (Multiplier){zero, zero};
     EACH (term, terms) {
         if (!is_symbol(term->atom, SYM_FIELD) || term->atom->index != field) return false;
-        Multiplier part = multiplier_of(fourier->problem, *term);
-        symbol->real = add(symbol->real, part.real);
-        symbol->imaginary = add(symbol->imaginary, part.imaginary);
+        *symbol = complex_sum(*symbol, multiplier_of(fourier->problem, *term));
     }
     return true;
-}
-
-static Expr *squared_size(Multiplier a) {
-    Expr *square = multiply(a.real, a.real);
-    return add(square, multiply(a.imaginary, a.imaginary));
-}
-
-Multiplier reciprocal(Multiplier a) {
-    Expr *one = number(a.real->graph, 1);
-    if (is_number(a.imaginary, 0)) return (Multiplier){divide(one, a.real), a.imaginary};
-    Expr *share = divide(one, squared_size(a)), *real = multiply(a.real, share);
-    return (Multiplier){real, scale(-1, multiply(a.imaginary, share))};
 }
 
 /* Modes that neither the operator nor any derivative sees are made zero: so a floating field has

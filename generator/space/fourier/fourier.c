@@ -68,30 +68,6 @@ static void put_rate_and_coefficient(Fourier *fourier, Value *file) {
     put_flag(file, "shares_values", heading.shares != NULL);
 }
 
-/* L is diagonal, so a solve is a division. Its kernel finds the shift in `scale`. */
-static void put_stabiliser(Fourier *fourier) {
-    const Scheme *scheme = fourier->program->scheme;
-    Graph *graph = fourier->problem->graph;
-    int fields = fourier->problem->fields.count;
-    Expr *term[MAX_FIELDS], *field[MAX_FIELDS],
-        *shift = named_symbol(graph, SYM_SCALAR, "scale", 0);
-    Multiplier inverse[MAX_FIELDS];
-    for (int f = 0; f < fields; f++) {
-        term[f] = scheme->stabiliser[f].term ? scheme->stabiliser[f].term : number(graph, 0);
-        field[f] = symbol(graph, SYM_FIELD, f);
-        Multiplier shifted;
-        if (!operator_symbol(fourier, subtract(field[f], multiply(shift, term[f])), f, &shifted))
-            fail_surroundings("internal error: the stabiliser is not diagonal in Fourier modes");
-        inverse[f] = reciprocal(shifted);
-    }
-    Pipeline apply = pipeline_create(&fourier->spectra, (Request){term, fields});
-    put_pipeline(fourier, (Heading){"apply", "The stabiliser L", STORE_SCALED}, &apply);
-    Pipeline solve = pipeline_create(&fourier->spectra, (Request){field, fields, .times = inverse});
-    for (int f = 0; f < fields; f++)
-        if (is_number(term[f], 0)) solve.outputs.item[f] = NULL;
-    put_pipeline(fourier, (Heading){"solve", "The inverse of I - scale L, in place"}, &solve);
-}
-
 static void put_steady(Fourier *fourier, Value *file) {
     ExprList steady = fourier->spectra.steady;
     put_number(file, "steady_count", steady.count);
@@ -117,7 +93,7 @@ void lower_fourier(Program *program) {
     fourier.samples = put_table(file, "samples");
 
     put_rate_and_coefficient(&fourier, file);
-    put_stabiliser(&fourier);
+    put_stabiliser(&fourier, file);
     put_constraints(&fourier, file);
     Value *integrands = put_table(file, "integrands"), *names = put_table(file, "modes_names");
     EACH (integral, problem->integrals)

@@ -43,8 +43,5 @@ Expr *mean_sample(Fourier *fourier, Expr *e);
 /* Adds a pipeline that gives the modes of `e`, times a multiplier unless that is NULL. */
 void put_spectrum(Fourier *fourier, Heading heading, Expr *e, const Multiplier *times);
 
-/* What an operator that is linear in `field` multiplies a mode by. Returns false if there is no
- * such number, as its coefficients vary. */
-bool operator_symbol(Fourier *fourier, Expr *linear, int field, Multiplier *symbol);
-Multiplier reciprocal(Multiplier a);
+void put_stabiliser(Fourier *fourier, Value *file);
 void put_constraints(Fourier *fourier, Value *file);

@@ -4,7 +4,7 @@
 #include "expr/jets.h"
 #include "space/program.h"
 
-enum { VALUE, PRODUCT, OTHER };
+enum { OTHER, VALUE, PRODUCT };
 
 typedef struct {
     Spectra *spectra;
@@ -17,23 +17,6 @@ typedef struct {
     bool all_go_alone;
     ExprMap *alone;
 } Builder;
-
-Expr *wavenumber(const Problem *problem, int axis) {
-    static const char *const across[] = {"kx", "ky"}, *const along[] = {"kx[row]", "ky[row]",
-                                                                        "kz[row]"};
-    if (axis >= problem->dimension) return number(problem->graph, 0);
-    if (axis < problem->dimension - 1)
-        return named_symbol(problem->graph, SYM_SCALAR, across[axis], 0);
-    return named_symbol(problem->graph, SYM_LOCAL, along[axis], OTHER);
-}
-
-Multiplier multiplier_of(const Problem *problem, Term term) {
-    int order = jet_order(term.where);
-    Expr *size = scale(order % 4 < 2 ? 1 : -1, term.factor), *zero = number(problem->graph, 0);
-    for (int axis = 0; axis < MAX_AXES; axis++)
-        size = multiply(size, raised(wavenumber(problem, axis), jet_count(term.where, axis)));
-    return order % 2 ? (Multiplier){zero, size} : (Multiplier){size, zero};
-}
 
 const char *modes_name(const Problem *problem, int field) {
     Arena *arena = problem->graph->arena;
@@ -51,11 +34,7 @@ static Expr *input(Graph *graph, const char *name, int kind, int slot) {
                                       .part = slot});
 }
 
-static Expr *times_i(Expr *modes) {
-    Expr turned = *modes;
-    turned.name = format_text(modes->graph->arena, "ns_times_i(%s)", modes->name);
-    return graph_intern(modes->graph, turned);
-}
+Expr *modes_input(Graph *graph, const char *name) { return input(graph, name, OTHER, 0); }
 
 static Transform *transform_in(Pipeline *pipeline, const Expr *input) {
     if (input->index == OTHER) return NULL;
@@ -112,7 +91,7 @@ static TermList with_steady_spectra(Builder *builder, TermList terms) {
     EACH (term, joined) add_term(&result, *term);
     EACH (term, result) {
         int index = list_position(&builder->spectra->steady, term->atom);
-        term->atom = input(graph, format_text(graph->arena, "steady_%d", index), OTHER, 0);
+        term->atom = modes_input(graph, format_text(graph->arena, "steady_%d", index));
     }
     return result;
 }
@@ -125,7 +104,7 @@ static TermList with_spectra(Builder *builder, TermList terms) {
     EACH (term, terms) {
         Term copy = *term;
         bool field = is_symbol(term->atom, SYM_FIELD);
-        if (field) copy.atom = input(graph, modes_name(problem, term->atom->index), OTHER, 0);
+        if (field) copy.atom = modes_input(graph, modes_name(problem, term->atom->index));
         add_term(field ? &result : is_steady(builder, term->atom) ? &steady : &moving, copy);
     }
     steady = with_steady_spectra(builder, steady);
@@ -141,12 +120,6 @@ static TermList with_spectra(Builder *builder, TermList terms) {
     return result;
 }
 
-static Multiplier complex_product(Multiplier a, Multiplier b) {
-    Expr *real = multiply(a.real, b.real), *imaginary = multiply(a.real, b.imaginary);
-    real = subtract(real, multiply(a.imaginary, b.imaginary));
-    return (Multiplier){real, add(imaginary, multiply(a.imaginary, b.real))};
-}
-
 /* One output, from terms whose atoms are inputs. */
 static Expr *spectrum(const Problem *problem, TermList terms, int output, const Multiplier *times) {
     Expr *zero = number(problem->graph, 0), *total = zero;
@@ -155,15 +128,10 @@ static Expr *spectrum(const Problem *problem, TermList terms, int output, const 
         if (term->where->index == output) list_position(&inputs, term->atom);
     EACH (modes, inputs) {
         Multiplier sum = {zero, zero};
-        EACH (term, terms) {
-            if (term->atom != *modes || term->where->index != output) continue;
-            Multiplier part = multiplier_of(problem, *term);
-            sum.real = add(sum.real, part.real);
-            sum.imaginary = add(sum.imaginary, part.imaginary);
-        }
-        if (times) sum = complex_product(sum, *times);
-        total = add(total, multiply(sum.real, *modes));
-        total = add(total, multiply(sum.imaginary, times_i(*modes)));
+        EACH (term, terms)
+            if (term->atom == *modes && term->where->index == output)
+                sum = complex_sum(sum, multiplier_of(problem, *term));
+        total = add_multiple(total, times ? complex_product(sum, *times) : sum, *modes);
     }
     return total;
 }

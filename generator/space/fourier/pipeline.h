@@ -2,8 +2,7 @@
  * a spectrum that is needed on the grid, and a product is what is formed there and sent back. */
 #pragma once
 
-#include "space/fourier/terms.h"
-#include "spec/problem.h"
+#include "space/fourier/multiplier.h"
 
 /* What the pipelines of one solver have in common. */
 typedef struct {
@@ -11,10 +10,6 @@ typedef struct {
     ExprMap terms;
     ExprList steady; /* functions of position alone, whose spectra are found once */
 } Spectra;
-
-typedef struct {
-    Expr *real, *imaginary;
-} Multiplier;
 
 typedef struct {
     Expr *source; /* what is transformed, in kernel inputs */
@@ -42,9 +37,7 @@ typedef struct {
 
 Pipeline pipeline_create(Spectra *spectra, Request request);
 
-/* The input of kernels on modes. */
-Expr *wavenumber(const Problem *problem, int axis);
-/* What a term's derivatives and factor multiply a mode by. */
-Multiplier multiplier_of(const Problem *problem, Term term);
 /* What kernels call a field's modes. */
 const char *modes_name(const Problem *problem, int field);
+/* The present row of an array of modes that needs no transform. */
+Expr *modes_input(Graph *graph, const char *name);

@@ -28,7 +28,7 @@ typedef struct {
     void *fixed;
 
     /* On modes. In each array, one field follows another after `stride` doubles. */
-    const double *state, *steady, *plus;
+    const double *state, *steady, *inverse, *plus;
     size_t stride;
     double scale;
     double share; /* of one grid point: it turns products into amplitudes */
@@ -79,9 +79,10 @@ typedef struct {
     ns_fourier_kernel *fixed;
     const ns_fourier_pipeline *steady;
 
-    const ns_fourier_pipeline *rate, *apply, *solve;
-    const ns_fourier_pipeline *coefficient; /* its outputs are on the grid, by field */
-    bool shares_values;                     /* its one pass has the values of the rate's first */
+    const ns_fourier_pipeline *rate, *apply;
+    const ns_fourier_pipeline *factor, *solve; /* one writes `inverse`, and the other reads it */
+    const ns_fourier_pipeline *coefficient;    /* its outputs are on the grid, by field */
+    bool shares_values;                        /* its one pass has the values of the rate's first */
 
     int samples, constraints;
     const ns_fourier_sample *sample;

@@ -1,0 +1,97 @@
+/* The stabiliser L acts on each mode alone, as a small matrix over the fields. I - shift L is
+ * inverted symbolically: one kernel tabulates the entries, and a solve multiplies by them. */
+#include "space/fourier/lowering.h"
+
+#include "base/text.h"
+
+typedef struct {
+    int size;
+    Multiplier entry[MAX_FIELDS][MAX_FIELDS];
+} ModeMatrix;
+
+/* Its kernel finds the shift in `scale`. */
+static ModeMatrix *shifted_matrix(Fourier *fourier, Expr *const *stabiliser) {
+    Graph *graph = fourier->problem->graph;
+    Expr *zero = number(graph, 0), *shift = named_symbol(graph, SYM_SCALAR, "scale", 0);
+    ModeMatrix *matrix = NEW(graph->arena, ModeMatrix, 1);
+    matrix->size = fourier->problem->fields.count;
+    for (int f = 0; f < matrix->size; f++) {
+        Multiplier *row = matrix->entry[f];
+        for (int g = 0; g < matrix->size; g++) row[g] = (Multiplier){zero, zero};
+        TermList terms = terms_of(&fourier->spectra.terms, stabiliser[f]);
+        EACH (term, terms) {
+            if (!is_symbol(term->atom, SYM_FIELD))
+                fail_surroundings("internal error: the stabiliser mixes Fourier modes");
+            Multiplier *entry = &row[term->atom->index];
+            *entry = complex_sum(*entry, multiplier_of(fourier->problem, *term));
+        }
+        for (int g = 0; g < matrix->size; g++)
+            row[g] = complex_product((Multiplier){scale(-1, shift), zero}, row[g]);
+        row[f].real = add(number(graph, 1), row[f].real);
+    }
+    return matrix;
+}
+
+/* Gauss-Jordan, in place. Every mode takes the same pivots, which start from the identity's. */
+static void invert(ModeMatrix *matrix) {
+    Graph *graph = matrix->entry[0][0].real->graph;
+    Multiplier zero = {number(graph, 0), number(graph, 0)}, one = {number(graph, 1), zero.real};
+    for (int p = 0; p < matrix->size; p++) {
+        Multiplier *pivot_row = matrix->entry[p], inverse = reciprocal(pivot_row[p]);
+        pivot_row[p] = one;
+        for (int g = 0; g < matrix->size; g++)
+            pivot_row[g] = complex_product(inverse, pivot_row[g]);
+        for (int f = 0; f < matrix->size; f++) {
+            if (f == p) continue;
+            Multiplier *row = matrix->entry[f];
+            Multiplier less = complex_product((Multiplier){number(graph, -1), zero.real}, row[p]);
+            row[p] = zero;
+            for (int g = 0; g < matrix->size; g++)
+                row[g] = complex_sum(row[g], complex_product(less, pivot_row[g]));
+        }
+    }
+}
+
+/* The input that holds `e`, which is added to the table unless a multiple of it is there. */
+static Expr *tabulated(ExprList *table, Expr *e) {
+    if (e->op == OP_NUMBER) return e;
+    double factor;
+    int index = list_position(table, split_factor(e, &factor));
+    return scale(factor, modes_input(e->graph, format_text(e->graph->arena, "inverse_%d", index)));
+}
+
+static Pipeline solve_pipeline(Graph *graph, const ModeMatrix *inverse, ExprList *table) {
+    Pipeline solve = {.passes = 1};
+    for (int f = 0; f < inverse->size; f++) {
+        Expr *sum = number(graph, 0);
+        for (int g = 0; g < inverse->size; g++) {
+            Expr *real = tabulated(table, inverse->entry[f][g].real);
+            Multiplier entry = {real, tabulated(table, inverse->entry[f][g].imaginary)};
+            const char *name = format_text(graph->arena, "given_%d", g);
+            sum = add_multiple(sum, entry, named_symbol(graph, SYM_LOCAL, name, 0));
+        }
+        PUSH(graph->arena, solve.outputs, sum);
+    }
+    return solve;
+}
+
+void put_stabiliser(Fourier *fourier, Value *file) {
+    const Stabiliser *stabiliser = fourier->program->scheme->stabiliser;
+    Graph *graph = fourier->problem->graph;
+    int fields = fourier->problem->fields.count;
+    Expr *term[MAX_FIELDS];
+    for (int f = 0; f < fields; f++)
+        term[f] = stabiliser[f].term ? stabiliser[f].term : number(graph, 0);
+    Pipeline apply = pipeline_create(&fourier->spectra, (Request){term, fields});
+    put_pipeline(fourier, (Heading){"apply", "The stabiliser L", STORE_SCALED}, &apply);
+
+    ModeMatrix *matrix = shifted_matrix(fourier, term);
+    invert(matrix);
+    Pipeline factor = {.passes = 1}, solve = solve_pipeline(graph, matrix, &factor.outputs);
+    for (int f = 0; f < fields; f++)
+        if (is_number(term[f], 0)) solve.outputs.item[f] = NULL;
+    put_pipeline(fourier, (Heading){"factor", "The entries of the inverse of I - scale L"},
+                 &factor);
+    put_pipeline(fourier, (Heading){"solve", "That inverse, applied in place"}, &solve);
+    put_number(file, "inverse_count", factor.outputs.count);
+}
