@@ -48,8 +48,26 @@ bool choose_jacobian(const Problem *problem) {
     return problem->tableau ? problem->tableau->kind == TABLEAU_ROSENBROCK : !problem->dt;
 }
 
+/* ark436 is stable only where L is exact. extrap6 only where it damps, and it pays only where new
+ * factors are cheap and the tolerance is tight. */
+static const char *adaptive_tableau(const Problem *problem) {
+    bool exact = true, damped = true;
+    for (int f = 0; f < problem->fields.count; f++) {
+        const Field *field = &problem->fields.item[f];
+        if (field->constrained) continue;
+        if (problem->a0 || field->a1.form != A1_DEFAULT) return "ros34pw2";
+        Leading leading = leading_term(problem, f);
+        exact &= leading.order < 2 || leads_linearly(problem, f, &leading);
+        damped &= leading.order == field->order && leading.order >= 2 && leading.order % 2 == 0;
+    }
+    bool spectral = problem->space == SPACE_FOURIER || problem->space == SPACE_CHEBYSHEV;
+    bool tight = !problem->tolerance || default_value(problem, problem->tolerance) < 1e-5;
+    if (damped && spectral && tight) return "extrap6";
+    return exact ? "ark436" : "ros34pw2";
+}
+
 const Tableau *choose_tableau(const Problem *problem, bool jacobian) {
     if (problem->tableau) return problem->tableau;
     if (problem->dt) return known_tableau(problem, "ars443");
-    return known_tableau(problem, jacobian ? "rodas5p" : "ros34pw2");
+    return known_tableau(problem, jacobian ? "rodas5p" : adaptive_tableau(problem));
 }

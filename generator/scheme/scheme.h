@@ -29,6 +29,7 @@ typedef struct {
     Stages stages;
     int order, error_order;
     bool jacobian;
+    uint32_t guarded; /* the fields that nonlinear terms of `problem` read as max(u, 0) */
     Stabiliser stabiliser[MAX_FIELDS];
     LIST(Assumption) assumptions;
 } Scheme;
@@ -41,13 +42,20 @@ void assume_sign(Scheme *scheme, Expr *coefficient, Sign sign, int order);
 bool scheme_acts(const Scheme *scheme, Action action);
 /* Whether a field's constraint fixes it only up to a constant. */
 bool constraint_floats(const Problem *problem, int field);
+/* Whether small errors in a field can upset its equation: a coefficient of order 3 or more depends
+ * on it, and all but vanishes in places. */
+bool is_fragile(const Problem *problem, int field);
 /* The word for a form in specs and reports. */
 const char *a1_name(A1Form form);
 
 /* The parts of scheme_create. */
+uint32_t fields_to_guard(const Problem *problem);
+const Problem *with_guards(const Problem *problem, uint32_t fields);
 bool offers_jacobian(const Problem *problem);
 bool choose_jacobian(const Problem *problem);
 const Tableau *choose_tableau(const Problem *problem, bool jacobian);
 Sign leading_sign(const Problem *problem, const Leading *leading);
+/* Whether the linear terms hold all of the highest derivative. */
+bool leads_linearly(const Problem *problem, int field, const Leading *leading);
 Stabiliser stabiliser_create(Scheme *scheme, int field, A1Choice a1);
 void check_well_posed(Scheme *scheme, int field);

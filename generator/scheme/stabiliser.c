@@ -68,8 +68,7 @@ static void derive_term(Scheme *scheme, Stabiliser *stabiliser, int field, const
     stabiliser->coefficient = largest ? add(largest, cross) : cross;
 }
 
-/* Whether the linear terms hold all of the highest derivative. */
-static bool leads_linearly(const Problem *problem, int field, const Leading *leading) {
+bool leads_linearly(const Problem *problem, int field, const Leading *leading) {
     Expr *linear = linear_terms(problem, field, MAX_ORDER);
     bool constant = !is_number(linear, 0);
     EACH (path, leading->paths)

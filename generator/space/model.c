@@ -5,6 +5,7 @@
 #include "expr/tangent.h"
 #include "expr/walk.h"
 #include "scheme/tableau.h"
+#include "spec/identity.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -96,6 +97,8 @@ static void put_fields(const Scheme *scheme, Value *model, Value *file) {
         put_number(entry, "order", field->order);
         put_number(entry, "a1_order", stabiliser->order);
         put_number(entry, "bound", stabiliser->bound);
+        put_flag(entry, "guarded", scheme->guarded >> f & 1);
+        put_flag(entry, "fragile", is_fragile(problem, f));
         put_flag(entry, "varies", stabiliser->varies);
         put_flag(entry, "adjust", stabiliser->a1.adjust);
         put_flag(entry, "steady_coefficient",
@@ -130,6 +133,7 @@ static void put_conditions(const Problem *problem, Value *model, Value *file) {
             value = partial(value, symbol(problem->graph, SYM_TIME, 0));
         }
     }
+    put_flag(model, "walled", count > 0);
     put_flag(model, "moving_walls", moving);
 }
 
@@ -198,6 +202,18 @@ static const char *prefix_of(Arena *arena, const char *name) {
     return prefix;
 }
 
+static const char *summary_of(const Program *program) {
+    const Problem *problem = program->scheme->problem;
+    const char *summary = program->summary;
+    if (problem->limiter == LIMITER_POSITIVE)
+        return format_text(program->arena, "%s, positive limiter", summary);
+    for (int f = 0; f < problem->fields.count; f++)
+        if (program->scheme->guarded >> f & 1)
+            summary = format_text(program->arena, "%s; nonlinear terms read max(%s, 0)", summary,
+                                  problem->fields.item[f].name);
+    return summary;
+}
+
 void describe_model(Program *program) {
     const Scheme *scheme = program->scheme;
     const Problem *problem = scheme->problem;
@@ -206,8 +222,9 @@ void describe_model(Program *program) {
     put_text(model, "prefix", prefix_of(program->arena, problem->name));
     put_text(model, "variant", problem->variant);
     put_text(model, "spec", problem->text);
+    put_numbers(model, "identity", identity_of(problem), IDENTITY_NUMBERS);
     put_text(model, "space", space_name(problem->space));
-    put_text(model, "summary", program->summary);
+    put_text(model, "summary", summary_of(program));
     put_number(model, "dimension", problem->dimension);
     put_number(model, "degree", problem->degree);
     put_number(model, "a1_every", problem->a1_every);

@@ -17,12 +17,19 @@ static bool is_damped(const ns_model *model) {
     return damped;
 }
 
+static double safe_tolerance(const ns_solver *solver) {
+    const ns_model *model = solver->space->model;
+    for (const ns_field *field = model->field; field < model->field + model->fields; field++)
+        if (field->fragile) return fmin(solver->settings.tolerance, 1e-5);
+    return solver->settings.tolerance;
+}
+
 /* The error allowed in one step. An embedded estimate is an order below the result, so errors of
  * that size add up to the tolerance. Step doubling estimates the result's own error. */
 static double allowance(ns_solver *solver) {
     const ns_space *space = solver->space;
     const ns_tableau *tableau = space->model->tableau;
-    double allowed = solver->settings.tolerance * (is_damped(space->model) ? 0.3 : 0.1);
+    double allowed = safe_tolerance(solver) * (is_damped(space->model) ? 0.3 : 0.1);
     if (tableau->error_order >= tableau->order)
         allowed *= fmin(1, tableau->order * (exp2(tableau->order) - 1) *
                                pow(allowed, 1.0 / tableau->order));
@@ -32,7 +39,8 @@ static double allowance(ns_solver *solver) {
         allowed =
             fmin(allowed, 0.1 * ns_relative_norm(space, change, solver->state, solver->state));
     }
-    return allowed;
+    /* No step beats round-off. */
+    return allowed + 8 * DBL_EPSILON * (1 + ns_norm(space, solver->state));
 }
 
 /* Leaves the result in `stage`, and its error in `scratch`. */
@@ -47,11 +55,11 @@ static ns_status try_step(ns_solver *solver, double dt) {
     return NS_OK;
 }
 
-/* The error of the step just tried, as a share of what is allowed. No step beats round-off. */
+/* The error of the step just tried, as a share of what is allowed. It is measured against the
+ * start, as a result that has blown up would excuse its own error. */
 static double error_share(const ns_solver *solver, double allowed) {
-    const ns_stepper *stepper = solver->stepper;
-    return ns_relative_norm(solver->space, stepper->scratch, solver->state, stepper->stage) /
-           (allowed + 8 * DBL_EPSILON * (1 + stepper->largest));
+    return ns_relative_norm(solver->space, solver->stepper->scratch, solver->state, solver->state) /
+           allowed;
 }
 
 /* An estimate means little for a step that is far too long, and nothing bounds the first. So it may
@@ -130,7 +138,9 @@ ns_status ns_adaptive_step(ns_solver *solver, double room, double *dt) {
                 plan_next(solver, *dt, error, exponent, most);
                 return NS_OK;
             }
-            shrink = fmax(shrink, 0.8 * fmin(pow(error, -exponent), 1 / change));
+            /* On stiff transients the error falls more slowly than the order promises. */
+            double slope = first || most == 1 ? fmin(2 * exponent, 1) : exponent;
+            shrink = fmax(0.02, 0.8 * fmin(pow(error, -slope), 1 / change));
         } else {
             clear_registers(solver);
         }

@@ -110,6 +110,7 @@ ns_status ns_advance(ns_solver *solver, double t) {
         ns_status completed = ns_state_changed(solver);
         if (completed != NS_OK) status = completed;
     }
+    if (status == NS_OK) ns_check_undershoot(solver);
     if (status == NS_OK && space->ops->review)
         space->ops->review(space, solver->progress.t, solver->state);
     ns_fpu_restore(mode);

@@ -28,3 +28,20 @@ ns_status ns_diverged(ns_solver *solver, const char *symptom) {
                    ns_stabiliser_remedy(solver) ? ", after a1 fell below the stability bound" : "",
                    likely_remedy(solver, undefined));
 }
+
+void ns_check_undershoot(ns_solver *solver) {
+    ns_space *space = solver->space;
+    for (int f = 0; f < space->model->fields && !space->ops->limit; f++) {
+        const ns_field *field = &space->model->field[f];
+        if (!field->guarded || solver->stepper->warned_of_undershoot) continue;
+        ns_measures measures[NS_MAX_FIELDS];
+        ns_measure(solver, measures);
+        if (measures[f].min >= -0.02 * measures[f].max) continue;
+        solver->stepper->warned_of_undershoot = true;
+        ns_warn(space,
+                "%s has fallen to %.3g by t = %.6g, but nonlinear terms read max(%s, 0); if it "
+                "should stay positive, refine or set limiter = \"positive\", and if not, give a1 "
+                "to have the equation as written",
+                field->name, measures[f].min, solver->progress.t, field->name);
+    }
+}

@@ -17,7 +17,10 @@ static ns_status audit(ns_solver *solver, double dt, double before, double after
     solver->progress = progress;
     ns_stabiliser_forget(solver);
     double ratio = (ns_norm(solver->space, stepper->scratch) - before) / (after - before);
-    *genuine = status == NS_OK && ratio > 0.6 && ratio < 1.8;
+    /* An unstable wave may grow as fast in half steps, but not with the same phase. */
+    double gap = ns_norm(solver->space, ns_difference(solver, stepper->scratch, result));
+    double change = ns_norm(solver->space, ns_difference(solver, solver->state, result));
+    *genuine = status == NS_OK && ratio > 0.6 && ratio < 1.8 && gap < 0.8 * change;
     return status == NS_DIVERGED ? NS_OK : status;
 }
 

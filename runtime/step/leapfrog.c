@@ -23,18 +23,19 @@ ns_status ns_leap(ns_solver *solver, double dt) {
     ns_stepper *stepper = solver->stepper;
     double t = solver->progress.t, ratio = dt / solver->progress.last_dt;
     double *now = solver->state, *before = solver->previous, *next = stepper->stage;
-    double *bend = stepper->value[0], *terms[] = {now, before, bend};
+    double *rate = stepper->value[0], *terms[] = {now, before, next};
     ns_stabiliser_require(solver, 0);
     NS_TRY(ns_stabiliser_renew(solver, t, dt, now));
 
     double lag = (1 + ratio) * ratio;
-    ns_combine(space, 2, terms, 1, &(ns_combination){bend, NULL, (double[]){-lag, lag}});
-    NS_TRY(space->ops->rate(space, t, now, (1 + ratio) * dt, bend, bend));
-    ns_set_wall_data(solver, t + dt, bend);
+    /* The rate comes first, as it brings the state's copies of neighbours up to date. */
+    NS_TRY(space->ops->rate(space, t, now, (1 + ratio) * dt, NULL, rate));
+    ns_combine(space, 2, terms, 1, &(ns_combination){next, rate, (double[]){-lag, lag}});
+    ns_set_wall_data(solver, t + dt, next);
     for (size_t i = space->tail; i < space->tail + space->data; i++)
-        bend[i] = bend[i] - now[i] - ratio * (now[i] - before[i]);
+        next[i] = next[i] - now[i] - ratio * (now[i] - before[i]);
     if (is_implicit(space->model->tableau))
-        NS_TRY(ns_solve_shifted(solver, dt * (1 + ratio) / (2 * ratio), bend));
+        NS_TRY(ns_solve_shifted(solver, dt * (1 + ratio) / (2 * ratio), next));
 
     stepper->largest =
         ns_combine(space, 3, terms, 1, &(ns_combination){next, now, (double[]){ratio, -ratio, 1}});

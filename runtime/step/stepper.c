@@ -69,6 +69,12 @@ static bool any_weight(const double *weight, int count) {
     return any;
 }
 
+/* A limited stage spoils the estimate of the error. A spec with no dt can do without, as its
+ * equations are guarded. */
+static bool limits_stages(const ns_solver *solver) {
+    return solver->space->ops->limit && (!solver->adaptive || solver->space->model->step);
+}
+
 /* Fills register i with its right-hand side. `state` is where its action was taken. */
 static ns_status act(ns_solver *solver, int i, double t, double dt, double *from, double **state) {
     ns_space *space = solver->space;
@@ -84,7 +90,7 @@ static ns_status act(ns_solver *solver, int i, double t, double dt, double *from
 
     switch (stage->action) {
     case NS_ACTION_RATE:
-        if (moves && space->ops->limit) space->ops->limit(space, *state);
+        if (moves && limits_stages(solver)) space->ops->limit(space, *state);
         return space->ops->rate(space, t + stage->time * dt, *state, dt, adds ? out : NULL, out);
     case NS_ACTION_APPLY: space->ops->apply(space, *state, moves ? dt : 0, out); break;
     case NS_ACTION_APPLY_TO_START: space->ops->apply(space, from, dt, out); break;

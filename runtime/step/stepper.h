@@ -11,6 +11,7 @@ typedef struct ns_stepper {
     bool lasting_factors;    /* only a change of dt calls for new ones */
     double factored;         /* the shift of the present factors; zero if they are out of date */
     double largest;          /* magnitude in the last step's result */
+    bool warned_of_undershoot;
     struct ns_stage_data *stage_data;
 } ns_stepper;
 
@@ -50,3 +51,5 @@ ns_status ns_check_growth(ns_solver *solver, double dt);
 
 /* diverged.c: sets the message, with the place at which the trouble starts. */
 ns_status ns_diverged(ns_solver *solver, const char *symptom);
+/* Warns, once, if a guarded field has gone well below zero. */
+void ns_check_undershoot(ns_solver *solver);

@@ -55,6 +55,8 @@ typedef struct {
     bool varies;             /* a1 varies in space */
     bool adjust;             /* redo a step in which a stage breaks the bound */
     bool steady_coefficient; /* c never changes */
+    bool guarded;            /* nonlinear terms read it as max(u, 0) */
+    bool fragile;            /* a loose tolerance could upset its equation */
 } ns_field;
 
 static inline bool ns_has_a1(const ns_field *field) { return field->form >= NS_A1_GIVEN; }
@@ -116,6 +118,7 @@ struct ns_model {
     const char *name, *variant;
     const char *space, *summary;
     const char *const *spec; /* its lines, ending in NULL */
+    const double *identity;  /* of the problem, for checkpoints; see generator/spec/identity.h */
     int dimension, degree;
 
     int fields, parameters, meshes, regions, conditions, assumptions, integrals, measure_points;

@@ -44,6 +44,10 @@ typedef struct {
     void (*boundary)(ns_space *space, double t, double *out);
     /* Optional. For each datum, what its condition measures of L applied to a smoothed `change`. */
     void (*wall_stiffness)(ns_space *space, double dt, const double *change, double *out);
+    /* Optional. For each datum, the rate at which what L's condition measures drew away from the
+     * datum over the last step, as it does where a flux is not linear in one derivative alone. */
+    void (*wall_drift)(ns_space *space, double t, double last_dt, const double *state,
+                       const double *previous, double *out);
 
     /* Gives the position of a sample of c. Returns its share of the volume: zero for one that only
      * repeats another, or lies on a face. */
