@@ -5,7 +5,7 @@ from case_fourier import KURAMOTO_SIVASHINSKY
 from harness import HERE
 
 CAHN_HILLIARD = """return {
-  u_t = lap(u^3 - u - lap(u)), domain = { { 0, 32 * pi }, { 0, 32 * pi } },
+  u_t = lap(u^3) - lap(u) - lap(lap(u)), domain = { { 0, 32 * pi }, { 0, 32 * pi } },
   initial = 0.1 + 0.3 * cos(x / 2) * sin(5 * y / 8) + 0.2 * sin(3 * x / 8 + y / 4),
   space = "fourier", tableau = "ars443", dt = 0.01, t_end = 1 }"""
 

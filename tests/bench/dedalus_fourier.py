@@ -1,6 +1,6 @@
-"""Dedalus on the two Fourier problems: dedalus_fourier.py NAME POINTS DT STEPS [MATRIX_SOLVER].
+"""Dedalus on the two Fourier problems: dedalus_fourier.py NAME POINTS DT STEPS.
 
-The implicit terms, the tableau and the grid are those of case_fourier.py.
+The implicit terms, the tableau and the grid are those of case_dedalus.py.
 """
 
 import sys
@@ -34,10 +34,12 @@ def cahn_hilliard(points):
     return problem, u
 
 
-def main(name, points, dt, steps, matrix_solver="SuperluNaturalFactorized"):
+def main(name, points, dt, steps):
     problem, u = {"kuramoto_sivashinsky": kuramoto_sivashinsky,
                   "cahn_hilliard": cahn_hilliard}[name](int(points))
-    solver = problem.build_solver(d3.RK443, matsolver=matrix_solver)
+    # One matrix for all modes, unpermuted, is about twice as fast in 2D as the defaults.
+    solver = problem.build_solver(d3.RK443, matsolver="SuperluNaturalFactorized",
+                                  matrix_coupling=[True] * problem.dist.dim)
     march(solver, float(dt), int(steps), lambda: {"rms": float(np.sqrt(np.mean(u["g"] ** 2)))})
 
 

@@ -1,7 +1,7 @@
 """What the Dedalus peers share. A case calls `python(bench)`, and runs its peer with the result.
 
-A peer builds its problem with `load()` and hands the solver to `march`, which prints the row that the
-harness reads. Dedalus is built from source against libopenmpi-dev and libfftw3-mpi-dev.
+A peer builds its problem with `load()` and hands the solver to `march`, which prints the row that
+the harness reads. Dedalus is built from source against libopenmpi-dev and libfftw3-mpi-dev.
 """
 
 import json
