@@ -9,5 +9,5 @@ return as_in_paper {
   source = "manufactured",
   domain = { 0, 2 * pi },
   cells  = { 128, 256, 512 },
-  t_end  = pi,
+  t_end  = param("T", pi),
 }

@@ -52,8 +52,12 @@ static bool build(Runner *runner, const Case *in) {
 static Run run_once(Runner *runner, const Row *row, const char *figure) {
     Arena *arena = runner->arena;
     Words words = {0};
-    APPEND(arena, &words, format_text(arena, "%s/solver", runner->folder), "--json", "--cells",
-           row->cells);
+    if (row->analyses)
+        words = gen_command(arena, "analyze", &row->in);
+    else
+        APPEND(arena, &words, format_text(arena, "%s/solver", runner->folder), "--cells",
+               row->cells);
+    PUSH(arena, words, "--json");
     EACH (option, row->in.options) PUSH(arena, words, *option);
     if (figure) APPEND(arena, &words, "--plot", figure);
     const char *command = joined(arena, words);
@@ -76,16 +80,24 @@ static const cJSON *follow(Arena *arena, const cJSON *item, const char *path) {
     return item;
 }
 
-static double read_measure(Arena *arena, const Row *row, const char *json) {
+static double read_number(Arena *arena, const Row *row, const char *json, const char *measure) {
     static const char *const prefixes[] = {"fields.u.", "fields.", ""};
     cJSON *results = cJSON_Parse(json);
     const cJSON *item = NULL;
     for (int i = 0; i < COUNT_OF(prefixes) && !item; i++)
-        item = follow(arena, results, format_text(arena, "%s%s", prefixes[i], row->measure));
-    if (!item) fail_input(row->place, "the solver reports no %s in: %s", row->measure, json);
+        item = follow(arena, results, format_text(arena, "%s%s", prefixes[i], measure));
+    if (!item) fail_input(row->place, "the run reports no %s in: %s", measure, json);
     double value = cJSON_GetNumberValue(item);
     cJSON_Delete(results);
     return value;
+}
+
+static double read_measure(Arena *arena, const Row *row, const char *json) {
+    const char *ending = strstr(row->measure, ".order"), *finer = json + strcspn(json, "\n");
+    if (!ending) return row->in.scale * read_number(arena, row, json, row->measure);
+    const char *error = format_text(arena, "%.*s", (int)(ending - row->measure), row->measure);
+    return log(read_number(arena, row, json, error) / read_number(arena, row, finer, error)) /
+           log(read_number(arena, row, finer, "cells") / read_number(arena, row, json, "cells"));
 }
 
 static bool passes(const Verdict *verdict) {
@@ -99,25 +111,18 @@ static bool passes(const Verdict *verdict) {
     }
 }
 
-static bool draw(Runner *runner, const Row *row, const char *figure) {
-    if (*row->cells) return build(runner, &row->in) && run_once(runner, row, figure).status == 0;
-    Words words = gen_command(runner->arena, "analyze", &row->in);
-    EACH (option, row->in.options) PUSH(runner->arena, words, *option);
-    APPEND(runner->arena, &words, "--plot", figure);
-    return execute(runner->arena, words, NULL) == 0;
-}
-
 Verdict run_row(Runner *runner, const Row *row) {
     Verdict verdict = {row, .passed = row->check == SKIP, .value = (double)NAN};
-    if (row->check == FIGURE) {
+    if (row->check == FIGURE)
         verdict.figure = format_text(runner->arena, "%s-%d.svg", runner->folder, row->place.line);
-        verdict.passed = draw(runner, row, verdict.figure);
+    if (row->check == SKIP || !(row->analyses || build(runner, &row->in))) return verdict;
+    Run run = run_once(runner, row, verdict.figure);
+    if (row->check == FIGURE) {
+        verdict.passed = run.status == 0;
         return verdict;
     }
-    if (row->check == SKIP || !build(runner, &row->in)) return verdict;
-    Run run = run_once(runner, row, NULL);
     verdict.diverged = run.status == STATUS_DIVERGED;
-    if (run.status == 0) verdict.value = row->in.scale * read_measure(runner->arena, row, run.json);
+    if (run.status == 0) verdict.value = read_measure(runner->arena, row, run.json);
     verdict.passed = (run.status == 0 || verdict.diverged) && passes(&verdict);
     return verdict;
 }

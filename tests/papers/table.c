@@ -50,7 +50,8 @@ static Row start_row(const Reader *reader, const char *cells) {
         fail_input(reader->place, "this row has no case or no spec; put both above it");
     char *label = format_text(reader->arena, "%s", cells), *colon = strchr(label, ':');
     if (colon) *colon = '\0';
-    return (Row){reader->place, reader->current, .label = label,
+    if (same_text(label, "0")) *label = '-';
+    return (Row){reader->place, reader->current, .analyses = same_text(cells, "0"), .label = label,
                  .cells = colon ? colon + 1 : label};
 }
 
@@ -105,7 +106,7 @@ static void add_options(Arena *arena, Case *in, const char *line) {
 static void read_keyword(Reader *reader, const char *line) {
     Case *in = &reader->current;
     const char *keyword = take_word(reader->arena, &line);
-    const char *cells = same_text(keyword, "figure") ? take_word(reader->arena, &line) : "";
+    const char *cells = same_text(keyword, "figure") ? take_word(reader->arena, &line) : "0";
     if (same_text(keyword, "title"))
         reader->table.title = line;
     else if (same_text(keyword, "source"))

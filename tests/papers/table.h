@@ -19,8 +19,9 @@ typedef struct {
     Case in;
     Check check;
     bool quick;
+    bool analyses; /* it asks gen analyze, and needs no solver */
     const char *label, *cells, *measure, *published, *reproduced;
-    const char *caption; /* of a figure, which is of the analysis if it has no cells */
+    const char *caption; /* of a figure */
 } Row;
 
 typedef struct {
