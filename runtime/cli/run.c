@@ -19,7 +19,6 @@ typedef struct {
     ns_schedule schedule;
     ns_output output;
     ns_history history;
-    ns_signature signature;
     double seconds;
 } Run;
 
@@ -81,8 +80,6 @@ static ns_status prepare(Run *run, const int *cells) {
     NS_TRY(check_probes(run));
     NS_TRY(set_start(run));
     NS_TRY(set_schedule(run));
-    if (*job->checkpoint.text)
-        NS_TRY(ns_checkpoint_sign(run->solver, run->schedule.end, &run->signature, run->fault));
     ns_catch_signals();
     if (!*job->output.text || !run->last) return NS_OK;
     ns_output_start start = !*job->restart.text     ? NS_AFRESH
@@ -107,7 +104,7 @@ static ns_status save(Run *run) {
     if (!*path) return NS_OK;
     if (run->output.format && !ns_sync_file(run->output.draft.path.text))
         return ns_cannot_write(run->fault, run->output.name);
-    return ns_checkpoint_write(path, run->solver, &run->signature, run->output.staged, run->fault);
+    return ns_checkpoint_write(path, run->solver, run->output.staged, run->fault);
 }
 
 static ns_status march(Run *run) {

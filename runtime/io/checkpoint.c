@@ -16,10 +16,12 @@ static const struct {
 _Static_assert(sizeof(ns_progress) == (NS_PROGRESS_MEMBERS(ADD_UP)) * sizeof(double),
                "list every member of ns_progress in io/progress.h");
 
-enum {
-    MEMBERS = sizeof members / sizeof *members,
-    SIGNATURE = sizeof(ns_signature) / sizeof(double)
-};
+enum { MEMBERS = sizeof members / sizeof *members };
+
+/* What each pair of numbers in a model's identity stands for. */
+static const char *const parts[] = {"another domain or mesh", "other initial data",
+                                    "other equations", "other boundary conditions"};
+enum { IDENTITY = 2 * sizeof parts / sizeof *parts };
 
 typedef struct {
     char text[NS_MESSAGE];
@@ -43,7 +45,8 @@ static Phrase layout_of(const ns_model *model) {
 
 static Phrase method_of(const ns_model *model) {
     Phrase phrase = {""};
-    extend(&phrase, "", model->tableau->name);
+    extend(&phrase, "", model->summary);
+    extend(&phrase, "; ", model->tableau->name);
     for (int f = 0; f < model->fields; f++)
         extend(&phrase, f ? ", " : " and a1 ", ns_a1_name(model->field[f].form));
     return phrase;
@@ -53,13 +56,6 @@ static Phrase parameter_entry(const ns_model *model, int i) {
     Phrase phrase = {""};
     extend(&phrase, "parameter.", model->parameter[i].name);
     return phrase;
-}
-
-ns_status ns_checkpoint_sign(const ns_solver *solver, double t_end, ns_signature *signature,
-                             ns_fault *fault) {
-    double start = solver->settings.t_start, span = isfinite(t_end) ? t_end - start : 1;
-    *signature = (ns_signature){{start, start + 0.382 * span, start + 0.944 * span}};
-    return ns_sign(solver->space->model, solver->parameter, signature, fault);
 }
 
 static void put_cells(ns_archive_writer *writer, const char *name, const int *cells) {
@@ -74,6 +70,7 @@ static void put_problem(ns_archive_writer *writer, const ns_solver *solver, cons
     ns_archive_put_text(writer, "spec", spec);
     ns_archive_put_text(writer, "layout", layout_of(model).text);
     ns_archive_put_text(writer, "method", method_of(model).text);
+    ns_archive_put(writer, "identity", model->identity, IDENTITY);
     put_cells(writer, "cells", options->cells);
     put_cells(writer, "spec_cells", model->cells[0]);
     ns_archive_put(writer, "dt", &options->dt, 1);
@@ -95,8 +92,7 @@ static void put_state(ns_archive_writer *writer, const ns_solver *solver, double
     ns_archive_put(writer, "previous", packed, space->unknowns);
 }
 
-ns_status ns_checkpoint_write(const char *path, ns_solver *solver, const ns_signature *signature,
-                              bool staged, ns_fault *fault) {
+ns_status ns_checkpoint_write(const char *path, ns_solver *solver, bool staged, ns_fault *fault) {
     double *packed = calloc(solver->space->unknowns, sizeof *packed);
     char *spec = ns_spec_text(solver->space->model);
     ns_archive_writer writer;
@@ -104,7 +100,6 @@ ns_status ns_checkpoint_write(const char *path, ns_solver *solver, const ns_sign
         packed && spec ? ns_archive_begin(&writer, path, fault) : ns_no_memory(fault);
     if (status == NS_OK) {
         put_problem(&writer, solver, spec);
-        ns_archive_put(&writer, "signature", (const double *)signature, SIGNATURE);
         ns_archive_put(&writer, "output_staged", &(double){staged}, 1);
         put_state(&writer, solver, packed);
         status = ns_archive_end(&writer, fault);
@@ -123,21 +118,16 @@ static ns_status another_problem(const ns_checkpoint *checkpoint, const char *ho
         checkpoint->path, ns_archive_text(&checkpoint->archive, "name"), how, what);
 }
 
-static ns_status check_signature(const ns_checkpoint *checkpoint, const ns_model *model,
-                                 ns_fault *fault) {
-    const ns_archive *archive = &checkpoint->archive;
-    char *spec = ns_spec_text(model);
-    if (!spec) return ns_no_memory(fault);
-    bool same_text = strcmp(spec, ns_archive_text(archive, "spec")) == 0;
-    free(spec);
-    /* Another release may discretise the same spec a little differently. */
-    if (same_text && strcmp(ns_archive_text(archive, "release"), NS_VERSION) != 0) return NS_OK;
-    ns_signature theirs = {0};
-    ns_archive_get(archive, "signature", (double *)&theirs, SIGNATURE);
-    ns_signature ours = theirs;
-    NS_TRY(ns_sign(model, checkpoint->parameter, &ours, fault));
-    const char *difference = ns_signature_difference(&theirs, &ours, same_text ? 1e-7 : 1e-11);
-    return difference ? another_problem(checkpoint, "with other", difference, fault) : NS_OK;
+/* The sums have ten digits, of which another machine may change the last. */
+static ns_status check_identity(const ns_checkpoint *checkpoint, const ns_model *model,
+                                ns_fault *fault) {
+    double theirs[IDENTITY] = {0};
+    const double *ours = model->identity;
+    ns_archive_get(&checkpoint->archive, "identity", theirs, IDENTITY);
+    for (int i = 0; i < IDENTITY; i += 2)
+        if (!(fabs(ours[i] - theirs[i]) + fabs(ours[i + 1] - theirs[i + 1]) <= 5e-9 * ours[i + 1]))
+            return another_problem(checkpoint, "with", parts[i / 2], fault);
+    return NS_OK;
 }
 
 static ns_status read_options(ns_checkpoint *checkpoint, const ns_model *model, ns_fault *fault) {
@@ -176,7 +166,7 @@ ns_status ns_checkpoint_read(ns_checkpoint *checkpoint, const char *path, const 
     extend(&both, " rather than ", ours.text);
     if (strcmp(theirs, ours.text) != 0) return another_problem(checkpoint, "in", both.text, fault);
     NS_TRY(read_options(checkpoint, model, fault));
-    return check_signature(checkpoint, model, fault);
+    return check_identity(checkpoint, model, fault);
 }
 
 static bool get_state(const ns_archive *archive, const char *name, ns_space *space, double *packed,

@@ -1,15 +1,11 @@
 /* All that a run needs to go on with the same bits, on any machine. */
 #pragma once
 
+#include "core/solver.h"
 #include "io/archive.h"
-#include "io/signature.h"
 
-/* Signs the solver's problem over its run, once for all its checkpoints. */
-ns_status ns_checkpoint_sign(const ns_solver *solver, double t_end, ns_signature *signature,
-                             ns_fault *fault);
 /* `staged` says where the output's records are. On failure the last checkpoint is left whole. */
-ns_status ns_checkpoint_write(const char *path, ns_solver *solver, const ns_signature *signature,
-                              bool staged, ns_fault *fault);
+ns_status ns_checkpoint_write(const char *path, ns_solver *solver, bool staged, ns_fault *fault);
 
 typedef struct {
     const char *path;
