@@ -35,8 +35,7 @@ static double put_errors(FILE *script, const ns_study *study, int f) {
         }
         fputc('\n', script);
     }
-    fprintf(script, "END\nset yrange [%.9g:%.9g]\n", pow(10, floor(log10(least / 3))),
-            pow(10, ceil(log10(most))));
+    fprintf(script, "END\nset yrange [%.9g:%.9g]\n", fmin(least / 3, most / 10), 3 * most);
     return least;
 }
 
@@ -78,11 +77,10 @@ static void plot_field(const ns_figure *figure, const ns_study *study, int f) {
     fputs("set ytics enhanced format '10^{%T}'\nset key top right enhanced opaque\n", script);
     double least = put_errors(script, study, f);
     set_cells_axis(script, study, algebraic);
-    ns_figure_label(
-        figure, "ylabel noenhanced",
-        ns_word_of(field->has_exact ? "error in %s" : "rms change in %s from the mesh before",
-                   field->name)
-            .text);
+    ns_figure_ylabel(figure, ns_word_of(field->has_exact ? "error in %s"
+                                                         : "rms change in %s from the mesh before",
+                                        field->name)
+                                 .text);
     fputs(field->has_exact ? "plot $errors using 1:4 with linespoints lt 3 title 'L^\u221e', "
                              "$errors using 1:3 with linespoints lt 1 title 'L^2', "
                              "$errors using 1:2 with linespoints lt 2 title 'L^1'"
@@ -94,15 +92,13 @@ static void plot_field(const ns_figure *figure, const ns_study *study, int f) {
 
 ns_status ns_plot_errors(const char *path, const ns_study *study, ns_fault *fault) {
     const ns_model *model = study->command->model;
-    int plots = 0, columns = 1;
+    int plots = 0;
     for (int f = 0; f < model->fields; f++) plots += points_of(study, f) > 1;
-    while (columns * columns < plots) columns++;
-    int rows = (plots + columns - 1) / columns;
+    ns_word detail = ns_is_spectral(model) ? ns_word_of("%s", model->space)
+                                           : ns_word_of("degree %d", model->degree);
     ns_figure figure;
-    NS_TRY(ns_figure_begin(&figure, path, model, 5.2 * columns, 4 * rows + 0.3, fault));
-    ns_figure_layout(
-        &figure, ns_is_spectral(model) ? model->space : ns_word_of("degree %d", model->degree).text,
-        rows, columns);
+    NS_TRY(
+        ns_figure_begin(&figure, path, model, detail.text, ns_panels_for(plots, 3.7, 3.08), fault));
     /* The tics need markup, which only a terminal that allows it shows. */
     fputs("set termoption enhanced\n", figure.script);
     for (int f = 0; f < model->fields; f++)

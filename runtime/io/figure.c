@@ -17,6 +17,10 @@ enum { DOTS_PER_INCH = 200 };
 
 /* The lines' colours are Okabe and Ito's, which the colour-blind can tell apart. */
 static const char style[] = "set encoding utf8\n"
+                            "set minussign\n"
+                            "set format '%.7g'\n"
+                            "set xtics offset 0,0.2\n"
+                            "set xlabel offset 0,0.4\n"
                             "set border lw 0.8 lc rgb '#333333'\n"
                             "set tics out nomirror scale 0.6,0.3\n"
                             "set key Left reverse samplen 2 spacing 1.15\n"
@@ -58,38 +62,8 @@ ns_status ns_figure_check(const char *path, ns_fault *fault) {
     return run_gnuplot(NULL, "/dev/null", fault);
 }
 
-ns_status ns_figure_begin(ns_figure *figure, const char *path, const ns_model *model, double width,
-                          double height, ns_fault *fault) {
-    *figure = (ns_figure){tmpfile(), path, model};
-    FILE *script = figure->script;
-    if (!script) return ns_cannot_write(fault, "the plot's script");
-    if (ns_has_extension(path, ".png"))
-        fprintf(script, "set terminal pngcairo size %.0f,%.0f fontscale 2 linewidth 2 pointscale 2",
-                width * DOTS_PER_INCH, height * DOTS_PER_INCH);
-    else if (ns_has_extension(path, ".svg"))
-        fprintf(script, "set terminal svg size %.0f,%.0f fontscale 1.3 background 'white'",
-                width * 100, height * 100);
-    else
-        fprintf(script, "set terminal pdfcairo size %gin,%gin fontscale 0.55", width, height);
-    fprintf(script, " font 'sans,10' noenhanced\n%s", style);
-    return NS_OK;
-}
-
-ns_status ns_figure_draw(ns_figure *figure, ns_fault *fault) {
-    ns_draft draft = ns_draft_of(figure->path);
-    fputs("unset multiplot\n", figure->script);
-    bool written = fseek(figure->script, 0, SEEK_SET) == 0 && !ferror(figure->script);
-    ns_status status = written ? run_gnuplot(figure->script, draft.path.text, fault)
-                               : ns_cannot_write(fault, "the plot's script");
-    fclose(figure->script);
-    if (status == NS_OK) status = ns_draft_commit(&draft, fault);
-    if (status != NS_OK) ns_draft_discard(&draft);
-    return status;
-}
-
-/* Gnuplot runs what is between backquotes even within a string, but only before it reads escapes.
- */
-void ns_figure_quote(const ns_figure *figure, const char *text) {
+/* Gnuplot runs what is between backquotes even in a string, but before it reads escapes. */
+static void quote(const ns_figure *figure, const char *text) {
     fputc('"', figure->script);
     while (*text) {
         int length = ns_character_length(text);
@@ -105,24 +79,75 @@ void ns_figure_quote(const ns_figure *figure, const char *text) {
     fputc('"', figure->script);
 }
 
-void ns_figure_label(const ns_figure *figure, const char *what, const char *text) {
-    fprintf(figure->script, "set %s ", what);
-    ns_figure_quote(figure, text);
-    fputc('\n', figure->script);
+static void set_terminal(const ns_figure *figure, double width, double height) {
+    FILE *script = figure->script;
+    if (ns_has_extension(figure->path, ".png"))
+        fprintf(script, "set terminal pngcairo size %.0f,%.0f fontscale 2 linewidth 2 pointscale 2",
+                width * DOTS_PER_INCH, height * DOTS_PER_INCH);
+    else if (ns_has_extension(figure->path, ".svg"))
+        fprintf(script, "set terminal svg size %.0f,%.0f fontscale 1.3 background 'white'",
+                width * 100, height * 100);
+    else
+        fprintf(script, "set terminal pdfcairo size %gin,%gin fontscale 0.55", width, height);
+    fprintf(script, " rounded font 'sans,10' noenhanced\n%s", style);
 }
 
-void ns_figure_layout(const ns_figure *figure, const char *detail, int rows, int columns) {
-    const ns_model *model = figure->model;
+ns_panels ns_panels_for(int plots, double width, double height) {
+    int columns = 1;
+    while (columns * columns < plots) columns++;
+    return (ns_panels){(plots + columns - 1) / columns, columns, width, height};
+}
+
+/* Fixed margins, in inches, keep the frames in line with one another. */
+ns_status ns_figure_begin(ns_figure *figure, const char *path, const ns_model *model,
+                          const char *detail, ns_panels panels, ns_fault *fault) {
+    *figure = (ns_figure){tmpfile(), path, model};
+    if (!figure->script) return ns_cannot_write(fault, "the plot's script");
     char title[NS_MESSAGE];
-    snprintf(title, sizeof title, "%.150s%s%.150s%s%.150s", model->name,
-             *model->variant ? ", " : "", model->variant, *detail ? ", " : "", detail);
-    fprintf(figure->script, "set multiplot layout %d,%d title ", rows, columns);
-    ns_figure_quote(figure, title);
+    snprintf(title, sizeof title, "%.150s%s%.150s, %.150s", model->name,
+             *model->variant ? ", " : "", model->variant, detail);
+    double bar = 0.075 * panels.width + 0.75, heading = panels.headings ? 0.2 : 0;
+    double left = 0.95, right = panels.bars || panels.last_bar ? bar : 0.3;
+    double bottom = 0.58, top = 0.45 + heading;
+    double across = 0.85 + (panels.bars ? bar - 0.25 : 0.1), down = bottom + 0.15 + heading;
+    double width = left + panels.columns * (panels.width + across) - across + right;
+    double height = bottom + panels.rows * (panels.height + down) - down + top;
+    double spare = fmax(0, 0.088 * (double)strlen(title) - width);
+    width += spare, left += spare / 2, right += spare / 2;
+    set_terminal(figure, width, height);
+    fprintf(figure->script,
+            "set multiplot layout %d,%d margins screen %g,%g,%g,%g spacing screen %g,%g title ",
+            panels.rows, panels.columns, left / width, 1 - right / width, bottom / height,
+            1 - top / height, across / width, down / height);
+    quote(figure, title);
     fputs(" font ',11' noenhanced\n", figure->script);
+    return NS_OK;
+}
+
+ns_status ns_figure_draw(ns_figure *figure, ns_fault *fault) {
+    ns_draft draft = ns_draft_of(figure->path);
+    fputs("unset multiplot\n", figure->script);
+    bool written = fseek(figure->script, 0, SEEK_SET) == 0 && !ferror(figure->script);
+    ns_status status = written ? run_gnuplot(figure->script, draft.path.text, fault)
+                               : ns_cannot_write(fault, "the plot's script");
+    fclose(figure->script);
+    if (status == NS_OK) status = ns_draft_commit(&draft, fault);
+    if (status != NS_OK) ns_draft_discard(&draft);
+    return status;
+}
+
+/* A letter or two stand upright: on its side, u looks like n. */
+void ns_figure_ylabel(const ns_figure *figure, const char *text) {
+    fputs("set ylabel ", figure->script);
+    quote(figure, text);
+    fprintf(figure->script, " noenhanced offset 0.5,0 rotate by %d\n", strlen(text) > 2 ? 90 : 0);
 }
 
 /* Data of both signs get ColorBrewer's RdBu, with white at zero; the rest get viridis. */
-void ns_figure_colours(const ns_figure *figure, double low, double high) {
+void ns_figure_colours(const ns_figure *figure, const char *name, double low, double high) {
+    fputs("set colorbox\nset label 1 ", figure->script);
+    quote(figure, name);
+    fputs(" at graph 1.05,1 center offset 0,0.9\n", figure->script);
     bool both_signs = fmin(-low, high) > 0.2 * fmax(-low, high);
     double largest = fmax(-low, high),
            room = high - low > 1e-9 * largest ? 0 : fmax(largest, 1) / 2;
@@ -132,4 +157,8 @@ void ns_figure_colours(const ns_figure *figure, double low, double high) {
                          "5 '#fddbc7', 6 '#f4a582', 7 '#d6604d', 8 '#b2182b'"
                        : "0 '#440154', 1 '#472d7b', 2 '#3b528b', 3 '#2c728e', 4 '#21918c', "
                          "5 '#28ae80', 6 '#5ec962', 7 '#addc30', 8 '#fde725'");
+}
+
+void ns_figure_hide_bar(const ns_figure *figure) {
+    fputs("unset colorbox\nunset label 1\n", figure->script);
 }

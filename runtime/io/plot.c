@@ -20,6 +20,15 @@ typedef struct {
 static int across(int plane) { return plane / 2; }
 static int upward(int plane) { return plane ? 2 : 1; }
 
+static double extent(const ns_box *domain, int axis) {
+    return domain->high[axis] - domain->low[axis];
+}
+
+/* A map is drawn to scale, unless that would make it a sliver. */
+static double aspect(const ns_box *domain, int plane) {
+    return fmin(fmax(extent(domain, upward(plane)) / extent(domain, across(plane)), 0.25), 2);
+}
+
 static float *map_of(const Maps *maps, int f, int plane) {
     return maps->pixel + (size_t)(f * maps->planes + plane) * MAP;
 }
@@ -33,8 +42,7 @@ static double fill_plane(Maps *maps, int plane, const double *through) {
         double x[NS_AXES] = {through[0], through[1], through[2]}, values[NS_MAX_FIELDS] = {0};
         int axis[] = {across(plane), upward(plane)}, index[] = {pixel % PIXELS, pixel / PIXELS};
         for (int k = 0; k < 2; k++)
-            x[axis[k]] = domain->low[axis[k]] +
-                         (domain->high[axis[k]] - domain->low[axis[k]]) * (index[k] + 0.5) / PIXELS;
+            x[axis[k]] = domain->low[axis[k]] + extent(domain, axis[k]) * (index[k] + 0.5) / PIXELS;
         if (maps->nodes.value)
             ns_grid_interpolate(&maps->nodes, x, values);
         else
@@ -64,15 +72,16 @@ static void fill_maps(Maps *maps, double *through) {
 static void plot_plane(const ns_figure *figure, const Maps *maps, int f, int plane) {
     const ns_box *domain = &maps->solver->space->domain;
     int a = across(plane), b = upward(plane);
-    double width = domain->high[a] - domain->low[a], height = domain->high[b] - domain->low[b];
+    double left = domain->low[a], width = extent(domain, a);
+    double bottom = domain->low[b], height = extent(domain, b);
+    ns_figure_ylabel(figure, (char[]){"xyz"[b], 0});
     fprintf(figure->script,
-            "set xlabel '%c'\nset ylabel '%c'\nset xrange [%.17g:%.17g]\nset yrange [%.17g:%.17g]\n"
+            "set xlabel '%c'\nset xrange [%.17g:%.17g]\nset yrange [%.17g:%.17g]\n"
             "set size ratio %.6g\nplot '-' binary array=(%d,%d) format='%%float' "
             "origin=(%.17g,%.17g) dx=%.17g dy=%.17g with image notitle\n",
-            "xyz"[a], "xyz"[b], domain -> low[a], domain -> high[a], domain -> low[b],
-            domain -> high[b], fmin(fmax(height / width, 0.25), 3), PIXELS, PIXELS,
-            domain -> low[a] + width / PIXELS / 2, domain -> low[b] + height / PIXELS / 2,
-            width / PIXELS, height / PIXELS);
+            "xyz"[a], left, left + width, bottom, bottom + height, aspect(domain, plane), PIXELS,
+            PIXELS, left + width / PIXELS / 2, bottom + height / PIXELS / 2, width / PIXELS,
+            height / PIXELS);
     fwrite(map_of(maps, f, plane), sizeof(float), MAP, figure->script);
     fputc('\n', figure->script);
 }
@@ -86,12 +95,12 @@ static void plot_maps(const ns_figure *figure, Maps *maps) {
             double value = map_of(maps, f, 0)[i];
             low = fmin(low, value), high = fmax(high, value);
         }
-        ns_figure_colours(figure, low, high);
-        ns_figure_label(figure, "cblabel", figure->model->field[f].name);
         for (int plane = 0; plane < maps->planes; plane++) {
             if (maps->planes > 1)
-                fprintf(figure->script, "set title '%c = %.4g' offset 0,-0.5\n", "zyx"[plane],
+                fprintf(figure->script, "set title '%c = %.4g' offset 0,-0.6\n", "zyx"[plane],
                         through[2 - plane]);
+            ns_figure_colours(figure, figure->model->field[f].name, low, high);
+            if (plane + 1 < maps->planes) ns_figure_hide_bar(figure);
             plot_plane(figure, maps, f, plane);
         }
     }
@@ -109,26 +118,40 @@ static ns_status prepare_maps(Maps *maps, ns_fault *fault) {
     return NS_OK;
 }
 
+static ns_panels panels_for(const Maps *maps, bool evolves) {
+    const ns_space *space = maps->solver->space;
+    const ns_model *model = space->model;
+    if (evolves) return (ns_panels){model->fields, 2, 3.7, 2.8, .last_bar = true, .headings = true};
+    ns_panels panels = ns_panels_for(model->fields, model->fields > 1 ? 3.6 : 4.8, 2.8);
+    if (model->dimension == 1) {
+        panels.headings = model->exact != NULL;
+        return panels;
+    }
+    double tallest = 0;
+    for (int plane = 0; plane < maps->planes; plane++)
+        tallest = fmax(tallest, aspect(&space->domain, plane));
+    if (model->dimension == 3)
+        return (ns_panels){model->fields,   3, 2.4, 2.4 * tallest, .last_bar = true,
+                           .headings = true};
+    panels.width = 3.2 / sqrt(tallest), panels.height = 3.2 * sqrt(tallest);
+    panels.bars = panels.headings = true;
+    return panels;
+}
+
 static ns_status draw(const char *path, Maps *maps, const ns_history *history, ns_fault *fault) {
     ns_solver *solver = maps->solver;
     const ns_model *model = solver->space->model;
-    bool evolves = history->kept > 1, line = model->dimension == 1;
-    int each = evolves ? 2 : line ? 1 : maps->planes, columns = each;
-    while (each == 1 && columns * columns < model->fields) columns++;
-    int rows = (each * model->fields + columns - 1) / columns;
-    double width = columns > 1 ? 4.4 : line ? 6 : 5.2, height = columns > 1 ? 3.4 : line ? 3.7 : 4;
+    bool evolves = history->kept > 1;
     ns_word cells = ns_cells_word(model->dimension, solver->space->options.cells);
     ns_word mesh = ns_is_spectral(model)
                        ? ns_word_of("N = %s", cells.text)
                        : ns_word_of("%s cells of degree %d", cells.text, model->degree);
     ns_figure figure;
-    NS_TRY(ns_figure_begin(&figure, path, model, columns * width, rows * height + 0.3, fault));
-    ns_figure_layout(
-        &figure, evolves ? mesh.text : ns_word_of("%s, t = %.6g", mesh.text, ns_time(solver)).text,
-        rows, columns);
+    ns_word detail = evolves ? mesh : ns_word_of("%s, t = %.6g", mesh.text, ns_time(solver));
+    NS_TRY(ns_figure_begin(&figure, path, model, detail.text, panels_for(maps, evolves), fault));
     if (evolves)
         ns_plot_history(&figure, solver, history);
-    else if (line)
+    else if (model->dimension == 1)
         ns_plot_curves(&figure, solver);
     else
         plot_maps(&figure, maps);

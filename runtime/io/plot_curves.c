@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { CURVE_POINTS = 2000, COLUMNS = 800, MOST_TIMES = 600, ROWS = 400, SNAPSHOTS = 5 };
+enum { CURVE_POINTS = 2000, COLUMNS = 800, MOST_TIMES = 600, ROWS = 600, SNAPSHOTS = 3 };
 
 static double position(const ns_solver *solver, double share) {
     const ns_box *domain = &solver->space->domain;
@@ -59,7 +59,7 @@ static void set_ranges(const ns_figure *figure, const ns_solver *solver, double 
     double room = high - low > 1e-9 * size ? 0.06 * (high - low) : fmax(size, 1) / 2;
     fprintf(figure->script,
             "set grid ls 100\nset xlabel 'x'\nset xrange [%.17g:%.17g]\nset yrange [%.17g:%.17g]\n"
-            "set key outside top center horizontal\n",
+            "set key at graph 0.5,1.01 center bottom horizontal\n",
             position(solver, 0), position(solver, 1), low - room, high + room);
 }
 
@@ -87,7 +87,7 @@ void ns_plot_curves(const ns_figure *figure, ns_solver *solver) {
     for (int f = 0; f < figure->model->fields; f++) {
         const ns_field *field = &figure->model->field[f];
         put_curve(figure, solver, f);
-        ns_figure_label(figure, "ylabel", field->name);
+        ns_figure_ylabel(figure, field->name);
         fputs(field->has_exact
                   ? "plot $curve using 1:2 with lines lt 6 lw 3 title 'computed', "
                     "$curve using 1:3 with lines lc rgb 'black' lw 1 dt (10,8) title 'exact'\n"
@@ -96,40 +96,49 @@ void ns_plot_curves(const ns_figure *figure, ns_solver *solver) {
     }
 }
 
+/* The first output, the middle one and the last, each darker than the one before. */
 static void plot_snapshots(const ns_figure *figure, const ns_solver *solver,
                            const ns_history *history, int f) {
+    static const char *const colours[SNAPSHOTS] = {"#b0b0b0", "#56B4E9", "#08306b"};
     FILE *script = figure->script;
-    int count = history->kept < SNAPSHOTS ? history->kept : SNAPSHOTS, time[SNAPSHOTS];
+    int time[SNAPSHOTS] = {0, (history->kept - 1) / 2, history->kept - 1};
     fputs("$snapshots << END\n", script);
     for (int i = 0; i < COLUMNS; i++) {
         fprintf(script, "%.12g", position(solver, (i + 0.5) / COLUMNS));
-        for (int n = 0; n < count; n++) {
-            time[n] = n * (history->kept - 1) / (count - 1);
+        for (int n = 0; n < SNAPSHOTS; n++)
             fprintf(script, " %.8g", (double)row_of(history, figure->model, time[n], f)[i]);
-        }
         fputc('\n', script);
     }
-    fputs("END\nset key maxcolumns 3 samplen 1\nplot ", script);
-    for (int n = 0; n < count; n++)
-        fprintf(script, "$snapshots using 1:%d with lines lt %d lw 1.2 title 't = %.4g'%s", n + 2,
-                n + 1, history->time[time[n]], n + 1 < count ? ", " : "\n");
+    fputs("END\nset key samplen 1 width -1\nplot ", script);
+    for (int n = 0; n < SNAPSHOTS; n++)
+        if (n == 0 || time[n] > 0)
+            fprintf(script,
+                    "%s$snapshots using 1:%d with lines lw 1.4 lc rgb '%s' title 't = %.4g'",
+                    n ? ", " : "", n + 2, colours[n], history->time[time[n]]);
+    fputc('\n', script);
 }
 
-/* Each row of the map shows the nearest output. */
+/* Each row of the map blends the outputs on either side of it. */
 static void plot_map(const ns_figure *figure, const ns_solver *solver, const ns_history *history,
                      int f) {
     FILE *script = figure->script;
     double start = history->time[0], span = history->time[history->kept - 1] - start;
     double left = position(solver, 0), length = position(solver, 1) - left;
+    ns_figure_ylabel(figure, "t");
     fprintf(script,
-            "unset grid\nset ylabel 't'\nset yrange [%.17g:%.17g]\nplot '-' binary array=(%d,%d) "
+            "unset grid\nset yrange [%.17g:%.17g]\nplot '-' binary array=(%d,%d) "
             "format='%%float' origin=(%.17g,%.17g) dx=%.17g dy=%.17g with image notitle\n",
             start, start + span, COLUMNS, ROWS, left + length / COLUMNS / 2,
             start + span / ROWS / 2, length / COLUMNS, span / ROWS);
     for (int row = 0, n = 0; row < ROWS; row++) {
         double t = start + span * (row + 0.5) / ROWS;
-        while (n + 1 < history->kept && history->time[n] + history->time[n + 1] < 2 * t) n++;
-        fwrite(row_of(history, figure->model, n, f), sizeof(float), COLUMNS, script);
+        while (n + 2 < history->kept && history->time[n + 1] < t) n++;
+        float share = (float)((t - history->time[n]) / (history->time[n + 1] - history->time[n]));
+        const float *before = row_of(history, figure->model, n, f);
+        const float *after = row_of(history, figure->model, n + 1, f);
+        float blend[COLUMNS];
+        for (int i = 0; i < COLUMNS; i++) blend[i] = before[i] + share * (after[i] - before[i]);
+        fwrite(blend, sizeof(float), COLUMNS, script);
     }
     fputc('\n', script);
 }
@@ -143,10 +152,10 @@ void ns_plot_history(const ns_figure *figure, ns_solver *solver, const ns_histor
                 low = fmin(low, value), high = fmax(high, value);
             }
         set_ranges(figure, solver, low, high);
-        ns_figure_label(figure, "ylabel", figure->model->field[f].name);
+        ns_figure_ylabel(figure, figure->model->field[f].name);
+        ns_figure_hide_bar(figure);
         plot_snapshots(figure, solver, history, f);
-        ns_figure_colours(figure, low, high);
-        ns_figure_label(figure, "cblabel", figure->model->field[f].name);
+        ns_figure_colours(figure, figure->model->field[f].name, low, high);
         plot_map(figure, solver, history, f);
     }
 }
