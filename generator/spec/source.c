@@ -110,6 +110,8 @@ void source_check_characters(Place start, const char *text) {
     EACH_TOKEN (token, text) {
         Place place = {start.file, start.line ? token.line : 0};
         if ((unsigned char)*token.start >= 0x80) refuse_character(place, token.start);
+        if (*token.start == '\x1B' && token.start[1] == '[')
+            fail_input(place, "this is a terminal's colour code; remove it");
     }
 }
 

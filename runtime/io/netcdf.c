@@ -1,8 +1,9 @@
 #include "io/netcdf.h"
 
+#include "io/decode.h"
 #include "io/file.h"
-#include "io/words.h"
 
+#include <ctype.h>
 #include <dlfcn.h>
 #include <errno.h>
 #include <stdlib.h>
@@ -32,6 +33,17 @@ ns_status ns_netcdf_open(const ns_netcdf *nc, const char *path, int *file, ns_fa
                     nc->strerror(error));
 }
 
+ns_word ns_netcdf_name(const char *name) {
+    ns_word word = ns_word_of("%s", ns_name_in_files(name));
+    for (char *c = word.text; *c;) {
+        int length = ns_character_length(c);
+        bool bad_start = c == word.text && length == 1 && !isalnum((unsigned char)*c);
+        if (!length || bad_start || *c == '/' || *c == 0x7F || (*c == ' ' && !c[1])) *c = '_';
+        c += length ? length : 1;
+    }
+    return word;
+}
+
 bool ns_netcdf_find(const ns_netcdf *nc, int file, const char *name, ns_netcdf_variable *variable) {
     *variable = (ns_netcdf_variable){0};
     if (nc->inq_varid(file, name, &variable->id) ||
@@ -49,6 +61,28 @@ typedef struct {
     const char *path;
     ns_netcdf_variable axis[NS_AXES];
 } Source;
+
+static double attribute(const Source *source, int variable, const char *name, double otherwise) {
+    size_t length = 0;
+    if (!source->nc.inq_attlen(source->file, variable, name, &length) && length == 1)
+        source->nc.get_att_double(source->file, variable, name, &otherwise);
+    return otherwise;
+}
+
+/* Undoes the packing of the CF conventions. A value that is marked as missing becomes NaN. */
+static bool read_values(const Source *source, const ns_netcdf_variable *variable,
+                        const size_t *start, double *value, size_t count) {
+    int id = variable->id;
+    if (source->nc.get_vara_double(source->file, id, start, variable->length, value)) return false;
+    double fill = attribute(source, id, "_FillValue", NC_FILL_DOUBLE);
+    double missing = attribute(source, id, "missing_value", fill);
+    double scale = attribute(source, id, "scale_factor", 1);
+    double offset = attribute(source, id, "add_offset", 0);
+    for (size_t i = 0; i < count; i++)
+        value[i] =
+            value[i] == fill || value[i] == missing ? (double)NAN : value[i] * scale + offset;
+    return true;
+}
 
 static ns_status read_axes(Source *source, ns_grid *grid, ns_fault *fault) {
     double values = grid->model->fields;
@@ -68,8 +102,8 @@ static ns_status read_axes(Source *source, ns_grid *grid, ns_fault *fault) {
     NS_TRY(ns_grid_allocate(grid, fault));
     for (int axis = 0; axis < grid->model->dimension; axis++) {
         double *along = grid->along[axis];
-        bool rises = !source->nc.get_vara_double(source->file, source->axis[axis].id, (size_t[]){0},
-                                                 &grid->count[axis], along);
+        bool rises =
+            read_values(source, &source->axis[axis], (size_t[]){0}, along, grid->count[axis]);
         for (size_t i = 0; i < grid->count[axis]; i++)
             rises &= isfinite(along[i]) && (i == 0 || along[i] > along[i - 1]);
         if (!rises)
@@ -80,7 +114,8 @@ static ns_status read_axes(Source *source, ns_grid *grid, ns_fault *fault) {
 }
 
 static ns_status read_field(const Source *source, ns_grid *grid, int f, ns_fault *fault) {
-    const char *name = grid->model->field[f].name;
+    const ns_word word = ns_netcdf_name(grid->model->field[f].name);
+    const char *name = word.text;
     int dimension = grid->model->dimension;
     ns_netcdf_variable field;
     bool fits = ns_netcdf_find(&source->nc, source->file, name, &field) &&
@@ -90,12 +125,12 @@ static ns_status read_field(const Source *source, ns_grid *grid, int f, ns_fault
     size_t start[NS_NETCDF_RANK] = {0};
     if (fits && field.rank > dimension) start[0] = field.length[0] - 1, field.length[0] = 1;
     double *value = grid->value + (size_t)f * grid->points;
-    if (!fits || source->nc.get_vara_double(source->file, field.id, start, field.length, value))
+    if (!fits || !read_values(source, &field, start, value, grid->points))
         return ns_blame(fault, NS_BAD_INPUT,
                         "%s: it has no values of %s(%s) or %s(time, %s); add them", source->path,
                         name, &"z, y, x"[9 - 3 * dimension], name, &"z, y, x"[9 - 3 * dimension]);
     for (size_t point = 0; point < grid->points; point++) {
-        if (isfinite(value[point]) && value[point] != NC_FILL_DOUBLE) continue;
+        if (isfinite(value[point])) continue;
         double x[NS_AXES];
         ns_grid_position(grid, point, x);
         return ns_blame(fault, NS_BAD_INPUT,

@@ -3,15 +3,16 @@
 #pragma once
 
 #include "io/grid.h"
+#include "io/words.h"
 
 #include <netcdf.h>
 
+/* clang-format off */
 #define NS_NETCDF_FUNCTIONS(X)                                                                     \
-    X(create)                                                                                      \
-    X(open)                                                                                        \
-    X(close) X(enddef) X(sync) X(set_fill) X(strerror) X(def_dim) X(def_var) X(put_att_text)       \
-        X(put_att_double) X(put_vara_double) X(get_vara_double) X(inq_varid) X(inq_varndims)       \
-            X(inq_vardimid) X(inq_dimlen)
+    X(create) X(open) X(close) X(enddef) X(sync) X(set_fill) X(strerror) X(def_dim) X(def_var)     \
+    X(put_att_text) X(put_att_double) X(put_vara_double) X(get_att_double) X(get_vara_double)      \
+    X(inq_varid) X(inq_varndims) X(inq_vardimid) X(inq_dimlen) X(inq_attlen)
+/* clang-format on */
 
 typedef struct {
 #define NS_MEMBER(name) __typeof__(nc_##name) *(name);
@@ -23,6 +24,9 @@ typedef struct {
 ns_status ns_netcdf_load(ns_netcdf *nc, ns_fault *fault);
 /* Opens a file on this machine, even if its name looks like an address. */
 ns_status ns_netcdf_open(const ns_netcdf *nc, const char *path, int *file, ns_fault *fault);
+
+/* A name that NetCDF accepts: `name`, with underscores for the characters that it forbids. */
+ns_word ns_netcdf_name(const char *name);
 
 /* Reads the coordinates and the last record, into a grid whose model is set. */
 ns_status ns_netcdf_read(const char *path, ns_grid *grid, ns_fault *fault);

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 static void put_name(FILE *file, const char *name) {
+    name = ns_name_in_files(name);
     bool quoted = strpbrk(name, ",\"") != NULL;
     fputs(quoted ? ",\"" : ",", file);
     for (; *name; name++) {

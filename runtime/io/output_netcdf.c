@@ -11,6 +11,7 @@
 /* Variables that have a value in each record: the time, the fields, then the integrals. */
 typedef struct {
     char name[NC_MAX_NAME + 1];
+    const char *long_name;
     int id, rank;
     double *values;
 } Series;
@@ -65,24 +66,27 @@ static void describe(Writer *writer, const ns_solver *solver) {
     if (solver->adaptive) put_number(writer, "tolerance", solver->settings.tolerance);
     if (solver->space->options.dt > 0) put_number(writer, "dt", solver->space->options.dt);
     for (int i = 0; i < model->parameters; i++)
-        put_number(writer, ns_word_of("parameter_%s", model->parameter[i].name).text,
+        put_number(writer,
+                   ns_netcdf_name(ns_word_of("parameter_%s", model->parameter[i].name).text).text,
                    solver->parameter[i]);
+}
+
+static bool is_taken(const Writer *writer, const ns_model *model, const Series *series) {
+    bool taken = false;
+    for (const Series *earlier = writer->series; earlier < series; earlier++)
+        taken |= strcmp(series->name, earlier->name) == 0;
+    for (int f = 0; f < model->fields && series == writer->series; f++)
+        taken |= strcmp(series->name, model->field[f].name) == 0;
+    return taken;
 }
 
 /* The fields keep their names; any other that clashes gains underscores. */
 static void add_series(Writer *writer, const ns_model *model, const char *name, int rank,
                        double *values) {
     Series *series = &writer->series[writer->count++];
-    *series = (Series){.rank = rank, .values = values};
-    snprintf(series->name, NC_MAX_NAME / 2, "%s", name);
-    for (bool clash = rank == 1; clash;) {
-        size_t length = strlen(series->name);
-        clash = length == 1 && strchr("xyz", *series->name);
-        for (int f = 0; f < model->fields; f++)
-            clash |= strcmp(series->name, model->field[f].name) == 0;
-        clash |= series != writer->series && strcmp(series->name, writer->series->name) == 0;
-        if (clash) series->name[length] = '_';
-    }
+    *series = (Series){.long_name = name, .rank = rank, .values = values};
+    char *end = stpcpy(series->name, ns_netcdf_name(name).text);
+    while (is_taken(writer, model, series) && end < series->name + NC_MAX_NAME) *end++ = '_';
 }
 
 static void list_series(Writer *writer, ns_output *output) {
@@ -117,7 +121,7 @@ static void define(Writer *writer, const ns_output *output) {
     for (Series *series = writer->series; series < writer->series + writer->count; series++) {
         note(writer, nc->def_var(writer->file, series->name, NC_DOUBLE, series->rank, dimension,
                                  &series->id));
-        put_text(writer, series->id, "long_name", series->name);
+        put_text(writer, series->id, "long_name", series->long_name);
     }
     put_text(writer, writer->series->id, "axis", "T");
     describe(writer, output->solver);

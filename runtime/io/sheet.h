@@ -2,11 +2,8 @@
  */
 #pragma once
 
-#include "io/cells.h"
 #include "io/fault.h"
-
-/* Roles are the coordinates, then the fields. */
-enum { NS_MOST_ROLES = NS_AXES + NS_MAX_FIELDS };
+#include "io/roles.h"
 
 typedef struct {
     ns_slice text;
@@ -27,4 +24,3 @@ typedef struct {
 ns_status ns_sheet_find(ns_sheet *sheet, const char *text, ns_fault *fault);
 /* Moves to the next line that is neither blank nor a comment, if there is one. */
 bool ns_next_filled_line(ns_text_line *line);
-const char *ns_role_name(const ns_model *model, int role);

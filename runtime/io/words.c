@@ -29,6 +29,13 @@ ns_word ns_cells_word(int dimension, const int *cells) {
     return word;
 }
 
+const char *ns_name_in_files(const char *name) {
+    static const char *const marked[] = {"x_", "y_", "z_", "t_"};
+    for (int i = 0; i < 4; i++)
+        if (name[0] == marked[i][0] && !name[1]) return marked[i];
+    return name;
+}
+
 const char *ns_a1_name(ns_a1_form form) {
     switch (form) {
     case NS_A1_NONE: return "none";

@@ -4,7 +4,7 @@
 #include "nullstep/model.h"
 
 typedef struct {
-    char text[96];
+    char text[128];
 } ns_word;
 
 ns_word ns_word_of(const char *format, ...) __attribute__((format(printf, 1, 2)));
@@ -12,6 +12,10 @@ ns_word ns_word_of(const char *format, ...) __attribute__((format(printf, 1, 2))
 ns_word ns_number_word(double value);
 /* As "40" or "4x5x7". */
 ns_word ns_cells_word(int dimension, const int *cells);
+
+/* What a field or an integral is called in files. It gains an underscore if it has the name of a
+ * coordinate. */
+const char *ns_name_in_files(const char *name);
 
 /* As the spec has it, such as "pointwise"; or "linear" or "given". */
 const char *ns_a1_name(ns_a1_form form);

@@ -34,6 +34,7 @@ static const Refusal refusals[] = {
     {RATE("\xE2\x88\x92u"), 2, "Unicode minus", "type -"},
     {RATE("\xCF\x80 * u"), 2, "letter pi", "type pi"},
     {RATE("u\xC2\xA0+ 1"), 2, "no-break space", "plain space"},
+    {"\x1B[32m" HEAT, 1, "colour code", "remove"},
     {"\n# the heat equation\n" HEAT, 2, "near '#'", "--"},
     {"local a = 1\n{ u_t = dxx(u) }", 2, "near '{'", "syntax"},
     {"local a = 1\nlocal spec = { u_t = dxx(u) }\n", 2, "returns no table", "return {"},
