@@ -48,8 +48,8 @@ bool choose_jacobian(const Problem *problem) {
     return problem->tableau ? problem->tableau->kind == TABLEAU_ROSENBROCK : !problem->dt;
 }
 
-/* ark436 is stable only where L is exact. extrap6 only where it damps, and it pays only where new
- * factors are cheap and the tolerance is tight. */
+/* ark436 is stable only where L is exact. extrap6 only where it damps, and it pays only at tight
+ * tolerances: sooner where its six factorisations a step are cheap. */
 static const char *adaptive_tableau(const Problem *problem) {
     bool exact = true, damped = true;
     for (int f = 0; f < problem->fields.count; f++) {
@@ -61,8 +61,8 @@ static const char *adaptive_tableau(const Problem *problem) {
         damped &= leading.order == field->order && leading.order >= 2 && leading.order % 2 == 0;
     }
     bool spectral = problem->space == SPACE_FOURIER || problem->space == SPACE_CHEBYSHEV;
-    bool tight = !problem->tolerance || default_value(problem, problem->tolerance) < 1e-5;
-    if (damped && spectral && tight) return "extrap6";
+    double tolerance = problem->tolerance ? default_value(problem, problem->tolerance) : 1e-6;
+    if (damped && tolerance < (spectral ? 1e-5 : 1e-6)) return "extrap6";
     return exact ? "ark436" : "ros34pw2";
 }
 

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "expr/jets.h"
 #include "expr/walk.h"
+#include "scheme/coupling.h"
 #include "scheme/tableau.h"
 
 const char *a1_name(A1Form form) {
@@ -100,6 +101,7 @@ Scheme *scheme_create(const Problem *problem) {
         if (explicit || problem->fields.item[f].constrained) a1.form = A1_NONE;
         scheme->stabiliser[f] = stabiliser_create(scheme, f, a1);
     }
+    add_couplings(scheme);
     StageNeeds needs = needs_of(scheme);
     scheme->order = tableau_order(arena, scheme->tableau, scheme->jacobian);
     check_tableau(scheme, needs.implicit);

@@ -17,6 +17,7 @@ typedef struct {
     double last_t;              /* of `previous` */
     double anchor, equal_steps; /* t = anchor + equal_steps * last_dt, which does not drift */
     double next_dt, last_error; /* the controller's */
+    double travelled;           /* the sum of the steps' relative changes */
     double crawling_steps;      /* in a row, too short ever to finish the run */
     double watched_size, trusted_norm, doubts; /* see step/growth.c */
     double steady;                             /* nonzero once the spec's `steady` is met */

@@ -24,23 +24,36 @@ static double safe_tolerance(const ns_solver *solver) {
     return solver->settings.tolerance;
 }
 
-/* The error allowed in one step. An embedded estimate is an order below the result, so errors of
- * that size add up to the tolerance. Step doubling estimates the result's own error. */
-static double allowance(ns_solver *solver) {
+/* Errors are measured against the step's start: a result that has blown up would excuse its own. */
+static double relative_size(const ns_solver *solver, const double *error) {
     const ns_space *space = solver->space;
-    const ns_tableau *tableau = space->model->tableau;
-    double allowed = safe_tolerance(solver) * (is_damped(space->model) ? 0.3 : 0.1);
+    return space->ops->relative_norm ? space->ops->relative_norm(space, error, solver->state)
+                                     : ns_relative_norm(space, error, solver->state, solver->state);
+}
+
+static double last_change(ns_solver *solver) {
+    if (!(solver->progress.last_dt > 0)) return 0;
+    return relative_size(solver, ns_difference(solver, solver->state, solver->previous));
+}
+
+/* The error allowed in one step. An embedded estimate is an order below the result, so errors of
+ * that size add up to the tolerance while the solution changes by its own size. The further it has
+ * travelled, the less is allowed, and the sum grows only as a logarithm. */
+static double allowance(const ns_solver *solver, double change) {
+    const ns_tableau *tableau = solver->space->model->tableau;
+    bool damped = is_damped(solver->space->model);
+    double allowed = safe_tolerance(solver) * (damped ? 0.3 : 0.1);
+    double excess = fmin(solver->progress.travelled / (damped ? 4 : 1.5), 1e3);
+    if (excess > 1) allowed = fmax(allowed / excess, fmin(allowed, 1e-11));
+    /* Step doubling estimates the result's own error. */
     if (tableau->error_order >= tableau->order)
         allowed *= fmin(1, tableau->order * (exp2(tableau->order) - 1) *
                                pow(allowed, 1.0 / tableau->order));
     /* Errors as large as the change in a step would hide the steady state for ever. */
-    if (solver->settings.steady > 0 && solver->progress.last_dt > 0) {
-        double *change = ns_difference(solver, solver->state, solver->previous);
-        allowed =
-            fmin(allowed, 0.1 * ns_relative_norm(space, change, solver->state, solver->state));
-    }
+    if (solver->settings.steady > 0 && solver->progress.last_dt > 0)
+        allowed = fmin(allowed, 0.1 * change);
     /* No step beats round-off. */
-    return allowed + 8 * DBL_EPSILON * (1 + ns_norm(space, solver->state));
+    return allowed + 8 * DBL_EPSILON * (1 + ns_norm(solver->space, solver->state));
 }
 
 /* Leaves the result in `stage`, and its error in `scratch`. */
@@ -53,13 +66,6 @@ static ns_status try_step(ns_solver *solver, double dt) {
     NS_TRY(ns_half_steps(solver, dt, stepper->stage));
     ns_difference(solver, stepper->scratch, stepper->stage);
     return NS_OK;
-}
-
-/* The error of the step just tried, as a share of what is allowed. It is measured against the
- * start, as a result that has blown up would excuse its own error. */
-static double error_share(const ns_solver *solver, double allowed) {
-    return ns_relative_norm(solver->space, solver->stepper->scratch, solver->state, solver->state) /
-           allowed;
 }
 
 /* An estimate means little for a step that is far too long, and nothing bounds the first. So it may
@@ -120,7 +126,9 @@ ns_status ns_adaptive_step(ns_solver *solver, double room, double *dt) {
     ns_progress *progress = &solver->progress;
     const ns_model *model = solver->space->model;
     const ns_margins margins = progress->margins;
-    double allowed = allowance(solver), exponent = 1.0 / (model->tableau->error_order + 1);
+    double moved = last_change(solver);
+    progress->travelled += moved;
+    double allowed = allowance(solver, moved), exponent = 1.0 / (model->tableau->error_order + 1);
     double scale = time_scale(solver, room);
     bool first = progress->next_dt == 0;
     if (first) progress->next_dt = 0.5 * fmin(scale, room) * pow(allowed, exponent);
@@ -132,7 +140,7 @@ ns_status ns_adaptive_step(ns_solver *solver, double room, double *dt) {
         if (status != NS_OK && status != NS_DIVERGED) return status;
         double shrink = 0.1;
         if (status == NS_OK && isfinite(solver->stepper->largest)) {
-            double error = error_share(solver, allowed);
+            double error = relative_size(solver, solver->stepper->scratch) / allowed;
             double change = first ? change_share(solver, allowed) : 0;
             if (error <= 1 && change <= 1) {
                 plan_next(solver, *dt, error, exponent, most);

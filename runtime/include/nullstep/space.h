@@ -49,6 +49,10 @@ typedef struct {
     void (*wall_drift)(ns_space *space, double t, double last_dt, const double *state,
                        const double *previous, double *out);
 
+    /* Optional. The root mean square of error / (1 + the size of its field in `state`), for a space
+     * whose numbers are not local. */
+    double (*relative_norm)(const ns_space *space, const double *error, const double *state);
+
     /* Gives the position of a sample of c. Returns its share of the volume: zero for one that only
      * repeats another, or lies on a face. */
     double (*locate)(const ns_space *space, size_t sample, double *x);
