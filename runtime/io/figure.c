@@ -88,8 +88,8 @@ static void set_terminal(const ns_figure *figure, double width, double height) {
         fprintf(script, "set terminal svg size %.0f,%.0f fontscale 1.3 background 'white'",
                 width * 100, height * 100);
     else
-        fprintf(script, "set terminal pdfcairo size %gin,%gin fontscale 0.55", width, height);
-    fprintf(script, " rounded font 'sans,10' noenhanced\n%s", style);
+        fprintf(script, "set terminal pdfcairo size %gin,%gin fontscale 0.62", width, height);
+    fprintf(script, " rounded font 'sans-serif,10' noenhanced\n%s", style);
 }
 
 ns_panels ns_panels_for(int plots, double width, double height) {
