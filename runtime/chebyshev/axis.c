@@ -45,12 +45,18 @@ static double extra_at_end(int degree, int m, int n, int end) {
     return ns_cheb_end_derivative(degree + m, n, end) - ns_cheb_end_derivative(degree - m, n, end);
 }
 
-static long double extra_slope(const Sines *sines, int m, int i) {
-    int n = sines->degree;
-    if (i == 0 || i == n) return extra_at_end(n, m, 1, i == n);
-    long angle = 2L * (n - i);
-    return ((n + m) * sine(sines, (n + m) * angle) - (n - m) * sine(sines, (n - m) * angle)) /
-           sine(sines, angle);
+/* Derivative n of T_k at a node. Inside, Chebyshev's equation gives each from the two before. */
+static long double derivative_at_node(const Sines *sines, int k, int n, int i) {
+    if (i == 0 || i == sines->degree) return ns_cheb_end_derivative(k, n, i > 0);
+    long angle = 2L * (sines->degree - i);
+    long double x = at_node(sines, 1, i), y = sine(sines, angle);
+    long double lower = at_node(sines, k, i), upper = k * sine(sines, k * angle) / y;
+    for (int j = 0; j < n; j++) {
+        long double next =
+            ((2 * j + 1) * x * upper - ((long double)k * k - j * j) * lower) / (y * y);
+        lower = upper, upper = next;
+    }
+    return lower;
 }
 
 static void slot_meaning(const ns_cheb_axis *axis, int slot, int *end, int *n) {
@@ -85,33 +91,52 @@ static void set_series(ns_cheb_axis *axis, const Sines *sines, ns_matrix extras)
     }
 }
 
-static void set_first_derivative(ns_cheb_axis *axis, const Sines *sines) {
-    int n = axis->degree;
-    for (int from = 0; from < axis->size; from++)
-        for (int to = 0; to < axis->size; to++) {
-            int end = 0, order = 0;
-            if (to > n) slot_meaning(axis, to - n - 1, &end, &order);
-            long double slope = 0;
-            if (from <= n && to > n)
-                slope = nodal_at_end(sines, from, order + 1, end);
-            else if (from <= n && from != to)
-                slope = ((from + to) % 2 ? -1 : 1) * end_halved(from, n) / end_halved(to, n) /
-                        (2 * sine(sines, to + from) * sine(sines, to - from));
-            for (int m = 1; n + m < axis->size; m++)
-                slope += ns_row(axis->to_series, from)[n + m] *
-                         (to > n ? extra_at_end(n, m, order + 1, end) : extra_slope(sines, m, to));
-            ns_row(axis->derivative[1], from)[to] = (double)(slope * powl(axis->scale, order + 1));
-        }
+/* Turns the weights of the nodes in derivative n - 1 at node `to` into those in derivative n
+ * (Welfert, 1997). Powers of the first derivative's matrix would lose many more digits. */
+static void raise_weights(const Sines *sines, int n, int to, long double *weight) {
+    int last = sines->degree;
+    long double own = weight[to], sum = 0;
+    for (int from = 0; from <= last; from++) {
+        if (from == to) continue;
+        long double ratio =
+            ((from + to) % 2 ? -1 : 1) * end_halved(from, last) / end_halved(to, last);
+        long double distance = 2 * sine(sines, to + from) * sine(sines, to - from);
+        sum += weight[from] = n * (ratio * own - weight[from]) / distance;
+    }
+    weight[to] = -sum;
 }
 
-/* Each entry's weight on its own node is set so that a constant has no derivative. */
-static void annihilate_constants(const ns_cheb_axis *axis, ns_matrix derivative) {
+/* Makes entry `to` of a map take derivative n at its node, given the nodes' weights in that. The
+ * weight on its own node is set so that a constant has no derivative. */
+static void set_column(const ns_cheb_axis *axis, const Sines *sines, const long double *weight,
+                       int n, ns_matrix map, int to) {
+    int last = axis->degree, node = ns_cheb_node_of(axis, to);
+    long double extra[2 * NS_CHEB_JET], unit = powl(axis->scale, n), sum = 0;
+    for (int m = 1; last + m < axis->size; m++)
+        extra[m] = derivative_at_node(sines, last + m, n, node) -
+                   derivative_at_node(sines, last - m, n, node);
+    for (int from = 0; from < axis->size; from++) {
+        long double entry = from <= last ? weight[from] : 0;
+        for (int m = 1; last + m < axis->size; m++)
+            entry += ns_row(axis->to_series, from)[last + m] * extra[m];
+        ns_row(map, from)[to] = (double)(unit * entry);
+        if (from <= last && from != node) sum += ns_row(map, from)[to];
+    }
+    ns_row(map, node)[to] = (double)-sum;
+}
+
+/* `weight` is scratch for the nodes. */
+static void set_derivatives(ns_cheb_axis *axis, const Sines *sines, int order,
+                            long double *weight) {
     for (int to = 0; to < axis->size; to++) {
-        int own = to <= axis->degree ? to : (to > axis->degree + axis->slots[0]) * axis->degree;
-        long double sum = 0;
-        for (int from = 0; from <= axis->degree; from++)
-            sum += from == own ? 0 : ns_row(derivative, from)[to];
-        ns_row(derivative, own)[to] = (double)-sum;
+        int node = ns_cheb_node_of(axis, to), end = 0, held = 0;
+        if (to > axis->degree) slot_meaning(axis, to - axis->degree - 1, &end, &held);
+        ns_row(axis->derivative[0], to)[to] = 1;
+        for (int from = 0; from <= axis->degree; from++) weight[from] = from == node;
+        for (int n = 1; n <= held + order; n++) {
+            raise_weights(sines, n, node, weight);
+            if (n > held) set_column(axis, sines, weight, n, axis->derivative[n - held], to);
+        }
     }
 }
 
@@ -140,6 +165,7 @@ ns_status ns_cheb_axis_create(ns_space *space, ns_cheb_axis *axis, double low, d
     axis->to_series = ns_matrix_new(space, size, size);
     axis->to_slots = ns_matrix_new(space, slots, n + 1);
     ns_matrix extras = ns_matrix_new(space, slots, slots);
+    long double *weight = NS_NEW(space, long double, size);
     Sines sines = {n, NS_NEW(space, long double, 4 * n)};
     NS_TRY(ns_allocated(space));
     for (int k = 0; k < 4 * n; k++) {
@@ -150,13 +176,7 @@ ns_status ns_cheb_axis_create(ns_space *space, ns_cheb_axis *axis, double low, d
     if (!set_slots(axis, &sines, extras))
         return ns_fail(space, NS_BAD_INPUT, "the domain is too large or too small; rescale it");
     set_series(axis, &sines, extras);
-    for (int i = 0; i < size; i++) ns_row(axis->derivative[0], i)[i] = 1;
-    set_first_derivative(axis, &sines);
-    for (int k = 1; k <= order; k++) {
-        if (k > 1)
-            ns_compose(space, axis->derivative[k - 1], axis->derivative[1], axis->derivative[k]);
-        annihilate_constants(axis, axis->derivative[k]);
-    }
+    set_derivatives(axis, &sines, order, weight);
     return NS_OK;
 }
 

@@ -25,6 +25,11 @@ static inline int ns_cheb_end(const ns_cheb_axis *axis, int end, int n) {
     return n ? axis->degree + end * axis->slots[0] + n : end * axis->degree;
 }
 
+/* The node to which an entry belongs. */
+static inline int ns_cheb_node_of(const ns_cheb_axis *axis, int entry) {
+    return entry <= axis->degree ? entry : (entry > axis->degree + axis->slots[0]) * axis->degree;
+}
+
 /* Sets the slots of a line from its nodes. */
 void ns_cheb_fill_slots(const ns_cheb_axis *axis, double *line, ptrdiff_t stride);
 /* The weights that give a line's value at x. */

@@ -8,13 +8,40 @@ static ns_cheb_points points_of(const ns_cheb *grid) {
                             (int)(grid->area / (size_t)grid->kernels->lanes)};
 }
 
+static ns_status fold_derivatives(ns_cheb *grid) {
+    const ns_cheb_axis *axis = &grid->axis[0];
+    if (grid->dimension > 1 || !ns_cheb_can_fold(axis)) return NS_OK;
+    for (int count = 1; count <= grid->kernels->order[0]; count++) {
+        for (int odd = 0; odd < 2; odd++)
+            grid->folded[count][odd] =
+                ns_matrix_new(grid->space, ns_cheb_half(axis), ns_cheb_half(axis));
+        NS_TRY(ns_allocated(grid->space));
+        ns_cheb_fold_map(axis, axis->derivative[count], grid->folded[count]);
+    }
+    return NS_OK;
+}
+
+void ns_cheb_derive(ns_cheb *grid, int axis, int count, const double *in, double *out) {
+    const ns_matrix *folded = grid->folded[count];
+    if (!folded->entry) {
+        ns_along(grid->space, axis, grid->axis[axis].derivative[count], ns_cheb_view(grid, in),
+                 out);
+        return;
+    }
+    double **part = grid->part;
+    ns_cheb_fold(&grid->axis[0], in, part[0], part[1]);
+    for (int odd = 0; odd < 2; odd++)
+        ns_map_line(folded[odd], part[(odd + count) % 2], part[2 + odd]);
+    ns_cheb_unfold(&grid->axis[0], part[2], part[3], out);
+}
+
 ns_status ns_cheb_chains_create(ns_cheb *grid) {
     ns_space *space = grid->space;
     const ns_cheb_kernels *kernels = grid->kernels;
     grid->array = NS_NEW(space, double *, kernels->arrays);
     grid->jet = NS_NEW(space, ns_cheb_jet, kernels->arrays);
-    grid->place = NS_NEW(space, double, grid->area *NS_CHEB_AXES);
-    grid->fixed = NS_NEW(space, double, grid->area *(size_t)kernels->fixed_columns);
+    grid->place = NS_NEW(space, double, NS_CHEB_AXES * grid->area);
+    grid->fixed = NS_NEW(space, double, (size_t)kernels->fixed_columns * grid->area);
     space->at.sample = grid->sample = NS_NEW(space, double, kernels->samples);
     NS_TRY(ns_allocated(space));
     for (int n = grid->fields; n < kernels->arrays; n++)
@@ -29,7 +56,7 @@ ns_status ns_cheb_chains_create(ns_cheb *grid) {
     }
     ns_cheb_points points = points_of(grid);
     if (kernels->fixed) kernels->fixed(&points);
-    return NS_OK;
+    return fold_derivatives(grid);
 }
 
 void ns_cheb_bind(ns_cheb *grid, const double *state) {
@@ -76,8 +103,8 @@ void ns_cheb_run(ns_cheb *grid, const ns_cheb_chain *chain) {
         switch (step->action) {
         case NS_CHEB_POINTWISE: run_pointwise(grid, step); break;
         case NS_CHEB_DERIVE:
-            ns_along(grid->space, step->axis, grid->axis[step->axis].derivative[step->count],
-                     ns_cheb_view(grid, grid->array[step->from]), grid->array[step->to]);
+            ns_cheb_derive(grid, step->axis, step->count, grid->array[step->from],
+                           grid->array[step->to]);
             break;
         case NS_CHEB_SAMPLE:
             step->place(&grid->space->at, x);
@@ -86,6 +113,12 @@ void ns_cheb_run(ns_cheb *grid, const ns_cheb_chain *chain) {
             break;
         }
     }
+}
+
+void ns_cheb_run_on(ns_cheb *grid, const ns_cheb_chain *chain, double t, const double *state) {
+    grid->space->at.t = t;
+    ns_cheb_bind(grid, state);
+    ns_cheb_run(grid, chain);
 }
 
 const double *ns_cheb_equation(ns_cheb *grid, const ns_cheb_chain *chain, int field,

@@ -22,7 +22,7 @@ static void precondition(const Constraint *c, double *u) {
     for (size_t i = 0; i < grid->area && c->scale; i++)
         if (isnormal(c->scale[i])) u[i] /= c->scale[i];
     ns_cheb_keep_free(grid, c->field, 1, u, NULL, u);
-    ns_cheb_separated_solve(grid, &grid->field[c->field].solved, c->pin, -1, u);
+    ns_cheb_separated_solve(grid, grid->field[c->field].solved.factors, c->pin, -1, NULL, u);
 }
 
 static void preconditioned(void *context, const double *in, double *out) {
@@ -52,6 +52,26 @@ static double pin_of(const ns_cheb *grid, const ns_cheb_operator *op) {
     return (order % 4 ? -0.01 : 0.01) * pin;
 }
 
+/* Adds to the field what its residual calls for. */
+static ns_status correct(Constraint *c, const double *data, double tolerance) {
+    ns_cheb *grid = c->grid;
+    const ns_cheb_operator *op = &grid->field[c->field].solved;
+    double *u = grid->array[c->field], *change = grid->work[NS_CHEB_IMAGE];
+    ns_cheb_run(grid, op->system->residual);
+    ns_cheb_keep_free(grid, c->field, -1,
+                      ns_cheb_equation(grid, op->system->residual, c->field, data), NULL, change);
+    precondition(c, change);
+    if (c->pin != 0 || c->scale || !op->factors->direct) {
+        grid->array[c->field] = grid->work[NS_CHEB_INPUT];
+        ns_status status = ns_cheb_iterate(grid, c->field, preconditioned, c, tolerance, change);
+        grid->array[c->field] = u;
+        NS_TRY(status);
+    }
+    ns_cheb_keep_free(grid, c->field, 1, change, u, u);
+    ns_cheb_impose(grid, c->field, data, grid->robin, u);
+    return NS_OK;
+}
+
 ns_status ns_cheb_constrain(ns_cheb *grid, int field, double *state) {
     ns_space *space = grid->space;
     const ns_cheb_operator *op = &grid->field[field].solved;
@@ -66,17 +86,10 @@ ns_status ns_cheb_constrain(ns_cheb *grid, int field, double *state) {
         ns_cheb_run(grid, system->leading);
         c.scale = memcpy(grid->work[NS_CHEB_SCALE], grid->array[system->leading->result[0]], bytes);
     }
-    ns_cheb_run(grid, system->residual);
-    ns_cheb_keep_free(grid, field, -1, ns_cheb_equation(grid, system->residual, field, data), NULL,
-                      u);
-    precondition(&c, u);
-    if (floats || system->leading || !op->direct) {
-        grid->array[field] = grid->work[NS_CHEB_INPUT];
-        ns_status status = ns_cheb_iterate(grid, field, preconditioned, &c, u);
-        grid->array[field] = u;
-        NS_TRY(status);
-    }
-    ns_cheb_impose(grid, field, data, grid->robin, u);
+    /* Data make the first residual huge beside the walls, and its rounding is worth removing. */
+    bool refined = ns_cheb_has_data(grid, field, data);
+    NS_TRY(correct(&c, data, refined ? 1e-10 : 1e-14));
+    if (refined) NS_TRY(correct(&c, data, 1e-8));
     double mean = floats ? mean_of(grid, u) : 0;
     for (size_t i = 0; i < grid->area && floats; i++) u[i] -= grid->volume[i] > 0 ? mean : 0;
     return NS_OK;

@@ -26,7 +26,7 @@ static ns_status check_size(ns_cheb *grid) {
             return ns_fail(space, NS_BAD_INPUT,
                            "on a Chebyshev grid cells is the degree, and this problem needs at "
                            "least %d along %c; use more than %d",
-                           least, "xy"[along], axis -> degree);
+                           least, 'x' + along, axis->degree);
         double size = (double)axis->degree + least + NS_ROW_MULTIPLE;
         area *= size;
         entries += size * size * (MATRICES_PER_AXIS + MATRICES_PER_FIELD * grid->fields);
@@ -99,6 +99,7 @@ static ns_status allocate_arrays(ns_cheb *grid) {
     grid->field = NS_NEW(space, ns_cheb_field, grid->fields);
     grid->volume = NS_NEW(space, double, grid->area);
     for (int n = 0; n < NS_CHEB_WORK; n++) grid->work[n] = NS_NEW(space, double, grid->area);
+    for (int n = 0; n < NS_CHEB_PARTS; n++) grid->part[n] = NS_NEW(space, double, grid->stride);
     for (int axis = 0; axis < NS_CHEB_AXES; axis++)
         grid->line[axis] = NS_NEW(space, double, grid->stride + ns_row_stride(grid->axis[1].size));
     NS_TRY(ns_allocated(space));

@@ -31,6 +31,15 @@ void ns_cheb_boundary(ns_space *space, double t, double *out) {
     tabulate(space->self, space->model->boundary, 3, t, true, out);
 }
 
+bool ns_cheb_has_data(const ns_cheb *grid, int field, const double *data) {
+    for (int c = 0; c < grid->conditions && data; c++) {
+        const ns_condition *condition = &grid->space->model->condition[c];
+        for (int i = 0; condition->field == field && i < grid->axis[!condition->axis].size; i++)
+            if (data[grid->start[c] + (size_t)i] != 0) return true;
+    }
+    return false;
+}
+
 void ns_cheb_set_time(ns_cheb *grid, double t) {
     grid->space->at.t = t;
     bool varies = false;

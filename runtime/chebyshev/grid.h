@@ -2,7 +2,7 @@
  * for each condition, one line along its wall. */
 #pragma once
 
-#include "chebyshev/axis.h"
+#include "chebyshev/mirror.h"
 #include "chebyshev/reduce.h"
 
 enum { NS_CHEB_FIXED = 2 * NS_CHEB_JET };
@@ -24,45 +24,55 @@ typedef struct {
     ns_matrix correction;         /* from their defects to the fixed entries */
     ns_matrix extension;          /* from the free entries to a line that meets zero data */
     bool varies;                  /* a Robin condition does; the two maps above use its mean */
+    bool values_only;             /* each fixed entry is simply its datum */
+    bool mirrored;                /* both ends have the same conditions */
     ns_cheb_flux flux[2];
 } ns_cheb_ends;
 
 typedef enum {
-    NS_CHEB_BY_AXES,  /* the terms along each axis are reduced on their own */
+    NS_CHEB_WHOLE,    /* 1D */
+    NS_CHEB_BY_PARTS, /* 1D: the even and the odd part are reduced on their own */
+    NS_CHEB_BY_AXES,  /* so are the terms along each axis */
     NS_CHEB_BY_LINES, /* one axis is made diagonal, and each of its modes has a reduction */
 } ns_cheb_method;
+
+/* The reductions of an operator, which serve every shift. */
+typedef struct {
+    bool ready;
+    double unit; /* the a1 for which its coefficients were mixed */
+    ns_cheb_method method;
+    bool direct; /* they hold all of it, rather than precondition it */
+    ns_reduction along[NS_CHEB_AXES], *line;
+    int across;        /* the diagonal axis */
+    ns_matrix shifted; /* for LAPACK's Sylvester solver */
+} ns_cheb_factors;
+
+enum { NS_CHEB_OCTAVES = 8 };
 
 /* A sum of derivatives with constant coefficients: `gain` times the terms. */
 typedef struct {
     int field;
     const ns_cheb_system *system;
     double *parts, *coefficient, gain;
-    double unit; /* the a1 for which the coefficients were mixed */
-    bool reduced;
-
-    ns_cheb_method method;
-    bool direct; /* the reductions hold all of it, rather than precondition it */
-    ns_reduction along[NS_CHEB_AXES], *line;
-    int across;        /* the diagonal axis */
-    ns_matrix shifted; /* for LAPACK's Sylvester solver */
-    ns_matrix lifts;   /* 1D, by condition: the solution of (pole - A) u = 0 with a unit datum */
+    ns_cheb_factors *factors, known[NS_CHEB_OCTAVES]; /* by the size of a1 */
 } ns_cheb_operator;
 
 typedef struct {
     ns_cheb_ends ends[NS_CHEB_AXES];
     double *is_free; /* an array of ones and zeros */
     ns_cheb_operator solved;
-    double largest; /* the greatest magnitude that has been seen */
-    bool warned;
+    double largest;     /* the greatest magnitude that has been seen */
+    bool coarse, noisy; /* it has been warned of */
 } ns_cheb_field;
 
-enum { NS_CHEB_WORK = 6 };
+enum { NS_CHEB_WORK = 6, NS_CHEB_PARTS = 4 };
 
 typedef struct {
     ns_space *space;
     const ns_cheb_kernels *kernels;
     int dimension, fields, conditions;
-    ns_cheb_axis axis[NS_CHEB_AXES]; /* in 1D the second has one node */
+    ns_cheb_axis axis[NS_CHEB_AXES];  /* in 1D the second has one node */
+    ns_matrix folded[NS_CHEB_JET][2]; /* 1D: the parts of each derivative, if it has them */
     int stride;
     size_t area;    /* of an array */
     int first_axis; /* whose conditions are imposed first; the other's decide the corners */
@@ -81,7 +91,7 @@ typedef struct {
     ns_cheb_jet *jet;
 
     /* Scratch. No function keeps `work` arrays across a call that uses the same ones. */
-    double *work[NS_CHEB_WORK], *line[NS_CHEB_AXES], *basis;
+    double *work[NS_CHEB_WORK], *line[NS_CHEB_AXES], *part[NS_CHEB_PARTS], *basis;
     double shift;
 } ns_cheb;
 
@@ -122,43 +132,61 @@ void ns_cheb_keep_free(const ns_cheb *grid, int field, double factor, const doub
 /* data.c */
 ns_status ns_cheb_data_create(ns_cheb *grid);
 void ns_cheb_boundary(ns_space *space, double t, double *out);
+/* Whether a tail, which may be NULL, holds anything but zeros for a field. */
+bool ns_cheb_has_data(const ns_cheb *grid, int field, const double *data);
 void ns_cheb_set_time(ns_cheb *grid, double t);
 
 /* chain.c. The fields are taken from `grid->array`. */
 ns_status ns_cheb_chains_create(ns_cheb *grid);
+void ns_cheb_derive(ns_cheb *grid, int axis, int count, const double *in, double *out);
 void ns_cheb_bind(ns_cheb *grid, const double *state);
 void ns_cheb_run(ns_cheb *grid, const ns_cheb_chain *chain);
-/* After a run: a field's equation, with the drive of its flux conditions. It lasts until the next.
- */
+void ns_cheb_run_on(ns_cheb *grid, const ns_cheb_chain *chain, double t, const double *state);
+/* After a run, and until the next: a field's equation, with the drive of its flux conditions. */
 const double *ns_cheb_equation(ns_cheb *grid, const ns_cheb_chain *chain, int field,
                                const double *data);
 
 /* operator.c */
 ns_status ns_cheb_operator_create(ns_cheb *grid, int field);
-/* Brings the coefficients up to date with a1. */
-void ns_cheb_weigh(ns_cheb *grid, ns_cheb_operator *op);
+/* A field's L, for the present a1; NULL if it has none. */
+ns_cheb_operator *ns_cheb_stabiliser(ns_cheb *grid, int field);
+/* A derivative of `u`, by its counts along x and y. It is held in an inner `work` array. */
+const double *ns_cheb_derived(ns_cheb *grid, const int *count, const double *u);
 /* Without the gain. It imposes the conditions on `u`, and zeroes what is not free in `out`. */
 void ns_cheb_apply(ns_cheb *grid, const ns_cheb_operator *op, const double *data, double *u,
                    double *out);
 /* Solves with alpha I - shift times the terms, in place. */
-ns_status ns_cheb_solve(ns_cheb *grid, ns_cheb_operator *op, double alpha, double shift,
+ns_status ns_cheb_solve(ns_cheb *grid, const ns_cheb_operator *op, double alpha, double shift,
                         const double *data, double *u);
 
-/* separate.c: the same solve, for zero data and the terms that the reductions hold. */
-ns_status ns_cheb_separate(ns_cheb *grid, ns_cheb_operator *op);
-void ns_cheb_separated_solve(ns_cheb *grid, const ns_cheb_operator *op, double alpha, double shift,
-                             double *u);
+/* flux.c. The slopes are taken from `grid->array`. */
+void ns_cheb_find_flux_slopes(ns_cheb *grid);
+/* Converts a tail to the data of L. The result lasts until the next call. */
+const double *ns_cheb_data_for(ns_cheb *grid, const ns_cheb_operator *op, const double *data);
+void ns_cheb_wall_drift(ns_space *space, double t, double last_dt, const double *state,
+                        const double *previous, double *out);
 
-/* krylov.c. Solves map(u) = right, for a map that is close to the identity; `u` starts as `right`.
- */
+/* separate.c. Makes the operator's present factors, unless they are ready. */
+ns_status ns_cheb_separate(ns_cheb *grid, const ns_cheb_operator *op);
+
+/* solve.c. Solves for the free entries, with the terms that the factors hold. Only direct factors
+ * in 1D take `data`. */
+void ns_cheb_separated_solve(ns_cheb *grid, const ns_cheb_factors *factors, double alpha,
+                             double shift, const double *data, double *u);
+
+/* krylov.c. Solves map(u) = right for a map close to the identity. `u` starts as `right`. */
 typedef void ns_cheb_map(void *context, const double *in, double *out);
-ns_status ns_cheb_iterate(ns_cheb *grid, int field, ns_cheb_map *map, void *context, double *u);
+ns_status ns_cheb_iterate(ns_cheb *grid, int field, ns_cheb_map *map, void *context,
+                          double tolerance, double *u);
 
 /* constraint.c */
 ns_status ns_cheb_constrain(ns_cheb *grid, int field, double *state);
 
-/* series.c */
+/* stiffness.c. The first kept[axis] Chebyshev coefficients along each axis, in an inner array. */
+ns_matrix ns_cheb_series(ns_cheb *grid, const double *u, const int *kept);
 void ns_cheb_wall_stiffness(ns_space *space, double dt, const double *change, double *out);
+
+/* review.c */
 void ns_cheb_review(ns_space *space, double t, double *state);
 
 /* values.c */

@@ -4,7 +4,6 @@
 #include <string.h>
 
 enum { DEPTH = 50, MOST_CYCLES = 20 };
-static const double tolerance = 1e-14;
 
 typedef struct {
     size_t size;
@@ -59,7 +58,8 @@ static void add_solution(Krylov *k, int depth, double *u) {
     }
 }
 
-ns_status ns_cheb_iterate(ns_cheb *grid, int field, ns_cheb_map *map, void *context, double *u) {
+ns_status ns_cheb_iterate(ns_cheb *grid, int field, ns_cheb_map *map, void *context,
+                          double tolerance, double *u) {
     if (!grid->basis) grid->basis = NS_NEW(grid->space, double, (DEPTH + 1) * grid->area);
     NS_TRY(ns_allocated(grid->space));
     Krylov k;

@@ -7,7 +7,7 @@
 #include <lapacke.h>
 #include <stdlib.h>
 
-enum { TALL = 4, WIDE = NS_WIDTH == 8 ? 4 : 2, WIDEST = 8, BAND = 16, THREADED_WORK = 1 << 17 };
+enum { TALL = 4, WIDE = NS_WIDTH == 8 ? 6 : 3, WIDEST = 12, BAND = 16, THREADED_WORK = 1 << 17 };
 
 /* out = a b, where a(i, k) = a[i * down + k * across]. */
 typedef struct {
@@ -18,7 +18,7 @@ typedef struct {
 
 ns_matrix ns_matrix_new(ns_space *owner, int rows, int columns) {
     int stride = ns_row_stride(columns);
-    return (ns_matrix){rows, columns, stride, NS_NEW(owner, double, (size_t)rows *(size_t)stride)};
+    return (ns_matrix){rows, columns, stride, NS_NEW(owner, double, (ptrdiff_t)rows *stride)};
 }
 
 NS_INLINE void tile(const Product *p, int row, int vector, int tall, int wide) {
@@ -37,19 +37,32 @@ NS_INLINE void tile(const Product *p, int row, int vector, int tall, int wide) {
         ((ns_vec *)ns_row(p->out, row + n / wide))[vector + n % wide] = sum[n / wide][n % wide];
 }
 
-NS_INLINE void strip(const Product *p, int row, int tall, int wide) {
-    int vectors = ns_row_stride(p->b.columns) / NS_WIDTH, at = 0;
-    for (; at + wide <= vectors; at += wide) tile(p, row, at, tall, wide);
-    if (wide > 4 && at + 4 <= vectors) tile(p, row, at, tall, 4), at += 4;
-    if (wide > 2 && at + 2 <= vectors) tile(p, row, at, tall, 2), at += 2;
-    if (at < vectors) tile(p, row, at, tall, 1);
+/* Fills the rows from `first` to `end`. A narrow tile waits on its own sums, so the vectors are
+ * shared out evenly. Going down the rows first keeps that part of b in the cache. */
+NS_INLINE void tiles(const Product *p, int first, int end, int tall, int widest) {
+    int vectors = ns_row_stride(p->b.columns) / NS_WIDTH;
+    for (int at = 0, left = (vectors + widest - 1) / widest; left > 0; left--) {
+        int wide = (vectors - at) / left;
+        NS_UNROLL
+        for (int known = 1; known <= widest; known++)
+            for (int row = first; wide == known && row < end; row += tall)
+                tile(p, row, at, tall, known);
+        at += wide;
+    }
 }
+
+static void multiply_row(const Product *p, int row) { tiles(p, row, row + 1, 1, WIDEST); }
 
 static void multiply_band(void *context, int band) {
     const Product p = *(const Product *)context;
-    int row = band * BAND, end = row + BAND < p.out.rows ? row + BAND : p.out.rows;
-    for (; row + TALL <= end; row += TALL) strip(&p, row, TALL, WIDE);
-    for (; row < end; row++) strip(&p, row, 1, WIDEST);
+    int first = band * BAND, end = first + BAND < p.out.rows ? first + BAND : p.out.rows;
+    int rest = end - end % TALL;
+    tiles(&p, first, rest, TALL, WIDE);
+    for (int row = rest; row < end; row++) multiply_row(&p, row);
+}
+
+void ns_map_line(ns_matrix map, const double *in, double *out) {
+    multiply_row(&(Product){in, 0, 1, map, {.entry = out}}, 0);
 }
 
 static void multiply(const ns_space *space, Product product) {
@@ -66,10 +79,6 @@ ns_matrix ns_along(const ns_space *space, int axis, ns_matrix map, ns_matrix in,
     multiply(space, axis ? (Product){map.entry, 1, map.stride, in, result}
                          : (Product){in.entry, in.stride, 1, map, result});
     return result;
-}
-
-void ns_compose(const ns_space *space, ns_matrix first, ns_matrix second, ns_matrix out) {
-    multiply(space, (Product){first.entry, first.stride, 1, second, out});
 }
 
 /* The equations differ in size by many decades, so they are scaled before pivots are chosen. */

@@ -20,11 +20,11 @@ static inline int ns_row_stride(int columns) {
 /* Zeroed, and freed with `owner`. */
 ns_matrix ns_matrix_new(ns_space *owner, int rows, int columns);
 
+/* Applies a map to one line. The result fills whole vectors, and must not overlap it. */
+void ns_map_line(ns_matrix map, const double *in, double *out);
 /* Applies a map to each line of `in` along an axis: 0 for its rows, 1 for its columns. The result
  * has the stride of `in`, and must not overlap it. */
 ns_matrix ns_along(const ns_space *space, int axis, ns_matrix map, ns_matrix in, double *out);
-/* The map that applies `first`, then `second`. */
-void ns_compose(const ns_space *space, ns_matrix first, ns_matrix second, ns_matrix out);
 
 /* Inverts in place. False if the matrix is singular, or memory runs out. */
 bool ns_matrix_invert(ns_matrix m);

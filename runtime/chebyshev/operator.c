@@ -9,12 +9,12 @@ static bool has_flux(const ns_cheb *grid, int field, int axis) {
     return flux[0].condition >= 0 || flux[1].condition >= 0;
 }
 
-static const double *derived(ns_cheb *grid, const int *count, const double *u) {
-    for (int axis = 0; axis < grid->dimension; axis++)
-        if (count[axis])
-            u = ns_along(grid->space, axis, grid->axis[axis].derivative[count[axis]],
-                         ns_cheb_view(grid, u), grid->work[NS_CHEB_INNER + axis])
-                    .entry;
+const double *ns_cheb_derived(ns_cheb *grid, const int *count, const double *u) {
+    for (int axis = 0; axis < grid->dimension; axis++) {
+        if (!count[axis]) continue;
+        ns_cheb_derive(grid, axis, count[axis], u, grid->work[NS_CHEB_INNER + axis]);
+        u = grid->work[NS_CHEB_INNER + axis];
+    }
     return u;
 }
 
@@ -24,11 +24,11 @@ void ns_cheb_apply(ns_cheb *grid, const ns_cheb_operator *op, const double *data
     memset(out, 0, grid->area * sizeof *out);
     for (int t = 0; t < op->system->terms; t++) {
         ns_cheb_term term = op->system->term[t];
-        ns_cheb_keep_free(grid, op->field, op->coefficient[t], derived(grid, term.count, u), out,
-                          out);
+        ns_cheb_keep_free(grid, op->field, op->coefficient[t], ns_cheb_derived(grid, term.count, u),
+                          out, out);
         if (!has_flux(grid, op->field, term.outer)) continue;
         term.count[term.outer]--;
-        const double *flux = derived(grid, term.count, u);
+        const double *flux = ns_cheb_derived(grid, term.count, u);
         ns_cheb_drive(grid, op->field, term.outer, NULL, (const double *[]){flux, flux},
                       op->coefficient[t], out);
     }
@@ -38,8 +38,8 @@ void ns_cheb_apply(ns_cheb *grid, const ns_cheb_operator *op, const double *data
 }
 
 /* No one reduction serves a1 A + B for every a1. B only stabilises, so its weight may drift from
- * 0.71 to 1.41 while a1 is nearest to one power of two. */
-void ns_cheb_weigh(ns_cheb *grid, ns_cheb_operator *op) {
+ * 0.71 to 1.41 while a1 is nearest to one power of two. Each such octave keeps its factors. */
+static void weigh(ns_cheb *grid, ns_cheb_operator *op) {
     int terms = op->system->terms;
     const double *multiple = op->parts, *constant = op->parts + terms;
     double a1 = grid->space->level[op->field], unit = 1;
@@ -47,9 +47,17 @@ void ns_cheb_weigh(ns_cheb *grid, ns_cheb_operator *op) {
     for (int t = 0; t < terms; t++) mixed |= constant[t] != 0;
     if (mixed) unit = isnormal(a1) ? ldexp(1, ilogb(a1 * M_SQRT2)) : 0;
     op->gain = unit > 0 ? a1 / unit : 1;
-    op->reduced &= unit == op->unit;
-    op->unit = unit;
+    op->factors = &op->known[unit > 0 ? (unsigned)ilogb(unit) % NS_CHEB_OCTAVES : 0];
+    op->factors->ready &= unit == op->factors->unit;
+    op->factors->unit = unit;
     for (int t = 0; t < terms; t++) op->coefficient[t] = unit * multiple[t] + constant[t];
+}
+
+ns_cheb_operator *ns_cheb_stabiliser(ns_cheb *grid, int field) {
+    ns_cheb_operator *op = &grid->field[field].solved;
+    if (grid->space->model->field[field].constrained || !op->system->terms) return NULL;
+    weigh(grid, op);
+    return op;
 }
 
 ns_status ns_cheb_operator_create(ns_cheb *grid, int field) {
@@ -61,8 +69,8 @@ ns_status ns_cheb_operator_create(ns_cheb *grid, int field) {
     op->coefficient = NS_NEW(space, double, op->system->terms);
     NS_TRY(ns_allocated(space));
     op->system->coefficients(&space->at, op->parts);
-    ns_cheb_weigh(grid, op);
-    bool waits_for_a1 = op->unit == 0 && ns_has_a1(&space->model->field[field]);
+    weigh(grid, op);
+    bool waits_for_a1 = op->factors->unit == 0 && ns_has_a1(&space->model->field[field]);
     return waits_for_a1 ? NS_OK : ns_cheb_separate(grid, op);
 }
 
@@ -79,41 +87,22 @@ static void preconditioned(void *context, const double *in, double *out) {
     ns_cheb_apply(grid, shifted->op, NULL, u, out);
     for (size_t i = 0; i < grid->area; i++)
         out[i] = shifted->alpha * in[i] - shifted->shift * out[i];
-    ns_cheb_separated_solve(grid, shifted->op, shifted->alpha, shifted->shift, out);
+    ns_cheb_separated_solve(grid, shifted->op->factors, shifted->alpha, shifted->shift, NULL, out);
 }
 
-static void add_lifts(const ns_cheb *grid, const ns_cheb_operator *op, const double *data,
-                      double factor, double *u) {
-    for (int c = 0; c < grid->conditions; c++) {
-        if (grid->space->model->condition[c].field != op->field || data[c] == 0) continue;
-        const double *lift = ns_row(op->lifts, c), weight = factor * data[c];
-        for (int i = 0; i < op->lifts.stride; i++) u[i] += weight * lift[i];
-    }
-}
-
-static bool has_data(const ns_cheb *grid, const double *data) {
-    bool any = false;
-    for (size_t i = 0; data && i < grid->space->data; i++) any |= data[i] != 0;
-    return any;
-}
-
-ns_status ns_cheb_solve(ns_cheb *grid, ns_cheb_operator *op, double alpha, double shift,
+ns_status ns_cheb_solve(ns_cheb *grid, const ns_cheb_operator *op, double alpha, double shift,
                         const double *data, double *u) {
-    if (!op->reduced) NS_TRY(ns_cheb_separate(grid, op));
-    /* What the data add to the equations is huge beside the walls, so a line is spared it. */
-    bool driven = has_data(grid, data), lifted = driven && op->lifts.entry;
-    if (lifted) {
-        add_lifts(grid, op, data, shift * op->along[0].pole - alpha, u);
-    } else if (driven) {
+    NS_TRY(ns_cheb_separate(grid, op));
+    bool lifted = grid->dimension == 1 && op->factors->direct;
+    if (!lifted && ns_cheb_has_data(grid, op->field, data)) {
         double *walls = memset(grid->work[NS_CHEB_INPUT], 0, grid->area * sizeof *u);
         ns_cheb_apply(grid, op, data, walls, grid->work[NS_CHEB_IMAGE]);
         ns_cheb_keep_free(grid, op->field, shift, grid->work[NS_CHEB_IMAGE], u, u);
     }
-    ns_cheb_separated_solve(grid, op, alpha, shift, u);
-    if (!op->direct)
+    ns_cheb_separated_solve(grid, op->factors, alpha, shift, lifted ? data : NULL, u);
+    if (!op->factors->direct)
         NS_TRY(ns_cheb_iterate(grid, op->field, preconditioned, &(Shifted){grid, op, alpha, shift},
-                               u));
-    if (lifted) add_lifts(grid, op, data, 1, u);
+                               1e-14, u));
     ns_cheb_impose(grid, op->field, data, grid->old_robin, u);
     return NS_OK;
 }

@@ -10,7 +10,7 @@
 #include <string.h>
 
 typedef struct {
-    ns_space *space, *scratch;
+    ns_space *scratch;
     ns_reducible problem;
     ns_reduction *reduction;
 } Task;
@@ -26,15 +26,14 @@ static void subtract_from(double pole, ns_matrix m) {
 }
 
 /* On the side of the axis that the spectrum avoids. */
-static double choose_pole(ns_reducible problem) {
-    ns_matrix a = problem.matrix;
+static double choose_pole(ns_matrix a, ns_reducible problem) {
     double largest = 0, trace = 0;
     for (int i = 0; i < a.rows; i++) {
         trace += ns_row(a, i)[i];
         for (int j = 0; j < a.rows; j++) largest = fmax(largest, fabs(ns_row(a, i)[j]));
     }
     if (largest == 0) return 1;
-    return (trace > 0 ? -4 : 4) * largest / pow(problem.size, 4.0 / 3 * problem.order);
+    return (trace > 0 ? -4 : 4) * largest / pow(problem.degree + 1, 4.0 / 3 * problem.order);
 }
 
 /* Fills `right` with unit eigenvectors and `left` with its inverse, if they are well conditioned.
@@ -56,23 +55,41 @@ static bool diagonalise(ns_matrix triangle, ns_matrix right, ns_matrix left, dou
                condition * sqrt(n);
 }
 
+static void gather_free(ns_reducible problem, ns_matrix out) {
+    for (int j = 0; j < out.rows; j++)
+        for (int i = 0; i < out.rows; i++)
+            ns_row(out, j)[i] = ns_row(problem.matrix, problem.free[j])[problem.free[i]];
+}
+
+static void find_lifts(ns_reducible problem, ns_matrix inverse, ns_matrix lifts) {
+    for (int c = 0; c < lifts.rows; c++)
+        for (int i = 0; i < inverse.rows; i++) {
+            long double sum = 0;
+            for (int j = 0; j < inverse.rows; j++)
+                sum +=
+                    (long double)ns_row(inverse, j)[i] * ns_row(problem.drives, c)[problem.free[j]];
+            ns_row(lifts, c)[problem.free[i]] = (double)sum;
+        }
+}
+
 static ns_status reduce(void *context) {
     const Task *task = context;
     ns_reduction *reduction = task->reduction;
-    ns_matrix inverse = task->problem.matrix, triangle = reduction->triangle;
-    int n = inverse.rows;
-    ns_matrix schur = ns_matrix_new(task->scratch, n, n),
-              right = ns_matrix_new(task->scratch, n, n);
-    ns_matrix left = ns_matrix_new(task->scratch, n, n);
+    ns_matrix triangle = reduction->triangle;
+    int n = triangle.rows;
+    ns_matrix schur = ns_matrix_new(task->scratch, n, n);
+    ns_matrix right = ns_matrix_new(task->scratch, n, n), left = ns_matrix_new(task->scratch, n, n);
     double *parts = NS_NEW(task->scratch, double, 2 * n);
     if (ns_allocated(task->scratch) != NS_OK) return NS_FAILED;
 
-    reduction->pole = choose_pole(task->problem);
-    subtract_from(reduction->pole, inverse);
+    gather_free(task->problem, triangle);
+    reduction->pole = choose_pole(triangle, task->problem);
+    subtract_from(reduction->pole, triangle);
+    if (!ns_matrix_invert(triangle)) return NS_BAD_INPUT;
+    find_lifts(task->problem, triangle, reduction->lifts);
     lapack_int sorted = 0;
-    if (!ns_matrix_invert(inverse) ||
-        LAPACKE_dgees(LAPACK_COL_MAJOR, 'V', 'N', NULL, n, copy_into(triangle, inverse).entry,
-                      triangle.stride, &sorted, parts, parts + n, schur.entry, schur.stride))
+    if (LAPACKE_dgees(LAPACK_COL_MAJOR, 'V', 'N', NULL, n, triangle.entry, triangle.stride, &sorted,
+                      parts, parts + n, schur.entry, schur.stride))
         return NS_BAD_INPUT;
     bool diagonal = diagonalise(triangle, copy_into(right, schur), left, task->problem.condition);
     for (int j = 0; j < n && diagonal; j++)
@@ -93,13 +110,13 @@ static ns_status reduce(void *context) {
 }
 
 ns_status ns_reduce(ns_space *space, ns_reducible problem, ns_reduction *reduction) {
-    int n = problem.matrix.rows;
+    int n = problem.free_count, size = problem.matrix.rows;
     if (!reduction->eigenvalue)
-        *reduction = (ns_reduction){ns_matrix_new(space, problem.size, n),
-                                    ns_matrix_new(space, n, problem.size),
-                                    ns_matrix_new(space, n, n), NS_NEW(space, double, n)};
+        *reduction = (ns_reduction){ns_matrix_new(space, size, n), ns_matrix_new(space, n, size),
+                                    ns_matrix_new(space, n, n), NS_NEW(space, double, n),
+                                    .lifts = ns_matrix_new(space, problem.drives.rows, size)};
     NS_TRY(ns_allocated(space));
-    Task task = {space, calloc(1, sizeof(ns_space)), problem, reduction};
+    Task task = {calloc(1, sizeof(ns_space)), problem, reduction};
     ns_status status = task.scratch ? ns_with_serial_lapack(reduce, &task) : NS_FAILED;
     ns_space_destroy(task.scratch);
     if (status == NS_OK) return NS_OK;
@@ -137,4 +154,19 @@ void ns_reduced_solve(const ns_reduction *reduction, double alpha, double shift,
         add_column(z, shift * z[j], before, j);
         add_column(z, shift * z[j + 1], column, j);
     }
+}
+
+static void add_lifts(ns_matrix lifts, const double *data, double factor, double *line) {
+    for (int c = 0; c < lifts.rows && data; c++)
+        if (data[c] != 0) add_column(line, factor * data[c], ns_row(lifts, c), lifts.stride);
+}
+
+/* What data add to the equations is huge beside the walls. Their lifts take that out. */
+void ns_solve_line(const ns_reduction *reduction, double alpha, double shift, const double *data,
+                   double *line, double *spare) {
+    add_lifts(reduction->lifts, data, shift * reduction->pole - alpha, line);
+    ns_map_line(reduction->into, line, spare);
+    ns_reduced_solve(reduction, alpha, shift, spare);
+    ns_map_line(reduction->back, spare, line);
+    add_lifts(reduction->lifts, data, 1, line);
 }

@@ -3,27 +3,31 @@
 
 #include "chebyshev/matrix.h"
 
-/* A = back T into, on the free entries of a line; `into` ignores the others, and `back` zeroes
- * them.
- */
+/* A = back T into, on the free entries of a line. `into` ignores the others, `back` zeroes them. */
 typedef struct {
     ns_matrix into, back;
     ns_matrix triangle; /* T: upper triangular, but for 2-by-2 blocks */
     double *eigenvalue; /* its diagonal */
     bool diagonal;
-    double pole; /* the reduction is that of the inverse of pole I - A */
+    double pole;     /* the reduction is that of the inverse of pole I - A */
+    ns_matrix lifts; /* that inverse, applied to each of the drives */
 } ns_reduction;
 
 /* What to reduce. */
 typedef struct {
-    ns_matrix matrix; /* on the free entries; it is left holding that inverse */
+    ns_matrix matrix; /* on whole lines; only the free entries count */
     const int *free;
-    int size;         /* of a line */
-    int order;        /* of the highest derivative */
-    double condition; /* the worst, of eigenvectors, for which T is made diagonal */
+    int free_count;
+    int degree, order; /* of the grid, and of the highest derivative */
+    double condition;  /* the worst, of eigenvectors, for which T is made diagonal */
+    ns_matrix drives;  /* row c: what a unit datum of condition c adds to A u; may have none */
 } ns_reducible;
 
 /* `reduction` is zero, or an earlier one of the same size. */
 ns_status ns_reduce(ns_space *space, ns_reducible problem, ns_reduction *reduction);
 /* Solves with alpha I - shift T, in place. */
 void ns_reduced_solve(const ns_reduction *reduction, double alpha, double shift, double *z);
+/* Solves with alpha I - shift A on one line, in place. `data` weighs the drives, unless it is NULL.
+ * `spare` is as long as the line. */
+void ns_solve_line(const ns_reduction *reduction, double alpha, double shift, const double *data,
+                   double *line, double *spare);

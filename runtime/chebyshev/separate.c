@@ -5,7 +5,6 @@
 
 #include "core/solver.h"
 
-#include <lapacke.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -14,8 +13,10 @@ static const double well_conditioned = 100, usable = 1e6;
 
 typedef struct {
     ns_cheb *grid;
-    ns_cheb_operator *op;
-    ns_matrix lines, sum; /* scratch */
+    const ns_cheb_operator *op;
+    ns_cheb_factors *factors;
+    ns_space *scratch;
+    ns_matrix sum;
 } Builder;
 
 static const ns_cheb_ends *ends_of(const Builder *b, int axis) {
@@ -25,8 +26,7 @@ static const ns_cheb_ends *ends_of(const Builder *b, int axis) {
 static bool is_mixed(ns_cheb_term term) { return term.count[0] && term.count[1]; }
 
 static void start_sum(Builder *b, int axis) {
-    b->sum.rows = b->sum.columns = ends_of(b, axis)->free_count;
-    b->sum.stride = ns_row_stride(b->sum.columns);
+    b->sum.rows = b->sum.columns = b->grid->axis[axis].size;
     memset(b->sum.entry, 0, (size_t)b->sum.rows * (size_t)b->sum.stride * sizeof(double));
 }
 
@@ -34,77 +34,106 @@ static void start_sum(Builder *b, int axis) {
 static void add_factor(Builder *b, ns_cheb_term term, int along, double weight) {
     const ns_cheb_axis *axis = &b->grid->axis[along];
     const ns_cheb_ends *ends = ends_of(b, along);
-    ns_matrix lines = b->lines;
-    lines.rows = ends->free_count;
-    ns_compose(b->grid->space, ends->extension, axis->derivative[term.count[along]], lines);
-    for (int j = 0; j < lines.rows; j++) {
-        for (int end = 0; end < 2 && term.outer == along; end++) {
-            if (ends->flux[end].condition < 0) continue;
-            double flux = 0;
-            for (int i = 0; i < axis->size; i++)
-                flux += ns_row(ends->extension, j)[i] *
-                        ns_row(axis->derivative[term.count[along] - 1], i)[end * axis->degree];
-            ns_row(lines, j)[ends->flux[end].entry] -= ends->flux[end].lift * flux;
+    ns_matrix derivative = axis->derivative[term.count[along]];
+    for (int j = 0; j < ends->free_count; j++) {
+        double *image = ns_row(b->sum, ends->free[j]);
+        for (int k = 0; k < axis->size; k++) {
+            double share = weight * ns_row(ends->extension, j)[k];
+            if (share == 0) continue;
+            for (int i = 0; i < axis->size; i++) image[i] += share * ns_row(derivative, k)[i];
+            for (int end = 0; end < 2 && term.outer == along; end++) {
+                const double *flux = ns_row(axis->derivative[term.count[along] - 1], k);
+                if (ends->flux[end].condition >= 0)
+                    image[ends->flux[end].entry] -=
+                        share * ends->flux[end].lift * flux[ns_cheb_end(axis, end, 0)];
+            }
         }
-        for (int i = 0; i < lines.rows; i++)
-            ns_row(b->sum, j)[i] += weight * ns_row(lines, j)[ends->free[i]];
     }
 }
 
-static ns_status reduce_sum(Builder *b, int axis, int order, double condition, ns_reduction *out) {
-    return ns_reduce(
-        b->grid->space,
-        (ns_reducible){b->sum, ends_of(b, axis)->free, b->grid->axis[axis].size, order, condition},
-        out);
-}
-
-static int order_along(const ns_cheb_operator *op, int axis) {
+static ns_reducible sum_along(const Builder *b, int axis) {
     int order = 0;
-    for (int t = 0; t < op->system->terms; t++)
-        if (op->system->term[t].count[axis] > order) order = op->system->term[t].count[axis];
-    return order;
+    for (int t = 0; t < b->op->system->terms; t++)
+        if (b->op->system->term[t].count[axis] > order) order = b->op->system->term[t].count[axis];
+    const ns_cheb_ends *ends = ends_of(b, axis);
+    return (ns_reducible){b->sum, ends->free,      ends->free_count, b->grid->axis[axis].degree,
+                          order,  well_conditioned};
 }
 
-/* The sum holds the inverse of pole - A, as its reduction left it. */
-static ns_status find_lifts(Builder *b) {
-    ns_cheb *grid = b->grid;
-    ns_cheb_operator *op = b->op;
-    const int *free = ends_of(b, 0)->free;
-    if (!op->lifts.entry)
-        op->lifts = ns_matrix_new(grid->space, grid->conditions, grid->axis[0].size);
-    double *data = NS_NEW(grid->space, double, grid->conditions),
-           *image = grid->work[NS_CHEB_IMAGE];
-    NS_TRY(ns_allocated(grid->space));
-    for (int c = 0; c < grid->conditions; c++) {
-        for (int other = 0; other < grid->conditions; other++) data[other] = other == c;
-        ns_cheb_apply(grid, op, data,
-                      memset(grid->work[NS_CHEB_INPUT], 0, grid->area * sizeof *data), image);
-        for (int i = 0; i < b->sum.rows; i++) {
-            long double sum = 0;
-            for (int j = 0; j < b->sum.rows; j++)
-                sum += (long double)ns_row(b->sum, j)[i] * image[free[j]];
-            ns_row(op->lifts, c)[free[i]] = (double)sum;
-        }
+static void sum_unmixed_terms(Builder *b, int axis) {
+    start_sum(b, axis);
+    for (int t = 0; t < b->op->system->terms; t++) {
+        ns_cheb_term term = b->op->system->term[t];
+        b->factors->direct &= !is_mixed(term);
+        if (!is_mixed(term) && (term.count[1] > 0) == axis)
+            add_factor(b, term, axis, b->op->coefficient[t]);
     }
+}
+
+static ns_status scratch_status(const Builder *b) {
+    return ns_allocated(b->scratch) == NS_OK
+               ? NS_OK
+               : ns_fail(b->grid->space, NS_FAILED, "%s", b->scratch->message);
+}
+
+static ns_status by_parts(Builder *b, ns_reducible whole) {
+    const ns_cheb_axis *axis = &b->grid->axis[0];
+    const double *is_free = b->grid->field[b->op->field].is_free;
+    int half = ns_cheb_half(axis), *free = NS_NEW(b->scratch, int, half);
+    ns_matrix map[2], drives[2];
+    for (int odd = 0; odd < 2; odd++) {
+        map[odd] = ns_matrix_new(b->scratch, half, half);
+        drives[odd] = ns_matrix_new(b->scratch, whole.drives.rows, half);
+    }
+    NS_TRY(scratch_status(b));
+    ns_cheb_fold_map(axis, whole.matrix, map);
+    for (int c = 0; c < whole.drives.rows; c++)
+        ns_cheb_fold(axis, ns_row(whole.drives, c), ns_row(drives[0], c), ns_row(drives[1], c));
+    for (int odd = 0; odd < 2; odd++) {
+        ns_reducible part = {map[odd],        free,       0, whole.degree, whole.order,
+                             whole.condition, drives[odd]};
+        for (int i = 0; i < half; i++) {
+            int entry = ns_cheb_unfolded(axis, i);
+            if (is_free[entry] != 0 && !(odd && 2 * entry == axis->degree))
+                free[part.free_count++] = i;
+        }
+        NS_TRY(ns_reduce(b->grid->space, part, &b->factors->along[odd]));
+    }
+    b->factors->method = NS_CHEB_BY_PARTS;
     return NS_OK;
 }
 
-static ns_status by_axes(Builder *b) {
-    ns_cheb_operator *op = b->op;
-    op->method = NS_CHEB_BY_AXES;
-    for (int axis = 0; axis < b->grid->dimension; axis++) {
-        start_sum(b, axis);
-        for (int t = 0; t < op->system->terms; t++) {
-            ns_cheb_term term = op->system->term[t];
-            op->direct &= !is_mixed(term);
-            if (!is_mixed(term) && (term.count[1] > 0) == axis)
-                add_factor(b, term, axis, op->coefficient[t]);
-        }
-        NS_TRY(reduce_sum(b, axis, order_along(op, axis), well_conditioned, &op->along[axis]));
+static ns_status on_a_line(Builder *b) {
+    ns_cheb *grid = b->grid;
+    sum_unmixed_terms(b, 0);
+    ns_reducible whole = sum_along(b, 0);
+    whole.drives =
+        ns_matrix_new(b->scratch, b->factors->direct ? grid->conditions : 0, grid->axis[0].size);
+    double *data = NS_NEW(b->scratch, double, grid->conditions);
+    NS_TRY(scratch_status(b));
+    for (int c = 0; c < whole.drives.rows; c++) {
+        for (int other = 0; other < grid->conditions; other++) data[other] = other == c;
+        double *walls = memset(grid->work[NS_CHEB_INPUT], 0, grid->area * sizeof *data);
+        ns_cheb_apply(grid, b->op, data, walls, ns_row(whole.drives, c));
     }
-    if (b->grid->dimension == 1) return op->direct ? find_lifts(b) : NS_OK;
-    int n = op->along[0].triangle.rows;
-    if (!op->shifted.entry) op->shifted = ns_matrix_new(b->grid->space, n, n);
+    /* On the smallest grids the odd part may have no free entry. */
+    bool mirrored = ends_of(b, 0)->mirrored && whole.free_count > 1;
+    for (int t = 0; t < b->op->system->terms; t++)
+        mirrored &= b->op->system->term[t].count[0] % 2 == 0;
+    if (mirrored) return by_parts(b, whole);
+    b->factors->method = NS_CHEB_WHOLE;
+    return ns_reduce(grid->space, whole, &b->factors->along[0]);
+}
+
+static ns_status by_axes(Builder *b) {
+    ns_cheb_factors *factors = b->factors;
+    factors->method = NS_CHEB_BY_AXES;
+    for (int axis = 0; axis < NS_CHEB_AXES; axis++) {
+        sum_unmixed_terms(b, axis);
+        NS_TRY(ns_reduce(b->grid->space, sum_along(b, axis), &factors->along[axis]));
+    }
+    int n = factors->along[0].triangle.rows;
+    if (!factors->shifted.entry) factors->shifted = ns_matrix_new(b->grid->space, n, n);
     return ns_allocated(b->grid->space);
 }
 
@@ -126,110 +155,51 @@ static const ns_cheb_term *common_factor(const Builder *b, int axis) {
 }
 
 static ns_status by_lines(Builder *b, int across) {
-    ns_cheb_operator *op = b->op;
+    ns_cheb_factors *factors = b->factors;
     ns_space *space = b->grid->space;
     int modes = ends_of(b, across)->free_count, along = !across, size = b->grid->axis[along].size;
-    op->method = NS_CHEB_BY_LINES;
-    op->across = across;
+    factors->method = NS_CHEB_BY_LINES;
+    factors->across = across;
     NS_TRY(ns_check_memory(space, 3.0 * sizeof(double) * modes * size * size, (double)space->size));
-    if (!op->line) op->line = NS_NEW(space, ns_reduction, modes);
+    if (!factors->line) factors->line = NS_NEW(space, ns_reduction, modes);
     NS_TRY(ns_allocated(space));
     for (int k = 0; k < modes; k++) {
         start_sum(b, along);
-        for (int t = 0; t < op->system->terms; t++) {
-            ns_cheb_term term = op->system->term[t];
-            add_factor(b, term, along,
-                       op->coefficient[t] *
-                           (term.count[across] ? op->along[across].eigenvalue[k] : 1));
+        for (int t = 0; t < b->op->system->terms; t++) {
+            ns_cheb_term term = b->op->system->term[t];
+            double eigenvalue = term.count[across] ? factors->along[across].eigenvalue[k] : 1;
+            add_factor(b, term, along, b->op->coefficient[t] * eigenvalue);
         }
-        NS_TRY(reduce_sum(b, along, order_along(op, along), well_conditioned, &op->line[k]));
+        NS_TRY(ns_reduce(space, sum_along(b, along), &factors->line[k]));
     }
     return NS_OK;
 }
 
 static ns_status build(Builder *b) {
-    b->op->direct = !ends_of(b, 0)->varies && !ends_of(b, 1)->varies;
-    for (int across = b->grid->dimension - 1; across >= 0; across--) {
+    NS_TRY(scratch_status(b));
+    b->factors->direct = !ends_of(b, 0)->varies && !ends_of(b, 1)->varies;
+    if (b->grid->dimension == 1) return on_a_line(b);
+    for (int across = 1; across >= 0; across--) {
         const ns_cheb_term *common = common_factor(b, across);
         if (!common) continue;
         start_sum(b, across);
         add_factor(b, *common, across, 1);
-        NS_TRY(reduce_sum(b, across, common->count[across], usable, &b->op->along[across]));
-        if (b->op->along[across].diagonal) return by_lines(b, across);
+        ns_reducible shared = sum_along(b, across);
+        shared.condition = usable;
+        NS_TRY(ns_reduce(b->grid->space, shared, &b->factors->along[across]));
+        if (b->factors->along[across].diagonal) return by_lines(b, across);
     }
     return by_axes(b);
 }
 
-ns_status ns_cheb_separate(ns_cheb *grid, ns_cheb_operator *op) {
+ns_status ns_cheb_separate(ns_cheb *grid, const ns_cheb_operator *op) {
+    if (op->factors->ready) return NS_OK;
     int size = grid->axis[grid->axis[1].size > grid->axis[0].size].size;
     ns_space *scratch = calloc(1, sizeof *scratch);
     if (!scratch) return ns_fail(grid->space, NS_FAILED, "out of memory");
-    Builder b = {grid, op, ns_matrix_new(scratch, size, size), ns_matrix_new(scratch, size, size)};
-    ns_status status = ns_allocated(scratch) == NS_OK
-                           ? build(&b)
-                           : ns_fail(grid->space, NS_FAILED, "%s", scratch->message);
+    ns_status status =
+        build(&(Builder){grid, op, op->factors, scratch, ns_matrix_new(scratch, size, size)});
     ns_space_destroy(scratch);
-    op->reduced = status == NS_OK;
+    op->factors->ready = status == NS_OK;
     return status;
-}
-
-/* Solves on one line, in place. `spare` is as long. */
-static void solve_line(const ns_cheb *grid, const ns_reduction *reduction, double alpha,
-                       double shift, double *line, double *spare) {
-    int size = reduction->into.rows;
-    ns_matrix modes =
-        ns_along(grid->space, 0, reduction->into, (ns_matrix){1, size, size, line}, spare);
-    ns_reduced_solve(reduction, alpha, shift, spare);
-    ns_along(grid->space, 0, reduction->back, modes, line);
-}
-
-static void solve_by_lines(ns_cheb *grid, const ns_cheb_operator *op, double alpha, double shift,
-                           double *u) {
-    const ns_reduction *across = &op->along[op->across];
-    int along = !op->across, size = grid->axis[along].size;
-    ns_matrix modes = ns_along(grid->space, op->across, across->into, ns_cheb_view(grid, u),
-                               grid->work[NS_CHEB_INNER]);
-    double *line = grid->line[0];
-    for (int k = 0; k < across->triangle.rows; k++) {
-        for (int i = 0; i < size; i++) line[i] = modes.entry[ns_cheb_index(grid, along, k, i)];
-        solve_line(grid, &op->line[k], alpha, shift, line, grid->line[1]);
-        for (int i = 0; i < size; i++) modes.entry[ns_cheb_index(grid, along, k, i)] = line[i];
-    }
-    ns_along(grid->space, op->across, across->back, modes, u);
-}
-
-/* (alpha - shift Tx) Z - shift Z Ty' = C, in place. */
-static void solve_sylvester(const ns_cheb_operator *op, double alpha, double shift, ns_matrix z) {
-    const ns_reduction *x = &op->along[0], *y = &op->along[1];
-    if (y->diagonal || shift == 0) {
-        for (int k = 0; k < z.rows; k++)
-            ns_reduced_solve(x, alpha - shift * y->eigenvalue[k], shift, ns_row(z, k));
-        return;
-    }
-    for (int j = 0; j < z.columns; j++) {
-        memcpy(ns_row(op->shifted, j), ns_row(x->triangle, j), (size_t)z.columns * sizeof(double));
-        ns_row(op->shifted, j)[j] -= alpha / shift;
-    }
-    double scale = 1;
-    LAPACKE_dtrsyl_work(LAPACK_COL_MAJOR, 'N', 'T', 1, z.columns, z.rows, op->shifted.entry,
-                        op->shifted.stride, y->triangle.entry, y->triangle.stride, z.entry,
-                        z.stride, &scale);
-    for (int k = 0; k < z.rows; k++)
-        for (int i = 0; i < z.columns; i++) ns_row(z, k)[i] /= -shift * scale;
-}
-
-void ns_cheb_separated_solve(ns_cheb *grid, const ns_cheb_operator *op, double alpha, double shift,
-                             double *u) {
-    const ns_space *space = grid->space;
-    double *first = grid->work[NS_CHEB_INNER], *second = grid->work[NS_CHEB_INNER_TOO];
-    if (grid->dimension == 1) {
-        solve_line(grid, &op->along[0], alpha, shift, u, first);
-    } else if (op->method == NS_CHEB_BY_LINES) {
-        solve_by_lines(grid, op, alpha, shift, u);
-    } else {
-        ns_matrix z = ns_along(space, 0, op->along[0].into, ns_cheb_view(grid, u), first);
-        z = ns_along(space, 1, op->along[1].into, z, second);
-        solve_sylvester(op, alpha, shift, z);
-        ns_along(space, 0, op->along[0].back, ns_along(space, 1, op->along[1].back, z, first), u);
-    }
 }

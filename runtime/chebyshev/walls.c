@@ -97,11 +97,44 @@ static void set_extension(const ns_cheb *grid, const ns_cheb_axis *axis, ns_cheb
     }
 }
 
+static bool is_image(const ns_cheb *grid, int c, int other) {
+    const ns_condition *one = condition_of(grid, c), *two = condition_of(grid, other);
+    Mix first = mix_of(grid, c, NULL, 0), second = mix_of(grid, other, NULL, 0);
+    return one->field == two->field && one->axis == two->axis && one->end != two->end &&
+           one->kind == two->kind && one->derivatives == two->derivatives &&
+           first.a * second.b == -second.a * first.b;
+}
+
+static bool is_mirrored(const ns_cheb *grid, int field, int axis) {
+    bool all = ns_cheb_can_fold(&grid->axis[axis]);
+    for (int c = 0; c < grid->conditions; c++) {
+        bool found = condition_of(grid, c)->field != field || condition_of(grid, c)->axis != axis;
+        for (int other = 0; other < grid->conditions; other++) found |= is_image(grid, c, other);
+        all &= found;
+    }
+    return all;
+}
+
+static bool has_values_only(const ns_cheb *grid, const ns_cheb_axis *axis,
+                            const ns_cheb_ends *ends) {
+    for (int r = 0; r < ends->fixed_count; r++) {
+        if (ends->condition[r] < 0) return false;
+        const ns_condition *condition = condition_of(grid, ends->condition[r]);
+        if (condition->kind != NS_DERIVATIVE ||
+            condition->derivatives > axis->slots[condition->end] ||
+            ends->fixed[r] != ns_cheb_end(axis, condition->end, condition->derivatives))
+            return false;
+    }
+    return true;
+}
+
 ns_status ns_cheb_ends_create(ns_cheb *grid, int field, int along) {
     ns_space *space = grid->space;
     const ns_cheb_axis *axis = &grid->axis[along];
     ns_cheb_ends *ends = &grid->field[field].ends[along];
     classify(grid, field, along, ends);
+    ends->mirrored = is_mirrored(grid, field, along);
+    ends->values_only = has_values_only(grid, axis, ends);
     ends->free_count = axis->size - ends->fixed_count;
     ends->free = NS_NEW(space, int, ends->free_count);
     ends->measure = ns_matrix_new(space, axis->size, ends->fixed_count);
@@ -113,7 +146,7 @@ ns_status ns_cheb_ends_create(ns_cheb *grid, int field, int along) {
         return ns_fail(space, NS_BAD_INPUT,
                        "the conditions on %s along %c do not fix its values at the walls with %d "
                        "cells; check them, or use more cells",
-                       space->model->field[field].name, "xy"[along], axis -> degree);
+                       space->model->field[field].name, 'x' + along, axis->degree);
     set_extension(grid, axis, ends);
     return NS_OK;
 }
@@ -123,7 +156,10 @@ static void impose_along(ns_cheb *grid, const ns_cheb_ends *ends, int axis, cons
     int count = ends->fixed_count, lines = grid->axis[!axis].size;
     for (int k = 0; k < count; k++)
         for (int line = 0; line < lines; line++)
-            u[ns_cheb_index(grid, axis, line, ends->fixed[k])] = 0;
+            u[ns_cheb_index(grid, axis, line, ends->fixed[k])] =
+                ends->values_only && data ? data[grid->start[ends->condition[k]] + (size_t)line]
+                                          : 0;
+    if (ends->values_only) return;
     double *measured = grid->work[NS_CHEB_INNER], own[NS_CHEB_FIXED * NS_CHEB_FIXED];
     ns_along(grid->space, axis, ends->measure, ns_cheb_view(grid, u), measured);
     ns_matrix correction = ends->varies ? (ns_matrix){count, count, count, own} : ends->correction;

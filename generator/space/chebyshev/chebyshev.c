@@ -169,33 +169,60 @@ static void put_systems(Chains *chains, const Scheme *scheme, Value *file) {
                   coefficients, false);
 }
 
-static void put_conditions(Chains *chains, const Scheme *scheme, Value *file) {
-    const Problem *problem = scheme->problem;
+static void put_robins(const Problem *problem, Value *file) {
     int count = problem->conditions.count;
     Value *varies = put_table(file, "robin_varies");
     Kernel *robin = NULL;
-    ExprList slopes = empty_results(problem, count);
-    bool any_slope = false;
     for (int c = 0; c < count; c++) {
         const Condition *condition = &problem->conditions.item[c];
         bool is_robin = condition->kind == CONDITION_ROBIN;
         put_flag(varies, NULL,
                  is_robin &&
                      ((condition->a->uses | condition->b->uses) & ~(unsigned)USES_CONSTANTS));
-        if (is_robin && !robin) robin = put_kernel(file, "robin", KERNEL_POINT);
-        if (is_robin) assign(robin, condition->a, "out[%d]", c);
-        if (is_robin) assign(robin, condition->b, "out[%d]", count + c);
-        if (condition->kind != CONDITION_FLUX || !scheme->stabiliser[condition->field].term ||
-            is_number(condition->value, 0))
-            continue;
-        Expr *flux = flux_along(problem->fields.item[condition->field].equation, condition->axis);
-        slopes.item[c] = partial(expand(flux), jet_along(problem->graph, condition->field,
-                                                         condition->axis, condition->derivatives));
+        if (!is_robin) continue;
+        if (!robin) robin = put_kernel(file, "robin", KERNEL_POINT);
+        assign(robin, condition->a, "out[%d]", c);
+        assign(robin, condition->b, "out[%d]", count + c);
+    }
+}
+
+/* Whether a flux condition only says that its highest derivative is zero, as L's then does too. */
+static bool only_zeroes(const Problem *problem, const Condition *wall, Expr *flux) {
+    ExprList jets = symbols_in(flux, SYM_JET);
+    EACH (jet, jets)
+        EACH (other, problem->conditions)
+            if ((other == wall || other->kind == CONDITION_DERIVATIVE) &&
+                other->field == (*jet)->index && other->axis == wall->axis &&
+                other->end == wall->end && is_number(other->value, 0) &&
+                other->derivatives == jet_count(*jet, wall->axis))
+                flux = substitute(flux, *jet, other->value);
+    return is_number(wall->value, 0) && is_number(flux, 0);
+}
+
+/* What the runtime needs to give L's flux conditions their data. */
+static void put_fluxes(Chains *chains, const Scheme *scheme) {
+    const Problem *problem = scheme->problem;
+    int count = problem->conditions.count;
+    ExprList slopes = empty_results(problem, count), values = empty_results(problem, count);
+    bool any_slope = false, any_value = false;
+    for (int c = 0; c < count; c++) {
+        const Condition *condition = &problem->conditions.item[c];
+        Expr *stabiliser = scheme->stabiliser[condition->field].term;
+        if (condition->kind != CONDITION_FLUX || !stabiliser) continue;
+        Expr *equation = problem->fields.item[condition->field].equation;
+        Expr *flux = expand(flux_along(equation, condition->axis));
+        if (only_zeroes(problem, condition, flux)) continue;
+        slopes.item[c] = partial(flux, jet_along(problem->graph, condition->field, condition->axis,
+                                                 condition->derivatives));
         any_slope = true;
+        if (flux == expand(flux_along(stabiliser, condition->axis))) continue;
+        values.item[c] = flux;
+        any_value = true;
     }
     if (any_slope)
         add_chain(chains, "flux_slope", "The coefficient of each flux's highest derivative", slopes,
                   false);
+    if (any_value) add_chain(chains, "flux_value", "Each flux, by the chain rule", values, false);
 }
 
 static void count_slots(Chains *chains) {
@@ -215,7 +242,8 @@ void lower_chebyshev(Program *program) {
     Chains chains = {problem, put_table(file, "chains"), {"fixed"}};
     count_slots(&chains);
     put_systems(&chains, program->scheme, file);
-    put_conditions(&chains, program->scheme, file);
+    put_robins(problem, file);
+    put_fluxes(&chains, program->scheme);
     ExprList integrands = {0};
     EACH (integral, problem->integrals) PUSH(program->arena, integrands, integral->integrand);
     if (integrands.count) add_chain(&chains, "integrands", "The integrands", integrands, false);

@@ -67,6 +67,7 @@ typedef struct {
     ns_cheb_kernel *fixed;
     const ns_cheb_chain *rate, *coefficient, *integrands;
     const ns_cheb_chain *flux_slope; /* by condition: the coefficient of G's highest derivative */
+    const ns_cheb_chain *flux_value; /* likewise G itself, where it is not a multiple of L's flux */
     const ns_cheb_system *system;    /* by field */
     ns_function *robin;              /* every a, then every b */
     const bool *robin_varies;        /* by condition: in time, or along the wall */

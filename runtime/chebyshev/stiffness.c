@@ -1,17 +1,12 @@
-/* What is read from a field's Chebyshev coefficients. */
+/* Estimates L u_t at the walls, for the stages' data, from the low Chebyshev modes of u_t. */
 #include "chebyshev/grid.h"
 
 #include <string.h>
 
 /* Modes whose dt |L T_k| at the ends is above this are noise in a stage's boundary data. */
 static const double stiffest_kept = 20;
-/* Shares of the largest coefficient: of the tail on a coarse grid, and of what is too small to
- * judge.
- */
-static const double coarse_tail = 1e-4, negligible = 1e-8;
 
-/* The first kept[axis] coefficients along each axis. */
-static ns_matrix series_of(ns_cheb *grid, const double *u, const int *kept) {
+ns_matrix ns_cheb_series(ns_cheb *grid, const double *u, const int *kept) {
     ns_matrix series = ns_cheb_view(grid, u);
     for (int axis = 0; axis < grid->dimension; axis++) {
         ns_matrix map = grid->axis[axis].to_series;
@@ -100,14 +95,13 @@ void ns_cheb_wall_stiffness(ns_space *space, double dt, const double *change, do
     ns_cheb *grid = space->self;
     memset(out, 0, space->data * sizeof *out);
     for (int f = 0; f < grid->fields; f++) {
-        ns_cheb_operator *op = &grid->field[f].solved;
-        if (space->model->field[f].constrained || !op->system->terms) continue;
-        ns_cheb_weigh(grid, op);
+        const ns_cheb_operator *op = ns_cheb_stabiliser(grid, f);
+        if (!op) continue;
         double *u = memcpy(grid->work[NS_CHEB_INPUT], ns_cheb_array(grid, change, f),
                            grid->area * sizeof *u);
         ns_cheb_impose(grid, f, change + space->tail, grid->old_robin, u);
         int kept[NS_CHEB_AXES] = {modes_kept(grid, op, 0, dt), modes_kept(grid, op, 1, dt)};
-        Smoothed smoothed = {grid, op, series_of(grid, u, kept), kept};
+        Smoothed smoothed = {grid, op, ns_cheb_series(grid, u, kept), kept};
         for (int c = 0; c < grid->conditions; c++) {
             const ns_condition *condition = &space->model->condition[c];
             if (condition->field != f) continue;
@@ -119,38 +113,6 @@ void ns_cheb_wall_stiffness(ns_space *space, double dt, const double *change, do
             add_measure(&smoothed, condition, condition->derivatives, factor, out + start);
             if (condition->kind == NS_ROBIN)
                 add_measure(&smoothed, condition, 0, grid->old_robin + start, out + start);
-        }
-    }
-}
-
-/* The largest coefficient from mode `first` on along an axis; the mean never counts. */
-static double largest_from(ns_matrix series, int axis, int first) {
-    double largest = 0;
-    for (int l = axis ? first : 0; l < series.rows; l++)
-        for (int k = axis ? 0 : first; k < series.columns; k++)
-            if (k || l) largest = fmax(largest, fabs(ns_row(series, l)[k]));
-    return largest;
-}
-
-void ns_cheb_review(ns_space *space, double t, double *state) {
-    ns_cheb *grid = space->self;
-    const int all[NS_CHEB_AXES] = {grid->axis[0].size, grid->axis[1].size};
-    for (int f = 0; f < grid->fields; f++) {
-        ns_cheb_field *field = &grid->field[f];
-        if (field->warned) continue;
-        ns_matrix series = series_of(grid, ns_cheb_array(grid, state, f), all);
-        double largest = largest_from(series, 0, 0);
-        field->largest = fmax(field->largest, fmax(largest, fabs(series.entry[0])));
-        for (int axis = 0; axis < grid->dimension && !field->warned; axis++) {
-            /* At least two modes, as symmetry may empty every other one. */
-            int degree = grid->axis[axis].degree;
-            double tail = largest_from(series, axis, degree - 1 - degree / 16);
-            field->warned = tail > coarse_tail * largest && tail > negligible * field->largest;
-            if (field->warned)
-                ns_warn(space,
-                        "the grid is too coarse for %s at t = %.6g: the tail of its Chebyshev "
-                        "spectrum along %c is %.1e of the peak; use more than %d cells",
-                        space->model->field[f].name, t, "xy"[axis], tail / largest, degree);
         }
     }
 }
