@@ -16,7 +16,7 @@ static const char *difference(Arena *arena, const Verdict *verdict, const char *
 }
 
 static const char *outcome(const Verdict *verdict) {
-    static const char *const names[] = {"agrees", "within bound", "unstable",
+    static const char *const names[] = {"agrees", "within bound", "unstable", "stable",
                                         "note",   "not run",      "drawn"};
     return verdict->passed ? names[verdict->row->check] : "FAILED";
 }
@@ -90,5 +90,5 @@ void report_summary(FILE *file, const char *paper, const Table *table, Verdicts 
     fprintf(file, "| %s ", paper);
     print_cell(file, table->title);
     fprintf(file, "| %d | %d | %d | %d | %d | %d |\n", count[MATCH] + count[BELOW], count[UNSTABLE],
-            count[NOTE], count[SKIP], count[FIGURE], failed);
+            count[STABLE] + count[NOTE], count[SKIP], count[FIGURE], failed);
 }

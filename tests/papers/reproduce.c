@@ -1,6 +1,6 @@
 /* reproduce quick|all FILE.table FOLDER [CASE]
  *
- * Runs one table file. Prints a line for each row, and leaves in FOLDER/PAPER/ the solver, the
+ * Runs one table file. Prints a line for each row, and leaves in FOLDER/PAPER/ the
  * figures, the table's section of the report (.md) and its row of the summary (.summary). */
 #include "papers/report.h"
 
@@ -17,8 +17,8 @@ static FILE *create(Arena *arena, const char *stem, const char *ending) {
 
 static void write_report(const Runner *runner, const char *paper, const Table *table,
                          Verdicts verdicts) {
-    FILE *section = create(runner->arena, runner->folder, ".md");
-    FILE *summary = create(runner->arena, runner->folder, ".summary");
+    FILE *section = create(runner->arena, runner->stem, ".md");
+    FILE *summary = create(runner->arena, runner->stem, ".summary");
     report_section(runner->arena, section, paper, table, verdicts);
     report_summary(summary, paper, table, verdicts);
     if (fclose(section) | fclose(summary)) fail_surroundings("cannot write the report");
@@ -40,7 +40,7 @@ int main(int argc, char **argv) {
     mkdir(format_text(&arena, "%s/%s", argv[3], paper), 0777);
 
     Runner runner = {&arena, format_text(&arena, "%s/%s/%s", argv[3], paper, name),
-                     same_text(argv[1], "quick")};
+                     format_text(&arena, "%s/solvers", argv[3]), same_text(argv[1], "quick")};
     Verdicts verdicts = {0};
     bool passed = true;
     EACH (row, table.rows) {

@@ -32,17 +32,24 @@ static Words gen_command(Arena *arena, const char *verb, const Case *in) {
     return words;
 }
 
-/* One folder serves all of a table's cases, so that only the files that differ are compiled. */
+/* FNV-1a. */
+static unsigned long long digest(const char *text) {
+    unsigned long long hash = 0xcbf29ce484222325;
+    for (; *text; text++) hash = (hash ^ (unsigned char)*text) * 0x100000001b3;
+    return hash;
+}
+
+/* A solver's folder is named after its command, so tables that ask for the same one share it. */
 static bool build(Runner *runner, const Case *in) {
     Arena *arena = runner->arena;
     Words generate = gen_command(arena, NULL, in), make = {0};
-    APPEND(arena, &generate, "--set", "name=solver", "-o", runner->folder);
-    const char *command = joined(arena, generate);
-    if (!runner->built || !same_text(runner->built, command)) {
-        APPEND(arena, &make, "make", "-s", "-C", runner->folder,
+    const char *folder =
+        format_text(arena, "%s/%016llx", runner->solvers, digest(joined(arena, generate)));
+    if (!runner->built || !same_text(runner->built, folder)) {
+        APPEND(arena, &generate, "--set", "name=solver", "-o", folder);
+        APPEND(arena, &make, "make", "-s", "-C", folder,
                runner->quick ? "CFLAGS=-O1 -Werror" : NULL);
-        runner->built = command;
-        runner->runs.count = 0;
+        runner->built = folder;
         runner->build_status = execute(arena, generate, NULL);
         if (runner->build_status == 0) runner->build_status = execute(arena, make, NULL);
     }
@@ -55,7 +62,7 @@ static Run run_once(Runner *runner, const Row *row, const char *figure) {
     if (row->analyses)
         words = gen_command(arena, "analyze", &row->in);
     else
-        APPEND(arena, &words, format_text(arena, "%s/solver", runner->folder), "--cells",
+        APPEND(arena, &words, format_text(arena, "%s/solver", runner->built), "--cells",
                row->cells);
     PUSH(arena, words, "--json");
     EACH (option, row->in.options) PUSH(arena, words, *option);
@@ -107,6 +114,7 @@ static bool passes(const Verdict *verdict) {
     case MATCH: return fabs(verdict->value - target) <= allowed;
     case BELOW: return verdict->value <= target + allowed;
     case UNSTABLE: return verdict->diverged || verdict->value > row->in.blow_up;
+    case STABLE: return verdict->value <= row->in.blow_up;
     default: return true;
     }
 }
@@ -114,7 +122,7 @@ static bool passes(const Verdict *verdict) {
 Verdict run_row(Runner *runner, const Row *row) {
     Verdict verdict = {row, .passed = row->check == SKIP, .value = (double)NAN};
     if (row->check == FIGURE)
-        verdict.figure = format_text(runner->arena, "%s-%d.svg", runner->folder, row->place.line);
+        verdict.figure = format_text(runner->arena, "%s-%d.svg", runner->stem, row->place.line);
     if (row->check == SKIP || !(row->analyses || build(runner, &row->in))) return verdict;
     Run run = run_once(runner, row, verdict.figure);
     if (row->check == FIGURE) {

@@ -11,9 +11,10 @@ typedef struct {
 
 typedef struct {
     Arena *arena;
-    const char *folder; /* the solver's; the figures go beside it */
-    bool quick;         /* build with less optimisation, and with warnings as errors */
-    const char *built;  /* the command that generated what is in the folder */
+    const char *stem;    /* of the names of the table's files */
+    const char *solvers; /* the folder that holds them all */
+    bool quick;          /* build with less optimisation, and with warnings as errors */
+    const char *built;   /* the folder of the last one */
     int build_status;
     LIST(Run) runs;
 } Runner;

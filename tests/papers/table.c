@@ -56,10 +56,11 @@ static Row start_row(const Reader *reader, const char *cells) {
 }
 
 static Check read_check(const Reader *reader, const char *word) {
-    static const char *const names[] = {"match", "below", "unstable", "note", "skip"};
+    static const char *const names[] = {"match", "below", "unstable", "stable", "note", "skip"};
     for (int i = 0; i < COUNT_OF(names); i++)
         if (same_text(word, names[i])) return (Check)i;
-    fail_input(reader->place, "'%s' is no check; use match, below, unstable, note or skip", word);
+    fail_input(reader->place, "'%s' is no check; use match, below, unstable, stable, note or skip",
+               word);
 }
 
 static void read_row(Reader *reader, const char *line) {

@@ -5,7 +5,7 @@
 
 typedef LIST(const char *) Words;
 
-typedef enum { MATCH, BELOW, UNSTABLE, NOTE, SKIP, FIGURE } Check;
+typedef enum { MATCH, BELOW, UNSTABLE, STABLE, NOTE, SKIP, FIGURE } Check;
 
 /* What the keyword lines have set so far. */
 typedef struct {
