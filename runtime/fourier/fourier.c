@@ -68,6 +68,24 @@ static void integrals(ns_space *space, double t, double *state, double *out) {
         out[i] = volume * ns_fourier_take_sample(fourier, fourier->kernels->integrand[i], t, state);
 }
 
+/* Every mode reaches every point, so each is held against the size of its whole field. */
+static double relative_norm(const ns_space *space, const double *error, const double *state) {
+    size_t rows = ((const ns_fourier *)space->self)->layout.stride / NS_WIDTH;
+    const ns_vec *weight = (const ns_vec *)space->weight;
+    const ns_vec *e = (const ns_vec *)error, *u = (const ns_vec *)state;
+    double sum = 0;
+    for (size_t f = 0; f < (size_t)space->model->fields; f++) {
+        ns_vec wrong = {0}, size = {0};
+        for (size_t i = f * rows; i < (f + 1) * rows; i++) {
+            wrong += weight[i] * e[i] * e[i];
+            size += weight[i] * u[i] * u[i];
+        }
+        double scale = 1 + sqrt(ns_lane_sum(size));
+        sum += ns_lane_sum(wrong) / (scale * scale);
+    }
+    return sqrt(sum);
+}
+
 const ns_space_ops ns_fourier_operations = {.destroy = ns_fourier_destroy,
                                             .rate = rate,
                                             .coefficient = coefficient,
@@ -75,6 +93,7 @@ const ns_space_ops ns_fourier_operations = {.destroy = ns_fourier_destroy,
                                             .solve = solve,
                                             .apply = apply,
                                             .complete = complete,
+                                            .relative_norm = relative_norm,
                                             .locate = ns_fourier_locate,
                                             .project = ns_fourier_project,
                                             .evaluate = ns_fourier_evaluate,

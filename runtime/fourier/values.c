@@ -106,7 +106,6 @@ static bool is_inside(const ns_space *space, const ns_box *box, const double *x)
 /* The grid points serve for every purpose. */
 void ns_fourier_visit(ns_space *space, const double *state, const ns_box *box, bool errors,
                       ns_visitor *visitor, void *context) {
-    (void)errors;
     const ns_fourier *fourier = space->self;
     const ns_fourier_layout *layout = &fourier->layout;
     double values[NS_MAX_FIELDS], volume = point_volume(space, layout->points);
@@ -121,14 +120,19 @@ void ns_fourier_visit(ns_space *space, const double *state, const ns_box *box, b
     /* A field that is not finite is so everywhere. Its origin comes first, for messages to name. */
     if (!finite && fourier->spoiled) visitor(context, fourier->spoiled_at, 0, values);
     int point[NS_AXES] = {0};
-    size_t index = 0;
+    size_t index = 0, visited = 0;
     do {
         double x[NS_AXES] = {0};
         place_point(fourier, point, x);
         for (int f = 0; f < space->model->fields; f++) values[f] = nodal_field(fourier, f)[index];
-        if (is_inside(space, box, x)) visitor(context, x, volume, values);
         index++;
+        if (!is_inside(space, box, x)) continue;
+        visitor(context, x, volume, values);
+        visited++;
     } while (ns_fourier_next(point, layout->points));
+    if (errors && !visited)
+        ns_warn(space, "a part of error_region holds no grid point, so no error is measured there; "
+                       "widen it, or use more cells");
 }
 
 static size_t strip_length(const ns_fourier_layout *layout) {

@@ -35,8 +35,9 @@ START_TEST(any_number_of_points_works_on_every_width) {
         FOURIER LINE "u_t = -u * dx(u) - dxxx(u), exact = 1 + param('a', 1) * sin(x + "
                      "t), source = 'manufactured', dt = 2e-4, t_end = 0.02 }";
     const char *program = build_solver(spec, NULL, WORDS(text("CPPFLAGS=-DNS_WIDTH=%d", 1 << _i)));
-    Results waves = run_solver(program, WORDS("--cells", "3,4,7,9,30,1001", "--probe", "1"));
-    for (int row = 0; row < 6; row++) {
+    Results waves =
+        run_solver(program, WORDS("--cells", "3,4,7,9,14,16,20,22,30,1001", "--probe", "1"));
+    for (int row = 0; row < 10; row++) {
         ck_assert_double_lt(error_of(&waves, row, "u"), 1e-11);
         ck_assert_double_eq_tol(result(&waves, row, "fields.u.probes.0"), 1 + sin(1.02), 1e-11);
     }
@@ -85,16 +86,34 @@ START_TEST(every_constant_a1_keeps_the_order) {
                             stabilisers[_i].order, 0.15);
 }
 
-START_TEST(adaptive_steps_meet_the_tolerance_on_any_grid) {
-    Results results =
-        solve(FOURIER LINE "u_t = dx((1 + u^2) * dx(u)), exact = sin(x + t), source = "
-                           "'manufactured', tolerance = 1e-7, t_end = 1 }",
-              NULL, WORDS("--cells", "32,512"));
+START_TEST(adaptive_steps_meet_the_tolerance_on_any_grid_and_in_any_units) {
+    const char *spec =
+        "local a = param('a', 1) " FOURIER LINE "u_t = dx((1 + (u / a)^2) * dx(u)), "
+        "exact = a * sin(x + t), source = 'manufactured', tolerance = 1e-7, t_end = 1 }";
+    Results results = solve(spec, NULL, WORDS("--cells", "32,512"));
     for (int row = 0; row < 2; row++) {
         ck_assert_double_lt(error_of(&results, row, "u"), 1e-6);
         ck_assert_double_gt(error_of(&results, row, "u"), 1e-9);
     }
     assert_near(result(&results, 1, "steps"), result(&results, 0, "steps"), 0.1);
+    Results large = solve(spec, NULL, WORDS("--cells", "32", "--param", "a=1e9"));
+    ck_assert_double_lt(error_of(&large, 0, "u"), 1e9 * 1e-6);
+    ck_assert_double_lt(result(&large, 0, "steps"), 2 * result(&results, 0, "steps"));
+}
+
+/* The data are odd about both ends, so walls at which u is zero change nothing. */
+START_TEST(all_four_spaces_give_one_answer) {
+    const char *spec = FOURIER LINE
+        "u_t = -dx(u^2 / 2) + dx((0.5 + u^2) * dx(u)), initial = sin(x) / 2 + sin(2 * x) / 5, "
+        "integrals = { energy = u^2 + dx(u)^2 }, degree = 4, cells = 96, dt = 5e-4, t_end = 0.25 }";
+    const char *const *others[] = {
+        WORDS("space=ldg"), WORDS("space=sv"),
+        WORDS("space=chebyshev", "boundary={ left = { u = 0 }, right = { u = 0 } }")};
+    Results fourier = solve(spec, NULL, WORDS("--probe", "1"));
+    Results other = solve(spec, others[_i], WORDS("--probe", "1"));
+    for (const char *const *key = WORDS("fields.u.probes.0", "fields.u.rms", "integrals.energy");
+         *key; key++)
+        assert_near(result(&other, 0, *key), result(&fourier, 0, *key), 1e-8);
 }
 
 /* Three passes, mixed derivatives and unequal axes. Every product is resolved. */
@@ -135,6 +154,7 @@ static const char *const separation =
 START_TEST(threads_change_no_bit) {
     assert_same_at_any_thread_count(box, "30x29x31", "2e-5");
     assert_same_at_any_thread_count(separation, "170x161", "0.2");
+    assert_same_at_any_thread_count(separation, "384x385", "0.1");
 }
 
 /* Waves along y grow by e^250 in this time unless the cubic term checks them, as it cannot check an
@@ -145,14 +165,32 @@ START_TEST(the_solution_stays_real) {
     ck_assert_double_eq_tol(result(&results, 0, "fields.u.mean"), 0, 1e-14);
 }
 
+START_TEST(data_along_one_axis_give_the_answer_of_a_line) {
+    const char *spec =
+        "local s = param('a', 0) * x + %s " FOURIER "u_t = div((1 + u^2) * grad(u)), "
+        "initial = exp(sin(s)), domain = { %s }, dt = 0.01, t_end = 0.1 }";
+    const char *side = "{ 0, 2 * pi }";
+    Results line = solve(text(spec, "0", side), NULL,
+                         WORDS("--cells", "20", "--param", "a=1", "--probe", "1"));
+    spec =
+        text(spec, "param('b', 0) * y + param('c', 0) * z", text("%s, %s, %s", side, side, side));
+    Results solid = solve(spec, NULL,
+                          WORDS("--cells", (const char *[]){"20x3x1", "4x20x5", "1x2x20"}[_i],
+                                "--param", text("%c=1", "abc"[_i]), "--probe", "1,1,1"));
+    assert_near(result(&solid, 0, "fields.u.probes.0"), result(&line, 0, "fields.u.probes.0"),
+                1e-13);
+}
+
 void add_tests(TCase *tests) {
     tcase_add_test(tests, converges_spectrally_to_round_off);
     tcase_add_test(tests, two_solitons_pass_through_each_other);
     tcase_add_loop_test(tests, any_number_of_points_works_on_every_width, 0, 4);
     tcase_add_loop_test(tests, padding_removes_aliases, 0, 3);
     ADD_LOOP(tests, every_constant_a1_keeps_the_order, stabilisers);
-    tcase_add_test(tests, adaptive_steps_meet_the_tolerance_on_any_grid);
+    tcase_add_test(tests, adaptive_steps_meet_the_tolerance_on_any_grid_and_in_any_units);
+    tcase_add_loop_test(tests, all_four_spaces_give_one_answer, 0, 3);
     tcase_add_loop_test(tests, three_dimensions_are_exact_for_a_few_waves, 0, 2);
+    tcase_add_loop_test(tests, data_along_one_axis_give_the_answer_of_a_line, 0, 3);
     tcase_add_test(tests, threads_change_no_bit);
     tcase_add_test(tests, the_solution_stays_real);
 }

@@ -20,7 +20,7 @@ static const char *kernels_of(const char *keys) {
     return strstr(read_file(text("%s/kernels.c", folder)), "#include");
 }
 
-/* Counted by hand. */
+/* Each is the least that its expression allows. */
 static const struct {
     int transforms;
     const char *keys;
@@ -74,6 +74,9 @@ static const struct {
     {"u_t = dxx(u), boundary = { left = { u = 0 }, right = { u = 0 } }, " LINE, "periodic"},
     {"u_t = dx((1 + u^2) * dx(u)), a1 = 'pointwise', " LINE, "varies in space"},
     {"u_t = dxx(u), a1 = 2 + sin(x), " LINE, "varies in space"},
+    {"u_t = dxx(u), a1 = 'envelope', " LINE, "varies in space"},
+    {"u_t = dxx(u), a1 = mollified { c0 = 1.2, delta = 0.5 }, " LINE, "varies in space"},
+    {"u_t = dxx(u), a1 = 'jacobian', " LINE, "jacobian"},
     {"u_t = dxx(u), dealias = 0.5, " LINE, "padding factor"},
     {"u_t = lap(u) + at(u, 1), " SQUARE, "at("},
 };

@@ -40,6 +40,33 @@ START_TEST(every_field_is_right) {
     ck_assert_double_lt(result(&results, 0, "fields.v.Linf"), 1e-9);
 }
 
+/* Each step is hundreds of times longer than an explicit one could be. */
+static const char *const coupled[] = {
+    /* Boussinesq's equation, in which neither field acts on itself. */
+    "u_t = v, v_t = dxx(u + u^2) - dxxxx(u), exact = { u = sin(x + t) / 4, v = cos(x + t) / 4 }",
+    /* A ring of three, with odd orders, a parameter and an a1. */
+    "u_t = dx((1 + u^2) * dx(u)) + param('a', 2) * dxxx(v), v_t = 2 * dxxx(u) - dxx(w), "
+    "w_t = dxx(v) - dxxx(w), exact = { u = sin(x + t), v = cos(x - t), w = sin(2 * x) }",
+};
+
+START_TEST(stiff_terms_between_fields_are_implicit) {
+    const char *spec = text("local v, w = field('v'), %s return { space = 'fourier', source = "
+                            "'manufactured', domain = { 0, 2 * pi }, dt = 0.01, t_end = 1, %s }",
+                            _i ? "field('w')" : "nil", coupled[_i]);
+    Results coarse = solve(spec, NULL, WORDS("--cells", "1024", "--dt", "0.005"));
+    Results fine = solve(spec, NULL, WORDS("--cells", "1024", "--dt", "0.0025"));
+    for (const char *const *key = WORDS("fields.u.L2", "fields.v.L2"); *key; key++)
+        ck_assert_double_eq_tol(log2(result(&coarse, 0, *key) / result(&fine, 0, *key)), 3, 0.15);
+}
+
+/* At t = pi / 4 the breather is back in its first shape, and has turned by that angle. */
+START_TEST(the_schrodinger_breather_returns) {
+    Results results = solve("specs/schrodinger.lua", NULL, WORDS("--probe", "0"));
+    ck_assert_double_eq_tol(result(&results, 0, "fields.u.probes.0"), sqrt(2), 1e-4);
+    ck_assert_double_eq_tol(result(&results, 0, "fields.v.probes.0"), sqrt(2), 1e-4);
+    assert_near(result(&results, 0, "integrals.mass"), 8, 1e-5);
+}
+
 START_TEST(a_constraint_with_no_solution_stops_the_run) {
     const char *spec = "local v = field('v') return { space = 'fourier', " LINE "u_t = dxx(u) + v, "
                        "constraints = { v = dx(max(sin(x), 0) * dx(v)) - u }, initial = sin(x), "
@@ -51,5 +78,7 @@ START_TEST(a_constraint_with_no_solution_stops_the_run) {
 
 void add_tests(TCase *tests) {
     ADD_LOOP(tests, every_field_is_right, systems);
+    ADD_LOOP(tests, stiff_terms_between_fields_are_implicit, coupled);
+    tcase_add_test(tests, the_schrodinger_breather_returns);
     tcase_add_test(tests, a_constraint_with_no_solution_stops_the_run);
 }
