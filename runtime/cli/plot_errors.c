@@ -3,6 +3,8 @@
 #include "io/figure.h"
 #include "io/words.h"
 
+#include <string.h>
+
 static bool can_show(double error) { return error > 0 && isfinite(error); }
 
 static ns_error_kind main_kind(const ns_study *study, int f) {
@@ -39,13 +41,21 @@ static double put_errors(FILE *script, const ns_study *study, int f) {
     return least;
 }
 
+/* A mesh too close to the last one named gets a tic with no label. */
 static void set_cells_axis(FILE *script, const ns_study *study, bool logarithmic) {
-    double least = HUGE_VAL, most = 0;
+    double least = HUGE_VAL, most = 0, named = HUGE_VAL;
+    for (int run = 0; run < study->runs; run++) {
+        least = fmin(least, ns_study_resolution(study, run));
+        most = fmax(most, ns_study_resolution(study, run));
+    }
     fputs("set xtics (", script);
     for (int run = 0; run < study->runs; run++) {
         double cells = ns_study_resolution(study, run);
-        fprintf(script, "%s'%.0f' %.9g", run ? ", " : "", cells, cells);
-        least = fmin(least, cells), most = fmax(most, cells);
+        double share = logarithmic ? log(cells) / log(most / least) : cells / (most - least);
+        ns_word label = ns_word_of("%.0f", cells);
+        bool fits = fabs(share - named) > 0.03 * (double)(strlen(label.text) + 1);
+        if (fits) named = share;
+        fprintf(script, "%s'%s' %.9g", run ? ", " : "", fits ? label.text : "", cells);
     }
     double room = 0.06 * (most - least) + 0.5;
     fprintf(script, ")\nset xrange [%.9g:%.9g]\n", logarithmic ? least / 1.2 : least - room,

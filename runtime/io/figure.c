@@ -62,7 +62,8 @@ ns_status ns_figure_check(const char *path, ns_fault *fault) {
     return run_gnuplot(NULL, "/dev/null", fault);
 }
 
-/* Gnuplot runs what is between backquotes even in a string, but before it reads escapes. */
+/* Gnuplot runs what is between backquotes even in a string, but before it reads escapes. An
+ * escape that starts with 0 takes four digits. */
 static void quote(const ns_figure *figure, const char *text) {
     fputc('"', figure->script);
     while (*text) {
@@ -71,7 +72,7 @@ static void quote(const ns_figure *figure, const char *text) {
         if (!length || iscntrl(c))
             fputc(length ? ' ' : '?', figure->script);
         else if (ispunct(c))
-            fprintf(figure->script, "\\%03o", c);
+            fprintf(figure->script, "\\%04o", c);
         else
             fwrite(text, 1, (size_t)length, figure->script);
         text += length ? length : 1;
@@ -150,7 +151,7 @@ void ns_figure_colours(const ns_figure *figure, const char *name, double low, do
     fputs(" at graph 1.05,1 center offset 0,0.9\n", figure->script);
     bool both_signs = fmin(-low, high) > 0.2 * fmax(-low, high);
     double largest = fmax(-low, high),
-           room = high - low > 1e-9 * largest ? 0 : fmax(largest, 1) / 2;
+           room = high - low > 1e-9 * largest ? 0 : (largest > 0 ? largest : 1) / 2;
     fprintf(figure->script, "set cbrange [%.17g:%.17g]\nset palette defined (%s)\n",
             both_signs ? -largest : low - room, both_signs ? largest : high + room,
             both_signs ? "0 '#2166ac', 1 '#4393c3', 2 '#92c5de', 3 '#d1e5f0', 4 '#f7f7f7', "

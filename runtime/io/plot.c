@@ -134,6 +134,7 @@ static ns_panels panels_for(const Maps *maps, bool evolves) {
         return (ns_panels){model->fields,   3, 2.4, 2.4 * tallest, .last_bar = true,
                            .headings = true};
     panels.width = 3.2 / sqrt(tallest), panels.height = 3.2 * sqrt(tallest);
+    if (tallest < 0.6) panels.rows = model->fields, panels.columns = 1;
     panels.bars = panels.headings = true;
     return panels;
 }

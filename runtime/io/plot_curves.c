@@ -56,7 +56,7 @@ void ns_history_release(ns_history *history) {
 /* Leaves room around the data, also if they are constant. */
 static void set_ranges(const ns_figure *figure, const ns_solver *solver, double low, double high) {
     double size = fmax(-low, high);
-    double room = high - low > 1e-9 * size ? 0.06 * (high - low) : fmax(size, 1) / 2;
+    double room = high - low > 1e-9 * size ? 0.06 * (high - low) : (size > 0 ? size : 1) / 2;
     fprintf(figure->script,
             "set grid ls 100\nset xlabel 'x'\nset xrange [%.17g:%.17g]\nset yrange [%.17g:%.17g]\n"
             "set key at graph 0.5,1.01 center bottom horizontal\n",

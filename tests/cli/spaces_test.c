@@ -17,6 +17,8 @@ static const struct {
     {"fourier", 3, "4x5x4", 4 * 5 * 4},
     {"chebyshev", 1, "5", 6},
     {"chebyshev", 2, "4x5", 5 * 6},
+    {"ldg", 2, "2x3", 8 * 12},
+    {"ldg", 3, "2x1x2", 8 * 4 * 8},
 };
 
 static const double nu = 0.01, accuracy = 1e-8;
@@ -166,6 +168,7 @@ START_TEST(the_solution_is_drawn) {
     ck_assert_ptr_null(strstr(results.outcome.errors, "line "));
     assert_contains(read_file(path), labels[cases[_i].dimension - 1]);
     assert_contains(read_file(path), ">v<");
+    assert_contains(read_file(path), ", t = 0.2<");
     if (cases[_i].dimension > 1) assert_contains(read_file(path), "<image");
 }
 
