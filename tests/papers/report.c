@@ -34,6 +34,12 @@ void report_line(Arena *arena, FILE *file, const Verdict *verdict) {
     fflush(file);
 }
 
+static const char *reason_for(const Row *row) {
+    double gap = number_or_nan(row->reproduced) / number_or_nan(row->published) - 1;
+    if (row->in.reason || !(fabs(gap) > 0.02)) return row->in.reason;
+    return "The independent implementation differs from the paper here too.";
+}
+
 /* Reasons are numbered from 1, in the order of their first use. */
 static int reason_number(Arena *arena, Words *reasons, const char *reason) {
     for (int i = 0; i < reasons->count; i++)
@@ -64,7 +70,8 @@ static void print_rows(Arena *arena, FILE *file, Verdicts verdicts) {
         fprintf(file, "| %s | %s | %s | %s | %s | %s | %s | %s", row->label, row->measure,
                 row->published, ours(arena, verdict), difference(arena, verdict, row->published),
                 row->reproduced, difference(arena, verdict, row->reproduced), outcome(verdict));
-        if (row->in.reason) fprintf(file, " (%d)", reason_number(arena, &reasons, row->in.reason));
+        const char *reason = reason_for(row);
+        if (reason) fprintf(file, " (%d)", reason_number(arena, &reasons, reason));
         fputs(" |\n", file);
     }
     for (int i = 0; i < reasons.count; i++)
