@@ -99,9 +99,10 @@ static ns_status allocate_arrays(ns_cheb *grid) {
     grid->field = NS_NEW(space, ns_cheb_field, grid->fields);
     grid->volume = NS_NEW(space, double, grid->area);
     for (int n = 0; n < NS_CHEB_WORK; n++) grid->work[n] = NS_NEW(space, double, grid->area);
-    for (int n = 0; n < NS_CHEB_PARTS; n++) grid->part[n] = NS_NEW(space, double, grid->stride);
+    int longest = grid->stride + ns_row_stride(grid->axis[1].size);
+    for (int n = 0; n < NS_CHEB_PARTS; n++) grid->part[n] = NS_NEW(space, double, longest);
     for (int axis = 0; axis < NS_CHEB_AXES; axis++)
-        grid->line[axis] = NS_NEW(space, double, grid->stride + ns_row_stride(grid->axis[1].size));
+        grid->line[axis] = NS_NEW(space, double, longest);
     NS_TRY(ns_allocated(space));
     for (size_t i = 0; i < grid->area; i++)
         grid->volume[i] = ns_cheb_locate(space, i, (double[NS_AXES]){0});

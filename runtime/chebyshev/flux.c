@@ -72,7 +72,8 @@ static void add_flux_of_change(ns_cheb *grid, int c, const double *state, const 
                                double factor, double *out) {
     const ns_condition *condition = condition_of(grid, c);
     ns_cheb_operator *op = ns_cheb_stabiliser(grid, condition->field);
-    double lead = op ? lead_of(op, condition) : 0, *change = grid->work[NS_CHEB_INPUT];
+    if (!op) return;
+    double lead = lead_of(op, condition), *change = grid->work[NS_CHEB_INPUT];
     if (lead == 0) return;
     state = ns_cheb_array(grid, state, op->field);
     previous = ns_cheb_array(grid, previous, op->field);
@@ -81,7 +82,7 @@ static void add_flux_of_change(ns_cheb *grid, int c, const double *state, const 
         ns_cheb_term term = op->system->term[t];
         if (term.outer != condition->axis) continue;
         term.count[term.outer]--;
-        const double *flux = ns_cheb_derived(grid, term.count, change);
+        const double *flux = ns_cheb_derived_at_walls(grid, condition->axis, term.count, change);
         for (int i = 0; i <= wall_of(grid, c)->degree; i++) {
             size_t at = grid->start[c] + (size_t)i;
             out[at] += factor * op->coefficient[t] / lead * grid->flux_slope[at] *
@@ -99,7 +100,8 @@ static void add_robins(ns_cheb *grid, double t, const double *state, double fact
             grid->space->model->field[condition->field].constrained)
             continue;
         const double *u = ns_cheb_array(grid, state, condition->field);
-        const double *slope = ns_cheb_derived(grid, (int[]){!condition->axis, condition->axis}, u);
+        const double *slope = ns_cheb_derived_at_walls(
+            grid, condition->axis, (int[]){!condition->axis, condition->axis}, u);
         for (int i = 0; i <= wall_of(grid, c)->degree; i++) {
             size_t at = grid->start[c] + (size_t)i;
             out[at] += factor * (grid->robin[at] * on_wall(grid, c, u, i) +

@@ -119,7 +119,7 @@ static inline double *ns_cheb_array(const ns_cheb *grid, const double *state, in
 }
 
 /* walls.c. `data` is a tail, or NULL for zeros; `robin` is one of the grid's two. */
-ns_status ns_cheb_ends_create(ns_cheb *grid, int field, int axis);
+ns_status ns_cheb_ends_create(ns_cheb *grid, int field, int along);
 void ns_cheb_impose(ns_cheb *grid, int field, const double *data, const double *robin, double *u);
 /* Adds `factor` times the flux conditions' drive along an axis. Either of `data` and `flux` may be
  * NULL; the latter holds G for the two ends. */
@@ -150,8 +150,8 @@ const double *ns_cheb_equation(ns_cheb *grid, const ns_cheb_chain *chain, int fi
 ns_status ns_cheb_operator_create(ns_cheb *grid, int field);
 /* A field's L, for the present a1; NULL if it has none. */
 ns_cheb_operator *ns_cheb_stabiliser(ns_cheb *grid, int field);
-/* A derivative of `u`, by its counts along x and y. It is held in an inner `work` array. */
-const double *ns_cheb_derived(ns_cheb *grid, const int *count, const double *u);
+/* A derivative of `u` by its counts, in an inner array, at the two walls of an axis alone. */
+const double *ns_cheb_derived_at_walls(ns_cheb *grid, int axis, const int *count, const double *u);
 /* Without the gain. It imposes the conditions on `u`, and zeroes what is not free in `out`. */
 void ns_cheb_apply(ns_cheb *grid, const ns_cheb_operator *op, const double *data, double *u,
                    double *out);

@@ -13,19 +13,12 @@ typedef struct {
 
 static double *vector(const Krylov *k, int j) { return k->basis + (size_t)j * k->size; }
 
-static double dot(const Krylov *k, const double *a, const double *b) {
-    ns_vec sum = {0};
-    for (size_t i = 0; i < k->size; i += NS_WIDTH)
-        sum += *(const ns_vec *)(a + i) * *(const ns_vec *)(b + i);
-    return ns_lane_sum(sum);
-}
-
 static void add_multiple(const Krylov *k, double factor, const double *a, double *sum) {
     for (size_t i = 0; i < k->size; i++) sum[i] += factor * a[i];
 }
 
 static double normalise(const Krylov *k, double *v) {
-    double norm = sqrt(dot(k, v, v)), factor = norm > 0 ? 1 / norm : 0;
+    double norm = sqrt(ns_dot(k->size, v, v)), factor = norm > 0 ? 1 / norm : 0;
     for (size_t i = 0; i < k->size; i++) v[i] *= factor;
     return norm;
 }
@@ -34,7 +27,7 @@ static double normalise(const Krylov *k, double *v) {
 static void extend(Krylov *k, int j) {
     double *h = k->column[j], *next = vector(k, j + 1);
     for (int i = 0; i <= j; i++) {
-        h[i] = dot(k, vector(k, i), next);
+        h[i] = ns_dot(k->size, vector(k, i), next);
         add_multiple(k, -h[i], vector(k, i), next);
     }
     h[j + 1] = normalise(k, next);
@@ -65,7 +58,7 @@ ns_status ns_cheb_iterate(ns_cheb *grid, int field, ns_cheb_map *map, void *cont
     Krylov k;
     k.size = grid->area, k.basis = grid->basis;
     const double *right = memcpy(grid->work[NS_CHEB_RIGHT], u, k.size * sizeof *u);
-    double enough = tolerance * sqrt(dot(&k, right, right));
+    double enough = tolerance * sqrt(ns_dot(k.size, right, right));
     /* The stepper reports a solution that is not finite, and says where. */
     if (!isfinite(enough) || enough == 0) return NS_OK;
     for (int cycle = 0; cycle < MOST_CYCLES; cycle++) {

@@ -21,20 +21,28 @@ ns_matrix ns_matrix_new(ns_space *owner, int rows, int columns) {
     return (ns_matrix){rows, columns, stride, NS_NEW(owner, double, (ptrdiff_t)rows *stride)};
 }
 
+/* The sums stay in registers only if both loops over them are unrolled. */
 NS_INLINE void tile(const Product *p, int row, int vector, int tall, int wide) {
     ns_vec sum[TALL][WIDEST];
     NS_UNROLL
-    for (int n = 0; n < tall * wide; n++) sum[n / wide][n % wide] = ns_splat(0);
+    for (int i = 0; i < tall; i++) {
+        NS_UNROLL
+        for (int j = 0; j < wide; j++) sum[i][j] = ns_splat(0);
+    }
     const double *a = p->a + row * p->down;
     for (int k = 0; k < p->b.rows; k++, a += p->across) {
         const ns_vec *b = (const ns_vec *)ns_row(p->b, k) + vector;
         NS_UNROLL
-        for (int n = 0; n < tall * wide; n++)
-            sum[n / wide][n % wide] += a[n / wide * p->down] * b[n % wide];
+        for (int i = 0; i < tall; i++) {
+            NS_UNROLL
+            for (int j = 0; j < wide; j++) sum[i][j] += a[i * p->down] * b[j];
+        }
     }
     NS_UNROLL
-    for (int n = 0; n < tall * wide; n++)
-        ((ns_vec *)ns_row(p->out, row + n / wide))[vector + n % wide] = sum[n / wide][n % wide];
+    for (int i = 0; i < tall; i++) {
+        NS_UNROLL
+        for (int j = 0; j < wide; j++) ((ns_vec *)ns_row(p->out, row + i))[vector + j] = sum[i][j];
+    }
 }
 
 /* Fills the rows from `first` to `end`. A narrow tile waits on its own sums, so the vectors are
@@ -59,6 +67,16 @@ static void multiply_band(void *context, int band) {
     int rest = end - end % TALL;
     tiles(&p, first, rest, TALL, WIDE);
     for (int row = rest; row < end; row++) multiply_row(&p, row);
+}
+
+double ns_dot(size_t count, const double *a, const double *b) {
+    ns_vec sums = {0};
+    size_t i = 0;
+    for (; i + NS_WIDTH <= count; i += NS_WIDTH)
+        sums += *(const ns_vec *)(a + i) * *(const ns_vec *)(b + i);
+    double sum = ns_lane_sum(sums);
+    for (; i < count; i++) sum += a[i] * b[i];
+    return sum;
 }
 
 void ns_map_line(ns_matrix map, const double *in, double *out) {

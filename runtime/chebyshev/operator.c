@@ -9,7 +9,7 @@ static bool has_flux(const ns_cheb *grid, int field, int axis) {
     return flux[0].condition >= 0 || flux[1].condition >= 0;
 }
 
-const double *ns_cheb_derived(ns_cheb *grid, const int *count, const double *u) {
+static const double *derived(ns_cheb *grid, const int *count, const double *u) {
     for (int axis = 0; axis < grid->dimension; axis++) {
         if (!count[axis]) continue;
         ns_cheb_derive(grid, axis, count[axis], u, grid->work[NS_CHEB_INNER + axis]);
@@ -18,17 +18,50 @@ const double *ns_cheb_derived(ns_cheb *grid, const int *count, const double *u) 
     return u;
 }
 
+const double *ns_cheb_derived_at_walls(ns_cheb *grid, int axis, const int *count, const double *u) {
+    const ns_cheb_axis *across = &grid->axis[axis], *wall = &grid->axis[!axis];
+    double *out = grid->work[NS_CHEB_INNER], *weight = grid->part[0];
+    for (int end = 0; end < 2; end++) {
+        int node = ns_cheb_end(across, end, 0);
+        for (int k = 0; k < across->size; k++)
+            weight[k] = ns_row(across->derivative[count[axis]], k)[node];
+        double *line = grid->part[1];
+        if (axis) ns_map_line(ns_cheb_view(grid, u), weight, line);
+        for (int i = 0; i < wall->size && !axis; i++)
+            line[i] = ns_dot((size_t)across->size, weight, ns_row(ns_cheb_view(grid, u), i));
+        if (count[!axis]) {
+            ns_map_line(wall->derivative[count[!axis]], line, grid->part[2]);
+            line = grid->part[2];
+        }
+        for (int i = 0; i < wall->size; i++) out[ns_cheb_index(grid, axis, i, node)] = line[i];
+    }
+    return out;
+}
+
+/* Terms that differ only in their flux are applied together, with the first of them. */
+static double gathered_coefficient(const ns_cheb_operator *op, int t) {
+    const ns_cheb_term *term = op->system->term;
+    double sum = 0;
+    for (int other = 0; other < op->system->terms; other++) {
+        if (memcmp(term[other].count, term[t].count, sizeof term->count) != 0) continue;
+        if (other < t) return 0;
+        sum += op->coefficient[other];
+    }
+    return sum;
+}
+
 void ns_cheb_apply(ns_cheb *grid, const ns_cheb_operator *op, const double *data, double *u,
                    double *out) {
     ns_cheb_impose(grid, op->field, data, grid->old_robin, u);
     memset(out, 0, grid->area * sizeof *out);
     for (int t = 0; t < op->system->terms; t++) {
         ns_cheb_term term = op->system->term[t];
-        ns_cheb_keep_free(grid, op->field, op->coefficient[t], ns_cheb_derived(grid, term.count, u),
-                          out, out);
+        double coefficient = gathered_coefficient(op, t);
+        if (coefficient != 0)
+            ns_cheb_keep_free(grid, op->field, coefficient, derived(grid, term.count, u), out, out);
         if (!has_flux(grid, op->field, term.outer)) continue;
         term.count[term.outer]--;
-        const double *flux = ns_cheb_derived(grid, term.count, u);
+        const double *flux = ns_cheb_derived_at_walls(grid, term.outer, term.count, u);
         ns_cheb_drive(grid, op->field, term.outer, NULL, (const double *[]){flux, flux},
                       op->coefficient[t], out);
     }

@@ -8,7 +8,7 @@ static const double stiffest_kept = 20;
 
 ns_matrix ns_cheb_series(ns_cheb *grid, const double *u, const int *kept) {
     ns_matrix series = ns_cheb_view(grid, u);
-    for (int axis = 0; axis < grid->dimension; axis++) {
+    for (int axis = 0; axis < NS_CHEB_AXES && axis < grid->dimension; axis++) {
         ns_matrix map = grid->axis[axis].to_series;
         map.columns = kept[axis];
         series = ns_along(grid->space, axis, map, series, grid->work[NS_CHEB_INNER + axis]);

@@ -7,9 +7,11 @@ static const char line[] = "tests/chebyshev/line.lua", plane[] = "tests/chebyshe
 static const char systems[] = "tests/chebyshev/systems.lua";
 static const char closed_box[] = "tests/chebyshev/closed_box.lua";
 
-#define EACH_FIELD(field, results)                                                                 \
-    for (const cJSON *field = cJSON_GetObjectItem((results).row[0], "fields")->child; field;       \
-         (field) = (field)->next)
+static const cJSON *fields_of(const Results *results) {
+    const cJSON *fields = cJSON_GetObjectItem(results->row[0], "fields");
+    ck_assert_int_gt(cJSON_GetArraySize(fields), 1);
+    return fields;
+}
 
 static double error_in(const Results *results, int row, const char *field) {
     return result(results, row, text("fields.%s.Linf", field));
@@ -25,7 +27,7 @@ START_TEST(every_field_converges_spectrally) {
     Results results =
         solve(refined[_i].spec, NULL,
               WORDS("--cells", refined[_i].cells, "--dt", "1e-5", "--t-end", refined[_i].t_end));
-    EACH_FIELD(field, results) {
+    for (const cJSON *field = fields_of(&results)->child; field; field = field->next) {
         const char *name = field->string;
         ck_assert_msg(error_in(&results, 1, name) < error_in(&results, 0, name) / 200, "%s", name);
         ck_assert_msg(error_in(&results, 2, name) < 1e-9, "%s", name);
@@ -56,7 +58,7 @@ START_TEST(every_field_converges_in_time) {
         runs[k] = solve(stepped[_i].spec, NULL,
                         WORDS("--cells", stepped[_i].cells, "--t-end", stepped[_i].t_end, "--dt",
                               k ? stepped[_i].short_step : stepped[_i].long_step));
-    EACH_FIELD(field, runs[0]) {
+    for (const cJSON *field = fields_of(runs)->child; field; field = field->next) {
         const char *name = field->string;
         double order = log(error_in(&runs[0], 0, name) / error_in(&runs[1], 0, name)) / log(16);
         ck_assert_double_lt(error_in(&runs[0], 0, name), 5e-4);

@@ -73,8 +73,11 @@ static Axis axis_of(int degree, Walls walls) {
 
 /* The second axis of a line. */
 static Axis single_point(void) {
-    Axis axis = {1, .derivative = {matrix_zero(test_arena(), 1, 1)}};
-    AT(axis.derivative[0], 0, 0) = 1;
+    Axis axis = {1};
+    for (int n = 0; n <= ORDER; n++) {
+        axis.derivative[n] = matrix_zero(test_arena(), 1, 1);
+        AT(axis.derivative[n], 0, 0) = n == 0;
+    }
     return axis;
 }
 

@@ -29,8 +29,12 @@ return {
     phi = cos(x + t), psi = sin(x - t), chi = cos(pi * x / 2) * exp(-t), w = sin(x + 2 * t),
   },
   boundary = {
-    left  = { u = E, v = E, v_x = E, p = E, n_flux = E, phi = E, psi_flux = E, chi_x = E, w = E, w_x = E },
-    right = { u_x = E, v = E, v_xx = E, p = E, n = E, phi_robin = { 1, 2, E }, psi = E, chi_x = E, w = E, w_xx = E },
+    left  = {
+      u = E, v = E, v_x = E, p = E, n_flux = E, phi = E, psi_flux = E, chi_x = E, w = E, w_x = E,
+    },
+    right = {
+      u_x = E, v = E, v_xx = E, p = E, n = E, phi_robin = { 1, 2, E }, psi = E, chi_x = E, w = E, w_xx = E,
+    },
   },
   dt    = 0.01,
   t_end = 1,

@@ -107,11 +107,13 @@ static bool is_array(const Chain *chain, const Expr *e) {
 /* Gives an array to each of `wanted` that lacks one. */
 static void add_pass(Chain *chain, ExprList wanted, bool in_slots) {
     Arena *arena = chain->graph->arena;
-    ExprList missing = {0}, values = {0}, used = {0};
+    ExprList missing = {0}, used = {0};
     EACH (e, wanted)
         if (*e && !is_array(chain, *e)) list_position(&missing, *e);
     if (!missing.count) return;
-    EACH (e, missing) PUSH(arena, values, rewrite(*e, held_instead, chain));
+    Expr **values = NEW(arena, Expr *, missing.count);
+    for (int i = 0; i < missing.count; i++)
+        values[i] = rewrite(missing.item[i], held_instead, chain);
 
     Value *step = add_step(chain, "POINTWISE", chain->arrays.count);
     put_number(step, "count", missing.count);
@@ -123,11 +125,10 @@ static void add_pass(Chain *chain, ExprList wanted, bool in_slots) {
         const char *name = format_text(arena, "q%d", chain->arrays.count);
         Expr *array = new_array(chain, name);
         map_put(&chain->held, missing.item[i], array);
-        assign(kernel,
-               hoist_fixed(&chain->shared->fixed, rewrite(values.item[i], as_vector, chain)),
+        assign(kernel, hoist_fixed(&chain->shared->fixed, rewrite(values[i], as_vector, chain)),
                "%s[row]", name);
-        if (at_walls) put_chain_rule(chain, at_walls, array->index, values.item[i]);
-        ExprList inputs = symbols_in(values.item[i], SYM_JET);
+        if (at_walls) put_chain_rule(chain, at_walls, array->index, values[i]);
+        ExprList inputs = symbols_in(values[i], SYM_JET);
         EACH (input, inputs) list_position(&used, *input);
         list_position(&used, array);
     }
