@@ -3,6 +3,8 @@
 
 #include "nullstep/simd.h"
 
+#include <float.h>
+
 NS_INLINE void ns_swap_where(ns_mask mask, ns_vec *a, ns_vec *b) {
     ns_vec old_a = *a;
     *a = ns_select(mask, *b, old_a);
@@ -37,8 +39,30 @@ enum { NS_LARGEST_UNROLLED = 5, NS_LARGEST_INVERSE = 40 };
 static NS_UNUSED __attribute__((noinline)) void ns_invert_large(int n, ns_vec *a){
     NS_GAUSS_JORDAN(, NS_LARGEST_INVERSE)}
 
+/* Cramer's rule waits for one division where elimination waits for three, but it is only accurate
+ * if the rows are far from dependent. Returns false, and changes nothing, if in some lane they are
+ * not. */
+NS_INLINE bool ns_invert_by_cofactors(ns_vec a[3][3]) {
+    ns_vec cofactor[3][3], determinant = ns_splat(-0.0), least = ns_splat(1e-6);
+    NS_UNROLL
+    for (int k = 0; k < 9; k++) {
+        int i = k / 3, j = k % 3;
+        const ns_vec *next = a[(i + 1) % 3], *last = a[(i + 2) % 3];
+        cofactor[i][j] =
+            next[(j + 1) % 3] * last[(j + 2) % 3] - next[(j + 2) % 3] * last[(j + 1) % 3];
+        if (i == 0) determinant += a[0][j] * cofactor[0][j];
+        if (j == 0) least *= a[i][0] * a[i][0] + a[i][1] * a[i][1] + a[i][2] * a[i][2];
+    }
+    if (!ns_all_less(least + DBL_MIN, determinant * determinant)) return false;
+    ns_vec inverse = 1 / determinant;
+    NS_UNROLL
+    for (int k = 0; k < 9; k++) a[k % 3][k / 3] = inverse * cofactor[k / 3][k % 3];
+    return true;
+}
+
 /* In place; n must be known at compile time. A singular matrix gives values that are not finite. */
 NS_INLINE void ns_invert(int n, ns_vec *a) {
+    if (n == 3 && ns_invert_by_cofactors((ns_vec(*)[3])a)) return;
     if (n == 2) {
         ns_vec inverse = 1 / (a[0] * a[3] - a[1] * a[2]), first = a[0];
         a[0] = a[3] * inverse;

@@ -142,6 +142,19 @@ NS_INLINE double ns_largest_lane(ns_vec a) {
     return largest;
 }
 
+NS_INLINE bool ns_all_less(ns_vec a, ns_vec b) {
+#if defined(NS_X86_VECTORS) && NS_WIDTH == 8
+    uint8_t lanes;
+    __asm__("vcmpltpd %2, %1, %0" : "=k"(lanes) : "v"(a), "v"(b));
+    return lanes == UINT8_MAX;
+#else
+    ns_mask less = (ns_mask)(a < b);
+    int64_t all = less[0];
+    for (int lane = 1; lane < NS_WIDTH; lane++) all &= less[lane];
+    return all != 0;
+#endif
+}
+
 NS_INLINE double ns_lane_sum(ns_vec a) {
     double sum = 0;
     for (int lane = 0; lane < NS_WIDTH; lane++) sum += a[lane];
