@@ -111,7 +111,9 @@ START_TEST(runs_that_blow_up_are_flagged) {
                       text("--param=grading=%g", blow_ups[_i].grading)));
     ck_assert_double_eq(result(&found, 0, "frozen.0.growth"), 0);
     ck_assert_double_gt(result(&found, 0, "frozen.0.largest_dt"), result(&found, 0, "frozen.0.dt"));
-    ck_assert(is_true(&found, 1, "convection_destabilises"));
+    /* At degree 3 the flux is unstable even without convection. */
+    ck_assert(is_true(&found, 1, "convection_destabilises") == (blow_ups[_i].degree == 2));
+    ck_assert(is_true(&found, 1, "stable") == (blow_ups[_i].degree == 2));
     ck_assert_double_gt(result(&found, 1, "frozen.0.growth"), 10);
 }
 

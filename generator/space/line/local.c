@@ -114,12 +114,16 @@ static void set_derivative(Assembly *work, int v) {
     for (int end = 0; end < 2; end++) {
         int sent = work->message[v][end], received = work->message[v][!end];
         face[end] = sent < 0 ? number(cell->graph, 0) : column_symbol(work, sent);
-        if (sent >= 0)
-            set_equation(work, sent,
-                         subtract(face[end], cell_face(cell, message_of(work, v, end), end)));
+        bool walled = work->walls && variable->wall[end];
+        if (sent >= 0) {
+            /* Nothing is sent through a wall, where a coefficient such as 1 / x may be infinite. */
+            Expr *message = cell_face(cell, message_of(work, v, end), end);
+            if (walled) message = where(cell_is_at_end(cell, end), number(cell->graph, 0), message);
+            set_equation(work, sent, subtract(face[end], message));
+        }
         if (received >= 0)
             face[end] = add(face[end], column_symbol(work, work->system.unknowns + received));
-        if (!work->walls || !variable->wall[end]) continue;
+        if (!walled) continue;
         Expr *wall = rewrite(variable->wall[end], datum_as_column, work);
         face[end] = where(cell_is_at_end(cell, end), cell_face(cell, wall, end), face[end]);
     }
