@@ -175,6 +175,7 @@ static ns_status factor(ns_space *space, double shift) {
     for (int i = line->kernels->constraints; i < line->kernels->systems; i++) {
         line->factors[i].inverse_shift = 1 / shift;
         NS_TRY(ns_line_factor(line, &line->factors[i]));
+        ns_check_roundoff(line, &line->factors[i], shift);
     }
     return NS_OK;
 }
@@ -233,6 +234,5 @@ ns_space_ops ns_line_operations(const ns_line_kernels *kernels) {
                           .visit = ns_line_visit,
                           .integrals = integrals,
                           .pack = ns_line_pack,
-                          .unpack = ns_line_unpack,
-                          .review = ns_line_review};
+                          .unpack = ns_line_unpack};
 }

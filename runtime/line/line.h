@@ -25,7 +25,8 @@ typedef struct {
     ns_point at; /* with `state`, where the matrix is taken */
     const double *state;
     double inverse_shift;
-    double *values; /* of the `equations` kernel, for one row */
+    double checked_shift; /* the largest for which round-off has been judged */
+    double *values;       /* of the `equations` kernel, for one row */
 
     ns_sweep *sweep;
     ns_ring join;
@@ -53,7 +54,6 @@ typedef struct {
     struct ns_smoother *smoother[NS_MAX_FIELDS];
     struct ns_wall_fit *wall_fit;
     double node[NS_NORM_POINTS], weight[NS_NORM_POINTS];
-    bool warned;
 } ns_line;
 
 static inline size_t ns_cell_offset(const ns_line *line, int cell) {
@@ -105,9 +105,9 @@ void ns_line_pack(const ns_space *space, const double *state, double *packed);
 void ns_line_unpack(const ns_space *space, const double *packed, double *state);
 double ns_line_locate(const ns_space *space, size_t sample, double *x);
 
-/* smooth.c, limiter.c, wall_stiffness.c, review.c */
+/* smooth.c, limiter.c, wall_stiffness.c, roundoff.c */
 ns_status ns_line_smooth(ns_space *space, int field, ns_smoothing smoothing, const double *c,
                          double *out);
 void ns_line_limit(ns_space *space, double *state);
 void ns_line_wall_stiffness(ns_space *space, double dt, const double *change, double *out);
-void ns_line_review(ns_space *space, double t, double *state);
+void ns_check_roundoff(ns_line *line, ns_line_factors *factors, double shift);

@@ -2,6 +2,7 @@
 #include "support/support.h"
 
 #define DATA "domain = { 0, 2 * pi }, initial = sin(x) + cos(2 * x) / 4, dt = 0.01, t_end = 0.05 }"
+#define FINE "return { u_t = -dxx((1 + dx(u)^2) * dxx(u)), flux = '+-+-', a1 = 2, " DATA
 
 static const char *const problems[] = {
     "return { u_t = dx((1 + u^2) * dx(u)), a1 = 'pointwise', degree = 1, " DATA,
@@ -40,14 +41,21 @@ START_TEST(every_width_agrees_with_the_scalar_one) {
 
 /* The figure is that of an independent implementation, at 60 steps. */
 START_TEST(fine_mesh_keeps_its_digits) {
-    Results results =
-        solve("return { u_t = -dxx((1 + dx(u)^2) * dxx(u)), flux = '+-+-', a1 = 2, " DATA, NULL,
-              WORDS("--cells", "65536", "--t-end", "0.5", "--dt", text("%.17g", 0.5 / 60)));
+    Results results = solve(
+        FINE, NULL, WORDS("--cells", "65536", "--t-end", "0.5", "--dt", text("%.17g", 0.5 / 60)));
     ck_assert_double_eq_tol(result(&results, 0, "fields.u.rms"), 0.3986668254519, 1e-9);
+    ck_assert(!strstr(results.outcome.errors, "round-off"));
+}
+
+START_TEST(a_mesh_too_fine_for_doubles_is_named_as_the_cause) {
+    Results results =
+        run_solver(build_solver(FINE, NULL, NULL), WORDS("--cells", "300000", "--t-end", "0.01"));
+    assert_contains(results.outcome.errors, "round-off may spoil u");
 }
 
 void add_tests(TCase *tests) {
     ADD_LOOP(tests, sweeps_agree_with_the_banded_solver, problems);
     tcase_add_loop_test(tests, every_width_agrees_with_the_scalar_one, 0, 6);
     tcase_add_test(tests, fine_mesh_keeps_its_digits);
+    tcase_add_test(tests, a_mesh_too_fine_for_doubles_is_named_as_the_cause);
 }
