@@ -90,7 +90,9 @@ static void put_values(Layout *layout, const Run *run, const char *name) {
     for (int n = 0; n < COUNT_OF(values) && layout->values; n++)
         put_number(layout, values[n], 'g', 7, number_at(field, values[n]));
     for (int p = 0; p < comparison->probes.count; p++)
-        put_number(layout, format_text(comparison->arena, "at(%s)", comparison->probes.item[p]),
+        put_number(layout,
+                   format_text(comparison->arena, "%s(%s)", layout->fields ? "at" : name,
+                               comparison->probes.item[p]),
                    'g', 7, cJSON_GetNumberValue(cJSON_GetArrayItem(member(field, "probes"), p)));
     EACH (integral, comparison->runs.item[0].problem->integrals)
         put_number(layout, integral->name, 'g', 7,

@@ -80,10 +80,8 @@ static const char *variant_tag(Arena *arena, const Options *options, const Probl
     return options->tag ? format_text(arena, "%s.%s", options->tag, tag) : tag;
 }
 
-/* Each variant goes on from its own checkpoint. NULL for one that was not reached, if others were;
- * if none was, the file is as the user named it. */
-static const char *checkpoint_of(Arena *arena, const Options *options, const Project *project,
-                                 int index) {
+/* Each variant goes on from its own checkpoint, but one that was not reached starts afresh. */
+static bool restarts(Arena *arena, const Options *options, const Project *project, int index) {
     const char *path = options->restart, *name = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
     const char *extension =
         *name && strrchr(name + 1, '.') ? strrchr(name, '.') : strchr(name, '\0');
@@ -93,10 +91,10 @@ static const char *checkpoint_of(Arena *arena, const Options *options, const Pro
             arena, "%.*s.%s%s", (int)(extension - path), path,
             variant_tag(arena, options, project->solvers.item[i].problem, i), extension);
         if (access(own, F_OK) != 0) continue;
-        if (i == index) return own;
+        if (i == index) return true;
         any = true;
     }
-    return any ? NULL : path;
+    return !any;
 }
 
 static void add_option(Arena *arena, StringList *arguments, const char *name, const char *value) {
@@ -112,8 +110,8 @@ static StringList variant_arguments(const Options *options, const Comparison *co
     PUSH(arena, arguments, "--json");
     add_option(arena, &arguments, "--tag", variant_tag(arena, options, solver->problem, index));
     add_option(arena, &arguments, "--plot", options->plot);
-    if (options->restart)
-        add_option(arena, &arguments, "--restart", checkpoint_of(arena, options, project, index));
+    if (options->restart && restarts(arena, options, project, index))
+        add_option(arena, &arguments, "--restart", options->restart);
     EACH (probe, comparison->probes) add_option(arena, &arguments, "--probe", *probe);
     /* A parameter may belong to the fluxes of some variants only. */
     EACH (setting, options->parameters) {

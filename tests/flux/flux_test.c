@@ -89,7 +89,7 @@ static const struct {
     {3, {"u_t=-dxx(dx(u)+dx(u)^3/3)", "flux={0.9,0.2,0.1}", "a1=jacobian", WALLS(U, U U_X)}},
     /* Spectral volumes of every degree and order. */
     {2, {"space=sv", "degree=1", "u_t=-dxxxx(u)-u*dx(u)", WALLS(U U_X, U U_XX)}},
-    {3, {"space=sv", "u_t=-dx(u^2/2+2*u)", "tableau=ssprk3", "mesh={1,2}"}},
+    {3, {"space=sv", "u_t=-dx(u^2/2+2*u)", "tableau=ssprk3", "mesh={1,2}", "cells={32,64}"}},
     {3,
      {"space=sv", "u_t=dxxx(u)+dx(u^2)", "mesh=function(s) return 0.5+3.5*s*(1+s)/2 end",
       WALLS(U U_X, U)}},
