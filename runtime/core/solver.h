@@ -18,6 +18,7 @@ typedef struct {
     double anchor, equal_steps; /* t = anchor + equal_steps * last_dt, which does not drift */
     double next_dt, last_error; /* the controller's */
     double travelled;           /* the sum of the steps' relative changes */
+    double excess;              /* the largest a1 / c, when it was last looked at */
     double crawling_steps;      /* in a row, too short ever to finish the run */
     double watched_size, trusted_norm, doubts; /* see step/growth.c */
     double steady;                             /* nonzero once the spec's `steady` is met */

@@ -14,6 +14,7 @@
     X(next_dt, 1)                                                                                  \
     X(last_error, 1)                                                                               \
     X(travelled, 1)                                                                                \
+    X(excess, 1)                                                                                   \
     X(crawling_steps, 1)                                                                           \
     X(watched_size, 1)                                                                             \
     X(trusted_norm, 1)                                                                             \

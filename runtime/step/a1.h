@@ -27,6 +27,8 @@ double ns_largest_sample(const ns_space *space, const double *c);
  * a step of dt. Any amount matters if dt is infinite. */
 bool ns_breaks_bound(const ns_solver *solver, const ns_a1 *a1, const double *c, double share,
                      double dt);
+/* The largest a1 / c, up to `most`. */
+double ns_largest_ratio(const ns_space *space, const ns_a1 *a1, double most);
 void ns_warn_of_bound(ns_solver *solver, const ns_a1 *a1, double t);
 /* What to change in the spec. */
 const char *ns_bound_remedy(const ns_field *field);

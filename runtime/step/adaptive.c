@@ -43,8 +43,10 @@ static double allowance(const ns_solver *solver, double change) {
     const ns_tableau *tableau = solver->space->model->tableau;
     bool damped = is_damped(solver->space->model);
     double allowed = safe_tolerance(solver) * (damped ? 0.3 : 0.1);
-    double excess = fmin(solver->progress.travelled / (damped ? 4 : 1.5), 1e3);
-    if (excess > 1) allowed = fmax(allowed / excess, fmin(allowed, 1e-11));
+    double caution = fmin(fmax(solver->progress.travelled / (damped ? 4 : 1.5), 1), 1e3);
+    /* An a1 far above c slows the result and its estimate alike, which hides part of the error. */
+    if (tableau->error) caution *= cbrt(fmax(solver->progress.excess / 4, 1));
+    allowed = fmax(allowed / caution, fmin(allowed, 1e-11));
     /* Step doubling estimates the result's own error. */
     if (tableau->error_order >= tableau->order)
         allowed *= fmin(1, tableau->order * (exp2(tableau->order) - 1) *
@@ -143,6 +145,7 @@ ns_status ns_adaptive_step(ns_solver *solver, double room, double *dt) {
             double error = relative_size(solver, solver->stepper->scratch) / allowed;
             double change = first ? change_share(solver, allowed) : 0;
             if (error <= 1 && change <= 1) {
+                ns_stabiliser_note_excess(solver);
                 plan_next(solver, *dt, error, exponent, most);
                 return NS_OK;
             }

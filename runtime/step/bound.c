@@ -39,6 +39,16 @@ bool ns_breaks_bound(const ns_solver *solver, const ns_a1 *a1, const double *c, 
     return gap > 0.1 / stiffness && isfinite(gap);
 }
 
+double ns_largest_ratio(const ns_space *space, const ns_a1 *a1, double most) {
+    const double *varying = space->a1[a1->field];
+    double ratio = 0;
+    for (size_t i = 0; i < space->samples && ratio < most; i++) {
+        double here = varying ? varying[i] : space->level[a1->field], c = ns_max1(a1->c[i], 0);
+        if (here > ratio * c) ratio = c > 0 ? here / c : most;
+    }
+    return fmin(ratio, most);
+}
+
 const char *ns_bound_remedy(const ns_field *field) {
     switch (field->form) {
     case NS_A1_GIVEN: return "raise a1, or leave it out";

@@ -108,7 +108,7 @@ static ns_status renew_field(ns_solver *solver, ns_a1 *a1, double t, double dt, 
 ns_status ns_stabiliser_renew(ns_solver *solver, double t, double dt, double *state) {
     ns_space *space = solver->space;
     Stabiliser *stabiliser = solver->stabiliser;
-    bool checks = stabiliser->watches && !stabiliser->warned &&
+    bool checks = stabiliser->watches && (solver->adaptive || !stabiliser->warned) &&
                   (long)solver->progress.steps % CHECK_EVERY == 0;
     if (stabiliser->count && (stabiliser->stale || stabiliser->follows || checks)) {
         if (space->ops->complete) NS_TRY(space->ops->complete(space, t, state));
@@ -147,6 +147,15 @@ ns_status ns_stabiliser_raise(ns_solver *solver) {
         NS_TRY(raise_a1(solver, a1));
     }
     return NS_OK;
+}
+
+void ns_stabiliser_note_excess(ns_solver *solver) {
+    const Stabiliser *stabiliser = solver->stabiliser;
+    ns_progress *progress = &solver->progress;
+    if ((long)progress->steps % CHECK_EVERY != 0) return;
+    progress->excess = 0;
+    for (const ns_a1 *a1 = stabiliser->a1; a1 < stabiliser->a1 + stabiliser->count; a1++)
+        progress->excess = fmax(progress->excess, ns_largest_ratio(solver->space, a1, 4000));
 }
 
 void ns_stabiliser_require(ns_solver *solver, double least_a0) {
