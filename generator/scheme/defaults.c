@@ -51,15 +51,17 @@ bool choose_jacobian(const Problem *problem) {
 /* ark436 is stable only where L is exact. extrap6 only where it damps, and it pays only at tight
  * tolerances: sooner where its six factorisations a step are cheap. */
 static const char *adaptive_tableau(const Problem *problem) {
-    bool exact = true, damped = true;
+    bool exact = true, damped = true, second_order = true;
     for (int f = 0; f < problem->fields.count; f++) {
         const Field *field = &problem->fields.item[f];
         if (field->constrained) continue;
         if (problem->a0 || field->a1.form != A1_DEFAULT) return "ros34pw2";
         Leading leading = leading_term(problem, f);
         exact &= leading.order < 2 || leads_linearly(problem, f, &leading);
+        second_order &= leading.order <= 2;
         damped &= leading.order == field->order && leading.order >= 2 && leading.order % 2 == 0;
     }
+    if (exact && second_order) return "ark436";
     bool spectral = problem->space == SPACE_FOURIER || problem->space == SPACE_CHEBYSHEV;
     double tolerance = problem->tolerance ? default_value(problem, problem->tolerance) : 1e-6;
     if (damped && tolerance < (spectral ? 1e-5 : 1e-6)) return "extrap6";

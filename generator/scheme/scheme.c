@@ -37,8 +37,9 @@ void assume_sign(Scheme *scheme, Expr *coefficient, Sign sign, int order) {
 
 static bool needs_exact_jacobian(const Problem *problem, const Tableau *tableau) {
     Arena *arena = problem->graph->arena;
-    return tableau->kind == TABLEAU_ROSENBROCK && tableau_order(arena, tableau, false) < 2 &&
-           tableau_order(arena, tableau, true) >= 2;
+    if (tableau->kind != TABLEAU_ROSENBROCK) return false;
+    int order = tableau_order(arena, tableau, false);
+    return order < 3 && tableau_order(arena, tableau, true) >= 2 * order;
 }
 
 static void check_tableau(const Scheme *scheme, bool implicit) {
@@ -52,9 +53,9 @@ static void check_tableau(const Scheme *scheme, bool implicit) {
                    scheme->tableau->name);
     if (implicit && !scheme->jacobian && needs_exact_jacobian(problem, scheme->tableau))
         fail_input(place,
-                   "tableau: \"%s\" falls to first order unless a1 = \"jacobian\"; set "
+                   "tableau: \"%s\" falls to %s order unless a1 = \"jacobian\"; set "
                    "that, or use \"ros34pw2\", which takes any a1",
-                   scheme->tableau->name);
+                   scheme->tableau->name, scheme->order == 1 ? "first" : "second");
 }
 
 static StageNeeds needs_of(const Scheme *scheme) {

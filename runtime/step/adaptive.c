@@ -43,10 +43,10 @@ static double allowance(const ns_solver *solver, double change) {
     const ns_tableau *tableau = solver->space->model->tableau;
     bool damped = is_damped(solver->space->model);
     double allowed = safe_tolerance(solver) * (damped ? 0.3 : 0.1);
-    double caution = fmin(fmax(solver->progress.travelled / (damped ? 4 : 1.5), 1), 1e3);
+    double caution = fmin(fmax(solver->progress.travelled / (damped ? 4 : 0.7), 1), 1e3);
     /* An a1 far above c slows the result and its estimate alike, which hides part of the error. */
-    if (tableau->error) caution *= cbrt(fmax(solver->progress.excess / 4, 1));
-    allowed = fmax(allowed / caution, fmin(allowed, 1e-11));
+    if (tableau->error) caution *= cbrt(fmax(solver->progress.excess / 2, 1));
+    allowed = fmax(allowed / caution, fmin(allowed, 3e-12));
     /* Step doubling estimates the result's own error. */
     if (tableau->error_order >= tableau->order)
         allowed *= fmin(1, tableau->order * (exp2(tableau->order) - 1) *

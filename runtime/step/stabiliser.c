@@ -5,7 +5,7 @@
 #include "step/stepper.h"
 
 /* A given a1 is compared with c only this often, in steps. */
-enum { CHECK_EVERY = 8, TIMES_IN_STEP = 6, MOST_RAISES = 60 };
+enum { CHECK_EVERY = 8, TIMES_IN_STEP = 6, MOST_RAISES = 60, MOST_EXCESS = 2000 };
 
 typedef struct ns_stabiliser {
     int count;
@@ -155,7 +155,7 @@ void ns_stabiliser_note_excess(ns_solver *solver) {
     if ((long)progress->steps % CHECK_EVERY != 0) return;
     progress->excess = 0;
     for (const ns_a1 *a1 = stabiliser->a1; a1 < stabiliser->a1 + stabiliser->count; a1++)
-        progress->excess = fmax(progress->excess, ns_largest_ratio(solver->space, a1, 4000));
+        progress->excess = fmax(progress->excess, ns_largest_ratio(solver->space, a1, MOST_EXCESS));
 }
 
 void ns_stabiliser_require(ns_solver *solver, double least_a0) {
