@@ -1,6 +1,12 @@
 /* What the generator picks where the spec is silent. docs/stepping.md gives the reasons. */
 #include "scheme/scheme.h"
 
+#include "expr/jets.h"
+#include "expr/tangent.h"
+#include "expr/walk.h"
+
+#include <math.h>
+
 /* The exact linearisation is solved cell by cell, along a line. */
 bool offers_jacobian(const Problem *problem) {
     return problem->dimension == 1 && (problem->space == SPACE_LDG || problem->space == SPACE_SV);
@@ -30,6 +36,63 @@ static bool escapes_a1(const Problem *problem) {
     return false;
 }
 
+/* Whether some term's coefficient is infinite at an end, as 1 / x is in a radial problem. */
+static bool is_singular_at_ends(const Problem *problem, const Field *field) {
+    Expr *equation = expand(field->equation), *x = symbol(problem->graph, SYM_COORDINATE, 0);
+    ExprList jets = symbols_in(equation, SYM_JET);
+    Interval span = problem->domain.along[0];
+    EACH (jet, jets)
+        for (int end = 0; end < 2; end++) {
+            Expr *slope = substitute(partial(equation, *jet), x, end ? span.high : span.low);
+            Range range = initial_range(problem, slope);
+            if (range.low > range.high) return true;
+        }
+    return false;
+}
+
+/* Whether an a1 would be unstable or cost order, at steps that are not chosen to suit it. Where c
+ * degenerates, a Jacobian from the step's start is worse still. */
+static bool misfits_a1(const Problem *problem, int field) {
+    const Field *own = &problem->fields.item[field];
+    Leading leading = leading_term(problem, field);
+    if (own->constrained || leading.order < 2 || degenerates_on_data(problem, &leading))
+        return false;
+    EACH (path, leading.paths)
+        if (path->varying > 1) return true;
+    EACH (condition, problem->conditions)
+        if (condition->field == field && condition->kind == CONDITION_FLUX &&
+            !is_number(condition->value, 0) && !leads_linearly(problem, field, &leading))
+            return true;
+    return is_singular_at_ends(problem, own);
+}
+
+static double largest_magnitude(const Problem *problem, Expr *e) {
+    return initial_range(problem, unary(OP_ABS, e)).high;
+}
+
+/* Whether explicit reactions would take thousands of steps. Fields that start from nothing are
+ * raised by the size of the others, as their reactions may be the fast ones. */
+static bool reacts_stiffly(const Problem *problem) {
+    Graph *graph = problem->graph;
+    double size = 0, rate = 0;
+    EACH (field, problem->fields) size = fmax(size, largest_magnitude(problem, field->initial));
+    Expr *raised_data[MAX_FIELDS];
+    for (int f = 0; f < problem->fields.count; f++)
+        raised_data[f] = add(problem->fields.item[f].initial, number(graph, size > 0 ? size : 1));
+    for (int f = 0; f < problem->fields.count; f++) {
+        Expr *slope = partial(expand(problem->fields.item[f].equation), jet_along(graph, f, 0, 0));
+        rate = fmax(rate, fmax(largest_magnitude(problem, slope),
+                               largest_magnitude(problem, with_fields(slope, raised_data))));
+    }
+    return rate * default_value(problem, subtract(problem->t_end, problem->t_start)) > 2000;
+}
+
+/* The Jacobian couples every mode of every field, and its cost grows as their number cubed. */
+static bool jacobian_pays(const Problem *problem) {
+    int fields = evolving_fields(problem);
+    return fields == 1 || fields * (problem->degree + 1) <= 8 || reacts_stiffly(problem);
+}
+
 bool choose_jacobian(const Problem *problem) {
     int asked = fields_with(problem, A1_JACOBIAN), open = fields_with(problem, A1_DEFAULT);
     if (asked && !offers_jacobian(problem))
@@ -45,7 +108,10 @@ bool choose_jacobian(const Problem *problem) {
     for (int f = 0; f < problem->fields.count; f++)
         if (constraint_floats(problem, f)) return false;
     if (escapes_a1(problem)) return true;
-    return problem->tableau ? problem->tableau->kind == TABLEAU_ROSENBROCK : !problem->dt;
+    for (int f = 0; f < problem->fields.count; f++)
+        if (misfits_a1(problem, f)) return true;
+    if (problem->tableau) return problem->tableau->kind == TABLEAU_ROSENBROCK;
+    return !problem->dt && jacobian_pays(problem);
 }
 
 /* ark436 is stable only where L is exact. extrap6 only where it damps, and it pays only at tight

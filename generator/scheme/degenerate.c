@@ -6,13 +6,17 @@
 
 #include <string.h>
 
-bool is_fragile(const Problem *problem, int field) {
-    Leading leading = leading_term(problem, field);
-    if (leading.order < 3 || problem->fields.item[field].constrained) return false;
+bool degenerates_on_data(const Problem *problem, const Leading *leading) {
     Expr *size = number(problem->graph, 0);
-    EACH (path, leading.paths) size = add(size, unary(OP_ABS, path->coefficient));
+    EACH (path, leading->paths) size = add(size, unary(OP_ABS, path->coefficient));
     Range range = initial_range(problem, size);
     return (size->uses & USES_UNKNOWNS) && range.low < 1e-3 * range.high;
+}
+
+bool is_fragile(const Problem *problem, int field) {
+    Leading leading = leading_term(problem, field);
+    return leading.order >= 3 && !problem->fields.item[field].constrained &&
+           degenerates_on_data(problem, &leading);
 }
 
 /* Whether the data touch zero, below which the coefficient is undefined or has the other sign. Any

@@ -35,6 +35,7 @@ static void pass_slope(Path *path, Expr *slope, int inside, int order) {
     if (varies ? !path->varies || nearer : !path->varies && !is_number(unary(OP_ABS, slope), 1))
         path->position = inside;
     path->varies |= varies;
+    path->varying += varies;
 }
 
 static void follow(Search *search, Expr *e, int inside, Path outer) {

@@ -10,6 +10,7 @@ typedef struct {
     Expr *coefficient; /* in jets: the product of the slopes on the way */
     int position;      /* the derivatives inside the coefficient */
     bool varies;       /* whether `position` marks a coefficient that varies in space */
+    int varying;       /* the number of such coefficients on the way */
 } Path;
 
 typedef enum { SIGN_NEGATIVE = -1, SIGN_MIXED, SIGN_POSITIVE } Sign;

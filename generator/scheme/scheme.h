@@ -49,6 +49,8 @@ bool is_fragile(const Problem *problem, int field);
 const char *a1_name(A1Form form);
 
 /* The parts of scheme_create. */
+/* Whether the coefficient depends on the unknowns, and all but vanishes on part of the data. */
+bool degenerates_on_data(const Problem *problem, const Leading *leading);
 uint32_t fields_to_guard(const Problem *problem);
 const Problem *with_guards(const Problem *problem, uint32_t fields);
 bool offers_jacobian(const Problem *problem);

@@ -17,6 +17,12 @@ static bool is_damped(const ns_model *model) {
     return damped;
 }
 
+static bool has_jacobian(const ns_model *model) {
+    for (const ns_field *field = model->field; field < model->field + model->fields; field++)
+        if (field->form == NS_A1_JACOBIAN) return true;
+    return false;
+}
+
 static double safe_tolerance(const ns_solver *solver) {
     const ns_model *model = solver->space->model;
     for (const ns_field *field = model->field; field < model->field + model->fields; field++)
@@ -44,9 +50,10 @@ static double allowance(const ns_solver *solver, double change) {
     bool damped = is_damped(solver->space->model);
     double allowed = safe_tolerance(solver) * (damped ? 0.3 : 0.1);
     double caution = fmin(fmax(solver->progress.travelled / (damped ? 4 : 0.7), 1), 1e3);
-    /* An a1 far above c slows the result and its estimate alike, which hides part of the error. */
-    if (tableau->error) caution *= cbrt(fmax(solver->progress.excess / 2, 1));
-    allowed = fmax(allowed / caution, fmin(allowed, 3e-12));
+    /* What L leaves out escapes the estimate in part, the more so where a1 is far above c. */
+    if (tableau->error && !has_jacobian(solver->space->model))
+        caution *= 3 * cbrt(fmax(solver->progress.excess / 4, 1));
+    allowed = fmax(allowed / caution, fmin(allowed, 1e-12));
     /* Step doubling estimates the result's own error. */
     if (tableau->error_order >= tableau->order)
         allowed *= fmin(1, tableau->order * (exp2(tableau->order) - 1) *

@@ -5,7 +5,7 @@
 #include "step/stepper.h"
 
 /* A given a1 is compared with c only this often, in steps. */
-enum { CHECK_EVERY = 8, TIMES_IN_STEP = 6, MOST_RAISES = 60, MOST_EXCESS = 2000 };
+enum { CHECK_EVERY = 8, TIMES_IN_STEP = 6, MOST_RAISES = 60, MOST_EXCESS = 1000 };
 
 typedef struct ns_stabiliser {
     int count;

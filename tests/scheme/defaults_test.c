@@ -5,6 +5,7 @@
 #define NONLINEAR "u_t=dx((1 + u^2) * dx(u))"
 #define KDV "u_t=-u * dx(u) - dxxx(u)"
 #define PLANE "domain={ { 0, 1 }, { 0, 1 } }"
+#define FLUXES(g) "boundary={ left = { flux = " #g " }, right = { flux = 0 } }"
 #define HILL "initial=max(sin(x), 0)"
 
 static const struct {
@@ -20,6 +21,11 @@ static const struct {
     {{NONLINEAR, "dt=0.1"}, "constant", "ars443"},
     {{KDV, "dt=0.1"}, "linear", "ars443"},
     {{"u_t=sin(x) * dxxx(u)", "dt=0.1"}, "jacobian", "ars443"},
+    {{"u_t=-dxx(u * dxx(log(u)))", "initial=2 + sin(x)", "dt=0.1"}, "jacobian", "ars443"},
+    {{"u_t=dxx(u) + 2 * dx(u) / x", "dt=0.1"}, "jacobian", "ars443"},
+    {{NONLINEAR, FLUXES(1), "dt=0.1"}, "jacobian", "ars443"},
+    {{NONLINEAR, FLUXES(0), "dt=0.1"}, "constant", "ars443"},
+    {{"u_t=dx(u^2 * dx(u))", FLUXES(1), "dt=0.1"}, "constant", "ars443"},
     {{KDV, "space=fourier"}, "linear", "ark436"},
     {{"u_t=-dx(u)", "space=fourier"}, "none", "ark436"},
     {{"u_t=-dxxx(u + u^3)", "space=fourier"}, "constant", "ros34pw2"},
@@ -36,6 +42,16 @@ START_TEST(defaults_follow_the_problem) {
     const Scheme *scheme = scheme_create(read_problem(HEAT, picks[_i].settings));
     ck_assert_str_eq(a1_name(scheme->stabiliser[0].a1.form), picks[_i].a1);
     ck_assert_str_eq(scheme->tableau->name, picks[_i].tableau);
+}
+
+/* The second reaction is fast only once v has formed. */
+START_TEST(large_systems_get_the_jacobian_only_if_they_react_stiffly) {
+    const Scheme *scheme = scheme_create(read_problem(
+        "local v, w = field('v'), field('w') "
+        "return { u_t = dxx(u) - u, v_t = dxx(v) + u - v^2, w_t = dxx(w) + v^2, "
+        "initial = { u = 1 + sin(x), v = 0, w = 0 }, domain = { 0, 2 * pi }, t_end = 1 }",
+        WORDS(_i ? "v_t=dxx(field('v')) + u - 1e7 * field('v')^2" : NULL)));
+    ck_assert_str_eq(scheme->tableau->name, _i ? "rodas5p" : "ark436");
 }
 
 static const struct {
@@ -82,6 +98,7 @@ START_TEST(impossible_choices_are_refused) { assert_refused(refusals[_i]); }
 
 void add_tests(TCase *tests) {
     ADD_LOOP(tests, defaults_follow_the_problem, picks);
+    tcase_add_loop_test(tests, large_systems_get_the_jacobian_only_if_they_react_stiffly, 0, 2);
     ADD_LOOP(tests, only_coefficients_that_fail_below_zero_are_guarded, guards);
     ADD_LOOP(tests, impossible_choices_are_refused, refusals);
 }

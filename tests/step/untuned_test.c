@@ -100,7 +100,19 @@ START_TEST(the_compacton_keeps_its_shape) {
     assert_contains(execute(WORDS(build_solver(spec, NULL, NULL))).output, "max(u, 0)");
 }
 
+/* No a1 of the highest term alone keeps this stable. */
+START_TEST(a_radial_problem_runs_at_a_fixed_step) {
+    Results results = solve("return { u_t = dx(x * dx(u)) / x, exact = cos(x) * exp(-t), "
+                            "source = 'manufactured', domain = { 0, 1.5 }, "
+                            "boundary = { left = { u_x = 0 }, right = { u = 'exact' } }, "
+                            "cells = { 16, 32 }, dt = h / 20, t_end = 0.3 }",
+                            NULL, NULL);
+    ck_assert_double_gt(observed_order(&results, "fields.u.L2"), 1.9);
+    ck_assert_double_lt(result(&results, 1, "fields.u.L2"), 1e-4);
+}
+
 void add_tests(TCase *tests) {
+    tcase_add_test(tests, a_radial_problem_runs_at_a_fixed_step);
     tcase_add_test(tests, the_steep_fourth_order_problem_beats_its_paper);
     ADD_LOOP(tests, boxes_collide_as_in_finite_differences, collisions);
     tcase_add_test(tests, the_high_field_model_settles);
