@@ -37,6 +37,10 @@ typedef struct {
     int term_order; /* of the whole term that it belongs to */
 } Part;
 
+static inline bool is_straight(Order order, int axis) {
+    return order.along[axis] == order.along[0] + order.along[1] + order.along[2];
+}
+
 /* What a part adds to its derivative. */
 typedef struct {
     Expr *volume, *face, *wall[2];

@@ -42,6 +42,18 @@ static bool same_order(Order a, Order b) {
     return a.field == b.field && memcmp(a.along, b.along, sizeof a.along) == 0;
 }
 
+/* Of the highest derivatives in a part such as dy(lap(u)), the one that runs along the part's own
+ * axis decides its flux and what it takes at walls. */
+static Order leading_order(FormBuilder *builder, const Part *part) {
+    Order order = order_of(&builder->orders, part->written);
+    if (order.field < 0 || is_straight(order, part->axis)) return order;
+    int count = order.along[0] + order.along[1] + order.along[2];
+    Expr *straight = jet_along(builder->graph, order.field, part->axis, count);
+    if (is_number(partial(expand(part->written), straight), 0)) return order;
+    for (int axis = 0; axis < MAX_AXES; axis++) order.along[axis] = axis == part->axis ? count : 0;
+    return order;
+}
+
 /* Adds the terms within the derivative `e` to the list, which stays sorted, highest order first. */
 static void split_into_parts(FormBuilder *builder, Expr *e, const Context *outside,
                              PartList *parts) {
@@ -59,7 +71,7 @@ static void split_into_parts(FormBuilder *builder, Expr *e, const Context *outsi
                  (Part){number(e->graph, 0), order, e->index, e->arg[1], *outside});
         Part *part = &parts->item[at];
         part->written = add(part->written, written);
-        part->order = order_of(&builder->orders, part->written);
+        part->order = leading_order(builder, part);
         part->term_order = outside->depth + 1 + part->order.total;
     }
     for (int i = 1; i < parts->count; i++)

@@ -20,6 +20,21 @@ static bool degenerates(const Problem *problem, Expr *a, Expr *u) {
     return empty.high == 0 || start.low < 1e-3 * start.high;
 }
 
+/* Whether a vanishes on part of the initial data, and not just at points or along lines. */
+static bool starts_empty(const Problem *problem, Expr *a) {
+    Expr *initial[MAX_FIELDS];
+    for (int f = 0; f < problem->fields.count; f++) initial[f] = problem->fields.item[f].initial;
+    Expr *here = unary(OP_ABS, with_fields(a, initial)), *beside = here;
+    for (int axis = 0; axis < problem->dimension; axis++) {
+        const Interval *span = &problem->domain.along[axis];
+        Expr *x = symbol(a->graph, SYM_COORDINATE, axis);
+        Expr *step = scale(0.01 / (axis + 1), subtract(span->high, span->low));
+        beside = substitute(beside, x, add(x, step));
+    }
+    Range range = initial_range(problem, binary(OP_MAX, here, beside));
+    return range.low <= 1e-12 * range.high;
+}
+
 Expr *front_flux(FormBuilder *builder, const Part *part, Expr *left_weight) {
     Graph *graph = builder->graph;
     Expr *zero = number(graph, 0);
@@ -32,6 +47,8 @@ Expr *front_flux(FormBuilder *builder, const Part *part, Expr *left_weight) {
         return zero;
     Expr *a = partial(expand(part->written), jet_along(graph, field, part->axis, 1));
     if (!degenerates(builder->problem, a, jet_along(graph, field, 0, 0))) return zero;
+    /* A flux that the spec names stands as it is, unless it is sure to stall. */
+    if (part->flux && !starts_empty(builder->problem, a)) return zero;
 
     Expr *size = unary(OP_ABS, lower_jets(builder, a)), *excess = zero;
     for (Side taken = SIDE_LEFT; taken <= SIDE_RIGHT; taken++) {
@@ -41,7 +58,8 @@ Expr *front_flux(FormBuilder *builder, const Part *part, Expr *left_weight) {
     }
     Expr *width = binary(OP_MAX, sided_symbol(graph, SYM_WIDTH, part->axis, SIDE_LEFT),
                          sided_symbol(graph, SYM_WIDTH, part->axis, SIDE_RIGHT));
-    Expr *direction = unary(OP_SIGN, lower_jets(builder, expand(part->outside.slope)));
+    Expr *outer = lower_jets(builder, expand(part->outside.slope));
+    Expr *direction = unary(OP_SIGN, add(on_side(outer, SIDE_LEFT), on_side(outer, SIDE_RIGHT)));
     return multiply(multiply(direction, excess),
                     divide(jump_of(symbol(graph, SYM_VARIABLE, field)), width));
 }

@@ -93,18 +93,31 @@ Expr *against_wall(FormBuilder *builder, Expr *face, int axis, int end) {
     return rewrite(face, fill_outside, &(Wall){builder, axis, end});
 }
 
+static int outer_derivatives(const Part *part) {
+    int count = 0;
+    for (int i = 0; i < part->outside.depth; i++) count += part->outside.axis[i] == part->axis;
+    return count;
+}
+
+/* With u_x given and u not, the first derivative takes the inner trace of u where it would have
+ * taken the outer. That already ties the mode which the datum would free. */
+static bool is_tied_within(const Wall *wall, const Part *part) {
+    const Expr *outermost = part->outside.left_weight[0];
+    return part->term_order == 4 && part->outside.depth == 1 && is_number(outermost, wall->end) &&
+           find_condition(wall, part->order.field, 0, false) < 0;
+}
+
 Expr *wall_penalty(FormBuilder *builder, const Part *part, Expr *left_weight, int end) {
     Wall wall = {builder, part->axis, end};
     Graph *graph = builder->graph;
     Expr *zero = number(graph, 0);
-    int own = part->order.along[part->axis], partner = 0;
-    for (int i = 0; i < part->outside.depth; i++) partner += part->outside.axis[i] == part->axis;
+    int own = part->order.along[part->axis], partner = outer_derivatives(part);
     bool from_inside = left_weight && is_number(left_weight, end);
     bool straight = own == part->order.total && partner == part->outside.depth;
     if (partner >= own || from_inside || !straight || part->outside.incidental) return zero;
     Expr *tied = jet_along(graph, part->order.field, part->axis, partner);
     Expr *given = given_jet(&wall, tied);
-    if (!given) return zero;
+    if (!given || is_tied_within(&wall, part)) return zero;
 
     /* The larger of the two slopes, so that a degenerate coefficient cannot switch it off. */
     Expr *slope = partial(expand(part->written), jet(graph, part->order.field, part->order.along));
@@ -123,10 +136,31 @@ Expr *wall_penalty(FormBuilder *builder, const Part *part, Expr *left_weight, in
     return multiply(multiply(size, slope), subtract(inner_trace(&wall, tied), given));
 }
 
+static int conditions_along(const Wall *wall, int field) {
+    int count = 0;
+    EACH (condition, wall->builder->problem->conditions)
+        count += condition->field == field && condition->axis == wall->axis;
+    return count;
+}
+
+/* A datum gives its derivatives along the wall too, but to impose them all would be too much. A
+ * mixed derivative is imposed where the straight one of its order is, so that lap(u) is either
+ * given or free as a whole. The middle derivative of an odd chain is imposed where waves come in.
+ */
+static bool is_imposed(const Wall *wall, const Part *part, const Expr *left_weight) {
+    int field = part->order.field, across = part->order.along[part->axis];
+    if (is_straight(part->order, part->axis) || part->outside.incidental) return true;
+    if (part->term_order % 2 && across == outer_derivatives(part))
+        return !left_weight || !is_number(left_weight, wall->end);
+    return conditions_along(wall, field) < part->term_order ||
+           find_condition(wall, field, part->order.total, false) >= 0;
+}
+
 Expr *wall_value(FormBuilder *builder, const Part *part, Expr *traced, Expr *left_weight, int end) {
     Wall wall = {builder, part->axis, end};
     if (part->order.field < 0) return on_side(traced, inside_of(end));
-    if (given_jet(&wall, jet(builder->graph, part->order.field, part->order.along)))
+    if (is_imposed(&wall, part, left_weight) &&
+        given_jet(&wall, jet(builder->graph, part->order.field, part->order.along)))
         return rewrite(expand(part->written), given_or_inner, &wall);
     return add(on_side(traced, inside_of(end)), wall_penalty(builder, part, left_weight, end));
 }
