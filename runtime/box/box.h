@@ -3,8 +3,10 @@
 
 #include "core/parallel.h"
 #include "nullstep/box.h"
+#include "nullstep/simd.h"
 
 enum {
+    NS_BOX_MOST_LANES = 8,
     NS_BOX_LINE = 9,         /* modes along an axis, at most */
     NS_BOX_MOST_POINTS = 16, /* along an axis, at which the runtime looks at a cell */
     NS_BOX_MOST_VALUES = NS_BOX_MOST_POINTS * NS_BOX_MOST_POINTS * NS_BOX_MOST_POINTS,
@@ -15,14 +17,19 @@ typedef struct {
 } ns_index;
 
 typedef struct {
+    double low, high;
+} ns_range;
+
+typedef struct {
     ns_space *space;
     const ns_box_kernels *kernels;
     ns_space_ops operations;
     int dimension, lanes, modes, columns;
     ns_box_grid grid;
     double *faces[NS_AXES];
-    size_t field_size;   /* of an array with one field */
-    double *scratch;     /* one such array */
+    double volume;
+    double *scratch;     /* an array of one field */
+    ns_range *by_row;    /* room for sums */
     double *cell_values; /* [field][NS_BOX_MOST_VALUES] */
 
     double *node, *share; /* the Gauss points on [-1, 1], then both ends; shares sum to 1 */
@@ -39,8 +46,11 @@ typedef struct {
 /* grid.c */
 /* Sets the counts alone. */
 ns_box_grid ns_box_grid_of(const ns_box_space *box, const int *cells);
-/* Allocates the rest. The cells along an axis are the box's first ones, repeated if need be. */
-ns_status ns_box_grid_fill(const ns_box_space *box, ns_box_grid *grid);
+/* Allocates the rest. With no `faces`, the cells along an axis are the box's first ones, repeated
+ * if need be. */
+ns_status ns_box_grid_fill(const ns_box_space *box, ns_box_grid *grid, double *const *faces);
+/* With that many numbers for each cell. */
+double *ns_box_new_array(const ns_box_space *box, const ns_box_grid *grid, int columns);
 void ns_box_run(const ns_box_space *box, ns_box_kernel kernel, const ns_box_call *call);
 /* A call on the whole box that writes its result, unscaled, to `out`. */
 ns_box_call ns_box_call_on(const ns_box_space *box, double t, const double *state, double *out);
@@ -49,11 +59,39 @@ ns_box_call ns_box_call_on(const ns_box_space *box, double t, const double *stat
 typedef void ns_range_task(void *context, int first, int end);
 void ns_box_share(const ns_box_space *box, int count, size_t cost, ns_range_task *task,
                   void *context);
+
+/* arrays.c */
 /* Copies one field between arrays with the given numbers of columns. NULL copies zeros. */
 void ns_box_copy(const ns_box_space *box, const double *from, int from_columns, double *to,
                  int to_columns);
-double ns_box_mean(const ns_box_space *box, const double *field, int columns);
-void ns_box_remove_mean(const ns_box_space *box, double *field);
+double ns_box_mean(const ns_box_space *box, const double *field);
+void ns_box_add_constant(const ns_box_space *box, double *field, double constant);
+ns_range ns_box_sample_range(const ns_box_space *box, const double *samples);
+
+static inline void ns_box_remove_mean(const ns_box_space *box, double *field) {
+    ns_box_add_constant(box, field, -ns_box_mean(box, field));
+}
+
+static inline double *ns_box_new_field(const ns_box_space *box, const ns_box_grid *grid) {
+    return ns_box_new_array(box, grid, box->modes);
+}
+
+static inline size_t ns_box_field_size(const ns_box_space *box, const ns_box_grid *grid) {
+    return ns_padded((size_t)grid->blocks * (size_t)(box->modes * box->lanes));
+}
+
+static inline int ns_box_rows(const ns_box_grid *grid) { return grid->cells[1] * grid->cells[2]; }
+
+/* It needs nothing but the options, and cannot overflow. */
+static inline double ns_box_cells(const ns_box_space *box) {
+    const int *cells = box->space->options.cells;
+    return (double)cells[0] * cells[1] * (box->dimension > 2 ? cells[2] : 1);
+}
+
+static inline int ns_box_live_lanes(const ns_box_space *box, const ns_box_grid *grid, int block) {
+    int left = grid->cells[0] - block % grid->count[0] * box->lanes;
+    return left < box->lanes ? left : box->lanes;
+}
 
 /* Of a cell's first column; the next is `lanes` further on. */
 static inline size_t ns_box_offset(const ns_box_space *box, const ns_box_grid *grid, ns_index cell,
@@ -62,6 +100,17 @@ static inline size_t ns_box_offset(const ns_box_space *box, const ns_box_grid *g
     size_t block = row * (size_t)grid->count[0] + (size_t)(cell.along[0] / box->lanes);
     return block * (size_t)(columns * box->lanes) + (size_t)(cell.along[0] % box->lanes);
 }
+
+/* Moves an offset to the next cell along x, in an array whose blocks have that size. */
+static inline void ns_box_next_slot(size_t *offset, size_t lanes, size_t size) {
+    if ((++*offset & (lanes - 1)) == 0) *offset += size - lanes;
+}
+
+/* Calls an inline function whose last argument is the number of lanes. That is a constant, unless
+ * the solver was built for other vectors than the runtime. */
+#define NS_WITH_LANES(box, function, ...)                                                          \
+    ((box)->lanes == NS_WIDTH ? function(__VA_ARGS__, NS_WIDTH)                                    \
+                              : function(__VA_ARGS__, (box)->lanes))
 
 /* Moves to the next index below `count`, x first. False, and back at zero, after the last. */
 static inline bool ns_next_index(ns_index *index, const int *count) {

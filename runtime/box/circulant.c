@@ -3,8 +3,6 @@
  * costs about as much as fetching their factors would, and makes a new shift or a1 free. */
 #include "box/solver.h"
 
-#include "nullstep/simd.h"
-
 #include <fftw3.h>
 #include <string.h>
 
@@ -31,7 +29,12 @@ typedef struct {
     double *out;
 } Circulant;
 
-static double numbers(const ns_box_space *box) { return 1.1 * box->modes; }
+static ns_box_forecast forecast(const ns_box_solver *solver) {
+    double modes = solver->box->modes;
+    return (ns_box_forecast){ns_box_expected_uses(solver, solver->contrast),
+                             modes * (150 + 2 * modes * modes) / ns_box_unit_cost(solver),
+                             1.1 * modes};
+}
 
 static void set_phases(Circulant *self, int axis, int cells) {
     double *phase = self->phase[axis];
@@ -105,7 +108,7 @@ static ns_status prepare(ns_box_solver *solver, void **kept) {
     for (int column = 0; column < modes; column++) {
         ns_box_respond(solver, &self->miniature, solver->level, centre, column);
         int offset = 0;
-        NS_EACH_INDEX(cell, self->span) {
+        NS_EACH_INDEX (cell, self->span) {
             const double *response =
                 self->miniature.out + ns_box_offset(box, &self->miniature.grid, cell, box->modes);
             for (ptrdiff_t row = 0; row < modes; row++) {
@@ -116,7 +119,7 @@ static ns_status prepare(ns_box_solver *solver, void **kept) {
             offset++;
         }
     }
-    solver->exact = ns_box_is_constant(solver);
+    if (!ns_box_a1_varies(solver)) solver->exact = &ns_box_circulant;
     return NS_OK;
 }
 
@@ -167,7 +170,7 @@ static void fold_stencil(const Circulant *self, int row, ptrdiff_t entries, doub
     ns_index wave = ns_row_start(self->solver->box->grid.cells, row);
     memset(folded, 0, (size_t)(2 * entries * self->span[0]) * sizeof *folded);
     int offset = -1;
-    NS_EACH_INDEX(place, self->span) {
+    NS_EACH_INDEX (place, self->span) {
         if (!self->used[++offset]) continue;
         double re = 1, im = 0, *sum = folded + 2 * entries * place.along[0];
         for (int axis = 1; axis < NS_AXES; axis++) {
@@ -281,4 +284,4 @@ static void destroy(void *kept) {
     if (self->backward) fftw_destroy_plan(self->backward);
 }
 
-const ns_box_method ns_box_circulant = {prepare, apply, destroy, numbers};
+const ns_box_method ns_box_circulant = {forecast, prepare, apply, destroy, .keeps_mass = true};

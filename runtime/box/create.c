@@ -3,7 +3,7 @@
 
 #include <limits.h>
 
-static ns_status check_memory(const ns_box_space *box) {
+static ns_status check_memory(ns_box_space *box) {
     const ns_box_kernels *kernels = box->kernels;
     const ns_model *model = box->space->model;
     const int *cells = box->space->options.cells;
@@ -32,7 +32,10 @@ static ns_status set_mesh(ns_box_space *box) {
         NS_TRY(ns_allocated(space));
         box->faces[axis][1] = 1;
     }
-    return ns_box_grid_fill(box, &box->grid);
+    box->volume = 1;
+    for (int axis = 0; axis < box->dimension; axis++)
+        box->volume *= space->domain.high[axis] - space->domain.low[axis];
+    return ns_box_grid_fill(box, &box->grid, NULL);
 }
 
 static ns_status set_samples(ns_box_space *box) {
@@ -48,7 +51,7 @@ static ns_status set_samples(ns_box_space *box) {
         if (face >= 0 && !box->kernels->sampled_faces[face / 2]) continue;
         int count[NS_AXES] = {nodes, nodes, box->dimension > 2 ? nodes : 1};
         if (face >= 0) count[face / 2] = 1;
-        NS_EACH_INDEX(point, count) {
+        NS_EACH_INDEX (point, count) {
             box->sample_node[samples] = point;
             if (face >= 0) box->sample_node[samples].along[face / 2] = nodes + face % 2;
             samples++;
@@ -62,7 +65,6 @@ static ns_status set_sizes(ns_box_space *box) {
     const ns_box_kernels *kernels = box->kernels;
     const int *cells = box->grid.cells;
     size_t slots = (size_t)box->grid.blocks * (size_t)box->lanes;
-    box->field_size = ns_padded(slots * (size_t)box->modes);
     box->datum_start = NS_NEW(space, size_t, kernels->data);
     NS_TRY(ns_allocated(space));
     for (int i = 0; i < kernels->data; i++) {
@@ -75,7 +77,8 @@ static ns_status set_sizes(ns_box_space *box) {
     space->samples = slots * (size_t)kernels->samples;
     int line = space->model->degree + 1;
     space->wavenumber = sqrt(box->dimension) * line * (line + 1) / space->at.h;
-    box->scratch = NS_NEW(space, double, box->field_size);
+    box->scratch = ns_box_new_field(box, &box->grid);
+    box->by_row = NS_NEW(space, ns_range, ns_box_rows(&box->grid));
     box->cell_values =
         ns_allocate(space, (size_t)space->model->fields, sizeof(double[NS_BOX_MOST_VALUES]));
     space->weight = NS_NEW(space, double, space->size);
@@ -86,9 +89,8 @@ static void set_weights(const ns_box_space *box) {
     const ns_model *model = box->space->model;
     double total = 0;
     for (int f = 0; f < model->fields; f++) total += !model->field[f].constrained;
-    for (int axis = 0; axis < box->dimension; axis++)
-        total *= box->space->domain.high[axis] - box->space->domain.low[axis];
-    NS_EACH_INDEX(cell, box->grid.cells) {
+    total *= box->volume;
+    NS_EACH_INDEX (cell, box->grid.cells) {
         double *weight = box->space->weight + ns_box_offset(box, &box->grid, cell, box->columns);
         for (int column = 0; column < box->columns; column++, weight += box->lanes) {
             const int *degree = box->kernels->degree[column % box->modes];

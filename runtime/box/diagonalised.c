@@ -14,14 +14,13 @@ typedef struct {
     int size;
     double *forward, *backward; /* row-major */
     double *eigenvalue;         /* of the axis's part of L for a1 = 1, signed to be positive */
-    double *root;               /* the same to the power 2 / order */
+    double *root;               /* the same to the power 1 / exponent */
 } Axis;
 
 typedef struct {
     const ns_box_solver *solver;
     Axis axis[NS_AXES];
-    double sign, reaction; /* L is reaction + sign * (the sum of the eigenvalues) */
-    bool power;            /* the sum is that of the roots, raised again */
+    double sign, reaction; /* L is reaction + sign * (the sum of the roots, raised again) */
     double identity, scale;
     double *cube, *spare; /* [z][y][x], each axis by cell and then by degree */
     /* The present task. */
@@ -32,14 +31,24 @@ typedef struct {
 
 static int line_of(const ns_box_space *box) { return box->space->model->degree + 1; }
 
-static double numbers(const ns_box_space *box) {
-    const int *cells = box->space->options.cells;
-    double count = 1, matrices = 0;
+/* Matrix products run some five times faster than other arithmetic. */
+static ns_box_forecast forecast(const ns_box_solver *solver) {
+    const ns_box_space *box = solver->box;
+    double volume = pow(line_of(box), box->dimension), sides = 0, matrices = 0;
     for (int axis = 0; axis < box->dimension; axis++) {
-        count *= cells[axis];
-        matrices += 4 * pow((double)cells[axis] * line_of(box), 2);
+        double side = (double)box->space->options.cells[axis] * line_of(box);
+        sides += side;
+        matrices += 4 * side * side;
     }
-    return 2 * pow(line_of(box), box->dimension) + matrices / count;
+    double mismatch = box->modes == volume ? 1 : pow(1.3, pow(solver->system->order / 2.0, 2));
+    return (ns_box_forecast){ns_box_expected_uses(solver, mismatch * solver->contrast),
+                             volume * (50 + 4 * sides / 5) / ns_box_unit_cost(solver),
+                             2 * volume + matrices / ns_box_cells(box)};
+}
+
+/* It tells lap(lap(u)) from dxxxx(u) + dyyyy(u). */
+static int exponent_of(const ns_box_solver *solver) {
+    return solver->system->mixed ? solver->system->order / 2 : 1;
 }
 
 static bool has_a1(const ns_box_solver *solver) {
@@ -112,6 +121,7 @@ static ns_status decompose(Diagonalised *self, int index) {
 /* Eigenvalues that are zero but for rounding become zero. */
 static void normalise_eigenvalues(Diagonalised *self) {
     double trace = 0;
+    int exponent = exponent_of(self->solver);
     for (const Axis *axis = self->axis; axis < self->axis + NS_AXES; axis++)
         for (int i = 0; i < axis->size; i++) trace += axis->eigenvalue[i];
     self->sign = trace > 0 ? 1 : -1;
@@ -119,7 +129,8 @@ static void normalise_eigenvalues(Diagonalised *self) {
         double noise = 2e-15 * fmax(-axis->eigenvalue[0], axis->eigenvalue[axis->size - 1]);
         for (int i = 0; i < axis->size; i++) {
             axis->eigenvalue[i] *= fabs(axis->eigenvalue[i]) > noise ? self->sign : 0;
-            axis->root[i] = pow(fabs(axis->eigenvalue[i]), 2.0 / self->solver->system->order);
+            axis->root[i] = exponent == 1 ? axis->eigenvalue[i]
+                                          : pow(fabs(axis->eigenvalue[i]), 1.0 / exponent);
         }
     }
 }
@@ -185,17 +196,15 @@ static void transform(Diagonalised *self, bool forward) {
 static void divide_rows(void *context, int first, int end) {
     const Diagonalised *self = context;
     const Axis *axis = self->axis;
-    int exponent = self->power ? self->solver->system->order / 2 : 1;
-    const double *part[NS_AXES];
-    for (int n = 0; n < NS_AXES; n++) part[n] = self->power ? axis[n].root : axis[n].eigenvalue;
+    const int exponent = exponent_of(self->solver);
     const double identity = self->identity + self->scale * self->reaction;
     const double scale = self->scale * self->sign;
     for (int row = first; row < end; row++) {
-        double across = part[1][row % axis[1].size] + part[2][row / axis[1].size];
+        double across = axis[1].root[row % axis[1].size] + axis[2].root[row / axis[1].size];
         double *values = self->cube + (ptrdiff_t)row * axis[0].size;
 #pragma omp simd
         for (int i = 0; i < axis[0].size; i++) {
-            double sum = across + part[0][i];
+            double sum = across + axis[0].root[i];
             double symbol =
                 identity + scale * sum * (exponent > 1 ? sum : 1) * (exponent > 2 ? sum : 1);
             values[i] = symbol != 0 ? values[i] / symbol : 0;
@@ -226,23 +235,18 @@ static double misfit(Diagonalised *self) {
     ns_box_solver trial = *self->solver;
     const ns_box_space *box = trial.box;
     double *rough = trial.work[0], *back = trial.work[1], levels[NS_MAX_FIELDS] = {0};
-    double stiffest = 0, next = 0;
+    double stiffest = 0;
     for (const Axis *axis = self->axis; axis < self->axis + NS_AXES; axis++)
         stiffest += fmax(axis->eigenvalue[0], axis->eigenvalue[axis->size - 1]);
     levels[trial.system->field] = trial.level = 1;
     trial.call.at.level = levels;
     trial.identity = 1;
     trial.scale = stiffest > 0 ? 1e3 * self->sign / stiffest : 0;
-    NS_EACH_INDEX(cell, box->grid.cells)
-    for (int m = 0; m < box->modes; m++) {
-        next = fmod(next * 7 + M_SQRT2, 1);
-        rough[ns_box_offset(box, &box->grid, cell, box->modes) + (size_t)(m * box->lanes)] =
-            next - 0.5;
-    }
-    ns_box_multiply(&trial, rough, back);
+    ns_box_fill_rough(box, &box->grid, rough);
+    ns_box_multiply(&trial, trial.call, rough, back);
     apply(&trial, self, back, back);
-    return sqrt(ns_box_combine(box, (ns_box_sum){NULL, {1, -1}, {back, rough}}, NULL).square /
-                ns_box_combine(box, (ns_box_sum){NULL, {1}, {rough}}, NULL).square);
+    ns_box_combine(box, &box->grid, (ns_box_sum){back, {1, -1}, {back, rough}}, NULL);
+    return ns_box_norm(box, &box->grid, back) / ns_box_norm(box, &box->grid, rough);
 }
 
 static ns_status create(ns_box_solver *solver, Diagonalised *self) {
@@ -264,15 +268,8 @@ static ns_status create(ns_box_solver *solver, Diagonalised *self) {
     self->reaction = one_cell.out[0];
     for (int index = 0; index < box->dimension; index++) NS_TRY(decompose(self, index));
     normalise_eigenvalues(self);
-
-    /* Trials tell lap(lap(u)) from dxxxx(u) + dyyyy(u), and whether either is matched exactly. */
-    self->power = solver->system->order > 2;
-    if (!ns_box_is_constant(solver)) return NS_OK;
-    double as_power = misfit(self);
-    self->power = false;
-    double as_sum = solver->system->order > 2 ? misfit(self) : as_power;
-    self->power = as_power < as_sum;
-    solver->exact = fmin(as_power, as_sum) < 1e-11 && !solver->system->changes;
+    if (!ns_box_a1_varies(solver) && !solver->system->changes && misfit(self) < 1e-11)
+        solver->exact = &ns_box_diagonalised;
     return NS_OK;
 }
 
@@ -285,4 +282,4 @@ static ns_status prepare(ns_box_solver *solver, void **kept) {
     return NS_OK;
 }
 
-const ns_box_method ns_box_diagonalised = {prepare, apply, NULL, numbers};
+const ns_box_method ns_box_diagonalised = {forecast, prepare, apply};

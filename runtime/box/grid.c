@@ -1,8 +1,6 @@
 /* Grids of cells, and loops over them. */
 #include "box/box.h"
 
-#include <string.h>
-
 enum { MOST_PIECES = 256, SMALLEST_PIECE = 1 << 13 };
 
 ns_box_grid ns_box_grid_of(const ns_box_space *box, const int *cells) {
@@ -15,49 +13,62 @@ ns_box_grid ns_box_grid_of(const ns_box_space *box, const int *cells) {
     return grid;
 }
 
+/* The faces along an axis, which repeat if a grid has more cells. */
+typedef struct {
+    const double *face;
+    int cells;
+    bool even;
+} Line;
+
 /* Widths on an even mesh are all the same bits, so that the operator is exactly circulant. */
-static double width_of(const ns_box_space *box, int axis, int cell) {
-    int cells = box->grid.cells[axis];
-    if (box->space->model->mesh[axis].function) return ns_box_width(box, axis, cell % cells);
-    return (box->faces[axis][cells] - box->faces[axis][0]) / cells;
+static double width_of(const Line *line, int cell) {
+    if (line->even) return (line->face[line->cells] - line->face[0]) / line->cells;
+    return line->face[cell % line->cells + 1] - line->face[cell % line->cells];
 }
 
-static void describe_cell(const ns_box_space *box, const ns_box_grid *grid, int axis, int place,
-                          double *entry) {
-    int cells = grid->cells[axis], cell = place < cells ? place : cells - 1;
-    int known = box->grid.cells[axis];
-    entry[NS_BOX_CENTRE] = ns_box_position(box, axis, cell % known, 0);
-    entry[NS_BOX_WIDTH] = width_of(box, axis, cell);
+static void describe_cell(const Line *line, int cells, int place, int lanes, double *entry) {
+    int cell = place < cells ? place : cells - 1;
+    const double *face = line->face + cell % line->cells;
+    entry[NS_BOX_CENTRE] = (face[0] + face[1]) / 2;
+    entry[NS_BOX_WIDTH] = width_of(line, cell);
     entry[NS_BOX_INVERSE_WIDTH] = 1 / entry[NS_BOX_WIDTH];
     entry[NS_BOX_LIVE] = place < cells;
     for (int end = 0; end < 2; end++) {
         int neighbour = ns_wrapped(cell + 2 * end - 1, cells);
         bool outermost = place == (end ? cells - 1 : 0);
-        entry[NS_BOX_FACE + end] = box->faces[axis][cell % known + end];
-        entry[NS_BOX_FACE_BEYOND + end] = box->faces[axis][neighbour % known + !end];
-        entry[NS_BOX_WIDTH_BEYOND + end] = width_of(box, axis, neighbour);
+        entry[NS_BOX_FACE + end] = face[end];
+        entry[NS_BOX_FACE_BEYOND + end] = line->face[neighbour % line->cells + !end];
+        entry[NS_BOX_WIDTH_BEYOND + end] = width_of(line, neighbour);
         entry[NS_BOX_WALL + end] = outermost;
-        entry[NS_BOX_EDGE + end] = outermost || (place + end) % box->lanes == 0;
+        entry[NS_BOX_EDGE + end] = outermost || (place + end) % lanes == 0;
     }
 }
 
-ns_status ns_box_grid_fill(const ns_box_space *box, ns_box_grid *grid) {
+ns_status ns_box_grid_fill(const ns_box_space *box, ns_box_grid *grid, double *const *faces) {
     ns_space *space = box->space;
     ptrdiff_t lanes = box->lanes;
-    grid->stored = ns_allocate(space, (size_t)grid->blocks * (size_t)box->kernels->stored,
-                               (size_t)(box->modes * lanes) * sizeof(double));
+    if (!grid->stored)
+        grid->stored = ns_box_new_array(box, grid, box->kernels->stored * box->modes);
     for (int axis = 0; axis < box->dimension; axis++) {
+        Line line = {box->faces[axis], box->grid.cells[axis], !space->model->mesh[axis].function};
+        if (faces) line = (Line){faces[axis], grid->cells[axis], false};
         double *out = grid->geometry[axis] =
             NS_NEW(space, double, grid->count[axis] * lanes * NS_BOX_GEOMETRY);
         NS_TRY(ns_allocated(space));
         for (int block = 0; block < grid->count[axis]; block++, out += lanes * NS_BOX_GEOMETRY)
             for (int lane = 0; lane < lanes; lane++) {
                 double entry[NS_BOX_GEOMETRY];
-                describe_cell(box, grid, axis, axis ? block : block * box->lanes + lane, entry);
+                int place = axis ? block : block * box->lanes + lane;
+                describe_cell(&line, grid->cells[axis], place, box->lanes, entry);
                 for (int n = 0; n < NS_BOX_GEOMETRY; n++) out[n * lanes + lane] = entry[n];
             }
     }
     return NS_OK;
+}
+
+double *ns_box_new_array(const ns_box_space *box, const ns_box_grid *grid, int columns) {
+    return NS_NEW(box->space, double,
+                  ns_padded((size_t)grid->blocks * (size_t)(columns * box->lanes)));
 }
 
 typedef struct {
@@ -109,45 +120,4 @@ ns_box_call ns_box_call_on(const ns_box_space *box, double t, const double *stat
     call.data = state ? state + box->space->tail : NULL;
     call.out = out;
     return call;
-}
-
-typedef struct {
-    const double *from;
-    double *to;
-    ptrdiff_t from_stride, to_stride;
-    size_t bytes;
-} Copy;
-
-static void copy_blocks(void *context, int first, int end) {
-    const Copy *copy = context;
-    for (int block = first; block < end; block++) {
-        double *to = copy->to + block * copy->to_stride;
-        if (copy->from)
-            memcpy(to, copy->from + block * copy->from_stride, copy->bytes);
-        else
-            memset(to, 0, copy->bytes);
-    }
-}
-
-void ns_box_copy(const ns_box_space *box, const double *from, int from_columns, double *to,
-                 int to_columns) {
-    ptrdiff_t lanes = box->lanes;
-    size_t count = (size_t)(box->modes * lanes);
-    Copy copy = {from, to, from_columns * lanes, to_columns * lanes, count * sizeof *to};
-    if (from != to) ns_box_share(box, box->grid.blocks, count, copy_blocks, &copy);
-}
-
-double ns_box_mean(const ns_box_space *box, const double *field, int columns) {
-    long double sum = 0, volume = 0;
-    NS_EACH_INDEX(cell, box->grid.cells) {
-        sum += ns_box_volume(box, cell) * field[ns_box_offset(box, &box->grid, cell, columns)];
-        volume += ns_box_volume(box, cell);
-    }
-    return (double)(sum / volume);
-}
-
-void ns_box_remove_mean(const ns_box_space *box, double *field) {
-    double mean = ns_box_mean(box, field, box->modes);
-    NS_EACH_INDEX(cell, box->grid.cells)
-    field[ns_box_offset(box, &box->grid, cell, box->modes)] -= mean;
 }

@@ -1,10 +1,8 @@
 /* BiCGStab, preconditioned on the left so that the residual measures the error. */
 #include "box/solver.h"
 
-#include "nullstep/simd.h"
-
-/* Of the increment, which is far smaller than the solution. */
-#define TOLERANCE 1e-10
+/* A squared norm below which the iteration would underflow. */
+#define NEGLIGIBLE 1e-250
 
 enum { MOST_PIECES = 64, SMALLEST_PIECE = 1 << 14 };
 
@@ -32,9 +30,11 @@ static void combine_piece(void *context, int piece) {
     work->dots[piece] = (ns_box_dots){ns_lane_sum(square), ns_lane_sum(product)};
 }
 
-ns_box_dots ns_box_combine(const ns_box_space *box, ns_box_sum sum, const double *other) {
-    Work work = {sum, other, box->field_size / NS_WIDTH, 1};
-    while (work.pieces < MOST_PIECES && box->field_size / work.pieces >= (size_t)2 * SMALLEST_PIECE)
+ns_box_dots ns_box_combine(const ns_box_space *box, const ns_box_grid *grid, ns_box_sum sum,
+                           const double *other) {
+    size_t size = ns_box_field_size(box, grid);
+    Work work = {sum, other, size / NS_WIDTH, 1};
+    while (work.pieces < MOST_PIECES && size / work.pieces >= (size_t)2 * SMALLEST_PIECE)
         work.pieces *= 2;
     ns_parallel(box->space, (int)work.pieces, combine_piece, &work);
     ns_box_dots total = {0};
@@ -43,6 +43,19 @@ ns_box_dots ns_box_combine(const ns_box_space *box, ns_box_sum sum, const double
         total.product += work.dots[piece].product;
     }
     return total;
+}
+
+double ns_box_norm(const ns_box_space *box, const ns_box_grid *grid, const double *field) {
+    return sqrt(ns_box_combine(box, grid, (ns_box_sum){NULL, {1}, {field}}, NULL).square);
+}
+
+/* It does about as well as conjugate gradients would. */
+double ns_box_expected_uses(const ns_box_solver *solver, double condition) {
+    return 1 + log(solver->tolerance) / log1p(-2 / (sqrt(condition) + 1));
+}
+
+static ns_box_dots combine(const ns_box_solver *solver, ns_box_sum sum, const double *other) {
+    return ns_box_combine(solver->box, &solver->box->grid, sum, other);
 }
 
 static void precondition(const ns_box_solver *solver, const ns_box_inverse *inverse,
@@ -54,45 +67,45 @@ static void precondition(const ns_box_solver *solver, const ns_box_inverse *inve
 /* Returns the dots of the result with itself and with `other`. */
 static ns_box_dots act(const ns_box_solver *solver, const ns_box_inverse *inverse, const double *in,
                        double *out, const double *other) {
-    ns_box_multiply(solver, in, out);
+    ns_box_multiply(solver, solver->call, in, out);
     precondition(solver, inverse, out, out);
-    return ns_box_combine(solver->box, (ns_box_sum){NULL, {1}, {out}}, other);
+    return combine(solver, (ns_box_sum){NULL, {1}, {out}}, other);
 }
 
-int ns_box_iterate(const ns_box_solver *solver, const ns_box_inverse *inverse, double *vector,
-                   int limit) {
-    const ns_box_space *box = solver->box;
+bool ns_box_iterate(const ns_box_solver *solver, const ns_box_inverse *inverse, const double *right,
+                    int most_uses) {
     double *x = solver->work[0], *r = solver->work[1], *shadow = solver->work[2];
     double *p = solver->work[3], *v = solver->work[4], *t = solver->work[5];
-    precondition(solver, inverse, vector, r);
-    ns_box_copy(box, NULL, 0, x, box->modes);
-    double goal = 0, rho = 0, shadow_square = 0;
-    for (int iteration = 1; iteration <= limit; iteration++) {
+    precondition(solver, inverse, right, r);
+    double size = combine(solver, (ns_box_sum){NULL, {1}, {r}}, NULL).square;
+    ns_box_copy(solver->box, size < NEGLIGIBLE ? r : NULL, solver->box->modes, x,
+                solver->box->modes);
+    if (size < NEGLIGIBLE) return true;
+
+    double goal = solver->tolerance * solver->tolerance * size, rho = 0, shadow_square = 0;
+    for (int uses = 1; uses < most_uses; uses += 2) {
         if (rho == 0) {
-            ns_box_copy(box, r, box->modes, p, box->modes);
-            rho = shadow_square = ns_box_combine(box, (ns_box_sum){shadow, {1}, {r}}, NULL).square;
+            ns_box_copy(solver->box, r, solver->box->modes, p, solver->box->modes);
+            rho = shadow_square = combine(solver, (ns_box_sum){shadow, {1}, {r}}, NULL).square;
         }
-        if (iteration == 1) goal = TOLERANCE * TOLERANCE * rho;
-        double alpha = rho != 0 ? rho / act(solver, inverse, p, v, shadow).product : 0;
-        ns_box_dots left = ns_box_combine(box, (ns_box_sum){r, {1, -alpha}, {r, v}}, NULL);
-        if (!isfinite(left.square)) break;
+        double alpha = rho / act(solver, inverse, p, v, shadow).product;
+        ns_box_dots left = combine(solver, (ns_box_sum){r, {1, -alpha}, {r, v}}, NULL);
+        /* The recurrence cannot come back from so far with any digits left. */
+        if (!(left.square < 1e10 * size)) return false;
         if (left.square <= goal) {
-            ns_box_combine(box, (ns_box_sum){vector, {1, alpha}, {x, p}}, NULL);
-            return iteration;
+            combine(solver, (ns_box_sum){x, {1, alpha}, {x, p}}, NULL);
+            return true;
         }
         ns_box_dots dots = act(solver, inverse, r, t, r);
         double omega = dots.product / dots.square;
-        ns_box_combine(box, (ns_box_sum){x, {1, alpha, omega}, {x, p, r}}, NULL);
-        left = ns_box_combine(box, (ns_box_sum){r, {1, -omega}, {r, t}}, shadow);
-        if (left.square <= goal) {
-            ns_box_copy(box, x, box->modes, vector, box->modes);
-            return iteration;
-        }
+        combine(solver, (ns_box_sum){x, {1, alpha, omega}, {x, p, r}}, NULL);
+        left = combine(solver, (ns_box_sum){r, {1, -omega}, {r, t}}, shadow);
+        if (left.square <= goal) return true;
         double beta = left.product / rho * alpha / omega;
-        ns_box_combine(box, (ns_box_sum){p, {1, beta, -beta * omega}, {r, p, v}}, NULL);
+        combine(solver, (ns_box_sum){p, {1, beta, -beta * omega}, {r, p, v}}, NULL);
         /* Once the shadow is nearly orthogonal to the residual, start afresh. */
-        bool lost = left.product * left.product < 1e-24 * left.square * shadow_square;
+        bool lost = fabs(left.product) < 1e-12 * sqrt(left.square) * sqrt(shadow_square);
         rho = lost || !isfinite(beta) ? 0 : left.product;
     }
-    return limit + 1;
+    return false;
 }

@@ -12,7 +12,7 @@ static double *field_in(const ns_box_solver *solver, double *state) {
 static ns_status solve_constraint(ns_box_solver *solver, double t, double *state) {
     const ns_box_space *box = solver->box;
     solver->call = ns_box_call_on(box, t, state, box->scratch);
-    if (solver->scale == 0 || solver->system->changes) NS_TRY(ns_box_set_operator(solver, 0, -1));
+    if (solver->scale == 0 || solver->system->changes) ns_box_set_operator(solver, 0, -1);
     ns_box_copy(box, NULL, 0, field_in(solver, state), box->columns);
     ns_box_run(box, solver->system->residual, &solver->call);
     /* A uniform background makes up for a net source, which no such field could balance. */
@@ -25,8 +25,8 @@ static ns_status solve_constraint(ns_box_solver *solver, double t, double *state
 
 static ns_status complete(ns_space *space, double t, double *state) {
     const ns_box_space *box = space->self;
-    EACH_SOLVER(solver, box)
-    if (solver->system->residual) NS_TRY(solve_constraint(solver, t, state));
+    EACH_SOLVER (solver, box)
+        if (solver->system->residual) NS_TRY(solve_constraint(solver, t, state));
     return NS_OK;
 }
 
@@ -51,7 +51,7 @@ static void coefficient(ns_space *space, double t, double *state, double *const 
 static bool freeze(ns_space *space, double t, double *state) {
     const ns_box_space *box = space->self;
     bool changed = false;
-    EACH_SOLVER(solver, box) {
+    EACH_SOLVER (solver, box) {
         if (solver->system->residual) continue;
         solver->call = ns_box_call_on(box, t, state, NULL);
         changed |= solver->system->changes;
@@ -61,8 +61,8 @@ static bool freeze(ns_space *space, double t, double *state) {
 
 static ns_status factor(ns_space *space, double shift) {
     const ns_box_space *box = space->self;
-    EACH_SOLVER(solver, box)
-    if (!solver->system->residual) NS_TRY(ns_box_set_operator(solver, 1, -shift));
+    EACH_SOLVER (solver, box)
+        if (!solver->system->residual) ns_box_set_operator(solver, 1, -shift);
     return NS_OK;
 }
 
@@ -82,7 +82,7 @@ static void apply(ns_space *space, double *state, double scale, double *out) {
     const ns_box_space *box = space->self;
     for (int f = 0; f < space->model->fields; f++)
         ns_box_copy(box, NULL, 0, out + (ptrdiff_t)f * box->modes * box->lanes, box->columns);
-    EACH_SOLVER(solver, box) {
+    EACH_SOLVER (solver, box) {
         if (solver->system->residual) continue;
         ns_box_copy(box, field_in(solver, state), box->columns, solver->work[0], box->modes);
         apply_with_data(solver, solver->work[0], state + space->tail, scale, NULL, box->scratch);
@@ -99,7 +99,7 @@ static bool has_data(const ns_space *space, const double *vector) {
 static ns_status solve(ns_space *space, double *vector) {
     const ns_box_space *box = space->self;
     double *own = space->model->fields == 1 ? vector : box->scratch;
-    EACH_SOLVER(solver, box) {
+    EACH_SOLVER (solver, box) {
         if (solver->system->residual) continue;
         ns_box_copy(box, field_in(solver, vector), box->columns, own, box->modes);
         if (has_data(space, vector)) {
@@ -118,15 +118,13 @@ static void integrals(ns_space *space, double t, double *state, double *out) {
     ns_box_call call = ns_box_call_on(box, t, state, box->scratch);
     for (int i = 0; i < space->model->integrals; i++) {
         ns_box_run(box, box->kernels->integrand[i], &call);
-        out[i] = ns_box_mean(box, box->scratch, box->modes);
-        for (int axis = 0; axis < box->dimension; axis++)
-            out[i] *= space->domain.high[axis] - space->domain.low[axis];
+        out[i] = ns_box_mean(box, box->scratch) * box->volume;
     }
 }
 
 static void destroy(ns_space *space) {
     const ns_box_space *box = space->self;
-    EACH_SOLVER(solver, box) ns_box_solver_destroy(solver);
+    EACH_SOLVER (solver, box) ns_box_solver_destroy(solver);
 }
 
 ns_space_ops ns_box_operations(const ns_box_kernels *kernels) {

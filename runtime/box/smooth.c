@@ -15,7 +15,7 @@ typedef struct {
 
 typedef struct ns_box_smoother {
     const ns_box_space *box;
-    const bool *walled;
+    const ns_field *field;
     ns_smoothing smoothing;
     int capacity[NS_AXES], nodes[NS_AXES], taps[NS_AXES], reach[NS_AXES];
     Spline *spline[NS_AXES]; /* [cell][node of the cell] */
@@ -26,7 +26,12 @@ typedef struct ns_box_smoother {
     double *out;
 } Smoother;
 
-static int nodes_in_radius(const ns_box_space *box) { return box->dimension == 2 ? 10 : 4; }
+/* A tuned mollifier must follow the bump into its tails. An envelope only has to be smooth. */
+static int nodes_in_radius(const Smoother *self) {
+    bool plane = self->box->dimension == 2;
+    if (self->field->form == NS_A1_ENVELOPE) return plane ? 8 : 4;
+    return plane ? 32 : 6;
+}
 
 static size_t size_of(const int *count) { return (size_t)count[0] * (size_t)(count[1] * count[2]); }
 
@@ -35,15 +40,15 @@ static ns_status create(ns_box_space *box, int field) {
     Smoother *self = box->smoother[field] = NS_NEW(space, Smoother, 1);
     NS_TRY(ns_allocated(space));
     self->box = box;
-    self->walled = space->model->field[field].walled;
+    self->field = &space->model->field[field];
     for (int axis = 0; axis < NS_AXES; axis++) {
         int cells = box->grid.cells[axis];
         self->capacity[axis] = axis >= box->dimension ? 1
-                               : box->dimension == 2  ? 2 * cells + 64
-                                                      : cells + 16;
+                               : box->dimension == 2  ? cells + 320
+                                                      : cells + 32;
         self->spline[axis] = NS_NEW(space, Spline, cells * (box->kernels->nodes + 2));
     }
-    self->bump = NS_NEW(space, double, pow(2 * nodes_in_radius(box) + 3, box->dimension));
+    self->bump = NS_NEW(space, double, pow(2 * nodes_in_radius(self) + 3, box->dimension));
     self->grid = NS_NEW(space, double, size_of(self->capacity));
     self->smoothed = NS_NEW(space, double, size_of(self->capacity));
     self->volume = NS_NEW(space, double, size_of(self->capacity));
@@ -54,7 +59,7 @@ static ns_status create(ns_box_space *box, int field) {
 static double set_axis(Smoother *self, int axis, double radius, int stride) {
     const ns_box_space *box = self->box;
     double low = box->faces[axis][0], length = box->faces[axis][box->grid.cells[axis]] - low;
-    double wanted = fmax(ceil(nodes_in_radius(box) * length / radius), FEWEST_NODES);
+    double wanted = fmax(ceil(nodes_in_radius(self) * length / radius), FEWEST_NODES);
     int nodes = self->nodes[axis] = (int)fmin(wanted, self->capacity[axis]);
     Spline *spline = self->spline[axis];
     for (int cell = 0; cell < box->grid.cells[axis]; cell++)
@@ -65,7 +70,7 @@ static double set_axis(Smoother *self, int axis, double radius, int stride) {
             *spline = (Spline){.weight = {(1 - s) * (1 - s) / 2, 0.5 + s * (1 - s), s * s / 2}};
             for (int n = 0; n < SPLINE; n++) {
                 int node = nearest + n - 1;
-                bool outside = self->walled[axis] && (node < 0 || node == nodes);
+                bool outside = self->field->walled[axis] && (node < 0 || node == nodes);
                 spline->node[n] = stride * (outside ? nearest : ns_wrapped(node, nodes));
             }
         }
@@ -152,15 +157,15 @@ static bool fetch_row(const Smoother *self, int row, ns_index offset, int margin
     for (int axis = 1; axis < NS_AXES; axis++) {
         int index = place.along[axis] + offset.along[axis];
         place.along[axis] = ns_wrapped(index, self->nodes[axis]);
-        if (place.along[axis] != index && self->walled[axis]) return false;
+        if (place.along[axis] != index && self->field->walled[axis]) return false;
     }
     int count = self->nodes[0];
     const double *from =
         self->grid + (ptrdiff_t)count * (place.along[1] + self->nodes[1] * place.along[2]);
     memcpy(line, from, (size_t)count * sizeof *line);
     for (int k = 1; k <= margin; k++) {
-        line[-k] = self->walled[0] ? 0 : line[count - k];
-        line[count + k - 1] = self->walled[0] ? 0 : line[k - 1];
+        line[-k] = self->field->walled[0] ? 0 : line[count - k];
+        line[count + k - 1] = self->field->walled[0] ? 0 : line[k - 1];
     }
     return true;
 }
@@ -174,7 +179,7 @@ static void convolve_rows(void *context, int first, int end) {
         double *restrict out = self->smoothed + (ptrdiff_t)row * count;
         memset(out, 0, (size_t)count * sizeof *out);
         const double *bump = self->bump - taps[0] - 1;
-        NS_EACH_INDEX(place, span) {
+        NS_EACH_INDEX (place, span) {
             bump += 2 * taps[0] + 1;
             ns_index offset = {{0, place.along[1] - taps[1], place.along[2] - taps[2]}};
             if (*bump == 0 || !fetch_row(self, row, offset, taps[0], line)) continue;
@@ -233,14 +238,14 @@ static void set_bump(Smoother *self, ns_smoothing smoothing) {
     for (int axis = 0, stride = 1; axis < box->dimension; stride *= self->nodes[axis++]) {
         double spacing = set_axis(self, axis, smoothing.radius, stride);
         double radius = smoothing.radius / spacing;
-        radius = fmin(sqrt(fmax(radius * radius - 0.5 / variance, 1)), nodes_in_radius(box) + 1);
+        radius = fmin(sqrt(fmax(radius * radius - 0.5 / variance, 1)), nodes_in_radius(self) + 1);
         step[axis] = 1 / radius;
         self->taps[axis] = (int)radius;
         self->reach[axis] = (int)fmin(smoothing.reach / spacing + 1, self->nodes[axis]);
         span[axis] = 2 * self->taps[axis] + 1;
     }
     double *bump = self->bump;
-    NS_EACH_INDEX(place, span) {
+    NS_EACH_INDEX (place, span) {
         double square = 0;
         for (int axis = 0; axis < NS_AXES; axis++)
             square += pow((place.along[axis] - self->taps[axis]) * step[axis], 2);

@@ -18,6 +18,20 @@ typedef struct {
     Long *indices;
 } Sparse;
 
+/* Nested dissection leaves dense blocks the size of a cut through the mesh. A step's factors serve
+ * about four solves. */
+static ns_box_forecast forecast(const ns_box_solver *solver) {
+    const ns_box_space *box = solver->box;
+    const int *cells = box->space->options.cells;
+    double longest = fmax(fmax(cells[0], cells[1]), box->dimension > 2 ? cells[2] : 1);
+    double block = box->modes * ceil(solver->system->order / 2.0), count = ns_box_cells(box);
+    double cut = count / longest * block;
+    double entries =
+        cut * cut * (box->dimension == 2 ? 16 * log2(cut) : 20) / count + 50 * block * block;
+    double factoring = 8 * pow(cut, 3) / count + 8000 * block * block;
+    return (ns_box_forecast){2, (factoring / 8 + 8 * entries) / ns_box_unit_cost(solver), entries};
+}
+
 static Long first_unknown(const ns_box_space *box, ns_index cell) {
     const int *cells = box->grid.cells;
     return (cell.along[0] + (Long)cells[0] * (cell.along[1] + cells[1] * cell.along[2])) *
@@ -43,15 +57,14 @@ static void add_entry(Sparse *self, Long row, Long column, double value) {
     self->value[self->entries++] = value;
 }
 
-static void add_column(void *context, ns_index cell, int mode, const double *response) {
-    Sparse *self = context;
+static void add_column(Sparse *self, ns_index cell, int mode, const double *response) {
     const ns_box_space *box = self->solver->box;
     const int *reach = self->solver->system->reach, *cells = box->grid.cells;
     int span[NS_AXES];
     for (int axis = 0; axis < NS_AXES; axis++)
         span[axis] = 2 * reach[axis] < cells[axis] ? 2 * reach[axis] + 1 : cells[axis];
     Long column = first_unknown(box, cell) + mode;
-    NS_EACH_INDEX(offset, span) {
+    NS_EACH_INDEX (offset, span) {
         ns_index other;
         for (int axis = 0; axis < NS_AXES; axis++)
             other.along[axis] =
@@ -65,6 +78,28 @@ static void add_column(void *context, ns_index cell, int mode, const double *res
                 add_entry(self, row, column, pins ? 2 * *entry + (*entry == 0) : *entry);
         }
     }
+}
+
+static bool has_colour(const ns_box_solver *solver, ns_index cell, ns_index colour) {
+    for (int axis = 0; axis < NS_AXES; axis++)
+        if (colour.along[axis] != ns_box_colour(cell.along[axis], solver->box->grid.cells[axis],
+                                                2 * solver->system->reach[axis] + 1))
+            return false;
+    return true;
+}
+
+/* One application of A gives a column for each cell of a colour, as their responses do not meet. */
+static void add_columns(Sparse *self, ns_index colour, int mode) {
+    const ns_box_solver *solver = self->solver;
+    const ns_box_space *box = solver->box;
+    double *in = solver->work[0], *out = solver->work[1];
+    ns_box_copy(box, NULL, 0, in, box->modes);
+    NS_EACH_INDEX (cell, box->grid.cells)
+        in[ns_box_offset(box, &box->grid, cell, box->modes) + (size_t)(mode * box->lanes)] =
+            has_colour(solver, cell, colour);
+    ns_box_multiply(solver, solver->call, in, out);
+    NS_EACH_INDEX (cell, box->grid.cells)
+        if (has_colour(solver, cell, colour)) add_column(self, cell, mode, out);
 }
 
 static Long factorise(Sparse *self) {
@@ -112,12 +147,15 @@ static ns_status prepare(ns_box_solver *solver, void **kept) {
         NS_TRY(create(solver, *kept));
     }
     Sparse *self = *kept;
-    const int *reach = solver->system->reach;
+    int colours[NS_AXES];
+    for (int axis = 0; axis < NS_AXES; axis++)
+        colours[axis] =
+            ns_box_colours(solver->box->grid.cells[axis], 2 * solver->system->reach[axis] + 1);
     umfpack_dl_free_numeric(&self->factors);
     self->entries = self->capacity = 0;
     self->out_of_memory = false;
-    ns_box_probe(solver, (int[]){2 * reach[0] + 1, 2 * reach[1] + 1, 2 * reach[2] + 1}, add_column,
-                 self);
+    NS_EACH_INDEX (colour, colours)
+        for (int mode = 0; mode < solver->box->modes; mode++) add_columns(self, colour, mode);
     Long status = factorise(self);
     if (status == UMFPACK_OK) return NS_OK;
     if (status == UMFPACK_ERROR_out_of_memory)
@@ -132,14 +170,14 @@ static void apply(const ns_box_solver *solver, void *kept, const double *in, dou
     const ns_box_space *box = solver->box;
     Sparse *self = kept;
     double *next = self->right;
-    NS_EACH_INDEX(cell, box->grid.cells) {
+    NS_EACH_INDEX (cell, box->grid.cells) {
         const double *modes = in + ns_box_offset(box, &box->grid, cell, box->modes);
         for (ptrdiff_t m = 0; m < box->modes; m++) *next++ = modes[m * box->lanes];
     }
     umfpack_dl_wsolve(UMFPACK_A, NULL, NULL, NULL, self->solution, self->right, self->factors,
                       self->control, NULL, self->indices, self->work);
     next = self->solution;
-    NS_EACH_INDEX(cell, box->grid.cells) {
+    NS_EACH_INDEX (cell, box->grid.cells) {
         double *modes = out + ns_box_offset(box, &box->grid, cell, box->modes);
         for (ptrdiff_t m = 0; m < box->modes; m++) modes[m * box->lanes] = *next++;
     }
@@ -147,4 +185,4 @@ static void apply(const ns_box_solver *solver, void *kept, const double *in, dou
 
 static void destroy(void *kept) { umfpack_dl_free_numeric(&((Sparse *)kept)->factors); }
 
-const ns_box_method ns_box_sparse = {prepare, apply, destroy, NULL};
+const ns_box_method ns_box_sparse = {forecast, prepare, apply, destroy};

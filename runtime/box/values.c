@@ -117,10 +117,10 @@ void ns_box_project(ns_space *space, ns_source *source, void *context, double *s
     Rule rule = fit_rule(box, fit);
     fit[1] = fit[2] = fit[0];
     int count[NS_AXES] = {rule.count, rule.count, box->dimension > 2 ? rule.count : 1};
-    NS_EACH_INDEX(cell, box->grid.cells) {
+    NS_EACH_INDEX (cell, box->grid.cells) {
         double x[NS_AXES] = {0}, values[NS_MAX_FIELDS] = {0};
         int q = 0;
-        NS_EACH_INDEX(point, count) {
+        NS_EACH_INDEX (point, count) {
             for (int axis = 0; axis < box->dimension; axis++)
                 x[axis] = ns_box_position(box, axis, cell.along[axis], rule.xi[point.along[axis]]);
             source(context, x, values);
@@ -147,7 +147,7 @@ void ns_box_evaluate(ns_space *space, const double *state, const double *x, doub
         sides[axis] += fabs(xi[axis]) >= 1 - 1e-9;
     }
     memset(values, 0, (size_t)space->model->fields * sizeof *values);
-    NS_EACH_INDEX(side, sides) {
+    NS_EACH_INDEX (side, sides) {
         ns_index cell = {{0}};
         ns_axis_matrix basis[NS_AXES];
         bool wraps[NS_AXES] = {0};
@@ -196,7 +196,7 @@ static void visit_with(const ns_box_space *box, const double *state, const ns_bo
                        const Rule *rules, bool chosen, ns_visitor *visitor, void *context) {
     Span span[NS_AXES] = {{.cell = -1}, {.cell = -1}, {-1, {1, {0}, {1}}}};
     ns_axis_matrix basis[NS_AXES];
-    NS_EACH_INDEX(cell, box->grid.cells) {
+    NS_EACH_INDEX (cell, box->grid.cells) {
         for (int axis = 0; axis < box->dimension; axis++) {
             if (span[axis].cell == cell.along[axis]) continue;
             span[axis].cell = cell.along[axis];
@@ -206,7 +206,7 @@ static void visit_with(const ns_box_space *box, const double *state, const ns_bo
         int count[NS_AXES] = {span[0].rule.count, span[1].rule.count, span[2].rule.count}, q = 0;
         if (!count[0] || !count[1] || !count[2]) continue;
         fields_on_grid(box, state, cell, basis);
-        NS_EACH_INDEX(point, count) {
+        NS_EACH_INDEX (point, count) {
             double x[NS_AXES], values[NS_MAX_FIELDS], weight = 1;
             for (int axis = 0; axis < NS_AXES; axis++) {
                 x[axis] = span[axis].x[point.along[axis]];
@@ -231,7 +231,7 @@ static void visit_chosen(const ns_box_space *box, const double *state, const ns_
     const ns_model *model = box->space->model;
     int parts = (model->measure_points - 1) / NS_BOX_MOST_POINTS + 1;
     int count[NS_AXES] = {parts, parts, box->dimension > 2 ? parts : 1};
-    NS_EACH_INDEX(part, count) {
+    NS_EACH_INDEX (part, count) {
         Rule rules[NS_AXES];
         for (int axis = 0; axis < NS_AXES; axis++) {
             int first = part.along[axis] * NS_BOX_MOST_POINTS;
@@ -253,10 +253,12 @@ void ns_box_visit(ns_space *space, const double *state, const ns_box *region, bo
     visit_with(box, state, region, (Rule[]){rule, rule, rule}, false, visitor, context);
 }
 
-/* Cell by cell, x first; then field by field; then by mode. */
+/* Checkpoints hold this order: cells, with x running fastest and z slowest; in a cell, the fields;
+ * in a field, the coefficients of P_i(x) P_j(y) P_k(z) that the basis has, with i running fastest.
+ */
 void ns_box_pack(const ns_space *space, const double *state, double *packed) {
     const ns_box_space *box = space->self;
-    NS_EACH_INDEX(cell, box->grid.cells) {
+    NS_EACH_INDEX (cell, box->grid.cells) {
         const double *slot = state + ns_box_offset(box, &box->grid, cell, box->columns);
         for (ptrdiff_t column = 0; column < box->columns; column++)
             *packed++ = slot[column * box->lanes];
@@ -265,7 +267,7 @@ void ns_box_pack(const ns_space *space, const double *state, double *packed) {
 
 void ns_box_unpack(const ns_space *space, const double *packed, double *state) {
     const ns_box_space *box = space->self;
-    NS_EACH_INDEX(cell, box->grid.cells) {
+    NS_EACH_INDEX (cell, box->grid.cells) {
         double *slot = state + ns_box_offset(box, &box->grid, cell, box->columns);
         for (ptrdiff_t column = 0; column < box->columns; column++)
             slot[column * box->lanes] = *packed++;

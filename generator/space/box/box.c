@@ -7,6 +7,8 @@
 
 /* Past this, a dense block for each wavenumber costs more than diagonalising along each axis. */
 enum { LARGEST_TENSOR_BLOCK = 16 };
+/* Multigrid keeps a dense block for each cell. */
+enum { LARGEST_SMOOTHED_BLOCK = 64 };
 
 typedef struct {
     Program *program;
@@ -158,15 +160,19 @@ static void choose_methods(Lowering *box, Value *entry, const System *system, in
     bool constant = uniform && !(plan->uses & USES(SYM_COEFFICIENT));
     bool large = problem->basis == BASIS_TENSOR && box->modes > LARGEST_TENSOR_BLOCK;
     bool circulant = uniform && even_mesh && !(large && order % 2 == 0);
+    Value *methods = put_table(entry, "methods");
     if (circulant) {
-        put_text(entry, "constant", "circulant");
+        put_text(methods, NULL, "&ns_box_circulant");
         link_with(box->program, "-lfftw3_threads -lfftw3");
     } else if (uniform && order % 2 == 0) {
-        put_text(entry, "constant", "diagonalised");
+        put_text(methods, NULL, "&ns_box_diagonalised");
         link_with(box->program, "-lblas");
     }
+    put_flag(entry, "direct", constant && circulant);
     if (constant && circulant) return;
-    put_text(entry, "direct", "sparse");
+    if (order % 2 == 0 && box->modes <= LARGEST_SMOOTHED_BLOCK)
+        put_text(methods, NULL, "&ns_box_multigrid");
+    put_text(methods, NULL, "&ns_box_sparse");
     link_with(box->program, "-lumfpack");
 }
 
@@ -177,6 +183,7 @@ static void put_system(Lowering *box, Value *entry, const Form *form, const Syst
     int order = field->constrained ? field->order : form->scheme->stabiliser[f].order;
     put_number(entry, "field", f);
     put_number(entry, "order", order);
+    put_flag(entry, "mixed", plan->mixed);
     put_flag(entry, "changes", plan->reads_state || (plan->uses & USES(SYM_TIME)));
     put_numbers(entry, "reach", (double[]){plan->reach[0], plan->reach[1], plan->reach[2]},
                 MAX_AXES);

@@ -24,6 +24,7 @@ typedef struct {
     int reach[MAX_AXES];
     unsigned uses; /* the kinds of symbol in the needed expressions */
     bool reads_state;
+    bool mixed; /* derivatives along two axes are nested */
     bool a1_on_faces[MAX_AXES];
 } Plan;
 

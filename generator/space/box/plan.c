@@ -8,6 +8,7 @@
 
 typedef struct {
     int cells[MAX_AXES][2]; /* to the left and to the right */
+    unsigned axes;          /* of the derivatives taken on the way */
 } Reach;
 
 static int larger(int a, int b) { return a > b ? a : b; }
@@ -28,6 +29,8 @@ static void place(Plan *plan, int index, Reach *reach) {
         plan->reads_state |= index < plan->first_change;
         return;
     }
+    unsigned *axes = &reach[index].axes;
+    if (variable->kind == VARIABLE_DERIVATIVE) *axes = 1U << variable->axis;
     ExprList parts = expressions_of(variable);
     EACH (part, parts) {
         bool crosses = variable->face && part == parts.item;
@@ -36,6 +39,7 @@ static void place(Plan *plan, int index, Reach *reach) {
         ExprList inputs = symbols_in(*part, SYM_VARIABLE);
         EACH (input, inputs) {
             int from = (*input)->index;
+            *axes |= reach[from].axes;
             plan->pass[index] = larger(plan->pass[index], plan->pass[from] + crosses);
             for (int n = 0; n < 2 * MAX_AXES; n++) {
                 int axis = n / 2, end = n % 2, *own = &reach[index].cells[axis][end];
@@ -46,6 +50,7 @@ static void place(Plan *plan, int index, Reach *reach) {
             }
         }
     }
+    plan->mixed |= variable->kind == VARIABLE_DERIVATIVE && *axes != 1U << variable->axis;
     plan->passes = larger(plan->passes, plan->pass[index] + 1);
 }
 

@@ -51,17 +51,18 @@ typedef ns_box_pass *const *ns_box_kernel; /* its passes, ending in NULL */
 /* Ways to invert a linear system, exactly or roughly. A solver links only those that it names. */
 typedef struct ns_box_method ns_box_method;
 extern const ns_box_method ns_box_circulant, ns_box_diagonalised, ns_box_multigrid, ns_box_sparse;
+enum { NS_BOX_METHODS = 3 };
 
 /* L for one field, or the part of a constraint that is linear in its field. */
 typedef struct {
     int field, order;
     int reach[NS_AXES]; /* in cells */
     bool changes;       /* with t or the state */
+    bool mixed;         /* it differentiates along one axis what it has along another */
     ns_box_kernel apply;
-    ns_box_kernel residual;        /* of a constraint; NULL for L */
-    const ns_box_method *constant; /* for constant coefficients; may be NULL */
-    const ns_box_method *varying;  /* may be NULL */
-    const ns_box_method *direct;   /* the last resort; NULL if `constant` is always exact */
+    ns_box_kernel residual;                      /* of a constraint; NULL for L */
+    const ns_box_method *method[NS_BOX_METHODS]; /* those that suit it */
+    bool direct;                                 /* the first is always exact */
 } ns_box_system;
 
 typedef struct {
