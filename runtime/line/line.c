@@ -227,6 +227,7 @@ ns_space_ops ns_line_operations(const ns_line_kernels *kernels) {
                           .limit = kernels->limited ? ns_line_limit : NULL,
                           .boundary = boundary,
                           .wall_stiffness = ns_line_wall_stiffness,
+                          .wall_drift = kernels->wall_gaps ? ns_line_wall_drift : NULL,
                           .locate = ns_line_locate,
                           .smooth = ns_line_smooth,
                           .project = ns_line_project,

@@ -105,9 +105,11 @@ void ns_line_pack(const ns_space *space, const double *state, double *packed);
 void ns_line_unpack(const ns_space *space, const double *packed, double *state);
 double ns_line_locate(const ns_space *space, size_t sample, double *x);
 
-/* smooth.c, limiter.c, wall_stiffness.c, roundoff.c */
+/* smooth.c, limiter.c, wall.c, wall_stiffness.c, roundoff.c */
 ns_status ns_line_smooth(ns_space *space, int field, ns_smoothing smoothing, const double *c,
                          double *out);
 void ns_line_limit(ns_space *space, double *state);
+void ns_line_wall_drift(ns_space *space, double t, double last_dt, const double *state,
+                        const double *previous, double *out);
 void ns_line_wall_stiffness(ns_space *space, double dt, const double *change, double *out);
 void ns_check_roundoff(ns_line *line, ns_line_factors *factors, double shift);

@@ -74,6 +74,31 @@ START_TEST(moving_data_keep_the_order_in_time) {
     ck_assert_double_gt(order_in_time(_i, "corrected"), 2.7);
 }
 
+static const char *const drifting[][3] = {
+    {"dx(dx(u) + x * u)", "flux = E", "flux = E"},
+    {"dx((1 + u^2 / 4) * dx(u))", "flux = E", ROBIN(1 + t)},
+};
+
+/* Were L given the problem's own data, the order would be below 2. */
+START_TEST(fluxes_and_moving_robin_conditions_keep_most_of_it) {
+    Results results =
+        solve(base,
+              WORDS(text("u_t=%s", drifting[_i][0]), boundary(drifting[_i][1], drifting[_i][2]),
+                    "a1=constant", "tableau=ars443", "dt=h", "t_end=1", "cells={ 128, 512 }"),
+              NULL);
+    ck_assert_double_gt(observed_order(&results, "fields.u.L2"), 2.5);
+}
+
+/* Near the axis of a sphere, the coefficients are infinite on the wall itself. */
+START_TEST(radial_problems_keep_their_order) {
+    Results results =
+        solve(base,
+              WORDS(_i ? "u_t=dxx(u) + 2 * dx(u) / x" : "u_t=dx(x^2 * u * dx(u)) / x^2",
+                    "exact=2 + cos(x) * exp(-t)", boundary("u_x = 0", "u = E")),
+              NULL);
+    ck_assert_double_gt(observed_order(&results, "fields.u.L2"), 2.85);
+}
+
 START_TEST(plain_stage_data_lose_it) { ck_assert_double_lt(order_in_time(0, "plain"), 2.5); }
 
 START_TEST(heat_equation_with_decaying_walls_has_third_order) {
@@ -149,6 +174,8 @@ START_TEST(a_wrong_number_of_conditions_is_refused) {
 void add_tests(TCase *tests) {
     ADD_LOOP(tests, every_condition_keeps_the_order_in_space, conditions);
     ADD_LOOP(tests, moving_data_keep_the_order_in_time, moving);
+    ADD_LOOP(tests, fluxes_and_moving_robin_conditions_keep_most_of_it, drifting);
+    tcase_add_loop_test(tests, radial_problems_keep_their_order, 0, 2);
     tcase_add_test(tests, plain_stage_data_lose_it);
     tcase_add_test(tests, heat_equation_with_decaying_walls_has_third_order);
     tcase_add_test(tests, a_mirrored_problem_has_the_mirrored_solution);

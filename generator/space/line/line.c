@@ -110,6 +110,7 @@ void lower_line(Program *program) {
     put_coefficients(&line, file, form);
     put_measures(&line, file, form);
     put_wall_operator(program->scheme, file);
+    put_wall_gaps(program->scheme, file);
     put_initial_fit(&line.basis.initial, file);
     put_flag(file, "limited", problem->limiter == LIMITER_POSITIVE);
 

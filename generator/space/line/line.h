@@ -18,6 +18,8 @@ typedef enum { ROLE_STEP, ROLE_CONSTRAINT } Role;
 
 /* Adds the kernel that moving boundary data need, if they do. */
 void put_wall_operator(const Scheme *scheme, Value *file);
+/* Adds the kernel that flux conditions and moving Robin ones need, if there are any. */
+void put_wall_gaps(const Scheme *scheme, Value *file);
 
 /* Adds the file that factors and solves one linear system. Returns its entry in `systems`. */
 Value *add_system(Line *line, const LinearForm *linear, Role role);

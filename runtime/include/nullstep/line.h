@@ -65,10 +65,17 @@ typedef struct {
 
 enum { NS_WALL_DERIVATIVES = 12 };
 
-/* At one wall: the derivatives of a field's change, and a varying a1 with its slope. */
+/* At one wall: the derivatives of a field or of its change, and a varying a1 with its slope. */
 typedef struct {
-    double change[NS_WALL_DERIVATIVES], a1[2];
+    double derivative[NS_WALL_DERIVATIVES], a1[2];
 } ns_wall_jets;
+
+/* How what L measures at a wall draws away from a condition's datum. */
+typedef struct {
+    double flux;         /* L's flux of a field that meets the condition, less the datum */
+    double longest_step; /* over which that can safely be extrapolated */
+    double robin_rate;   /* L keeps the a and b of the step's start */
+} ns_wall_gap;
 
 typedef struct {
     int lanes, modes;
@@ -90,6 +97,7 @@ typedef struct {
      * highest coefficient. Wall 2 f + 1 is the right one of field f. */
     void (*wall_operator)(const ns_point *at, const ns_wall_jets *wall, double *measured,
                           double *strength);
+    void (*wall_gaps)(const ns_point *at, const ns_wall_jets *wall, ns_wall_gap *gap);
 
     int samples; /* of c in each cell, on [-1, 1] */
     const double *sample_point, *sample_share;
