@@ -89,13 +89,12 @@ START_TEST(fluxes_and_moving_robin_conditions_keep_most_of_it) {
     ck_assert_double_gt(observed_order(&results, "fields.u.L2"), 2.5);
 }
 
-/* Near the axis of a sphere, the coefficients are infinite on the wall itself. */
+/* At the centre, the coefficients are infinite on the wall itself. */
 START_TEST(radial_problems_keep_their_order) {
-    Results results =
-        solve(base,
-              WORDS(_i ? "u_t=dxx(u) + 2 * dx(u) / x" : "u_t=dx(x^2 * u * dx(u)) / x^2",
-                    "exact=2 + cos(x) * exp(-t)", boundary("u_x = 0", "u = E")),
-              NULL);
+    Results results = solve(base,
+                            WORDS(_i ? "u_t=dxx(u) + 2 * dx(u) / x" : "u_t=dx(x * u * dx(u)) / x",
+                                  "exact=2 + cos(x) * exp(-t)", boundary("u_x = 0", "u = E")),
+                            NULL);
     ck_assert_double_gt(observed_order(&results, "fields.u.L2"), 2.85);
 }
 
