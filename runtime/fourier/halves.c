@@ -13,59 +13,63 @@
 
 typedef double Unaligned __attribute__((vector_size(sizeof(ns_vec)), aligned(sizeof(double))));
 
-/* Complex numbers in the opposite order, and conjugated. */
-NS_INLINE ns_vec mirrored(ns_vec z) {
-#define REVERSED(lane) z[(NS_WIDTH - 2) ^ (lane)]
+/* Multiplying by it conjugates. */
 #define SIGN(lane) (1 - (lane) % 2 * 2)
-    return LANES(REVERSED) * LANES(SIGN);
+
+/* Complex numbers in the opposite order. */
+NS_INLINE ns_vec reversed(ns_vec z) {
+#define REVERSED(lane) z[(NS_WIDTH - 2) ^ (lane)]
+    return LANES(REVERSED);
 }
 
-/* (real part of w + turn i imaginary part of w) z */
-NS_INLINE ns_vec rotated(ns_vec z, ns_vec w, double turn) {
+/* z times w, or times its conjugate if `turn` is -1. */
+NS_INLINE ns_vec product(ns_vec z, ns_vec w, double turn) {
+#define SWAPPED(lane) z[(lane) ^ 1]
 #define REAL(lane) w[(lane) & ~1]
 #define IMAGINARY(lane) w[(lane) | 1]
-    return LANES(REAL) * z + turn * (LANES(IMAGINARY) * ns_times_i(z));
+    return LANES(REAL) * z - LANES(IMAGINARY) * (turn * LANES(SIGN)) * LANES(SWAPPED);
 }
 
-/* The two directions differ only in a factor, and in the sense of the rotation. */
-NS_INLINE void pair_modes(const double *twiddle, size_t points, double *modes, double share,
+/* With a and b the modes k and m - k, and d = twiddle (a - b*), they become a + d and b - d*. The
+ * two directions differ only in a factor, and in the sense of the rotation. */
+NS_INLINE void pair_modes(const double *twiddle, size_t points, double *modes, double factor,
                           double turn) {
     size_t low = 0;
     for (; 2 * (low + NS_WIDTH) <= points + 2; low += NS_WIDTH) {
         ns_vec *own = (ns_vec *)(modes + low);
         Unaligned *opposite = (Unaligned *)(modes + points + 2 - NS_WIDTH - low);
-        ns_vec a = *own, b = mirrored(*opposite), even = share * (a + b);
-        ns_vec odd = rotated(share * (a - b), *(const ns_vec *)(twiddle + low), turn);
-        *own = even + odd;
-        *opposite = mirrored(even - odd);
+        ns_vec a = factor * *own, b = factor * reversed(*opposite);
+        ns_vec d = product(a - LANES(SIGN) * b, *(const ns_vec *)(twiddle + low), turn);
+        *own = a + d;
+        *opposite = reversed(b - LANES(SIGN) * d);
     }
     for (; 2 * low <= points; low += 2) {
-        double *a = modes + low, *b = modes + points - low;
-        double even[] = {share * (a[0] + b[0]), share * (a[1] - b[1])};
-        double gap[] = {share * (a[0] - b[0]), share * (a[1] + b[1])};
-        double odd[] = {twiddle[low] * gap[0] - turn * twiddle[low + 1] * gap[1],
-                        twiddle[low] * gap[1] + turn * twiddle[low + 1] * gap[0]};
-        b[0] = even[0] - odd[0];
-        b[1] = odd[1] - even[1];
-        a[0] = even[0] + odd[0];
-        a[1] = even[1] + odd[1];
+        double *own = modes + low, *opposite = modes + points - low;
+        double a[] = {factor * own[0], factor * own[1]};
+        double b[] = {factor * opposite[0], factor * opposite[1]};
+        double w[] = {twiddle[low], turn * twiddle[low + 1]}, gap[] = {a[0] - b[0], a[1] + b[1]};
+        double d[] = {w[0] * gap[0] - w[1] * gap[1], w[0] * gap[1] + w[1] * gap[0]};
+        opposite[0] = b[0] - d[0];
+        opposite[1] = b[1] + d[1];
+        own[0] = a[0] + d[0];
+        own[1] = a[1] + d[1];
     }
 }
 
 /* FFTW's estimates for the complex transform are poor where the length has a factor of three. */
 bool ns_fourier_halves_pay(int points) { return points % 2 == 0 && points % 3 != 0; }
 
-/* -i e^(-2 pi i k / points) */
+/* -(1 + i e^(-2 pi i k / points)) / 2 */
 void ns_fourier_fill_twiddles(int points, double *twiddle) {
     for (int k = 0; k <= points / 4; k++, twiddle += 2) {
-        twiddle[0] = -sin(2 * M_PI * k / points);
-        twiddle[1] = -sin(M_PI * (points - 4 * k) / (2.0 * points));
+        twiddle[0] = -(1 + sin(2 * M_PI * k / points)) / 2;
+        twiddle[1] = -sin(M_PI * (points - 4 * k) / (2.0 * points)) / 2;
     }
 }
 
 void ns_fourier_from_halves(const double *twiddle, int points, double *modes) {
     double sum = modes[0] + modes[1], alternating_sum = modes[0] - modes[1];
-    pair_modes(twiddle, (size_t)points, modes, 0.5, 1);
+    pair_modes(twiddle, (size_t)points, modes, 1, 1);
     modes[0] = sum;
     modes[points] = alternating_sum;
     modes[1] = modes[points + 1] = 0;
@@ -74,7 +78,7 @@ void ns_fourier_from_halves(const double *twiddle, int points, double *modes) {
 /* Like FFTW, it ignores the imaginary parts of the first and the last mode. */
 void ns_fourier_to_halves(const double *twiddle, int points, double *modes) {
     double first = modes[0], last = modes[points];
-    pair_modes(twiddle, (size_t)points, modes, 1, -1);
+    pair_modes(twiddle, (size_t)points, modes, 2, -1);
     modes[0] = first + last;
     modes[1] = first - last;
 }

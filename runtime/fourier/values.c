@@ -34,7 +34,7 @@ double ns_fourier_locate(const ns_space *space, size_t sample, double *x) {
     size_t index[NS_AXES] = {sample % layout->grid_pitch, row % height, row / height};
     bool padding = index[0] >= (size_t)layout->padded[0];
     if (padding) index[0] = 0;
-    for (int axis = 0; axis < layout->dimension; axis++)
+    for (int axis = 0; axis < NS_AXES && axis < layout->dimension; axis++)
         x[axis] = fourier->position[axis][index[axis]];
     return padding ? 0 : point_volume(space, layout->padded);
 }

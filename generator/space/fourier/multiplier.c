@@ -4,12 +4,11 @@
 #include "expr/jets.h"
 
 Expr *wavenumber(const Problem *problem, int axis) {
-    static const char *const across[] = {"kx", "ky"};
-    static const char *const along[] = {"kx[row]", "ky[row]", "kz[row]"};
-    if (axis >= problem->dimension) return number(problem->graph, 0);
-    if (axis < problem->dimension - 1)
-        return named_symbol(problem->graph, SYM_SCALAR, across[axis], 0);
-    return named_symbol(problem->graph, SYM_LOCAL, along[axis], 0);
+    Graph *graph = problem->graph;
+    if (axis >= problem->dimension) return number(graph, 0);
+    bool along = axis == problem->dimension - 1;
+    const char *name = format_text(graph->arena, "k%c%s", 'x' + axis, along ? "[row]" : "");
+    return named_symbol(graph, along ? SYM_LOCAL : SYM_SCALAR, name, 0);
 }
 
 Multiplier multiplier_of(const Problem *problem, Term term) {

@@ -60,6 +60,11 @@ static Expr *tabulated(ExprList *table, Expr *e) {
     return scale(factor, modes_input(e->graph, format_text(e->graph->arena, "inverse_%d", index)));
 }
 
+/* A field's modes, read before any is overwritten. */
+static Expr *given(Graph *graph, int field) {
+    return named_symbol(graph, SYM_LOCAL, format_text(graph->arena, "given_%d", field), 0);
+}
+
 static Pipeline solve_pipeline(Graph *graph, const ModeMatrix *inverse, ExprList *table) {
     Pipeline solve = {.passes = 1};
     for (int f = 0; f < inverse->size; f++) {
@@ -67,10 +72,9 @@ static Pipeline solve_pipeline(Graph *graph, const ModeMatrix *inverse, ExprList
         for (int g = 0; g < inverse->size; g++) {
             Expr *real = tabulated(table, inverse->entry[f][g].real);
             Multiplier entry = {real, tabulated(table, inverse->entry[f][g].imaginary)};
-            const char *name = format_text(graph->arena, "given_%d", g);
-            sum = add_multiple(sum, entry, named_symbol(graph, SYM_LOCAL, name, 0));
+            sum = add_multiple(sum, entry, given(graph, g));
         }
-        PUSH(graph->arena, solve.outputs, sum);
+        PUSH(graph->arena, solve.outputs, sum == given(graph, f) ? NULL : sum);
     }
     return solve;
 }
@@ -88,8 +92,6 @@ void put_stabiliser(Fourier *fourier, Value *file) {
     ModeMatrix *matrix = shifted_matrix(fourier, term);
     invert(matrix);
     Pipeline factor = {.passes = 1}, solve = solve_pipeline(graph, matrix, &factor.outputs);
-    for (int f = 0; f < fields; f++)
-        if (is_number(term[f], 0)) solve.outputs.item[f] = NULL;
     put_pipeline(fourier, (Heading){"factor", "The entries of the inverse of I - scale L"},
                  &factor);
     put_pipeline(fourier, (Heading){"solve", "That inverse, applied in place"}, &solve);

@@ -100,11 +100,12 @@ typedef LIST(MatrixLine) MatrixLines;
 static MatrixLines lines_of(TermList terms, bool rows) {
     MatrixLines lines = {0};
     ExprList keys = {0};
-    EACH (term, terms) {
-        Arena *arena = term->atom->graph->arena;
-        int index = list_position(&keys, rows ? term->atom : term->where);
-        if (index == lines.count) PUSH(arena, lines, (MatrixLine){keys.item[index]});
-        PUSH(arena, lines.item[index].entries, *term);
+    EACH (term, terms) list_position(&keys, rows ? term->atom : term->where);
+    EACH (key, keys) {
+        MatrixLine line = {*key};
+        EACH (term, terms)
+            if ((rows ? term->atom : term->where) == *key) add_term(&line.entries, *term);
+        PUSH((*key)->graph->arena, lines, line);
     }
     EACH (line, lines) {
         line->scale = normalise_terms(line->entries);
@@ -133,10 +134,11 @@ TermList joined_atoms(TermList terms) {
         EACH (other, rows)
             if (other->sum == row->sum)
                 add_term(&alike, (Term){other->key, row->sum, other->scale});
-        Term joined = by_columns(alike).item[0];
-        EACH (entry, row->entries)
-            add_term(&grouped,
-                     (Term){joined.atom, entry->where, multiply(joined.factor, entry->factor)});
+        TermList sums = by_columns(alike);
+        EACH (joined, sums)
+            EACH (entry, row->entries)
+                add_term(&grouped, (Term){joined->atom, entry->where,
+                                          multiply(joined->factor, entry->factor)});
     }
     return grouped;
 }
