@@ -3,6 +3,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 
 int main(int argc, char **argv) {
     (void)argc;
@@ -20,6 +21,10 @@ int main(int argc, char **argv) {
     srunner_run_all(runner, CK_ENV);
     int failed = srunner_ntests_failed(runner), passed = srunner_ntests_run(runner) - failed;
     srunner_free(runner);
+    struct rusage used;
+    getrusage(RUSAGE_CHILDREN, &used);
+    printf("%s took %ld s of processor time\n", argv[0],
+           used.ru_utime.tv_sec + used.ru_stime.tv_sec);
     FILE *counts = fopen(text("%s.counts", argv[0]), "w");
     if (!counts) return EXIT_FAILURE;
     fprintf(counts, "%d %d\n", passed, failed);
