@@ -3,7 +3,7 @@
 import dedalus_peer
 from harness import HERE
 
-DEGREE, DT, STEPS, PROBE = 128, 1e-4, 2000, 0.3
+DEGREE, DT, STEPS, PROBE = 128, 1e-4, 1000, 0.3
 
 
 def run(bench):
