@@ -30,9 +30,11 @@ FluxChoice flux_from_signs(Graph *graph, const char *signs) {
 
 static bool is_signs(const char *text) { return *text && !text[strspn(text, "+-0")]; }
 
+/* A flux must be consistent for any parameters, so they are moved off their defaults. */
 static double somewhere(const Expr *symbol, void *context) {
     const Sandbox *sandbox = context;
-    if (symbol->kind == SYM_PARAMETER) return sandbox->parameters.item[symbol->index].value;
+    if (symbol->kind == SYM_PARAMETER)
+        return sandbox->parameters.item[symbol->index].value + 0.013 * (symbol->index + 1);
     return symbol->kind == SYM_ARGUMENT ? 0 : 0.7;
 }
 

@@ -65,7 +65,13 @@ static void take_by_field(Reader *reader, unsigned allowed, Expr **value) {
 
 static void check_constraint(Reader *reader, int field) {
     const Field *own = &reader->problem->fields.item[field];
-    if (own->order < 2 || own->order % 2)
+    if (own->order == 0)
+        refuse(reader,
+               "the constraint on %s has order 0, but must be elliptic; for a plain formula, such "
+               "as a "
+               "chemical potential, drop the field and use a Lua local: local m = u^3 - u - dxx(u)",
+               own->name);
+    if (own->order % 2)
         refuse(reader,
                "the constraint on %s has order %d; it must be elliptic, such as dxx(%s) - u",
                own->name, own->order, own->name);

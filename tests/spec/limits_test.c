@@ -31,7 +31,7 @@ static const Refusal overruns[] = {
      "return { u_t = dxx(u), a0 = each(many), cells = each(many)," REST,
      2, "256 variants", "fewer"},
     {MANUFACTURED(1300, "sin(e) / (2 + e)"), 2, "limit of", "simplify"},
-    {MANUFACTURED(40, "sin(e) * tanh(e + x)"), 2, "limit of 50000", "simplify exact"},
+    {MANUFACTURED(400, "sin(e) * tanh(e + x)"), 2, "limit of 50000", "simplify exact"},
     {"local e = u for _ = 1, 700 do e = sin(e) / (2 + e) end\n"
      "return { u_t = dx((2 + e) * dx(u)), degree = 8, quadrature = 32," REST,
      2, "limit of", "simplify"},

@@ -42,6 +42,7 @@ static const Refusal refusals[] = {
     {"\nreturn { u_t = dxx(u), initial = 1, t_end = 1 }", 2, "domain: it is missing", "add"},
     {"\nreturn { u_t = dxx(u), domain = { 0, 1 }, t_end = 1 }", 2, "missing", "initial or exact"},
     {"return {\n u_t = dxx(u)\n degree = 2," REST, 3, "'}' expected", "missing comma"},
+    {WITH("constraints = { m = field('m') - u^3 }"), 3, "order 0", "Lua local"},
     {WITH("degre = 2"), 3, "unknown key 'degre'", "did you mean 'degree'"},
     {WITH("v_t = 0"), 3, "unknown key 'v_t'", "field("},
     {WITH("degree = 9"), 3, "it is 9", "from 0 to 8"},
