@@ -4,9 +4,8 @@
 #include <strings.h>
 
 const char *ns_role_name(const ns_model *model, int role) {
-    static const char *const axes[] = {"x", "y", "z"};
-    return role < model->dimension ? axes[role]
-                                   : ns_name_in_files(model->field[role - model->dimension].name);
+    if (role < model->dimension) return role == 0 ? "x" : role == 1 ? "y" : "z";
+    return ns_name_in_files(model->field[role - model->dimension].name);
 }
 
 bool ns_is_needed(const ns_model *model, int role) {

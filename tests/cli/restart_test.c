@@ -12,11 +12,15 @@ static const char spec[] =
     "source = 'manufactured', domain = { 0, 2 * pi }, cells = 13, t_end = 2 }";
 
 #define WALLS "boundary={ left = { u = 'exact' }, right = { u_x = 'exact' } }"
-static const char *const methods[][5] = {
+static const char *const methods[][6] = {
     {NULL},
     {"tableau=ark436", "a1=envelope", "tolerance=1e-5"},
     {"tableau=cnlf", "a1=constant", "dt=0.01", WALLS},
     {"a1=mollified { c0 = 0.6, delta = 0.5 }", "a1_every=7", "dt=0.013"},
+    {"space=fourier", "tolerance=1e-4"},
+    {"space=chebyshev", "tolerance=1e-4", WALLS},
+    {"domain={ { 0, 2 * pi }, { 0, 1 } }", "u_t=div((1 + param('k', 1) * u^2) * grad(u))",
+     "cells=5x2", "a1=pointwise", "tolerance=1e-3"},
 };
 
 static const char *solver_of(int method) { return build_solver(spec, methods[method], NULL); }

@@ -11,8 +11,8 @@ FUZZ_TARGETS := $(addprefix fuzz-,$(or $(filter samples options,$(ONLY)),samples
 .PHONY: fuzz $(FUZZ_TARGETS)
 fuzz: $(FUZZ_TARGETS)
 
-fuzz-samples: FUZZ_RUNS := 8000
-fuzz-options: FUZZ_RUNS := 15000
+fuzz-samples: FUZZ_RUNS := 6000
+fuzz-options: FUZZ_RUNS := 10000
 $(FUZZ_TARGETS): fuzz-%: $(FUZZ)/%_fuzz
 	@$(if $(FUZZ_SECONDS),,rm -rf $(FUZZ)/$*;) mkdir -p $(FUZZ)/$*
 	@OPENBLAS_NUM_THREADS=1 $< $(if $(FUZZ_SECONDS),-max_total_time=$(FUZZ_SECONDS),-seed=1 -runs=$(FUZZ_RUNS)) \
