@@ -6,19 +6,30 @@ from case_baseline import EQUATIONS, build
 
 FORMS = {"mollified": "mollified { c0 = 1.2, delta = 0.5 }", "envelope": "envelope"}
 STEPS = {128: 4000, 1024: 500, 8192: 60}  # by cells
-DT = 1e-6
+PLANE = {"u_t": "div((1 + u^2) * grad(u))", "initial": "sin(x) * cos(y)",
+         "domain": "{ { 0, 2 * pi }, { 0, 2 * pi } }"}
+DT = 1e-5
+
+
+def compare(bench, work, solvers, cells, steps):
+    options = ("--cells", cells, "--dt", DT, "--t-end", steps * DT)
+    plain, *smooth = bench.alternate(
+        *(lambda solver=solver: bench.run(solver, *options) for solver in solvers))
+    for name, timing in zip(FORMS, smooth):
+        bench.agree(timing.row["fields"]["u"]["rms"], plain.row["fields"]["u"]["rms"], 1e-6)
+        ratio = statistics.median(a / b for a, b in zip(timing.seconds, plain.seconds))
+        bench.figure(f"A step with {name} a1, {work}, {cells} cells", ratio,
+                     "times a pointwise one", at_most=2)
+
+
+def each_form(bench, order, **settings):
+    return [build(bench, order, "pointwise", a1=a1, **settings)
+            for a1 in ("pointwise", *FORMS.values())]
 
 
 def run(bench):
     for order in EQUATIONS:
-        solvers = [build(bench, order, "pointwise", a1=a1) for a1 in ("pointwise", *FORMS.values())]
+        solvers = each_form(bench, order)
         for cells, steps in STEPS.items():
-            options = ("--cells", cells, "--dt", DT, "--t-end", steps * DT)
-            plain, *smooth = bench.alternate(
-                *(lambda solver=solver, options=options: bench.run(solver, *options)
-                  for solver in solvers))
-            for name, timing in zip(FORMS, smooth):
-                bench.agree(timing.row["fields"]["u"]["rms"], plain.row["fields"]["u"]["rms"], 1e-6)
-                ratio = statistics.median(a / b for a, b in zip(timing.seconds, plain.seconds))
-                bench.figure(f"A step with {name} a1, order {order}, {cells:,} cells", ratio,
-                             "times a pointwise one", at_most=2)
+            compare(bench, f"order {order}", solvers, cells, steps)
+    compare(bench, "order 2", each_form(bench, 2, **PLANE), "64x64", 10)
