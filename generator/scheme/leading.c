@@ -36,6 +36,9 @@ static void pass_slope(Path *path, Expr *slope, int inside, int order) {
         path->position = inside;
     path->varies |= varies;
     path->varying += varies;
+    double factor;
+    split_factor(slope, &factor);
+    path->negated[inside] = factor < 0;
 }
 
 static void follow(Search *search, Expr *e, int inside, Path outer) {

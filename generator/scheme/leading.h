@@ -7,10 +7,11 @@
 typedef struct {
     int axis[MAX_ORDER]; /* innermost first */
     Expr *flux[MAX_ORDER];
-    Expr *coefficient; /* in jets: the product of the slopes on the way */
-    int position;      /* the derivatives inside the coefficient */
-    bool varies;       /* whether `position` marks a coefficient that varies in space */
-    int varying;       /* the number of such coefficients on the way */
+    Expr *coefficient;           /* in jets: the product of the slopes on the way */
+    int position;                /* the derivatives inside the coefficient */
+    bool varies;                 /* whether `position` marks a coefficient that varies in space */
+    int varying;                 /* the number of such coefficients on the way */
+    bool negated[MAX_ORDER + 1]; /* where minus signs were written, which penalties can tell */
 } Path;
 
 typedef enum { SIGN_NEGATIVE = -1, SIGN_MIXED, SIGN_POSITIVE } Sign;

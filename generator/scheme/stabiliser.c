@@ -25,11 +25,13 @@ static Expr *path_term(const Path *path, int field, int order, Expr *a1) {
     bool anywhere = !path->varies && !is_uniform(a1);
     int position = anywhere ? order / 2 : path->position;
     Expr *e = symbol(a1->graph, SYM_FIELD, field);
+    double sign = 1;
     for (int i = 0; i <= order; i++) {
         if (i == position) e = multiply(a1, e);
+        if (path->negated[i]) e = scale(-1, e), sign = -sign;
         if (i < order) e = derivative(e, path->axis[i], path->flux[i]);
     }
-    return e;
+    return scale(sign, e);
 }
 
 static bool proportional(const Leading *leading) {

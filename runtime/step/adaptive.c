@@ -1,12 +1,13 @@
 /* Chooses steps so that the error of the whole run is in proportion to the tolerance. */
 #include "core/vector.h"
+#include "nullstep/simd.h"
 #include "step/stabiliser.h"
 #include "step/stepper.h"
 
 #include <float.h>
 #include <string.h>
 
-enum { MOST_CRAWLING_STEPS = 10000, LOOKS_FOR_PULSES = 50 };
+enum { MOST_GROWTH = 6, MOST_CRAWLING_STEPS = 10000, LOOKS_FOR_PULSES = 50 };
 
 /* Diffusion forgets old errors, but waves keep them all. */
 static bool is_damped(const ns_model *model) {
@@ -30,11 +31,20 @@ static double safe_tolerance(const ns_solver *solver) {
     return solver->settings.tolerance;
 }
 
-/* Errors are measured against the step's start: a result that has blown up would excuse its own. */
+/* The root mean square of error / (1 + |u|), at the step's start: a result that has blown up would
+ * excuse its own error. Small numbers beside huge ones are not held below their round-off. */
 static double relative_size(const ns_solver *solver, const double *error) {
     const ns_space *space = solver->space;
-    return space->ops->relative_norm ? space->ops->relative_norm(space, error, solver->state)
-                                     : ns_relative_norm(space, error, solver->state, solver->state);
+    if (space->ops->relative_norm) return space->ops->relative_norm(space, error, solver->state);
+    double least =
+        1 + ns_norm(space, solver->state) * fmin(1, 100 * DBL_EPSILON / solver->settings.tolerance);
+    ns_vec sum = {0};
+    for (size_t i = 0; i < space->size / NS_WIDTH; i++) {
+        ns_vec size = least + ns_abs(((const ns_vec *)solver->state)[i]);
+        ns_vec ratio = ((const ns_vec *)error)[i] / size;
+        sum += ((const ns_vec *)space->weight)[i] * ratio * ratio;
+    }
+    return sqrt(ns_lane_sum(sum));
 }
 
 static double last_change(ns_solver *solver) {
@@ -62,7 +72,7 @@ static double allowance(const ns_solver *solver, double change) {
     if (solver->settings.steady > 0 && solver->progress.last_dt > 0)
         allowed = fmin(allowed, 0.1 * change);
     /* No step beats round-off. */
-    return allowed + 8 * DBL_EPSILON * (1 + ns_norm(solver->space, solver->state));
+    return allowed + 16 * DBL_EPSILON;
 }
 
 /* Leaves the result in `stage`, and its error in `scratch`. */
@@ -142,7 +152,7 @@ ns_status ns_adaptive_step(ns_solver *solver, double room, double *dt) {
     bool first = progress->next_dt == 0;
     if (first) progress->next_dt = 0.5 * fmin(scale, room) * pow(allowed, exponent);
     if (model->pulses) progress->next_dt = fmin(progress->next_dt, scale / LOOKS_FOR_PULSES);
-    for (double most = 6;; most = 1) {
+    for (bool again = false;; again = true) {
         if (has_collapsed(solver, room)) return ns_diverged(solver, "the step has collapsed");
         *dt = 1.05 * progress->next_dt >= room ? room : fmin(progress->next_dt, room / 2);
         ns_status status = try_step(solver, *dt);
@@ -153,11 +163,11 @@ ns_status ns_adaptive_step(ns_solver *solver, double room, double *dt) {
             double change = first ? change_share(solver, allowed) : 0;
             if (error <= 1 && change <= 1) {
                 ns_stabiliser_note_excess(solver);
-                plan_next(solver, *dt, error, exponent, most);
+                plan_next(solver, *dt, error, exponent, again ? 1 : MOST_GROWTH);
                 return NS_OK;
             }
             /* On stiff transients the error falls more slowly than the order promises. */
-            double slope = first || most == 1 ? fmin(2 * exponent, 1) : exponent;
+            double slope = first || again ? fmin(2 * exponent, 1) : exponent;
             shrink = fmax(0.02, 0.8 * fmin(pow(error, -slope), 1 / change));
         } else {
             clear_registers(solver);

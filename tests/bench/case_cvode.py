@@ -92,13 +92,15 @@ def seconds_to_reach(curve, error):
 
 def write_table(results):
     lines = ["| Order | Solver | Tolerance | Steps | Error | Seconds |", "|---" * 6 + "|"]
-    lines += [f"| {order} | {name} | {p.tolerance:.1e} | {p.steps} | {p.error:.2e} | {p.seconds:.3g} |"
-              for order, curves in results.items() for name, curve in curves.items() for p in curve]
+    for order, curves in results.items():
+        lines += [f"| {order} | {name} | {point.tolerance:.1e} | {point.steps} | {point.error:.2e} "
+                  f"| {point.seconds:.3g} |" for name, curve in curves.items() for point in curve]
     (WORK / "work_precision.md").write_text("\n".join(lines) + "\n")
 
 
 def write_plot(results):
-    script = ["set terminal svg size 1200,400 background 'white'", "set output 'work_precision.svg'",
+    script = ["set terminal svg size 1200,400 background 'white'",
+              "set output 'work_precision.svg'",
               f"set multiplot layout 1,{len(results)}", "set logscale xy", "set grid",
               "set format xy '10^{%T}'", "set xlabel 'error'", "set ylabel 'seconds'"]
     for order, curves in results.items():

@@ -38,6 +38,12 @@ START_TEST(a_tolerance_below_round_off_still_ends) {
     assert_near(result(&results, 0, "fields.u.rms"), exp(-2) * sqrt(0.5), 1e-8);
 }
 
+START_TEST(huge_values_keep_the_relative_tolerance) {
+    Results results = solve(heat, NULL, WORDS("--param", "wave=1e20", "--tolerance", "1e-9"));
+    assert_near(result(&results, 0, "fields.u.rms"), 1e20 * exp(-2) * sqrt(0.5), 1e-8);
+    ck_assert_double_lt(result(&results, 0, "steps"), 1e3);
+}
+
 static const char *const tolerances[] = {"1e-2", "1e-6", "1e-10"};
 
 /* u = 1 / (1 - t). */
@@ -118,8 +124,8 @@ START_TEST(rejected_steps_leave_no_trace) {
         advance(replayed, steps.t[n]);
     }
     ck_assert_double_gt(adapted->progress.rejected, replayed->progress.rejected + 1);
-    for (double x = -3; x < 3; x += 0.125) {
-        double expected = 0, found = 0;
+    for (int n = -24; n <= 24; n++) {
+        double x = n / 8.0, expected = 0, found = 0;
         ns_evaluate(replayed, &x, &expected);
         ns_evaluate(adapted, &x, &found);
         ck_assert_double_eq(found, expected);
@@ -149,6 +155,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, a_step_that_divides_the_span_leaves_no_sliver);
     tcase_add_test(tests, a_short_pulse_is_not_stepped_over);
     tcase_add_test(tests, a_tolerance_below_round_off_still_ends);
+    tcase_add_test(tests, huge_values_keep_the_relative_tolerance);
     ADD_LOOP(tests, blow_up_ends_in_status_3_when_it_happens, tolerances);
     tcase_add_test(tests, true_growth_is_not_taken_for_an_instability);
     tcase_add_test(tests, a_slow_instability_is_stopped);
