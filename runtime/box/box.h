@@ -40,7 +40,7 @@ typedef struct {
     struct ns_box_solver *solver; /* by system */
     struct ns_box_smoother *smoother[NS_MAX_FIELDS];
     struct ns_box_limiter *limiter;
-    struct ns_box_wall_fit *wall_fit;
+
 } ns_box_space;
 
 /* grid.c */
@@ -175,7 +175,6 @@ size_t ns_box_datum_size(const ns_box_space *box, int axis);
 ns_index ns_box_datum_place(const ns_box_space *box, const ns_box_datum *datum, size_t i,
                             double *x);
 void ns_box_boundary(ns_space *space, double t, double *out);
-void ns_box_wall_stiffness(ns_space *space, double dt, const double *change, double *out);
 
 ns_status ns_box_smooth(ns_space *space, int field, ns_smoothing smoothing, const double *c,
                         double *out);

@@ -6,7 +6,7 @@
          (solver) && (solver) < (box)->solver + (box)->kernels->systems; (solver)++)
 
 static double *field_in(const ns_box_solver *solver, double *state) {
-    return state + (ptrdiff_t)solver->system->field * solver->box->modes * solver->box->lanes;
+    return state + ns_box_field_start(solver);
 }
 
 static ns_status solve_constraint(ns_box_solver *solver, double t, double *state) {
@@ -66,18 +66,6 @@ static ns_status factor(ns_space *space, double shift) {
     return NS_OK;
 }
 
-/* out = scale L(change, data) + plus, on arrays of one field. */
-static void apply_with_data(const ns_box_solver *solver, const double *change, const double *data,
-                            double scale, const double *plus, double *out) {
-    ns_box_call call = solver->call;
-    call.change = change;
-    call.data_change = data;
-    call.scale = scale;
-    call.plus = plus;
-    call.out = out;
-    ns_box_run(solver->box, solver->system->apply, &call);
-}
-
 static void apply(ns_space *space, double *state, double scale, double *out) {
     const ns_box_space *box = space->self;
     for (int f = 0; f < space->model->fields; f++)
@@ -85,9 +73,16 @@ static void apply(ns_space *space, double *state, double scale, double *out) {
     EACH_SOLVER (solver, box) {
         if (solver->system->residual) continue;
         ns_box_copy(box, field_in(solver, state), box->columns, solver->work[0], box->modes);
-        apply_with_data(solver, solver->work[0], state + space->tail, scale, NULL, box->scratch);
+        ns_box_apply(solver, solver->work[0], state + space->tail, scale, NULL, box->scratch);
         ns_box_copy(box, box->scratch, box->modes, field_in(solver, out), box->columns);
     }
+}
+
+static void wall_stiffness(ns_space *space, double dt, const double *change, double *out) {
+    const ns_box_space *box = space->self;
+    EACH_SOLVER (solver, box)
+        if (!solver->system->residual && solver->system->order == 2)
+            ns_box_wall_stiffness(solver, dt, change, out);
 }
 
 static bool has_data(const ns_space *space, const double *vector) {
@@ -104,8 +99,7 @@ static ns_status solve(ns_space *space, double *vector) {
         ns_box_copy(box, field_in(solver, vector), box->columns, own, box->modes);
         if (has_data(space, vector)) {
             ns_box_copy(box, NULL, 0, solver->work[0], box->modes);
-            apply_with_data(solver, solver->work[0], vector + space->tail, -solver->scale, own,
-                            own);
+            ns_box_apply(solver, solver->work[0], vector + space->tail, -solver->scale, own, own);
         }
         NS_TRY(ns_box_solve(solver, own));
         ns_box_copy(box, own, box->modes, field_in(solver, vector), box->columns);
@@ -138,6 +132,7 @@ ns_space_ops ns_box_operations(const ns_box_kernels *kernels) {
                           .complete = complete,
                           .limit = kernels->limited ? ns_box_limit : NULL,
                           .boundary = ns_box_boundary,
+                          .wall_stiffness = wall_stiffness,
                           .locate = ns_box_locate,
                           .smooth = ns_box_smooth,
                           .project = ns_box_project,

@@ -1,30 +1,12 @@
 /* Convolves c with a radial bump, on an even grid whose spacing follows the bump's radius rather
- * than the mesh. Samples reach the grid, and return from it, through quadratic B-splines, so a1 has
- * no kinks. All sums are of positive terms, and keep values many decades below the largest. */
-#include "box/box.h"
+ * than the mesh. All sums are of positive terms, and keep values many decades below the largest. */
+#include "box/smooth.h"
 
 #include <string.h>
 
-enum { SPLINE = 3, FEWEST_NODES = 4 };
+enum { FEWEST_NODES = 4, GROUP = 4 * NS_WIDTH };
 
-/* How one coordinate of a sample lies on the grid. */
-typedef struct {
-    int node[SPLINE]; /* as offsets; the middle one is the nearest */
-    double weight[SPLINE];
-} Spline;
-
-typedef struct ns_box_smoother {
-    const ns_box_space *box;
-    const ns_field *field;
-    ns_smoothing smoothing;
-    int capacity[NS_AXES], nodes[NS_AXES], taps[NS_AXES], reach[NS_AXES];
-    Spline *spline[NS_AXES]; /* [cell][node of the cell] */
-    double *bump;            /* [z][y][x], from -taps to taps */
-    double *grid, *smoothed, *volume;
-    /* The present task. */
-    const double *in;
-    double *out;
-} Smoother;
+typedef ns_vec loose_vec __attribute__((aligned(sizeof(double))));
 
 /* A tuned mollifier must follow the bump into its tails. An envelope only has to be smooth. */
 static int nodes_in_radius(const Smoother *self) {
@@ -55,102 +37,6 @@ static ns_status create(ns_box_space *box, int field) {
     return ns_allocated(space);
 }
 
-/* Nodes are the centres of equal intervals. Returns their spacing. */
-static double set_axis(Smoother *self, int axis, double radius, int stride) {
-    const ns_box_space *box = self->box;
-    double low = box->faces[axis][0], length = box->faces[axis][box->grid.cells[axis]] - low;
-    double wanted = fmax(ceil(nodes_in_radius(self) * length / radius), FEWEST_NODES);
-    int nodes = self->nodes[axis] = (int)fmin(wanted, self->capacity[axis]);
-    Spline *spline = self->spline[axis];
-    for (int cell = 0; cell < box->grid.cells[axis]; cell++)
-        for (int q = 0; q < box->kernels->nodes + 2; q++, spline++) {
-            double place = (ns_box_position(box, axis, cell, box->node[q]) - low) / length * nodes;
-            int nearest = (int)fmin(place, nodes - 1);
-            double s = place - nearest;
-            *spline = (Spline){.weight = {(1 - s) * (1 - s) / 2, 0.5 + s * (1 - s), s * s / 2}};
-            for (int n = 0; n < SPLINE; n++) {
-                int node = nearest + n - 1;
-                bool outside = self->field->walled[axis] && (node < 0 || node == nodes);
-                spline->node[n] = stride * (outside ? nearest : ns_wrapped(node, nodes));
-            }
-        }
-    return length / nodes;
-}
-
-typedef enum { DEPOSIT, DEPOSIT_MAXIMA, INTERPOLATE } Transfer;
-
-/* One line of the grid serves all of a row's samples that share their y and z. */
-static void transfer_line(const Smoother *self, Transfer transfer, int row, int sample,
-                          double *line) {
-    const ns_box_space *box = self->box;
-    int samples = box->kernels->samples, node = box->sample_node[sample].along[0];
-    size_t at = ns_box_offset(box, &box->grid, ns_row_start(box->grid.cells, row), samples) +
-                (size_t)(sample * box->lanes);
-    const Spline *spline = self->spline[0] + node;
-    for (int x = 0, lane = 0; x < box->grid.cells[0];
-         x++, at++, spline += box->kernels->nodes + 2) {
-        if (transfer == INTERPOLATE) {
-            self->out[at] = 0;
-            for (int n = 0; n < SPLINE; n++)
-                self->out[at] += spline->weight[n] * line[spline->node[n]];
-        } else if (transfer == DEPOSIT_MAXIMA) {
-            line[spline->node[1]] = ns_max1(self->in[at], line[spline->node[1]]);
-        } else {
-            double mass = box->share[node] * ns_box_width(box, 0, x) *
-                          (self->in ? ns_max1(self->in[at], 0) : 1);
-            for (int n = 0; n < SPLINE; n++) line[spline->node[n]] += spline->weight[n] * mass;
-        }
-        if (++lane == box->lanes) lane = 0, at += (size_t)((samples - 1) * box->lanes);
-    }
-}
-
-/* Spreads a line over the grid's lines around it, or gathers it from them. */
-static void transfer_across(const Smoother *self, Transfer transfer, int row, ns_index node,
-                            double *line) {
-    const ns_box_space *box = self->box;
-    ns_index cell = ns_row_start(box->grid.cells, row);
-    const Spline *spline[NS_AXES];
-    double share = ns_box_volume(box, cell) / ns_box_width(box, 0, 0);
-    for (int axis = 1; axis < NS_AXES; axis++) {
-        spline[axis] =
-            &self->spline[axis][cell.along[axis] * (box->kernels->nodes + 2) + node.along[axis]];
-        if (axis < box->dimension) share *= box->share[node.along[axis]];
-    }
-    for (int n = 0; n < (box->dimension > 2 ? SPLINE * SPLINE : SPLINE); n++) {
-        int j = n % SPLINE, k = box->dimension > 2 ? n / SPLINE : 1;
-        double weight = spline[1]->weight[j] * (box->dimension > 2 ? spline[2]->weight[k] : 1);
-        ptrdiff_t start = spline[1]->node[j] + spline[2]->node[k];
-        double *grid = self->grid + start;
-        const double *smoothed = self->smoothed + start;
-        if (transfer == INTERPOLATE)
-            for (int i = 0; i < self->nodes[0]; i++) line[i] += weight * smoothed[i];
-        else if (transfer == DEPOSIT)
-            for (int i = 0; i < self->nodes[0]; i++) grid[i] += share * weight * line[i];
-        else if (j == 1 && k == 1)
-            for (int i = 0; i < self->nodes[0]; i++) grid[i] = ns_max1(line[i], grid[i]);
-    }
-}
-
-static void transfer_rows(const Smoother *self, Transfer transfer, int first, int end) {
-    const ns_box_space *box = self->box;
-    double line[self->nodes[0]];
-    for (int row = first; row < end; row++)
-        for (int sample = 0; sample < box->kernels->samples;) {
-            ns_index node = box->sample_node[sample];
-            memset(line, 0, sizeof line);
-            if (transfer == INTERPOLATE) transfer_across(self, transfer, row, node, line);
-            do transfer_line(self, transfer, row, sample++, line);
-            while (sample < box->kernels->samples &&
-                   box->sample_node[sample].along[1] == node.along[1] &&
-                   box->sample_node[sample].along[2] == node.along[2]);
-            if (transfer != INTERPOLATE) transfer_across(self, transfer, row, node, line);
-        }
-}
-
-static void interpolate_rows(void *context, int first, int end) {
-    transfer_rows(context, INTERPOLATE, first, end);
-}
-
 /* Row (y, z) + offset of the grid, with `margin` nodes beyond either end. False past a wall. */
 static bool fetch_row(const Smoother *self, int row, ns_index offset, int margin, double *line) {
     ns_index place = ns_row_start(self->nodes, row);
@@ -170,25 +56,46 @@ static bool fetch_row(const Smoother *self, int row, ns_index offset, int margin
     return true;
 }
 
+/* Adds a line of the bump, from its middle outwards, convolved with a line of the grid. Both lines
+ * have room for whole groups. */
+static void add_convolved(const double *bump, int taps, const double *line, int count,
+                          double *out) {
+    for (int start = 0; start < count; start += GROUP, line += GROUP, out += GROUP) {
+        loose_vec sum[GROUP / NS_WIDTH];
+        NS_UNROLL
+        for (int k = 0; k < GROUP / NS_WIDTH; k++)
+            sum[k] = ((loose_vec *)out)[k] + *bump * ((const loose_vec *)line)[k];
+        for (int tap = 1; tap <= taps && bump[tap] > 0; tap++) {
+            const loose_vec *left = (const loose_vec *)(line - tap),
+                            *right = (const loose_vec *)(line + tap);
+            NS_UNROLL
+            for (int k = 0; k < GROUP / NS_WIDTH; k++) sum[k] += bump[tap] * (left[k] + right[k]);
+        }
+        NS_UNROLL
+        for (int k = 0; k < GROUP / NS_WIDTH; k++) ((loose_vec *)out)[k] = sum[k];
+    }
+}
+
+/* The lines on either side in y meet the same line of the bump, so they are added first. */
 static void convolve_rows(void *context, int first, int end) {
     const Smoother *self = context;
-    const int *taps = self->taps, count = self->nodes[0];
-    int span[NS_AXES] = {1, 2 * taps[1] + 1, 2 * taps[2] + 1};
-    double padded[count + 2 * taps[0]], *line = padded + taps[0];
+    const int *taps = self->taps, count = self->nodes[0], length = count + 2 * taps[0] + GROUP;
+    int span[NS_AXES] = {1, taps[1] + 1, 2 * taps[2] + 1};
+    double pair[length], other[length], sum[length];
     for (int row = first; row < end; row++) {
-        double *restrict out = self->smoothed + (ptrdiff_t)row * count;
-        memset(out, 0, (size_t)count * sizeof *out);
-        const double *bump = self->bump - taps[0] - 1;
+        memset(sum, 0, sizeof sum);
         NS_EACH_INDEX (place, span) {
-            bump += 2 * taps[0] + 1;
-            ns_index offset = {{0, place.along[1] - taps[1], place.along[2] - taps[2]}};
-            if (*bump == 0 || !fetch_row(self, row, offset, taps[0], line)) continue;
-            for (int tap = 0; tap <= taps[0] && bump[tap] > 0; tap++) {
-                double weight = tap ? bump[tap] : *bump / 2;
-#pragma omp simd
-                for (int i = 0; i < count; i++) out[i] += weight * (line[i - tap] + line[i + tap]);
-            }
+            int j = place.along[1], k = place.along[2] - taps[2];
+            ptrdiff_t line = taps[1] + j + (2 * taps[1] + 1) * place.along[2];
+            const double *bump = self->bump + line * (2 * taps[0] + 1) + taps[0];
+            if (*bump == 0) continue;
+            memset(pair, 0, sizeof pair);
+            fetch_row(self, row, (ns_index){{0, j, k}}, taps[0], pair + taps[0]);
+            if (j && fetch_row(self, row, (ns_index){{0, -j, k}}, taps[0], other + taps[0]))
+                for (int i = 0; i < length - GROUP; i++) pair[i] += other[i];
+            add_convolved(bump, taps[0], pair + taps[0], count, sum);
         }
+        memcpy(self->smoothed + (ptrdiff_t)row * count, sum, (size_t)count * sizeof *sum);
     }
 }
 
@@ -218,9 +125,7 @@ static void convolve(Smoother *self, const double *c) {
     size_t size = size_of(self->nodes);
     self->in = c;
     for (size_t i = 0; i < size; i++) self->grid[i] = maxima && !c;
-    if (c || !maxima)
-        transfer_rows(self, maxima ? DEPOSIT_MAXIMA : DEPOSIT, 0,
-                      box->grid.cells[1] * box->grid.cells[2]);
+    if (c || !maxima) ns_box_resample(self, maxima ? DEPOSIT_MAXIMA : DEPOSIT);
     if (c && maxima) widen_maxima(self);
     ns_box_share(box, self->nodes[1] * self->nodes[2], (size_t)self->nodes[0] * 32, convolve_rows,
                  self);
@@ -236,7 +141,11 @@ static void set_bump(Smoother *self, ns_smoothing smoothing) {
     self->smoothing = smoothing;
     self->nodes[2] = 1;
     for (int axis = 0, stride = 1; axis < box->dimension; stride *= self->nodes[axis++]) {
-        double spacing = set_axis(self, axis, smoothing.radius, stride);
+        double length = box->space->domain.high[axis] - box->space->domain.low[axis];
+        double wanted = fmax(ceil(nodes_in_radius(self) * length / smoothing.radius), FEWEST_NODES);
+        self->nodes[axis] = (int)fmin(wanted, self->capacity[axis]);
+        ns_box_set_splines(self, axis, stride);
+        double spacing = length / self->nodes[axis];
         double radius = smoothing.radius / spacing;
         radius = fmin(sqrt(fmax(radius * radius - 0.5 / variance, 1)), nodes_in_radius(self) + 1);
         step[axis] = 1 / radius;
@@ -265,8 +174,6 @@ ns_status ns_box_smooth(ns_space *space, int field, ns_smoothing smoothing, cons
     convolve(self, c);
     for (size_t i = 0; i < size_of(self->nodes); i++) self->smoothed[i] *= self->volume[i];
     self->out = out;
-    ns_box_share(box, box->grid.cells[1] * box->grid.cells[2],
-                 (size_t)box->grid.cells[0] * (size_t)box->kernels->samples, interpolate_rows,
-                 self);
+    ns_box_resample(self, INTERPOLATE);
     return NS_OK;
 }

@@ -86,6 +86,17 @@ double ns_box_unit_cost(const ns_box_solver *solver) {
     return 20.0 * solver->box->modes * solver->box->dimension * solver->system->order;
 }
 
+void ns_box_apply(const ns_box_solver *solver, const double *change, const double *data,
+                  double scale, const double *plus, double *out) {
+    ns_box_call call = solver->call;
+    call.change = change;
+    call.data_change = data;
+    call.scale = scale;
+    call.plus = plus;
+    call.out = out;
+    ns_box_run(solver->box, solver->system->apply, &call);
+}
+
 void ns_box_multiply(const ns_box_solver *solver, ns_box_call call, const double *in, double *out) {
     call.change = in;
     call.scale = solver->scale;

@@ -53,15 +53,27 @@ void ns_box_solver_destroy(ns_box_solver *solver);
 void ns_box_set_operator(ns_box_solver *solver, double identity, double scale);
 /* In place, with zero boundary data. */
 ns_status ns_box_solve(ns_box_solver *solver, double *vector);
+/* out = scale L(change, data) + plus. The data and `plus` may be NULL. */
+void ns_box_apply(const ns_box_solver *solver, const double *change, const double *data,
+                  double scale, const double *plus, double *out);
 /* out = A in, on the grid and with the coefficients of `call`. */
 void ns_box_multiply(const ns_box_solver *solver, ns_box_call call, const double *in, double *out);
 /* The floating-point operations that take as long as applying L in one cell. */
 double ns_box_unit_cost(const ns_box_solver *solver);
 
+/* Of its field in a state. */
+static inline ptrdiff_t ns_box_field_start(const ns_box_solver *solver) {
+    return (ptrdiff_t)solver->system->field * solver->box->modes * solver->box->lanes;
+}
+
 static inline bool ns_box_a1_varies(const ns_box_solver *solver) {
     const ns_field *field = &solver->box->space->model->field[solver->system->field];
     return ns_has_a1(field) && field->varies;
 }
+
+/* extrapolate.c: the space's operation, for an L of order 2. */
+void ns_box_wall_stiffness(const ns_box_solver *solver, double dt, const double *change,
+                           double *out);
 
 /* krylov.c */
 /* out = sum of weight[i] term[i]; NULL terms end the list. */

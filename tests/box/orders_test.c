@@ -75,7 +75,21 @@ START_TEST(systems_and_constraints_have_third_order) {
     }
 }
 
+/* The error is all in time. Data that are exact at the stages give an order near 2.2. */
+START_TEST(moving_walls_keep_the_order_in_time) {
+    static const char spec[] = WALLS
+        "return { u_t = div((1 + u^2) * grad(u)), exact = sin(x + y / 2 + t), "
+        "source = 'manufactured', domain = { { 0, 2 }, { 0, 1 } }, cells = '16x8', degree = 4, "
+        "basis = 'tensor', a1 = 'constant', dt = 1, t_end = 0.5, "
+        "boundary = walls { x = { 'u' }, bottom = { 'u_n' }, top = { 'u' } } }";
+    Results coarse = solve(spec, NULL, WORDS("--dt", "0.016", "--threads", "1"));
+    Results fine = solve(spec, NULL, WORDS("--dt", "0.008", "--threads", "1"));
+    ck_assert_double_gt(log2(result(&coarse, 0, "fields.u.L2") / result(&fine, 0, "fields.u.L2")),
+                        2.7);
+}
+
 void add_tests(TCase *tests) {
+    tcase_add_test(tests, moving_walls_keep_the_order_in_time);
     ADD_LOOP(tests, order_is_one_above_the_degree, problems);
     tcase_add_test(tests, systems_and_constraints_have_third_order);
 }
