@@ -54,3 +54,13 @@ typedef struct {
     bool starts;
 } ns_box_relaxation;
 void ns_box_relax(const ns_box_solver *solver, const ns_box_level *level, ns_box_relaxation how);
+
+/* sweeps.c */
+ns_box_forecast ns_box_sweeps_forecast(const ns_box_solver *solver, double uses, int sweeps);
+/* All but the solution. */
+void ns_box_sweeps_allocate(const ns_box_space *box, ns_box_level *level);
+void ns_box_sweeps_prepare(const ns_box_solver *solver, ns_box_level *level);
+/* Starts the solution from a right-hand side in `residual`, and leaves its residual there. */
+void ns_box_sweep_before(const ns_box_solver *solver, const ns_box_level *level, int sweeps);
+/* Adds the correction in `change`, and smooths again. */
+void ns_box_sweep_after(const ns_box_solver *solver, const ns_box_level *level, int sweeps);

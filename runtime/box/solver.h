@@ -28,7 +28,7 @@ typedef struct {
     bool ready, failed; /* for the present A */
 } ns_box_inverse;
 
-enum { NS_BOX_WORK = 6 };
+enum { NS_BOX_WORK = 6, NS_BOX_SOLVES_IN_STEP = 4 };
 
 struct ns_box_solver {
     ns_box_space *box;

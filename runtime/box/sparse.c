@@ -18,8 +18,7 @@ typedef struct {
     Long *indices;
 } Sparse;
 
-/* Nested dissection leaves dense blocks the size of a cut through the mesh. A step's factors serve
- * about four solves. */
+/* Nested dissection leaves dense blocks the size of a cut through the mesh. */
 static ns_box_forecast forecast(const ns_box_solver *solver) {
     const ns_box_space *box = solver->box;
     const int *cells = box->space->options.cells;
@@ -29,7 +28,9 @@ static ns_box_forecast forecast(const ns_box_solver *solver) {
     double entries =
         cut * cut * (box->dimension == 2 ? 16 * log2(cut) : 20) / count + 50 * block * block;
     double factoring = 8 * pow(cut, 3) / count + 8000 * block * block;
-    return (ns_box_forecast){2, (factoring / 8 + 8 * entries) / ns_box_unit_cost(solver), entries};
+    return (ns_box_forecast){
+        2, (factoring / (2 * NS_BOX_SOLVES_IN_STEP) + 8 * entries) / ns_box_unit_cost(solver),
+        entries};
 }
 
 static Long first_unknown(const ns_box_space *box, ns_index cell) {

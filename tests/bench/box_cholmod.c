@@ -1,10 +1,11 @@
-/* The peer of case_box.py: u_t = div((1 + u^2) grad u) on [0, 2 pi]^2 from sin x cos y, by the scheme
- * that gen writes (total degree 2, flux -+, ars443), with CHOLMOD's factors for the solves.
+/* The peer of case_box.py: u_t = div((1 + u^2) grad u) on [0, 2 pi]^2 from sin x cos y, by the
+ * scheme that gen writes (total degree 2, flux -+, ars443), with CHOLMOD's factors for the solves.
  *
  *     box_cholmod CELLS STEPS DT fixed|pointwise
  *
- * A fixed a1 is 2, and a pointwise one is 1 + u^2. The ordering, the symbolic analysis and the factors
- * of a fixed a1 are not timed. The basis is orthonormal, which makes the matrix symmetric. */
+ * A fixed a1 is 2, and a pointwise one is 1 + u^2. The ordering, the symbolic analysis and the
+ * factors of a fixed a1 are not timed. The basis is orthonormal, which makes the matrix symmetric.
+ */
 #include <math.h>
 #include <stdbool.h>
 #include <stdio.h>
@@ -25,7 +26,8 @@ static const double share[NODES] = {0.1739274225687269, 0.3260725774312731, 0.32
                                     0.1739274225687269};
 static const double explicit_a[STAGES][STAGES] = {
     {0.5}, {11.0 / 18, 1.0 / 18}, {5.0 / 6, -5.0 / 6, 0.5}, {0.25, 1.75, 0.75, -1.75}};
-static const double implicit_a[STAGES][STAGES] = {{0}, {0, 1.0 / 6}, {0, -0.5, 0.5}, {0, 1.5, -1.5, 0.5}};
+static const double implicit_a[STAGES][STAGES] = {
+    {0}, {0, 1.0 / 6}, {0, -0.5, 0.5}, {0, 1.5, -1.5, 0.5}};
 
 typedef struct {
     int side, cells;
@@ -54,7 +56,8 @@ static int beside(const Peer *peer, int cell, int place) {
 static void set_tables(Peer *peer) {
     for (int m = 0; m < MODES; m++) {
         for (int q = 0; q < POINTS; q++) {
-            peer->basis[q][m] = legendre(degree[m][0], node[q % NODES]) * legendre(degree[m][1], node[q / NODES]);
+            peer->basis[q][m] =
+                legendre(degree[m][0], node[q % NODES]) * legendre(degree[m][1], node[q / NODES]);
             peer->weighted[q][m] = peer->basis[q][m] * share[q % NODES] * share[q / NODES];
         }
         for (int n = 0; n < 2 * MODES; n++) {
@@ -84,21 +87,24 @@ static void set_rate(const Peer *peer, Modes *u, Modes *rate) {
             Modes slope = {0}, flux = {0};
             for (int k = 0; k < 2; k++)
                 for (int m = 0; m < MODES; m++)
-                    for (int n = 0; n < MODES; n++) slope[m] += peer->slope[axis][k][m][n] * u[pair[k]][n];
+                    for (int n = 0; n < MODES; n++)
+                        slope[m] += peer->slope[axis][k][m][n] * u[pair[k]][n];
             to_points(peer, slope, gradient);
             for (int q = 0; q < POINTS; q++)
                 for (int m = 0; m < MODES; m++)
                     flux[m] += peer->weighted[q][m] * ((1 + value[q] * value[q]) * gradient[q]);
             for (int k = 0; k < 2; k++)
                 for (int m = 0; m < MODES; m++)
-                    for (int n = 0; n < MODES; n++) rate[pair[k]][n] -= peer->slope[axis][k][m][n] * flux[m];
+                    for (int n = 0; n < MODES; n++)
+                        rate[pair[k]][n] -= peer->slope[axis][k][m][n] * flux[m];
         }
     }
 }
 
 /* Columns hold [place in the stencil][mode]. */
 static double *column_of(const Peer *peer, int cell, int mode, int place) {
-    return (double *)peer->matrix->x + (((size_t)cell * MODES + (size_t)mode) * STENCIL + (size_t)place) * MODES;
+    return (double *)peer->matrix->x +
+           (((size_t)cell * MODES + (size_t)mode) * STENCIL + (size_t)place) * MODES;
 }
 
 /* Adds what one cell's flux along an axis gives to I - dt L / 2. */
@@ -108,11 +114,14 @@ static void add_flux(const Peer *peer, int cell, int axis, Block mass) {
         for (int n = 0; n < MODES; n++) {
             Modes flux = {0};
             for (int i = 0; i < MODES; i++)
-                for (int m = 0; m < MODES; m++) flux[m] += mass[i][m] * peer->slope[axis][from][i][n];
+                for (int m = 0; m < MODES; m++)
+                    flux[m] += mass[i][m] * peer->slope[axis][from][i][n];
             for (int to = 0; to < 2; to++) {
-                double *column = column_of(peer, pair[from], n, to == from ? 0 : 2 * axis + 1 + from);
+                double *column =
+                    column_of(peer, pair[from], n, to == from ? 0 : 2 * axis + 1 + from);
                 for (int i = 0; i < MODES; i++)
-                    for (int m = 0; m < MODES; m++) column[m] += peer->slope[axis][to][i][m] * flux[i];
+                    for (int m = 0; m < MODES; m++)
+                        column[m] += peer->slope[axis][to][i][m] * flux[i];
             }
         }
 }
@@ -126,7 +135,8 @@ static void factorise(Peer *peer) {
         for (int q = 0; q < POINTS; q++) {
             double a1 = peer->dt / 2 * (peer->pointwise ? 1 + value[q] * value[q] : 2);
             for (int m = 0; m < MODES; m++)
-                for (int n = 0; n < MODES; n++) mass[m][n] += a1 * peer->weighted[q][m] * peer->basis[q][n];
+                for (int n = 0; n < MODES; n++)
+                    mass[m][n] += a1 * peer->weighted[q][m] * peer->basis[q][n];
         }
         for (int axis = 0; axis < 2; axis++) add_flux(peer, cell, axis, mass);
         for (int m = 0; m < MODES; m++) column_of(peer, cell, m, 0)[m] += 1;
@@ -137,12 +147,14 @@ static void factorise(Peer *peer) {
 /* With that many unknowns in a cell. */
 static cholmod_sparse *pattern(Peer *peer, int modes) {
     int size = peer->cells * modes, length = STENCIL * modes;
-    cholmod_sparse *matrix = cholmod_allocate_sparse((size_t)size, (size_t)size, (size_t)size * (size_t)length, false, true,
-                                                     1, CHOLMOD_REAL, &peer->common);
+    cholmod_sparse *matrix =
+        cholmod_allocate_sparse((size_t)size, (size_t)size, (size_t)size * (size_t)length, false,
+                                true, 1, CHOLMOD_REAL, &peer->common);
     int *start = matrix->p, *row = matrix->i;
     for (int column = 0; column <= size; column++) start[column] = column * length;
     for (int column = 0; column < size; column++)
-        for (int n = 0; n < length; n++) *row++ = beside(peer, column / modes, n / modes) * modes + n % modes;
+        for (int n = 0; n < length; n++)
+            *row++ = beside(peer, column / modes, n / modes) * modes + n % modes;
     return matrix;
 }
 
@@ -151,7 +163,8 @@ static void analyse(Peer *peer) {
     int *order = calloc((size_t)peer->cells * MODES, sizeof *order);
     cholmod_sparse *graph = pattern(peer, 1);
     cholmod_metis(graph, NULL, 0, true, order, &peer->common);
-    for (int i = peer->cells * MODES - 1; i >= 0; i--) order[i] = order[i / MODES] * MODES + i % MODES;
+    for (int i = peer->cells * MODES - 1; i >= 0; i--)
+        order[i] = order[i / MODES] * MODES + i % MODES;
     peer->common.nmethods = 1;
     peer->common.method[0].ordering = CHOLMOD_GIVEN;
     peer->matrix = pattern(peer, MODES);
@@ -171,10 +184,11 @@ static void step(Peer *peer) {
         for (int l = 0; l <= s; l++) {
             const double *rate = *peer->rate[l], *stiff = *peer->stiff[l];
             for (int i = 0; i < size; i++)
-                right[i] += peer->dt * explicit_a[s][l] * rate[i] + (implicit_a[s][l] - explicit_a[s][l]) * stiff[i];
+                right[i] += peer->dt * explicit_a[s][l] * rate[i] +
+                            (implicit_a[s][l] - explicit_a[s][l]) * stiff[i];
         }
-        cholmod_solve2(CHOLMOD_A, peer->factors, peer->right, NULL, &peer->change, NULL, &peer->work[0],
-                       &peer->work[1], &peer->common);
+        cholmod_solve2(CHOLMOD_A, peer->factors, peer->right, NULL, &peer->change, NULL,
+                       &peer->work[0], &peer->work[1], &peer->common);
         const double *change = peer->change->x;
         for (int i = 0; i < size; i++) stage[i] = u[i] + change[i];
         if (s + 1 == STAGES) break;
@@ -198,7 +212,8 @@ static void start(Peer *peer) {
             div_t place = div(cell, peer->side);
             double x = peer->h * (place.rem + (1 + node[q % NODES]) / 2);
             double y = peer->h * (place.quot + (1 + node[q / NODES]) / 2);
-            for (int m = 0; m < MODES; m++) peer->u[cell][m] += peer->weighted[q][m] * sin(x) * cos(y);
+            for (int m = 0; m < MODES; m++)
+                peer->u[cell][m] += peer->weighted[q][m] * sin(x) * cos(y);
         }
     cholmod_start(&peer->common);
     peer->right = cholmod_zeros(cells * MODES, 1, CHOLMOD_REAL, &peer->common);
@@ -219,7 +234,8 @@ int main(int argc, char **argv) {
         return 2;
     }
     static Peer peer;
-    peer = (Peer){side, side * side, 2 * M_PI / side, strtod(argv[3], NULL), strcmp(argv[4], "pointwise") == 0};
+    peer = (Peer){side, side * side, 2 * M_PI / side, strtod(argv[3], NULL),
+                  strcmp(argv[4], "pointwise") == 0};
     start(&peer);
     double began = now(), square = 0;
     for (long n = strtol(argv[2], NULL, 10); n > 0; n--) step(&peer);

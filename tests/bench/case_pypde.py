@@ -11,7 +11,7 @@ from harness import HERE
 
 PACKAGE = "py-pde==0.59.0"
 ERROR, T_END = 1e-5, 0.5
-POINTS = 148
+POINTS = 153
 STIFFEST = 1 + math.e**2 / 4  # the largest diffusivity, at t = 0
 SPEC = """local across_x, across_y = { u_x = 0 }, { u_y = 0 }
 return {

@@ -149,6 +149,12 @@ static void link_with(Program *program, const char *flags) {
     PUSH(program->arena, program->libraries, flags);
 }
 
+static bool gives_values(const Problem *problem, int field) {
+    EACH (condition, problem->conditions)
+        if (condition->field == field && condition->derivatives == 0) return true;
+    return false;
+}
+
 static void choose_methods(Lowering *box, Value *entry, const System *system, int order) {
     const Problem *problem = box->problem;
     const Plan *plan = &system->plan;
@@ -160,18 +166,20 @@ static void choose_methods(Lowering *box, Value *entry, const System *system, in
     bool constant = uniform && !(plan->uses & USES(SYM_COEFFICIENT));
     bool large = problem->basis == BASIS_TENSOR && box->modes > LARGEST_TENSOR_BLOCK;
     bool circulant = uniform && even_mesh && !(large && order % 2 == 0);
+    bool small = box->modes <= LARGEST_SMOOTHED_BLOCK;
     Value *methods = put_table(entry, "methods");
     if (circulant) {
         put_text(methods, NULL, "&ns_box_circulant");
         link_with(box->program, "-lfftw3_threads -lfftw3");
     } else if (uniform && order % 2 == 0) {
-        put_text(methods, NULL, "&ns_box_diagonalised");
+        bool rough = plan->mixed && order > 2 && small &&
+                     (problem->basis == BASIS_TOTAL || gives_values(problem, system->field));
+        put_text(methods, NULL, rough ? "&ns_box_polished" : "&ns_box_diagonalised");
         link_with(box->program, "-lblas");
     }
     put_flag(entry, "direct", constant && circulant);
     if (constant && circulant) return;
-    if (order % 2 == 0 && box->modes <= LARGEST_SMOOTHED_BLOCK)
-        put_text(methods, NULL, "&ns_box_multigrid");
+    if (order % 2 == 0 && small) put_text(methods, NULL, "&ns_box_multigrid");
     put_text(methods, NULL, "&ns_box_sparse");
     link_with(box->program, "-lumfpack");
 }

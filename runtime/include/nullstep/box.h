@@ -50,7 +50,8 @@ typedef ns_box_pass *const *ns_box_kernel; /* its passes, ending in NULL */
 
 /* Ways to invert a linear system, exactly or roughly. A solver links only those that it names. */
 typedef struct ns_box_method ns_box_method;
-extern const ns_box_method ns_box_circulant, ns_box_diagonalised, ns_box_multigrid, ns_box_sparse;
+extern const ns_box_method ns_box_circulant, ns_box_diagonalised, ns_box_polished, ns_box_multigrid,
+    ns_box_sparse;
 enum { NS_BOX_METHODS = 3 };
 
 /* L for one field, or the part of a constraint that is linear in its field. */
