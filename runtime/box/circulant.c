@@ -1,33 +1,8 @@
 /* On an even periodic mesh a constant L is block-circulant: FFTW leaves one small system for each
- * wavenumber. These are formed and solved afresh each time, a vector of wavenumbers at once. That
- * costs about as much as fetching their factors would, and makes a new shift or a1 free. */
-#include "box/solver.h"
+ * wavenumber. */
+#include "box/circulant.h"
 
-#include <fftw3.h>
 #include <string.h>
-
-typedef struct {
-    ns_vec re, im;
-} Complex;
-
-typedef struct {
-    const ns_box_solver *solver;
-    ns_box_miniature miniature;
-    int span[NS_AXES], offsets; /* of the stencil */
-    double *stencil;            /* of A: [offset][row][column] */
-    bool *used;                 /* by offset */
-    int rows, vectors;          /* of wavenumbers; the latter along x */
-    ptrdiff_t row_size, mode_size;
-    double *spectrum;       /* [mode][row][wavenumber], transformed in place */
-    double *phase[NS_AXES]; /* [offset][cos, sin][wavenumber] */
-    int phases[NS_AXES];
-    fftw_plan forward, backward;
-    int pieces;
-    char *room; /* for each piece's matrices */
-    size_t room_size;
-    const double *in;
-    double *out;
-} Circulant;
 
 static ns_box_forecast forecast(const ns_box_solver *solver) {
     double modes = solver->box->modes;
@@ -70,7 +45,7 @@ static ns_status create(const ns_box_solver *solver, Circulant *self) {
     const int *cells = box->grid.cells;
     size_t entries = (size_t)box->modes * (size_t)box->modes;
     *self = (Circulant){solver, .offsets = 1, .rows = cells[1] * cells[2], .pieces = 1};
-    self->vectors = cells[0] / 2 / NS_WIDTH + 1;
+    self->vectors = (int)fmax(cells[0], box->grid.count[0] * box->lanes - 1) / 2 / NS_WIDTH + 1;
     self->row_size = (ptrdiff_t)self->vectors * 2 * NS_WIDTH;
     self->mode_size = (ptrdiff_t)ns_padded((size_t)(self->row_size * self->rows)) + NS_BLOCK;
     for (int axis = 0; axis < NS_AXES; axis++) {
@@ -123,148 +98,36 @@ static ns_status prepare(ns_box_solver *solver, void **kept) {
     return NS_OK;
 }
 
-/* Copies one mode of every cell between an array and the spectrum. */
-static void exchange(const Circulant *self, int mode, const double *from, double *to) {
-    const ns_box_space *box = self->solver->box;
-    ptrdiff_t lanes = box->lanes, stride = box->modes * lanes, at = mode * lanes;
-    for (int row = 0; row < self->rows; row++) {
-        double *line = self->spectrum + mode * self->mode_size + row * self->row_size;
-        for (ptrdiff_t x = 0; x < box->grid.cells[0]; x += lanes, at += stride) {
-            ptrdiff_t live = box->grid.cells[0] - x;
-            if (lanes == NS_WIDTH && live >= lanes) {
-                *(ns_vec *)(to ? to + at : line + x) = *(const ns_vec *)(to ? line + x : from + at);
-                continue;
-            }
-            for (ptrdiff_t lane = 0; lane < lanes; lane++)
-                if (to)
-                    to[at + lane] = lane < live ? line[x + lane] : 0;
-                else if (lane < live)
-                    line[x + lane] = from[at + lane];
-        }
-        if (!to)
-            memset(line + box->grid.cells[0], 0,
-                   (size_t)(self->row_size - box->grid.cells[0]) * sizeof *line);
-    }
-}
+NS_INLINE void copy_lanes(double *restrict to, const double *restrict from, int lanes) {
 
-static void transform_forward(void *context, int first, int end) {
-    const Circulant *self = context;
-    for (int mode = first; mode < end; mode++) {
-        double *values = self->spectrum + mode * self->mode_size;
-        exchange(self, mode, self->in, NULL);
-        fftw_execute_dft_r2c(self->forward, values, (fftw_complex *)values);
-    }
-}
-
-static void transform_backward(void *context, int first, int end) {
-    const Circulant *self = context;
-    for (int mode = first; mode < end; mode++) {
-        double *values = self->spectrum + mode * self->mode_size;
-        fftw_execute_dft_c2r(self->backward, (fftw_complex *)values, values);
-        exchange(self, mode, NULL, self->out);
-    }
-}
-
-/* Sums the stencil over y and z, for one row of wavenumbers: [x offset][re, im][entry]. */
-static void fold_stencil(const Circulant *self, int row, ptrdiff_t entries, double *folded) {
-    ns_index wave = ns_row_start(self->solver->box->grid.cells, row);
-    memset(folded, 0, (size_t)(2 * entries * self->span[0]) * sizeof *folded);
-    int offset = -1;
-    NS_EACH_INDEX (place, self->span) {
-        if (!self->used[++offset]) continue;
-        double re = 1, im = 0, *sum = folded + 2 * entries * place.along[0];
-        for (int axis = 1; axis < NS_AXES; axis++) {
-            const double *phase = self->phase[axis] + wave.along[axis] +
-                                  (ptrdiff_t)2 * place.along[axis] * self->phases[axis];
-            double turned = re * phase[0] - im * phase[self->phases[axis]];
-            im = re * phase[self->phases[axis]] + im * phase[0];
-            re = turned;
-        }
-        const double *block = self->stencil + offset * entries;
 #pragma omp simd
-        for (ptrdiff_t n = 0; n < entries; n++)
-            sum[n] += re * block[n], sum[entries + n] += im * block[n];
-    }
+    for (int lane = 0; lane < lanes; lane++) to[lane] = from[lane];
 }
 
-NS_INLINE Complex times(Complex a, Complex b) {
-    return (Complex){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
-}
-
-NS_INLINE Complex minus_product(Complex c, Complex a, Complex b) {
-    return (Complex){c.re - a.re * b.re + a.im * b.im, c.im - a.re * b.im - a.im * b.re};
-}
-
-/* Row i of the system for a vector of wavenumbers. */
-NS_INLINE void form_row(const Circulant *self, ptrdiff_t n, const double *folded, int vector,
-                        ptrdiff_t i, Complex *restrict row) {
-    ptrdiff_t entries = n * n, reach = self->span[0] / 2;
-    const double *centre = folded + 2 * entries * reach + i * n;
-    NS_UNROLL
-    for (ptrdiff_t j = 0; j < n; j++)
-        row[j] = (Complex){ns_splat(centre[j]), ns_splat(centre[entries + j])};
-    for (ptrdiff_t offset = 0; offset < self->span[0]; offset++) {
-        if (offset == reach) continue;
-        const ns_vec *phase = (const ns_vec *)self->phase[0] + 2 * offset * self->vectors + vector;
-        const Complex turn = {-phase[0], -phase[self->vectors]};
-        const double *block = folded + 2 * entries * offset + i * n;
-        NS_UNROLL
-        for (ptrdiff_t j = 0; j < n; j++)
-            row[j] = minus_product(row[j], turn,
-                                   (Complex){ns_splat(block[j]), ns_splat(block[entries + j])});
-    }
-}
-
-/* A is positive real in the L2 product, so elimination needs no pivoting. Each row of `upper` ends
- * with its right-hand side, and is divided by its pivot. */
-NS_INLINE void solve_vector(const Circulant *self, ptrdiff_t n, const double *folded, int wave_row,
-                            int vector, Complex *restrict upper) {
-    const ns_box_solver *solver = self->solver;
-    double *values = self->spectrum + wave_row * self->row_size + (ptrdiff_t)vector * 2 * NS_WIDTH;
-    const double normal = 1.0 / self->rows / solver->box->grid.cells[0];
-    for (ptrdiff_t i = 0; i < n; i++) {
-        Complex *row = upper + i * (n + 1);
-        form_row(self, n, folded, vector, i, row);
-        row[i].re += solver->identity;
-        /* Any value serves as the mean of a field that floats. */
-        if (i == 0 && solver->floats && wave_row == 0 && vector == 0)
-            row[0].re[0] = fabs(folded[n * n * (self->span[0] - 1)]) + 1;
-        const double *pairs = values + i * self->mode_size;
-        NS_UNROLL
-        for (ptrdiff_t lane = 0; lane < NS_WIDTH; lane++)
-            row[n].re[lane] = pairs[2 * lane], row[n].im[lane] = pairs[2 * lane + 1];
-        for (ptrdiff_t k = 0; k < i; k++) {
-            const Complex multiple = row[k], *above = upper + k * (n + 1);
-            for (ptrdiff_t j = k + 1; j <= n; j++)
-                row[j] = minus_product(row[j], multiple, above[j]);
-        }
-        ns_vec size = row[i].re * row[i].re + row[i].im * row[i].im;
-        ns_vec scale = ns_where(size, 1 / size, size);
-        const Complex inverse = {row[i].re * scale, -row[i].im * scale};
-        for (ptrdiff_t j = i + 1; j <= n; j++) row[j] = times(row[j], inverse);
-    }
-    for (ptrdiff_t i = n - 1; i >= 0; i--) {
-        Complex *row = upper + i * (n + 1), x = row[n];
-        for (ptrdiff_t j = n - 1; j > i; j--) x = minus_product(x, row[j], upper[j * (n + 1) + n]);
-        row[n] = x;
-        x.re *= normal, x.im *= normal;
-        double *pairs = values + i * self->mode_size;
-        NS_UNROLL
-        for (ptrdiff_t lane = 0; lane < NS_WIDTH; lane++)
-            pairs[2 * lane] = x.re[lane], pairs[2 * lane + 1] = x.im[lane];
-    }
-}
-
-static void solve_piece(void *context, int piece) {
+/* Copies rows of cells into the spectrum, or out of it. Its rows have room for whole blocks. */
+static void exchange(void *context, int first, int end) {
     const Circulant *self = context;
-    ptrdiff_t n = self->solver->box->modes;
-    Complex *upper = (Complex *)(self->room + (size_t)piece * self->room_size);
-    double *folded = (double *)(upper + n * (n + 1));
-    int end = (int)((long)self->rows * (piece + 1) / self->pieces);
-    for (int row = (int)((long)self->rows * piece / self->pieces); row < end; row++) {
-        fold_stencil(self, row, n * n, folded);
-        for (int vector = 0; vector < self->vectors; vector++)
-            solve_vector(self, n, folded, row, vector, upper);
+    const ns_box_space *box = self->solver->box;
+    ptrdiff_t lanes = box->lanes, cells = box->grid.cells[0], stride = box->modes * lanes;
+    for (ptrdiff_t row = first; row < end; row++)
+        for (ptrdiff_t mode = 0; mode < box->modes; mode++) {
+            double *line = self->spectrum + mode * self->mode_size + row * self->row_size;
+            ptrdiff_t at = row * box->grid.count[0] * stride + mode * lanes;
+            memset(line + cells, 0, (size_t)(self->row_size - cells) * sizeof *line);
+            for (ptrdiff_t x = 0; x < cells; x += lanes, at += stride)
+                NS_WITH_LANES(box, copy_lanes, self->forwards ? line + x : self->out + at,
+                              self->forwards ? self->in + at : line + x);
+        }
+}
+
+static void transform(void *context, int first, int end) {
+    const Circulant *self = context;
+    for (int mode = first; mode < end; mode++) {
+        double *values = self->spectrum + mode * self->mode_size;
+        if (self->forwards)
+            fftw_execute_dft_r2c(self->forward, values, (fftw_complex *)values);
+        else
+            fftw_execute_dft_c2r(self->backward, (fftw_complex *)values, values);
     }
 }
 
@@ -273,9 +136,15 @@ static void apply(const ns_box_solver *solver, void *kept, const double *in, dou
     const ns_box_space *box = solver->box;
     self->in = in;
     self->out = out;
-    ns_box_share(box, box->modes, (size_t)(4 * self->mode_size), transform_forward, self);
-    ns_parallel(box->space, self->pieces, solve_piece, self);
-    ns_box_share(box, box->modes, (size_t)(4 * self->mode_size), transform_backward, self);
+    size_t row_cost = (size_t)(self->row_size * box->modes),
+           mode_cost = (size_t)(4 * self->mode_size);
+    self->forwards = true;
+    ns_box_share(box, self->rows, row_cost, exchange, self);
+    ns_box_share(box, box->modes, mode_cost, transform, self);
+    ns_parallel(box->space, self->pieces, ns_box_solve_wavenumbers, self);
+    self->forwards = false;
+    ns_box_share(box, box->modes, mode_cost, transform, self);
+    ns_box_share(box, self->rows, row_cost, exchange, self);
 }
 
 static void destroy(void *kept) {

@@ -111,7 +111,7 @@ void ns_box_wall_stiffness(const ns_box_solver *solver, double dt, const double 
         while (window.cells < box->grid.cells[axis] &&
                (window.cells < FEWEST_CELLS || window.length < wanted))
             window.length += ns_box_width(box, axis, cell_at_depth(&window, window.cells++));
-        if (window.length >= wanted)
+        if (window.cells > 0 && window.length >= wanted)
             extrapolate(&window, &box->kernels->datum[i], out + box->datum_start[i]);
     }
 }

@@ -18,7 +18,8 @@ void ns_box_set_splines(Smoother *self, int axis, int stride) {
             for (int n = 0; n < SPLINE; n++) {
                 int node = nearest + n - 1;
                 bool outside = self->field->walled[axis] && (node < 0 || node == nodes);
-                spline->node[n] = stride * (outside ? nearest : ns_wrapped(node, nodes));
+                int wrapped = node < 0 ? nodes - 1 : node == nodes ? 0 : node;
+                spline->node[n] = stride * (outside ? nearest : wrapped);
             }
         }
 }

@@ -13,6 +13,8 @@ typedef struct {
 
 static int line_of(const ns_box_space *box) { return box->space->model->degree + 1; }
 
+static int axes_of(const ns_box_space *box) { return box->dimension > 2 ? 3 : 2; }
+
 static double *values_of(const ns_box_space *box, int field) {
     return box->cell_values + (ptrdiff_t)field * NS_BOX_MOST_VALUES;
 }
@@ -32,8 +34,9 @@ static void transform_axis(const ns_axis_matrix *matrix, int others, const doubl
 static void transform(const ns_box_space *box, const ns_axis_matrix *matrix, double *values) {
     double spare[NS_BOX_MOST_VALUES], *in = values, *out = spare;
     int size = 1;
-    for (int axis = 0; axis < box->dimension; axis++) size *= matrix[axis].columns;
-    for (int axis = box->dimension - 1; axis >= 0; axis--) {
+    int axes = axes_of(box);
+    for (int axis = 0; axis < axes; axis++) size *= matrix[axis].columns;
+    for (int axis = axes - 1; axis >= 0; axis--) {
         size /= matrix[axis].columns;
         transform_axis(&matrix[axis], size, in, out);
         size *= matrix[axis].rows;
@@ -140,7 +143,7 @@ void ns_box_evaluate(ns_space *space, const double *state, const double *x, doub
     const ns_box_space *box = space->self;
     int sides[NS_AXES] = {1, 1, 1}, home[NS_AXES] = {0}, met[NS_MAX_FIELDS] = {0};
     double xi[NS_AXES] = {0};
-    for (int axis = 0; axis < box->dimension; axis++) {
+    for (int axis = 0; axis < axes_of(box); axis++) {
         home[axis] = ns_find_cell(box->faces[axis], box->grid.cells[axis], x[axis]);
         xi[axis] =
             2 * (x[axis] - box->faces[axis][home[axis]]) / ns_box_width(box, axis, home[axis]) - 1;
@@ -151,7 +154,7 @@ void ns_box_evaluate(ns_space *space, const double *state, const double *x, doub
         ns_index cell = {{0}};
         ns_axis_matrix basis[NS_AXES];
         bool wraps[NS_AXES] = {0};
-        for (int axis = 0; axis < box->dimension; axis++) {
+        for (int axis = 0; axis < axes_of(box); axis++) {
             int index = home[axis] + side.along[axis] * (xi[axis] > 0 ? 1 : -1);
             cell.along[axis] = ns_wrapped(index, box->grid.cells[axis]);
             wraps[axis] = cell.along[axis] != index;

@@ -1,7 +1,7 @@
 """2D nonlinear diffusion between walls, against py-pde: the time to an L2 error of 1e-5.
 
-py-pde gets the Kirchhoff form, the coarsest grid that reaches the error, and explicit Euler steps at
-their stability limit, which beat SciPy's BDF here. On a periodic grid it also has a spectral
+py-pde gets the Kirchhoff form, the coarsest grid that reaches the error, and explicit Euler steps
+at their stability limit, which beat SciPy's BDF here. On a periodic grid it also has a spectral
 Laplacian; between walls it has only second-order differences.
 """
 

@@ -12,11 +12,12 @@ enum { LIMIT_VARIABLES = 2000 };
 
 typedef LIST(Part) PartList;
 
+static bool vanishes(const Expr *e) { return !e || is_number(e, 0); }
+
 Expr *form_variable(Form *form, Variable variable) {
     const Problem *problem = form->scheme->problem;
-    if (variable.kind != VARIABLE_FIELD && is_number(variable.volume, 0) &&
-        (!variable.face || is_number(variable.face, 0)) &&
-        (!variable.wall[0] || (is_number(variable.wall[0], 0) && is_number(variable.wall[1], 0))))
+    if (variable.kind != VARIABLE_FIELD && vanishes(variable.volume) && vanishes(variable.face) &&
+        vanishes(variable.wall[0]) && vanishes(variable.wall[1]))
         return variable.volume;
     for (int i = 0; i < form->variables.count && variable.kind != VARIABLE_FIELD; i++) {
         const Variable *known = &form->variables.item[i];

@@ -103,8 +103,8 @@ static int outer_derivatives(const Part *part) {
  * taken the outer. That already ties the mode which the datum would free. */
 static bool is_tied_within(const Wall *wall, const Part *part) {
     const Expr *outermost = part->outside.left_weight[0];
-    return part->term_order == 4 && part->outside.depth == 1 && is_number(outermost, wall->end) &&
-           find_condition(wall, part->order.field, 0, false) < 0;
+    return part->term_order == 4 && part->outside.depth == 1 && outermost &&
+           is_number(outermost, wall->end) && find_condition(wall, part->order.field, 0, false) < 0;
 }
 
 Expr *wall_penalty(FormBuilder *builder, const Part *part, Expr *left_weight, int end) {
