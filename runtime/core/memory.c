@@ -70,7 +70,9 @@ void *ns_allocate(ns_space *space, size_t count, size_t size) {
         return NULL;
     }
     void *memory = NULL;
-    if (count * size >= SMALLEST_PACKED) {
+    /* To clear a huge page takes longer than a whole run on a small mesh. */
+    bool large_mesh = space->size * sizeof(double) >= SMALLEST_PACKED;
+    if (count * size / (large_mesh ? 1 : 32) >= SMALLEST_PACKED) {
         memory = pack(space, count * size);
     } else {
         Block *block = add_block(space, count * size + ALIGNMENT);

@@ -82,17 +82,6 @@ double ns_combine(const ns_space *space, int terms, double *const *term, int cou
     return largest;
 }
 
-double ns_relative_norm(const ns_space *space, const double *error, const double *a,
-                        const double *b) {
-    ns_vec sum = {0};
-    for (size_t at = 0; at < space->size; at += NS_WIDTH) {
-        ns_vec size = ns_max(ns_abs(*(const ns_vec *)(a + at)), ns_abs(*(const ns_vec *)(b + at)));
-        ns_vec ratio = *(const ns_vec *)(error + at) / (1 + size);
-        sum += *(const ns_vec *)(space->weight + at) * ratio * ratio;
-    }
-    return sqrt(ns_lane_sum(sum));
-}
-
 double ns_norm(const ns_space *space, const double *state) {
     ns_vec sum = {0};
     for (size_t at = 0; at < space->size; at += NS_WIDTH) {

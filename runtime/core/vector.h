@@ -14,8 +14,5 @@ typedef struct {
 double ns_combine(const ns_space *space, int terms, double *const *term, int count,
                   const ns_combination *combination);
 
-/* The root mean square of error / (1 + max(|a|, |b|)). */
-double ns_relative_norm(const ns_space *space, const double *error, const double *a,
-                        const double *b);
 /* The root mean square. */
 double ns_norm(const ns_space *space, const double *state);

@@ -21,6 +21,31 @@ static int outputs_of(const ns_line_system *system) {
     return system->modes + system->rightward + system->leftward;
 }
 
+/* A message that arrives has the units of the one that leaves. Other inputs link nothing. */
+static int linked_unknown(const ns_line_system *system, const ns_entry *entry) {
+    int input = entry->column - system->unknowns;
+    return input < 0                                              ? entry->column
+           : input >= system->modes && input < outputs_of(system) ? input
+                                                                  : -1;
+}
+
+static void start_links(const ns_line_factors *factors) {
+    for (int e = 0; e < factors->system->entries; e++) {
+        const ns_entry *entry = &factors->system->entry[e];
+        int column = linked_unknown(factors->system, entry);
+        factors->link[e] = (ns_link){entry->row, column < 0 ? entry->row : column, 0};
+    }
+}
+
+static void note_sizes(const ns_line *line, const ns_line_factors *factors, const double *values) {
+    for (int e = 0; e < factors->system->entries; e++) {
+        const ns_entry *entry = &factors->system->entry[e];
+        if (linked_unknown(factors->system, entry) < 0) continue;
+        factors->link[e].size =
+            ns_max1(fabs(entry_value(line, entry, values)), factors->link[e].size);
+    }
+}
+
 bool ns_reduce_wall_cell(ns_line *line, ns_line_factors *factors, int end) {
     const ns_line_system *system = factors->system;
     int size = system->unknowns, outputs = outputs_of(system),
@@ -28,8 +53,13 @@ bool ns_reduce_wall_cell(ns_line *line, ns_line_factors *factors, int end) {
     double *matrix = factors->dense, *right = matrix + (ptrdiff_t)size * size;
     const double *values = cell_values(line, factors, end ? line->layout.cells - 1 : 0);
     memset(matrix, 0, (size_t)size * (size_t)(size + inputs) * sizeof *matrix);
+    start_links(factors);
+    note_sizes(line, factors, values);
+    double weight[size];
+    ns_balance(size, factors->link, system->entries, weight);
     for (const ns_entry *entry = system->entry; entry < system->entry + system->entries; entry++)
-        matrix[entry->column * size + entry->row] = entry_value(line, entry, values);
+        matrix[entry->column * size + entry->row] =
+            weight[entry->row] * entry_value(line, entry, values);
     ns_lu lu = {size, size, size, matrix, factors->dense_columns};
     if (!ns_lu_factor(&lu)) return false;
     for (int j = 0; j < inputs; j++, right += size) {
@@ -42,11 +72,12 @@ bool ns_reduce_wall_cell(ns_line *line, ns_line_factors *factors, int end) {
 /* With a right-hand side of zero mean, the added term is zero at the solution. */
 void ns_pin_if_floating(const ns_line *line, const ns_line_system *system, ns_ring *ring,
                         int first) {
-    if (!system->constraint || !line->space->model->field[system->field[0]].floats) return;
+    if (!ns_floats(line, system)) return;
     int end = first + system->rightward + system->leftward;
     for (int row = first; row < end; row++)
         for (int column = first; column < end; column++)
-            *ns_ring_entry(ring, row, column) += 1 + 0.37 * (column - first);
+            *ns_ring_entry(ring, row, column) +=
+                (1 + 0.37 * (column - first)) * ring->weight[column % ring->block];
 }
 
 ns_status ns_banded_factor(ns_line *line, ns_line_factors *factors) {
@@ -59,9 +90,11 @@ ns_status ns_banded_factor(ns_line *line, ns_line_factors *factors) {
         NS_TRY(ns_ring_create(line->space, cells, system->unknowns, false, ring));
     }
     ns_ring_clear(ring);
+    start_links(factors);
     double *forcing = factors->forcing;
     for (int cell = 0; cell < cells; cell++) {
         const double *values = cell_values(line, factors, cell);
+        note_sizes(line, factors, values);
         for (const ns_entry *entry = system->entry; entry < system->entry + system->entries;
              entry++) {
             int input = entry->column - system->unknowns,
@@ -75,6 +108,7 @@ ns_status ns_banded_factor(ns_line *line, ns_line_factors *factors) {
                 *ns_ring_entry(ring, row, ns_ring_start(ring, neighbour) + input) += value;
         }
     }
+    ns_ring_balance(ring, factors->link, system->entries);
     ns_pin_if_floating(line, system, ring, ns_ring_start(ring, cells / 2) + system->modes);
     if (ns_ring_factor(ring)) return NS_OK;
     return ns_fail(line->space, NS_DIVERGED,

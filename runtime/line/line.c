@@ -95,7 +95,7 @@ static ns_status solve_constraint(ns_line *line, const ns_line_constraint *const
     ns_line_factors *factors = &line->factors[constraint->system];
     const ns_line_system *system = factors->system;
     int modes = line->kernels->modes, column = system->field[0] * modes;
-    bool floats = line->space->model->field[system->field[0]].floats;
+    bool floats = ns_floats(line, system);
     if (constraint->uses_samples) take_point_values(line, t, state);
     Call call = call_on(line, constraint->residual, t, state, state);
     if (!factors->ready || system->reads_state || system->changes) {

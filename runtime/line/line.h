@@ -33,6 +33,7 @@ typedef struct {
     ns_wall_cell wall[2];
     double *dense;
     ns_lu_column *dense_columns;
+    ns_link *link; /* by entry of a cell, or of a member of the join */
 
     ns_ring cells;   /* the banded solver's matrix, made when it is first needed */
     double *forcing; /* by cell and entry: the factors of the right-hand side and the data */
@@ -69,6 +70,11 @@ static inline double ns_cell_width(const ns_line *line, int cell) {
 static inline size_t ns_mode_offset(const ns_line *line, const ns_line_system *system, int i) {
     int modes = line->kernels->modes;
     return (size_t)(system->field[i / modes] * modes + i % modes) * (size_t)line->layout.lanes;
+}
+
+/* Whether the system is a constraint that fixes its field only up to a constant. */
+static inline bool ns_floats(const ns_line *line, const ns_line_system *system) {
+    return system->constraint && line->space->model->field[system->field[0]].floats;
 }
 
 /* line.c: the arguments of a kernel on one strip. `sampled` holds a1 or c, by field. */

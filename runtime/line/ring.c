@@ -11,6 +11,7 @@ ns_status ns_ring_create(ns_space *space, int blocks, int block, bool small, ns_
     NS_TRY(ns_check_memory(space, (double)matrix_size(ring) * sizeof(double), (double)space->size));
     ring->matrix = NS_NEW(space, double, matrix_size(ring));
     ring->vector = NS_NEW(space, double, blocks *block);
+    ring->weight = NS_NEW(space, double, block);
     if (!small) ring->pivot = NS_NEW(space, lapack_int, blocks * block);
     ns_lu_column *column = NS_NEW(space, ns_lu_column, small ? blocks * block : 0);
     NS_TRY(ns_allocated(space));
@@ -21,6 +22,15 @@ ns_status ns_ring_create(ns_space *space, int blocks, int block, bool small, ns_
 
 void ns_ring_clear(ns_ring *ring) { memset(ring->matrix, 0, matrix_size(ring) * sizeof(double)); }
 
+void ns_ring_balance(ns_ring *ring, ns_link *link, int links) {
+    ring->weighted = ns_balance(ring->block, link, links, ring->weight);
+    int size = ring->weighted ? ring->blocks * ring->block : 0;
+    for (int column = 0; column < size; column++)
+        for (int row = column > ring->band ? column - ring->band : 0;
+             row < size && row <= column + ring->band; row++)
+            *ns_ring_entry(ring, row, column) *= ring->weight[row % ring->block];
+}
+
 bool ns_ring_factor(ns_ring *ring) {
     int size = ring->blocks * ring->block;
     if (!ring->pivot) return ns_lu_factor(&ring->small);
@@ -30,6 +40,8 @@ bool ns_ring_factor(ns_ring *ring) {
 
 void ns_ring_solve(const ns_ring *ring) {
     int size = ring->blocks * ring->block;
+    for (int i = 0; i < size && ring->weighted; i++)
+        ring->vector[i] *= ring->weight[i % ring->block];
     if (!ring->pivot)
         ns_lu_solve(&ring->small, ring->vector);
     else

@@ -2,6 +2,7 @@
  * makes it banded, and it is factored with pivoting. */
 #pragma once
 
+#include "line/balance.h"
 #include "line/lu.h"
 #include "nullstep/space.h"
 
@@ -10,12 +11,16 @@
 typedef struct {
     int blocks, block, band;
     double *matrix, *vector;
+    double *weight; /* of the rows of a block */
+    bool weighted;
     lapack_int *pivot; /* NULL if the ring is small enough for `small` */
     ns_lu small;
 } ns_ring;
 
 ns_status ns_ring_create(ns_space *space, int blocks, int block, bool small, ns_ring *ring);
 void ns_ring_clear(ns_ring *ring);
+/* Weights the rows, given the largest size of each entry over all blocks. */
+void ns_ring_balance(ns_ring *ring, ns_link *link, int links);
 /* False if the matrix is singular. */
 bool ns_ring_factor(ns_ring *ring);
 /* Replaces the right-hand side in `vector` by the solution. */

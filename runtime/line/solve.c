@@ -44,6 +44,7 @@ ns_status ns_line_factors_create(ns_line *line, const ns_line_system *system,
                            ns_cell_offset(line, end ? layout->cells - 1 : 0)};
     factors->dense = NS_NEW(space, double, system->unknowns *(system->unknowns + inputs));
     factors->dense_columns = NS_NEW(space, ns_lu_column, system->unknowns);
+    factors->link = NS_NEW(space, ns_link, system->entries + messages * messages);
     return ns_ring_create(space, lanes * layout->strips + 2 * layout->walls, messages, true,
                           &factors->join);
 }
@@ -74,9 +75,20 @@ static bool join_member(ns_line_factors *factors, int member, const double *resp
         for (int i = 0; i < messages; i++) {
             column[i] -= response[i * row_stride + j * column_stride];
             total += column[i];
+            double *size = &factors->link[i * messages + j].size;
+            if (i != j) *size = ns_max1(fabs(column[i]), *size);
         }
     }
     return isfinite(total);
+}
+
+/* A constant has no flux, so links are missing, and with them the units that a pin needs. */
+static void close_links(ns_link *link, int messages) {
+    for (int i = 0; i < messages; i++)
+        for (int j = 0; j < messages; j++) {
+            double *there = &link[i * messages + j].size, back = link[j * messages + i].size;
+            if (*there == 0 && back > 0) *there = 1 / back;
+        }
 }
 
 static bool factor_by_sweeps(ns_line *line, ns_line_factors *factors) {
@@ -84,17 +96,23 @@ static bool factor_by_sweeps(ns_line *line, ns_line_factors *factors) {
     const ns_line_system *system = factors->system;
     ns_parallel(line->space, layout->strips, factor_strip, &(Work){line, factors});
     ns_ring_clear(&factors->join);
+    int messages = messages_of(system), inputs = wall_inputs(line, system);
     bool sound = true;
+    for (int end = 0; end < 2 * layout->walls; end++)
+        sound &= ns_reduce_wall_cell(line, factors, end);
+    for (int i = 0; i < messages; i++)
+        for (int j = 0; j < messages; j++) factors->link[i * messages + j] = (ns_link){i, j, 0};
     for (int lane = 0; lane < layout->lanes * layout->strips; lane++) {
         const double *response = factors->sweep[lane / layout->lanes].response;
         sound &= join_member(factors, layout->walls + lane, response + lane % layout->lanes,
-                             messages_of(system) * layout->lanes, layout->lanes);
+                             messages * layout->lanes, layout->lanes);
     }
-    for (int end = 0, inputs = wall_inputs(line, system); end < 2 * layout->walls && sound; end++)
-        sound = ns_reduce_wall_cell(line, factors, end) &&
-                join_member(factors, end ? factors->join.blocks - 1 : 0,
-                            factors->wall[end].response + (ptrdiff_t)system->modes * (inputs + 1),
-                            inputs, 1);
+    for (int end = 0; end < 2 * layout->walls; end++)
+        sound &= join_member(factors, end ? factors->join.blocks - 1 : 0,
+                             factors->wall[end].response + (ptrdiff_t)system->modes * (inputs + 1),
+                             inputs, 1);
+    if (ns_floats(line, system)) close_links(factors->link, messages);
+    ns_ring_balance(&factors->join, factors->link, messages * messages);
     ns_pin_if_floating(line, system, &factors->join, ns_ring_start(&factors->join, layout->walls));
     return sound && ns_ring_factor(&factors->join);
 }

@@ -1,4 +1,5 @@
 /* Degenerate diffusion, the limiter, and branches that must not leak a NaN. */
+#include "support/porous.h"
 #include "support/support.h"
 
 /* The integral of the absolute error at t = 2, from an independent implementation. */
@@ -33,29 +34,11 @@ static const struct {
 
 enum { POINTS = 1200, PROBES = 60 };
 
-/* Explicit finite differences on (u^m)_xx: monotone, so it converges to the weak solution. */
-static void finite_differences(int problem, double *u) {
-    double h = 2 * collisions[problem].half_length / POINTS, power[POINTS + 2] = {0};
-    for (int j = 0; j < POINTS; j++)
-        u[j] = collisions[problem].initial((j + 0.5) * h - collisions[problem].half_length);
-    for (double t = 0; t < collisions[problem].t_end;) {
-        double fastest = 0;
-        for (int j = 0; j < POINTS; j++) {
-            double slope = 1;
-            for (int n = 1; n < collisions[problem].m; n++) slope *= u[j];
-            power[j + 1] = slope * u[j];
-            if (slope > fastest) fastest = slope;
-        }
-        double dt = 0.45 * h * h / (collisions[problem].m * fastest);
-        for (int j = 0; j < POINTS; j++)
-            u[j] += dt / (h * h) * (power[j] - 2 * power[j + 1] + power[j + 2]);
-        t += dt;
-    }
-}
-
 START_TEST(boxes_collide_as_in_finite_differences) {
     double expected[POINTS], length = 2 * collisions[_i].half_length, error = 0;
-    finite_differences(_i, expected);
+    for (int j = 0; j < POINTS; j++)
+        expected[j] = collisions[_i].initial(length * ((j + 0.5) / POINTS - 0.5));
+    porous_medium(expected, POINTS, length / POINTS, collisions[_i].m, collisions[_i].t_end);
     const char *options[2 * PROBES + 1] = {0};
     for (size_t p = 0; p < PROBES; p++) {
         options[2 * p] = "--probe";

@@ -1,5 +1,5 @@
 /* Hard problems, with no step, a1 or tableau given. */
-#include "step/porous.h"
+#include "support/porous.h"
 #include "support/support.h"
 
 /* A spec from specs/, less its choices of stepping. */
