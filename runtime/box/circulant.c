@@ -6,7 +6,7 @@
 
 static ns_box_forecast forecast(const ns_box_solver *solver) {
     double modes = solver->box->modes;
-    return (ns_box_forecast){ns_box_expected_uses(solver, solver->contrast),
+    return (ns_box_forecast){ns_box_expected_uses(solver, ns_box_balanced_contrast(solver)),
                              modes * (150 + 2 * modes * modes) / ns_box_unit_cost(solver),
                              1.1 * modes};
 }
@@ -145,6 +145,7 @@ static void apply(const ns_box_solver *solver, void *kept, const double *in, dou
     self->forwards = false;
     ns_box_share(box, box->modes, mode_cost, transform, self);
     ns_box_share(box, self->rows, row_cost, exchange, self);
+    ns_box_balance(solver, out);
 }
 
 static void destroy(void *kept) {

@@ -41,9 +41,10 @@ static ns_box_forecast forecast(const ns_box_solver *solver) {
         matrices += 4 * side * side;
     }
     double mismatch = box->modes == volume ? 1 : pow(1.3, pow(solver->system->order / 2.0, 2));
-    return (ns_box_forecast){ns_box_expected_uses(solver, mismatch * solver->contrast),
-                             volume * (50 + 4 * sides / 5) / ns_box_unit_cost(solver),
-                             2 * volume + matrices / ns_box_cells(box)};
+    return (ns_box_forecast){
+        ns_box_expected_uses(solver, mismatch * ns_box_balanced_contrast(solver)),
+        volume * (50 + 4 * sides / 5) / ns_box_unit_cost(solver),
+        2 * volume + matrices / ns_box_cells(box)};
 }
 
 /* It tells lap(lap(u)) from dxxxx(u) + dyyyy(u). */
@@ -228,6 +229,7 @@ static void apply(const ns_box_solver *solver, void *kept, const double *in, dou
     self->in = NULL;
     self->out = out;
     ns_box_share(box, rows, cost, exchange, self);
+    ns_box_balance(solver, out);
 }
 
 /* How far it is from inverting a stiff A, on rough data. */

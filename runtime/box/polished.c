@@ -15,7 +15,7 @@ typedef struct {
 static ns_box_forecast forecast(const ns_box_solver *solver) {
     ns_box_forecast inner = ns_box_diagonalised.forecast(solver);
     ns_box_forecast whole = ns_box_sweeps_forecast(
-        solver, ns_box_expected_uses(solver, CONDITION * solver->contrast), SWEEPS);
+        solver, ns_box_expected_uses(solver, CONDITION * ns_box_balanced_contrast(solver)), SWEEPS);
     return (ns_box_forecast){whole.uses, whole.cost + inner.cost, whole.numbers + inner.numbers};
 }
 

@@ -71,6 +71,8 @@ ns_status ns_box_solvers_create(ns_box_space *box) {
     NS_TRY(ns_allocated(space));
     for (int i = 0; i < box->kernels->systems; i++) {
         box->solver[i] = solver_of(box, i);
+        if (ns_box_a1_varies(&box->solver[i]))
+            box->solver[i].balance = ns_box_new_array(box, &box->grid, 1);
         for (int n = 0; n < work_arrays(box); n++)
             box->solver[i].work[n] = i ? box->solver->work[n] : ns_box_new_field(box, &box->grid);
     }
@@ -106,22 +108,13 @@ void ns_box_multiply(const ns_box_solver *solver, ns_box_call call, const double
     ns_box_run(solver->box, solver->system->apply, &call);
 }
 
-/* An a1 too small to matter at the mesh's scale counts as that threshold. */
-static void survey_a1(ns_box_solver *solver, const double *a1) {
-    const ns_box_space *box = solver->box;
-    ns_range range = ns_box_sample_range(box, a1);
-    double slight = 1 / fabs(solver->scale * pow(box->space->wavenumber, solver->system->order));
-    solver->contrast = (range.high + slight) / (range.low + slight);
-    solver->level = fmax(0, sqrt(range.high + slight) * sqrt(range.low + slight) - slight);
-}
-
 void ns_box_set_operator(ns_box_solver *solver, double identity, double scale) {
     const ns_space *space = solver->box->space;
     solver->identity = identity;
     solver->scale = scale;
     solver->level = space->level[solver->system->field];
     solver->leak = 0;
-    if (ns_box_a1_varies(solver)) survey_a1(solver, space->a1[solver->system->field]);
+    if (ns_box_a1_varies(solver)) ns_box_survey_a1(solver);
     for (int n = 0; n < NS_BOX_METHODS; n++)
         solver->inverse[n].ready = solver->inverse[n].failed = false;
 }

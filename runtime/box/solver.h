@@ -39,6 +39,7 @@ struct ns_box_solver {
     double tolerance;
     double level;    /* a typical a1 */
     double contrast; /* between the stiffest and the softest place */
+    double *balance; /* by cell; NULL unless a1 varies */
     double leak;     /* the mean of A applied to 1; zero until it is known */
     ns_box_inverse inverse[NS_BOX_METHODS];
     const ns_box_method *exact; /* one that has found that it needs no iteration */
@@ -74,6 +75,15 @@ static inline bool ns_box_a1_varies(const ns_box_solver *solver) {
 /* extrapolate.c: the space's operation, for an L of order 2. */
 void ns_box_wall_stiffness(const ns_box_solver *solver, double dt, const double *change,
                            double *out);
+
+/* balance.c */
+/* Sets the level, the contrast and the balance. */
+void ns_box_survey_a1(ns_box_solver *solver);
+void ns_box_balance(const ns_box_solver *solver, double *field);
+/* The balance works less well where a1 is rough, or the order odd. */
+static inline double ns_box_balanced_contrast(const ns_box_solver *solver) {
+    return pow(solver->contrast, 0.7);
+}
 
 /* krylov.c */
 /* out = sum of weight[i] term[i]; NULL terms end the list. */

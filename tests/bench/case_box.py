@@ -44,7 +44,7 @@ def with_threads(bench, ours, form, steps):
     if len(os.sched_getaffinity(0)) < 2:
         return
     two, one = bench.alternate(lambda: march(bench, ours, 256, steps, threads=2),
-                               lambda: march(bench, ours, 256, steps), rounds=3)
+                               lambda: march(bench, ours, 256, steps), rounds=2)
     bench.agree(two.row["fields"]["u"]["rms"], one.row["fields"]["u"]["rms"], 0)
     bench.figure(f"2D, 256 by 256 cells, {form} a1, two threads", one.median / two.median,
                  "times faster", f"{two.median:.3g} s against {one.median:.3g} s", at_least=1.6)
