@@ -4,6 +4,7 @@
 
 #include "chebyshev/mirror.h"
 #include "chebyshev/reduce.h"
+#include "core/gmres.h"
 
 enum { NS_CHEB_FIXED = 2 * NS_CHEB_JET };
 
@@ -91,7 +92,8 @@ typedef struct {
     ns_cheb_jet *jet;
 
     /* Scratch. No function keeps `work` arrays across a call that uses the same ones. */
-    double *work[NS_CHEB_WORK], *line[NS_CHEB_AXES], *part[NS_CHEB_PARTS], *basis;
+    double *work[NS_CHEB_WORK], *line[NS_CHEB_AXES], *part[NS_CHEB_PARTS];
+    ns_gmres gmres; /* made when it is first needed */
     double shift;
 } ns_cheb;
 
@@ -175,8 +177,7 @@ void ns_cheb_separated_solve(ns_cheb *grid, const ns_cheb_factors *factors, doub
                              double shift, const double *data, double *u);
 
 /* krylov.c. Solves map(u) = right for a map close to the identity. `u` starts as `right`. */
-typedef void ns_cheb_map(void *context, const double *in, double *out);
-ns_status ns_cheb_iterate(ns_cheb *grid, int field, ns_cheb_map *map, void *context,
+ns_status ns_cheb_iterate(ns_cheb *grid, int field, ns_linear_map *map, void *context,
                           double tolerance, double *u);
 
 /* constraint.c */

@@ -69,16 +69,6 @@ static void multiply_band(void *context, int band) {
     for (int row = rest; row < end; row++) multiply_row(&p, row);
 }
 
-double ns_dot(size_t count, const double *a, const double *b) {
-    ns_vec sums = {0};
-    size_t i = 0;
-    for (; i + NS_WIDTH <= count; i += NS_WIDTH)
-        sums += *(const ns_vec *)(a + i) * *(const ns_vec *)(b + i);
-    double sum = ns_lane_sum(sums);
-    for (; i < count; i++) sum += a[i] * b[i];
-    return sum;
-}
-
 void ns_map_line(ns_matrix map, const double *in, double *out) {
     multiply_row(&(Product){in, 0, 1, map, {.entry = out}}, 0);
 }

@@ -20,8 +20,6 @@ static inline int ns_row_stride(int columns) {
 /* Zeroed, and freed with `owner`. */
 ns_matrix ns_matrix_new(ns_space *owner, int rows, int columns);
 
-/* Both start on a vector's boundary. */
-double ns_dot(size_t count, const double *a, const double *b);
 /* Applies a map to one line. The result fills whole vectors, and must not overlap it. */
 void ns_map_line(ns_matrix map, const double *in, double *out);
 /* Applies a map to each line of `in` along an axis: 0 for its rows, 1 for its columns. The result

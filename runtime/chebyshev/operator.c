@@ -1,5 +1,6 @@
 /* Applies, and solves with, a sum of derivatives whose coefficients are constant. */
 #include "chebyshev/grid.h"
+#include "core/vector.h"
 
 #include <string.h>
 

@@ -90,3 +90,13 @@ double ns_norm(const ns_space *space, const double *state) {
     }
     return sqrt(ns_lane_sum(sum));
 }
+
+double ns_dot(size_t count, const double *a, const double *b) {
+    ns_vec sums = {0};
+    size_t i = 0;
+    for (; i + NS_WIDTH <= count; i += NS_WIDTH)
+        sums += *(const ns_vec *)(a + i) * *(const ns_vec *)(b + i);
+    double sum = ns_lane_sum(sums);
+    for (; i < count; i++) sum += a[i] * b[i];
+    return sum;
+}

@@ -16,3 +16,5 @@ double ns_combine(const ns_space *space, int terms, double *const *term, int cou
 
 /* The root mean square. */
 double ns_norm(const ns_space *space, const double *state);
+/* Both start on a vector's boundary. */
+double ns_dot(size_t count, const double *a, const double *b);
