@@ -26,6 +26,7 @@ static void transform_axis(const ns_axis_matrix *matrix, int others, const doubl
         for (int row = 0; row < matrix->rows; row++) {
             double sum = 0;
             for (int n = 0; n < matrix->columns; n++)
+                /* NOLINTNEXTLINE(clang-analyzer-core.Undefined*): the axis before has set it */
                 sum += matrix->entry[row * matrix->columns + n] * in[n * others + other];
             *out++ = sum;
         }
