@@ -73,6 +73,7 @@ static ns_status allocate(ns_line *line) {
     line->point_place = NS_NEW(space, double, kernels->point_values);
     line->frozen = NS_NEW(space, double, kernels->point_values);
     line->scratch = NS_NEW(space, double, space->size);
+    line->right = NS_NEW(space, double, kernels->apply ? space->size : 0);
     line->factors = NS_NEW(space, ns_line_factors, kernels->systems);
     space->weight = NS_NEW(space, double, space->size);
     return ns_allocated(space);

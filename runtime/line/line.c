@@ -139,7 +139,7 @@ static void coefficient(ns_space *space, double t, double *state, double *const 
     run(call);
 }
 
-static void apply(ns_space *space, double *state, double scale, double *out) {
+void ns_line_apply(ns_space *space, double *state, double scale, double *out) {
     const ns_line *line = space->self;
     copy_neighbours(line, state, 0, line->columns);
     Call call = call_on(line, line->kernels->apply, line->factors[line->kernels->systems - 1].at.t,
@@ -170,36 +170,6 @@ static bool freeze(ns_space *space, double t, double *state) {
     return changed;
 }
 
-static ns_status factor(ns_space *space, double shift) {
-    ns_line *line = space->self;
-    for (int i = line->kernels->constraints; i < line->kernels->systems; i++) {
-        line->factors[i].inverse_shift = 1 / shift;
-        NS_TRY(ns_line_factor(line, &line->factors[i]));
-        ns_check_roundoff(line, &line->factors[i], shift);
-    }
-    return NS_OK;
-}
-
-/* Constrained fields take part in the exact linearisation, but have no increment of their own. */
-static void clear_constrained(const ns_line *line, const ns_line_system *system, double *vector) {
-    size_t field_size = (size_t)line->kernels->modes * (size_t)line->layout.lanes;
-    size_t row = (size_t)line->columns * (size_t)line->layout.lanes;
-    for (int i = 0; i < system->fields; i++) {
-        if (!line->space->model->field[system->field[i]].constrained) continue;
-        for (size_t at = (size_t)system->field[i] * field_size; at < line->space->tail; at += row)
-            memset(vector + at, 0, field_size * sizeof *vector);
-    }
-}
-
-static ns_status solve(ns_space *space, double *vector) {
-    ns_line *line = space->self;
-    for (int i = line->kernels->constraints; i < line->kernels->systems; i++) {
-        ns_line_solve(line, &line->factors[i], vector, vector + space->tail);
-        clear_constrained(line, line->factors[i].system, vector);
-    }
-    return NS_OK;
-}
-
 static void boundary(ns_space *space, double t, double *out) {
     ns_point at = space->at;
     at.t = t;
@@ -218,9 +188,9 @@ static void integrals(ns_space *space, double t, double *state, double *out) {
 ns_space_ops ns_line_operations(const ns_line_kernels *kernels) {
     return (ns_space_ops){.rate = rate,
                           .coefficient = coefficient,
-                          .factor = factor,
-                          .solve = solve,
-                          .apply = apply,
+                          .factor = ns_line_factor_all,
+                          .solve = ns_line_solve_all,
+                          .apply = ns_line_apply,
                           .freeze = freeze,
                           .drift = drift,
                           .complete = complete,

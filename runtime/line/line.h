@@ -7,6 +7,9 @@
 
 enum { NS_MOST_MODES = 9, NS_NORM_POINTS = 16 };
 
+/* The relative error that a solve may have. */
+#define NS_SWEEP_TOLERANCE 1e-9
+
 /* A slot that repeats a cell, and the slot that owns it, as offsets into a state. */
 typedef struct {
     size_t to, from;
@@ -22,7 +25,8 @@ typedef struct {
 typedef struct {
     const ns_line_system *system;
     bool ready, banded;
-    ns_point at; /* with `state`, where the matrix is taken */
+    bool refined; /* the sweeps lose digits, which refinement must win back */
+    ns_point at;  /* with `state`, where the matrix is taken */
     const double *state;
     double inverse_shift;
     double checked_shift; /* the largest for which round-off has been judged */
@@ -50,6 +54,7 @@ typedef struct {
     size_t copies;
     ns_copy *copy;
     double *point_value, *point_place, *scratch;
+    double *right;  /* of a solve that is being refined */
     double *frozen; /* the point values at which L was taken */
     ns_line_factors *factors;
     struct ns_smoother *smoother[NS_MAX_FIELDS];
@@ -82,6 +87,13 @@ ns_strip ns_line_strip(const ns_line *line, int index, const ns_point *at, const
                        double *const *sampled);
 
 ns_space_ops ns_line_operations(const ns_line_kernels *kernels);
+
+/* out = scale L state. */
+void ns_line_apply(ns_space *space, double *state, double scale, double *out);
+
+/* implicit.c: the stepper's factor and solve, over all systems. */
+ns_status ns_line_factor_all(ns_space *space, double shift);
+ns_status ns_line_solve_all(ns_space *space, double *vector);
 
 /* solve.c */
 ns_status ns_line_factors_create(ns_line *line, const ns_line_system *system,
@@ -118,4 +130,6 @@ void ns_line_limit(ns_space *space, double *state);
 void ns_line_wall_drift(ns_space *space, double t, double last_dt, const double *state,
                         const double *previous, double *out);
 void ns_line_wall_stiffness(ns_space *space, double dt, const double *change, double *out);
+/* An estimate of the relative error of a solve by the present sweeps. */
+double ns_sweep_error(ns_line *line, ns_line_factors *factors);
 void ns_check_roundoff(ns_line *line, ns_line_factors *factors, double shift);

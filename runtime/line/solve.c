@@ -4,8 +4,6 @@
 
 #include "core/parallel.h"
 
-#include <float.h>
-
 typedef struct {
     const ns_line *line;
     const ns_line_factors *factors;
@@ -117,21 +115,20 @@ static bool factor_by_sweeps(ns_line *line, ns_line_factors *factors) {
     return sound && ns_ring_factor(&factors->join);
 }
 
-/* A two-sided flux cannot be integrated, so its sweeps lose digits as the mesh is refined. */
-static bool sweeps_lose_digits(const ns_line *line, const ns_line_factors *factors) {
-    if (!factors->system->two_sided) return false;
-    const ns_space *space = line->space;
-    int order = space->model->field[factors->system->field[0]].order;
-    return pow(space->wavenumber / 4 * (space->domain.high[0] - space->domain.low[0]) / (2 * M_PI),
-               order) *
-               DBL_EPSILON >
-           1e-5;
+/* Where L cannot be applied there is no refinement. A larger error is then put up with, as the
+ * estimate is cautious and the banded solver far slower. */
+static bool sweeps_suffice(ns_line *line, ns_line_factors *factors) {
+    double error = ns_sweep_error(line, factors);
+    factors->refined =
+        line->kernels->apply && !factors->system->constraint && error > NS_SWEEP_TOLERANCE;
+    return factors->refined || error <= 1e3 * NS_SWEEP_TOLERANCE;
 }
 
 ns_status ns_line_factor(ns_line *line, ns_line_factors *factors) {
+    factors->refined = false;
     factors->banded = line->kernels->banded || !factors->system->factor ||
-                      (line->walled && !line->layout.walls) || sweeps_lose_digits(line, factors) ||
-                      !factor_by_sweeps(line, factors);
+                      (line->walled && !line->layout.walls) || !factor_by_sweeps(line, factors);
+    if (!factors->banded) factors->banded = !sweeps_suffice(line, factors);
     if (factors->banded) NS_TRY(ns_banded_factor(line, factors));
     factors->ready = true;
     return NS_OK;

@@ -87,7 +87,7 @@ static void put_implicit_part(Line *line, Value *file, const Form *form) {
     Form *stabilisers = form_of_stabilisers(form);
     for (int f = 0; f < fields; f++)
         if (stabilisers->rate[f]) add_system(line, form_linearise(stabilisers, 1U << f), ROLE_STEP);
-    if (applies) put_rates(line, file, "apply", stabilisers);
+    if (applies || line->two_sided) put_rates(line, file, "apply", stabilisers);
 }
 
 static void put_initial_fit(const Fit *fit, Value *file) {

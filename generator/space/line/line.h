@@ -11,6 +11,7 @@ typedef struct {
     FixedTable fixed;
     Value *systems;
     int system_count;
+    bool two_sided;    /* some system is, so that its solves may need refining */
     bool samples_ends; /* whether a1 is needed at the ends of cells */
 } Line;
 

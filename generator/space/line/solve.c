@@ -146,6 +146,7 @@ Value *add_system(Line *line, const LinearForm *linear, Role role) {
     put_number(file, "leftward", local.leftward);
     put_number(file, "unknowns", local.unknowns);
     put_flag(file, "two_sided", is_two_sided(&local));
+    line->two_sided |= is_two_sided(&local);
     unsigned uses = put_equations(line, &local, file);
     put_flag(file, "reads_state", reads_state(&local));
     put_flag(file, "changes", (uses & (USES(SYM_TIME) | USES(SYM_SAMPLE) | USES(SYM_DATUM))) != 0);
