@@ -58,6 +58,16 @@ NS_INLINE ptrdiff_t backward_start(const ns_sweep *sweep, int row) {
     return forward_start(sweep, sweep->end) + (ptrdiff_t)(sweep->end - 1 - row) * BACKWARD_FACTORS;
 }
 
+/* Asks for the factors of a later row. That speeds up a lane that has left the cache, and slows
+ * down one that has not. */
+NS_INLINE void fetch_ahead(const ns_sweep *sweep, ptrdiff_t start, int count) {
+    enum { CACHE = 1 << 20, AHEAD = 2048, LINE = 64 };
+    if (SHARED || sweep->end < CACHE / ROW_BYTES) return;
+    const char *later = (const char *)((const ns_vec *)sweep->factors + start) + AHEAD;
+    FOR (line, count * (int)sizeof(ns_vec) / LINE)
+        __builtin_prefetch(later + (ptrdiff_t)line * LINE);
+}
+
 NS_INLINE int state_column(int mode) { return field[mode / MODES] * MODES + mode % MODES; }
 
 /* A lane while it is being factored. A row takes its response a column at a time, those for a
@@ -151,6 +161,7 @@ static void forward(const ns_sweep *shared, const void *vector) {
     FOR (i, MESSAGES) next[i] = sent[i] = ns_splat(0);
     for (int row = sweep.first; row < sweep.end; row++) {
         ptrdiff_t at = forward_start(&sweep, row);
+        fetch_ahead(&sweep, at, FORWARD_FACTORS);
         ns_vec own[OWN];
         FOR (j, OWN) own[j] = right[row][state_column(j)];
         FOR (i, MESSAGES) sent[i] = next[i];
@@ -174,6 +185,7 @@ static void backward(const ns_sweep *shared, void *vector) {
     FOR (i, LEFTWARD) input[KNOWN + i] = entering[RIGHTWARD + i];
     for (int row = sweep.end - 1; row >= sweep.first; row--) {
         ptrdiff_t at = backward_start(&sweep, row);
+        fetch_ahead(&sweep, at, BACKWARD_FACTORS);
         FOR (j, OWN) input[j] = solution[row][state_column(j)];
         FOR (i, RIGHTWARD) {
             input[OWN + i] = carried[(row - sweep.first) * RIGHTWARD + i];
