@@ -70,15 +70,16 @@ def scaling(bench):
                              threads=threads)
 
         small, large, shared = bench.alternate(
-            lambda: march(1000, 1000), lambda: march(10**6, 10), lambda: march(10**6, 10, 2),
+            lambda: march(1000, 1000), lambda: march(10**6, 30), lambda: march(10**6, 30, 2),
             rounds=3)
         bench.figure(f"Time per cell, 10^6 against 10^3 cells, {form} a1",
-                     large.median / 10 / small.median, "times",
-                     f"{100 * large.median:.0f} ns a cell and step", at_most=3)
+                     large.median / 30 / small.median, "times",
+                     f"{1e3 * large.median / 30:.0f} ns a cell and step", at_most=3)
         bench.figure(f"Memory at 10^6 cells, {form} a1", large.row["peak_bytes"] / 10**6,
                      "bytes a cell", at_most=600)
         bench.figure(f"Two threads at 10^6 cells, {form} a1", large.median / shared.median,
-                     "times faster")
+                     "times faster",
+                     f"{shared.median / 30 / small.median:.2f} times the time per cell at 10^3")
 
 
 def high_field(bench):
