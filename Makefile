@@ -98,6 +98,10 @@ $(BUILD)/include/%.h: runtime/include/%.h
 	@cp $< $@
 
 SANITIZERS := $(filter -fsanitize% -fno-sanitize%,$(CFLAGS))
+# To load all of LAPACKE takes longer than a short run, so programs link just what they use of it.
+has_library = $(filter /%,$(shell $(CC) -print-file-name=$(1)))
+LAPACKE = $(if $(and $(call has_library,liblapacke.a),$(call has_library,libopenblas.so)),-l:liblapacke.a \
+              -lopenblas,-llapacke)
 # The functions of nullstep.h, all of which a solver's shared library must hold.
 DECLARED := s/^[a-z][a-z_ ]* \**\(ns_[a-z_]*\)[(].*/\1/p
 API = $(shell sed -n -e '/^typedef/d' -e '$(DECLARED)' runtime/include/nullstep/nullstep.h)
@@ -107,7 +111,8 @@ $(BUILD)/lib/nullstep.mk $(BUILD)/lib/pkgconfig/nullstep.pc: Makefile $(BUILD)/f
                                                              runtime/include/nullstep/nullstep.h
 	@mkdir -p $(@D)
 	@sed -e 's|@ARCH@|$(ARCH)|' -e 's|@CC@|$(CC)|' -e 's|@CFLAGS@|$(SANITIZERS)|' -e 's|@API@|$(API)|' \
-	    -e 's|@LIBS@|$(RUNTIME_LIBS) $(SANITIZERS)|' -e 's|@VERSION@|$(VERSION)|' runtime/$(@F).in > $@
+	    -e 's|@LIBS@|$(RUNTIME_LIBS) $(SANITIZERS)|' -e 's|@LAPACKE@|$(LAPACKE)|' \
+	    -e 's|@VERSION@|$(VERSION)|' runtime/$(@F).in > $@
 
 PACKAGES = gcc libc6-dev make pkg-config liblua5.4-dev liblapacke-dev libopenblas-dev libcjson-dev \
            libfftw3-dev libsuitesparse-dev libnetcdf-dev gnuplot-nox check python3 \

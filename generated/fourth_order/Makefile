@@ -31,7 +31,7 @@ all: .objects/program
 libraries: libfourth_order.a libfourth_order.so fourth_order.pc
 
 .objects/program: .objects/main.o $(OBJECTS) $(RUNTIME)
-	$(CC) $(CFLAGS) -o $(DRAFT) $^ $(LIBS) && $(PUBLISH)
+	$(CC) $(CFLAGS) -o $(DRAFT) $^ $(LIBS:-llapacke=$(NULLSTEP_LAPACKE)) && $(PUBLISH)
 
 libfourth_order.a: $(OBJECTS)
 	$(AR) qcs $(DRAFT) $^ && $(PUBLISH)

@@ -15,6 +15,9 @@ static int nodes_in_radius(const Smoother *self) {
     return plane ? 32 : 6;
 }
 
+/* On a coarse mesh, more nodes than samples of c would cost more than the step. */
+static int plane_nodes(int cells) { return (int)fmin(cells + 320, fmax(4 * cells, 256)); }
+
 static size_t size_of(const int *count) { return (size_t)count[0] * (size_t)(count[1] * count[2]); }
 
 static ns_status create(ns_box_space *box, int field) {
@@ -26,7 +29,7 @@ static ns_status create(ns_box_space *box, int field) {
     for (int axis = 0; axis < NS_AXES; axis++) {
         int cells = box->grid.cells[axis];
         self->capacity[axis] = axis >= box->dimension ? 1
-                               : box->dimension == 2  ? cells + 320
+                               : box->dimension == 2  ? plane_nodes(cells)
                                                       : cells + 32;
         self->spline[axis] = NS_NEW(space, Spline, cells * (box->kernels->nodes + 2));
     }
