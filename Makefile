@@ -38,6 +38,8 @@ GENERATOR_FLAGS = -std=gnu11 $(WARNINGS) -ffp-contract=off -Igenerator -Iruntime
 GENERATOR_LIBS = $(call lua_flags,--libs) -lcjson -llapacke -lm
 RUNTIME_FLAGS = -std=gnu11 $(WARNINGS) $(ARCH) -ftree-vectorize -ffp-contract=fast -fno-math-errno \
                 -fno-trapping-math -fopenmp -fPIC -Iruntime -Iruntime/include
+# clang reports each simd loop that it leaves scalar, as it must under a sanitiser.
+RUNTIME_FLAGS += $(if $(findstring clang,$(COMPILER)),-Wno-pass-failed)
 OPENMP_LIBS := $(if $(findstring clang,$(COMPILER)),-fopenmp,-lgomp)
 RUNTIME_LIBS := -llapacke $(OPENMP_LIBS) -ldl -lm
 COMPILE = $(CPPFLAGS) $(CFLAGS) $(if $(WERROR),-Werror) -MMD -MP -c -o $@ $<

@@ -114,7 +114,7 @@ SubjectList leading_subjects(const Problem *problem, int axis) {
 static Probe sample_point(const Problem *problem, int n) {
     static const double stride[MAX_AXES] = {1.0 / SAMPLES, 0.6180339887498949, 0.4142135623730951};
     Probe point = {problem, .t = default_value(problem, problem->t_start)};
-    for (int axis = 0; axis < problem->dimension; axis++) {
+    for (int axis = 0; axis < MAX_AXES && axis < problem->dimension; axis++) {
         double low = default_value(problem, problem->domain.along[axis].low);
         double high = default_value(problem, problem->domain.along[axis].high);
         point.x[axis] = low + (high - low) * fmod(n * stride[axis], 1);
@@ -230,7 +230,7 @@ Problem *freeze_leading(Subject subject) {
             freeze_equation(freezer, f);
             unit = actual;
         }
-        double sign = actual == 0 ? natural_sign(order) : copysign(1, actual);
+        double sign = actual == 0 ? (double)natural_sign(order) : copysign(1, actual);
         Field *own = &frozen->fields.item[f];
         if (unit != 0) own->equation = scale(sign / unit, own->equation);
     }

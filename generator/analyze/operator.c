@@ -33,11 +33,13 @@ Operator *exact_operator(Subject subject, const Problem *frozen, Expr *const *st
         Expr *rate = stabiliser ? stabiliser[field[i]] : frozen->fields.item[field[i]].equation;
         for (int j = 0; j < size && rate; j++) {
             Wide length = 1;
-            for (int d = 0; d < op->count; d++, length *= spacing)
+            for (int d = 0; d < op->count; d++) {
                 AT(op->block[d], i, j) =
                     evaluate(partial(expand(rate), jet_along(graph, field[j], 0, d)), probe_value,
                              &(Probe){frozen, .h = spacing}) /
                     length;
+                length *= spacing;
+            }
         }
     }
     return operator_round(graph->arena, op);

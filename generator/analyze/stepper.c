@@ -50,6 +50,7 @@ static void add_product(int size, double complex *sum, double factor, const doub
 /* Multiplies by the inverse of I - shift dt L. */
 static bool solve_shifted(const Matrices *with, double shift, double complex *right, int columns) {
     int size = with->size;
+    if (size < 1) return false;
     lapack_int pivots[size];
     set_identity(size, with->factors, 1);
     add_multiple(size, with->factors, -shift * with->dt, with->stabiliser);

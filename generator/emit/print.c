@@ -127,9 +127,8 @@ static Expr *whole_power(Expr *base, int exponent) {
 
 static Expr *unrolled_power(Expr *base, double exponent) {
     int whole = (int)fabs(exponent);
-    Expr *result = whole ? whole_power(base, whole) : NULL;
-    if (fabs(exponent) > whole)
-        result = result ? plain_node(OP_MUL, result, unary(OP_SQRT, base)) : unary(OP_SQRT, base);
+    Expr *result = whole ? whole_power(base, whole) : unary(OP_SQRT, base);
+    if (whole && fabs(exponent) > whole) result = plain_node(OP_MUL, result, unary(OP_SQRT, base));
     return exponent > 0 ? result : plain_node(OP_DIV, number(base->graph, 1), result);
 }
 

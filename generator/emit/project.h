@@ -13,6 +13,6 @@ void folder_check(Arena *arena, const char *folder);
  * keep their times, and those that an earlier run wrote but this one does not are removed; one that
  * the user has edited is set aside instead. Any other gen then waits for the folder until this
  * process ends or becomes the solver. */
-void folder_write(Arena *arena, const char *folder, RenderedFiles files);
+void folder_write(Arena *arena, const char *path, RenderedFiles files);
 /* Leaves a link to the runtime in the folder, unless its Makefile finds it without. */
 void folder_link_runtime(Arena *arena, const char *folder, const char *prefix);

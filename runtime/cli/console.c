@@ -58,7 +58,7 @@ static void show_progress(ns_console *console, const ns_solver *solver, double n
         left = ns_word_of(", %.0f%%, %s %s left", floor(100 * done),
                           solver->settings.steady > 0 ? "at most" : "about",
                           duration((now - console->started) * (1 - done) / done).text);
-    char line[256];
+    char line[1024];
     snprintf(line, sizeof line, "%s cells: t = %.5g, step %.0f, dt = %.2g%s",
              ns_cells_word(solver->space->model->dimension, solver->space->options.cells).text,
              progress->t, progress->steps, progress->last_dt, left.text);

@@ -156,7 +156,7 @@ ns_status ns_set_parameter(ns_solver *solver, const char *name, double value) {
     ns_solver fresh = {.space = calloc(1, sizeof *fresh.space)};
     if (!fresh.space) return ns_fail(solver->space, NS_FAILED, "out of memory");
     ns_status status = assemble(&fresh, model, solver->space->options, index, value);
-    if (status == NS_OK) status = take_over(&fresh, solver);
+    if (status == NS_OK && fresh.state) status = take_over(&fresh, solver);
     if (status != NS_OK) ns_fail(solver->space, status, "%s", fresh.space->message);
     ns_space_destroy(status == NS_OK ? solver->space : fresh.space);
     if (status == NS_OK) *solver = fresh;

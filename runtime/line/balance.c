@@ -8,7 +8,7 @@ enum { HARMLESS = 1 << 24, MOST_SWEEPS = 300 };
 /* Moves each unknown's unit towards the one in which its row and its column are equally large.
  * Returns the largest move. */
 static double sweep(int unknowns, const ns_link *link, int links, double *unit) {
-    double row[unknowns], column[unknowns], moved = 0;
+    double row[unknowns + 1], column[unknowns + 1], moved = 0;
     for (int i = 0; i < unknowns; i++) row[i] = column[i] = 0;
     for (const ns_link *one = link; one < link + links; one++) {
         double size = one->size + unit[one->column] - unit[one->row];

@@ -60,9 +60,10 @@ void ns_line_project(ns_space *space, ns_source *source, void *context, double *
 void ns_line_evaluate(ns_space *space, const double *state, const double *x, double *values) {
     const ns_line *line = space->self;
     int cells = line->layout.cells, cell = ns_find_cell(line->faces, cells, *x);
-    double xi = 2 * (*x - line->faces[cell]) / ns_cell_width(line, cell) - 1, other[NS_MAX_FIELDS];
+    double xi = 2 * (*x - line->faces[cell]) / ns_cell_width(line, cell) - 1;
     fields_at(line, state, cell, xi, values);
     if (fabs(xi) < 1 - 1e-9) return;
+    double other[NS_MAX_FIELDS] = {0};
     int neighbour = cell + (xi > 0 ? 1 : -1);
     fields_at(line, state, (neighbour + cells) % cells, -xi, other);
     for (int f = 0; f < space->model->fields; f++)

@@ -25,8 +25,8 @@ def cost(bench, work, changed, plain, fields=1):
 
 def features(bench):
     for order in EQUATIONS:
-        cost(bench, f"Walls, order {order}", build(bench, order, "pointwise", boundary=WALLS[order]),
-             build(bench, order, "pointwise"))
+        walled = build(bench, order, "pointwise", boundary=WALLS[order])
+        cost(bench, f"Walls, order {order}", walled, build(bench, order, "pointwise"))
     plain = build(bench, 2, "pointwise")
     cost(bench, "Graded mesh", build(bench, 2, "pointwise", mesh="{ 0.9, 1.1 }"), plain)
     porous = {"u_t": "dx(3 * u^2 * dx(u))", "initial": "1 + sin(x)"}
@@ -88,7 +88,8 @@ def high_field(bench):
     fast, = bench.alternate(lambda: bench.run(implicit, "--probe", 0.3), rounds=3)
     slow = bench.run(explicit, "--probe", 0.3, "--t-end", fast.row["t"])
     bench.agree(*(row["fields"]["n"]["probes"][0] for row in (fast.row, slow)), 1e-3)
-    bench.figure("High-field steady state, ars443", fast.median, "s", "the paper has 72 s", at_most=1)
+    bench.figure("High-field steady state, ars443", fast.median, "s", "the paper has 72 s",
+                 at_most=1)
     bench.figure("High-field steady state, ssprk3", slow["seconds"], "s", "the paper has 5,434 s")
 
 

@@ -105,10 +105,10 @@ START_TEST(a_build_follows_the_spec_and_the_compiler) {
 }
 
 START_TEST(runs_that_share_a_folder_get_their_own_solvers) {
-    succeed(WORDS("sh", "-c",
-                  "for n in 1 2 3; do \"$0\" run \"$1\" -o \"$2\" --set t_end=$n --json >\"$2.$n\" "
-                  "& done; wait",
-                  gen_path(), spec_path(DECAY), scratch_path("shared")));
+    const char *script =
+        "for n in 1 2 3; do \"$0\" run \"$1\" -o \"$2\" --set t_end=$n --json >\"$2.$n\" "
+        "& done; wait";
+    succeed(WORDS("sh", "-c", script, gen_path(), spec_path(DECAY), scratch_path("shared")));
     for (int n = 1; n <= 3; n++) {
         cJSON *row = cJSON_Parse(contents(text("shared.%d", n)));
         ck_assert_double_eq(cJSON_GetNumberValue(cJSON_GetObjectItem(row, "t")), n);

@@ -75,10 +75,9 @@ START_TEST(deps_installs_what_is_missing_before_the_next_goal) {
 
 START_TEST(elsewhere_deps_names_the_packages) {
     mkdir(scratch_path("bare"), 0777);
-    Outcome outcome = execute(WORDS("sh", "-c",
-                                    "for tool in make sed find head getconf; do ln -s \"$(command "
-                                    "-v $tool)\" \"$0\"; done; PATH=$0 make deps",
-                                    absolute(scratch_path("bare"))));
+    const char *script = "for tool in make sed find head getconf; do "
+                         "ln -s \"$(command -v $tool)\" \"$0\"; done; PATH=$0 make deps";
+    Outcome outcome = execute(WORDS("sh", "-c", script, absolute(scratch_path("bare"))));
     ck_assert_int_eq(outcome.status, 0);
     assert_contains(outcome.errors, "Lua 5.4, LAPACKE");
 }
