@@ -14,6 +14,10 @@ test:
 
 run-suites: $(SUITES:=.counts)
 
+# These build many solvers, and run each only briefly.
+BRIEF := analyze/runs flux/flux gallery/orders line/solve line/units line/walls scheme/order
+$(BRIEF:%=$(BUILD)/tests/%_test.counts): export OPTIMISE := -Og
+
 # A suite that dies before it can count its tests counts as one failure.
 %_test.counts: %_test tools
 	@GEN=./$(GEN) $< || test -f $@ || echo "0 1" > $@

@@ -23,7 +23,7 @@ def march(bench, solver, cells, steps, threads=1):
 def against_factors(bench, peer, ours, form, steps):
     timings = bench.alternate(lambda: march(bench, ours, 256, steps),
                               lambda: bench.run(peer, 256, steps, DT, form, environment=SERIAL),
-                              rounds=1)
+                              rounds=3)
     bench.agree(timings[0].row["fields"]["u"]["rms"], timings[1].row["rms"], 1e-9)
     bench.report(f"2D, degree 2, 256 by 256 cells, {form} a1", "CHOLMOD", timings, 5)
 
@@ -44,7 +44,7 @@ def with_threads(bench, ours, form, steps):
     if len(os.sched_getaffinity(0)) < 2:
         return
     two, one = bench.alternate(lambda: march(bench, ours, 256, steps, threads=2),
-                               lambda: march(bench, ours, 256, steps), rounds=2)
+                               lambda: march(bench, ours, 256, steps))
     bench.agree(two.row["fields"]["u"]["rms"], one.row["fields"]["u"]["rms"], 0)
     bench.figure(f"2D, 256 by 256 cells, {form} a1, two threads", one.median / two.median,
                  "times faster", f"{two.median:.3g} s against {one.median:.3g} s", at_least=1.6)

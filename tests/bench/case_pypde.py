@@ -26,7 +26,7 @@ def run(bench):
     ours = bench.solver(SPEC, t_end=T_END)
     steps = math.ceil(T_END * 4 * STIFFEST * (POINTS / math.pi) ** 2)
     peer = (python, "-B", HERE / "pypde_peer.py", POINTS, "euler", T_END / steps, T_END)
-    timings = bench.alternate(lambda: bench.run(ours), lambda: bench.run(*peer), rounds=1)
+    timings = bench.alternate(lambda: bench.run(ours), lambda: bench.run(*peer), rounds=3)
     errors = timings[0].row["fields"]["u"]["L2"], timings[1].row["L2"]
     if not max(errors) <= ERROR:
         raise AssertionError(f"the errors {errors} are not both within {ERROR}")

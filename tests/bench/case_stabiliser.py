@@ -32,4 +32,6 @@ def run(bench):
         solvers = each_form(bench, order)
         for cells, steps in STEPS.items():
             compare(bench, f"order {order}", solvers, cells, steps)
-    compare(bench, "order 2", each_form(bench, 2, **PLANE), "64x64", 10)
+    solvers = each_form(bench, 2, **PLANE)
+    for cells, steps in (("64x64", 10), ("128x128", 3)):
+        compare(bench, "order 2", solvers, cells, steps)

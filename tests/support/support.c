@@ -131,8 +131,8 @@ const char *build_solver(const char *spec, const char *const *settings,
         execute_with(WORDS(gen_path(), spec_path(spec), "-o", folder, "--set", "name=solver"),
                      "--set", settings);
     ck_assert_msg(generated.status == 0, "gen failed: %.1500s", generated.errors);
-    Outcome built =
-        execute_with(WORDS("make", "-s", "-C", folder, "CFLAGS=-O1 -Werror"), NULL, make_variables);
+    const char *flags = text("CFLAGS=%s -Werror", getenv("OPTIMISE") ? getenv("OPTIMISE") : "-O1");
+    Outcome built = execute_with(WORDS("make", "-s", "-C", folder, flags), NULL, make_variables);
     ck_assert_msg(built.status == 0, "make failed: %.1500s", built.errors);
     ck_assert_int_eq(execute(WORDS("cp", text("%s/solver", folder), program)).status, 0);
     return program;
