@@ -69,11 +69,13 @@ Expr *convective_face(FormBuilder *builder, const Part *part, Expr *flux) {
         add(central, multiply(direction, lax_friedrichs_damping(builder, unary(OP_ABS, slope))));
     if (kind == CONVECTION_LAX_FRIEDRICHS || !alone) return damped;
 
-    /* Pure upwinding would let an expansion shock stand. */
+    /* Pure upwinding would let an expansion shock stand, unless dispersion breaks it up. */
     Expr *spreads = multiply(binary(OP_LESS, zero, on_side(slope, SIDE_LEFT)),
                              binary(OP_LESS, on_side(slope, SIDE_RIGHT), zero));
     Expr *leftward =
         binary(OP_LESS, zero, multiply(direction, multiply(jump_of(flux), jump_of(own))));
+    int order = builder->problem->fields.item[builder->orders.field].order;
+    if (order > 1 && order % 2) spreads = zero;
     return where(spreads, damped, where(leftward, right, left));
 }
 
