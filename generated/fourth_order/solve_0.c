@@ -8,7 +8,7 @@ static const int field[FIELDS] = {0};
 enum { CORE = 3, SHARED = false };
 #include <nullstep/sweep.h>
 
-/* Each cell's response, from the core system that integration leaves. That takes 243 operations
+/* Each cell's response, from the core system that integration leaves. That takes 327 operations
  * a cell besides the inverse, and each solve then takes 111 operations a cell. */
 static void factor(const ns_strip *strip, const ns_sweep *sweep) {
     KERNEL_INPUTS(strip);
@@ -30,17 +30,61 @@ static void factor(const ns_strip *strip, const ns_sweep *sweep) {
     const double s15 = -0.009055555555555556 * s5;
     const double s16 = -0.002266666666666667 * s5;
     const double s17 = -0.5 * at->h;
-    const double s18 = s2 * s3;
-    const double s25 = 0.5 * at->h;
-    const double s26 = -0.5 * s4;
-    const double s27 = s4 * at->h;
-    const double s28 = -at->h;
-    const double s29 = -0.3333333333333333 * s18;
-    const double s37 = s2 * inverse_shift;
-    const double s53 = -s3;
-    const double s54 = -0.5 * s37;
-    const double s61 = 0.16666666666666666 * s37;
-    const double s74 = 0.5 * s37;
+    const double s18 = -0.3333333333333333 * s2;
+    const double s19 = s2 * s3;
+    const double s20 = 0.20833333333333334 * s19;
+    const double s21 = -0.175 * s19;
+    const double s22 = -0.05 * s19;
+    const double s24 = 0.08333333333333333 * s2;
+    const double s26 = 0.016666666666666666 * s2;
+    const double s28 = 0.5 * at->h;
+    const double s29 = 0.25 * s2;
+    const double s30 = -0.1 * s2;
+    const double s31 = -0.01 * s2;
+    const double s32 = -0.016666666666666666 * s2;
+    const double s33 = -0.02666666666666667 * s2;
+    const double s34 = -0.5 * s4;
+    const double s35 = s4 * at->h;
+    const double s36 = -0.3333333333333333 * s35;
+    const double s37 = 0.08333333333333333 * s35;
+    const double s38 = 0.016666666666666666 * s35;
+    const double s39 = -at->h;
+    const double s40 = -0.5 * s2;
+    const double s41 = 0.16666666666666666 * s2;
+    const double s42 = -0.3333333333333333 * s19;
+    const double s43 = -0.20833333333333334 * s5;
+    const double s44 = 0.058333333333333334 * s5;
+    const double s45 = 0.01 * s5;
+    const double s49 = s2 * inverse_shift;
+    const double s50 = 0.3333333333333333 * s49;
+    const double s51 = -0.25 * s49;
+    const double s52 = -0.08333333333333333 * s49;
+    const double s56 = -s3;
+    const double s57 = -0.5 * s49;
+    const double s58 = 0.1 * s49;
+    const double s59 = 0.016666666666666666 * s49;
+    const double s63 = 0.16666666666666666 * s49;
+    const double s64 = -0.016666666666666666 * s49;
+    const double s65 = 0.01 * s49;
+    const double s66 = 0.02666666666666667 * s49;
+    const double s70 = -0.3333333333333333 * s49;
+    const double s71 = 0.25 * s49;
+    const double s72 = 0.08333333333333333 * s49;
+    const double s76 = 0.5 * s49;
+    const double s77 = 0.3333333333333333 * s2;
+    const double s78 = -0.08333333333333333 * s2;
+    const double s79 = -0.25 * s2;
+    const double s80 = 0.1 * s2;
+    const double s81 = 0.01 * s2;
+    const double s82 = 0.02666666666666667 * s2;
+    const double s83 = 0.3333333333333333 * s35;
+    const double s84 = -0.08333333333333333 * s35;
+    const double s85 = -0.016666666666666666 * s35;
+    const double s86 = 0.5 * s2;
+    const double s87 = -0.16666666666666666 * s2;
+    const double s88 = 0.20833333333333334 * s5;
+    const double s89 = -0.058333333333333334 * s5;
+    const double s90 = -0.01 * s5;
     for (int row = lane.sweep.first; row < lane.sweep.end; row++) {
         const ns_vec v0 = a1_0[row][0] + a1_0[row][3];
         const ns_vec v1 = a1_0[row][1] + a1_0[row][2];
@@ -57,141 +101,78 @@ static void factor(const ns_strip *strip, const ns_sweep *sweep) {
         core[2][1] = 0.4585620111983363 * v7 - 0.18104263984291805 * v8 + s15;
         core[2][2] = -(0.3260725774312731 * v0 + 0.17392742256872692 * v1) + s16;
         ns_invert(CORE, (ns_vec *)core);
-        const ns_vec v19 = 0.20833333333333334 * (s18 * core[0][0]) -
-            0.175 * (s18 * core[0][1]) - 0.05 * (s18 * core[0][2]);
-        const ns_vec v20 = s2 * v19;
-        const ns_vec v21 = 0.20833333333333334 * (s18 * core[1][0]) -
-            0.175 * (s18 * core[1][1]) - 0.05 * (s18 * core[1][2]);
-        const ns_vec v22 = s2 * v21;
-        const ns_vec v23 = 0.20833333333333334 * (s18 * core[2][0]) -
-            0.175 * (s18 * core[2][1]) - 0.05 * (s18 * core[2][2]);
-        const ns_vec v24 = s2 * v23;
-        response[0][3] = s17 - 0.3333333333333333 * v20 + 0.08333333333333333 * v22 +
-            0.016666666666666666 * v24;
-        response[1][3] = s25 + 0.25 * v20 - 0.1 * v22 - 0.01 * v24;
-        response[2][3] = 0.08333333333333333 * v20 - 0.016666666666666666 * v22 -
-            0.02666666666666667 * v24;
-        response[3][3] = 1.0 + at->h * v19;
-        response[4][3] = s26 - 0.3333333333333333 * (s27 * v19) +
-            0.08333333333333333 * (s27 * v21) + 0.016666666666666666 * (s27 * v23);
-        response[5][3] = s28 - 0.5 * v20 + 0.16666666666666666 * v22;
-        response[6][3] = s29 - 0.20833333333333334 * (s5 * v19) +
-            0.058333333333333334 * (s5 * v21) + 0.01 * (s5 * v23);
-        const ns_vec v30 = at->h * core[0][0];
-        const ns_vec v31 = -0.5 * v30 + 0.5 * (at->h * core[0][1]);
-        const ns_vec v32 = s2 * v31;
-        const ns_vec v33 = -0.5 * (at->h * core[1][0]) + 0.5 * (at->h * core[1][1]);
-        const ns_vec v34 = s2 * v33;
-        const ns_vec v35 = -0.5 * (at->h * core[2][0]) + 0.5 * (at->h * core[2][1]);
-        const ns_vec v36 = s2 * v35;
-        response[0][4] = -0.3333333333333333 * v32 + 0.08333333333333333 * v34 +
-            0.016666666666666666 * v36;
-        response[1][4] = 0.25 * v32 - 0.1 * v34 - 0.01 * v36;
-        response[2][4] = 0.08333333333333333 * v32 - 0.016666666666666666 * v34 -
-            0.02666666666666667 * v36;
-        response[3][4] = at->h * v31;
-        response[4][4] = 1.0 - 0.3333333333333333 * (s27 * v31) +
-            0.08333333333333333 * (s27 * v33) + 0.016666666666666666 * (s27 * v35);
-        response[5][4] = -0.5 * v32 + 0.16666666666666666 * v34;
-        response[6][4] = at->h - 0.20833333333333334 * (s5 * v31) +
-            0.058333333333333334 * (s5 * v33) + 0.01 * (s5 * v35);
+        const ns_vec v23 = s20 * core[0][0] + s21 * core[0][1] + s22 * core[0][2];
+        const ns_vec v25 = s20 * core[1][0] + s21 * core[1][1] + s22 * core[1][2];
+        const ns_vec v27 = s20 * core[2][0] + s21 * core[2][1] + s22 * core[2][2];
+        response[0][3] = s17 + s18 * v23 + s24 * v25 + s26 * v27;
+        response[1][3] = s28 + s29 * v23 + s30 * v25 + s31 * v27;
+        response[2][3] = s24 * v23 + s32 * v25 + s33 * v27;
+        response[3][3] = 1.0 + at->h * v23;
+        response[4][3] = s34 + s36 * v23 + s37 * v25 + s38 * v27;
+        response[5][3] = s39 + s40 * v23 + s41 * v25;
+        response[6][3] = s42 + s43 * v23 + s44 * v25 + s45 * v27;
+        const ns_vec v46 = s17 * core[0][0] + s28 * core[0][1];
+        const ns_vec v47 = s17 * core[1][0] + s28 * core[1][1];
+        const ns_vec v48 = s17 * core[2][0] + s28 * core[2][1];
+        response[0][4] = s18 * v46 + s24 * v47 + s26 * v48;
+        response[1][4] = s29 * v46 + s30 * v47 + s31 * v48;
+        response[2][4] = s24 * v46 + s32 * v47 + s33 * v48;
+        response[3][4] = at->h * v46;
+        response[4][4] = 1.0 + s36 * v46 + s37 * v47 + s38 * v48;
+        response[5][4] = s40 * v46 + s41 * v47;
+        response[6][4] = at->h + s43 * v46 + s44 * v47 + s45 * v48;
         start_row(&lane, response, row);
-        const ns_vec v38 = s37 * core[0][0];
-        const ns_vec v39 = s37 * core[0][1];
-        const ns_vec v40 = s37 * core[0][2];
-        const ns_vec v41 = 0.3333333333333333 * v38 - 0.25 * v39 - 0.08333333333333333 * v40;
-        const ns_vec v42 = s2 * v41;
-        const ns_vec v43 = s37 * core[1][0];
-        const ns_vec v44 = s37 * core[1][1];
-        const ns_vec v45 = s37 * core[1][2];
-        const ns_vec v46 = 0.3333333333333333 * v43 - 0.25 * v44 - 0.08333333333333333 * v45;
-        const ns_vec v47 = s2 * v46;
-        const ns_vec v48 = s37 * core[2][0];
-        const ns_vec v49 = s37 * core[2][1];
-        const ns_vec v50 = s37 * core[2][2];
-        const ns_vec v51 = 0.3333333333333333 * v48 - 0.25 * v49 - 0.08333333333333333 * v50;
-        const ns_vec v52 = s2 * v51;
-        response[0][0] = -0.3333333333333333 * v42 + 0.08333333333333333 * v47 +
-            0.016666666666666666 * v52;
-        response[1][0] = 0.25 * v42 - 0.1 * v47 - 0.01 * v52;
-        response[2][0] = 0.08333333333333333 * v42 - 0.016666666666666666 * v47 -
-            0.02666666666666667 * v52;
-        response[3][0] = at->h * v41;
-        response[4][0] = s53 - 0.3333333333333333 * (s27 * v41) +
-            0.08333333333333333 * (s27 * v46) + 0.016666666666666666 * (s27 * v51);
-        response[5][0] = -0.5 * v42 + 0.16666666666666666 * v47;
-        response[6][0] = s54 - 0.20833333333333334 * (s5 * v41) +
-            0.058333333333333334 * (s5 * v46) + 0.01 * (s5 * v51);
+        const ns_vec v53 = s50 * core[0][0] + s51 * core[0][1] + s52 * core[0][2];
+        const ns_vec v54 = s50 * core[1][0] + s51 * core[1][1] + s52 * core[1][2];
+        const ns_vec v55 = s50 * core[2][0] + s51 * core[2][1] + s52 * core[2][2];
+        response[0][0] = s18 * v53 + s24 * v54 + s26 * v55;
+        response[1][0] = s29 * v53 + s30 * v54 + s31 * v55;
+        response[2][0] = s24 * v53 + s32 * v54 + s33 * v55;
+        response[3][0] = at->h * v53;
+        response[4][0] = s56 + s36 * v53 + s37 * v54 + s38 * v55;
+        response[5][0] = s40 * v53 + s41 * v54;
+        response[6][0] = s57 + s43 * v53 + s44 * v54 + s45 * v55;
         take_column(&lane, response, 0);
-        const ns_vec v55 = -0.08333333333333333 * v38 + 0.1 * v39 + 0.016666666666666666 * v40;
-        const ns_vec v56 = s2 * v55;
-        const ns_vec v57 = -0.08333333333333333 * v43 + 0.1 * v44 + 0.016666666666666666 * v45;
-        const ns_vec v58 = s2 * v57;
-        const ns_vec v59 = -0.08333333333333333 * v48 + 0.1 * v49 + 0.016666666666666666 * v50;
-        const ns_vec v60 = s2 * v59;
-        response[0][1] = -0.3333333333333333 * v56 + 0.08333333333333333 * v58 +
-            0.016666666666666666 * v60;
-        response[1][1] = 0.25 * v56 - 0.1 * v58 - 0.01 * v60;
-        response[2][1] = 0.08333333333333333 * v56 - 0.016666666666666666 * v58 -
-            0.02666666666666667 * v60;
-        response[3][1] = at->h * v55;
-        response[4][1] = -0.3333333333333333 * (s27 * v55) +
-            0.08333333333333333 * (s27 * v57) + 0.016666666666666666 * (s27 * v59);
-        response[5][1] = -0.5 * v56 + 0.16666666666666666 * v58;
-        response[6][1] = s61 - 0.20833333333333334 * (s5 * v55) +
-            0.058333333333333334 * (s5 * v57) + 0.01 * (s5 * v59);
+        const ns_vec v60 = s52 * core[0][0] + s58 * core[0][1] + s59 * core[0][2];
+        const ns_vec v61 = s52 * core[1][0] + s58 * core[1][1] + s59 * core[1][2];
+        const ns_vec v62 = s52 * core[2][0] + s58 * core[2][1] + s59 * core[2][2];
+        response[0][1] = s18 * v60 + s24 * v61 + s26 * v62;
+        response[1][1] = s29 * v60 + s30 * v61 + s31 * v62;
+        response[2][1] = s24 * v60 + s32 * v61 + s33 * v62;
+        response[3][1] = at->h * v60;
+        response[4][1] = s36 * v60 + s37 * v61 + s38 * v62;
+        response[5][1] = s40 * v60 + s41 * v61;
+        response[6][1] = s63 + s43 * v60 + s44 * v61 + s45 * v62;
         take_column(&lane, response, 1);
-        const ns_vec v62 = -0.016666666666666666 * v38 + 0.01 * v39 + 0.02666666666666667 * v40;
-        const ns_vec v63 = s2 * v62;
-        const ns_vec v64 = -0.016666666666666666 * v43 + 0.01 * v44 + 0.02666666666666667 * v45;
-        const ns_vec v65 = s2 * v64;
-        const ns_vec v66 = -0.016666666666666666 * v48 + 0.01 * v49 + 0.02666666666666667 * v50;
-        const ns_vec v67 = s2 * v66;
-        response[0][2] = -0.3333333333333333 * v63 + 0.08333333333333333 * v65 +
-            0.016666666666666666 * v67;
-        response[1][2] = 0.25 * v63 - 0.1 * v65 - 0.01 * v67;
-        response[2][2] = 0.08333333333333333 * v63 - 0.016666666666666666 * v65 -
-            0.02666666666666667 * v67;
-        response[3][2] = at->h * v62;
-        response[4][2] = -0.3333333333333333 * (s27 * v62) +
-            0.08333333333333333 * (s27 * v64) + 0.016666666666666666 * (s27 * v66);
-        response[5][2] = -0.5 * v63 + 0.16666666666666666 * v65;
-        response[6][2] = -0.20833333333333334 * (s5 * v62) +
-            0.058333333333333334 * (s5 * v64) + 0.01 * (s5 * v66);
+        const ns_vec v67 = s64 * core[0][0] + s65 * core[0][1] + s66 * core[0][2];
+        const ns_vec v68 = s64 * core[1][0] + s65 * core[1][1] + s66 * core[1][2];
+        const ns_vec v69 = s64 * core[2][0] + s65 * core[2][1] + s66 * core[2][2];
+        response[0][2] = s18 * v67 + s24 * v68 + s26 * v69;
+        response[1][2] = s29 * v67 + s30 * v68 + s31 * v69;
+        response[2][2] = s24 * v67 + s32 * v68 + s33 * v69;
+        response[3][2] = at->h * v67;
+        response[4][2] = s36 * v67 + s37 * v68 + s38 * v69;
+        response[5][2] = s40 * v67 + s41 * v68;
+        response[6][2] = s43 * v67 + s44 * v68 + s45 * v69;
         take_column(&lane, response, 2);
-        const ns_vec v68 = -0.3333333333333333 * v38 + 0.25 * v39 + 0.08333333333333333 * v40;
-        const ns_vec v69 = s2 * v68;
-        const ns_vec v70 = -0.3333333333333333 * v43 + 0.25 * v44 + 0.08333333333333333 * v45;
-        const ns_vec v71 = s2 * v70;
-        const ns_vec v72 = -0.3333333333333333 * v48 + 0.25 * v49 + 0.08333333333333333 * v50;
-        const ns_vec v73 = s2 * v72;
-        response[0][5] = 1.0 - 0.3333333333333333 * v69 + 0.08333333333333333 * v71 +
-            0.016666666666666666 * v73;
-        response[1][5] = 0.25 * v69 - 0.1 * v71 - 0.01 * v73;
-        response[2][5] = 0.08333333333333333 * v69 - 0.016666666666666666 * v71 -
-            0.02666666666666667 * v73;
-        response[3][5] = at->h * v68;
-        response[4][5] = s3 - 0.3333333333333333 * (s27 * v68) +
-            0.08333333333333333 * (s27 * v70) + 0.016666666666666666 * (s27 * v72);
-        response[5][5] = 1.0 - 0.5 * v69 + 0.16666666666666666 * v71;
-        response[6][5] = s74 - 0.20833333333333334 * (s5 * v68) +
-            0.058333333333333334 * (s5 * v70) + 0.01 * (s5 * v72);
+        const ns_vec v73 = s70 * core[0][0] + s71 * core[0][1] + s72 * core[0][2];
+        const ns_vec v74 = s70 * core[1][0] + s71 * core[1][1] + s72 * core[1][2];
+        const ns_vec v75 = s70 * core[2][0] + s71 * core[2][1] + s72 * core[2][2];
+        response[0][5] = 1.0 + s18 * v73 + s24 * v74 + s26 * v75;
+        response[1][5] = s29 * v73 + s30 * v74 + s31 * v75;
+        response[2][5] = s24 * v73 + s32 * v74 + s33 * v75;
+        response[3][5] = at->h * v73;
+        response[4][5] = s3 + s36 * v73 + s37 * v74 + s38 * v75;
+        response[5][5] = 1.0 + s40 * v73 + s41 * v74;
+        response[6][5] = s76 + s43 * v73 + s44 * v74 + s45 * v75;
         take_column(&lane, response, 5);
-        const ns_vec v75 = s2 * core[0][0];
-        const ns_vec v76 = s2 * core[1][0];
-        const ns_vec v77 = s2 * core[2][0];
-        response[0][6] = 0.3333333333333333 * v75 - 0.08333333333333333 * v76 -
-            0.016666666666666666 * v77;
-        response[1][6] = -0.25 * v75 + 0.1 * v76 + 0.01 * v77;
-        response[2][6] = -0.08333333333333333 * v75 + 0.016666666666666666 * v76 +
-            0.02666666666666667 * v77;
-        response[3][6] = -v30;
-        response[4][6] = 0.3333333333333333 * (s27 * core[0][0]) -
-            0.08333333333333333 * (s27 * core[1][0]) -
-            0.016666666666666666 * (s27 * core[2][0]);
-        response[5][6] = 0.5 * v75 - 0.16666666666666666 * v76;
-        response[6][6] = 1.0 + 0.20833333333333334 * (s5 * core[0][0]) -
-            0.058333333333333334 * (s5 * core[1][0]) - 0.01 * (s5 * core[2][0]);
+        response[0][6] = s77 * core[0][0] + s78 * core[1][0] + s32 * core[2][0];
+        response[1][6] = s79 * core[0][0] + s80 * core[1][0] + s81 * core[2][0];
+        response[2][6] = s78 * core[0][0] + s26 * core[1][0] + s82 * core[2][0];
+        response[3][6] = s39 * core[0][0];
+        response[4][6] = s83 * core[0][0] + s84 * core[1][0] + s85 * core[2][0];
+        response[5][6] = s86 * core[0][0] + s87 * core[1][0];
+        response[6][6] = 1.0 + s88 * core[0][0] + s89 * core[1][0] + s90 * core[2][0];
         take_column(&lane, response, 6);
     }
     finish_lane(&lane);

@@ -37,12 +37,22 @@ static unsigned put_equations(Line *line, const LocalSystem *local, Value *file)
     return uses;
 }
 
+/* Keeps a uniform weight whole, so that it leaves the loop and the product is one multiply-add. */
+static Expr *weighted(Expr *a, Expr *b) {
+    if (is_uniform(a) == is_uniform(b)) return multiply(a, b);
+    double factor;
+    Expr *rest = split_factor(is_uniform(a) ? b : a, &factor);
+    Expr *weight = scale(factor, is_uniform(a) ? a : b);
+    if (weight->op == OP_NUMBER) return multiply(a, b);
+    return graph_intern(a->graph, (Expr){.op = OP_MUL, .arity = 2, .arg = {weight, rest}});
+}
+
 static Expr ***product(Graph *graph, Expr ***sum, Expr ***a, Expr ***b, int rows, int inner,
                        int columns) {
     if (!sum) sum = expr_matrix(graph, rows, columns);
     for (int i = 0; i < rows; i++)
         for (int j = 0; j < columns; j++)
-            for (int k = 0; k < inner; k++) sum[i][j] = add(sum[i][j], multiply(a[i][k], b[k][j]));
+            for (int k = 0; k < inner; k++) sum[i][j] = add(sum[i][j], weighted(a[i][k], b[k][j]));
     return sum;
 }
 
