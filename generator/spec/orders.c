@@ -64,3 +64,11 @@ SummandList summands_of(Expr *e) {
 }
 
 int nesting(Expr *e) { return e->uses & USES_DERIVATIVE ? order_of(&(Orders){0}, e).total : 0; }
+
+Expr *whole_flux(Expr *e, int axis) {
+    if (e->op == OP_DERIVATIVE && e->index == axis) return e->arg[0];
+    if (e->op == OP_ADD) return add(whole_flux(e->arg[0], axis), whole_flux(e->arg[1], axis));
+    if (e->op == OP_MUL && is_uniform(e->arg[0]))
+        return multiply(e->arg[0], whole_flux(e->arg[1], axis));
+    return number(e->graph, 0);
+}

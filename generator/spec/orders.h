@@ -35,3 +35,6 @@ SummandList summands_of(Expr *e);
 
 /* The depth to which derivatives are nested, whatever they act on. */
 int nesting(Expr *e);
+
+/* G, where `e` is the derivative of G along the axis plus terms with no outer derivative. */
+Expr *whole_flux(Expr *e, int axis);

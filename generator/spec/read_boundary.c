@@ -17,15 +17,6 @@ static const char *key_name(const Reader *reader, int field, int axis, int key) 
     return key ? format_text(reader->arena, "%s_%.*s", name, key, letters) : name;
 }
 
-/* G, where `e` is the derivative of G along the axis plus terms with no outer derivative. */
-static Expr *whole_flux(Expr *e, int axis) {
-    if (e->op == OP_DERIVATIVE && e->index == axis) return e->arg[0];
-    if (e->op == OP_ADD) return add(whole_flux(e->arg[0], axis), whole_flux(e->arg[1], axis));
-    if (e->op == OP_MUL && is_uniform(e->arg[0]))
-        return multiply(e->arg[0], whole_flux(e->arg[1], axis));
-    return number(e->graph, 0);
-}
-
 static Expr *exact_value(const Reader *reader, const Condition *condition) {
     const Problem *problem = reader->problem;
     Expr *exact[MAX_FIELDS];

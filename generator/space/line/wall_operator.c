@@ -64,14 +64,7 @@ void put_wall_operator(const Scheme *scheme, Value *file) {
 }
 
 /* The G of a rate dx(G) + ..., in jets. */
-static Expr *flux_within(Expr *rate) {
-    Expr *flux = number(rate->graph, 0);
-    SummandList terms = summands_of(rate);
-    EACH (term, terms)
-        if (term->rest->op == OP_DERIVATIVE)
-            flux = add(flux, multiply(term->factor, term->rest->arg[0]));
-    return expand(flux);
-}
+static Expr *flux_within(Expr *rate) { return expand(whole_flux(rate, 0)); }
 
 /* An expression in jets and in the true x, from the derivatives of the fields at one end. */
 static Expr *from_jets(const Problem *problem, Expr *e, int end) {
