@@ -3,7 +3,6 @@
 #pragma once
 
 #include <nullstep/simd.h>
-#include <nullstep/space.h>
 
 /* Keeps this solver's symbols apart from those of any other in the same program. */
 #define SOLVER(name) fourth_order_##name

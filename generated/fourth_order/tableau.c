@@ -36,6 +36,7 @@ static const ns_stage stages[] = {
 
 const ns_tableau SOLVER(tableau) = {
     .name = "ars443",
+    .method = ns_runge_kutta,
     .order = 3,
     .error_order = 3,
     .stages = 4,

@@ -106,7 +106,7 @@ bool choose_jacobian(const Problem *problem) {
     if (asked) return true;
     if (open < evolving_fields(problem) || !offers_jacobian(problem) || problem->a0) return false;
     for (int f = 0; f < problem->fields.count; f++)
-        if (constraint_floats(problem, f)) return false;
+        if (constraint_is_singular(problem, f)) return false;
     if (escapes_a1(problem)) return true;
     for (int f = 0; f < problem->fields.count; f++)
         if (misfits_a1(problem, f)) return true;

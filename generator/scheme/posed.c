@@ -98,7 +98,7 @@ static void check_conditions(Scheme *scheme, int field, const Leading *leading, 
                    end_name(axis, 0), needed[1], end_name(axis, 1), given[0], given[1]);
 }
 
-bool constraint_floats(const Problem *problem, int field) {
+bool constraint_is_singular(const Problem *problem, int field) {
     const Field *own = &problem->fields.item[field];
     if (!own->constrained) return false;
     EACH (condition, problem->conditions)

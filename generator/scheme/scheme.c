@@ -65,12 +65,14 @@ static StageNeeds needs_of(const Scheme *scheme) {
     for (int f = 0; f < problem->fields.count; f++) {
         const Field *field = &problem->fields.item[f];
         needs.implicit |= scheme->stabiliser[f].a1.form != A1_NONE;
-        needs.drifts |= ((field->equation->uses | field->source->uses) & USES(SYM_TIME)) != 0;
+        needs.time_dependent |=
+            ((field->equation->uses | field->source->uses) & USES(SYM_TIME)) != 0;
         if (!field->constrained && field->order > order) order = field->order;
     }
     EACH (condition, problem->conditions)
         if (condition->kind == CONDITION_ROBIN)
-            needs.drifts |= ((condition->a->uses | condition->b->uses) & USES(SYM_TIME)) != 0;
+            needs.time_dependent |=
+                ((condition->a->uses | condition->b->uses) & USES(SYM_TIME)) != 0;
     needs.corrected = problem->stage_data == STAGE_DATA_DEFAULT
                           ? order % 2 == 0
                           : problem->stage_data == STAGE_DATA_CORRECTED;

@@ -41,7 +41,7 @@ void assume_sign(Scheme *scheme, Expr *coefficient, Sign sign, int order);
 /* Whether any stage takes this action. */
 bool scheme_acts(const Scheme *scheme, Action action);
 /* Whether a field's constraint fixes it only up to a constant. */
-bool constraint_floats(const Problem *problem, int field);
+bool constraint_is_singular(const Problem *problem, int field);
 /* Whether small errors in a field can upset its equation: a coefficient of order 3 or more depends
  * on it, and all but vanishes in places. */
 bool is_fragile(const Problem *problem, int field);

@@ -204,7 +204,7 @@ static void add_wall_slope(const Builder *b, int j, double weight, double *wall)
 static void build_rosenbrock(Builder *b) {
     const Tableau *tableau = b->tableau;
     int n = tableau->stages, place[MAX_STAGES], rate[MAX_STAGES];
-    bool drifts = b->needs.jacobian && b->needs.drifts;
+    bool time_dependent = b->needs.jacobian && b->needs.time_dependent;
     Matrix alpha = matrix_zero(b->arena, n + 2, n), unit_gamma = matrix_zero(b->arena, n, n);
     for (int i = 0; i < n + 2; i++)
         for (int j = 0; j < n; j++) {
@@ -214,7 +214,7 @@ static void build_rosenbrock(Builder *b) {
                     (tableau->implicit[i][j] - AT(alpha, i, j)) / tableau->implicit[i][i];
         }
     Matrix slopes = inverse_of(b, unit_gamma), states = matrix_product(b->arena, alpha, slopes);
-    if (drifts) add_stage(b, ACTION_DRIFT, 0, 0);
+    if (time_dependent) add_stage(b, ACTION_TIME_DERIVATIVE, 0, 0);
     for (int i = 0; i < n; i++) {
         Stage *stage = NULL;
         if (first_alike(tableau, i) == i) {
@@ -231,7 +231,7 @@ static void build_rosenbrock(Builder *b) {
         place[i] = b->stages.stage.count - 1;
         stage->shift = tableau->implicit[i][i];
         spread_row(stage->right, place, -1, slopes, i, i);
-        if (drifts) stage->right[0] = imbalance(b, i);
+        if (time_dependent) stage->right[0] = imbalance(b, i);
         for (int j = 0; j <= i; j++)
             add_wall_slope(b, j, (double)AT(unit_gamma, i, j), stage->wall_result);
     }

@@ -13,10 +13,10 @@ enum { MAX_REGISTERS = 3 * MAX_STAGES + 4, MAX_WALL_TERMS = 2 * (MAX_STAGES + 1)
 
 typedef enum {
     ACTION_NONE,
-    ACTION_RATE,           /* dt F(u + sum_j state[j] v_j) */
-    ACTION_APPLY,          /* dt L (sum_j state[j] v_j) */
-    ACTION_APPLY_TO_START, /* dt L u */
-    ACTION_DRIFT,          /* dt^2 times the partial derivative of F in t */
+    ACTION_RATE,            /* dt F(u + sum_j state[j] v_j) */
+    ACTION_APPLY,           /* dt L (sum_j state[j] v_j) */
+    ACTION_APPLY_TO_START,  /* dt L u */
+    ACTION_TIME_DERIVATIVE, /* dt^2 times the partial derivative of F in t */
 } Action;
 
 typedef struct {
@@ -38,11 +38,11 @@ typedef struct {
 } Stages;
 
 typedef struct {
-    bool implicit;  /* false where L is zero */
-    bool jacobian;  /* L is the exact linearisation */
-    bool drifts;    /* F depends on t other than through boundary data */
-    bool estimate;  /* use the embedded weights, if there are any */
-    bool corrected; /* stage_boundary */
+    bool implicit;       /* false where L is zero */
+    bool jacobian;       /* L is the exact linearisation */
+    bool time_dependent; /* F depends on t other than through boundary data */
+    bool estimate;       /* use the embedded weights, if there are any */
+    bool corrected;      /* stage_boundary */
 } StageNeeds;
 
 Stages stages_build(Arena *arena, const Tableau *tableau, StageNeeds needs);

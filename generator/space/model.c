@@ -88,7 +88,7 @@ static void put_fields(const Scheme *scheme, Value *model, Value *file) {
         Value *entry = put_table(fields, NULL);
         put_text(entry, "name", field->name);
         put_flag(entry, "constrained", field->constrained);
-        put_flag(entry, "floats", constraint_floats(problem, f));
+        put_flag(entry, "singular", constraint_is_singular(problem, f));
         put_flag(entry, "has_exact", field->exact != NULL);
         Value *walled = put_table(entry, "walled");
         for (int axis = 0; axis < problem->dimension; axis++)
@@ -163,9 +163,9 @@ static void put_stages(const Scheme *scheme, Value *file) {
     for (int i = 0; i < stages->stage.count; i++) {
         const Stage *stage = &stages->stage.item[i];
         Value *entry = put_table(list, NULL);
-        put_text(
-            entry, "action",
-            (const char *[]){"NONE", "RATE", "APPLY", "APPLY_TO_START", "DRIFT"}[stage->action]);
+        put_text(entry, "action",
+                 (const char *[]){"NONE", "RATE", "APPLY", "APPLY_TO_START",
+                                  "TIME_DERIVATIVE"}[stage->action]);
         put_number(entry, "time", stage->time);
         put_number(entry, "shift", stage->shift);
         put_numbers(entry, "state", stage->state, i);
@@ -227,6 +227,8 @@ void describe_model(Program *program) {
     put_text(model, "summary", summary_of(program));
     put_number(model, "dimension", problem->dimension);
     put_number(model, "degree", problem->degree);
+    put_flag(model, "spectral",
+             problem->space == SPACE_FOURIER || problem->space == SPACE_CHEBYSHEV);
     put_number(model, "a1_every", problem->a1_every);
     put_flag(model, "pulses", has_pulses(problem));
     put_lists(problem, model);

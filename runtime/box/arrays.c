@@ -26,20 +26,20 @@ void ns_box_copy(const ns_box_space *box, const double *from, int from_columns, 
     ptrdiff_t lanes = box->lanes;
     size_t count = (size_t)(box->modes * lanes);
     Copy copy = {from, to, from_columns * lanes, to_columns * lanes, count * sizeof *to};
-    if (from != to) ns_box_share(box, box->grid.blocks, count, copy_blocks, &copy);
+    if (from != to) ns_parallel_for(box->space->team, box->grid.blocks, count, copy_blocks, &copy);
 }
 
-/* Each row is surveyed on its own, so that no sum depends on the threads. */
 typedef struct {
     const ns_box_space *box;
     const double *values;
 } Survey;
 
-static void weigh_rows(void *context, int first, int end) {
+static void add_rows(void *context, size_t first, size_t end, double *out) {
     const Survey *survey = context;
     const ns_box_space *box = survey->box;
     ptrdiff_t lanes = box->lanes, blocks = box->grid.count[0];
-    for (int row = first; row < end; row++) {
+    long double total = 0;
+    for (int row = (int)first; row < (int)end; row++) {
         const double *mean = survey->values + row * blocks * box->modes * lanes;
         const double *width = box->grid.geometry[0] + NS_BOX_WIDTH * lanes;
         double sum = 0;
@@ -48,20 +48,17 @@ static void weigh_rows(void *context, int first, int end) {
             for (ptrdiff_t lane = 0; lane < lanes; lane++) sum += width[lane] * mean[lane];
             mean += box->modes * lanes, width += NS_BOX_GEOMETRY * lanes;
         }
-        box->by_row[row].low = sum;
+        ns_index start = ns_row_start(box->grid.cells, row);
+        total += sum * ns_box_width(box, 1, start.along[1]) * ns_box_width(box, 2, start.along[2]);
     }
+    *out = (double)total;
 }
 
 double ns_box_mean(const ns_box_space *box, const double *field) {
-    ns_box_share(box, ns_box_rows(&box->grid), (size_t)box->grid.cells[0], weigh_rows,
-                 &(Survey){box, field});
-    long double sum = 0;
-    for (int row = 0; row < ns_box_rows(&box->grid); row++) {
-        ns_index start = ns_row_start(box->grid.cells, row);
-        sum += box->by_row[row].low * ns_box_width(box, 1, start.along[1]) *
-               ns_box_width(box, 2, start.along[2]);
-    }
-    return (double)sum / box->volume;
+    double integral = 0;
+    ns_reduction what = {1, 0, (size_t)ns_box_rows(&box->grid), box->grid.cells[0]};
+    ns_reduce(box->space->team, what, add_rows, &(Survey){box, field}, &integral);
+    return integral / ns_volume(box->space);
 }
 
 void ns_box_add_constant(const ns_box_space *box, double *field, double constant) {
@@ -71,34 +68,28 @@ void ns_box_add_constant(const ns_box_space *box, double *field, double constant
             field[lane] += constant;
 }
 
-static void range_of_rows(void *context, int first, int end) {
+/* Gives the largest value, and the largest of their negatives. */
+static void find_range(void *context, size_t first, size_t end, double *out) {
     const Survey *survey = context;
     const ns_box_space *box = survey->box;
     ptrdiff_t lanes = box->lanes, length = box->kernels->samples * lanes;
-    for (int row = first; row < end; row++) {
-        double low = HUGE_VAL, high = -HUGE_VAL;
-        for (int block = row * box->grid.count[0]; block < (row + 1) * box->grid.count[0];
-             block++) {
-            const double *values = survey->values + block * length;
-            ptrdiff_t live = ns_box_live_lanes(box, &box->grid, block);
-            ptrdiff_t run = live == lanes ? length : live;
-            for (ptrdiff_t start = 0; start < length; start += live == lanes ? length : lanes) {
+    double low = HUGE_VAL, high = -HUGE_VAL;
+    for (int block = (int)first; block < (int)end; block++) {
+        const double *values = survey->values + block * length;
+        ptrdiff_t live = ns_box_live_lanes(box, &box->grid, block);
+        ptrdiff_t run = live == lanes ? length : live;
+        for (ptrdiff_t start = 0; start < length; start += live == lanes ? length : lanes) {
 #pragma omp simd reduction(min : low) reduction(max : high)
-                for (ptrdiff_t i = start; i < start + run; i++)
-                    low = ns_min1(values[i], low), high = ns_max1(values[i], high);
-            }
+            for (ptrdiff_t i = start; i < start + run; i++)
+                low = ns_min1(values[i], low), high = ns_max1(values[i], high);
         }
-        box->by_row[row] = (ns_range){low, high};
     }
+    out[0] = high, out[1] = -low;
 }
 
 ns_range ns_box_sample_range(const ns_box_space *box, const double *samples) {
-    ns_box_share(box, ns_box_rows(&box->grid),
-                 (size_t)box->grid.cells[0] * (size_t)box->kernels->samples, range_of_rows,
-                 &(Survey){box, samples});
-    ns_range range = *box->by_row;
-    for (int row = 1; row < ns_box_rows(&box->grid); row++)
-        range = (ns_range){fmin(range.low, box->by_row[row].low),
-                           fmax(range.high, box->by_row[row].high)};
-    return range;
+    double extreme[2];
+    ns_reduction what = {0, 2, (size_t)box->grid.blocks, box->lanes * box->kernels->samples};
+    ns_reduce(box->space->team, what, find_range, &(Survey){box, samples}, extreme);
+    return (ns_range){-extreme[1], extreme[0]};
 }

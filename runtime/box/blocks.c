@@ -4,7 +4,7 @@
 #include <string.h>
 
 typedef struct {
-    const ns_box_solver *solver;
+    const ns_box_operator *op;
     const ns_box_level *level;
     int *colour_of[NS_AXES]; /* by place along the axis */
     int weight[NS_AXES], colours;
@@ -14,7 +14,7 @@ typedef struct {
 /* Cells of one colour do not act on one another. Without mixed derivatives only cells on a line do,
  * and the colours along the axes can be added, as on a chessboard. */
 static void choose_colours(Probe *probe, int *room) {
-    const ns_box_system *system = probe->solver->system;
+    const ns_box_system *system = probe->op->system;
     probe->colours = 1;
     for (int axis = 0; axis < NS_AXES; axis++) {
         int cells = probe->level->grid.cells[axis], apart = system->reach[axis] + 1;
@@ -28,7 +28,7 @@ static void choose_colours(Probe *probe, int *room) {
 
 /* Sets the lanes of a block to 1 where the cell has the probe's colour. */
 static void mark_lanes(const Probe *probe, int block, double *marks) {
-    const ns_box_space *box = probe->solver->box;
+    const ns_box_space *box = probe->op->box;
     const ns_box_grid *grid = &probe->level->grid;
     ns_index start = ns_row_start(grid->cells, block / grid->count[0]);
     const int *along_x = probe->colour_of[0] + (ptrdiff_t)(block % grid->count[0]) * box->lanes;
@@ -42,7 +42,7 @@ static void mark_lanes(const Probe *probe, int block, double *marks) {
 
 static void set_units(void *context, int first, int end) {
     const Probe *probe = context;
-    ptrdiff_t modes = probe->solver->box->modes, lanes = probe->solver->box->lanes;
+    ptrdiff_t modes = probe->op->box->modes, lanes = probe->op->box->lanes;
     double *units = probe->level->change + first * modes * lanes;
     memset(units, 0, (size_t)((end - first) * modes * lanes) * sizeof *units);
     for (int block = first; block < end; block++, units += modes * lanes)
@@ -51,7 +51,7 @@ static void set_units(void *context, int first, int end) {
 
 NS_INLINE void read_block(const Probe *probe, ptrdiff_t block, int lanes) {
     const ns_box_level *level = probe->level;
-    ptrdiff_t n = probe->solver->box->modes;
+    ptrdiff_t n = probe->op->box->modes;
     const double *marks = level->change + (block * n + probe->mode) * lanes;
     for (ptrdiff_t row = block * n; row < (block + 1) * n; row++) {
         double *entry = level->blocks + (row * n + probe->mode) * lanes;
@@ -65,11 +65,11 @@ NS_INLINE void read_block(const Probe *probe, ptrdiff_t block, int lanes) {
 static void read_responses(void *context, int first, int end) {
     const Probe *probe = context;
     for (int block = first; block < end; block++)
-        NS_WITH_LANES(probe->solver->box, read_block, probe, block);
+        NS_WITH_LANES(probe->op->box, read_block, probe, block);
 }
 
-/* Gauss-Jordan in place. The blocks are definite, but for empty lanes and the mean of a field that
- * floats, whose pivots are zero and stay so. */
+/* Gauss-Jordan in place. The blocks are definite, but for empty lanes and the mean of a singular
+ * A, whose pivots are zero and stay so. */
 NS_INLINE void invert(double *matrix, ptrdiff_t n, int lanes) {
     for (ptrdiff_t k = 0; k < n; k++) {
         double *pivot_row = matrix + k * n * lanes, factor[NS_BOX_MOST_LANES];
@@ -97,28 +97,29 @@ NS_INLINE void invert(double *matrix, ptrdiff_t n, int lanes) {
 
 static void invert_range(void *context, int first, int end) {
     const Probe *probe = context;
-    const ns_box_space *box = probe->solver->box;
+    const ns_box_space *box = probe->op->box;
     ptrdiff_t n = box->modes;
     for (int block = first; block < end; block++)
         NS_WITH_LANES(box, invert, probe->level->blocks + block * n * n * box->lanes, n);
 }
 
-void ns_box_invert_blocks(const ns_box_solver *solver, ns_box_level *level) {
-    const ns_box_space *box = solver->box;
+void ns_box_invert_blocks(const ns_box_operator *op, ns_box_level *level) {
+    const ns_box_space *box = op->box;
     size_t size = (size_t)box->modes * (size_t)box->lanes;
-    Probe probe = {solver, level};
+    Probe probe = {op, level};
     choose_colours(&probe, level->colours);
     for (probe.colour = 0; probe.colour < probe.colours; probe.colour++)
         for (probe.mode = 0; probe.mode < box->modes; probe.mode++) {
-            ns_box_share(box, level->grid.blocks, size, set_units, &probe);
-            ns_box_multiply(solver, level->call, level->change, level->residual);
-            ns_box_share(box, level->grid.blocks, 2 * size, read_responses, &probe);
+            ns_parallel_for(box->space->team, level->grid.blocks, size, set_units, &probe);
+            ns_box_multiply(op, level->call, level->change, level->residual);
+            ns_parallel_for(box->space->team, level->grid.blocks, 2 * size, read_responses, &probe);
         }
-    ns_box_share(box, level->grid.blocks, size * (size_t)box->modes, invert_range, &probe);
+    ns_parallel_for(box->space->team, level->grid.blocks, size * (size_t)box->modes, invert_range,
+                    &probe);
 }
 
 typedef struct {
-    const ns_box_solver *solver;
+    const ns_box_operator *op;
     const ns_box_level *level;
     ns_box_relaxation how;
 } Relax;
@@ -126,8 +127,8 @@ typedef struct {
 NS_INLINE void relax_block(const Relax *work, ptrdiff_t block, int lanes) {
     const ns_box_level *level = work->level;
     const ns_box_relaxation how = work->how;
-    const double identity = work->solver->identity;
-    ptrdiff_t n = work->solver->box->modes, size = n * lanes;
+    const double identity = work->op->identity;
+    ptrdiff_t n = work->op->box->modes, size = n * lanes;
     const double *entry = level->blocks + block * n * size;
     double *restrict residual = level->residual + block * size;
     double *restrict change = level->change + block * size;
@@ -154,12 +155,12 @@ NS_INLINE void relax_block(const Relax *work, ptrdiff_t block, int lanes) {
 static void relax_range(void *context, int first, int end) {
     const Relax *work = context;
     for (int block = first; block < end; block++)
-        NS_WITH_LANES(work->solver->box, relax_block, work, block);
+        NS_WITH_LANES(work->op->box, relax_block, work, block);
 }
 
-void ns_box_relax(const ns_box_solver *solver, const ns_box_level *level, ns_box_relaxation how) {
-    const ns_box_space *box = solver->box;
-    ns_box_share(box, level->grid.blocks,
-                 (size_t)(box->modes + 3) * (size_t)(box->modes * box->lanes), relax_range,
-                 &(Relax){solver, level, how});
+void ns_box_relax(const ns_box_operator *op, const ns_box_level *level, ns_box_relaxation how) {
+    const ns_box_space *box = op->box;
+    ns_parallel_for(box->space->team, level->grid.blocks,
+                    (size_t)(box->modes + 3) * (size_t)(box->modes * box->lanes), relax_range,
+                    &(Relax){op, level, how});
 }

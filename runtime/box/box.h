@@ -1,9 +1,9 @@
 /* The box space, as its own files see it. nullstep/box.h explains the layout. */
 #pragma once
 
-#include "core/parallel.h"
 #include "nullstep/box.h"
 #include "nullstep/simd.h"
+#include "space/cells.h"
 
 enum {
     NS_BOX_MOST_LANES = 8,
@@ -23,24 +23,20 @@ typedef struct {
 typedef struct {
     ns_space *space;
     const ns_box_kernels *kernels;
-    ns_space_ops operations;
     int dimension, lanes, modes, columns;
     ns_box_grid grid;
     double *faces[NS_AXES];
-    double volume;
-    double *scratch;     /* an array of one field */
-    ns_range *by_row;    /* room for sums */
-    double *cell_values; /* [field][NS_BOX_MOST_VALUES] */
+    double *scratch, *work[2]; /* arrays of one field; the solver layer never holds the latter */
+    double *cell_values;       /* [field][NS_BOX_MOST_VALUES] */
 
     double *node, *share; /* the Gauss points on [-1, 1], then both ends; shares sum to 1 */
     ns_index *sample_node;
     size_t *datum_start;
-    double *steady_data; /* boundary data that never change, once they are known */
+    double *steady_data; /* boundary data that never change */
 
-    struct ns_box_solver *solver; /* by system */
-    struct ns_box_smoother *smoother[NS_MAX_FIELDS];
+    struct ns_box_operator *op; /* by system */
+    struct ns_box_mollifier *mollifier[NS_MAX_FIELDS];
     struct ns_box_limiter *limiter;
-
 } ns_box_space;
 
 /* grid.c */
@@ -54,11 +50,6 @@ double *ns_box_new_array(const ns_box_space *box, const ns_box_grid *grid, int c
 void ns_box_run(const ns_box_space *box, ns_box_kernel kernel, const ns_box_call *call);
 /* A call on the whole box that writes its result, unscaled, to `out`. */
 ns_box_call ns_box_call_on(const ns_box_space *box, double t, const double *state, double *out);
-/* Runs a task on ranges of [0, count), whose ends do not depend on the number of threads. `cost`
- * is the rough number of doubles that one item touches. */
-typedef void ns_range_task(void *context, int first, int end);
-void ns_box_share(const ns_box_space *box, int count, size_t cost, ns_range_task *task,
-                  void *context);
 
 /* arrays.c */
 /* Copies one field between arrays with the given numbers of columns. NULL copies zeros. */
@@ -68,16 +59,16 @@ double ns_box_mean(const ns_box_space *box, const double *field);
 void ns_box_add_constant(const ns_box_space *box, double *field, double constant);
 ns_range ns_box_sample_range(const ns_box_space *box, const double *samples);
 
-static inline void ns_box_remove_mean(const ns_box_space *box, double *field) {
-    ns_box_add_constant(box, field, -ns_box_mean(box, field));
-}
-
 static inline double *ns_box_new_field(const ns_box_space *box, const ns_box_grid *grid) {
     return ns_box_new_array(box, grid, box->modes);
 }
 
 static inline size_t ns_box_field_size(const ns_box_space *box, const ns_box_grid *grid) {
     return ns_padded((size_t)grid->blocks * (size_t)(box->modes * box->lanes));
+}
+
+static inline ns_vectors ns_box_fields(const ns_box_space *box, const ns_box_grid *grid) {
+    return (ns_vectors){box->space->team, ns_box_field_size(box, grid)};
 }
 
 static inline int ns_box_rows(const ns_box_grid *grid) { return grid->cells[1] * grid->cells[2]; }
@@ -107,27 +98,23 @@ static inline void ns_box_next_slot(size_t *offset, size_t lanes, size_t size) {
 }
 
 /* Calls an inline function whose last argument is the number of lanes. That is a constant, unless
- * the solver was built for other vectors than the runtime. */
+ * the op was built for other vectors than the runtime. */
 #define NS_WITH_LANES(box, function, ...)                                                          \
     ((box)->lanes == NS_WIDTH ? function(__VA_ARGS__, NS_WIDTH)                                    \
                               : function(__VA_ARGS__, (box)->lanes))
 
-/* Moves to the next index below `count`, x first. False, and back at zero, after the last. */
-static inline bool ns_next_index(ns_index *index, const int *count) {
-    for (int axis = 0; axis < NS_AXES; axis++) {
-        if (++index->along[axis] < count[axis]) return true;
-        index->along[axis] = 0;
-    }
-    return false;
-}
-
 #define NS_EACH_INDEX(index, count)                                                                \
     for (ns_index index = {{0}}, *more_##index = &(index); more_##index;                           \
-         more_##index = ns_next_index(&(index), count) ? more_##index : NULL)
+         more_##index = ns_next_index((index).along, count) ? more_##index : NULL)
 
 static inline ns_index ns_row_start(const int *count, int row) {
     return (ns_index){{0, row % count[1], row / count[1]}};
 }
+
+#define NS_EACH_CELL_OF_ROWS(box, first, end)                                                      \
+    for (int row = (first); row < (end); row++)                                                    \
+        for (ns_index cell = ns_row_start((box)->grid.cells, row);                                 \
+             cell.along[0] < (box)->grid.cells[0]; cell.along[0]++)
 
 static inline int ns_wrapped(int index, int count) { return (index % count + count) % count; }
 
@@ -144,8 +131,9 @@ static inline double ns_box_position(const ns_box_space *box, int axis, int cell
     return (box->faces[axis][cell] * (1 - xi) + box->faces[axis][cell + 1] * (1 + xi)) / 2;
 }
 
-/* operations.c */
-ns_space_ops ns_box_operations(const ns_box_kernels *kernels);
+/* box.c */
+extern const ns_evolution_ops ns_box_evolution;
+extern const ns_stabiliser_ops ns_box_stabiliser;
 
 /* values.c */
 /* A matrix for each axis, to be applied to a grid of numbers within a cell. */
@@ -160,12 +148,7 @@ void ns_box_cell_values(const ns_box_space *box, const double *modes, const ns_a
                         double *values);
 /* The points along an axis at which extremes are measured. Returns how many. */
 int ns_box_extreme_points(const ns_box_space *box, double *xi);
-void ns_box_project(ns_space *space, ns_source *source, void *context, double *state);
-void ns_box_evaluate(ns_space *space, const double *state, const double *x, double *values);
-void ns_box_visit(ns_space *space, const double *state, const ns_box *region, bool errors,
-                  ns_visitor *visitor, void *context);
-void ns_box_pack(const ns_space *space, const double *state, double *packed);
-void ns_box_unpack(const ns_space *space, const double *packed, double *state);
+extern const ns_transfer_ops ns_box_transfer_ops;
 double ns_box_locate(const ns_space *space, size_t sample, double *x);
 
 /* walls.c */
@@ -174,9 +157,10 @@ size_t ns_box_datum_size(const ns_box_space *box, int axis);
 /* Where value i of a datum lies. Returns its cell. */
 ns_index ns_box_datum_place(const ns_box_space *box, const ns_box_datum *datum, size_t i,
                             double *x);
-void ns_box_boundary(ns_space *space, double t, double *out);
+ns_status ns_box_walls_create(ns_box_space *box);
 
-ns_status ns_box_smooth(ns_space *space, int field, ns_smoothing smoothing, const double *c,
-                        double *out);
+/* wall_stiffness.c, mollifier.c, limiter.c */
+ns_status ns_box_wall_stiffness(ns_space *space, double dt, const double *change, double *out);
+ns_status ns_box_mollify(ns_space *space, int field, ns_smoothing smoothing, const double *c,
+                         double *out);
 ns_status ns_box_limiter_create(ns_box_space *box);
-void ns_box_limit(ns_space *space, double *state);

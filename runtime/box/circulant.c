@@ -4,11 +4,11 @@
 
 #include <string.h>
 
-static ns_box_forecast forecast(const ns_box_solver *solver) {
-    double modes = solver->box->modes;
-    return (ns_box_forecast){ns_box_expected_uses(solver, ns_box_balanced_contrast(solver)),
-                             modes * (150 + 2 * modes * modes) / ns_box_unit_cost(solver),
-                             1.1 * modes};
+/* Each mode has two transforms and their copies, and each wavenumber an elimination. */
+static ns_forecast forecast(const void *op) {
+    const double transforms = 150, modes = ((const ns_box_operator *)op)->box->modes, padding = 1.1;
+    return ns_box_forecast(op, ns_box_scaled_contrast(op), modes * (transforms + 2 * modes * modes),
+                           padding * modes);
 }
 
 static void set_phases(Circulant *self, int axis, int cells) {
@@ -24,7 +24,7 @@ static void set_phases(Circulant *self, int axis, int cells) {
 
 /* Plans are estimated, since measured ones would give other bits from run to run. */
 static ns_status plan(Circulant *self) {
-    const ns_box_space *box = self->solver->box;
+    const ns_box_space *box = self->op->box;
     int size[NS_AXES], real[NS_AXES], half[NS_AXES], last = box->dimension - 1;
     for (int i = 0; i <= last; i++) size[i] = real[i] = half[i] = box->grid.cells[last - i];
     real[last] = (int)self->row_size, half[last] = real[last] / 2;
@@ -35,25 +35,25 @@ static ns_status plan(Circulant *self) {
     self->backward = fftw_plan_many_dft_c2r(box->dimension, size, 1, spectrum, half, 1, 0,
                                             self->spectrum, real, 1, 0, FFTW_ESTIMATE);
     if (self->forward && self->backward) return NS_OK;
-    return ns_fail(box->space, NS_FAILED, "FFTW cannot plan for this mesh; use fewer cells");
+    return ns_fail(box->space->fault, NS_FAILED, "FFTW cannot plan for this mesh; use fewer cells");
 }
 
-static ns_status create(const ns_box_solver *solver, Circulant *self) {
+static ns_status create(const ns_box_operator *op, Circulant *self) {
     enum { MOST_PIECES = 64, SMALLEST_PIECE = 64 };
-    const ns_box_space *box = solver->box;
+    const ns_box_space *box = op->box;
     ns_space *space = box->space;
     const int *cells = box->grid.cells;
     size_t entries = (size_t)box->modes * (size_t)box->modes;
-    *self = (Circulant){solver, .offsets = 1, .rows = cells[1] * cells[2], .pieces = 1};
+    *self = (Circulant){op, .offsets = 1, .rows = cells[1] * cells[2], .pieces = 1};
     self->vectors = (int)fmax(cells[0], box->grid.count[0] * box->lanes - 1) / 2 / NS_WIDTH + 1;
     self->row_size = (ptrdiff_t)self->vectors * 2 * NS_WIDTH;
     self->mode_size = (ptrdiff_t)ns_padded((size_t)(self->row_size * self->rows)) + NS_BLOCK;
     for (int axis = 0; axis < NS_AXES; axis++) {
-        self->span[axis] = 2 * solver->system->reach[axis] + 1;
+        self->span[axis] = 2 * op->system->reach[axis] + 1;
         self->offsets *= self->span[axis];
         self->phases[axis] = axis ? cells[axis] : self->vectors * NS_WIDTH;
-        self->phase[axis] = NS_NEW(space, double, 2 * self->span[axis] * self->phases[axis]);
-        NS_TRY(ns_allocated(space));
+        self->phase[axis] = NS_NEW(space->arena, double, 2 * self->span[axis] * self->phases[axis]);
+        NS_TRY(ns_allocated(space->arena));
         set_phases(self, axis, cells[axis]);
     }
     while (self->pieces < MOST_PIECES &&
@@ -61,45 +61,51 @@ static ns_status create(const ns_box_solver *solver, Circulant *self) {
         self->pieces *= 2;
     self->room_size =
         ns_padded(entries + (size_t)box->modes + entries * (size_t)self->span[0]) * sizeof(Complex);
-    self->room = ns_allocate(space, (size_t)self->pieces, self->room_size);
-    self->stencil = NS_NEW(space, double, entries *(size_t)self->offsets);
-    self->used = NS_NEW(space, bool, self->offsets);
-    self->spectrum = NS_NEW(space, double, self->mode_size * box->modes);
-    NS_TRY(ns_box_miniature_create(box, self->span, -1, &self->miniature));
+    self->room = ns_allocate(space->arena, (size_t)self->pieces, self->room_size);
+    self->stencil = NS_NEW(space->arena, double, entries *(size_t)self->offsets);
+    self->used = NS_NEW(space->arena, bool, self->offsets);
+    self->spectrum = NS_NEW(space->arena, double, self->mode_size * box->modes);
+    NS_TRY(ns_box_patch_create(box, self->span, -1, &self->patch));
     return plan(self);
 }
 
-static ns_status prepare(ns_box_solver *solver, void **kept) {
-    const ns_box_space *box = solver->box;
-    if (!*kept) {
-        *kept = NS_NEW(box->space, Circulant, 1);
-        NS_TRY(ns_allocated(box->space));
-        NS_TRY(create(solver, *kept));
+static void destroy(void *kept) {
+    Circulant *self = kept;
+    if (self->forward) fftw_destroy_plan(self->forward);
+    if (self->backward) fftw_destroy_plan(self->backward);
+}
+
+static ns_status set_up(void *context, ns_factors *factors) {
+    const ns_box_operator *op = context;
+    const ns_box_space *box = op->box;
+    if (!factors->kept) {
+        factors->kept = ns_allocate_owner(box->space->arena, sizeof(Circulant), destroy);
+        NS_TRY(ns_allocated(box->space->arena));
+        NS_TRY(create(op, factors->kept));
     }
-    Circulant *self = *kept;
+    Circulant *self = factors->kept;
     ns_index centre = {{self->span[0] / 2, self->span[1] / 2, self->span[2] / 2}};
     ptrdiff_t modes = box->modes;
     memset(self->used, 0, (size_t)self->offsets);
     for (int column = 0; column < modes; column++) {
-        ns_box_respond(solver, &self->miniature, solver->level, centre, column);
+        ns_box_respond(op, &self->patch, op->level, centre, column);
         int offset = 0;
         NS_EACH_INDEX (cell, self->span) {
             const double *response =
-                self->miniature.out + ns_box_offset(box, &self->miniature.grid, cell, box->modes);
+                self->patch.out + ns_box_offset(box, &self->patch.grid, cell, box->modes);
             for (ptrdiff_t row = 0; row < modes; row++) {
-                double entry = solver->scale * response[row * box->lanes];
+                double entry = op->scale * response[row * box->lanes];
                 self->stencil[(offset * modes + row) * modes + column] = entry;
                 self->used[offset] |= entry != 0;
             }
             offset++;
         }
     }
-    if (!ns_box_a1_varies(solver)) solver->exact = &ns_box_circulant;
+    factors->accuracy = ns_box_a1_varies(op) ? NS_APPROXIMATE : NS_EXACT;
     return NS_OK;
 }
 
 NS_INLINE void copy_lanes(double *restrict to, const double *restrict from, int lanes) {
-
 #pragma omp simd
     for (int lane = 0; lane < lanes; lane++) to[lane] = from[lane];
 }
@@ -107,7 +113,7 @@ NS_INLINE void copy_lanes(double *restrict to, const double *restrict from, int 
 /* Copies rows of cells into the spectrum, or out of it. Its rows have room for whole blocks. */
 static void exchange(void *context, int first, int end) {
     const Circulant *self = context;
-    const ns_box_space *box = self->solver->box;
+    const ns_box_space *box = self->op->box;
     ptrdiff_t lanes = box->lanes, cells = box->grid.cells[0], stride = box->modes * lanes;
     for (ptrdiff_t row = first; row < end; row++)
         for (ptrdiff_t mode = 0; mode < box->modes; mode++) {
@@ -115,8 +121,8 @@ static void exchange(void *context, int first, int end) {
             ptrdiff_t at = row * box->grid.count[0] * stride + mode * lanes;
             memset(line + cells, 0, (size_t)(self->row_size - cells) * sizeof *line);
             for (ptrdiff_t x = 0; x < cells; x += lanes, at += stride)
-                NS_WITH_LANES(box, copy_lanes, self->forwards ? line + x : self->out + at,
-                              self->forwards ? self->in + at : line + x);
+                NS_WITH_LANES(box, copy_lanes, self->forwards ? line + x : self->vector + at,
+                              self->forwards ? self->vector + at : line + x);
         }
 }
 
@@ -131,27 +137,20 @@ static void transform(void *context, int first, int end) {
     }
 }
 
-static void apply(const ns_box_solver *solver, void *kept, const double *in, double *out) {
+static void solve(void *op, void *kept, double *vector) {
     Circulant *self = kept;
-    const ns_box_space *box = solver->box;
-    self->in = in;
-    self->out = out;
+    const ns_box_space *box = self->op->box;
+    self->vector = vector;
     size_t row_cost = (size_t)(self->row_size * box->modes),
            mode_cost = (size_t)(4 * self->mode_size);
     self->forwards = true;
-    ns_box_share(box, self->rows, row_cost, exchange, self);
-    ns_box_share(box, box->modes, mode_cost, transform, self);
-    ns_parallel(box->space, self->pieces, ns_box_solve_wavenumbers, self);
+    ns_parallel_for(box->space->team, self->rows, row_cost, exchange, self);
+    ns_parallel_for(box->space->team, box->modes, mode_cost, transform, self);
+    ns_parallel(box->space->team, self->pieces, ns_box_solve_wavenumbers, self);
     self->forwards = false;
-    ns_box_share(box, box->modes, mode_cost, transform, self);
-    ns_box_share(box, self->rows, row_cost, exchange, self);
-    ns_box_balance(solver, out);
+    ns_parallel_for(box->space->team, box->modes, mode_cost, transform, self);
+    ns_parallel_for(box->space->team, self->rows, row_cost, exchange, self);
+    ns_box_rescale(op, vector);
 }
 
-static void destroy(void *kept) {
-    Circulant *self = kept;
-    if (self->forward) fftw_destroy_plan(self->forward);
-    if (self->backward) fftw_destroy_plan(self->backward);
-}
-
-const ns_box_method ns_box_circulant = {forecast, prepare, apply, destroy, .keeps_mass = true};
+const ns_preconditioner ns_box_circulant = {"block-circulant FFT", forecast, set_up, solve};

@@ -1,7 +1,7 @@
 /* What circulant.c and wavenumbers.c share. */
 #pragma once
 
-#include "box/solver.h"
+#include "box/operator.h"
 
 #include <fftw3.h>
 
@@ -10,8 +10,8 @@ typedef struct {
 } Complex;
 
 typedef struct {
-    const ns_box_solver *solver;
-    ns_box_miniature miniature;
+    const ns_box_operator *op;
+    ns_box_patch patch;
     int span[NS_AXES], offsets; /* of the stencil */
     double *stencil;            /* of A: [offset][row][column] */
     bool *used;                 /* by offset */
@@ -24,8 +24,7 @@ typedef struct {
     int pieces;
     char *room; /* for each piece's matrices */
     size_t room_size;
-    const double *in;
-    double *out;
+    double *vector;
     bool forwards;
 } Circulant;
 

@@ -1,8 +1,8 @@
-/* Fast diagonalisation: the eigenvectors of L along each axis, for any mesh and any walls. It is
- * exact for the tensor basis if L is a sum over the axes, or a power of one. The total basis is no
- * product of lines; it is embedded in the tensor basis, and the result serves as a preconditioner.
- * A new shift or a1 changes only the eigenvalues' scale. */
-#include "box/solver.h"
+/* Fast diagonalisation (Lynch, Rice and Thomas, 1964): the eigenvectors of L along each axis, for
+ * any mesh and any walls. It is exact for the tensor basis if L is a sum over the axes, or a power
+ * of one. The total basis is no product of lines; it is embedded in the tensor basis, and the
+ * result serves as a preconditioner. A new shift or a1 changes only the eigenvalues' scale. */
+#include "box/operator.h"
 
 #include <cblas.h>
 #include <lapacke.h>
@@ -18,7 +18,7 @@ typedef struct {
 } Axis;
 
 typedef struct {
-    const ns_box_solver *solver;
+    const ns_box_operator *op;
     Axis axis[NS_AXES];
     double sign, reaction; /* L is reaction + sign * (the sum of the roots, raised again) */
     double identity, scale;
@@ -31,29 +31,30 @@ typedef struct {
 
 static int line_of(const ns_box_space *box) { return box->space->model->degree + 1; }
 
-/* Matrix products run some five times faster than other arithmetic. */
-static ns_box_forecast forecast(const ns_box_solver *solver) {
-    const ns_box_space *box = solver->box;
+static ns_forecast forecast(const void *context) {
+    const double copies = 50, speed_of_products = 5; /* beside other arithmetic */
+    const double total_basis = 1.3; /* the condition that it leaves at second order */
+    const ns_box_operator *op = context;
+    const ns_box_space *box = op->box;
     double volume = pow(line_of(box), box->dimension), sides = 0, matrices = 0;
     for (int axis = 0; axis < box->dimension; axis++) {
         double side = (double)box->space->options.cells[axis] * line_of(box);
         sides += side;
         matrices += 4 * side * side;
     }
-    double mismatch = box->modes == volume ? 1 : pow(1.3, pow(solver->system->order / 2.0, 2));
-    return (ns_box_forecast){
-        ns_box_expected_uses(solver, mismatch * ns_box_balanced_contrast(solver)),
-        volume * (50 + 4 * sides / 5) / ns_box_unit_cost(solver),
-        2 * volume + matrices / ns_box_cells(box)};
+    double mismatch = box->modes == volume ? 1 : pow(total_basis, pow(op->system->order / 2.0, 2));
+    return ns_box_forecast(op, mismatch * ns_box_scaled_contrast(op),
+                           volume * (copies + 4 * sides / speed_of_products),
+                           2 * volume + matrices / ns_box_cells(box));
 }
 
 /* It tells lap(lap(u)) from dxxxx(u) + dyyyy(u). */
-static int exponent_of(const ns_box_solver *solver) {
-    return solver->system->mixed ? solver->system->order / 2 : 1;
+static int exponent_of(const ns_box_operator *op) {
+    return op->system->mixed ? op->system->order / 2 : 1;
 }
 
-static bool has_a1(const ns_box_solver *solver) {
-    return ns_has_a1(&solver->box->space->model->field[solver->system->field]);
+static bool has_a1(const ns_box_operator *op) {
+    return ns_has_a1(&op->box->space->model->field[op->system->field]);
 }
 
 static int mode_along(const ns_box_space *box, int axis, int degree) {
@@ -71,15 +72,15 @@ static double root_weight(const ns_box_space *box, int axis, int unknown) {
 
 /* Adds the symmetric part of weight * L on data that vary along one axis, in an orthonormal basis.
  */
-static void add_line_operator(const ns_box_solver *solver, const ns_box_miniature *line, int axis,
+static void add_line_operator(const ns_box_operator *op, const ns_box_patch *line, int axis,
                               double level, double weight, double *matrix) {
-    const ns_box_space *box = solver->box;
+    const ns_box_space *box = op->box;
     int modes = line_of(box), size = box->grid.cells[axis] * modes, mode[NS_BOX_LINE] = {0};
     for (int n = 0; n < modes; n++) mode[n] = mode_along(box, axis, n);
     ns_index cell = {{0}};
     for (int j = 0; j < size; j++) {
         cell.along[axis] = j / modes;
-        ns_box_respond(solver, line, level, cell, mode[j % modes]);
+        ns_box_respond(op, line, level, cell, mode[j % modes]);
         for (int i = 0; i < size; i++) {
             cell.along[axis] = i / modes;
             double entry = line->out[ns_box_offset(box, &line->grid, cell, box->modes) +
@@ -93,22 +94,22 @@ static void add_line_operator(const ns_box_solver *solver, const ns_box_miniatur
 }
 
 static ns_status decompose(Diagonalised *self, int index) {
-    const ns_box_solver *solver = self->solver;
-    const ns_box_space *box = solver->box;
+    const ns_box_operator *op = self->op;
+    const ns_box_space *box = op->box;
     Axis *axis = &self->axis[index];
     ptrdiff_t size = axis->size;
     int cells[NS_AXES] = {1, 1, 1};
     cells[index] = box->grid.cells[index];
-    ns_box_miniature line;
-    double *matrix = axis->forward = NS_NEW(box->space, double, size *size);
-    axis->backward = NS_NEW(box->space, double, size *size);
-    NS_TRY(ns_box_miniature_create(box, cells, index, &line));
-    add_line_operator(solver, &line, index, 1, 1, matrix);
-    if (has_a1(solver)) add_line_operator(solver, &line, index, 0, -1, matrix);
+    ns_box_patch line;
+    double *matrix = axis->forward = NS_NEW(box->space->arena, double, size *size);
+    axis->backward = NS_NEW(box->space->arena, double, size *size);
+    NS_TRY(ns_box_patch_create(box, cells, index, &line));
+    add_line_operator(op, &line, index, 1, 1, matrix);
+    if (has_a1(op)) add_line_operator(op, &line, index, 0, -1, matrix);
     for (ptrdiff_t i = 0; i < size; i++) matrix[i * size + i] -= self->reaction;
     if (LAPACKE_dsyevd(LAPACK_COL_MAJOR, 'V', 'U', axis->size, matrix, axis->size,
                        axis->eigenvalue))
-        return ns_fail(box->space, NS_DIVERGED,
+        return ns_fail(box->space->fault, NS_DIVERGED,
                        "L has no eigenvectors along %c; check its coefficient and the walls",
                        "xyz"[index]);
     for (int i = 0; i < size; i++)
@@ -122,7 +123,7 @@ static ns_status decompose(Diagonalised *self, int index) {
 /* Eigenvalues that are zero but for rounding become zero. */
 static void normalise_eigenvalues(Diagonalised *self) {
     double trace = 0;
-    int exponent = exponent_of(self->solver);
+    int exponent = exponent_of(self->op);
     for (const Axis *axis = self->axis; axis < self->axis + NS_AXES; axis++)
         for (int i = 0; i < axis->size; i++) trace += axis->eigenvalue[i];
     self->sign = trace > 0 ? 1 : -1;
@@ -139,7 +140,7 @@ static void normalise_eigenvalues(Diagonalised *self) {
 /* Copies rows of cells into the cube, or out of it. */
 static void exchange(void *context, int first, int end) {
     const Diagonalised *self = context;
-    const ns_box_space *box = self->solver->box;
+    const ns_box_space *box = self->op->box;
     ptrdiff_t line = line_of(box), across = self->axis[0].size, plane = across * self->axis[1].size;
     for (int row = first; row < end; row++) {
         ns_index cell = ns_row_start(box->grid.cells, row);
@@ -179,7 +180,7 @@ static void multiply_chunk(void *context, int task) {
 
 static void transform(Diagonalised *self, bool forward) {
     self->inner = 1;
-    for (int index = 0; index < self->solver->box->dimension; index++) {
+    for (int index = 0; index < self->op->box->dimension; index++) {
         const Axis *axis = &self->axis[index];
         self->size = axis->size;
         self->matrix = forward ? axis->forward : axis->backward;
@@ -187,7 +188,7 @@ static void transform(Diagonalised *self, bool forward) {
         for (int later = index + 1; later < NS_AXES; later++) self->outer *= self->axis[later].size;
         int tasks = self->inner > 1 ? self->outer * ((self->inner - 1) / CHUNK + 1)
                                     : (self->outer - 1) / CHUNK + 1;
-        ns_parallel(self->solver->box->space, tasks, multiply_chunk, self);
+        ns_parallel(self->op->box->space->team, tasks, multiply_chunk, self);
         double *done = self->spare;
         self->spare = self->cube, self->cube = done;
         self->inner *= axis->size;
@@ -197,7 +198,7 @@ static void transform(Diagonalised *self, bool forward) {
 static void divide_rows(void *context, int first, int end) {
     const Diagonalised *self = context;
     const Axis *axis = self->axis;
-    const int exponent = exponent_of(self->solver);
+    const int exponent = exponent_of(self->op);
     const double identity = self->identity + self->scale * self->reaction;
     const double scale = self->scale * self->sign;
     for (int row = first; row < end; row++) {
@@ -213,30 +214,30 @@ static void divide_rows(void *context, int first, int end) {
     }
 }
 
-static void apply(const ns_box_solver *solver, void *kept, const double *in, double *out) {
+void ns_box_diagonal_solve(const ns_box_operator *op, void *kept, const double *in, double *out) {
     Diagonalised *self = kept;
-    const ns_box_space *box = solver->box;
+    const ns_box_space *box = op->box;
     int rows = box->grid.cells[1] * box->grid.cells[2];
     size_t cost = (size_t)box->grid.cells[0] * (size_t)box->modes;
-    self->identity = solver->identity;
-    self->scale = solver->scale * (has_a1(solver) ? solver->level : 1);
+    self->identity = op->identity;
+    self->scale = op->scale * (has_a1(op) ? op->level : 1);
     self->in = in;
-    ns_box_share(box, rows, cost, exchange, self);
+    ns_parallel_for(box->space->team, rows, cost, exchange, self);
     transform(self, true);
-    ns_box_share(box, self->axis[1].size * self->axis[2].size, (size_t)self->axis[0].size,
-                 divide_rows, self);
+    ns_parallel_for(box->space->team, self->axis[1].size * self->axis[2].size,
+                    (size_t)self->axis[0].size, divide_rows, self);
     transform(self, false);
     self->in = NULL;
     self->out = out;
-    ns_box_share(box, rows, cost, exchange, self);
-    ns_box_balance(solver, out);
+    ns_parallel_for(box->space->team, rows, cost, exchange, self);
+    ns_box_rescale(op, out);
 }
 
 /* How far it is from inverting a stiff A, on rough data. */
 static double misfit(Diagonalised *self) {
-    ns_box_solver trial = *self->solver;
+    ns_box_operator trial = *self->op;
     const ns_box_space *box = trial.box;
-    double *rough = trial.work[0], *back = trial.work[1], levels[NS_MAX_FIELDS] = {0};
+    double *rough = box->work[0], *back = box->work[1], levels[NS_MAX_FIELDS] = {0};
     double stiffest = 0;
     for (const Axis *axis = self->axis; axis < self->axis + NS_AXES; axis++)
         stiffest += fmax(axis->eigenvalue[0], axis->eigenvalue[axis->size - 1]);
@@ -246,42 +247,49 @@ static double misfit(Diagonalised *self) {
     trial.scale = stiffest > 0 ? 1e3 * self->sign / stiffest : 0;
     ns_box_fill_rough(box, &box->grid, rough);
     ns_box_multiply(&trial, trial.call, rough, back);
-    apply(&trial, self, back, back);
-    ns_box_combine(box, &box->grid, (ns_box_sum){back, {1, -1}, {back, rough}}, NULL);
-    return ns_box_norm(box, &box->grid, back) / ns_box_norm(box, &box->grid, rough);
+    ns_box_diagonal_solve(&trial, self, back, back);
+    ns_vectors fields = ns_box_fields(box, &box->grid);
+    return sqrt(ns_update(fields, (ns_sum){NULL, {1, -1}, {back, rough}}).square) /
+           ns_length(fields, rough);
 }
 
-static ns_status create(ns_box_solver *solver, Diagonalised *self) {
-    const ns_box_space *box = solver->box;
+static ns_status create(ns_box_operator *op, Diagonalised *self) {
+    const ns_box_space *box = op->box;
     size_t volume = 1;
-    self->solver = solver;
+    self->op = op;
     for (int index = 0; index < NS_AXES; index++) {
         Axis *axis = &self->axis[index];
         axis->size = index < box->dimension ? box->grid.cells[index] * line_of(box) : 1;
-        axis->eigenvalue = NS_NEW(box->space, double, axis->size);
-        axis->root = NS_NEW(box->space, double, axis->size);
+        axis->eigenvalue = NS_NEW(box->space->arena, double, axis->size);
+        axis->root = NS_NEW(box->space->arena, double, axis->size);
         volume *= (size_t)axis->size;
     }
-    self->cube = NS_NEW(box->space, double, volume);
-    self->spare = NS_NEW(box->space, double, volume);
-    ns_box_miniature one_cell;
-    NS_TRY(ns_box_miniature_create(box, (int[]){1, 1, 1}, -1, &one_cell));
-    if (!has_a1(solver)) ns_box_respond(solver, &one_cell, 1, (ns_index){{0}}, 0);
+    self->cube = NS_NEW(box->space->arena, double, volume);
+    self->spare = NS_NEW(box->space->arena, double, volume);
+    ns_box_patch one_cell;
+    NS_TRY(ns_box_patch_create(box, (int[]){1, 1, 1}, -1, &one_cell));
+    if (!has_a1(op)) ns_box_respond(op, &one_cell, 1, (ns_index){{0}}, 0);
     self->reaction = one_cell.out[0];
     for (int index = 0; index < box->dimension; index++) NS_TRY(decompose(self, index));
     normalise_eigenvalues(self);
-    if (!ns_box_a1_varies(solver) && !solver->system->changes && misfit(self) < 1e-11)
-        solver->exact = &ns_box_diagonalised;
     return NS_OK;
 }
 
-static ns_status prepare(ns_box_solver *solver, void **kept) {
-    if (*kept) return NS_OK;
-    Diagonalised *self = NS_NEW(solver->box->space, Diagonalised, 1);
-    NS_TRY(ns_allocated(solver->box->space));
-    NS_TRY(create(solver, self));
-    *kept = self;
+static ns_status set_up(void *context, ns_factors *factors) {
+    const double round_off = 1e-11; /* any mismatch in L itself leaves far more */
+    ns_box_operator *op = context;
+    if (factors->kept) return NS_OK;
+    Diagonalised *self = NS_NEW(op->box->space->arena, Diagonalised, 1);
+    NS_TRY(ns_allocated(op->box->space->arena));
+    NS_TRY(create(op, self));
+    bool exact = !ns_box_a1_varies(op) && !op->system->changes && misfit(self) < round_off;
+    *factors = (ns_factors){self, exact ? NS_EXACT : NS_APPROXIMATE};
     return NS_OK;
 }
 
-const ns_box_method ns_box_diagonalised = {forecast, prepare, apply};
+static void solve(void *op, void *kept, double *vector) {
+    ns_box_diagonal_solve(op, kept, vector, vector);
+}
+
+const ns_preconditioner ns_box_diagonalised = {"fast diagonalisation", forecast, set_up, solve,
+                                               .loses_mass = true};

@@ -1,8 +1,6 @@
 /* Grids of cells, and loops over them. */
 #include "box/box.h"
 
-enum { MOST_PIECES = 256, SMALLEST_PIECE = 1 << 13 };
-
 ns_box_grid ns_box_grid_of(const ns_box_space *box, const int *cells) {
     ns_box_grid grid = {.blocks = 1};
     for (int axis = 0; axis < NS_AXES; axis++) {
@@ -53,8 +51,8 @@ ns_status ns_box_grid_fill(const ns_box_space *box, ns_box_grid *grid, double *c
         Line line = {box->faces[axis], box->grid.cells[axis], !space->model->mesh[axis].function};
         if (faces) line = (Line){faces[axis], grid->cells[axis], false};
         double *out = grid->geometry[axis] =
-            NS_NEW(space, double, grid->count[axis] * lanes * NS_BOX_GEOMETRY);
-        NS_TRY(ns_allocated(space));
+            NS_NEW(space->arena, double, grid->count[axis] * lanes * NS_BOX_GEOMETRY);
+        NS_TRY(ns_allocated(space->arena));
         for (int block = 0; block < grid->count[axis]; block++, out += lanes * NS_BOX_GEOMETRY)
             for (int lane = 0; lane < lanes; lane++) {
                 double entry[NS_BOX_GEOMETRY];
@@ -67,29 +65,8 @@ ns_status ns_box_grid_fill(const ns_box_space *box, ns_box_grid *grid, double *c
 }
 
 double *ns_box_new_array(const ns_box_space *box, const ns_box_grid *grid, int columns) {
-    return NS_NEW(box->space, double,
+    return NS_NEW(box->space->arena, double,
                   ns_padded((size_t)grid->blocks * (size_t)(columns * box->lanes)));
-}
-
-typedef struct {
-    ns_range_task *task;
-    void *context;
-    long count, pieces;
-} Sharing;
-
-static void run_piece(void *context, int piece) {
-    const Sharing *sharing = context;
-    sharing->task(sharing->context, (int)(sharing->count * piece / sharing->pieces),
-                  (int)(sharing->count * (piece + 1) / sharing->pieces));
-}
-
-void ns_box_share(const ns_box_space *box, int count, size_t cost, ns_range_task *task,
-                  void *context) {
-    int pieces = 1;
-    while (pieces < MOST_PIECES && 2 * pieces <= count &&
-           (size_t)count * cost / (size_t)pieces >= (size_t)2 * SMALLEST_PIECE)
-        pieces *= 2;
-    ns_parallel(box->space, pieces, run_piece, &(Sharing){task, context, count, pieces});
 }
 
 typedef struct {
@@ -104,8 +81,9 @@ static void run_pass(void *context, int first, int end) {
 
 void ns_box_run(const ns_box_space *box, ns_box_kernel kernel, const ns_box_call *call) {
     for (; *kernel; kernel++)
-        ns_box_share(box, call->grid->blocks, (size_t)4 * (size_t)(box->modes * box->lanes),
-                     run_pass, &(Run){*kernel, call});
+        ns_parallel_for(box->space->team, call->grid->blocks,
+                        (size_t)4 * (size_t)(box->modes * box->lanes), run_pass,
+                        &(Run){*kernel, call});
 }
 
 ns_box_call ns_box_call_on(const ns_box_space *box, double t, const double *state, double *out) {
@@ -113,7 +91,7 @@ ns_box_call ns_box_call_on(const ns_box_space *box, double t, const double *stat
                         box->space->at,
                         state,
                         .datum_start = box->datum_start,
-                        .sampled = box->space->a1,
+                        .sampled = box->space->a1.sampled,
                         .scale = 1,
                         .keep = 1};
     call.at.t = t;

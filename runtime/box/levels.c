@@ -25,14 +25,14 @@ static int merge_cells(const double *face, int cells, double widest, int *first_
 static ns_status halve(const ns_box_space *box, ns_box_level *level, int axis, double widest) {
     ns_space *space = box->space;
     int cells[NS_AXES] = {level->grid.cells[0], level->grid.cells[1], level->grid.cells[2]};
-    int *first_child = NS_NEW(space, int, cells[axis] + 1);
-    NS_TRY(ns_allocated(space));
+    int *first_child = NS_NEW(space->arena, int, cells[axis] + 1);
+    NS_TRY(ns_allocated(space->arena));
     cells[axis] = merge_cells(level->faces[axis], cells[axis], widest, first_child);
     if (cells[axis] == level->grid.cells[axis]) return NS_OK;
 
-    ns_box_level *coarser = NS_NEW(space, ns_box_level, 1);
-    double *face = NS_NEW(space, double, cells[axis] + 1);
-    NS_TRY(ns_allocated(space));
+    ns_box_level *coarser = NS_NEW(space->arena, ns_box_level, 1);
+    double *face = NS_NEW(space->arena, double, cells[axis] + 1);
+    NS_TRY(ns_allocated(space->arena));
     for (int i = 0; i <= cells[axis]; i++) face[i] = level->faces[axis][first_child[i]];
     coarser->grid = ns_box_grid_of(box, cells);
     coarser->grid.stored = box->grid.stored;

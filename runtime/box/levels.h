@@ -1,7 +1,7 @@
 /* The parts of multigrid: ever coarser meshes, on each of which the kernel of L runs as it is. */
 #pragma once
 
-#include "box/solver.h"
+#include "box/operator.h"
 
 /* A linear map between arrays on two grids that differ along one axis. */
 typedef struct {
@@ -18,7 +18,7 @@ typedef struct ns_box_level {
     /* To the next level, which has fewer cells along one axis. */
     int axis;
     int *first_child; /* by coarse cell, and one more */
-    ns_box_transfer embed, project, average;
+    ns_box_transfer prolongation, restriction, average;
 
     /* A level between two halvings of one round only passes arrays on. */
     bool smooths;
@@ -37,15 +37,15 @@ ns_status ns_box_levels_create(const ns_box_space *box, ns_box_level *finest);
 /* transfer.c */
 ns_status ns_box_transfers_create(const ns_box_space *box, ns_box_level *level);
 /* These overwrite an array that holds `groups` times the transfer's columns. */
-void ns_box_coarsen(const ns_box_space *box, const ns_box_level *level,
-                    const ns_box_transfer *transfer, int groups, const double *fine,
-                    double *coarse);
-void ns_box_refine(const ns_box_space *box, const ns_box_level *level, const double *coarse,
-                   double *fine);
+void ns_box_restrict(const ns_box_space *box, const ns_box_level *level,
+                     const ns_box_transfer *transfer, int groups, const double *fine,
+                     double *coarse);
+void ns_box_prolong(const ns_box_space *box, const ns_box_level *level, const double *coarse,
+                    double *fine);
 
 /* blocks.c */
 /* Sets `blocks`. It overwrites the level's residual and change. */
-void ns_box_invert_blocks(const ns_box_solver *solver, ns_box_level *level);
+void ns_box_invert_blocks(const ns_box_operator *op, ns_box_level *level);
 
 /* change = momentum change + gain blocks residual, unless the gain is zero. The solution gains the
  * change, or starts as it, and the residual loses the identity's part of A change. */
@@ -53,14 +53,14 @@ typedef struct {
     double momentum, gain;
     bool starts;
 } ns_box_relaxation;
-void ns_box_relax(const ns_box_solver *solver, const ns_box_level *level, ns_box_relaxation how);
+void ns_box_relax(const ns_box_operator *op, const ns_box_level *level, ns_box_relaxation how);
 
-/* sweeps.c */
-ns_box_forecast ns_box_sweeps_forecast(const ns_box_solver *solver, double uses, int sweeps);
+/* smoother.c */
+ns_forecast ns_box_smoother_forecast(const ns_box_operator *op, double condition, int sweeps);
 /* All but the solution. */
-void ns_box_sweeps_allocate(const ns_box_space *box, ns_box_level *level);
-void ns_box_sweeps_prepare(const ns_box_solver *solver, ns_box_level *level);
+void ns_box_smoother_allocate(const ns_box_space *box, ns_box_level *level);
+void ns_box_smoother_set_up(const ns_box_operator *op, ns_box_level *level);
 /* Starts the solution from a right-hand side in `residual`, and leaves its residual there. */
-void ns_box_sweep_before(const ns_box_solver *solver, const ns_box_level *level, int sweeps);
+void ns_box_presmooth(const ns_box_operator *op, const ns_box_level *level, int sweeps);
 /* Adds the correction in `change`, and smooths again. */
-void ns_box_sweep_after(const ns_box_solver *solver, const ns_box_level *level, int sweeps);
+void ns_box_postsmooth(const ns_box_operator *op, const ns_box_level *level, int sweeps);

@@ -6,31 +6,10 @@ typedef struct ns_box_limiter {
     double *state;
     double *demand; /* by cell: the share of its neighbours' mass that a negative cell takes */
     double *mass;
-    double *before, *after; /* by row */
     double ratio;
     int grids;
     ns_axis_matrix basis[2][NS_AXES]; /* where extremes are measured, and the quadrature points */
 } Limiter;
-
-ns_status ns_box_limiter_create(ns_box_space *box) {
-    ns_space *space = box->space;
-    Limiter *self = box->limiter = NS_NEW(space, Limiter, 1);
-    NS_TRY(ns_allocated(space));
-    int rows = box->grid.cells[1] * box->grid.cells[2], nodes = box->kernels->nodes + 2;
-    self->box = box;
-    self->demand = NS_NEW(space, double, rows * box->grid.cells[0]);
-    self->mass = NS_NEW(space, double, rows * box->grid.cells[0]);
-    self->before = NS_NEW(space, double, rows);
-    self->after = NS_NEW(space, double, rows);
-    double xi[NS_BOX_MOST_POINTS];
-    int count = ns_box_extreme_points(box, xi);
-    self->grids = nodes == count || nodes > NS_BOX_MOST_POINTS ? 1 : 2;
-    for (int axis = 0; axis < NS_AXES; axis++) {
-        ns_box_basis_at(box, count, xi, &self->basis[0][axis]);
-        if (self->grids > 1) ns_box_basis_at(box, nodes, box->node, &self->basis[1][axis]);
-    }
-    return ns_allocated(space);
-}
 
 static int number_of(const ns_box_space *box, ns_index cell) {
     return cell.along[0] +
@@ -65,39 +44,35 @@ static double sum_around(const Work *work, const double *values, ns_index cell) 
     return sum;
 }
 
-#define EACH_CELL_OF_ROWS(box, first, end)                                                         \
-    for (int row = (first); row < (end); row++)                                                    \
-        for (ns_index cell = ns_row_start((box)->grid.cells, row);                                 \
-             cell.along[0] < (box)->grid.cells[0]; cell.along[0]++)
-
-static void weigh(void *context, int first, int end) {
+static void weigh(void *context, size_t first, size_t end, double *total) {
     const Work *work = context;
     Limiter *self = work->limiter;
-    EACH_CELL_OF_ROWS(self->box, first, end) {
+    *total = 0;
+    NS_EACH_CELL_OF_ROWS(self->box, (int)first, (int)end) {
         double mass = *modes_of(self, work->field, cell) * ns_box_volume(self->box, cell);
         self->mass[number_of(self->box, cell)] = mass;
-        self->before[row] = (cell.along[0] ? self->before[row] : 0) + mass;
+        *total += mass;
     }
 }
 
 static void ask(void *context, int first, int end) {
     const Work *work = context;
     Limiter *self = work->limiter;
-    EACH_CELL_OF_ROWS(self->box, first, end) {
+    NS_EACH_CELL_OF_ROWS(self->box, first, end) {
         int own = number_of(self->box, cell);
         double offered = self->mass[own] < 0 ? sum_around(work, self->mass, cell) : 0;
         self->demand[own] = offered > 0 ? ns_min1(1, -self->mass[own] / offered) : 0;
     }
 }
 
-static void give(void *context, int first, int end) {
+static void give(void *context, size_t first, size_t end, double *total) {
     const Work *work = context;
     Limiter *self = work->limiter;
-    EACH_CELL_OF_ROWS(self->box, first, end) {
+    *total = 0;
+    NS_EACH_CELL_OF_ROWS(self->box, (int)first, (int)end) {
         double *mean = modes_of(self, work->field, cell);
         *mean = *mean < 0 ? 0 : *mean * ns_max1(0, 1 - sum_around(work, self->demand, cell));
-        self->after[row] =
-            (cell.along[0] ? self->after[row] : 0) + *mean * ns_box_volume(self->box, cell);
+        *total += *mean * ns_box_volume(self->box, cell);
     }
 }
 
@@ -112,23 +87,23 @@ static double lowest_value(const Limiter *self, const double *modes) {
     return lowest;
 }
 
-/* Zhang and Shu's scaling towards the mean, with a margin for rounding. */
+/* Most cells pass on the sum of their modes, which bounds the dip. */
 static void flatten(void *context, int first, int end) {
     const Work *work = context;
     const Limiter *self = work->limiter;
     ptrdiff_t lanes = self->box->lanes;
-    EACH_CELL_OF_ROWS(self->box, first, end) {
+    NS_EACH_CELL_OF_ROWS(self->box, first, end) {
         double *modes = modes_of(self, work->field, cell), mean = *modes *= self->ratio, swing = 0;
         for (int m = 1; m < self->box->modes; m++) swing += fabs(modes[m * lanes]);
         if (swing <= mean * (1 - 1e-14)) continue;
-        double lowest = mean > 1e-280 ? lowest_value(self, modes) : -HUGE_VAL;
-        double scale = (1 - 1e-13) * mean / (mean - lowest);
+        double scale =
+            mean > NS_NEGLIGIBLE ? ns_limiter_scale(mean, lowest_value(self, modes) - mean) : 0;
         for (int m = 1; m < self->box->modes; m++) modes[m * lanes] *= scale;
     }
 }
 
 /* A negative mean is made up by the cells around it, and what they lack by all the others. */
-void ns_box_limit(ns_space *space, double *state) {
+static void limit(ns_space *space, double *state) {
     const ns_box_space *box = space->self;
     Limiter *self = box->limiter;
     int rows = box->grid.cells[1] * box->grid.cells[2];
@@ -137,12 +112,31 @@ void ns_box_limit(ns_space *space, double *state) {
     for (int f = 0; f < space->model->fields; f++) {
         if (space->model->field[f].constrained) continue;
         Work work = {self, f};
-        ns_box_share(box, rows, cost, weigh, &work);
-        ns_box_share(box, rows, cost, ask, &work);
-        ns_box_share(box, rows, cost, give, &work);
+        ns_reduction mass = {1, 0, (size_t)rows, (double)cost};
         double before = 0, after = 0;
-        for (int row = 0; row < rows; row++) before += self->before[row], after += self->after[row];
+        ns_reduce(space->team, mass, weigh, &work, &before);
+        ns_parallel_for(space->team, rows, cost, ask, &work);
+        ns_reduce(space->team, mass, give, &work, &after);
         self->ratio = after > 0 && before > 0 ? before / after : 1;
-        ns_box_share(box, rows, cost, flatten, &work);
+        ns_parallel_for(box->space->team, rows, cost, flatten, &work);
     }
+}
+
+ns_status ns_box_limiter_create(ns_box_space *box) {
+    ns_space *space = box->space;
+    Limiter *self = box->limiter = NS_NEW(space->arena, Limiter, 1);
+    NS_TRY(ns_allocated(space->arena));
+    int rows = box->grid.cells[1] * box->grid.cells[2], nodes = box->kernels->nodes + 2;
+    self->box = box;
+    space->limit = limit;
+    self->demand = NS_NEW(space->arena, double, rows * box->grid.cells[0]);
+    self->mass = NS_NEW(space->arena, double, rows * box->grid.cells[0]);
+    double xi[NS_BOX_MOST_POINTS];
+    int count = ns_box_extreme_points(box, xi);
+    self->grids = nodes == count || nodes > NS_BOX_MOST_POINTS ? 1 : 2;
+    for (int axis = 0; axis < NS_AXES; axis++) {
+        ns_box_basis_at(box, count, xi, &self->basis[0][axis]);
+        if (self->grids > 1) ns_box_basis_at(box, nodes, box->node, &self->basis[1][axis]);
+    }
+    return ns_allocated(space->arena);
 }

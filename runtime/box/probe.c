@@ -1,35 +1,35 @@
 /* Finds the entries of L by applying it. */
-#include "box/solver.h"
+#include "box/operator.h"
 
 #include <stdint.h>
 
-ns_status ns_box_miniature_create(const ns_box_space *box, const int *cells, int axis,
-                                  ns_box_miniature *miniature) {
-    ns_box_grid *grid = &miniature->grid;
+ns_status ns_box_patch_create(const ns_box_space *box, const int *cells, int axis,
+                              ns_box_patch *patch) {
+    ns_box_grid *grid = &patch->grid;
     *grid = ns_box_grid_of(box, cells);
     if (axis >= 0) grid->walls[axis] = true;
-    miniature->in = ns_box_new_field(box, grid);
-    miniature->out = ns_box_new_field(box, grid);
-    miniature->a1 = ns_box_new_array(box, grid, box->kernels->samples);
+    patch->in = ns_box_new_field(box, grid);
+    patch->out = ns_box_new_field(box, grid);
+    patch->a1 = ns_box_new_array(box, grid, box->kernels->samples);
     return ns_box_grid_fill(box, grid, NULL);
 }
 
-void ns_box_respond(const ns_box_solver *solver, const ns_box_miniature *miniature, double level,
+void ns_box_respond(const ns_box_operator *op, const ns_box_patch *patch, double level,
                     ns_index cell, int mode) {
-    const ns_box_space *box = solver->box;
+    const ns_box_space *box = op->box;
     double levels[NS_MAX_FIELDS] = {0}, *sampled[NS_MAX_FIELDS] = {0};
-    levels[solver->system->field] = level;
-    sampled[solver->system->field] = miniature->a1;
-    int samples = miniature->grid.blocks * box->lanes * box->kernels->samples;
-    if (miniature->a1[0] != level)
-        for (int i = 0; i < samples; i++) miniature->a1[i] = level;
-    ns_box_call call = {&miniature->grid,   solver->call.at, .change = miniature->in,
-                        .sampled = sampled, .scale = 1,      .out = miniature->out};
+    levels[op->system->field] = level;
+    sampled[op->system->field] = patch->a1;
+    int samples = patch->grid.blocks * box->lanes * box->kernels->samples;
+    if (patch->a1[0] != level)
+        for (int i = 0; i < samples; i++) patch->a1[i] = level;
+    ns_box_call call = {&patch->grid,       op->call.at, .change = patch->in,
+                        .sampled = sampled, .scale = 1,  .out = patch->out};
     call.at.level = levels;
-    double *unit = miniature->in + ns_box_offset(box, &miniature->grid, cell, box->modes) +
+    double *unit = patch->in + ns_box_offset(box, &patch->grid, cell, box->modes) +
                    (ptrdiff_t)mode * box->lanes;
     *unit = 1;
-    ns_box_run(box, solver->system->apply, &call);
+    ns_box_run(box, op->system->apply, &call);
     *unit = 0;
 }
 

@@ -1,10 +1,10 @@
 /* Samples reach the smoother's grid, and return from it, through quadratic B-splines, so that a1
  * has no kinks. */
-#include "box/smooth.h"
+#include "box/mollifier.h"
 
 #include <string.h>
 
-void ns_box_set_splines(Smoother *self, int axis, int stride) {
+void ns_box_set_splines(Mollifier *self, int axis, int stride) {
     const ns_box_space *box = self->box;
     double low = box->faces[axis][0], length = box->faces[axis][box->grid.cells[axis]] - low;
     int nodes = self->nodes[axis];
@@ -25,7 +25,7 @@ void ns_box_set_splines(Smoother *self, int axis, int stride) {
 }
 
 /* One line of the grid serves all of a row's samples that share their y and z. */
-static void transfer_line(const Smoother *self, Transfer transfer, int row, int sample,
+static void transfer_line(const Mollifier *self, Transfer transfer, int row, int sample,
                           double *line) {
     const ns_box_space *box = self->box;
     int samples = box->kernels->samples, node = box->sample_node[sample].along[0];
@@ -50,7 +50,7 @@ static void transfer_line(const Smoother *self, Transfer transfer, int row, int 
 }
 
 /* Spreads a line over the grid's lines around it, or gathers it from them. */
-static void transfer_across(const Smoother *self, Transfer transfer, int row, ns_index node,
+static void transfer_across(const Mollifier *self, Transfer transfer, int row, ns_index node,
                             double *line) {
     const ns_box_space *box = self->box;
     ns_index cell = ns_row_start(box->grid.cells, row);
@@ -76,7 +76,7 @@ static void transfer_across(const Smoother *self, Transfer transfer, int row, ns
     }
 }
 
-static void transfer_rows(const Smoother *self, Transfer transfer, int first, int end) {
+static void transfer_rows(const Mollifier *self, Transfer transfer, int first, int end) {
     const ns_box_space *box = self->box;
     double line[self->nodes[0]];
     for (int row = first; row < end; row++)
@@ -96,13 +96,13 @@ static void interpolate_rows(void *context, int first, int end) {
     transfer_rows(context, INTERPOLATE, first, end);
 }
 
-void ns_box_resample(Smoother *self, Transfer transfer) {
+void ns_box_resample(Mollifier *self, Transfer transfer) {
     const ns_box_space *box = self->box;
     /* Rows deposit on nodes that they share, so only their reading is threaded. */
     if (transfer == INTERPOLATE)
-        ns_box_share(box, ns_box_rows(&box->grid),
-                     (size_t)box->grid.cells[0] * (size_t)box->kernels->samples, interpolate_rows,
-                     self);
+        ns_parallel_for(box->space->team, ns_box_rows(&box->grid),
+                        (size_t)box->grid.cells[0] * (size_t)box->kernels->samples,
+                        interpolate_rows, self);
     else
         transfer_rows(self, transfer, 0, ns_box_rows(&box->grid));
 }

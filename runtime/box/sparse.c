@@ -1,5 +1,5 @@
 /* UMFPACK's factors of A. They serve any operator, but cost the most. */
-#include "box/solver.h"
+#include "box/operator.h"
 
 #include <stdlib.h>
 #include <suitesparse/umfpack.h>
@@ -7,7 +7,7 @@
 typedef SuiteSparse_long Long;
 
 typedef struct {
-    const ns_box_solver *solver;
+    const ns_box_operator *op;
     Long size, entries, capacity;
     Long *row, *column; /* of the entries, while they are gathered */
     double *value;
@@ -18,19 +18,24 @@ typedef struct {
     Long *indices;
 } Sparse;
 
-/* Nested dissection leaves dense blocks the size of a cut through the mesh. */
-static ns_box_forecast forecast(const ns_box_solver *solver) {
-    const ns_box_space *box = solver->box;
+/* Nested dissection leaves dense blocks the size of a cut through the mesh. The rest of the
+ * factors, and UMFPACK's own overhead, go with the square of a cell's block. */
+static ns_forecast forecast(const void *context) {
+    const double fill_in_plane = 16, fill_in_box = 20, local_fill = 50, overhead = 8000;
+    const ns_box_operator *op = context;
+    const ns_box_space *box = op->box;
     const int *cells = box->space->options.cells;
     double longest = fmax(fmax(cells[0], cells[1]), box->dimension > 2 ? cells[2] : 1);
-    double block = box->modes * ceil(solver->system->order / 2.0), count = ns_box_cells(box);
+    double block = box->modes * ceil(op->system->order / 2.0), count = ns_box_cells(box);
     double cut = count / longest * block;
     double entries =
-        cut * cut * (box->dimension == 2 ? 16 * log2(cut) : 20) / count + 50 * block * block;
-    double factoring = 8 * pow(cut, 3) / count + 8000 * block * block;
-    return (ns_box_forecast){
-        2, (factoring / (2 * NS_BOX_SOLVES_IN_STEP) + 8 * entries) / ns_box_unit_cost(solver),
-        entries};
+        cut * cut * (box->dimension == 2 ? fill_in_plane * log2(cut) : fill_in_box) / count +
+        local_fill * block * block;
+    double factoring = 8 * pow(cut, 3) / count + overhead * block * block;
+    ns_forecast made =
+        ns_box_forecast(op, 1, factoring / (2 * NS_BOX_SOLVES_IN_STEP) + 8 * entries, entries);
+    made.uses = 2; /* weak pivoting leaves one refinement to do */
+    return made;
 }
 
 static Long first_unknown(const ns_box_space *box, ns_index cell) {
@@ -59,8 +64,8 @@ static void add_entry(Sparse *self, Long row, Long column, double value) {
 }
 
 static void add_column(Sparse *self, ns_index cell, int mode, const double *response) {
-    const ns_box_space *box = self->solver->box;
-    const int *reach = self->solver->system->reach, *cells = box->grid.cells;
+    const ns_box_space *box = self->op->box;
+    const int *reach = self->op->system->reach, *cells = box->grid.cells;
     int span[NS_AXES];
     for (int axis = 0; axis < NS_AXES; axis++)
         span[axis] = 2 * reach[axis] < cells[axis] ? 2 * reach[axis] + 1 : cells[axis];
@@ -73,34 +78,34 @@ static void add_column(Sparse *self, ns_index cell, int mode, const double *resp
         const double *entry = response + ns_box_offset(box, &box->grid, other, box->modes);
         Long row = first_unknown(box, other);
         for (int m = 0; m < box->modes; m++, row++, entry += box->lanes) {
-            /* Doubling one entry ties down a field that floats. */
-            bool pins = self->solver->floats && row == 0 && column == 0;
+            /* Doubling one entry makes a singular A regular. */
+            bool pins = self->op->newton.linear.op.singular && row == 0 && column == 0;
             if (*entry != 0 || pins)
                 add_entry(self, row, column, pins ? 2 * *entry + (*entry == 0) : *entry);
         }
     }
 }
 
-static bool has_colour(const ns_box_solver *solver, ns_index cell, ns_index colour) {
+static bool has_colour(const ns_box_operator *op, ns_index cell, ns_index colour) {
     for (int axis = 0; axis < NS_AXES; axis++)
-        if (colour.along[axis] != ns_box_colour(cell.along[axis], solver->box->grid.cells[axis],
-                                                2 * solver->system->reach[axis] + 1))
+        if (colour.along[axis] != ns_box_colour(cell.along[axis], op->box->grid.cells[axis],
+                                                2 * op->system->reach[axis] + 1))
             return false;
     return true;
 }
 
 /* One application of A gives a column for each cell of a colour, as their responses do not meet. */
 static void add_columns(Sparse *self, ns_index colour, int mode) {
-    const ns_box_solver *solver = self->solver;
-    const ns_box_space *box = solver->box;
-    double *in = solver->work[0], *out = solver->work[1];
+    const ns_box_operator *op = self->op;
+    const ns_box_space *box = op->box;
+    double *in = op->box->work[0], *out = op->box->work[1];
     ns_box_copy(box, NULL, 0, in, box->modes);
     NS_EACH_INDEX (cell, box->grid.cells)
         in[ns_box_offset(box, &box->grid, cell, box->modes) + (size_t)(mode * box->lanes)] =
-            has_colour(solver, cell, colour);
-    ns_box_multiply(solver, solver->call, in, out);
+            has_colour(op, cell, colour);
+    ns_box_multiply(op, op->call, in, out);
     NS_EACH_INDEX (cell, box->grid.cells)
-        if (has_colour(solver, cell, colour)) add_column(self, cell, mode, out);
+        if (has_colour(op, cell, colour)) add_column(self, cell, mode, out);
 }
 
 static Long factorise(Sparse *self) {
@@ -124,66 +129,68 @@ static Long factorise(Sparse *self) {
     return status;
 }
 
-static ns_status create(const ns_box_solver *solver, Sparse *self) {
-    ns_space *space = solver->box->space;
-    self->solver = solver;
+static ns_status create(const ns_box_operator *op, Sparse *self) {
+    ns_space *space = op->box->space;
+    self->op = op;
     self->size = (Long)space->unknowns / space->model->fields;
-    self->right = NS_NEW(space, double, self->size);
-    self->solution = NS_NEW(space, double, self->size);
-    self->work = NS_NEW(space, double, self->size);
-    self->indices = NS_NEW(space, Long, self->size);
+    self->right = NS_NEW(space->arena, double, self->size);
+    self->solution = NS_NEW(space->arena, double, self->size);
+    self->work = NS_NEW(space->arena, double, self->size);
+    self->indices = NS_NEW(space->arena, Long, self->size);
     umfpack_dl_defaults(self->control);
     self->control[UMFPACK_IRSTEP] = 0;
     self->control[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_SYMMETRIC;
     self->control[UMFPACK_ORDERING] = UMFPACK_ORDERING_CHOLMOD;
     self->control[UMFPACK_SYM_PIVOT_TOLERANCE] = 1e-8;
-    return ns_allocated(space);
-}
-
-static ns_status prepare(ns_box_solver *solver, void **kept) {
-    ns_space *space = solver->box->space;
-    if (!*kept) {
-        *kept = NS_NEW(space, Sparse, 1);
-        NS_TRY(ns_allocated(space));
-        NS_TRY(create(solver, *kept));
-    }
-    Sparse *self = *kept;
-    int colours[NS_AXES];
-    for (int axis = 0; axis < NS_AXES; axis++)
-        colours[axis] =
-            ns_box_colours(solver->box->grid.cells[axis], 2 * solver->system->reach[axis] + 1);
-    umfpack_dl_free_numeric(&self->factors);
-    self->entries = self->capacity = 0;
-    self->out_of_memory = false;
-    NS_EACH_INDEX (colour, colours)
-        for (int mode = 0; mode < solver->box->modes; mode++) add_columns(self, colour, mode);
-    Long status = factorise(self);
-    if (status == UMFPACK_OK) return NS_OK;
-    if (status == UMFPACK_ERROR_out_of_memory)
-        return ns_fail(space, NS_FAILED, "out of memory for the sparse factors; use fewer cells");
-    return ns_fail(space, NS_DIVERGED,
-                   "the system for %s is singular at t = %.6g; check its coefficient and its "
-                   "boundary conditions",
-                   space->model->field[solver->system->field].name, solver->call.at.t);
-}
-
-static void apply(const ns_box_solver *solver, void *kept, const double *in, double *out) {
-    const ns_box_space *box = solver->box;
-    Sparse *self = kept;
-    double *next = self->right;
-    NS_EACH_INDEX (cell, box->grid.cells) {
-        const double *modes = in + ns_box_offset(box, &box->grid, cell, box->modes);
-        for (ptrdiff_t m = 0; m < box->modes; m++) *next++ = modes[m * box->lanes];
-    }
-    umfpack_dl_wsolve(UMFPACK_A, NULL, NULL, NULL, self->solution, self->right, self->factors,
-                      self->control, NULL, self->indices, self->work);
-    next = self->solution;
-    NS_EACH_INDEX (cell, box->grid.cells) {
-        double *modes = out + ns_box_offset(box, &box->grid, cell, box->modes);
-        for (ptrdiff_t m = 0; m < box->modes; m++) modes[m * box->lanes] = *next++;
-    }
+    return ns_allocated(space->arena);
 }
 
 static void destroy(void *kept) { umfpack_dl_free_numeric(&((Sparse *)kept)->factors); }
 
-const ns_box_method ns_box_sparse = {forecast, prepare, apply, destroy};
+static ns_status set_up(void *context, ns_factors *factors) {
+    const ns_box_operator *op = context;
+    ns_space *space = op->box->space;
+    if (!factors->kept) {
+        factors->kept = ns_allocate_owner(space->arena, sizeof(Sparse), destroy);
+        NS_TRY(ns_allocated(space->arena));
+        NS_TRY(create(op, factors->kept));
+    }
+    Sparse *self = factors->kept;
+    int colours[NS_AXES];
+    for (int axis = 0; axis < NS_AXES; axis++)
+        colours[axis] = ns_box_colours(op->box->grid.cells[axis], 2 * op->system->reach[axis] + 1);
+    umfpack_dl_free_numeric(&self->factors);
+    self->entries = self->capacity = 0;
+    self->out_of_memory = false;
+    NS_EACH_INDEX (colour, colours)
+        for (int mode = 0; mode < op->box->modes; mode++) add_columns(self, colour, mode);
+    Long status = factorise(self);
+    if (status == UMFPACK_OK) return NS_OK;
+    if (status == UMFPACK_ERROR_out_of_memory)
+        return ns_fail(space->fault, NS_FAILED,
+                       "out of memory for the sparse factors; use fewer cells");
+    return ns_fail(space->fault, NS_DIVERGED,
+                   "the system for %s is singular at t = %.6g; check its coefficient and its "
+                   "boundary conditions",
+                   space->model->field[op->system->field].name, op->call.at.t);
+}
+
+static void exchange(const ns_box_space *box, double *vector, double *packed, bool back) {
+    NS_EACH_INDEX (cell, box->grid.cells) {
+        double *modes = vector + ns_box_offset(box, &box->grid, cell, box->modes);
+        for (ptrdiff_t m = 0; m < box->modes; m++)
+            ns_pack_number(&modes[m * box->lanes], packed++, back);
+    }
+}
+
+/* With regular factors, its own workspace and no refinement, the solve cannot fail. */
+static void solve(void *op, void *kept, double *vector) {
+    const ns_box_space *box = ((const ns_box_operator *)op)->box;
+    Sparse *self = kept;
+    exchange(box, vector, self->right, false);
+    umfpack_dl_wsolve(UMFPACK_A, NULL, NULL, NULL, self->solution, self->right, self->factors,
+                      self->control, NULL, self->indices, self->work);
+    exchange(box, vector, self->solution, true);
+}
+
+const ns_preconditioner ns_box_sparse = {"UMFPACK", forecast, set_up, solve, .slow = true};

@@ -1,9 +1,10 @@
-/* Moves polynomials and samples between a level and the next, along their one axis. */
+/* Prolongation and restriction, of polynomials and of samples, between a level and the next, along
+ * their one axis. */
 #include "box/levels.h"
 
 #include <string.h>
 
-typedef enum { EMBED, PROJECT, AVERAGE } Kind;
+typedef enum { PROLONGATION, RESTRICTION, AVERAGE } Kind;
 
 /* The part of a coarse cell's [-1, 1] that a fine one covers. */
 static ns_range span_within(const ns_box_level *level, int coarse, int fine) {
@@ -43,7 +44,7 @@ static double overlap(const ns_box_space *box, ns_range span, int fine, int coar
 
 static double weight_of(const ns_box_space *box, Kind kind, ns_range span, int fine, int coarse) {
     if (kind == AVERAGE) return overlap(box, span, fine, coarse);
-    double factor = kind == EMBED ? 2 * fine + 1 : (coarse + 0.5) * (span.high - span.low);
+    double factor = kind == PROLONGATION ? 2 * fine + 1 : (coarse + 0.5) * (span.high - span.low);
     return factor * moment(box, span, fine, coarse);
 }
 
@@ -69,11 +70,11 @@ static ns_status create(const ns_box_space *box, const ns_box_level *level, Kind
     int axis = level->axis;
     transfer->columns = kind == AVERAGE ? box->kernels->samples : box->modes;
     int most = transfer->columns * (box->kernels->nodes + 2);
-    transfer->fine = NS_NEW(box->space, int, most);
-    transfer->coarse = NS_NEW(box->space, int, most);
+    transfer->fine = NS_NEW(box->space->arena, int, most);
+    transfer->coarse = NS_NEW(box->space->arena, int, most);
     double *weight = transfer->weight =
-        NS_NEW(box->space, double, (ptrdiff_t)most * level->grid.cells[axis]);
-    NS_TRY(ns_allocated(box->space));
+        NS_NEW(box->space->arena, double, (ptrdiff_t)most * level->grid.cells[axis]);
+    NS_TRY(ns_allocated(box->space->arena));
     list_entries(box, kind, axis, transfer);
     for (int parent = 0; parent < level->coarser->grid.cells[axis]; parent++)
         for (int cell = level->first_child[parent]; cell < level->first_child[parent + 1]; cell++)
@@ -85,8 +86,8 @@ static ns_status create(const ns_box_space *box, const ns_box_level *level, Kind
 }
 
 ns_status ns_box_transfers_create(const ns_box_space *box, ns_box_level *level) {
-    NS_TRY(create(box, level, EMBED, &level->embed));
-    NS_TRY(create(box, level, PROJECT, &level->project));
+    NS_TRY(create(box, level, PROLONGATION, &level->prolongation));
+    NS_TRY(create(box, level, RESTRICTION, &level->restriction));
     return create(box, level, AVERAGE, &level->average);
 }
 
@@ -95,7 +96,7 @@ typedef struct {
     const ns_box_level *level;
     const ns_box_transfer *transfer;
     int groups;
-    bool refines;
+    bool prolongs;
     const double *from;
     double *to;
 } Move;
@@ -104,10 +105,10 @@ typedef struct {
 NS_INLINE void move_cells(const Move *move, int child, size_t fine, size_t coarse, int width) {
     const ns_box_transfer *transfer = move->transfer;
     const double *weight = transfer->weight + (ptrdiff_t)child * transfer->entries;
-    const int *source = move->refines ? transfer->coarse : transfer->fine;
-    const int *target = move->refines ? transfer->fine : transfer->coarse;
-    const double *from = move->from + (move->refines ? coarse : fine);
-    double *to = move->to + (move->refines ? fine : coarse);
+    const int *source = move->prolongs ? transfer->coarse : transfer->fine;
+    const int *target = move->prolongs ? transfer->fine : transfer->coarse;
+    const double *from = move->from + (move->prolongs ? coarse : fine);
+    double *to = move->to + (move->prolongs ? fine : coarse);
     ptrdiff_t lanes = move->box->lanes, group_size = transfer->columns * lanes;
     for (int group = 0; group < move->groups; group++, from += group_size, to += group_size)
         for (int n = 0; n < transfer->entries; n++) {
@@ -126,7 +127,7 @@ static void move_row(const Move *move, ns_index fine, ns_index coarse) {
     size_t inner = ns_box_offset(box, &level->grid, fine, columns);
     size_t outer = ns_box_offset(box, grid, coarse, columns);
     size_t lanes = (size_t)box->lanes, size = (size_t)columns * lanes;
-    if (move->refines)
+    if (move->prolongs)
         memset(move->to + inner, 0, (size_t)level->grid.count[0] * size * sizeof(double));
     for (int block = 0; block < grid->count[0] && level->axis;
          block++, inner += size, outer += size)
@@ -147,7 +148,7 @@ static void move_rows(void *context, int first, int end) {
     for (int row = first; row < end; row++) {
         ns_index coarse = ns_row_start(grid->cells, row), fine = coarse;
         const int *children = level->first_child + coarse.along[level->axis];
-        if (!move->refines) memset(move->to + (size_t)row * length, 0, length * sizeof(double));
+        if (!move->prolongs) memset(move->to + (size_t)row * length, 0, length * sizeof(double));
         for (int child = children[0]; child < (level->axis ? children[1] : 1); child++) {
             fine.along[level->axis] = child;
             move_row(move, fine, coarse);
@@ -157,17 +158,18 @@ static void move_rows(void *context, int first, int end) {
 
 static void run(Move move) {
     const ns_box_grid *grid = &move.level->coarser->grid;
-    ns_box_share(move.box, ns_box_rows(grid),
-                 (size_t)grid->cells[0] * (size_t)(2 * move.transfer->entries), move_rows, &move);
+    ns_parallel_for(move.box->space->team, ns_box_rows(grid),
+                    (size_t)grid->cells[0] * (size_t)(2 * move.transfer->entries), move_rows,
+                    &move);
 }
 
-void ns_box_coarsen(const ns_box_space *box, const ns_box_level *level,
-                    const ns_box_transfer *transfer, int groups, const double *fine,
-                    double *coarse) {
+void ns_box_restrict(const ns_box_space *box, const ns_box_level *level,
+                     const ns_box_transfer *transfer, int groups, const double *fine,
+                     double *coarse) {
     run((Move){box, level, transfer, groups, false, fine, coarse});
 }
 
-void ns_box_refine(const ns_box_space *box, const ns_box_level *level, const double *coarse,
-                   double *fine) {
-    run((Move){box, level, &level->embed, 1, true, coarse, fine});
+void ns_box_prolong(const ns_box_space *box, const ns_box_level *level, const double *coarse,
+                    double *fine) {
+    run((Move){box, level, &level->prolongation, 1, true, coarse, fine});
 }

@@ -115,7 +115,7 @@ static Rule fit_rule(const ns_box_space *box, ns_axis_matrix *fit) {
     return rule;
 }
 
-void ns_box_project(ns_space *space, ns_source *source, void *context, double *state) {
+static void project(ns_space *space, ns_source *source, void *context, double *state) {
     const ns_box_space *box = space->self;
     ns_axis_matrix fit[NS_AXES];
     Rule rule = fit_rule(box, fit);
@@ -140,7 +140,7 @@ void ns_box_project(ns_space *space, ns_source *source, void *context, double *s
     }
 }
 
-void ns_box_evaluate(ns_space *space, const double *state, const double *x, double *values) {
+static void evaluate(ns_space *space, const double *state, const double *x, double *values) {
     const ns_box_space *box = space->self;
     int sides[NS_AXES] = {1, 1, 1}, home[NS_AXES] = {0}, met[NS_MAX_FIELDS] = {0};
     double xi[NS_AXES] = {0};
@@ -246,7 +246,7 @@ static void visit_chosen(const ns_box_space *box, const double *state, const ns_
     }
 }
 
-void ns_box_visit(ns_space *space, const double *state, const ns_box *region, bool errors,
+static void visit(ns_space *space, const double *state, const ns_box *region, bool errors,
                   ns_visitor *visitor, void *context) {
     const ns_box_space *box = space->self;
     if (errors && space->model->measure_points) {
@@ -260,23 +260,16 @@ void ns_box_visit(ns_space *space, const double *state, const ns_box *region, bo
 /* Checkpoints hold this order: cells, with x running fastest and z slowest; in a cell, the fields;
  * in a field, the coefficients of P_i(x) P_j(y) P_k(z) that the basis has, with i running fastest.
  */
-void ns_box_pack(const ns_space *space, const double *state, double *packed) {
-    const ns_box_space *box = space->self;
-    NS_EACH_INDEX (cell, box->grid.cells) {
-        const double *slot = state + ns_box_offset(box, &box->grid, cell, box->columns);
-        for (ptrdiff_t column = 0; column < box->columns; column++)
-            *packed++ = slot[column * box->lanes];
-    }
-}
-
-void ns_box_unpack(const ns_space *space, const double *packed, double *state) {
+static void pack(const ns_space *space, double *state, double *packed, bool back) {
     const ns_box_space *box = space->self;
     NS_EACH_INDEX (cell, box->grid.cells) {
         double *slot = state + ns_box_offset(box, &box->grid, cell, box->columns);
         for (ptrdiff_t column = 0; column < box->columns; column++)
-            slot[column * box->lanes] = *packed++;
+            ns_pack_number(&slot[column * box->lanes], packed++, back);
     }
 }
+
+const ns_transfer_ops ns_box_transfer_ops = {project, evaluate, visit, pack};
 
 double ns_box_locate(const ns_space *space, size_t sample, double *x) {
     const ns_box_space *box = space->self;

@@ -54,19 +54,27 @@ static void evaluate_datum(void *context, int first, int end) {
     }
 }
 
-void ns_box_boundary(ns_space *space, double t, double *out) {
+static void data(ns_space *space, double t, double *out) {
     enum { COST = 64 };
     ns_box_space *box = space->self;
-    size_t bytes = 3 * space->data * sizeof *out;
     if (box->steady_data) {
-        memcpy(out, box->steady_data, bytes);
+        memcpy(out, box->steady_data, 3 * space->data * sizeof *out);
         return;
     }
     for (int i = 0; i < box->kernels->data; i++) {
         const ns_box_datum *datum = &box->kernels->datum[i];
-        ns_box_share(box, (int)ns_box_datum_size(box, datum->axis), COST, evaluate_datum,
-                     &(Evaluation){box, datum, t, out + box->datum_start[i]});
+        ns_parallel_for(box->space->team, (int)ns_box_datum_size(box, datum->axis), COST,
+                        evaluate_datum, &(Evaluation){box, datum, t, out + box->datum_start[i]});
     }
-    if (!space->model->moving_walls) box->steady_data = ns_allocate(space, bytes, 1);
-    if (box->steady_data) memcpy(box->steady_data, out, bytes);
+}
+
+ns_status ns_box_walls_create(ns_box_space *box) {
+    static const ns_wall_ops walls = {data, ns_box_wall_stiffness};
+    ns_space *space = box->space;
+    space->walls = &walls;
+    double *steady =
+        space->model->moving_walls ? NULL : NS_NEW(space->arena, double, 3 * space->data);
+    if (steady) data(space, 0, steady);
+    box->steady_data = steady;
+    return ns_allocated(space->arena);
 }

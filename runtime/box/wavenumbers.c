@@ -7,7 +7,7 @@
 
 /* Sums the stencil over y and z, for one row of wavenumbers: [x offset][re, im][entry]. */
 static void fold_stencil(const Circulant *self, int row, ptrdiff_t entries, double *folded) {
-    ns_index wave = ns_row_start(self->solver->box->grid.cells, row);
+    ns_index wave = ns_row_start(self->op->box->grid.cells, row);
     memset(folded, 0, (size_t)(2 * entries * self->span[0]) * sizeof *folded);
     int offset = -1;
     NS_EACH_INDEX (place, self->span) {
@@ -59,15 +59,15 @@ NS_INLINE void form_row(const Circulant *self, ptrdiff_t n, const double *folded
  * with its right-hand side, and is divided by its pivot. */
 NS_INLINE void solve_vector(const Circulant *self, ptrdiff_t n, const double *folded, int wave_row,
                             int vector, Complex *restrict upper) {
-    const ns_box_solver *solver = self->solver;
+    const ns_box_operator *op = self->op;
     double *values = self->spectrum + wave_row * self->row_size + (ptrdiff_t)vector * 2 * NS_WIDTH;
-    const double normal = 1.0 / self->rows / solver->box->grid.cells[0];
+    const double normal = 1.0 / self->rows / op->box->grid.cells[0];
     for (ptrdiff_t i = 0; i < n; i++) {
         Complex *row = upper + i * (n + 1);
         form_row(self, n, folded, vector, i, row);
-        row[i].re += solver->identity;
-        /* Any value serves as the mean of a field that floats. */
-        if (i == 0 && solver->floats && wave_row == 0 && vector == 0)
+        row[i].re += op->identity;
+        /* Any value serves as the mean, if A is singular. */
+        if (i == 0 && op->newton.linear.op.singular && wave_row == 0 && vector == 0)
             row[0].re[0] = fabs(folded[n * n * (self->span[0] - 1)]) + 1;
         const double *pairs = values + i * self->mode_size;
         NS_UNROLL
@@ -109,10 +109,10 @@ NS_INLINE void solve_rows(const Circulant *self, int piece, ptrdiff_t n) {
 /* The small blocks of the total basis are worth unrolling. */
 void ns_box_solve_wavenumbers(void *context, int piece) {
     const Circulant *self = context;
-    switch (self->solver->box->modes) {
+    switch (self->op->box->modes) {
     case 3: solve_rows(self, piece, 3); break;
     case 6: solve_rows(self, piece, 6); break;
     case 10: solve_rows(self, piece, 10); break;
-    default: solve_rows(self, piece, self->solver->box->modes);
+    default: solve_rows(self, piece, self->op->box->modes);
     }
 }

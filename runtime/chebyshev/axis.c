@@ -158,23 +158,24 @@ ns_status ns_cheb_axis_create(ns_space *space, ns_cheb_axis *axis, double low, d
     int n = axis->degree, slots = axis->slots[0] + axis->slots[1], size = n + 1 + slots;
     axis->size = size;
     axis->scale = 2 / (high - low);
-    axis->node = NS_NEW(space, double, size);
-    axis->weight = NS_NEW(space, double, size);
+    axis->node = NS_NEW(space->arena, double, size);
+    axis->weight = NS_NEW(space->arena, double, size);
     if (order < 1) order = 1;
-    for (int k = 0; k <= order; k++) axis->derivative[k] = ns_matrix_new(space, size, size);
-    axis->to_series = ns_matrix_new(space, size, size);
-    axis->to_slots = ns_matrix_new(space, slots, n + 1);
-    ns_matrix extras = ns_matrix_new(space, slots, slots);
-    long double *weight = NS_NEW(space, long double, size);
-    Sines sines = {n, NS_NEW(space, long double, 4 * n)};
-    NS_TRY(ns_allocated(space));
+    for (int k = 0; k <= order; k++) axis->derivative[k] = ns_matrix_new(space->arena, size, size);
+    axis->to_series = ns_matrix_new(space->arena, size, size);
+    axis->to_slots = ns_matrix_new(space->arena, slots, n + 1);
+    ns_matrix extras = ns_matrix_new(space->arena, slots, slots);
+    long double *weight = NS_NEW(space->arena, long double, size);
+    Sines sines = {n, NS_NEW(space->arena, long double, 4 * n)};
+    NS_TRY(ns_allocated(space->arena));
     for (int k = 0; k < 4 * n; k++) {
         int folded = k % (2 * n) > n ? 2 * n - k % (2 * n) : k % (2 * n);
         sines.value[k] = (k < 2 * n ? 1 : -1) * sinl(acosl(0) * folded / n);
     }
     set_nodes(axis, &sines, low, high);
     if (!set_slots(axis, &sines, extras))
-        return ns_fail(space, NS_BAD_INPUT, "the domain is too large or too small; rescale it");
+        return ns_fail(space->fault, NS_BAD_INPUT,
+                       "the domain is too large or too small; rescale it");
     set_series(axis, &sines, extras);
     set_derivatives(axis, &sines, order, weight);
     return NS_OK;

@@ -1,5 +1,5 @@
 /* Runs the generated chains of pointwise kernels and derivatives. */
-#include "chebyshev/grid.h"
+#include "chebyshev/chebyshev.h"
 
 #include <string.h>
 
@@ -14,8 +14,8 @@ static ns_status fold_derivatives(ns_cheb *grid) {
     for (int count = 1; count <= grid->kernels->order[0]; count++) {
         for (int odd = 0; odd < 2; odd++)
             grid->folded[count][odd] =
-                ns_matrix_new(grid->space, ns_cheb_half(axis), ns_cheb_half(axis));
-        NS_TRY(ns_allocated(grid->space));
+                ns_matrix_new(grid->space->arena, ns_cheb_half(axis), ns_cheb_half(axis));
+        NS_TRY(ns_allocated(grid->space->arena));
         ns_cheb_fold_map(axis, axis->derivative[count], grid->folded[count]);
     }
     return NS_OK;
@@ -38,15 +38,15 @@ void ns_cheb_derive(ns_cheb *grid, int axis, int count, const double *in, double
 ns_status ns_cheb_chains_create(ns_cheb *grid) {
     ns_space *space = grid->space;
     const ns_cheb_kernels *kernels = grid->kernels;
-    grid->array = NS_NEW(space, double *, kernels->arrays);
-    grid->jet = NS_NEW(space, ns_cheb_jet, kernels->arrays);
-    grid->place = NS_NEW(space, double, NS_CHEB_AXES * grid->area);
-    grid->fixed = NS_NEW(space, double, (size_t)kernels->fixed_columns * grid->area);
-    space->at.sample = grid->sample = NS_NEW(space, double, kernels->samples);
-    NS_TRY(ns_allocated(space));
+    grid->array = NS_NEW(space->arena, double *, kernels->arrays);
+    grid->jet = NS_NEW(space->arena, ns_cheb_jet, kernels->arrays);
+    grid->place = NS_NEW(space->arena, double, NS_CHEB_AXES * grid->area);
+    grid->fixed = NS_NEW(space->arena, double, (size_t)kernels->fixed_columns * grid->area);
+    space->at.sample = grid->sample = NS_NEW(space->arena, double, kernels->samples);
+    NS_TRY(ns_allocated(space->arena));
     for (int n = grid->fields; n < kernels->arrays; n++)
-        grid->array[n] = NS_NEW(space, double, grid->area);
-    NS_TRY(ns_allocated(space));
+        grid->array[n] = NS_NEW(space->arena, double, grid->area);
+    NS_TRY(ns_allocated(space->arena));
     size_t lanes = (size_t)kernels->lanes;
     for (size_t i = 0; i < grid->area; i++) {
         double x[NS_AXES] = {0};

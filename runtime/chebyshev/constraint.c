@@ -1,96 +1,103 @@
-/* Solves for a constrained field. Each solve starts from zero, so that its result depends on the
- * other fields alone, and a restart gives the same bits. */
-#include "chebyshev/grid.h"
+/* A constraint, for the solver layer. Its unknowns are the free entries of its field. */
+#include "chebyshev/chebyshev.h"
 
 #include <string.h>
 
-typedef struct {
-    ns_cheb *grid;
-    int field;
-    double pin;          /* the multiple of the mean that makes a floating equation regular */
-    const double *scale; /* the leading coefficient, or NULL if the terms are exact */
-} Constraint;
+/* Data make the first residual huge beside the walls. Two corrections of this accuracy then leave
+ * less of its rounding than one of the finest. */
+static const double tolerance_of_two = 1e-9;
+/* The factors of a singular constraint are shifted by this share of its lowest other eigenvalue. */
+static const double regularisation = 0.01;
 
-static double mean_of(const ns_cheb *grid, const double *u) {
-    double volume = 1;
-    for (int axis = 0; axis < grid->dimension; axis++) volume *= 2 / grid->axis[axis].scale;
-    return ns_cheb_integral(grid, u) / volume;
+/* Writes `factor` times a chain's equation, with u for the field. */
+static void evaluate(const ns_cheb_operator *op, const ns_cheb_chain *chain, const double *data,
+                     double factor, const double *u, double *out) {
+    ns_cheb *grid = op->grid;
+    double *field = grid->array[op->field];
+    u ? memcpy(field, u, grid->area * sizeof *u) : memset(field, 0, grid->area * sizeof *u);
+    ns_cheb_impose(grid, op->field, data, grid->robin, field);
+    ns_cheb_run(grid, chain);
+    ns_cheb_keep_free(grid, op->field, factor, ns_cheb_equation(grid, chain, op->field, data), NULL,
+                      out);
 }
 
-static void precondition(const Constraint *c, double *u) {
-    ns_cheb *grid = c->grid;
-    for (size_t i = 0; i < grid->area && c->scale; i++)
-        if (isnormal(c->scale[i])) u[i] /= c->scale[i];
-    ns_cheb_keep_free(grid, c->field, 1, u, NULL, u);
-    ns_cheb_separated_solve(grid, grid->field[c->field].solved.factors, c->pin, -1, NULL, u);
+static void residual(void *self, const double *u, double *out) {
+    const ns_cheb_operator *op = self;
+    evaluate(op, op->system->residual, op->data, 1, u, out);
 }
 
-static void preconditioned(void *context, const double *in, double *out) {
-    const Constraint *c = context;
-    ns_cheb *grid = c->grid;
-    const ns_cheb_chain *linear = grid->kernels->system[c->field].linear;
-    double *u = memcpy(grid->array[c->field], in, grid->area * sizeof *in);
-    ns_cheb_impose(grid, c->field, NULL, grid->robin, u);
-    ns_cheb_run(grid, linear);
-    const double *image = ns_cheb_equation(grid, linear, c->field, NULL);
-    double pinned = c->pin == 0 ? 0 : c->pin * mean_of(grid, u);
-    if (c->scale) pinned *= fabs(mean_of(grid, c->scale)) * copysign(1, c->scale[0]);
-    for (size_t i = 0; i < grid->area; i++) out[i] = image[i] + pinned;
-    precondition(c, out);
+static void apply(void *self, double *in, double *out) {
+    evaluate(self, ((const ns_cheb_operator *)self)->system->linear, NULL, -1, in, out);
 }
 
-/* About the size of the lowest eigenvalue but zero, and of its sign. */
-static double pin_of(const ns_cheb *grid, const ns_cheb_operator *op) {
+static ns_status set_up(void *self, double a, double b) {
+    (void)a, (void)b;
+    const ns_cheb_operator *op = self;
+    const ns_cheb_chain *leading = op->system->leading;
+    if (!leading) return NS_OK;
+    ns_cheb_run(op->grid, leading);
+    memcpy(op->leading, op->grid->array[leading->result[0]], op->grid->area * sizeof(double));
+    return NS_OK;
+}
+
+static double mean(void *self, const double *u) {
+    const ns_cheb_operator *op = self;
+    return ns_cheb_integral(op->grid, op->grid->field[op->field].free_volume, u);
+}
+
+static void add_constant(void *self, double *u, double constant) {
+    const ns_cheb_operator *op = self;
+    const double *share = op->grid->field[op->field].free_volume;
+    for (size_t i = 0; i < op->grid->area; i++) u[i] += share[i] > 0 ? constant : 0;
+}
+
+/* About the size of the terms' lowest eigenvalue but zero, and of its sign. */
+static double lowest_eigenvalue(const ns_cheb_operator *op) {
+    const ns_cheb *grid = op->grid;
     int order = grid->space->model->field[op->field].order;
-    double pin = 0;
+    double lowest = 0;
     for (int t = 0; t < op->system->terms; t++)
         for (int axis = 0; axis < grid->dimension; axis++) {
             double size = op->coefficient[t] * pow(grid->axis[axis].scale, order);
-            if (op->system->term[t].count[axis] == order && (pin == 0 || fabs(size) < fabs(pin)))
-                pin = size;
+            if (op->system->term[t].count[axis] == order &&
+                (lowest == 0 || fabs(size) < fabs(lowest)))
+                lowest = size;
         }
-    return (order % 4 ? -0.01 : 0.01) * pin;
+    return order % 4 ? -lowest : lowest;
 }
 
-/* Adds to the field what its residual calls for. */
-static ns_status correct(Constraint *c, const double *data, double tolerance) {
-    ns_cheb *grid = c->grid;
-    const ns_cheb_operator *op = &grid->field[c->field].solved;
-    double *u = grid->array[c->field], *change = grid->work[NS_CHEB_IMAGE];
-    ns_cheb_run(grid, op->system->residual);
-    ns_cheb_keep_free(grid, c->field, -1,
-                      ns_cheb_equation(grid, op->system->residual, c->field, data), NULL, change);
-    precondition(c, change);
-    if (c->pin != 0 || c->scale || !op->factors->direct) {
-        grid->array[c->field] = grid->work[NS_CHEB_INPUT];
-        ns_status status = ns_cheb_iterate(grid, c->field, preconditioned, c, tolerance, change);
-        grid->array[c->field] = u;
-        NS_TRY(status);
-    }
-    ns_cheb_keep_free(grid, c->field, 1, change, u, u);
-    ns_cheb_impose(grid, c->field, data, grid->robin, u);
+ns_status ns_cheb_constraint_create(ns_cheb_operator *op) {
+    const ns_cheb *grid = op->grid;
+    ns_arena *arena = grid->space->arena;
+    ns_cheb_field *field = &grid->field[op->field];
+    ns_operator *linear = &op->newton.linear.op;
+    linear->set_up = set_up, linear->apply = apply, linear->gather = NULL, linear->scatter = NULL;
+    linear->singular = grid->space->model->field[op->field].singular;
+    linear->mean = mean, linear->add_constant = add_constant;
+    op->newton.residual = residual;
+    op->newton.constant = !op->system->leading;
+    op->shift = 1;
+    op->alpha = linear->singular ? -regularisation * lowest_eigenvalue(op) : 0;
+    if (op->system->leading) op->leading = NS_NEW(arena, double, grid->area);
+    field->free_volume = NS_NEW(arena, double, grid->area);
+    NS_TRY(ns_allocated(arena));
+    double total = ns_cheb_integral(grid, grid->volume, field->is_free);
+    ns_cheb_keep_free(grid, op->field, 1 / total, grid->volume, NULL, field->free_volume);
     return NS_OK;
 }
 
 ns_status ns_cheb_constrain(ns_cheb *grid, int field, double *state) {
-    ns_space *space = grid->space;
-    const ns_cheb_operator *op = &grid->field[field].solved;
-    const ns_cheb_system *system = op->system;
-    const double *data = state + space->tail;
-    bool floats = space->model->field[field].floats;
-    Constraint c = {grid, field, floats ? pin_of(grid, op) : 0, NULL};
-    size_t bytes = grid->area * sizeof *state;
-    double *u = memset(ns_cheb_array(grid, state, field), 0, bytes);
-    ns_cheb_impose(grid, field, data, grid->robin, u);
-    if (system->leading) {
-        ns_cheb_run(grid, system->leading);
-        c.scale = memcpy(grid->work[NS_CHEB_SCALE], grid->array[system->leading->result[0]], bytes);
-    }
-    /* Data make the first residual huge beside the walls, and its rounding is worth removing. */
-    bool refined = ns_cheb_has_data(grid, field, data);
-    NS_TRY(correct(&c, data, refined ? 1e-10 : 1e-14));
-    if (refined) NS_TRY(correct(&c, data, 1e-8));
-    double mean = floats ? mean_of(grid, u) : 0;
-    for (size_t i = 0; i < grid->area && floats; i++) u[i] -= grid->volume[i] > 0 ? mean : 0;
+    ns_cheb_operator *op = &grid->field[field].solved;
+    double *u = ns_cheb_array(grid, state, field), *solution = grid->work[NS_CHEB_IMAGE];
+    op->data = state + grid->space->tail;
+    op->newton.corrections = 1 + ns_cheb_has_data(grid, field, op->data);
+    op->newton.linear.op.tolerance =
+        op->newton.corrections > 1 ? tolerance_of_two : NS_CHEB_TOLERANCE;
+    NS_TRY(ns_newton_solve(&op->newton, solution));
+    ns_cheb_impose(grid, field, op->data, grid->robin, memcpy(u, solution, grid->area * sizeof *u));
+    if (!op->newton.linear.op.singular) return NS_OK;
+    /* The nodes on the walls count too in the mean that users see. */
+    double level = ns_cheb_integral(grid, grid->volume, u) / ns_volume(grid->space);
+    for (size_t i = 0; i < grid->area; i++) u[i] -= grid->volume[i] > 0 ? level : 0;
     return NS_OK;
 }

@@ -1,7 +1,7 @@
 /* Lays out the Chebyshev space. */
-#include "chebyshev/grid.h"
+#include "chebyshev/chebyshev.h"
 
-/* The dense matrices that an axis and a field's reductions need, at most. */
+/* The dense matrices that an axis and a field's Schur forms need, at most. */
 enum { MATRICES_PER_AXIS = 14, MATRICES_PER_FIELD = 5 };
 
 static int slots_at(const ns_model *model, int axis, int end) {
@@ -23,7 +23,7 @@ static ns_status check_size(ns_cheb *grid) {
         for (int end = 0; end < 2; end++) axis->slots[end] = slots_at(space->model, along, end);
         int least = 2 + axis->slots[0] + axis->slots[1];
         if (axis->degree < least)
-            return ns_fail(space, NS_BAD_INPUT,
+            return ns_fail(space->fault, NS_BAD_INPUT,
                            "on a Chebyshev grid cells is the degree, and this problem needs at "
                            "least %d along %c; use more than %d",
                            least, 'x' + along, axis->degree);
@@ -31,8 +31,8 @@ static ns_status check_size(ns_cheb *grid) {
         area *= size;
         entries += size * size * (MATRICES_PER_AXIS + MATRICES_PER_FIELD * grid->fields);
     }
-    entries += area * (grid->kernels->arrays + grid->kernels->fixed_columns + 2 * NS_CHEB_WORK);
-    return ns_check_memory(space, entries * sizeof(double), area * grid->fields);
+    entries += area * (grid->kernels->arrays + grid->kernels->fixed_columns + 3 * NS_CHEB_WORK);
+    return ns_plan_memory(space, entries * sizeof(double), area * grid->fields);
 }
 
 static ns_status create_axes(ns_cheb *grid) {
@@ -45,8 +45,8 @@ static ns_status create_axes(ns_cheb *grid) {
         space->at.h = fmin(space->at.h, 2 * pow(sin(M_PI_2 / axis->degree), 2) / axis->scale);
     }
     if (grid->dimension == 1) {
-        double *point = NS_NEW(space, double, 2);
-        NS_TRY(ns_allocated(space));
+        double *point = NS_NEW(space->arena, double, 2);
+        NS_TRY(ns_allocated(space->arena));
         point[1] = 1;
         grid->axis[1] = (ns_cheb_axis){.size = 1, .node = point, .weight = point + 1};
     }
@@ -69,8 +69,8 @@ static ns_status create_field(ns_cheb *grid, int f) {
     ns_space *space = grid->space;
     ns_cheb_field *field = &grid->field[f];
     for (int axis = 0; axis < grid->dimension; axis++) NS_TRY(ns_cheb_ends_create(grid, f, axis));
-    field->is_free = NS_NEW(space, double, grid->area);
-    NS_TRY(ns_allocated(space));
+    field->is_free = NS_NEW(space->arena, double, grid->area);
+    NS_TRY(ns_allocated(space->arena));
     const ns_cheb_ends *x = &field->ends[0], *y = &field->ends[1];
     for (int j = 0; j < (y->free ? y->free_count : 1); j++)
         for (int i = 0; i < x->free_count; i++)
@@ -83,27 +83,27 @@ static void set_weights(ns_cheb *grid) {
     double total = 0;
     for (int f = 0; f < grid->fields; f++)
         for (size_t i = 0; i < grid->area && !space->model->field[f].constrained; i++)
-            total += ns_cheb_array(grid, space->weight, f)[i] =
+            total += ns_cheb_array(grid, space->states.weight, f)[i] =
                 grid->volume[i] * grid->field[f].is_free[i];
-    for (size_t i = 0; i < space->tail; i++) space->weight[i] /= total;
+    for (size_t i = 0; i < space->tail; i++) space->states.weight[i] /= total;
 }
 
 static ns_status allocate_arrays(ns_cheb *grid) {
     ns_space *space = grid->space;
     size_t entries = (size_t)grid->axis[0].size * (size_t)grid->axis[1].size;
     space->tail = (size_t)grid->fields * grid->area;
-    space->size = ns_padded(space->tail + space->data);
+    space->states.size = ns_padded(space->tail + space->data);
     space->unknowns = (size_t)grid->fields * entries + space->data;
     space->samples = grid->area;
-    space->weight = NS_NEW(space, double, space->size);
-    grid->field = NS_NEW(space, ns_cheb_field, grid->fields);
-    grid->volume = NS_NEW(space, double, grid->area);
-    for (int n = 0; n < NS_CHEB_WORK; n++) grid->work[n] = NS_NEW(space, double, grid->area);
+    space->states.weight = NS_NEW(space->arena, double, space->states.size);
+    grid->field = NS_NEW(space->arena, ns_cheb_field, grid->fields);
+    grid->volume = NS_NEW(space->arena, double, grid->area);
+    for (int n = 0; n < NS_CHEB_WORK; n++) grid->work[n] = NS_NEW(space->arena, double, grid->area);
     int longest = grid->stride + ns_row_stride(grid->axis[1].size);
-    for (int n = 0; n < NS_CHEB_PARTS; n++) grid->part[n] = NS_NEW(space, double, longest);
+    for (int n = 0; n < NS_CHEB_PARTS; n++) grid->part[n] = NS_NEW(space->arena, double, longest);
     for (int axis = 0; axis < NS_CHEB_AXES; axis++)
-        grid->line[axis] = NS_NEW(space, double, longest);
-    NS_TRY(ns_allocated(space));
+        grid->line[axis] = NS_NEW(space->arena, double, longest);
+    NS_TRY(ns_allocated(space->arena));
     for (size_t i = 0; i < grid->area; i++)
         grid->volume[i] = ns_cheb_locate(space, i, (double[NS_AXES]){0});
     return NS_OK;
@@ -111,10 +111,13 @@ static ns_status allocate_arrays(ns_cheb *grid) {
 
 ns_status ns_cheb_create(ns_space *space, const ns_cheb_kernels *kernels) {
     const ns_model *model = space->model;
-    ns_cheb *grid = space->self = NS_NEW(space, ns_cheb, 1);
-    NS_TRY(ns_allocated(space));
+    ns_cheb *grid = space->self = NS_NEW(space->arena, ns_cheb, 1);
+    NS_TRY(ns_allocated(space->arena));
     *grid = (ns_cheb){space, kernels, model->dimension, model->fields, model->conditions};
-    space->ops = ns_cheb_ops();
+    space->evolution = &ns_cheb_evolution;
+    space->stabiliser = &ns_cheb_stabiliser_ops;
+    space->walls = &ns_cheb_walls;
+    space->transfer = &ns_cheb_transfer;
     NS_TRY(check_size(grid));
     NS_TRY(create_axes(grid));
     grid->first_axis = choose_first_axis(grid);

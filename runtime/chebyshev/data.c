@@ -1,5 +1,5 @@
 /* Evaluates boundary data, and the coefficients of Robin conditions, along the walls. */
-#include "chebyshev/grid.h"
+#include "chebyshev/chebyshev.h"
 
 #include <string.h>
 
@@ -65,18 +65,18 @@ static void set_mean_robin(ns_cheb *grid) {
 
 ns_status ns_cheb_data_create(ns_cheb *grid) {
     ns_space *space = grid->space;
-    grid->start = NS_NEW(space, size_t, grid->conditions);
-    NS_TRY(ns_allocated(space));
+    grid->start = NS_NEW(space->arena, size_t, grid->conditions);
+    NS_TRY(ns_allocated(space->arena));
     for (int c = 0; c < grid->conditions; c++) {
         grid->start[c] = space->data;
         space->data += (size_t)grid->axis[!space->model->condition[c].axis].size;
     }
-    grid->robin = NS_NEW(space, double, 2 * space->data);
-    grid->old_robin = NS_NEW(space, double, 2 * space->data);
-    grid->mean_robin = NS_NEW(space, double, 2 * grid->conditions);
-    grid->flux_slope = NS_NEW(space, double, space->data);
-    grid->datum = NS_NEW(space, double, space->data + 3 * (size_t)grid->conditions);
-    NS_TRY(ns_allocated(space));
+    grid->robin = NS_NEW(space->arena, double, 2 * space->data);
+    grid->old_robin = NS_NEW(space->arena, double, 2 * space->data);
+    grid->mean_robin = NS_NEW(space->arena, double, 2 * grid->conditions);
+    grid->flux_slope = NS_NEW(space->arena, double, space->data);
+    grid->datum = NS_NEW(space->arena, double, space->data + 3 * (size_t)grid->conditions);
+    NS_TRY(ns_allocated(space->arena));
     if (grid->kernels->robin) set_mean_robin(grid);
     return NS_OK;
 }

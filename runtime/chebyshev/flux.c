@@ -1,6 +1,6 @@
 /* L has conditions of its own: a flux with its coefficients, and Robin conditions as they were when
  * the step began. The problem's data are converted, so that both ask the same of u. */
-#include "chebyshev/grid.h"
+#include "chebyshev/chebyshev.h"
 
 #include <string.h>
 
@@ -111,8 +111,8 @@ static void add_robins(ns_cheb *grid, double t, const double *state, double fact
 }
 
 /* The highest derivatives cancel in this, so it feeds no noise back into the step. */
-void ns_cheb_wall_drift(ns_space *space, double t, double last_dt, const double *state,
-                        const double *previous, double *out) {
+void ns_cheb_wall_mismatch(ns_space *space, double t, double last_dt, const double *state,
+                           const double *previous, double *out) {
     ns_cheb *grid = space->self;
     const ns_cheb_chain *fluxes = grid->kernels->flux_value;
     memset(out, 0, space->data * sizeof *out);

@@ -1,7 +1,6 @@
 /* The products are not left to BLAS, whose sums change with its number of threads. */
 #include "chebyshev/matrix.h"
 
-#include "core/parallel.h"
 #include "nullstep/simd.h"
 
 #include <lapacke.h>
@@ -16,9 +15,9 @@ typedef struct {
     ns_matrix b, out;
 } Product;
 
-ns_matrix ns_matrix_new(ns_space *owner, int rows, int columns) {
+ns_matrix ns_matrix_new(ns_arena *arena, int rows, int columns) {
     int stride = ns_row_stride(columns);
-    return (ns_matrix){rows, columns, stride, NS_NEW(owner, double, (ptrdiff_t)rows *stride)};
+    return (ns_matrix){rows, columns, stride, NS_NEW(arena, double, (ptrdiff_t)rows *stride)};
 }
 
 /* The sums stay in registers only if both loops over them are unrolled. */
@@ -76,7 +75,7 @@ void ns_map_line(ns_matrix map, const double *in, double *out) {
 static void multiply(const ns_space *space, Product product) {
     int bands = (product.out.rows + BAND - 1) / BAND;
     if ((double)product.out.rows * product.b.rows * product.b.columns >= THREADED_WORK)
-        ns_parallel(space, bands, multiply_band, &product);
+        ns_parallel(space->team, bands, multiply_band, &product);
     else
         for (int band = 0; band < bands; band++) multiply_band(&product, band);
 }

@@ -2,7 +2,7 @@
  * so LAPACK, which reads by columns, sees the map's own matrix. */
 #pragma once
 
-#include "nullstep/space.h"
+#include "space/space.h"
 
 enum { NS_ROW_MULTIPLE = 8 };
 
@@ -17,8 +17,8 @@ static inline int ns_row_stride(int columns) {
     return (columns + NS_ROW_MULTIPLE - 1) / NS_ROW_MULTIPLE * NS_ROW_MULTIPLE;
 }
 
-/* Zeroed, and freed with `owner`. */
-ns_matrix ns_matrix_new(ns_space *owner, int rows, int columns);
+/* Zeroed, and freed with the arena. */
+ns_matrix ns_matrix_new(ns_arena *arena, int rows, int columns);
 
 /* Applies a map to one line. The result fills whole vectors, and must not overlap it. */
 void ns_map_line(ns_matrix map, const double *in, double *out);

@@ -1,8 +1,10 @@
-/* Applies, and solves with, a sum of derivatives whose coefficients are constant. */
-#include "chebyshev/grid.h"
-#include "core/vector.h"
+/* A sum of derivatives whose coefficients are constant, as an operator of the solver layer. */
+#include "chebyshev/chebyshev.h"
 
 #include <string.h>
+
+/* The terms that separate leave GMRES some tens of steps. Far more show that it has failed. */
+enum { RESTART = 50, MOST_CYCLES = 20 };
 
 static bool has_flux(const ns_cheb *grid, int field, int axis) {
     if (axis < 0) return false;
@@ -28,8 +30,13 @@ const double *ns_cheb_derived_at_walls(ns_cheb *grid, int axis, const int *count
             weight[k] = ns_row(across->derivative[count[axis]], k)[node];
         double *line = grid->part[1];
         if (axis) ns_map_line(ns_cheb_view(grid, u), weight, line);
-        for (int i = 0; i < wall->size && !axis; i++)
-            line[i] = ns_dot((size_t)across->size, weight, ns_row(ns_cheb_view(grid, u), i));
+        for (int i = 0; i < wall->size && !axis; i++) {
+            const double *row = ns_row(ns_cheb_view(grid, u), i);
+            double sum = 0;
+#pragma omp simd reduction(+ : sum)
+            for (int k = 0; k < across->size; k++) sum += weight[k] * row[k];
+            line[i] = sum;
+        }
         if (count[!axis]) {
             ns_map_line(wall->derivative[count[!axis]], line, grid->part[2]);
             line = grid->part[2];
@@ -71,12 +78,12 @@ void ns_cheb_apply(ns_cheb *grid, const ns_cheb_operator *op, const double *data
     ns_cheb_keep_free(grid, op->field, 1, out, NULL, out);
 }
 
-/* No one reduction serves a1 A + B for every a1. B only stabilises, so its weight may drift from
+/* No one form serves a1 A + B for every a1. B only stabilises, so its weight may drift from
  * 0.71 to 1.41 while a1 is nearest to one power of two. Each such octave keeps its factors. */
 static void weigh(ns_cheb *grid, ns_cheb_operator *op) {
     int terms = op->system->terms;
     const double *multiple = op->parts, *constant = op->parts + terms;
-    double a1 = grid->space->level[op->field], unit = 1;
+    double a1 = grid->space->a1.level[op->field], unit = 1;
     bool mixed = false;
     for (int t = 0; t < terms; t++) mixed |= constant[t] != 0;
     if (mixed) unit = isnormal(a1) ? ldexp(1, ilogb(a1 * M_SQRT2)) : 0;
@@ -94,49 +101,87 @@ ns_cheb_operator *ns_cheb_stabiliser(ns_cheb *grid, int field) {
     return op;
 }
 
+static ns_status set_up(void *self, double a, double b) {
+    ns_cheb_operator *op = self;
+    weigh(op->grid, op);
+    op->alpha = a, op->shift = b * op->gain;
+    return ns_cheb_separate(op->grid, op);
+}
+
+static void apply(void *self, double *in, double *out) {
+    const ns_cheb_operator *op = self;
+    ns_cheb *grid = op->grid;
+    ns_cheb_apply(grid, op, NULL, memcpy(grid->work[NS_CHEB_INPUT], in, grid->area * sizeof *in),
+                  out);
+    for (size_t i = 0; i < grid->area; i++) out[i] = op->alpha * in[i] - op->shift * out[i];
+}
+
+/* Direct factors in 1D have liftings of their own, which lose fewer digits. */
+static bool takes_data(const ns_cheb_operator *op) {
+    return op->grid->dimension == 1 && op->factors->direct;
+}
+
+static double *gather(void *self, double *state) {
+    ns_cheb_operator *op = self;
+    ns_cheb *grid = op->grid;
+    double *u = ns_cheb_array(grid, state, op->field);
+    op->data = ns_cheb_data_for(grid, op, state + grid->space->tail);
+    if (takes_data(op) || !ns_cheb_has_data(grid, op->field, op->data)) return u;
+    double *walls = memset(grid->work[NS_CHEB_INPUT], 0, grid->area * sizeof *u);
+    ns_cheb_apply(grid, op, op->data, walls, grid->work[NS_CHEB_IMAGE]);
+    ns_cheb_keep_free(grid, op->field, op->shift, grid->work[NS_CHEB_IMAGE], u, u);
+    return u;
+}
+
+static void scatter(void *self, double *solution, double *state) {
+    (void)state;
+    const ns_cheb_operator *op = self;
+    ns_cheb_impose(op->grid, op->field, op->data, op->grid->old_robin, solution);
+}
+
+static ns_status judge(void *self, ns_factors *factors) {
+    const ns_cheb_operator *op = self;
+    bool exact = op->factors->direct && !op->leading && !op->newton.linear.op.singular;
+    factors->accuracy = exact ? NS_EXACT : NS_APPROXIMATE;
+    return NS_OK;
+}
+
+static void solve(void *self, void *kept, double *u) {
+    (void)kept;
+    const ns_cheb_operator *op = self;
+    for (size_t i = 0; i < op->grid->area && op->leading; i++)
+        if (isnormal(op->leading[i])) u[i] /= op->leading[i];
+    bool lifts = takes_data(op) && !op->system->residual;
+    ns_cheb_separated_solve(op->grid, op->factors, op->alpha, op->shift, lifts ? op->data : NULL,
+                            u);
+}
+
 ns_status ns_cheb_operator_create(ns_cheb *grid, int field) {
+    static const ns_preconditioner separated = {"Schur decomposition", NULL, judge, solve};
     ns_space *space = grid->space;
     ns_cheb_operator *op = &grid->field[field].solved;
-    *op = (ns_cheb_operator){field, &grid->kernels->system[field]};
+    *op = (ns_cheb_operator){grid, field, &grid->kernels->system[field]};
     if (!op->system->terms) return NS_OK;
-    op->parts = NS_NEW(space, double, 2 * op->system->terms);
-    op->coefficient = NS_NEW(space, double, op->system->terms);
-    NS_TRY(ns_allocated(space));
+    op->parts = NS_NEW(space->arena, double, 2 * op->system->terms);
+    op->coefficient = NS_NEW(space->arena, double, op->system->terms);
+    NS_TRY(ns_allocated(space->arena));
     op->system->coefficients(&space->at, op->parts);
     weigh(grid, op);
+    op->newton.linear.op = (ns_operator){op,
+                                         {.size = grid->area},
+                                         set_up,
+                                         apply,
+                                         gather,
+                                         scatter,
+                                         .preconditioner = {&separated},
+                                         .krylov = &ns_gmres,
+                                         .tolerance = NS_CHEB_TOLERANCE,
+                                         .restart = RESTART,
+                                         .most_uses = MOST_CYCLES * RESTART,
+                                         .remedy = "take a smaller dt, or use space = \"ldg\"",
+                                         .t = &space->at.t};
+    if (op->system->residual) NS_TRY(ns_cheb_constraint_create(op));
+    ns_add_solver(space, field, &op->newton.linear);
     bool waits_for_a1 = op->factors->unit == 0 && ns_has_a1(&space->model->field[field]);
     return waits_for_a1 ? NS_OK : ns_cheb_separate(grid, op);
-}
-
-typedef struct {
-    ns_cheb *grid;
-    const ns_cheb_operator *op;
-    double alpha, shift;
-} Shifted;
-
-static void preconditioned(void *context, const double *in, double *out) {
-    const Shifted *shifted = context;
-    ns_cheb *grid = shifted->grid;
-    double *u = memcpy(grid->work[NS_CHEB_INPUT], in, grid->area * sizeof *in);
-    ns_cheb_apply(grid, shifted->op, NULL, u, out);
-    for (size_t i = 0; i < grid->area; i++)
-        out[i] = shifted->alpha * in[i] - shifted->shift * out[i];
-    ns_cheb_separated_solve(grid, shifted->op->factors, shifted->alpha, shifted->shift, NULL, out);
-}
-
-ns_status ns_cheb_solve(ns_cheb *grid, const ns_cheb_operator *op, double alpha, double shift,
-                        const double *data, double *u) {
-    NS_TRY(ns_cheb_separate(grid, op));
-    bool lifted = grid->dimension == 1 && op->factors->direct;
-    if (!lifted && ns_cheb_has_data(grid, op->field, data)) {
-        double *walls = memset(grid->work[NS_CHEB_INPUT], 0, grid->area * sizeof *u);
-        ns_cheb_apply(grid, op, data, walls, grid->work[NS_CHEB_IMAGE]);
-        ns_cheb_keep_free(grid, op->field, shift, grid->work[NS_CHEB_IMAGE], u, u);
-    }
-    ns_cheb_separated_solve(grid, op->factors, alpha, shift, lifted ? data : NULL, u);
-    if (!op->factors->direct)
-        NS_TRY(ns_cheb_iterate(grid, op->field, preconditioned, &(Shifted){grid, op, alpha, shift},
-                               1e-14, u));
-    ns_cheb_impose(grid, op->field, data, grid->old_robin, u);
-    return NS_OK;
 }

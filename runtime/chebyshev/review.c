@@ -1,5 +1,5 @@
 /* Warns of a grid that is too coarse, and of one so fine that round-off spoils it. */
-#include "chebyshev/grid.h"
+#include "chebyshev/chebyshev.h"
 
 #include <float.h>
 
@@ -27,7 +27,7 @@ static void review_tail(ns_cheb *grid, int f, double t, const double *u) {
         double tail = largest_from(series, axis, degree - 1 - degree / 16);
         field->coarse = tail > coarse_tail * largest && tail > negligible * field->largest;
         if (field->coarse)
-            ns_warn(grid->space,
+            ns_warn(grid->space->listener,
                     "the grid is too coarse for %s at t = %.6g: the tail of its Chebyshev "
                     "spectrum along %c is %.1e of the peak; use more than %d cells",
                     grid->space->model->field[f].name, t, 'x' + axis, tail / largest, degree);
@@ -62,7 +62,7 @@ static void review_round_off(ns_cheb *grid, int c, double t) {
     field->noisy = error > worst_round_off;
     if (field->noisy)
         ns_warn(
-            grid->space,
+            grid->space->listener,
             "round-off may reach %.0e of %s, as a condition takes %d derivatives on a Chebyshev "
             "grid of degree %d; use fewer cells, or space = \"ldg\"",
             error, grid->space->model->field[condition->field].name, condition->derivatives,

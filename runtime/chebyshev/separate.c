@@ -1,11 +1,9 @@
 /* On the free entries each term is a product X (x) Y of two matrices. Terms along one axis alone
- * sum to a Sylvester equation. With mixed terms that share one Y, as u_xxx + u_xyy, each
- * eigenvector of Y leaves a problem on a line. Any other mixed terms are left to iteration. */
-#include "chebyshev/grid.h"
+ * sum to a Sylvester equation (Bartels and Stewart, 1972). With mixed terms that share one Y, as
+ * u_xxx + u_xyy, each eigenvector of Y leaves a problem on a line. Any other mixed terms are left
+ * to iteration. */
+#include "chebyshev/chebyshev.h"
 
-#include "core/solver.h"
-
-#include <stdlib.h>
 #include <string.h>
 
 /* Limits on the condition of eigenvectors: where a triangle would serve too, and where not. */
@@ -15,7 +13,7 @@ typedef struct {
     ns_cheb *grid;
     const ns_cheb_operator *op;
     ns_cheb_factors *factors;
-    ns_space *scratch;
+    ns_arena *scratch;
     ns_matrix sum;
 } Builder;
 
@@ -51,13 +49,13 @@ static void add_factor(Builder *b, ns_cheb_term term, int along, double weight) 
     }
 }
 
-static ns_reducible sum_along(const Builder *b, int axis) {
+static ns_schur_problem sum_along(const Builder *b, int axis) {
     int order = 0;
     for (int t = 0; t < b->op->system->terms; t++)
         if (b->op->system->term[t].count[axis] > order) order = b->op->system->term[t].count[axis];
     const ns_cheb_ends *ends = ends_of(b, axis);
-    return (ns_reducible){b->sum, ends->free,      ends->free_count, b->grid->axis[axis].degree,
-                          order,  well_conditioned};
+    return (ns_schur_problem){b->sum, ends->free,      ends->free_count, b->grid->axis[axis].degree,
+                              order,  well_conditioned};
 }
 
 static void sum_unmixed_terms(Builder *b, int axis) {
@@ -70,13 +68,7 @@ static void sum_unmixed_terms(Builder *b, int axis) {
     }
 }
 
-static ns_status scratch_status(const Builder *b) {
-    return ns_allocated(b->scratch) == NS_OK
-               ? NS_OK
-               : ns_fail(b->grid->space, NS_FAILED, "%s", b->scratch->message);
-}
-
-static ns_status by_parts(Builder *b, ns_reducible whole) {
+static ns_status by_parts(Builder *b, ns_schur_problem whole) {
     const ns_cheb_axis *axis = &b->grid->axis[0];
     const double *is_free = b->grid->field[b->op->field].is_free;
     int half = ns_cheb_half(axis), *free = NS_NEW(b->scratch, int, half);
@@ -85,19 +77,19 @@ static ns_status by_parts(Builder *b, ns_reducible whole) {
         map[odd] = ns_matrix_new(b->scratch, half, half);
         drives[odd] = ns_matrix_new(b->scratch, whole.drives.rows, half);
     }
-    NS_TRY(scratch_status(b));
+    NS_TRY(ns_allocated(b->scratch));
     ns_cheb_fold_map(axis, whole.matrix, map);
     for (int c = 0; c < whole.drives.rows; c++)
         ns_cheb_fold(axis, ns_row(whole.drives, c), ns_row(drives[0], c), ns_row(drives[1], c));
     for (int odd = 0; odd < 2; odd++) {
-        ns_reducible part = {map[odd],        free,       0, whole.degree, whole.order,
-                             whole.condition, drives[odd]};
+        ns_schur_problem part = {map[odd],        free,       0, whole.degree, whole.order,
+                                 whole.condition, drives[odd]};
         for (int i = 0; i < half; i++) {
             int entry = ns_cheb_unfolded(axis, i);
             if (is_free[entry] != 0 && !(odd && 2 * entry == axis->degree))
                 free[part.free_count++] = i;
         }
-        NS_TRY(ns_reduce(b->grid->space, part, &b->factors->along[odd]));
+        NS_TRY(ns_schur_decompose(b->grid->space, part, &b->factors->along[odd]));
     }
     b->factors->method = NS_CHEB_BY_PARTS;
     return NS_OK;
@@ -106,11 +98,11 @@ static ns_status by_parts(Builder *b, ns_reducible whole) {
 static ns_status on_a_line(Builder *b) {
     ns_cheb *grid = b->grid;
     sum_unmixed_terms(b, 0);
-    ns_reducible whole = sum_along(b, 0);
+    ns_schur_problem whole = sum_along(b, 0);
     whole.drives =
         ns_matrix_new(b->scratch, b->factors->direct ? grid->conditions : 0, grid->axis[0].size);
     double *data = NS_NEW(b->scratch, double, grid->conditions);
-    NS_TRY(scratch_status(b));
+    NS_TRY(ns_allocated(b->scratch));
     for (int c = 0; c < whole.drives.rows; c++) {
         for (int other = 0; other < grid->conditions; other++) data[other] = other == c;
         double *walls = memset(grid->work[NS_CHEB_INPUT], 0, grid->area * sizeof *data);
@@ -122,7 +114,7 @@ static ns_status on_a_line(Builder *b) {
         mirrored &= b->op->system->term[t].count[0] % 2 == 0;
     if (mirrored) return by_parts(b, whole);
     b->factors->method = NS_CHEB_WHOLE;
-    return ns_reduce(grid->space, whole, &b->factors->along[0]);
+    return ns_schur_decompose(grid->space, whole, &b->factors->along[0]);
 }
 
 static ns_status by_axes(Builder *b) {
@@ -130,11 +122,11 @@ static ns_status by_axes(Builder *b) {
     factors->method = NS_CHEB_BY_AXES;
     for (int axis = 0; axis < NS_CHEB_AXES; axis++) {
         sum_unmixed_terms(b, axis);
-        NS_TRY(ns_reduce(b->grid->space, sum_along(b, axis), &factors->along[axis]));
+        NS_TRY(ns_schur_decompose(b->grid->space, sum_along(b, axis), &factors->along[axis]));
     }
     int n = factors->along[0].triangle.rows;
-    if (!factors->shifted.entry) factors->shifted = ns_matrix_new(b->grid->space, n, n);
-    return ns_allocated(b->grid->space);
+    if (!factors->shifted.entry) factors->shifted = ns_matrix_new(b->grid->space->arena, n, n);
+    return ns_allocated(b->grid->space->arena);
 }
 
 /* The term whose matrix along the axis is that of all which have one, or NULL. */
@@ -160,9 +152,9 @@ static ns_status by_lines(Builder *b, int across) {
     int modes = ends_of(b, across)->free_count, along = !across, size = b->grid->axis[along].size;
     factors->method = NS_CHEB_BY_LINES;
     factors->across = across;
-    NS_TRY(ns_check_memory(space, 3.0 * sizeof(double) * modes * size * size, (double)space->size));
-    if (!factors->line) factors->line = NS_NEW(space, ns_reduction, modes);
-    NS_TRY(ns_allocated(space));
+    NS_TRY(ns_check_memory(space->arena, 3.0 * sizeof(double) * modes * size * size));
+    if (!factors->line) factors->line = NS_NEW(space->arena, ns_schur, modes);
+    NS_TRY(ns_allocated(space->arena));
     for (int k = 0; k < modes; k++) {
         start_sum(b, along);
         for (int t = 0; t < b->op->system->terms; t++) {
@@ -170,13 +162,13 @@ static ns_status by_lines(Builder *b, int across) {
             double eigenvalue = term.count[across] ? factors->along[across].eigenvalue[k] : 1;
             add_factor(b, term, along, b->op->coefficient[t] * eigenvalue);
         }
-        NS_TRY(ns_reduce(space, sum_along(b, along), &factors->line[k]));
+        NS_TRY(ns_schur_decompose(space, sum_along(b, along), &factors->line[k]));
     }
     return NS_OK;
 }
 
 static ns_status build(Builder *b) {
-    NS_TRY(scratch_status(b));
+    NS_TRY(ns_allocated(b->scratch));
     b->factors->direct = !ends_of(b, 0)->varies && !ends_of(b, 1)->varies;
     if (b->grid->dimension == 1) return on_a_line(b);
     for (int across = 1; across >= 0; across--) {
@@ -184,9 +176,9 @@ static ns_status build(Builder *b) {
         if (!common) continue;
         start_sum(b, across);
         add_factor(b, *common, across, 1);
-        ns_reducible shared = sum_along(b, across);
+        ns_schur_problem shared = sum_along(b, across);
         shared.condition = usable;
-        NS_TRY(ns_reduce(b->grid->space, shared, &b->factors->along[across]));
+        NS_TRY(ns_schur_decompose(b->grid->space, shared, &b->factors->along[across]));
         if (b->factors->along[across].diagonal) return by_lines(b, across);
     }
     return by_axes(b);
@@ -195,11 +187,10 @@ static ns_status build(Builder *b) {
 ns_status ns_cheb_separate(ns_cheb *grid, const ns_cheb_operator *op) {
     if (op->factors->ready) return NS_OK;
     int size = grid->axis[grid->axis[1].size > grid->axis[0].size].size;
-    ns_space *scratch = calloc(1, sizeof *scratch);
-    if (!scratch) return ns_fail(grid->space, NS_FAILED, "out of memory");
+    ns_arena scratch = {grid->space->fault};
     ns_status status =
-        build(&(Builder){grid, op, op->factors, scratch, ns_matrix_new(scratch, size, size)});
-    ns_space_destroy(scratch);
+        build(&(Builder){grid, op, op->factors, &scratch, ns_matrix_new(&scratch, size, size)});
+    ns_arena_release(&scratch);
     op->factors->ready = status == NS_OK;
     return status;
 }

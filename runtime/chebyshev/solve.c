@@ -1,5 +1,5 @@
 /* Solves with what separate.c has reduced. */
-#include "chebyshev/grid.h"
+#include "chebyshev/chebyshev.h"
 
 #include <lapacke.h>
 #include <string.h>
@@ -8,20 +8,21 @@ static void solve_by_parts(ns_cheb *grid, const ns_cheb_factors *factors, double
                            double shift, const double *data, double *u) {
     ns_cheb_fold(&grid->axis[0], u, grid->part[0], grid->part[1]);
     for (int odd = 0; odd < 2; odd++)
-        ns_solve_line(&factors->along[odd], alpha, shift, data, grid->part[odd], grid->part[2]);
+        ns_schur_solve_line(&factors->along[odd], alpha, shift, data, grid->part[odd],
+                            grid->part[2]);
     ns_cheb_unfold(&grid->axis[0], grid->part[0], grid->part[1], u);
 }
 
 static void solve_by_lines(ns_cheb *grid, const ns_cheb_factors *factors, double alpha,
                            double shift, double *u) {
-    const ns_reduction *across = &factors->along[factors->across];
+    const ns_schur *across = &factors->along[factors->across];
     int along = !factors->across, size = grid->axis[along].size;
     ns_matrix modes = ns_along(grid->space, factors->across, across->into, ns_cheb_view(grid, u),
                                grid->work[NS_CHEB_INNER]);
     double *line = grid->line[0];
     for (int k = 0; k < across->triangle.rows; k++) {
         for (int i = 0; i < size; i++) line[i] = modes.entry[ns_cheb_index(grid, along, k, i)];
-        ns_solve_line(&factors->line[k], alpha, shift, NULL, line, grid->line[1]);
+        ns_schur_solve_line(&factors->line[k], alpha, shift, NULL, line, grid->line[1]);
         for (int i = 0; i < size; i++) modes.entry[ns_cheb_index(grid, along, k, i)] = line[i];
     }
     ns_along(grid->space, factors->across, across->back, modes, u);
@@ -30,10 +31,10 @@ static void solve_by_lines(ns_cheb *grid, const ns_cheb_factors *factors, double
 /* (alpha - shift Tx) Z - shift Z Ty' = C, in place. */
 static void solve_sylvester(const ns_cheb_factors *factors, double alpha, double shift,
                             ns_matrix z) {
-    const ns_reduction *x = &factors->along[0], *y = &factors->along[1];
+    const ns_schur *x = &factors->along[0], *y = &factors->along[1];
     if (y->diagonal || shift == 0) {
         for (int k = 0; k < z.rows; k++)
-            ns_reduced_solve(x, alpha - shift * y->eigenvalue[k], shift, ns_row(z, k));
+            ns_schur_solve(x, alpha - shift * y->eigenvalue[k], shift, ns_row(z, k));
         return;
     }
     ns_matrix shifted = factors->shifted;
@@ -52,7 +53,7 @@ static void solve_sylvester(const ns_cheb_factors *factors, double alpha, double
 static void solve_by_axes(ns_cheb *grid, const ns_cheb_factors *factors, double alpha, double shift,
                           double *u) {
     const ns_space *space = grid->space;
-    const ns_reduction *x = &factors->along[0], *y = &factors->along[1];
+    const ns_schur *x = &factors->along[0], *y = &factors->along[1];
     double *first = grid->work[NS_CHEB_INNER], *second = grid->work[NS_CHEB_INNER_TOO];
     ns_matrix z = ns_along(space, 0, x->into, ns_cheb_view(grid, u), first);
     z = ns_along(space, 1, y->into, z, second);
@@ -64,7 +65,7 @@ void ns_cheb_separated_solve(ns_cheb *grid, const ns_cheb_factors *factors, doub
                              double shift, const double *data, double *u) {
     switch (factors->method) {
     case NS_CHEB_WHOLE:
-        ns_solve_line(&factors->along[0], alpha, shift, data, u, grid->work[NS_CHEB_INNER]);
+        ns_schur_solve_line(&factors->along[0], alpha, shift, data, u, grid->work[NS_CHEB_INNER]);
         break;
     case NS_CHEB_BY_PARTS: solve_by_parts(grid, factors, alpha, shift, data, u); break;
     case NS_CHEB_BY_AXES: solve_by_axes(grid, factors, alpha, shift, u); break;

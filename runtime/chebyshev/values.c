@@ -1,5 +1,5 @@
 /* Moves values into and out of a state. */
-#include "chebyshev/grid.h"
+#include "chebyshev/chebyshev.h"
 
 #include <string.h>
 
@@ -16,11 +16,19 @@ double ns_cheb_locate(const ns_space *space, size_t sample, double *x) {
     return weight;
 }
 
-double ns_cheb_integral(const ns_cheb *grid, const double *array) {
+static void add_products(void *context, size_t first, size_t end, double *out) {
+    const double *const *pair = context, *volume = pair[0], *array = pair[1];
     long double sum = 0;
-    for (size_t i = 0; i < grid->area; i++)
-        if (grid->volume[i] > 0) sum += (long double)grid->volume[i] * array[i];
-    return (double)sum;
+    for (size_t i = first; i < end; i++)
+        if (volume[i] > 0) sum += (long double)volume[i] * array[i];
+    *out = (double)sum;
+}
+
+double ns_cheb_integral(const ns_cheb *grid, const double *volume, const double *array) {
+    double sum = 0;
+    ns_reduce(grid->space->team, (ns_reduction){1, 0, grid->area}, add_products,
+              (const double *[]){volume, array}, &sum);
+    return sum;
 }
 
 static void aim_at(ns_cheb *grid, const double *x) {
@@ -47,14 +55,14 @@ double ns_cheb_value(ns_cheb *grid, const double *array, const double *x) {
     return aimed_value(grid, array);
 }
 
-void ns_cheb_evaluate(ns_space *space, const double *state, const double *x, double *values) {
+static void evaluate(ns_space *space, const double *state, const double *x, double *values) {
     ns_cheb *grid = space->self;
     aim_at(grid, x);
     for (int f = 0; f < grid->fields; f++)
         values[f] = aimed_value(grid, ns_cheb_array(grid, state, f));
 }
 
-void ns_cheb_project(ns_space *space, ns_source *source, void *context, double *state) {
+static void project(ns_space *space, ns_source *source, void *context, double *state) {
     ns_cheb *grid = space->self;
     memset(state, 0, space->tail * sizeof *state);
     for (int f = 0; f < grid->fields; f++) grid->field[f].largest = 0;
@@ -79,8 +87,8 @@ void ns_cheb_project(ns_space *space, ns_source *source, void *context, double *
 }
 
 /* Errors are taken at the nodes in the box. For quadrature the grid is shrunk to fit it. */
-void ns_cheb_visit(ns_space *space, const double *state, const ns_box *box, bool errors,
-                   ns_visitor *visitor, void *context) {
+static void visit(ns_space *space, const double *state, const ns_box *box, bool errors,
+                  ns_visitor *visitor, void *context) {
     ns_cheb *grid = space->self;
     const ns_box *domain = &space->domain;
     for (size_t i = 0; i < grid->area; i++) {
@@ -98,27 +106,21 @@ void ns_cheb_visit(ns_space *space, const double *state, const ns_box *box, bool
         }
         if (!inside) continue;
         for (int f = 0; f < grid->fields; f++) values[f] = ns_cheb_array(grid, state, f)[i];
-        if (moved) ns_cheb_evaluate(space, state, x, values);
+        if (moved) evaluate(space, state, x, values);
         visitor(context, x, errors ? 1 : weight, values);
     }
 }
 
-static void copy_state(const ns_space *space, double *state, double *packed, bool packs) {
+static void pack(const ns_space *space, double *state, double *packed, bool back) {
     const ns_cheb *grid = space->self;
     for (int f = 0; f <= grid->fields; f++) {
         ns_matrix part = f < grid->fields
                              ? ns_cheb_view(grid, ns_cheb_array(grid, state, f))
                              : (ns_matrix){1, (int)space->data, 0, state + space->tail};
-        for (int j = 0; j < part.rows; j++, packed += part.columns)
-            memcpy(packs ? packed : ns_row(part, j), packs ? ns_row(part, j) : packed,
-                   (size_t)part.columns * sizeof *state);
+        for (int j = 0; j < part.rows; j++)
+            for (int i = 0; i < part.columns; i++)
+                ns_pack_number(&ns_row(part, j)[i], packed++, back);
     }
 }
 
-void ns_cheb_pack(const ns_space *space, const double *state, double *packed) {
-    copy_state(space, (double *)state, packed, true);
-}
-
-void ns_cheb_unpack(const ns_space *space, const double *packed, double *state) {
-    copy_state(space, state, (double *)packed, false);
-}
+const ns_transfer_ops ns_cheb_transfer = {project, evaluate, visit, pack};

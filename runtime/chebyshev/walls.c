@@ -1,7 +1,7 @@
 /* Boundary conditions. Values, derivatives and Robin conditions hold exactly. A flux may be
  * nonlinear, degenerate or coupled, so it enters the equation at the wall instead, as the defect
  * g - G over the wall's quadrature weight; for second order that conserves mass to round-off. */
-#include "chebyshev/grid.h"
+#include "chebyshev/chebyshev.h"
 
 #include <string.h>
 
@@ -136,14 +136,14 @@ ns_status ns_cheb_ends_create(ns_cheb *grid, int field, int along) {
     ends->mirrored = is_mirrored(grid, field, along);
     ends->values_only = has_values_only(grid, axis, ends);
     ends->free_count = axis->size - ends->fixed_count;
-    ends->free = NS_NEW(space, int, ends->free_count);
-    ends->measure = ns_matrix_new(space, axis->size, ends->fixed_count);
-    ends->correction = ns_matrix_new(space, ends->fixed_count, ends->fixed_count);
-    ends->extension = ns_matrix_new(space, ends->free_count, axis->size);
-    NS_TRY(ns_allocated(space));
+    ends->free = NS_NEW(space->arena, int, ends->free_count);
+    ends->measure = ns_matrix_new(space->arena, axis->size, ends->fixed_count);
+    ends->correction = ns_matrix_new(space->arena, ends->fixed_count, ends->fixed_count);
+    ends->extension = ns_matrix_new(space->arena, ends->free_count, axis->size);
+    NS_TRY(ns_allocated(space->arena));
     set_measure(grid, axis, ends);
     if (!find_correction(grid, ends, NULL, 0, ends->correction))
-        return ns_fail(space, NS_BAD_INPUT,
+        return ns_fail(space->fault, NS_BAD_INPUT,
                        "the conditions on %s along %c do not fix its values at the walls with %d "
                        "cells; check them, or use more cells",
                        space->model->field[field].name, 'x' + along, axis->degree);

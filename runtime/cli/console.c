@@ -51,12 +51,12 @@ static ns_word duration(double seconds) {
 }
 
 static void show_progress(ns_console *console, const ns_solver *solver, double now) {
-    const ns_progress *progress = &solver->progress;
+    const ns_progress *progress = &solver->stepper->progress;
     double done = (progress->t - console->t_start) / (console->t_end - console->t_start);
     ns_word left = {""};
     if (done > 0)
         left = ns_word_of(", %.0f%%, %s %s left", floor(100 * done),
-                          solver->settings.steady > 0 ? "at most" : "about",
+                          solver->stepper->settings.steady > 0 ? "at most" : "about",
                           duration((now - console->started) * (1 - done) / done).text);
     char line[1024];
     snprintf(line, sizeof line, "%s cells: t = %.5g, step %.0f, dt = %.2g%s",

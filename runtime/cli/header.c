@@ -4,13 +4,13 @@
 
 static void print_a1(FILE *out, const ns_solver *solver, int f) {
     const ns_field *field = &solver->space->model->field[f];
-    const ns_settings *settings = &solver->settings;
+    const ns_settings *settings = &solver->stepper->settings;
     fputs(ns_a1_name(field->form), out);
     if (field->form == NS_A1_NONE) fputs(" (fully explicit)", out);
     if (field->form == NS_A1_LINEAR) fputs(" (the linear terms are implicit)", out);
     if (field->form == NS_A1_GIVEN && field->varies) fputs(" as a function of position", out);
     if (field->form == NS_A1_GIVEN && !field->varies)
-        fprintf(out, " as %g", solver->space->level[f]);
+        fprintf(out, " as %g", solver->space->a1.level[f]);
     if (field->form == NS_A1_MOLLIFIED)
         fprintf(out, " (c0 = %g, delta = %g)", settings->c0[f], settings->delta[f]);
     if (field->form > NS_A1_GIVEN) fprintf(out, ", a0 = %g", settings->a0[f]);
@@ -20,8 +20,8 @@ static void print_stepping(FILE *out, const ns_solver *solver) {
     const ns_space *space = solver->space;
     const ns_tableau *tableau = space->model->tableau;
     fprintf(out, "  tableau     %s (order %d), ", tableau->name, tableau->order);
-    if (solver->adaptive) {
-        fprintf(out, "adaptive steps with tolerance %g\n", solver->settings.tolerance);
+    if (solver->stepper->adaptive) {
+        fprintf(out, "adaptive steps with tolerance %g\n", solver->stepper->settings.tolerance);
     } else if (space->options.dt > 0) {
         fprintf(out, "dt = %g\n", space->options.dt);
     } else {
@@ -45,7 +45,7 @@ void ns_print_header(FILE *out, const ns_solver *solver, double t_end) {
     fputs(model->name, out);
     if (*model->variant) fprintf(out, " [%s]", model->variant);
     fprintf(out, ", from t = %.10g to %.10g%s\n", ns_time(solver), t_end,
-            solver->settings.steady > 0 ? " or a steady state" : "");
+            solver->stepper->settings.steady > 0 ? " or a steady state" : "");
     fprintf(out, "  space       %s\n", model->summary);
     const char *label = "a1";
     for (int f = 0; f < model->fields; f++) {
@@ -57,6 +57,7 @@ void ns_print_header(FILE *out, const ns_solver *solver, double t_end) {
         label = "";
     }
     print_stepping(out, solver);
+    fprintf(out, "  solver      %s\n", ns_linear_solver_name(solver->space).text);
     for (int i = 0; i < model->parameters; i++)
         fprintf(out, "%s%s = %s%s", i ? ", " : "  parameters  ", model->parameter[i].name,
                 ns_number_word(solver->parameter[i]).text, i + 1 < model->parameters ? "" : "\n");

@@ -55,6 +55,17 @@ static ns_word a1_names(const ns_model *model) {
     return names;
 }
 
+static void put_work(FILE *out, const ns_result *result) {
+    put_number(out, ", \"work\": {\"rates\": ", result->work.rates);
+    put_number(out, ", \"jacobians\": ", result->work.jacobians);
+    put_number(out, ", \"factorisations\": ", result->work.factorisations);
+    put_number(out, ", \"solves\": ", result->work.solves);
+    put_number(out, ", \"iterations\": ", result->work.iterations);
+    put_number(out, ", \"fallbacks\": ", result->work.fallbacks);
+    put_string(out, ", \"linear_solver\": ", result->linear_solver.text);
+    fputc('}', out);
+}
+
 void ns_print_json(FILE *out, const ns_command *command, const ns_result *result) {
     const ns_model *model = command->model;
     put_string(out, "{\"name\": ", model->name);
@@ -67,12 +78,13 @@ void ns_print_json(FILE *out, const ns_command *command, const ns_result *result
     }
     put_number(out, ", \"degree\": ", model->degree);
     put_string(out, ", \"a1\": ", a1_names(model).text);
-    put_string(out, ", \"tableau\": ", result->tableau);
+    put_string(out, ", \"tableau\": ", model->tableau->name);
     put_string(out, ", \"status\": ", ns_status_name(result->status));
     put_number(out, ", \"t\": ", result->t);
     put_number(out, ", \"steps\": ", result->steps);
     put_number(out, ", \"rejected\": ", result->rejected);
     put_number(out, ", \"seconds\": ", result->seconds);
+    put_work(out, result);
     fputs(", \"fields\": {", out);
     for (int f = 0; f < model->fields; f++) put_field(out, command, result, f);
     fputc('}', out);

@@ -26,16 +26,16 @@ static ns_status follow_checkpoint(ns_job *job, double *parameter, ns_fault *fau
     NS_TRY(ns_checkpoint_read(&job->restarted, path, model, fault));
     const ns_options *saved = &job->restarted.options;
     if ((command->meshes || job->restarted.spec_cells_changed) && !lists_mesh(job, saved->cells))
-        return ns_blame(fault, NS_BAD_INPUT,
-                        "%s: the checkpoint is of another mesh; give --cells %s, or carry the "
-                        "solution over with --output and --initial",
-                        path, ns_cells_word(model->dimension, saved->cells).text);
+        return ns_fail(fault, NS_BAD_INPUT,
+                       "%s: the checkpoint is of another mesh; give --cells %s, or carry the "
+                       "solution over with --output and --initial",
+                       path, ns_cells_word(model->dimension, saved->cells).text);
     job->meshes = 1;
     job->cells = &saved->cells;
     for (int i = 0; i < model->parameters; i++) {
         parameter[i] = saved->parameters[i];
         if (!isnan(command->parameter[i]) && command->parameter[i] != parameter[i])
-            return ns_blame(
+            return ns_fail(
                 fault, NS_BAD_INPUT,
                 "%s: a restart takes its parameters from the checkpoint, where %s = %s; "
                 "leave out --param, or carry the solution over with --output and --initial",
@@ -53,8 +53,8 @@ static ns_status set_path(ns_path *path, const char *given, const char *tag,
     if (!given) return NS_OK;
     *path = ns_path_with(given, tag ? tag : "");
     if (!*path->text)
-        return ns_blame(fault, NS_BAD_INPUT, "%.60s...: the path is too long; give a shorter one",
-                        given);
+        return ns_fail(fault, NS_BAD_INPUT, "%.60s...: the path is too long; give a shorter one",
+                       given);
     return check ? check(path->text, fault) : NS_OK;
 }
 
@@ -121,7 +121,7 @@ int ns_main(const ns_model *model, int argc, char **argv) {
         status = run_all(&command);
     ns_command_release(&command);
     if (fflush(stdout) != 0 || ferror(stdout)) {
-        ns_blame(&fault, NS_FAILED, "cannot write the results to standard output");
+        ns_explain(&fault, "cannot write the results to standard output");
         status = complain(model, NS_FAILED, &fault);
     }
     return status == NS_INTERRUPTED ? 128 + ns_caught_signal() : (int)status;

@@ -52,8 +52,8 @@ static bool scan_mesh(const char **text, int dimension, int *cells, ns_fault *fa
         more = tolower((unsigned char)**text) == 'x';
     }
     if (axes == 1 || axes == dimension) return true;
-    ns_blame(fault, NS_BAD_INPUT, "--cells gives %d axes, but the problem has %d; write it as %s",
-             axes, dimension, ns_cells_word(dimension, (int[]){16, 24, 32}).text);
+    ns_explain(fault, "--cells gives %d axes, but the problem has %d; write it as %s", axes,
+               dimension, ns_cells_word(dimension, (int[]){16, 24, 32}).text);
     return false;
 }
 
@@ -63,7 +63,7 @@ READER(read_cells) {
             return false;
         if (*value != ',') return !*value;
     }
-    ns_blame(fault, NS_BAD_INPUT, "--cells lists more than %d meshes; give fewer", NS_MOST_MESHES);
+    ns_explain(fault, "--cells lists more than %d meshes; give fewer", NS_MOST_MESHES);
     return false;
 }
 
@@ -76,9 +76,9 @@ READER(read_parameter) {
             strncmp(value, model->parameter[i].name, length) == 0)
             return parse_numbers(value + length + 1, 1, &command->parameter[i]) &&
                    isfinite(command->parameter[i]);
-    ns_blame(fault, NS_BAD_INPUT, "--param: the spec has no parameter '%.*s'; %s",
-             length < 100 ? (int)length : 100, value,
-             model->parameters ? "it has" : "declare one with param(\"name\", default)");
+    ns_explain(fault, "--param: the spec has no parameter '%.*s'; %s",
+               length < 100 ? (int)length : 100, value,
+               model->parameters ? "it has" : "declare one with param(\"name\", default)");
     for (int i = 0; i < model->parameters; i++) {
         size_t used = strlen(fault->text);
         snprintf(fault->text + used, sizeof fault->text - used, "%s %s", i ? "," : "",
@@ -90,15 +90,14 @@ READER(read_parameter) {
 READER(read_probe) {
     int dimension = command->model->dimension;
     if (parse_numbers(value, dimension, command->probe[command->probes++])) return true;
-    ns_blame(fault, NS_BAD_INPUT,
-             "--probe needs %.*s as plain numbers, not '%.100s'; repeat it for each point",
-             2 * dimension - 1, "X,Y,Z", value);
+    ns_explain(fault, "--probe needs %.*s as plain numbers, not '%.100s'; repeat it for each point",
+               2 * dimension - 1, "X,Y,Z", value);
     return false;
 }
 
 static bool choose_format(ns_command *command, ns_format format, ns_fault *fault) {
     bool clash = command->format != NS_TEXT && (command->format == NS_JSON) != (format == NS_JSON);
-    if (clash) ns_blame(fault, NS_BAD_INPUT, "give --json or --table, not both");
+    if (clash) ns_explain(fault, "give --json or --table, not both");
     command->format = format;
     return !clash;
 }
@@ -203,10 +202,9 @@ static const Option *find_option(const char *word, size_t length, ns_fault *faul
         if (distance < least) least = distance, nearest = option;
     }
     if (nearest)
-        ns_blame(fault, NS_BAD_INPUT, "there is no option '%.100s'; did you mean %s?", word,
-                 nearest->name);
+        ns_explain(fault, "there is no option '%.100s'; did you mean %s?", word, nearest->name);
     else
-        ns_blame(fault, NS_BAD_INPUT, "there is no option '%.100s'; --help lists them", word);
+        ns_explain(fault, "there is no option '%.100s'; --help lists them", word);
     return NULL;
 }
 
@@ -220,16 +218,14 @@ static ns_status read_option(ns_command *command, int argc, char **argv, int *in
     if (!option) return NS_BAD_INPUT;
     const char *value = word[length] ? word + length + 1 : NULL;
     if (value && !option->value)
-        return ns_blame(fault, NS_BAD_INPUT, "%s takes no value", option->name);
+        return ns_fail(fault, NS_BAD_INPUT, "%s takes no value", option->name);
     if (!value && option->value) {
         if (*index == argc || strncmp(argv[*index], "--", 2) == 0)
-            return ns_blame(fault, NS_BAD_INPUT, "%s needs a value: %s", option->name,
-                            option->needs);
+            return ns_fail(fault, NS_BAD_INPUT, "%s needs a value: %s", option->name,
+                           option->needs);
         value = argv[(*index)++];
     }
-    if (value)
-        ns_blame(fault, NS_BAD_INPUT, "%s needs %s, not '%.200s'", option->name, option->needs,
-                 value);
+    if (value) ns_explain(fault, "%s needs %s, not '%.200s'", option->name, option->needs, value);
     return option->read(command, value, fault) ? NS_OK : NS_BAD_INPUT;
 }
 
@@ -239,14 +235,14 @@ static bool same_path(const char *one, const char *other) {
 
 static ns_status check_together(const ns_command *command, ns_fault *fault) {
     if (command->dt > 0 && command->tolerance > 0)
-        return ns_blame(fault, NS_BAD_INPUT,
-                        "give --dt for fixed steps or --tolerance for adaptive ones, not both");
+        return ns_fail(fault, NS_BAD_INPUT,
+                       "give --dt for fixed steps or --tolerance for adaptive ones, not both");
     if (same_path(command->checkpoint, command->output) ||
         same_path(command->checkpoint, command->plot) ||
         same_path(command->checkpoint, command->initial))
-        return ns_blame(fault, NS_BAD_INPUT,
-                        "%.200s is the checkpoint and another file too; give each its own name",
-                        command->checkpoint);
+        return ns_fail(fault, NS_BAD_INPUT,
+                       "%.200s is the checkpoint and another file too; give each its own name",
+                       command->checkpoint);
     return NS_OK;
 }
 

@@ -1,7 +1,8 @@
 /* A solver's command line. */
 #pragma once
 
-#include "io/fault.h"
+#include "base/message.h"
+#include "nullstep/model.h"
 
 #include <stdio.h>
 

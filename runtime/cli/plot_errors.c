@@ -79,7 +79,7 @@ static void plot_slope(FILE *script, const ns_study *study, int f, double least)
 static void plot_field(const ns_figure *figure, const ns_study *study, int f) {
     const ns_field *field = &figure->model->field[f];
     FILE *script = figure->script;
-    bool algebraic = !ns_is_spectral(figure->model);
+    bool algebraic = !figure->model->spectral;
     fprintf(script, "set logscale %s\nset grid ls 100\nset xlabel '%s'\n", algebraic ? "xy" : "y",
             !algebraic                     ? "N"
             : figure->model->dimension > 1 ? "cells along an axis"
@@ -104,8 +104,8 @@ ns_status ns_plot_errors(const char *path, const ns_study *study, ns_fault *faul
     const ns_model *model = study->command->model;
     int plots = 0;
     for (int f = 0; f < model->fields; f++) plots += points_of(study, f) > 1;
-    ns_word detail = ns_is_spectral(model) ? ns_word_of("%s", model->space)
-                                           : ns_word_of("degree %d", model->degree);
+    ns_word detail =
+        model->spectral ? ns_word_of("%s", model->space) : ns_word_of("degree %d", model->degree);
     ns_figure figure;
     NS_TRY(
         ns_figure_begin(&figure, path, model, detail.text, ns_panels_for(plots, 3.7, 3.08), fault));

@@ -5,18 +5,13 @@
 
 enum { SCATTER = 2000 };
 
-/* Meshes are compared at evenly scattered points, which line up with none of them. */
+/* Meshes are compared at evenly scattered points. */
 static void compare_with_last(ns_study *study, ns_solver *solver, ns_result *result) {
-    static const double stride[NS_AXES] = {0.6180339887498949, 0.4142135623730951,
-                                           0.7320508075688772};
-    const ns_box *domain = &solver->space->domain;
     int fields = study->command->model->fields;
     double squares[NS_MAX_FIELDS] = {0};
     for (int n = 0; n < SCATTER; n++) {
         double x[NS_AXES], values[NS_MAX_FIELDS] = {0};
-        for (int axis = 0; axis < NS_AXES; axis++)
-            x[axis] = domain->low[axis] +
-                      (domain->high[axis] - domain->low[axis]) * fmod((n + 1) * stride[axis], 1);
+        ns_scattered_point(solver->space, n, x);
         ns_evaluate(solver, x, values);
         for (int f = 0; f < fields; f++) squares[f] += pow(values[f] - study->scatter[n][f], 2);
         memcpy(study->scatter[n], values, sizeof values);
@@ -36,10 +31,11 @@ ns_status ns_study_add(ns_study *study, ns_solver *solver, ns_status status, dou
     *result = (ns_result){
         .status = status,
         .t = ns_time(solver),
-        .steps = solver->progress.steps,
-        .rejected = solver->progress.rejected,
+        .steps = solver->stepper->progress.steps,
+        .rejected = solver->stepper->progress.rejected,
         .seconds = seconds,
-        .tableau = space->model->tableau->name,
+        .work = space->workspace->work,
+        .linear_solver = ns_linear_solver_name(space),
         .probe = calloc((size_t)command->probes + 1, sizeof *result->probe),
         .integral = calloc((size_t)space->model->integrals + 1, sizeof *result->integral),
     };
@@ -50,13 +46,13 @@ ns_status ns_study_add(ns_study *study, ns_solver *solver, ns_status status, dou
         return ns_no_memory(fault);
     }
     study->runs++;
-    study->may_stop_early = solver->settings.steady > 0;
+    study->may_stop_early = solver->stepper->settings.steady > 0;
     memcpy(result->cells, space->options.cells, sizeof result->cells);
-    ns_measure(solver, result->measures);
+    ns_measure(space, result->t, solver->stepper->state, result->measures);
     for (int p = 0; p < command->probes; p++)
         ns_evaluate(solver, command->probe[p], result->probe[p]);
     if (space->model->integrals)
-        space->ops->integrals(space, result->t, solver->state, result->integral);
+        space->evolution->integrals(space, result->t, solver->stepper->state, result->integral);
     for (int f = 0; f < NS_MAX_FIELDS; f++) result->change[f] = (double)NAN;
     if (compare) compare_with_last(study, solver, result);
     return NS_OK;

@@ -2,13 +2,15 @@
 #pragma once
 
 #include "cli/options.h"
-#include "core/measure.h"
+#include "core/solver.h"
+#include "space/measure.h"
 
 typedef struct {
     int cells[NS_AXES];
     ns_status status;
     double t, steps, rejected, seconds;
-    const char *tableau;
+    ns_work work;
+    ns_word linear_solver;
     ns_measures measures[NS_MAX_FIELDS];
     double change[NS_MAX_FIELDS];   /* the rms difference from the mesh before; NaN if unknown */
     double (*probe)[NS_MAX_FIELDS]; /* by probe, then by field */

@@ -41,22 +41,21 @@ static ns_status set_schedule(Run *run) {
     const ns_command *command = run->job->command;
     const ns_solver *solver = run->solver;
     double t = ns_time(solver), end = isnan(command->t_end) ? ns_end_time(solver) : command->t_end;
-    run->schedule = (ns_schedule){solver->settings.t_start, end, command->every};
+    run->schedule = (ns_schedule){solver->stepper->settings.t_start, end, command->every};
     if (!(end >= t))
-        return ns_blame(
-            run->fault, NS_BAD_INPUT,
-            "the run would end at t = %.9g, before %s at t = %.9g; give a later --t-end", end,
-            *run->job->restart.text ? "the checkpoint" : "its start", t);
-    if (isinf(end) && solver->settings.steady <= 0)
-        return ns_blame(
+        return ns_fail(run->fault, NS_BAD_INPUT,
+                       "the run would end at t = %.9g, before %s at t = %.9g; give a later --t-end",
+                       end, *run->job->restart.text ? "the checkpoint" : "its start", t);
+    if (isinf(end) && solver->stepper->settings.steady <= 0)
+        return ns_fail(
             run->fault, NS_BAD_INPUT,
             "the run would never end; give a finite --t-end, or set `steady` in the spec");
     double latest = isinf(end) ? t : end;
     if (command->every > 0 && (latest - run->schedule.start > most_outputs * command->every ||
                                command->every < 1e-13 * fabs(latest)))
-        return ns_blame(run->fault, NS_BAD_INPUT,
-                        "--every %g is too short for a run to t = %.9g; give a longer one",
-                        command->every, end);
+        return ns_fail(run->fault, NS_BAD_INPUT,
+                       "--every %g is too short for a run to t = %.9g; give a longer one",
+                       command->every, end);
     return NS_OK;
 }
 
@@ -65,7 +64,7 @@ static ns_status check_probes(const Run *run) {
     double values[NS_MAX_FIELDS];
     for (int p = 0; p < command->probes; p++)
         if (ns_evaluate(run->solver, command->probe[p], values) != NS_OK)
-            return ns_blame(run->fault, NS_BAD_INPUT, "--probe: %s", ns_message(run->solver));
+            return ns_fail(run->fault, NS_BAD_INPUT, "--probe: %s", ns_message(run->solver));
     return NS_OK;
 }
 
@@ -116,7 +115,7 @@ static ns_status march(Run *run) {
         ns_status status = relay(run, ns_advance(solver, target));
         run->seconds += ns_clock() - started;
         if (status != NS_OK && status != NS_INTERRUPTED) return status;
-        bool ended = ns_time(solver) >= run->schedule.end || solver->progress.steady != 0;
+        bool ended = ns_time(solver) >= run->schedule.end || solver->stepper->progress.steady != 0;
         if (ended || ns_time(solver) >= target) NS_TRY(record(run));
         if (ended || status != NS_OK) return ended ? NS_OK : status;
         NS_TRY(save(run));
@@ -125,7 +124,7 @@ static ns_status march(Run *run) {
 
 static void add_to_message(ns_fault *fault, const char *text, const char *path) {
     ns_fault before = *fault;
-    ns_blame(fault, NS_OK, "%s%s%s", before.text, text, path);
+    ns_explain(fault, "%s%s%s", before.text, text, path);
 }
 
 /* Only a run that ended, or that can be taken up again, replaces an earlier output. */

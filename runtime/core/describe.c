@@ -1,7 +1,15 @@
-/* What a program that sees only nullstep.h can ask about a solver's problem. */
+/* What a program that sees only nullstep.h can ask about a solver. */
 #include "core/solver.h"
 
 #include <string.h>
+
+double ns_time(const ns_solver *solver) { return solver->stepper->progress.t; }
+
+double ns_end_time(const ns_solver *solver) { return solver->stepper->settings.t_end; }
+
+const char *ns_message(const ns_solver *solver) {
+    return solver ? solver->fault->text : "out of memory";
+}
 
 int ns_dimension(const ns_solver *solver) { return solver->space->model->dimension; }
 

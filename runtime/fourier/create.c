@@ -1,5 +1,4 @@
 /* Lays out a Fourier space, and fills the tables that last as long as it does. */
-#include "core/solver.h"
 #include "fourier/fourier.h"
 
 #include <limits.h>
@@ -19,7 +18,7 @@ static ns_status count_points(ns_fourier *fourier) {
     double dealias = 1, total = 1;
     fourier->kernels->dealias(&space->at, &dealias);
     if (!(dealias >= 1 && dealias <= 8))
-        return ns_fail(space, NS_BAD_INPUT,
+        return ns_fail(space->fault, NS_BAD_INPUT,
                        "with these parameters dealias is %g; keep it from 1 to 8", dealias);
     layout->dimension = space->model->dimension;
     layout->dealiased = dealias > 1;
@@ -28,10 +27,10 @@ static ns_status count_points(ns_fourier *fourier) {
         double padded = axis < layout->dimension ? ceil(dealias * points - 1e-9) : 1;
         total *= padded;
         /* A first estimate, before any count can overflow. */
-        NS_TRY(ns_check_memory(space, 0, total > 1e15 || padded > INT_MAX / 4 ? total : 0));
+        NS_TRY(ns_plan_memory(space, 0, total > 1e15 || padded > INT_MAX / 4 ? total : 0));
         if (padded > INT_MAX / 4)
-            return ns_fail(space, NS_BAD_INPUT, "%.0f points are too many for one axis; use fewer",
-                           padded);
+            return ns_fail(space->fault, NS_BAD_INPUT,
+                           "%.0f points are too many for one axis; use fewer", padded);
         layout->points[axis] = points;
         layout->padded[axis] = (int)padded;
         layout->modes[axis] = axis ? points : points / 2 + 1;
@@ -96,16 +95,16 @@ static ns_status check_memory(const ns_fourier *fourier, Sizes sizes) {
                      sizes.slots * (double)sizes.work +
                      (2.0 * sizes.slots * fourier->workers + 4) *
                          (double)(sizes.strip + fourier->layout.grid_pitch);
-    return ns_check_memory(fourier->space,
-                           numbers * sizeof(double) + ns_fourier_constraint_bytes(fourier),
-                           model->fields * stride);
+    return ns_plan_memory(fourier->space,
+                          numbers * sizeof(double) + ns_fourier_constraint_bytes(fourier),
+                          model->fields * stride);
 }
 
 /* An array for each slot, or for each that is `wanted`. */
 static double **new_arrays(ns_space *space, int slots, size_t size, const bool *wanted) {
-    double **arrays = NS_NEW(space, double *, slots + 1);
+    double **arrays = NS_NEW(space->arena, double *, slots + 1);
     for (int slot = 0; slot < slots && arrays; slot++)
-        if (!wanted || wanted[slot]) arrays[slot] = NS_NEW(space, double, size);
+        if (!wanted || wanted[slot]) arrays[slot] = NS_NEW(space->arena, double, size);
     return arrays;
 }
 
@@ -128,43 +127,44 @@ static ns_status allocate(ns_fourier *fourier, Sizes sizes) {
     ns_space *space = fourier->space;
     const ns_fourier_kernels *kernels = fourier->kernels;
     const ns_fourier_layout *layout = &fourier->layout;
-    fourier->worker = NS_NEW(space, ns_fourier_worker, fourier->workers);
+    fourier->worker = NS_NEW(space->arena, ns_fourier_worker, fourier->workers);
     for (int i = 0; i < fourier->workers && fourier->worker; i++) {
         ns_fourier_worker *worker = &fourier->worker[i];
         worker->value_modes = new_arrays(space, sizes.slots, sizes.strip, NULL);
         worker->value_grid = new_arrays(space, sizes.slots, sizes.strip, NULL);
         worker->product_grid = worker->value_modes;
         worker->product_modes = worker->value_grid;
-        worker->spoiled = SIZE_MAX;
+        worker->undefined = SIZE_MAX;
         share_out(fourier, i);
     }
     fourier->work = new_arrays(space, sizes.slots, sizes.work, NULL);
     fourier->kept_value = new_arrays(space, kernels->values, sizes.grid, kernels->keeps_value);
     fourier->kept_product =
         new_arrays(space, kernels->products, layout->stride, kernels->keeps_product);
-    fourier->fixed = NS_NEW(space, double, sizes.grid *(size_t)kernels->fixed_columns);
+    fourier->fixed = NS_NEW(space->arena, double, sizes.grid *(size_t)kernels->fixed_columns);
     if (sizes.steady)
-        fourier->steady = NS_NEW(space, double, (size_t)sizes.steady * layout->stride);
-    fourier->inverse = NS_NEW(space, double, (size_t)kernels->factor->outputs * layout->stride);
-    space->at.sample = fourier->sample = NS_NEW(space, double, kernels->samples);
-    fourier->spare = NS_NEW(space, double, layout->stride);
-    fourier->nodal = NS_NEW(space, double, layout->nodal *(size_t)space->model->fields);
-    fourier->phase =
-        NS_NEW(space, double, 2 * (size_t)(layout->modes[0] + layout->modes[1] + layout->modes[2]));
+        fourier->steady = NS_NEW(space->arena, double, (size_t)sizes.steady * layout->stride);
+    fourier->inverse =
+        NS_NEW(space->arena, double, (size_t)kernels->factor->outputs * layout->stride);
+    space->at.sample = fourier->sample = NS_NEW(space->arena, double, kernels->samples);
+    fourier->spare = NS_NEW(space->arena, double, layout->stride);
+    fourier->nodal = NS_NEW(space->arena, double, layout->nodal *(size_t)space->model->fields);
+    fourier->phase = NS_NEW(space->arena, double,
+                            2 * (size_t)(layout->modes[0] + layout->modes[1] + layout->modes[2]));
     fourier->line =
-        NS_NEW(space, double, 2 * (size_t)layout->modes[0] * (size_t)space->model->fields);
-    fourier->strip_wavenumber = NS_NEW(space, double, layout->pitch);
+        NS_NEW(space->arena, double, 2 * (size_t)layout->modes[0] * (size_t)space->model->fields);
+    fourier->strip_wavenumber = NS_NEW(space->arena, double, layout->pitch);
     for (int axis = 0; axis < NS_AXES; axis++) {
-        fourier->wavenumber[axis] = NS_NEW(space, double, layout->modes[axis]);
+        fourier->wavenumber[axis] = NS_NEW(space->arena, double, layout->modes[axis]);
         fourier->position[axis] =
-            NS_NEW(space, double, whole_vectors((size_t)layout->padded[axis]));
+            NS_NEW(space->arena, double, whole_vectors((size_t)layout->padded[axis]));
     }
-    space->size = space->tail = (size_t)space->model->fields * layout->stride;
-    space->weight = NS_NEW(space, double, space->size);
+    space->states.size = space->tail = (size_t)space->model->fields * layout->stride;
+    space->states.weight = NS_NEW(space->arena, double, space->states.size);
     space->samples = sizes.grid;
     space->unknowns = 2 * (size_t)space->model->fields * (size_t)layout->modes[0] *
                       (size_t)layout->modes[1] * (size_t)layout->modes[2];
-    return ns_allocated(space);
+    return ns_allocated(space->arena);
 }
 
 static void fill_axes(ns_fourier *fourier) {
@@ -195,25 +195,28 @@ static void fill_weights(const ns_fourier *fourier) {
         int mode[NS_AXES] = {0};
         do {
             double *weight =
-                space->weight + (size_t)f * layout->stride + ns_fourier_offset(layout, mode);
+                space->states.weight + (size_t)f * layout->stride + ns_fourier_offset(layout, mode);
             weight[0] = weight[1] = ns_fourier_copies(layout, mode[0]);
-        } while (ns_fourier_next(mode, layout->modes));
+        } while (ns_next_index(mode, layout->modes));
     }
 }
 
 ns_status ns_fourier_create(ns_space *space, const ns_fourier_kernels *kernels) {
-    ns_fourier *fourier = space->self = NS_NEW(space, ns_fourier, 1);
-    NS_TRY(ns_allocated(space));
+    ns_fourier *fourier = space->self =
+        ns_allocate_owner(space->arena, sizeof *fourier, ns_fourier_destroy_plans);
+    NS_TRY(ns_allocated(space->arena));
     fourier->space = space;
     fourier->kernels = kernels;
-    space->ops = &ns_fourier_operations;
+    space->evolution = &ns_fourier_evolution;
+    space->stabiliser = &ns_fourier_stabiliser;
+    space->transfer = &ns_fourier_transfer;
     NS_TRY(count_points(fourier));
     lay_out(&fourier->layout);
     fourier->workers = count_workers(fourier);
     Sizes sizes = sizes_of(fourier);
     NS_TRY(check_memory(fourier, sizes));
     NS_TRY(allocate(fourier, sizes));
-    NS_TRY(ns_fourier_prepare_constraints(fourier));
+    NS_TRY(ns_fourier_operators_create(fourier));
     NS_TRY(ns_fourier_plan(fourier));
     fill_axes(fourier);
     fill_weights(fourier);
@@ -222,9 +225,9 @@ ns_status ns_fourier_create(ns_space *space, const ns_fourier_kernels *kernels) 
     ns_fourier_run(fourier, &tabulate, (ns_fourier_call){0});
     if (kernels->steady)
         ns_fourier_run(fourier, kernels->steady, (ns_fourier_call){.out = fourier->steady});
-    if (!fourier->spoiled) return NS_OK;
-    return ns_fail(space, NS_BAD_INPUT,
+    if (!fourier->undefined) return NS_OK;
+    return ns_fail(space->fault, NS_BAD_INPUT,
                    "a term that depends on position alone is not finite at the grid point %s; "
                    "guard it with where(), or move the domain",
-                   ns_place_text(space, fourier->spoiled_at).text);
+                   ns_place_word(space->model->dimension, fourier->undefined_at).text);
 }

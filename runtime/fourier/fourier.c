@@ -4,9 +4,9 @@
 static ns_status complete(ns_space *space, double t, double *state) {
     ns_fourier *fourier = space->self;
     fourier->held = fourier->line_of = NULL;
-    fourier->spoiled = false;
+    fourier->undefined = false;
     for (int i = 0; i < fourier->kernels->constraints; i++)
-        NS_TRY(ns_fourier_solve_constraint(fourier, &fourier->kernels->constraint[i], t, state));
+        NS_TRY(ns_fourier_solve_constraint(fourier, i, t, state));
     return NS_OK;
 }
 
@@ -46,59 +46,24 @@ static void apply(ns_space *space, double *state, double scale, double *out) {
     ns_fourier_run(fourier, fourier->kernels->apply, (ns_fourier_call){0, state, out, NULL, scale});
 }
 
-static ns_status factor(ns_space *space, double shift) {
-    ns_fourier *fourier = space->self;
-    ns_fourier_run(fourier, fourier->kernels->factor,
-                   (ns_fourier_call){.out = fourier->inverse, .scale = shift});
-    return NS_OK;
-}
-
-static ns_status solve(ns_space *space, double *vector) {
-    ns_fourier *fourier = space->self;
-    ns_fourier_run(fourier, fourier->kernels->solve, (ns_fourier_call){0, vector, vector});
-    return NS_OK;
-}
-
 static void integrals(ns_space *space, double t, double *state, double *out) {
     ns_fourier *fourier = space->self;
-    double volume = 1;
-    for (int axis = 0; axis < space->model->dimension; axis++)
-        volume *= space->domain.high[axis] - space->domain.low[axis];
     for (int i = 0; i < space->model->integrals; i++)
-        out[i] = volume * ns_fourier_take_sample(fourier, fourier->kernels->integrand[i], t, state);
+        out[i] = ns_volume(space) *
+                 ns_fourier_take_sample(fourier, fourier->kernels->integrand[i], t, state);
 }
 
 /* Every mode reaches every point, so each is held against the size of its whole field. */
 static double relative_norm(const ns_space *space, const double *error, const double *state) {
-    size_t rows = ((const ns_fourier *)space->self)->layout.stride / NS_WIDTH;
-    const ns_vec *weight = (const ns_vec *)space->weight;
-    const ns_vec *e = (const ns_vec *)error, *u = (const ns_vec *)state;
+    size_t stride = ((const ns_fourier *)space->self)->layout.stride;
     double sum = 0;
-    for (size_t f = 0; f < (size_t)space->model->fields; f++) {
-        ns_vec wrong = {0}, size = {0};
-        for (size_t i = f * rows; i < (f + 1) * rows; i++) {
-            wrong += weight[i] * e[i] * e[i];
-            size += weight[i] * u[i] * u[i];
-        }
-        double scale = 1 + sqrt(ns_lane_sum(size));
-        sum += ns_lane_sum(wrong) / (scale * scale);
+    for (size_t at = 0; at < space->tail; at += stride) {
+        ns_vectors field = {space->team, stride, space->states.weight + at};
+        sum += pow(ns_norm(field, error + at) / (1 + ns_norm(field, state + at)), 2);
     }
     return sqrt(sum);
 }
 
-const ns_space_ops ns_fourier_operations = {.destroy = ns_fourier_destroy,
-                                            .rate = rate,
-                                            .coefficient = coefficient,
-                                            .factor = factor,
-                                            .solve = solve,
-                                            .apply = apply,
-                                            .complete = complete,
-                                            .relative_norm = relative_norm,
-                                            .locate = ns_fourier_locate,
-                                            .project = ns_fourier_project,
-                                            .evaluate = ns_fourier_evaluate,
-                                            .visit = ns_fourier_visit,
-                                            .integrals = integrals,
-                                            .pack = ns_fourier_pack,
-                                            .unpack = ns_fourier_unpack,
-                                            .review = ns_fourier_review};
+const ns_evolution_ops ns_fourier_evolution = {rate, complete,      integrals,
+                                               NULL, relative_norm, ns_fourier_review};
+const ns_stabiliser_ops ns_fourier_stabiliser = {apply, NULL, coefficient, ns_fourier_locate};

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "nullstep/fourier.h"
+#include "space/space.h"
 
 #include <fftw3.h>
 
@@ -35,7 +36,7 @@ typedef struct {
     /* By slot: one strip of each value and product, in either form. Products take over the arrays
      * that values have left, which keeps them in the first-level cache. */
     double **value_modes, **value_grid, **product_grid, **product_modes;
-    size_t spoiled; /* the first grid sample at which a product was not finite, or SIZE_MAX */
+    size_t undefined; /* the first grid sample at which a product was not finite, or SIZE_MAX */
 } ns_fourier_worker;
 
 typedef struct {
@@ -62,7 +63,9 @@ typedef struct {
     double *spare;   /* the modes of one field */
     double *nodal;   /* every field on the unpadded grid */
     double *phase;   /* e^(ikx) at one point, axis by axis */
-    struct ns_fourier_krylov *krylov;
+    ns_linear_solver implicit;
+    double shift;
+    struct ns_fourier_solver *solver; /* by constraint */
 
     /* The state whose grid values are in kept_value. If `primed`, its rate is yet to be taken. */
     const double *held;
@@ -73,8 +76,8 @@ typedef struct {
     double *line, line_at[NS_AXES];
     const double *line_of;
 
-    bool spoiled; /* the values that are not finite came from this place */
-    double spoiled_at[NS_AXES];
+    bool undefined; /* the values that are not finite came from this place */
+    double undefined_at[NS_AXES];
     double largest_rms[NS_MAX_FIELDS];
     bool warned;
 } ns_fourier;
@@ -119,18 +122,9 @@ static inline int ns_fourier_waves(const ns_fourier_layout *layout, int axis, in
     return 2 * mode <= layout->points[axis] ? mode : mode - layout->points[axis];
 }
 
-/* Steps a zeroed index through a box, x fastest. Returns false when it is done. */
-static inline bool ns_fourier_next(int *index, const int *count) {
-    for (int axis = 0; axis < NS_AXES; axis++) {
-        if (++index[axis] < count[axis]) return true;
-        index[axis] = 0;
-    }
-    return false;
-}
-
 /* transform.c: between strips and the work arrays. */
 ns_status ns_fourier_plan(ns_fourier *fourier);
-void ns_fourier_destroy(ns_space *space);
+void ns_fourier_destroy_plans(void *self);
 /* `modes` has room for the padded strip, and is overwritten. */
 void ns_fourier_scatter(const ns_fourier *fourier, size_t strip, double *modes, int transform);
 void ns_fourier_gather(const ns_fourier *fourier, size_t strip, double *modes, int transform);
@@ -152,21 +146,16 @@ void ns_fourier_to_halves(const double *twiddle, int points, double *modes);
 void ns_fourier_run(ns_fourier *fourier, const ns_fourier_pipeline *pipeline, ns_fourier_call call);
 double ns_fourier_take_sample(ns_fourier *fourier, int index, double t, const double *state);
 
-/* constraint.c */
-ns_status ns_fourier_prepare_constraints(ns_fourier *fourier);
+/* operator.c */
+ns_status ns_fourier_operators_create(ns_fourier *fourier);
 double ns_fourier_constraint_bytes(const ns_fourier *fourier);
-ns_status ns_fourier_solve_constraint(ns_fourier *fourier, const ns_fourier_constraint *constraint,
-                                      double t, double *state);
+ns_status ns_fourier_solve_constraint(ns_fourier *fourier, int index, double t, double *state);
 
 /* values.c */
 /* Makes the stored pairs of opposite modes exact conjugates. */
 void ns_fourier_make_real(const ns_fourier_layout *layout, double *modes);
 double ns_fourier_locate(const ns_space *space, size_t sample, double *x);
-void ns_fourier_project(ns_space *space, ns_source *source, void *context, double *state);
-void ns_fourier_visit(ns_space *space, const double *state, const ns_box *box, bool errors,
-                      ns_visitor *visitor, void *context);
-void ns_fourier_pack(const ns_space *space, const double *state, double *packed);
-void ns_fourier_unpack(const ns_space *space, const double *packed, double *state);
+extern const ns_transfer_ops ns_fourier_transfer;
 
 /* evaluate.c */
 /* The value at x[0] of a function of x alone, from its modes. */
@@ -178,4 +167,5 @@ void ns_fourier_note_size(ns_fourier *fourier, const double *state);
 void ns_fourier_review(ns_space *space, double t, double *state);
 
 /* fourier.c */
-extern const ns_space_ops ns_fourier_operations;
+extern const ns_evolution_ops ns_fourier_evolution;
+extern const ns_stabiliser_ops ns_fourier_stabiliser;

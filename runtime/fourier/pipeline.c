@@ -1,7 +1,6 @@
 /* Runs a pipeline. Each pass is two sweeps, one over strips of modes and one over the grid, and
  * each sweep finishes the transforms that come before its kernel and starts those that come after.
  */
-#include "core/parallel.h"
 #include "fourier/fourier.h"
 
 #include <string.h>
@@ -76,10 +75,10 @@ static double *row_modes(const ns_fourier *fourier, size_t y, size_t z, int tran
     return fourier->work[transform] + z * layout->work_plane + y * layout->work_pitch;
 }
 
-static void note_spoiled(const ns_fourier_layout *layout, ns_fourier_worker *worker, size_t row,
-                         const double *grid) {
-    for (int i = 0; i < layout->padded[0] && worker->spoiled == SIZE_MAX; i++)
-        if (!isfinite(grid[i])) worker->spoiled = row * layout->grid_pitch + (size_t)i;
+static void note_undefined(const ns_fourier_layout *layout, ns_fourier_worker *worker, size_t row,
+                           const double *grid) {
+    for (int i = 0; i < layout->padded[0] && worker->undefined == SIZE_MAX; i++)
+        if (!isfinite(grid[i])) worker->undefined = row * layout->grid_pitch + (size_t)i;
 }
 
 static void run_row(const Sweep *sweep, ns_fourier_worker *worker, size_t y, size_t z) {
@@ -116,7 +115,7 @@ static void run_row(const Sweep *sweep, ns_fourier_worker *worker, size_t y, siz
         int slot = pass->products.item[i];
         double *modes = row_modes(fourier, y, z, i, worker->product_modes[slot]);
         ns_fourier_row_to_modes(fourier, product[slot], modes);
-        if (!isfinite(modes[0])) note_spoiled(layout, worker, row, product[slot]);
+        if (!isfinite(modes[0])) note_undefined(layout, worker, row, product[slot]);
     }
     for (int i = 0; i < sweep->outputs && grid_out && !pass->products.count; i++)
         for (size_t pad = (size_t)layout->padded[0]; pad < layout->grid_pitch && out[i]; pad++)
@@ -138,14 +137,14 @@ static void sweep_grid(void *context, int index) {
 }
 
 /* A transform spreads a NaN over every mode, so its place is noted on the way. */
-static void collect_spoiled(ns_fourier *fourier) {
+static void collect_undefined(ns_fourier *fourier) {
     for (ns_fourier_worker *worker = fourier->worker; worker < fourier->worker + fourier->workers;
          worker++) {
-        if (worker->spoiled != SIZE_MAX && !fourier->spoiled) {
-            ns_fourier_locate(fourier->space, worker->spoiled, fourier->spoiled_at);
-            fourier->spoiled = true;
+        if (worker->undefined != SIZE_MAX && !fourier->undefined) {
+            ns_fourier_locate(fourier->space, worker->undefined, fourier->undefined_at);
+            fourier->undefined = true;
         }
-        worker->spoiled = SIZE_MAX;
+        worker->undefined = SIZE_MAX;
     }
 }
 
@@ -172,11 +171,11 @@ void ns_fourier_run(ns_fourier *fourier, const ns_fourier_pipeline *pipeline,
         sweep.pass = &pipeline->pass[p];
         sweep.resumes = call.resume && p == 0;
         if (!sweep.resumes && (sweep.pass->modes || sweep.arriving.count))
-            ns_parallel(fourier->space, fourier->workers, sweep_modes, &sweep);
+            ns_parallel(fourier->space->team, fourier->workers, sweep_modes, &sweep);
         if (!sweep.pass->grid) continue;
         fourier->held = NULL;
-        ns_parallel(fourier->space, fourier->workers, sweep_grid, &sweep);
-        collect_spoiled(fourier);
+        ns_parallel(fourier->space->team, fourier->workers, sweep_grid, &sweep);
+        collect_undefined(fourier);
         sweep.arriving = sweep.pass->products;
     }
     if (!call.out || pipeline->passes == 1 || fourier->layout.dimension == 1) return;

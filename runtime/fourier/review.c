@@ -6,8 +6,13 @@
 /* Shares of the root mean square: of the variation, and of the most that the field has been. */
 static const double suspect_tail = 1e-4, round_off = 1e-11;
 
+/* Mean squares of one field: its variation about the mean, and its tail along each axis. */
+enum { VARIATION, TAIL, SQUARES = TAIL + NS_AXES };
+
 typedef struct {
-    double mean, variation, tail[NS_AXES]; /* squares */
+    const ns_fourier_layout *layout;
+    const double *modes;
+    double square[SQUARES];
 } Energy;
 
 /* The top quarter of the wavenumbers; at least two, as symmetry may empty every other one. */
@@ -17,25 +22,33 @@ static int tail_start(const ns_fourier_layout *layout, int axis) {
     return start > 2 ? start : 2;
 }
 
-static Energy energy_of(const ns_fourier_layout *layout, const double *modes) {
-    Energy energy = {.mean = modes[0] * modes[0]};
-    int mode[NS_AXES] = {0}, start[NS_AXES];
-    for (int axis = 0; axis < NS_AXES; axis++) start[axis] = tail_start(layout, axis);
-    while (ns_fourier_next(mode, layout->modes)) {
-        const double *amplitude = modes + ns_fourier_offset(layout, mode);
-        double square = ns_fourier_copies(layout, mode[0]) *
-                        (amplitude[0] * amplitude[0] + amplitude[1] * amplitude[1]);
-        energy.variation += square;
-        for (int axis = 0; axis < NS_AXES; axis++)
-            if (abs(ns_fourier_waves(layout, axis, mode[axis])) >= start[axis])
-                energy.tail[axis] += square;
+static void add_strips(void *context, size_t first, size_t end, double *out) {
+    const Energy *energy = context;
+    const ns_fourier_layout *layout = energy->layout;
+    int last = layout->dimension - 1;
+    for (int n = 0; n < SQUARES; n++) out[n] = 0;
+    for (size_t strip = first; strip < end; strip++) {
+        ns_fourier_place place = ns_fourier_place_of(layout, strip);
+        int mode[NS_AXES] = {place.x, place.y};
+        for (mode[last] = strip == 0; mode[last] < layout->modes[last]; mode[last]++) {
+            const double *amplitude = energy->modes + ns_fourier_offset(layout, mode);
+            double square = ns_fourier_copies(layout, mode[0]) *
+                            (amplitude[0] * amplitude[0] + amplitude[1] * amplitude[1]);
+            out[VARIATION] += square;
+            for (int axis = 0; axis <= last; axis++)
+                if (abs(ns_fourier_waves(layout, axis, mode[axis])) >= tail_start(layout, axis))
+                    out[TAIL + axis] += square;
+        }
     }
-    return energy;
 }
 
 static Energy note_field(ns_fourier *fourier, const double *state, int f) {
-    Energy energy = energy_of(&fourier->layout, state + (size_t)f * fourier->layout.stride);
-    fourier->largest_rms[f] = fmax(fourier->largest_rms[f], sqrt(energy.mean + energy.variation));
+    const ns_fourier_layout *layout = &fourier->layout;
+    Energy energy = {layout, state + (size_t)f * layout->stride};
+    ns_reduction what = {SQUARES, 0, layout->strips, (double)layout->pitch};
+    ns_reduce(fourier->space->team, what, add_strips, &energy, energy.square);
+    double rms = hypot(energy.modes[0], sqrt(energy.square[VARIATION]));
+    fourier->largest_rms[f] = fmax(fourier->largest_rms[f], rms);
     return energy;
 }
 
@@ -51,12 +64,12 @@ void ns_fourier_review(ns_space *space, double t, double *state) {
         Energy energy = note_field(fourier, state, f);
         int axis = 0;
         for (int other = 1; other < NS_AXES; other++)
-            if (energy.tail[other] > energy.tail[axis]) axis = other;
-        double tail = sqrt(energy.tail[axis]), variation = sqrt(energy.variation);
+            if (energy.square[TAIL + other] > energy.square[TAIL + axis]) axis = other;
+        double tail = sqrt(energy.square[TAIL + axis]), variation = sqrt(energy.square[VARIATION]);
         if (!(tail > suspect_tail * variation && tail > round_off * fourier->largest_rms[f]))
             continue;
         fourier->warned = true;
-        ns_warn(space,
+        ns_warn(space->listener,
                 "the grid is too coarse for %s at t = %.6g: the tail of its spectrum along %c "
                 "holds %.1e of its variation; use more than %d cells, and check that the data are "
                 "smooth and periodic",

@@ -46,8 +46,8 @@ ns_status ns_fourier_plan(ns_fourier *fourier) {
     const ns_fourier_layout *layout = &fourier->layout;
     const ns_fourier_worker *worker = fourier->worker;
     if (ns_fourier_halves_pay(layout->padded[0])) {
-        fourier->twiddle = NS_NEW(fourier->space, double, layout->padded[0] / 2 + 2);
-        NS_TRY(ns_allocated(fourier->space));
+        fourier->twiddle = NS_NEW(fourier->space->arena, double, layout->padded[0] / 2 + 2);
+        NS_TRY(ns_allocated(fourier->space->arena));
         ns_fourier_fill_twiddles(layout->padded[0], fourier->twiddle);
     }
     fftw_make_planner_thread_safe();
@@ -72,7 +72,7 @@ ns_status ns_fourier_plan(ns_fourier *fourier) {
         made &= is_made(fourier->along[axis]);
     }
     return made ? NS_OK
-                : ns_fail(fourier->space, NS_FAILED,
+                : ns_fail(fourier->space->fault, NS_FAILED,
                           "FFTW cannot plan a transform of this size; choose other cells");
 }
 
@@ -81,8 +81,8 @@ static void destroy_plans(ns_fourier_plans plans) {
     if (plans.to_modes) fftw_destroy_plan(plans.to_modes);
 }
 
-void ns_fourier_destroy(ns_space *space) {
-    const ns_fourier *fourier = space->self;
+void ns_fourier_destroy_plans(void *self) {
+    const ns_fourier *fourier = self;
     destroy_plans(fourier->whole);
     for (int axis = 0; axis < NS_AXES; axis++) destroy_plans(fourier->along[axis]);
 }

@@ -21,10 +21,7 @@ void ns_fourier_make_real(const ns_fourier_layout *layout, double *modes) {
 }
 
 static double point_volume(const ns_space *space, const int *points) {
-    double volume = 1;
-    for (int axis = 0; axis < space->model->dimension; axis++)
-        volume *= (space->domain.high[axis] - space->domain.low[axis]) / points[axis];
-    return volume;
+    return ns_volume(space) / points[0] / points[1] / points[2];
 }
 
 double ns_fourier_locate(const ns_space *space, size_t sample, double *x) {
@@ -60,29 +57,29 @@ static void normalise(const ns_fourier_layout *layout, double *modes) {
         double *amplitude = modes + ns_fourier_offset(layout, mode);
         for (int part = 0; part < 2; part++)
             amplitude[part] = left_out ? 0 : amplitude[part] / points;
-    } while (ns_fourier_next(mode, layout->modes));
+    } while (ns_next_index(mode, layout->modes));
     ns_fourier_make_real(layout, modes);
 }
 
 /* Interpolates at the grid points. */
-void ns_fourier_project(ns_space *space, ns_source *source, void *context, double *state) {
+static void project(ns_space *space, ns_source *source, void *context, double *state) {
     ns_fourier *fourier = space->self;
     const ns_fourier_layout *layout = &fourier->layout;
     int point[NS_AXES] = {0};
     size_t index = 0;
-    fourier->spoiled = false;
+    fourier->undefined = false;
     do {
         double x[NS_AXES] = {0}, values[NS_MAX_FIELDS] = {0};
         place_point(fourier, point, x);
         source(context, x, values);
         for (int f = 0; f < space->model->fields; f++) {
             nodal_field(fourier, f)[index] = values[f];
-            if (isfinite(values[f]) || fourier->spoiled) continue;
-            fourier->spoiled = true;
-            memcpy(fourier->spoiled_at, x, sizeof x);
+            if (isfinite(values[f]) || fourier->undefined) continue;
+            fourier->undefined = true;
+            memcpy(fourier->undefined_at, x, sizeof x);
         }
         index++;
-    } while (ns_fourier_next(point, layout->points));
+    } while (ns_next_index(point, layout->points));
     for (int f = 0; f < space->model->fields; f++) {
         double *modes = state + (size_t)f * layout->stride;
         memset(modes, 0, layout->stride * sizeof *modes);
@@ -104,8 +101,8 @@ static bool is_inside(const ns_space *space, const ns_box *box, const double *x)
 }
 
 /* The grid points serve for every purpose. */
-void ns_fourier_visit(ns_space *space, const double *state, const ns_box *box, bool errors,
-                      ns_visitor *visitor, void *context) {
+static void visit(ns_space *space, const double *state, const ns_box *box, bool errors,
+                  ns_visitor *visitor, void *context) {
     const ns_fourier *fourier = space->self;
     const ns_fourier_layout *layout = &fourier->layout;
     double values[NS_MAX_FIELDS], volume = point_volume(space, layout->points);
@@ -118,7 +115,7 @@ void ns_fourier_visit(ns_space *space, const double *state, const ns_box *box, b
         finite &= isfinite(values[f]) != 0;
     }
     /* A field that is not finite is so everywhere. Its origin comes first, for messages to name. */
-    if (!finite && fourier->spoiled) visitor(context, fourier->spoiled_at, 0, values);
+    if (!finite && fourier->undefined) visitor(context, fourier->undefined_at, 0, values);
     int point[NS_AXES] = {0};
     size_t index = 0, visited = 0;
     do {
@@ -129,27 +126,20 @@ void ns_fourier_visit(ns_space *space, const double *state, const ns_box *box, b
         if (!is_inside(space, box, x)) continue;
         visitor(context, x, volume, values);
         visited++;
-    } while (ns_fourier_next(point, layout->points));
+    } while (ns_next_index(point, layout->points));
     if (errors && !visited)
-        ns_warn(space, "a part of error_region holds no grid point, so no error is measured there; "
-                       "widen it, or use more cells");
-}
-
-static size_t strip_length(const ns_fourier_layout *layout) {
-    return 2 * (size_t)layout->modes[layout->dimension - 1];
+        ns_warn(space->listener,
+                "a part of error_region holds no grid point, so no error is measured there; "
+                "widen it, or use more cells");
 }
 
 /* Field by field, then strip by strip, without padding. */
-void ns_fourier_pack(const ns_space *space, const double *state, double *packed) {
+static void pack(const ns_space *space, double *state, double *packed, bool back) {
     const ns_fourier_layout *layout = &((const ns_fourier *)space->self)->layout;
     for (int f = 0; f < space->model->fields; f++, state += layout->stride)
-        for (size_t strip = 0; strip < layout->strips; strip++, packed += strip_length(layout))
-            memcpy(packed, state + strip * layout->pitch, strip_length(layout) * sizeof *state);
+        for (size_t strip = 0; strip < layout->strips; strip++)
+            for (size_t i = 0; i < 2 * (size_t)layout->modes[layout->dimension - 1]; i++)
+                ns_pack_number(&state[strip * layout->pitch + i], packed++, back);
 }
 
-void ns_fourier_unpack(const ns_space *space, const double *packed, double *state) {
-    const ns_fourier_layout *layout = &((const ns_fourier *)space->self)->layout;
-    for (int f = 0; f < space->model->fields; f++, state += layout->stride)
-        for (size_t strip = 0; strip < layout->strips; strip++, packed += strip_length(layout))
-            memcpy(state + strip * layout->pitch, packed, strip_length(layout) * sizeof *state);
-}
+const ns_transfer_ops ns_fourier_transfer = {project, ns_fourier_evaluate, visit, pack};

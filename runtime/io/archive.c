@@ -83,26 +83,26 @@ ns_status ns_archive_end(ns_archive_writer *writer, ns_fault *fault) {
 ns_status ns_archive_read(ns_archive *archive, const char *path, ns_fault *fault) {
     *archive = (ns_archive){0};
     if (!ns_is_regular_file(path))
-        return ns_blame(fault, NS_BAD_INPUT, "%s: there is no such checkpoint; check the path",
-                        path);
+        return ns_fail(fault, NS_BAD_INPUT, "%s: there is no such checkpoint; check the path",
+                       path);
     NS_TRY(ns_read_file(path, most_bytes, &archive->bytes, &archive->size, fault));
     const char *bytes = archive->bytes;
     size_t size = archive->size;
     if (memcmp(bytes, magic, size < WORD ? size : WORD) != 0)
-        return ns_blame(fault, NS_BAD_INPUT,
-                        "%s: it is not a checkpoint; give a file written by --checkpoint, or start "
-                        "from samples with --initial",
-                        path);
+        return ns_fail(fault, NS_BAD_INPUT,
+                       "%s: it is not a checkpoint; give a file written by --checkpoint, or start "
+                       "from samples with --initial",
+                       path);
     bool framed = size >= (size_t)3 * WORD;
     if (framed && word_at(bytes + WORD) > FORMAT_VERSION)
-        return ns_blame(fault, NS_BAD_INPUT,
-                        "%s: the checkpoint has format version %llu, but this release reads up to "
-                        "%d; use a newer Nullstep",
-                        path, (unsigned long long)word_at(bytes + WORD), FORMAT_VERSION);
+        return ns_fail(fault, NS_BAD_INPUT,
+                       "%s: the checkpoint has format version %llu, but this release reads up to "
+                       "%d; use a newer Nullstep",
+                       path, (unsigned long long)word_at(bytes + WORD), FORMAT_VERSION);
     if (!framed || checksum_of(first_checksum, bytes, size - WORD) != word_at(bytes + size - WORD))
-        return ns_blame(fault, NS_BAD_INPUT,
-                        "%s: the checkpoint is cut short or damaged; copy it again, or use another",
-                        path);
+        return ns_fail(fault, NS_BAD_INPUT,
+                       "%s: the checkpoint is cut short or damaged; copy it again, or use another",
+                       path);
     return NS_OK;
 }
 

@@ -1,22 +1,43 @@
 #include "io/checkpoint.h"
 
-#include "io/progress.h"
 #include "io/words.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#define DESCRIBE(member, count) {"progress." #member, offsetof(ns_progress, member), count},
+/* Every member of ns_progress, under its name in files. One that a file lacks keeps the value that
+ * it has at a start. So members may come and go, but one whose meaning changes needs a new name. */
+#define STORED_AS(name, member)                                                                    \
+    {                                                                                              \
+        "progress." name, offsetof(ns_progress, member) / sizeof(double),                          \
+            sizeof(((ns_progress *)0)->member) / sizeof(double)                                    \
+    }
+#define STORED(member) STORED_AS(#member, member)
 static const struct {
     const char *name;
     size_t offset, count;
-} members[] = {NS_PROGRESS_MEMBERS(DESCRIBE)};
-
-#define ADD_UP(member, count) +(count) /* NOLINT(bugprone-macro-parentheses) */
-_Static_assert(sizeof(ns_progress) == (NS_PROGRESS_MEMBERS(ADD_UP)) * sizeof(double),
-               "list every member of ns_progress in io/progress.h");
+} members[] = {STORED(t),
+               STORED(steps),
+               STORED(rejected),
+               STORED(last_dt),
+               STORED(last_t),
+               STORED(anchor),
+               STORED(equal_steps),
+               STORED(next_dt),
+               STORED(last_error),
+               STORED_AS("travelled", arc_length),
+               STORED(excess),
+               STORED_AS("crawling_steps", tiny_steps),
+               STORED(watched_size),
+               STORED(trusted_norm),
+               STORED_AS("doubts", failed_checks),
+               STORED(steady),
+               STORED(margins.height),
+               STORED(margins.spread)};
 
 enum { MEMBERS = sizeof members / sizeof *members };
+_Static_assert(sizeof(ns_progress) == (MEMBERS - 2) * sizeof(double) + sizeof(ns_margins),
+               "list every member of ns_progress");
 
 /* What each pair of numbers in a model's identity stands for. */
 static const char *const parts[] = {"another domain or mesh", "other initial data",
@@ -36,8 +57,7 @@ static void extend(Phrase *phrase, const char *before, const char *text) {
 static Phrase layout_of(const ns_model *model) {
     Phrase phrase = {""};
     extend(&phrase, ns_word_of("%dD ", model->dimension).text, model->space);
-    if (!ns_is_spectral(model))
-        extend(&phrase, " of degree ", ns_word_of("%d", model->degree).text);
+    if (!model->spectral) extend(&phrase, " of degree ", ns_word_of("%d", model->degree).text);
     for (int f = 0; f < model->fields; f++)
         extend(&phrase, f ? ", " : " for ", model->field[f].name);
     return phrase;
@@ -75,7 +95,7 @@ static void put_problem(ns_archive_writer *writer, const ns_solver *solver, cons
     put_cells(writer, "spec_cells", model->cells[0]);
     ns_archive_put(writer, "dt", &options->dt, 1);
     ns_archive_put(writer, "tolerance", &options->tolerance, 1);
-    ns_archive_put(writer, "steady", &solver->settings.steady, 1);
+    ns_archive_put(writer, "steady", &solver->stepper->settings.steady, 1);
     for (int i = 0; i < model->parameters; i++)
         ns_archive_put(writer, parameter_entry(model, i).text, &solver->parameter[i], 1);
 }
@@ -84,11 +104,11 @@ static void put_state(ns_archive_writer *writer, const ns_solver *solver, double
     const ns_space *space = solver->space;
     for (size_t m = 0; m < MEMBERS; m++)
         ns_archive_put(writer, members[m].name,
-                       (const double *)&solver->progress + members[m].offset / sizeof(double),
+                       (const double *)&solver->stepper->progress + members[m].offset,
                        members[m].count);
-    space->ops->pack(space, solver->state, packed);
+    space->transfer->pack(space, solver->stepper->state, packed, false);
     ns_archive_put(writer, "state", packed, space->unknowns);
-    space->ops->pack(space, solver->previous, packed);
+    space->transfer->pack(space, solver->stepper->previous, packed, false);
     ns_archive_put(writer, "previous", packed, space->unknowns);
 }
 
@@ -111,7 +131,7 @@ ns_status ns_checkpoint_write(const char *path, ns_solver *solver, bool staged, 
 
 static ns_status another_problem(const ns_checkpoint *checkpoint, const char *how, const char *what,
                                  ns_fault *fault) {
-    return ns_blame(
+    return ns_fail(
         fault, NS_BAD_INPUT,
         "%s: the checkpoint is of another problem (%.100s), %s %s; restart with the spec "
         "that wrote it, or carry the solution over with --output and --initial",
@@ -172,7 +192,7 @@ ns_status ns_checkpoint_read(ns_checkpoint *checkpoint, const char *path, const 
 static bool get_state(const ns_archive *archive, const char *name, ns_space *space, double *packed,
                       double *state) {
     if (!ns_archive_get(archive, name, packed, space->unknowns)) return false;
-    space->ops->unpack(space, packed, state);
+    space->transfer->pack(space, state, packed, true);
     return true;
 }
 
@@ -182,20 +202,19 @@ ns_status ns_checkpoint_restore(const ns_checkpoint *checkpoint, ns_solver *solv
     ns_space *space = solver->space;
     double *packed = calloc(space->unknowns, sizeof *packed), steady = 0;
     if (!packed) return ns_no_memory(fault);
-    bool fits = get_state(archive, "state", space, packed, solver->state) &&
-                get_state(archive, "previous", space, packed, solver->previous);
+    bool fits = get_state(archive, "state", space, packed, solver->stepper->state) &&
+                get_state(archive, "previous", space, packed, solver->stepper->previous);
     free(packed);
     if (!fits) return another_problem(checkpoint, "with", "another number of unknowns", fault);
     for (size_t m = 0; m < MEMBERS; m++)
         ns_archive_get(archive, members[m].name,
-                       (double *)&solver->progress + members[m].offset / sizeof(double),
-                       members[m].count);
+                       (double *)&solver->stepper->progress + members[m].offset, members[m].count);
     ns_archive_get(archive, "steady", &steady, 1);
-    if (steady != solver->settings.steady) solver->progress.steady = 0;
+    if (steady != solver->stepper->settings.steady) solver->stepper->progress.steady = 0;
     const char *method = ns_archive_text(archive, "method");
     if (strcmp(method, method_of(space->model).text) != 0)
-        ns_warn(space, "the checkpoint was made with %.200s; going on with %.200s", method,
-                method_of(space->model).text);
+        ns_warn(space->listener, "the checkpoint was made with %.200s; going on with %.200s",
+                method, method_of(space->model).text);
     return ns_relay(fault, solver, ns_state_changed(solver));
 }
 

@@ -33,20 +33,20 @@ static ns_status check_axis(const Axis *axis, const ns_grid *grid, int index, co
     double low = domain->low[index], high = domain->high[index];
     size_t last = axis->count - 1;
     if (axis->count < FEWEST_SAMPLES)
-        return ns_blame(
-            fault, NS_BAD_INPUT,
-            "%s:%s the samples end here, with only %zu along %c, which is too few; give "
-            "at least %d",
-            axis->path, row_word(axis, last).text, axis->count, axis->name, FEWEST_SAMPLES);
+        return ns_fail(fault, NS_BAD_INPUT,
+                       "%s:%s the samples end here, with only %zu along %c, which is too few; give "
+                       "at least %d",
+                       axis->path, row_word(axis, last).text, axis->count, axis->name,
+                       FEWEST_SAMPLES);
     for (size_t i = 0; i < last; i++) {
         bool matters =
             grid->period[index] > 0 || (axis->along[i + 1] > low && axis->along[i] < high);
         if (matters && is_gap(axis, i, high - low))
-            return ns_blame(fault, NS_BAD_INPUT,
-                            "%s:%s there is a gap before this sample, from %c = %.9g to %.9g; add "
-                            "the samples between",
-                            axis->path, row_word(axis, i + 1).text, axis->name, axis->along[i],
-                            axis->along[i + 1]);
+            return ns_fail(fault, NS_BAD_INPUT,
+                           "%s:%s there is a gap before this sample, from %c = %.9g to %.9g; add "
+                           "the samples between",
+                           axis->path, row_word(axis, i + 1).text, axis->name, axis->along[i],
+                           axis->along[i + 1]);
     }
     double before = axis->along[0] - low, after = high - axis->along[last];
     double first_spacing = spacing(axis, 0), last_spacing = spacing(axis, last - 1);
@@ -55,7 +55,7 @@ static ns_status check_axis(const Axis *axis, const ns_grid *grid, int index, co
     if (grid->period[index] > 0)
         covered |= before + after <= 1.5 * fmax(first_spacing, last_spacing);
     if (covered) return NS_OK;
-    return ns_blame(
+    return ns_fail(
         fault, NS_BAD_INPUT,
         "%s:%s the samples stop here: they cover %c from %.9g to %.9g, but the domain is "
         "[%.9g, %.9g]; extend them, or change the domain",

@@ -1,5 +1,6 @@
 #include "io/decode.h"
 
+#include <stdbool.h>
 #include <stdint.h>
 #include <stdlib.h>
 
@@ -70,11 +71,10 @@ ns_status ns_decode(const char *path, const char *bytes, size_t size, char **tex
     for (uint32_t before = 0; (size_t)(end - cursor) >= encoding.width;) {
         uint32_t code = next_character(encoding, &cursor), plain = plain_form(code);
         if (code < '\t')
-            return ns_blame(
-                fault, NS_BAD_INPUT,
-                "%s: row %zu: this is not text; if it is a workbook or an archive, save "
-                "the samples as CSV",
-                path, row);
+            return ns_fail(fault, NS_BAD_INPUT,
+                           "%s: row %zu: this is not text; if it is a workbook or an archive, save "
+                           "the samples as CSV",
+                           path, row);
         if (plain && !(code == '\n' && before == '\r')) {
             out = put_character(out, plain);
             row += plain == '\n';

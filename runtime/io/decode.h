@@ -1,7 +1,9 @@
 /* Text files, however they were saved. */
 #pragma once
 
-#include "io/fault.h"
+#include "base/message.h"
+
+#include <stddef.h>
 
 /* Gives UTF-8 whose lines end in \n, with typographic minus signs, spaces and quotes made plain.
  * The bytes are followed by a zero. The caller frees *text. */

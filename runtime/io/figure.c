@@ -48,13 +48,13 @@ static ns_status run_gnuplot(FILE *script, const char *output, ns_fault *fault) 
     int error = posix_spawnp(&child, arguments[0], &actions, NULL, arguments, environ), status = 0;
     posix_spawn_file_actions_destroy(&actions);
     if (error)
-        return ns_blame(fault, NS_FAILED,
-                        "plots need gnuplot, which cannot be started: %s; install it, or leave out "
-                        "--plot",
-                        strerror(error));
+        return ns_fail(fault, NS_FAILED,
+                       "plots need gnuplot, which cannot be started: %s; install it, or leave out "
+                       "--plot",
+                       strerror(error));
     while (waitpid(child, &status, 0) < 0 && errno == EINTR) continue;
     if (WIFEXITED(status) && WEXITSTATUS(status) == 0) return NS_OK;
-    return ns_blame(fault, NS_FAILED, "gnuplot failed to draw the plot; see its messages above");
+    return ns_fail(fault, NS_FAILED, "gnuplot failed to draw the plot; see its messages above");
 }
 
 ns_status ns_figure_check(const char *path, ns_fault *fault) {

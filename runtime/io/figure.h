@@ -2,6 +2,7 @@
 #pragma once
 
 #include "io/file.h"
+#include "nullstep/model.h"
 
 #include <stdio.h>
 

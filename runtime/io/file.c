@@ -26,8 +26,8 @@ bool ns_is_regular_file(const char *path) {
 }
 
 static ns_status cannot_read(ns_fault *fault, const char *path) {
-    return ns_blame(fault, NS_BAD_INPUT, "%s: cannot read it: %s; check the path", path,
-                    strerror(errno));
+    return ns_fail(fault, NS_BAD_INPUT, "%s: cannot read it: %s; check the path", path,
+                   strerror(errno));
 }
 
 static ns_status read_stream(FILE *file, const char *path, size_t limit, char **bytes, size_t *size,
@@ -45,8 +45,8 @@ static ns_status read_stream(FILE *file, const char *path, size_t limit, char **
         if (ferror(file)) return cannot_read(fault, path);
         if (feof(file) && known <= limit) return NS_OK;
     }
-    return ns_blame(fault, NS_BAD_INPUT, "%s: it is over the limit of %zu MiB; give a smaller file",
-                    path, limit >> 20);
+    return ns_fail(fault, NS_BAD_INPUT, "%s: it is over the limit of %zu MiB; give a smaller file",
+                   path, limit >> 20);
 }
 
 ns_status ns_read_file(const char *path, size_t limit, char **bytes, size_t *size,
@@ -65,8 +65,8 @@ ns_status ns_cannot_write(ns_fault *fault, const char *path) {
     const char *remedy = errno == ENOENT                      ? "make its folder first"
                          : errno == ENOSPC || errno == EDQUOT ? "free some space"
                                                               : "choose another place";
-    return ns_blame(fault, mistaken ? NS_BAD_INPUT : NS_FAILED, "%s: cannot write it: %s; %s", path,
-                    strerror(errno), remedy);
+    return ns_fail(fault, mistaken ? NS_BAD_INPUT : NS_FAILED, "%s: cannot write it: %s; %s", path,
+                   strerror(errno), remedy);
 }
 
 ns_status ns_check_writable(const char *path, ns_fault *fault) {

@@ -1,9 +1,11 @@
 /* Reading files whole, and replacing them without ever leaving one half written. */
 #pragma once
 
-#include "io/fault.h"
+#include "base/message.h"
 
 #include <limits.h>
+#include <stdbool.h>
+#include <stddef.h>
 
 typedef struct {
     char text[PATH_MAX];

@@ -1,6 +1,6 @@
 #include "io/grid.h"
 
-#include "io/words.h"
+#include "space/cells.h"
 
 #include <stdlib.h>
 
@@ -102,13 +102,13 @@ static void gather(void *context, const double *x, double weight, const double *
 static ns_status place_on_nodes(ns_solver *solver, int points, ns_grid *grid, ns_fault *fault) {
     ns_space *space = solver->space;
     Gathering all = {0};
-    space->ops->visit(space, solver->state, &space->domain, true, gather, &all);
+    space->transfer->visit(space, solver->stepper->state, &space->domain, true, gather, &all);
     double *found = calloc(all.count + 1, sizeof *found);
     if (!found) return ns_no_memory(fault);
     ns_status status = NS_OK;
     for (int axis = 0; axis < space->model->dimension && status == NS_OK; axis++) {
         Gathering nodes = {axis, found};
-        space->ops->visit(space, solver->state, &space->domain, true, gather, &nodes);
+        space->transfer->visit(space, solver->stepper->state, &space->domain, true, gather, &nodes);
         size_t count = ns_sort_distinct(found, nodes.count);
         bool open = found[count - 1] < space->domain.high[axis] - 0.5 * space->at.h;
         if (open) found[count++] = space->domain.high[axis];
@@ -122,8 +122,7 @@ static ns_status place_on_nodes(ns_solver *solver, int points, ns_grid *grid, ns
 
 ns_status ns_grid_for_output(ns_solver *solver, int points, ns_grid *grid, ns_fault *fault) {
     *grid = (ns_grid){.model = solver->space->model};
-    NS_TRY((ns_is_spectral(grid->model) ? place_on_nodes : place_in_cells)(solver, points, grid,
-                                                                           fault));
+    NS_TRY((grid->model->spectral ? place_on_nodes : place_in_cells)(solver, points, grid, fault));
     return ns_grid_allocate(grid, fault);
 }
 
@@ -145,11 +144,12 @@ static void store_node(void *context, const double *x, double weight, const doub
 void ns_grid_fill(ns_grid *grid, ns_solver *solver) {
     ns_space *space = solver->space;
     if (grid->nodal)
-        space->ops->visit(space, solver->state, &space->domain, true, store_node, grid);
+        space->transfer->visit(space, solver->stepper->state, &space->domain, true, store_node,
+                               grid);
     for (size_t point = 0; point < grid->points && !grid->nodal; point++) {
         double x[NS_AXES], values[NS_MAX_FIELDS];
         ns_grid_position(grid, point, x);
-        space->ops->evaluate(space, solver->state, x, values);
+        space->transfer->evaluate(space, solver->stepper->state, x, values);
         store(grid, point, values);
     }
 }

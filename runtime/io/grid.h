@@ -1,8 +1,8 @@
 /* Values on a tensor grid: what output files hold, and what initial samples become. */
 #pragma once
 
+#include "base/message.h"
 #include "core/solver.h"
-#include "io/fault.h"
 
 typedef struct {
     const ns_model *model;

@@ -20,8 +20,8 @@ ns_status ns_netcdf_load(ns_netcdf *nc, ns_fault *fault) {
     NS_NETCDF_FUNCTIONS(LOAD)
 #undef LOAD
     if (found) return NS_OK;
-    ns_blame(fault, NS_FAILED,
-             "NetCDF files need libnetcdf, which cannot be loaded; install it, or use .csv");
+    ns_explain(fault,
+               "NetCDF files need libnetcdf, which cannot be loaded; install it, or use .csv");
     return NS_FAILED;
 }
 
@@ -29,8 +29,8 @@ ns_status ns_netcdf_open(const ns_netcdf *nc, const char *path, int *file, ns_fa
     ns_path local;
     int error = realpath(path, local.text) ? nc->open(local.text, NC_NOWRITE, file) : errno;
     if (!error) return NS_OK;
-    return ns_blame(fault, NS_BAD_INPUT, "%s: cannot read it as NetCDF: %s; check the path", path,
-                    nc->strerror(error));
+    return ns_fail(fault, NS_BAD_INPUT, "%s: cannot read it as NetCDF: %s; check the path", path,
+                   nc->strerror(error));
 }
 
 ns_word ns_netcdf_name(const char *name) {
@@ -90,15 +90,15 @@ static ns_status read_axes(Source *source, ns_grid *grid, ns_fault *fault) {
         ns_netcdf_variable *variable = &source->axis[axis];
         if (!ns_netcdf_find(&source->nc, source->file, (char[]){"xyz"[axis], 0}, variable) ||
             variable->rank != 1 || !variable->length[0])
-            return ns_blame(fault, NS_BAD_INPUT, "%s: it has no coordinate %c; add one",
-                            source->path, "xyz"[axis]);
+            return ns_fail(fault, NS_BAD_INPUT, "%s: it has no coordinate %c; add one",
+                           source->path, "xyz"[axis]);
         grid->count[axis] = variable->length[0];
         values *= (double)variable->length[0];
     }
     if (values > (double)most_values)
-        return ns_blame(fault, NS_BAD_INPUT,
-                        "%s: a record is over the limit of %zu values; give fewer", source->path,
-                        most_values);
+        return ns_fail(fault, NS_BAD_INPUT,
+                       "%s: a record is over the limit of %zu values; give fewer", source->path,
+                       most_values);
     NS_TRY(ns_grid_allocate(grid, fault));
     for (int axis = 0; axis < grid->model->dimension; axis++) {
         double *along = grid->along[axis];
@@ -107,8 +107,8 @@ static ns_status read_axes(Source *source, ns_grid *grid, ns_fault *fault) {
         for (size_t i = 0; i < grid->count[axis]; i++)
             rises &= isfinite(along[i]) && (i == 0 || along[i] > along[i - 1]);
         if (!rises)
-            return ns_blame(fault, NS_BAD_INPUT, "%s: its %c does not increase; sort it",
-                            source->path, "xyz"[axis]);
+            return ns_fail(fault, NS_BAD_INPUT, "%s: its %c does not increase; sort it",
+                           source->path, "xyz"[axis]);
     }
     return NS_OK;
 }
@@ -126,16 +126,16 @@ static ns_status read_field(const Source *source, ns_grid *grid, int f, ns_fault
     if (fits && field.rank > dimension) start[0] = field.length[0] - 1, field.length[0] = 1;
     double *value = grid->value + (size_t)f * grid->points;
     if (!fits || !read_values(source, &field, start, value, grid->points))
-        return ns_blame(fault, NS_BAD_INPUT,
-                        "%s: it has no values of %s(%s) or %s(time, %s); add them", source->path,
-                        name, &"z, y, x"[9 - 3 * dimension], name, &"z, y, x"[9 - 3 * dimension]);
+        return ns_fail(fault, NS_BAD_INPUT,
+                       "%s: it has no values of %s(%s) or %s(time, %s); add them", source->path,
+                       name, &"z, y, x"[9 - 3 * dimension], name, &"z, y, x"[9 - 3 * dimension]);
     for (size_t point = 0; point < grid->points; point++) {
         if (isfinite(value[point])) continue;
         double x[NS_AXES];
         ns_grid_position(grid, point, x);
-        return ns_blame(fault, NS_BAD_INPUT,
-                        "%s: %s is missing or not finite at %s; give it a value", source->path,
-                        name, ns_place_text(&(ns_space){.model = grid->model}, x).text);
+        return ns_fail(fault, NS_BAD_INPUT,
+                       "%s: %s is missing or not finite at %s; give it a value", source->path, name,
+                       ns_place_word(grid->model->dimension, x).text);
     }
     return NS_OK;
 }

@@ -11,8 +11,7 @@ ns_status ns_output_check(const char *path, ns_fault *fault) {
     NS_TRY(ns_check_writable(path, fault));
     if (!ns_has_extension(path, ".nc")) return NS_OK;
     if (ns_draft_of(path).direct)
-        return ns_blame(fault, NS_FAILED, "%s: NetCDF needs an ordinary file; choose another",
-                        path);
+        return ns_fail(fault, NS_FAILED, "%s: NetCDF needs an ordinary file; choose another", path);
     return ns_netcdf_load(&(ns_netcdf){0}, fault);
 }
 
@@ -58,7 +57,8 @@ ns_status ns_output_record(ns_output *output, ns_fault *fault) {
     double t = ns_time(solver);
     if (t <= output->last_time) return NS_OK;
     ns_grid_fill(&output->grid, solver);
-    if (space->model->integrals) space->ops->integrals(space, t, solver->state, output->integral);
+    if (space->model->integrals)
+        space->evolution->integrals(space, t, solver->stepper->state, output->integral);
     NS_TRY(output->format->append(output, t, fault));
     output->records++;
     output->last_time = t;
@@ -87,7 +87,7 @@ ns_status ns_output_close(ns_output *output, bool publish, ns_fault *fault) {
 }
 
 ns_status ns_output_mismatch(const char *earlier, ns_fault *fault) {
-    return ns_blame(
+    return ns_fail(
         fault, NS_BAD_INPUT,
         "%s: cannot append to it, as it is not this problem's output on the same points; "
         "give the same --points as before, or another --output",

@@ -36,8 +36,8 @@ static ns_status outcome(const ns_output *output, ns_fault *fault) {
     if (!writer->error) return NS_OK;
     errno = writer->error;
     if (writer->error > 0) return ns_cannot_write(fault, output->name);
-    return ns_blame(fault, NS_FAILED, "%s: cannot write it: %s; use fewer --points, or .csv",
-                    output->name, writer->nc.strerror(writer->error));
+    return ns_fail(fault, NS_FAILED, "%s: cannot write it: %s; use fewer --points, or .csv",
+                   output->name, writer->nc.strerror(writer->error));
 }
 
 static void put_text(Writer *writer, int variable, const char *name, const char *text) {
@@ -63,7 +63,8 @@ static void describe(Writer *writer, const ns_solver *solver) {
     put_text(writer, NC_GLOBAL, "cells",
              ns_cells_word(model->dimension, solver->space->options.cells).text);
     put_text(writer, NC_GLOBAL, "tableau", model->tableau->name);
-    if (solver->adaptive) put_number(writer, "tolerance", solver->settings.tolerance);
+    if (solver->stepper->adaptive)
+        put_number(writer, "tolerance", solver->stepper->settings.tolerance);
     if (solver->space->options.dt > 0) put_number(writer, "dt", solver->space->options.dt);
     for (int i = 0; i < model->parameters; i++)
         put_number(writer,

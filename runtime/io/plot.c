@@ -1,9 +1,9 @@
 #include "io/plot.h"
 
-#include "core/measure.h"
 #include "io/grid.h"
 #include "io/plot_curves.h"
 #include "io/words.h"
+#include "space/measure.h"
 
 #include <stdlib.h>
 
@@ -59,7 +59,8 @@ static double fill_plane(Maps *maps, int plane, const double *through) {
 static void fill_maps(Maps *maps, double *through) {
     ns_space *space = maps->solver->space;
     double peak_at[NS_AXES] = {0}, centre[NS_AXES];
-    double peak = maps->planes > 1 ? ns_largest_value(space, maps->solver->state, peak_at) : 0;
+    double peak =
+        maps->planes > 1 ? ns_largest_value(space, maps->solver->stepper->state, peak_at) : 0;
     for (int axis = 0; axis < NS_AXES; axis++)
         through[axis] = centre[axis] = (space->domain.low[axis] + space->domain.high[axis]) / 2;
     for (int plane = 0; plane < maps->planes; plane++) {
@@ -111,7 +112,7 @@ static ns_status prepare_maps(Maps *maps, ns_fault *fault) {
     maps->planes = space->model->dimension == 3 ? 3 : 1;
     maps->pixel = calloc((size_t)space->model->fields * (size_t)maps->planes, MAP * sizeof(float));
     if (!maps->pixel) return ns_no_memory(fault);
-    if (!ns_is_spectral(space->model)) return NS_OK;
+    if (!space->model->spectral) return NS_OK;
     NS_TRY(ns_grid_for_output(maps->solver, 1, &maps->nodes, fault));
     ns_grid_fill(&maps->nodes, maps->solver);
     ns_grid_prepare(&maps->nodes, &space->domain);
@@ -144,9 +145,8 @@ static ns_status draw(const char *path, Maps *maps, const ns_history *history, n
     const ns_model *model = solver->space->model;
     bool evolves = history->kept > 1;
     ns_word cells = ns_cells_word(model->dimension, solver->space->options.cells);
-    ns_word mesh = ns_is_spectral(model)
-                       ? ns_word_of("N = %s", cells.text)
-                       : ns_word_of("%s cells of degree %d", cells.text, model->degree);
+    ns_word mesh = model->spectral ? ns_word_of("N = %s", cells.text)
+                                   : ns_word_of("%s cells of degree %d", cells.text, model->degree);
     ns_figure figure;
     ns_word detail = evolves ? mesh : ns_word_of("%s, t = %.6g", mesh.text, ns_time(solver));
     NS_TRY(ns_figure_begin(&figure, path, model, detail.text, panels_for(maps, evolves), fault));

@@ -1,8 +1,8 @@
 /* Pictures of a solution. */
 #pragma once
 
+#include "base/message.h"
 #include "core/solver.h"
-#include "io/fault.h"
 
 /* A 1D solution at each output. When it is full, every other one is dropped. */
 typedef struct {

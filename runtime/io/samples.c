@@ -44,19 +44,19 @@ static ns_status read_cell(Reading *reading, const ns_cells *cells, int column, 
                            size_t row, double *value) {
     const char *path = reading->sheet.path;
     if (column >= cells->count || !cells->cell[column].length)
-        return ns_blame(reading->fault, NS_BAD_INPUT,
-                        "%s: row %zu: the value of %s is missing; fill it in", path, row, name);
+        return ns_fail(reading->fault, NS_BAD_INPUT,
+                       "%s: row %zu: the value of %s is missing; fill it in", path, row, name);
     ns_slice cell = cells->cell[column];
     ns_numeral numeral;
     if (!ns_read_numeral(cell, &numeral))
-        return ns_blame(reading->fault, NS_BAD_INPUT,
-                        "%s: row %zu: %s is '%s', which is not a number; write it as -1234.5 or "
-                        "1.2e-3, with no units or thousands marks",
-                        path, row, name, shown(cell).text);
+        return ns_fail(reading->fault, NS_BAD_INPUT,
+                       "%s: row %zu: %s is '%s', which is not a number; write it as -1234.5 or "
+                       "1.2e-3, with no units or thousands marks",
+                       path, row, name, shown(cell).text);
     if (!(fabs(numeral.value) < 1e300))
-        return ns_blame(reading->fault, NS_BAD_INPUT,
-                        "%s: row %zu: %s is '%s', which is not finite; give it a value", path, row,
-                        name, shown(cell).text);
+        return ns_fail(reading->fault, NS_BAD_INPUT,
+                       "%s: row %zu: %s is '%s', which is not finite; give it a value", path, row,
+                       name, shown(cell).text);
     Mark *mark = numeral.mark == ',' ? &reading->comma : &reading->point;
     if (numeral.mark && !mark->row) *mark = (Mark){row, cell};
     if (numeral.mark && !numeral.groupable) mark->certain = true;
@@ -69,17 +69,17 @@ static ns_status check_marks(const Reading *reading) {
     const Mark *later = point->row > comma->row ? point : comma;
     const Mark *earlier = later == point ? comma : point;
     if (earlier->row)
-        return ns_blame(reading->fault, NS_BAD_INPUT,
-                        "%s: row %zu: '%s' has another decimal mark than '%s' in row %zu; use one "
-                        "kind, and no thousands marks",
-                        reading->sheet.path, later->row, shown(later->cell).text,
-                        shown(earlier->cell).text, earlier->row);
+        return ns_fail(reading->fault, NS_BAD_INPUT,
+                       "%s: row %zu: '%s' has another decimal mark than '%s' in row %zu; use one "
+                       "kind, and no thousands marks",
+                       reading->sheet.path, later->row, shown(later->cell).text,
+                       shown(earlier->cell).text, earlier->row);
     bool usual = (reading->sheet.separator == ';') == (later == comma);
     if (later->row && !later->certain && !usual)
-        return ns_blame(reading->fault, NS_BAD_INPUT,
-                        "%s: row %zu: the mark in '%s' may be decimal or set off thousands; remove "
-                        "it, or write one more digit",
-                        reading->sheet.path, later->row, shown(later->cell).text);
+        return ns_fail(reading->fault, NS_BAD_INPUT,
+                       "%s: row %zu: the mark in '%s' may be decimal or set off thousands; remove "
+                       "it, or write one more digit",
+                       reading->sheet.path, later->row, shown(later->cell).text);
     return NS_OK;
 }
 
@@ -89,11 +89,11 @@ static ns_status read_row(Reading *reading, ns_text_line line) {
     ns_split(line.text, sheet->separator, &cells);
     /* Between spaces a missing value leaves no empty cell, and would shift the others. */
     if (cells.count > sheet->columns || (sheet->separator == ' ' && cells.count < sheet->columns))
-        return ns_blame(reading->fault, NS_BAD_INPUT,
-                        "%s: row %zu: it has %d values, but there are %d columns; %s", sheet->path,
-                        line.row, cells.count, sheet->columns,
-                        sheet->separator == ',' ? "with decimal commas, separate by semicolons"
-                                                : "give one for each");
+        return ns_fail(reading->fault, NS_BAD_INPUT,
+                       "%s: row %zu: it has %d values, but there are %d columns; %s", sheet->path,
+                       line.row, cells.count, sheet->columns,
+                       sheet->separator == ',' ? "with decimal commas, separate by semicolons"
+                                               : "give one for each");
     double sample[NS_MOST_ROLES + 1] = {0}, time = 0;
     if (sheet->time_column >= 0)
         NS_TRY(read_cell(reading, &cells, sheet->time_column, "t", line.row, &time));
@@ -125,11 +125,11 @@ static ns_status find_axes(const Reading *reading, ns_grid *grid) {
         points *= (double)grid->count[axis];
     }
     if (points > 4 * (double)reading->count)
-        return ns_blame(reading->fault, NS_BAD_INPUT,
-                        "%s: row %zu: the points from here on are scattered; give a grid, with "
-                        "every x at every y%s",
-                        reading->sheet.path, reading->sheet.first.row,
-                        grid->model->dimension > 2 ? " and z" : "");
+        return ns_fail(reading->fault, NS_BAD_INPUT,
+                       "%s: row %zu: the points from here on are scattered; give a grid, with "
+                       "every x at every y%s",
+                       reading->sheet.path, reading->sheet.first.row,
+                       grid->model->dimension > 2 ? " and z" : "");
     return ns_grid_allocate(grid, reading->fault);
 }
 
@@ -143,11 +143,11 @@ static ns_status place_sample(Reading *reading, ns_grid *grid, size_t i) {
     for (int f = 0; f < grid->model->fields; f++) {
         double *value = &grid->value[(size_t)f * grid->points + point];
         if (reading->row[point] && *value != sample[dimension + f])
-            return ns_blame(reading->fault, NS_BAD_INPUT,
-                            "%s: row %zu: row %zu has the same point, with another value of %s; "
-                            "remove one, or write the coordinates with more digits",
-                            reading->sheet.path, row_of(reading, i), reading->row[point],
-                            grid->model->field[f].name);
+            return ns_fail(reading->fault, NS_BAD_INPUT,
+                           "%s: row %zu: row %zu has the same point, with another value of %s; "
+                           "remove one, or write the coordinates with more digits",
+                           reading->sheet.path, row_of(reading, i), reading->row[point],
+                           grid->model->field[f].name);
         *value = sample[dimension + f];
     }
     reading->row[point] = row_of(reading, i);
@@ -161,10 +161,10 @@ static ns_status check_filled(const Reading *reading, const ns_grid *grid) {
     for (near = hole ? hole - 1 : 0; !reading->row[near];) near++;
     double x[NS_AXES];
     ns_grid_position(grid, hole, x);
-    return ns_blame(reading->fault, NS_BAD_INPUT,
-                    "%s: row %zu: next to this point, the grid lacks %s; add a row for it",
-                    reading->sheet.path, reading->row[near],
-                    ns_place_text(&(ns_space){.model = grid->model}, x).text);
+    return ns_fail(reading->fault, NS_BAD_INPUT,
+                   "%s: row %zu: next to this point, the grid lacks %s; add a row for it",
+                   reading->sheet.path, reading->row[near],
+                   ns_place_word(grid->model->dimension, x).text);
 }
 
 static ns_status read_text(Reading *reading, const char *text, const ns_box *domain,

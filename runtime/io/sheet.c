@@ -136,9 +136,9 @@ static ns_status assign_by_name(ns_sheet *sheet, const ns_cells *header, ns_text
         int column = sheet->column[role] = ns_column_named(model, header, name);
         if (column < 0 && ns_is_needed(model, role) && !missing) missing = name;
         if (column >= 0 && ns_is_named_again(header, name, column))
-            return ns_blame(fault, NS_BAD_INPUT,
-                            "%s: row %zu: two columns are named %s; remove or rename one",
-                            sheet->path, header_line.row, name);
+            return ns_fail(fault, NS_BAD_INPUT,
+                           "%s: row %zu: two columns are named %s; remove or rename one",
+                           sheet->path, header_line.row, name);
     }
     sheet->columns = header->count;
     if (!missing) {
@@ -148,9 +148,9 @@ static ns_status assign_by_name(ns_sheet *sheet, const ns_cells *header, ns_text
         for (int role = 0; role < model->dimension + model->fields; role++)
             if (sheet->column[role] == sheet->time_column) sheet->time_column = -1;
     } else if (!assign_in_order(sheet, row)) {
-        return ns_blame(fault, NS_BAD_INPUT,
-                        "%s: row %zu: no column is named %s; name the columns %s", sheet->path,
-                        header_line.row, missing, ns_expected_columns(model).text);
+        return ns_fail(fault, NS_BAD_INPUT,
+                       "%s: row %zu: no column is named %s; name the columns %s", sheet->path,
+                       header_line.row, missing, ns_expected_columns(model).text);
     }
     return NS_OK;
 }
@@ -168,7 +168,7 @@ static ns_status assign_columns(ns_sheet *sheet, const char *text, const ns_cell
     if (header_line.row) return assign_by_name(sheet, &header, header_line, row, fault);
     for (int role = 0; role < NS_MOST_ROLES; role++) sheet->column[role] = -1;
     if (assign_in_order(sheet, row)) return NS_OK;
-    return ns_blame(
+    return ns_fail(
         fault, NS_BAD_INPUT,
         "%s: row %zu: there are %d columns, and no header says which are %s; add one, or "
         "give just those%s",
@@ -205,13 +205,13 @@ static ns_status refuse_without_rows(const ns_sheet *sheet, const char *text, ns
     for (int seen = 0; seen < MOST_TITLE_LINES && ns_next_filled_line(&line); seen++)
         for (const char *separator = separators; *separator; separator++)
             if (census_of_line(line.text, *separator).numbers)
-                return ns_blame(fault, NS_BAD_INPUT,
-                                "%s: row %zu: it has too few numbers, as do the other rows; each "
-                                "needs %s, separated by commas, semicolons, tabs or spaces",
-                                sheet->path, line.row, columns.text);
-    return ns_blame(fault, NS_BAD_INPUT,
-                    "%s: it has no row of numbers; give one for each sample, with %s", sheet->path,
-                    columns.text);
+                return ns_fail(fault, NS_BAD_INPUT,
+                               "%s: row %zu: it has too few numbers, as do the other rows; each "
+                               "needs %s, separated by commas, semicolons, tabs or spaces",
+                               sheet->path, line.row, columns.text);
+    return ns_fail(fault, NS_BAD_INPUT,
+                   "%s: it has no row of numbers; give one for each sample, with %s", sheet->path,
+                   columns.text);
 }
 
 ns_status ns_sheet_find(ns_sheet *sheet, const char *text, ns_fault *fault) {
@@ -227,9 +227,9 @@ ns_status ns_sheet_find(ns_sheet *sheet, const char *text, ns_fault *fault) {
     ns_cells row;
     ns_split(line.text, sheet->separator, &row);
     if (row.count > NS_MOST_COLUMNS)
-        return ns_blame(fault, NS_BAD_INPUT,
-                        "%s: row %zu: there are over %d columns; give each sample a row of its own",
-                        sheet->path, line.row, NS_MOST_COLUMNS);
+        return ns_fail(fault, NS_BAD_INPUT,
+                       "%s: row %zu: there are over %d columns; give each sample a row of its own",
+                       sheet->path, line.row, NS_MOST_COLUMNS);
     sheet->columns = row.count;
     sheet->first = is_faulty_row(sheet, above.text) ? above : line;
     return assign_columns(sheet, text, &row, fault);

@@ -2,7 +2,7 @@
  */
 #pragma once
 
-#include "io/fault.h"
+#include "base/message.h"
 #include "io/roles.h"
 
 typedef struct {

@@ -1,19 +1,8 @@
 #include "io/words.h"
 
-#include <stdarg.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-
-ns_word ns_word_of(const char *format, ...) {
-    ns_word word;
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(word.text, sizeof word.text, format, arguments);
-    va_end(arguments);
-    return word;
-}
 
 ns_word ns_number_word(double value) {
     for (int digits = 15; digits < 17; digits++) {
@@ -49,10 +38,6 @@ const char *ns_a1_name(ns_a1_form form) {
     case NS_A1_ENVELOPE: return "envelope";
     }
     return "";
-}
-
-bool ns_is_spectral(const ns_model *model) {
-    return strcmp(model->space, "fourier") == 0 || strcmp(model->space, "chebyshev") == 0;
 }
 
 bool ns_has_extension(const char *path, const char *extension) {

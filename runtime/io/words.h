@@ -1,13 +1,9 @@
 /* Short texts that messages, tables and files share. */
 #pragma once
 
+#include "base/message.h"
 #include "nullstep/model.h"
 
-typedef struct {
-    char text[128];
-} ns_word;
-
-ns_word ns_word_of(const char *format, ...) __attribute__((format(printf, 1, 2)));
 /* With no more digits than it takes to read the same number back. */
 ns_word ns_number_word(double value);
 /* As "40" or "4x5x7". */
@@ -19,8 +15,6 @@ const char *ns_name_in_files(const char *name);
 
 /* As the spec has it, such as "pointwise"; or "linear" or "given". */
 const char *ns_a1_name(ns_a1_form form);
-/* Whether the space has one grid of points, rather than cells. */
-bool ns_is_spectral(const ns_model *model);
 
 /* In any letter case. */
 bool ns_has_extension(const char *path, const char *extension);

@@ -1,4 +1,4 @@
-/* Solves from the cells' first-order equations as they stand, with pivoting. This is slow but
+/* Banded LU, from the cells' first-order equations as they stand. This is slow but
  * always accurate: it serves the cells at walls, and whole systems where the sweeps cannot. */
 #include "line/line.h"
 
@@ -7,7 +7,8 @@
 /* Returns the lane of `factors->values` that holds the cell's entries. */
 static const double *cell_values(const ns_line *line, const ns_line_factors *factors, int cell) {
     ns_slot slot = ns_slot_of(&line->layout, cell);
-    ns_strip strip = ns_line_strip(line, slot.strip, &factors->at, factors->state, line->space->a1);
+    ns_strip strip =
+        ns_line_strip(line, slot.strip, &factors->at, factors->state, line->space->a1.sampled);
     strip.scale = factors->inverse_shift;
     factors->system->equations(&strip, slot.row, factors->values);
     return factors->values + slot.lane;
@@ -21,28 +22,28 @@ static int outputs_of(const ns_line_system *system) {
     return system->modes + system->rightward + system->leftward;
 }
 
-/* A message that arrives has the units of the one that leaves. Other inputs link nothing. */
-static int linked_unknown(const ns_line_system *system, const ns_entry *entry) {
+/* A trace that arrives has the units of the one that leaves. Other inputs have no unknown. */
+static int unknown_of(const ns_line_system *system, const ns_entry *entry) {
     int input = entry->column - system->unknowns;
     return input < 0                                              ? entry->column
            : input >= system->modes && input < outputs_of(system) ? input
                                                                   : -1;
 }
 
-static void start_links(const ns_line_factors *factors) {
+static void start_magnitudes(const ns_line_factors *factors) {
     for (int e = 0; e < factors->system->entries; e++) {
         const ns_entry *entry = &factors->system->entry[e];
-        int column = linked_unknown(factors->system, entry);
-        factors->link[e] = (ns_link){entry->row, column < 0 ? entry->row : column, 0};
+        int column = unknown_of(factors->system, entry);
+        factors->magnitude[e] = (ns_magnitude){entry->row, column < 0 ? entry->row : column, 0};
     }
 }
 
 static void note_sizes(const ns_line *line, const ns_line_factors *factors, const double *values) {
     for (int e = 0; e < factors->system->entries; e++) {
         const ns_entry *entry = &factors->system->entry[e];
-        if (linked_unknown(factors->system, entry) < 0) continue;
-        factors->link[e].size =
-            ns_max1(fabs(entry_value(line, entry, values)), factors->link[e].size);
+        if (unknown_of(factors->system, entry) < 0) continue;
+        factors->magnitude[e].size =
+            ns_max1(fabs(entry_value(line, entry, values)), factors->magnitude[e].size);
     }
 }
 
@@ -53,10 +54,10 @@ bool ns_reduce_wall_cell(ns_line *line, ns_line_factors *factors, int end) {
     double *matrix = factors->dense, *right = matrix + (ptrdiff_t)size * size;
     const double *values = cell_values(line, factors, end ? line->layout.cells - 1 : 0);
     memset(matrix, 0, (size_t)size * (size_t)(size + inputs) * sizeof *matrix);
-    start_links(factors);
+    start_magnitudes(factors);
     note_sizes(line, factors, values);
     double weight[size];
-    ns_balance(size, factors->link, system->entries, weight);
+    ns_equilibrate(size, factors->magnitude, system->entries, weight);
     for (const ns_entry *entry = system->entry; entry < system->entry + system->entries; entry++)
         matrix[entry->column * size + entry->row] =
             weight[entry->row] * entry_value(line, entry, values);
@@ -69,28 +70,17 @@ bool ns_reduce_wall_cell(ns_line *line, ns_line_factors *factors, int end) {
     return true;
 }
 
-/* With a right-hand side of zero mean, the added term is zero at the solution. */
-void ns_pin_if_floating(const ns_line *line, const ns_line_system *system, ns_ring *ring,
-                        int first) {
-    if (!ns_floats(line, system)) return;
-    int end = first + system->rightward + system->leftward;
-    for (int row = first; row < end; row++)
-        for (int column = first; column < end; column++)
-            *ns_ring_entry(ring, row, column) +=
-                (1 + 0.37 * (column - first)) * ring->weight[column % ring->block];
-}
-
 ns_status ns_banded_factor(ns_line *line, ns_line_factors *factors) {
     const ns_line_system *system = factors->system;
-    ns_ring *ring = &factors->cells;
+    ns_cyclic *matrix = &factors->cells;
     int cells = line->layout.cells, outputs = outputs_of(system), forced = 0;
     for (int e = 0; e < system->entries; e++) forced += system->entry[e].column >= system->unknowns;
-    if (!ring->matrix) {
-        factors->forcing = NS_NEW(line->space, double, (size_t)cells *(size_t)forced);
-        NS_TRY(ns_ring_create(line->space, cells, system->unknowns, false, ring));
+    if (!matrix->entry) {
+        factors->forcing = NS_NEW(line->space->arena, double, (size_t)cells *(size_t)forced);
+        NS_TRY(ns_cyclic_create(line->space, cells, system->unknowns, false, matrix));
     }
-    ns_ring_clear(ring);
-    start_links(factors);
+    ns_cyclic_clear(matrix);
+    start_magnitudes(factors);
     double *forcing = factors->forcing;
     for (int cell = 0; cell < cells; cell++) {
         const double *values = cell_values(line, factors, cell);
@@ -98,20 +88,23 @@ ns_status ns_banded_factor(ns_line *line, ns_line_factors *factors) {
         for (const ns_entry *entry = system->entry; entry < system->entry + system->entries;
              entry++) {
             int input = entry->column - system->unknowns,
-                row = ns_ring_start(ring, cell) + entry->row;
+                row = ns_cyclic_start(matrix, cell) + entry->row;
             double value = entry_value(line, entry, values);
             if (input >= 0) *forcing++ = value;
             int neighbour = input < system->modes + system->rightward ? cell - 1 : cell + 1;
             if (input < 0)
-                *ns_ring_entry(ring, row, ns_ring_start(ring, cell) + entry->column) += value;
+                *ns_cyclic_entry(matrix, row, ns_cyclic_start(matrix, cell) + entry->column) +=
+                    value;
             else if (input >= system->modes && input < outputs)
-                *ns_ring_entry(ring, row, ns_ring_start(ring, neighbour) + input) += value;
+                *ns_cyclic_entry(matrix, row, ns_cyclic_start(matrix, neighbour) + input) += value;
         }
     }
-    ns_ring_balance(ring, factors->link, system->entries);
-    ns_pin_if_floating(line, system, ring, ns_ring_start(ring, cells / 2) + system->modes);
-    if (ns_ring_factor(ring)) return NS_OK;
-    return ns_fail(line->space, NS_DIVERGED,
+    ns_cyclic_equilibrate(matrix, factors->magnitude, system->entries);
+    if (ns_is_singular(line, system))
+        ns_cyclic_pin(matrix, ns_cyclic_start(matrix, cells / 2) + system->modes,
+                      outputs - system->modes);
+    if (ns_cyclic_factor(matrix)) return NS_OK;
+    return ns_fail(line->space->fault, NS_DIVERGED,
                    "the implicit system is singular at t = %g; check the boundary conditions and "
                    "the flux, or take a smaller step",
                    factors->at.t);
@@ -119,11 +112,11 @@ ns_status ns_banded_factor(ns_line *line, ns_line_factors *factors) {
 
 void ns_banded_solve(ns_line *line, ns_line_factors *factors, double *vector, const double *data) {
     const ns_line_system *system = factors->system;
-    const ns_ring *ring = &factors->cells;
+    const ns_cyclic *matrix = &factors->cells;
     const double *forcing = factors->forcing;
     int outputs = outputs_of(system);
     for (int cell = 0; cell < line->layout.cells; cell++) {
-        double *right = ring->vector + ns_ring_start(ring, cell),
+        double *right = matrix->vector + ns_cyclic_start(matrix, cell),
                *own = vector + ns_cell_offset(line, cell);
         memset(right, 0, (size_t)system->unknowns * sizeof *right);
         for (const ns_entry *entry = system->entry; entry < system->entry + system->entries;
@@ -136,10 +129,11 @@ void ns_banded_solve(ns_line *line, ns_line_factors *factors, double *vector, co
             forcing++;
         }
     }
-    ns_ring_solve(ring);
+    ns_cyclic_solve(matrix);
     for (int cell = 0; cell < line->layout.cells; cell++) {
         double *own = vector + ns_cell_offset(line, cell);
         for (int i = 0; i < system->modes; i++)
-            own[ns_mode_offset(line, system, i)] = ring->vector[ns_ring_start(ring, cell) + i];
+            own[ns_mode_offset(line, system, i)] =
+                matrix->vector[ns_cyclic_start(matrix, cell) + i];
     }
 }

@@ -18,10 +18,11 @@ static void describe_slot(ns_line *line, ns_slot slot) {
             line->copy[line->copies++] = (ns_copy){offset, ns_cell_offset(line, cell)};
         return;
     }
-    double share = ns_cell_width(line, cell) / (space->domain.high[0] - space->domain.low[0]);
+    double share = ns_cell_width(line, cell) / ns_side(space, 0);
     for (int column = 0; column < line->columns; column++)
         if (!space->model->field[column / modes].constrained)
-            space->weight[offset + (size_t)(column * lanes)] = share / (2 * (column % modes) + 1);
+            space->states.weight[offset + (size_t)(column * lanes)] =
+                share / (2 * (column % modes) + 1);
 }
 
 static void fill_tables(ns_line *line) {
@@ -49,7 +50,7 @@ static ns_status place_point_values(ns_line *line) {
     for (int i = 0; i < line->kernels->point_values; i++)
         if (!(line->point_place[i] >= space->domain.low[0] &&
               line->point_place[i] <= space->domain.high[0]))
-            return ns_fail(space, NS_BAD_INPUT,
+            return ns_fail(space->fault, NS_BAD_INPUT,
                            "at() looks at x = %g, outside the domain; move it inside",
                            line->point_place[i]);
     space->at.sample = line->point_value;
@@ -64,28 +65,30 @@ static ns_status allocate(ns_line *line) {
         8.0 * layout->cells * (NS_GEOMETRY_COLUMNS + kernels->fixed_columns + 3 * kernels->samples);
     for (int i = 0; i < kernels->systems; i++)
         bytes += (double)kernels->system[i]->row_bytes * layout->length * layout->strips;
-    NS_TRY(ns_check_memory(space, bytes, (double)space->size));
-    line->geometry = NS_NEW(space, double, ns_array_size(layout, NS_GEOMETRY_COLUMNS));
-    line->fixed = NS_NEW(space, double, ns_array_size(layout, kernels->fixed_columns));
-    line->in_last_row = NS_NEW(space, double, layout->lanes * layout->strips);
-    line->copy = NS_NEW(space, ns_copy, ns_array_size(layout, 1) - (size_t)layout->cells);
-    line->point_value = NS_NEW(space, double, kernels->point_values);
-    line->point_place = NS_NEW(space, double, kernels->point_values);
-    line->frozen = NS_NEW(space, double, kernels->point_values);
-    line->scratch = NS_NEW(space, double, space->size);
-    line->right = NS_NEW(space, double, kernels->apply ? space->size : 0);
-    line->factors = NS_NEW(space, ns_line_factors, kernels->systems);
-    space->weight = NS_NEW(space, double, space->size);
-    return ns_allocated(space);
+    NS_TRY(ns_plan_memory(space, bytes, (double)space->states.size));
+    line->geometry = NS_NEW(space->arena, double, ns_array_size(layout, NS_GEOMETRY_COLUMNS));
+    line->fixed = NS_NEW(space->arena, double, ns_array_size(layout, kernels->fixed_columns));
+    line->in_last_row = NS_NEW(space->arena, double, layout->lanes * layout->strips);
+    line->copy = NS_NEW(space->arena, ns_copy, ns_array_size(layout, 1) - (size_t)layout->cells);
+    line->point_value = NS_NEW(space->arena, double, kernels->point_values);
+    line->point_place = NS_NEW(space->arena, double, kernels->point_values);
+    line->frozen = NS_NEW(space->arena, double, kernels->point_values);
+    line->scratch = NS_NEW(space->arena, double, space->states.size);
+    line->factors = NS_NEW(space->arena, ns_line_factors, kernels->systems);
+    space->states.weight = NS_NEW(space->arena, double, space->states.size);
+    return ns_allocated(space->arena);
 }
 
 ns_status ns_line_create(ns_space *space, const ns_line_kernels *kernels) {
     const ns_model *model = space->model;
-    ns_line *line = space->self = NS_NEW(space, ns_line, 1);
-    NS_TRY(ns_allocated(space));
-    *line = (ns_line){space, kernels, ns_line_operations(kernels),
-                      .columns = model->fields * kernels->modes};
-    space->ops = &line->operations;
+    ns_line *line = space->self = NS_NEW(space->arena, ns_line, 1);
+    NS_TRY(ns_allocated(space->arena));
+    *line = (ns_line){space, kernels, .columns = model->fields * kernels->modes};
+    space->evolution = &ns_line_evolution;
+    space->stabiliser = &ns_line_stabiliser;
+    space->walls = &ns_line_walls;
+    space->transfer = &ns_line_transfer;
+    space->limit = kernels->limited ? ns_line_limit : NULL;
     line->walled = model->conditions > 0;
     line->layout =
         ns_layout_of(space->options.cells[0], kernels->lanes, kernels->halo, line->walled);
@@ -93,7 +96,7 @@ ns_status ns_line_create(ns_space *space, const ns_line_kernels *kernels) {
     const ns_layout *layout = &line->layout;
     space->tail = ns_array_size(layout, line->columns);
     space->data = (size_t)model->conditions;
-    space->size = ns_padded(space->tail + space->data);
+    space->states.size = ns_padded(space->tail + space->data);
     space->unknowns = (size_t)layout->cells * (size_t)line->columns;
     space->samples =
         (size_t)layout->rows * (size_t)(layout->strips * kernels->samples * layout->lanes);
@@ -103,5 +106,6 @@ ns_status ns_line_create(ns_space *space, const ns_line_kernels *kernels) {
     fill_tables(line);
     for (int i = 0; i < kernels->systems; i++)
         NS_TRY(ns_line_factors_create(line, kernels->system[i], &line->factors[i]));
+    NS_TRY(ns_line_operators_create(line));
     return place_point_values(line);
 }

@@ -4,7 +4,7 @@
  * belong to no lane: they sit just before the first lane and just after the last. */
 #pragma once
 
-#include "nullstep/space.h"
+#include "space/space.h"
 
 typedef struct {
     int cells, lanes, strips;

@@ -1,15 +1,11 @@
-/* Keeps fields from going negative, and keeps their mass. Negative means are first paid for by the
- * next cells that can afford it. Each cell is then shrunk towards its mean until its minimum is
+/* Keeps fields from going negative, and keeps their mass. Negative means are first made up by the
+ * next cells that have enough. Each cell is then shrunk towards its mean until its minimum is
  * zero (Zhang and Shu). Cells that are not negative stay as they are. */
 #include "line/line.h"
 
 #include "nullstep/simd.h"
 
 enum { MOST_LANES = 8 };
-
-/* Rounding must not undo what the limiter has done. */
-#define SAFETY (1 - 1e-13)
-#define NEGLIGIBLE 1e-200
 
 /* One field of a state. `share` has the same layout, and is zero in slots that repeat a cell. */
 typedef struct {
@@ -23,14 +19,14 @@ static ptrdiff_t row_start(const Field *field, int strip, int row) {
     return (ptrdiff_t)ns_offset(&field->line->layout, (ns_slot){strip, row}, field->line->columns);
 }
 
-/* A lane turns the debt d that enters it into max(d - mass, left). */
+/* A lane turns the deficit d that enters it into max(d - mass, left). */
 typedef struct {
     double mass[MOST_LANES], left[MOST_LANES], entering[MOST_LANES];
-} Ledger;
+} LaneDeficits;
 
-NS_INLINE void survey(const Field *field, int lanes, ptrdiff_t at, ptrdiff_t stride,
-                      Ledger *ledger) {
-    Ledger own = {0};
+NS_INLINE void scan_lanes(const Field *field, int lanes, ptrdiff_t at, ptrdiff_t stride,
+                          LaneDeficits *deficits) {
+    LaneDeficits own = {0};
     for (int row = 0; row < field->line->layout.rows; row++, at += stride)
 #pragma omp simd
         for (int lane = 0; lane < lanes; lane++) {
@@ -38,43 +34,43 @@ NS_INLINE void survey(const Field *field, int lanes, ptrdiff_t at, ptrdiff_t str
             own.mass[lane] += mass;
             own.left[lane] = ns_max1(own.left[lane] - mass, 0);
         }
-    *ledger = own;
+    *deficits = own;
 }
 
 NS_INLINE void settle(const Field *field, int lanes, ptrdiff_t at, ptrdiff_t stride,
-                      Ledger ledger) {
+                      LaneDeficits deficits) {
     for (int row = 0; row < field->line->layout.rows; row++, at += stride)
 #pragma omp simd
         for (int lane = 0; lane < lanes; lane++) {
             double share = field->share[at + lane], mean = field->modes[at + lane];
-            double debt = ledger.entering[lane];
-            field->modes[at + lane] = ns_max1(mean - debt / (share + NEGLIGIBLE), 0);
-            ledger.entering[lane] = ns_max1(debt - share * mean, 0);
+            double deficit = deficits.entering[lane];
+            field->modes[at + lane] = ns_max1(mean - deficit / (share + NS_NEGLIGIBLE), 0);
+            deficits.entering[lane] = ns_max1(deficit - share * mean, 0);
         }
 }
 
-/* Carries a debt along the line, to the right or to the left. Returns what is still owed. */
-NS_INLINE double pass_debt(const Field *field, int lanes, bool rightward, double debt) {
+/* Carries a deficit along the line, to the right or to the left. Returns what is left. */
+NS_INLINE double carry_deficit(const Field *field, int lanes, bool rightward, double deficit) {
     const ns_layout *layout = &field->line->layout;
     ptrdiff_t stride = rightward ? field->pitch : -field->pitch;
     for (int n = 0; n < layout->strips; n++) {
         ptrdiff_t start = rightward ? row_start(field, n, 0)
                                     : row_start(field, layout->strips - 1 - n, layout->rows - 1);
-        Ledger ledger;
-        survey(field, lanes, start, stride, &ledger);
+        LaneDeficits deficits;
+        scan_lanes(field, lanes, start, stride, &deficits);
         for (int k = 0; k < lanes; k++) {
             int lane = rightward ? k : lanes - 1 - k;
-            ledger.entering[lane] = debt;
-            debt = ns_max1(debt - ledger.mass[lane], ledger.left[lane]);
+            deficits.entering[lane] = deficit;
+            deficit = ns_max1(deficit - deficits.mass[lane], deficits.left[lane]);
         }
-        settle(field, lanes, start, stride, ledger);
+        settle(field, lanes, start, stride, deficits);
     }
-    return debt;
+    return deficit;
 }
 
 /* The least of c1 P_1 + c2 P_2 on the cell. */
 NS_INLINE double quadratic_dip(double c1, double c2) {
-    double vertex = -0.5 * c2 - c1 * c1 / (6 * c2 + NEGLIGIBLE);
+    double vertex = -0.5 * c2 - c1 * c1 / (6 * c2 + NS_NEGLIGIBLE);
     return 3 * c2 > fabs(c1) ? vertex : c2 - fabs(c1);
 }
 
@@ -116,10 +112,8 @@ NS_INLINE void shrink_row(const ns_line *line, int lanes, double *modes) {
             dip[lane] = deepest_dip(line, modes + lane);
     double factor[MOST_LANES];
 #pragma omp simd
-    for (int lane = 0; lane < lanes; lane++) {
-        double room = modes[lane] > NEGLIGIBLE ? SAFETY * modes[lane] : 0;
-        factor[lane] = room + dip[lane] > 0 ? 1 : room / (NEGLIGIBLE - dip[lane]);
-    }
+    for (int lane = 0; lane < lanes; lane++)
+        factor[lane] = ns_limiter_scale(modes[lane], dip[lane]);
     for (int n = 1; n < count; n++)
 #pragma omp simd
         for (int lane = 0; lane < lanes; lane++) modes[n * lanes + lane] *= factor[lane];
@@ -127,8 +121,8 @@ NS_INLINE void shrink_row(const ns_line *line, int lanes, double *modes) {
 
 NS_INLINE void limit_field(const Field *field, int lanes) {
     const ns_layout *layout = &field->line->layout;
-    double debt = pass_debt(field, lanes, true, 0);
-    if (debt > 0) pass_debt(field, lanes, false, debt);
+    double deficit = carry_deficit(field, lanes, true, 0);
+    if (deficit > 0) carry_deficit(field, lanes, false, deficit);
     for (int strip = 0; strip < layout->strips; strip++) {
         double *modes = field->modes + row_start(field, strip, 0);
         for (int row = 0; row < layout->rows; row++)
@@ -141,7 +135,7 @@ void ns_line_limit(ns_space *space, double *state) {
     int lanes = line->layout.lanes;
     for (int f = 0; f < space->model->fields; f++) {
         ptrdiff_t first = (ptrdiff_t)f * line->kernels->modes * lanes;
-        Field field = {line, state + first, space->weight + first,
+        Field field = {line, state + first, space->states.weight + first,
                        (ptrdiff_t)line->columns * lanes};
         if (space->model->field[f].constrained) continue;
         /* With the width a constant, the loops over lanes become single instructions. */

@@ -8,16 +8,14 @@
 /* At orders 4 to 6, runs lose digits from a gain of 0.1, and diverge from about 0.4. */
 #define LARGEST_GAIN 0.05
 
-static double longest_spread(const ns_space *space) {
-    return (space->domain.high[0] - space->domain.low[0]) / 3;
-}
+static double longest_spread(const ns_space *space) { return ns_side(space, 0) / 3; }
 
 /* The response to an impulse in one cell has a height of about its width over 3 l. */
 static double spread_of(ns_line *line, ns_line_factors *factors, int field) {
     enum { PLACES = 3 };
     if (factors->system->constraint) return longest_spread(line->space);
     double *mean[PLACES], width[PLACES], longest = 0;
-    memset(line->scratch, 0, line->space->size * sizeof *line->scratch);
+    memset(line->scratch, 0, line->space->states.size * sizeof *line->scratch);
     for (int place = 0; place < PLACES; place++) {
         int cell = (int)((place + 0.5) / PLACES * line->layout.cells);
         mean[place] = line->scratch + ns_cell_offset(line, cell) +
@@ -52,7 +50,7 @@ double ns_sweep_error(ns_line *line, ns_line_factors *factors) {
  * that in turn. */
 void ns_check_roundoff(ns_line *line, ns_line_factors *factors, double shift) {
     ns_space *space = line->space;
-    if (shift < 2 * factors->checked_shift) return;
+    if (factors->system->constraint || shift < 2 * factors->checked_shift) return;
     factors->checked_shift = shift;
     for (int i = 0; i < factors->system->fields; i++) {
         int f = factors->system->field[i];
@@ -65,7 +63,7 @@ void ns_check_roundoff(ns_line *line, ns_line_factors *factors, double shift) {
         factors->checked_shift = HUGE_VAL;
         double most = line->layout.cells * pow(LARGEST_GAIN / gain, 1.0 / power);
         double unit = pow(10, floor(log10(most)) - 1);
-        ns_warn(space,
+        ns_warn(space->listener,
                 "round-off may spoil %s, or make the run diverge: at order %d and this step, "
                 "double precision suffices for about %.0f cells; use fewer, with a higher degree",
                 field->name, field->order, unit * floor(most / unit));

@@ -32,15 +32,34 @@ static double position(const ns_line *line, int cell, double xi) {
     return (line->faces[cell] * (1 - xi) + line->faces[cell + 1] * (1 + xi)) / 2;
 }
 
-double ns_line_mean(const ns_line *line, const double *state, int column) {
+typedef struct {
+    const ns_line *line;
+    const double *mean, *share; /* the latter is zero in slots that repeat a cell */
+} Column;
+
+static void add_rows(void *context, size_t first, size_t end, double *out) {
+    const Column *column = context;
+    size_t lanes = (size_t)column->line->layout.lanes, row = (size_t)column->line->columns * lanes;
     long double sum = 0;
-    for (int cell = 0; cell < line->layout.cells; cell++)
-        sum += ns_cell_width(line, cell) *
-               state[ns_cell_offset(line, cell) + (size_t)column * (size_t)line->layout.lanes];
-    return (double)sum / (line->faces[line->layout.cells] - line->faces[0]);
+    for (size_t start = first * row; start < end * row; start += row)
+        for (size_t at = start; at < start + lanes; at++)
+            if (column->share[at] > 0) sum += column->share[at] * column->mean[at];
+    *out = (double)sum;
 }
 
-void ns_line_project(ns_space *space, ns_source *source, void *context, double *state) {
+double ns_line_mean(const ns_line *line, const double *state, int column) {
+    const ns_space *space = line->space;
+    ptrdiff_t lanes = line->layout.lanes, evolving = 0;
+    while (space->model->field[evolving].constrained) evolving++;
+    Column of = {line, state + column * lanes,
+                 space->states.weight + evolving * line->kernels->modes * lanes};
+    double mean = 0;
+    ns_reduction what = {1, 0, space->tail / (size_t)(line->columns * lanes), (double)lanes};
+    ns_reduce(space->team, what, add_rows, &of, &mean);
+    return mean;
+}
+
+static void project(ns_space *space, ns_source *source, void *context, double *state) {
     const ns_line *line = space->self;
     const ns_line_kernels *kernels = line->kernels;
     for (int cell = 0; cell < line->layout.cells; cell++) {
@@ -57,7 +76,7 @@ void ns_line_project(ns_space *space, ns_source *source, void *context, double *
     }
 }
 
-void ns_line_evaluate(ns_space *space, const double *state, const double *x, double *values) {
+static void evaluate(ns_space *space, const double *state, const double *x, double *values) {
     const ns_line *line = space->self;
     int cells = line->layout.cells, cell = ns_find_cell(line->faces, cells, *x);
     double xi = 2 * (*x - line->faces[cell]) / ns_cell_width(line, cell) - 1;
@@ -83,8 +102,8 @@ static void visit_chosen_points(const ns_line *line, const double *state, const 
         }
 }
 
-void ns_line_visit(ns_space *space, const double *state, const ns_box *box, bool errors,
-                   ns_visitor *visitor, void *context) {
+static void visit(ns_space *space, const double *state, const ns_box *box, bool errors,
+                  ns_visitor *visitor, void *context) {
     const ns_line *line = space->self;
     if (errors && space->model->measure_points) {
         visit_chosen_points(line, state, box, visitor, context);
@@ -113,23 +132,16 @@ void ns_line_visit(ns_space *space, const double *state, const ns_box *box, bool
 }
 
 /* Cell by cell, then field by field, then by Legendre mode. */
-void ns_line_pack(const ns_space *space, const double *state, double *packed) {
-    const ns_line *line = space->self;
-    for (int cell = 0; cell < line->layout.cells; cell++) {
-        const double *slot = state + ns_cell_offset(line, cell);
-        for (ptrdiff_t column = 0; column < line->columns; column++)
-            *packed++ = slot[column * line->layout.lanes];
-    }
-}
-
-void ns_line_unpack(const ns_space *space, const double *packed, double *state) {
+static void pack(const ns_space *space, double *state, double *packed, bool back) {
     const ns_line *line = space->self;
     for (int cell = 0; cell < line->layout.cells; cell++) {
         double *slot = state + ns_cell_offset(line, cell);
         for (ptrdiff_t column = 0; column < line->columns; column++)
-            slot[column * line->layout.lanes] = *packed++;
+            ns_pack_number(&slot[column * line->layout.lanes], packed++, back);
     }
 }
+
+const ns_transfer_ops ns_line_transfer = {project, evaluate, visit, pack};
 
 double ns_line_locate(const ns_space *space, size_t sample, double *x) {
     const ns_line *line = space->self;

@@ -5,7 +5,7 @@
 
 static void a1_at_wall(const ns_line_wall *wall, double a1[2]) {
     const ns_line *line = wall->line;
-    const double *sampled = line->space->a1[wall->field];
+    const double *sampled = line->space->a1.sampled[wall->field];
     if (!sampled) return;
     int cell = ns_cell_from(wall, 0), samples = line->kernels->samples;
     ns_slot slot = ns_slot_of(&line->layout, cell);
@@ -44,9 +44,10 @@ static void take_derivatives(const ns_line_wall *wall, const double *state, doub
     }
 }
 
-void ns_line_wall_drift(ns_space *space, double t, double last_dt, const double *state,
-                        const double *previous, double *out) {
+static void mismatch(ns_space *space, double t, double last_dt, const double *state,
+                     const double *previous, double *out) {
     const ns_line *line = space->self;
+    if (!line->kernels->wall_gaps) return;
     ns_wall_jets jets[2 * NS_MAX_FIELDS];
     ns_start_wall_jets(line, jets);
     ns_wall_gap gap[2][space->data];
@@ -63,3 +64,11 @@ void ns_line_wall_drift(ns_space *space, double t, double last_dt, const double 
         out[i] = last_dt < gap[1][i].longest_step ? (gap[1][i].flux - gap[0][i].flux) / last_dt
                                                   : gap[1][i].robin_rate;
 }
+
+static void data(ns_space *space, double t, double *out) {
+    ns_point at = space->at;
+    at.t = t;
+    space->model->boundary(&at, out);
+}
+
+const ns_wall_ops ns_line_walls = {data, ns_line_wall_stiffness, mismatch};

@@ -5,6 +5,7 @@
 
 #include <string.h>
 
+/* What dt L may magnify the fit by, before its noise would grow from step to step. */
 #define LARGEST_GAIN 10.0
 
 enum { SPARE_DEGREES = 2, CELL_POINTS = 12 };
@@ -51,9 +52,10 @@ static bool set_fit(const ns_line_wall *wall, WallFit *fit, int cells, int degre
     if (cells == fit->cells && degree == fit->degree) return true;
     ns_space *space = wall->line->space;
     if (cells > fit->capacity) {
-        size_t *offset = NS_NEW(space, size_t, 2 * cells);
-        void *weight = ns_allocate(space, (size_t)2 * (size_t)(cells * wall->line->kernels->modes),
-                                   sizeof *fit->weight);
+        size_t *offset = NS_NEW(space->arena, size_t, 2 * cells);
+        void *weight =
+            ns_allocate(space->arena, (size_t)2 * (size_t)(cells * wall->line->kernels->modes),
+                        sizeof *fit->weight);
         if (!weight) return false;
         *fit = (WallFit){.capacity = 2 * cells, .offset = offset, .weight = weight};
     }
@@ -109,11 +111,11 @@ static void apply_fit(const ns_line_wall *wall, const WallFit *fit, const double
     memcpy(derivative, sum, sizeof sum);
 }
 
-void ns_line_wall_stiffness(ns_space *space, double dt, const double *change, double *out) {
+ns_status ns_line_wall_stiffness(ns_space *space, double dt, const double *change, double *out) {
     ns_line *line = space->self;
     int walls = 2 * space->model->fields;
-    if (!line->wall_fit) line->wall_fit = NS_NEW(space, WallFit, walls);
-    if (!line->wall_fit || !line->kernels->wall_operator) return;
+    if (!line->wall_fit) line->wall_fit = NS_NEW(space->arena, WallFit, walls);
+    if (!line->wall_fit || !line->kernels->wall_operator) return ns_allocated(space->arena);
     ns_wall_jets jets[2 * NS_MAX_FIELDS];
     double strength[2 * NS_MAX_FIELDS];
     ns_start_wall_jets(line, jets);
@@ -126,4 +128,5 @@ void ns_line_wall_stiffness(ns_space *space, double dt, const double *change, do
             apply_fit(&wall, &line->wall_fit[w], change, jets[w].derivative);
     }
     line->kernels->wall_operator(at, jets, out, strength);
+    return ns_allocated(space->arena);
 }

@@ -1,15 +1,39 @@
 /* Chooses steps so that the error of the whole run is in proportion to the tolerance. */
-#include "core/vector.h"
-#include "nullstep/simd.h"
-#include "step/stabiliser.h"
 #include "step/stepper.h"
 
 #include <float.h>
 #include <string.h>
 
-enum { MOST_GROWTH = 6, MOST_CRAWLING_STEPS = 10000, LOOKS_FOR_PULSES = 50 };
+/* These shares and scales were fitted so that the problems of tests/step/tolerance_test.c end
+ * within ten times the tolerance. Each pair is for waves, which keep their errors, and then
+ * diffusion. */
+static const double share_of_tolerance[2] = {0.1, 0.3}, free_arc_length[2] = {0.7, 4};
+/* What L leaves out escapes the estimate in part, the more so once a1 is this far above c. */
+static const double ein_caution = 3, free_excess = 4;
+/* Caution is bounded, and never asks for less than this, so that long runs still end. */
+static const double most_caution = 1e3, finest_cautious = 1e-12;
+/* Where c of order 3 or more all but vanishes, a looser tolerance upsets the equation. */
+static const double loosest_fragile = 1e-5;
+/* The most that a step may err beside its change, or the steady state would be hidden for ever; and
+ * that the first may change the solution, as an estimate means little for a far too long step. */
+static const double steady_share = 0.1, first_change = 0.1;
+/* What the sums of a step, and of its estimate, lose to round-off. */
+static const double step_roundoff = 16 * DBL_EPSILON, estimate_roundoff = 100 * DBL_EPSILON;
 
-/* Diffusion forgets old errors, but waves keep them all. */
+/* The PI controller of Gustafsson (1991). Floors keep a lucky estimate from steering it. */
+static const double safety = 0.9, proportional_gain = 0.2, most_growth = 6;
+static const double least_error = 1e-8, least_last_error = 1e-2;
+/* A change of step within this range is not worth new factors. */
+static const double keeps_above = 0.95, keeps_below = 1.2;
+/* After a rejection; and after a step that was not even finite. */
+static const double retry_safety = 0.8, least_shrink = 0.02, blind_shrink = 0.1;
+/* A step is stretched by this much, rather than leave a sliver before the end. */
+static const double stretch = 1.05;
+/* So many steps in a row below these shares of the time passed, or of the run, will never end it.
+ */
+static const double tiny_beside_elapsed = 1e-9, tiny_beside_run = 1e-13;
+enum { MOST_TINY_STEPS = 10000, LOOKS_FOR_PULSES = 50 };
+
 static bool is_damped(const ns_model *model) {
     bool damped = true;
     for (const ns_field *field = model->field; field < model->field + model->fields; field++)
@@ -18,161 +42,148 @@ static bool is_damped(const ns_model *model) {
     return damped;
 }
 
-static bool has_jacobian(const ns_model *model) {
+static double safe_tolerance(const ns_stepper *stepper) {
+    const ns_model *model = stepper->space->model;
     for (const ns_field *field = model->field; field < model->field + model->fields; field++)
-        if (field->form == NS_A1_JACOBIAN) return true;
-    return false;
-}
-
-static double safe_tolerance(const ns_solver *solver) {
-    const ns_model *model = solver->space->model;
-    for (const ns_field *field = model->field; field < model->field + model->fields; field++)
-        if (field->fragile) return fmin(solver->settings.tolerance, 1e-5);
-    return solver->settings.tolerance;
+        if (field->fragile) return fmin(stepper->settings.tolerance, loosest_fragile);
+    return stepper->settings.tolerance;
 }
 
 /* The root mean square of error / (1 + |u|), at the step's start: a result that has blown up would
  * excuse its own error. Small numbers beside huge ones are not held below their round-off. */
-static double relative_size(const ns_solver *solver, const double *error) {
-    const ns_space *space = solver->space;
-    if (space->ops->relative_norm) return space->ops->relative_norm(space, error, solver->state);
-    double least =
-        1 + ns_norm(space, solver->state) * fmin(1, 100 * DBL_EPSILON / solver->settings.tolerance);
-    ns_vec sum = {0};
-    for (size_t i = 0; i < space->size / NS_WIDTH; i++) {
-        ns_vec size = least + ns_abs(((const ns_vec *)solver->state)[i]);
-        ns_vec ratio = ((const ns_vec *)error)[i] / size;
-        sum += ((const ns_vec *)space->weight)[i] * ratio * ratio;
-    }
-    return sqrt(ns_lane_sum(sum));
+static double relative_size(const ns_stepper *stepper, const double *error) {
+    const ns_space *space = stepper->space;
+    if (space->evolution->relative_norm)
+        return space->evolution->relative_norm(space, error, stepper->state);
+    double roundoff = fmin(1, estimate_roundoff / stepper->settings.tolerance);
+    double least = 1 + roundoff * ns_norm(space->states, stepper->state);
+    return ns_scaled_norm(space->states, error, least, stepper->state);
 }
 
-static double last_change(ns_solver *solver) {
-    if (!(solver->progress.last_dt > 0)) return 0;
-    return relative_size(solver, ns_difference(solver, solver->state, solver->previous));
+static double last_change(ns_stepper *stepper) {
+    if (!(stepper->progress.last_dt > 0)) return 0;
+    return relative_size(stepper, ns_difference(stepper, stepper->state, stepper->previous));
 }
 
 /* The error allowed in one step. An embedded estimate is an order below the result, so errors of
- * that size add up to the tolerance while the solution changes by its own size. The further it has
- * travelled, the less is allowed, and the sum grows only as a logarithm. */
-static double allowance(const ns_solver *solver, double change) {
-    const ns_tableau *tableau = solver->space->model->tableau;
-    bool damped = is_damped(solver->space->model);
-    double allowed = safe_tolerance(solver) * (damped ? 0.3 : 0.1);
-    double caution = fmin(fmax(solver->progress.travelled / (damped ? 4 : 0.7), 1), 1e3);
-    /* What L leaves out escapes the estimate in part, the more so where a1 is far above c. */
-    if (tableau->error && !has_jacobian(solver->space->model))
-        caution *= 3 * cbrt(fmax(solver->progress.excess / 4, 1));
-    allowed = fmax(allowed / caution, fmin(allowed, 1e-12));
+ * that size add up to the tolerance while the solution changes by its own size. The longer its
+ * path, the less is allowed, and the sum grows only as a logarithm. */
+static double allowance(const ns_stepper *stepper, double change) {
+    const ns_tableau *tableau = stepper->space->model->tableau;
+    bool damped = is_damped(stepper->space->model);
+    double allowed = safe_tolerance(stepper) * share_of_tolerance[damped];
+    double caution =
+        fmin(fmax(stepper->progress.arc_length / free_arc_length[damped], 1), most_caution);
+    if (tableau->error && !ns_has_jacobian(stepper->space->model))
+        caution *= ein_caution * cbrt(fmax(stepper->progress.excess / free_excess, 1));
+    allowed = fmax(allowed / caution, fmin(allowed, finest_cautious));
     /* Step doubling estimates the result's own error. */
     if (tableau->error_order >= tableau->order)
         allowed *= fmin(1, tableau->order * (exp2(tableau->order) - 1) *
                                pow(allowed, 1.0 / tableau->order));
-    /* Errors as large as the change in a step would hide the steady state for ever. */
-    if (solver->settings.steady > 0 && solver->progress.last_dt > 0)
-        allowed = fmin(allowed, 0.1 * change);
-    /* No step beats round-off. */
-    return allowed + 16 * DBL_EPSILON;
+    if (stepper->settings.steady > 0 && stepper->progress.last_dt > 0)
+        allowed = fmin(allowed, steady_share * change);
+    return allowed + step_roundoff;
 }
 
 /* Leaves the result in `stage`, and its error in `scratch`. */
-static ns_status try_step(ns_solver *solver, double dt) {
-    ns_stepper *stepper = solver->stepper;
-    double t = solver->progress.t;
-    NS_TRY(ns_step(solver, t, dt, solver->state, stepper->stage, stepper->scratch));
-    if (solver->space->model->tableau->error) return NS_OK;
-    memcpy(stepper->scratch, stepper->stage, solver->space->size * sizeof(double));
-    NS_TRY(ns_half_steps(solver, dt, stepper->stage));
-    ns_difference(solver, stepper->scratch, stepper->stage);
+static ns_status try_step(ns_stepper *stepper, double dt) {
+    double t = stepper->progress.t;
+    NS_TRY(
+        ns_take_step(stepper, (ns_step){t, dt, stepper->state, stepper->stage, stepper->scratch}));
+    if (stepper->space->model->tableau->error) return NS_OK;
+    memcpy(stepper->scratch, stepper->stage, stepper->space->states.size * sizeof(double));
+    NS_TRY(ns_half_steps(stepper, dt, stepper->stage));
+    ns_difference(stepper, stepper->scratch, stepper->stage);
     return NS_OK;
 }
 
-/* An estimate means little for a step that is far too long, and nothing bounds the first. So it may
- * only change the solution by a small part of its size. */
-static double change_share(ns_solver *solver, double allowed) {
-    const ns_space *space = solver->space;
-    return ns_norm(space, ns_difference(solver, solver->stepper->stage, solver->state)) /
-           (0.1 * ns_norm(space, solver->state) + sqrt(allowed));
+/* The change in the first step, over what it may be. */
+static double change_share(ns_stepper *stepper, double allowed) {
+    const ns_space *space = stepper->space;
+    return ns_norm(space->states, ns_difference(stepper, stepper->stage, stepper->state)) /
+           (first_change * ns_norm(space->states, stepper->state) + sqrt(allowed));
 }
 
 /* The time over which the solution is expected to change. */
-static double time_scale(const ns_solver *solver, double room) {
-    double span = solver->settings.t_end - solver->settings.t_start;
+static double time_scale(const ns_stepper *stepper, double room) {
+    double span = stepper->settings.t_end - stepper->settings.t_start;
     double known = isfinite(span) && span > 0 ? span : isfinite(room) ? room : 1;
-    return fmax(known, solver->progress.t - solver->settings.t_start);
+    return fmax(known, stepper->progress.t - stepper->settings.t_start);
 }
 
-static bool has_collapsed(ns_solver *solver, double room) {
-    ns_progress *progress = &solver->progress;
-    double dt = progress->next_dt, elapsed = progress->t - solver->settings.t_start;
-    bool crawls = dt < 1e-9 * elapsed || dt < 1e-13 * time_scale(solver, room);
-    progress->crawling_steps = crawls ? progress->crawling_steps + 1 : 0;
-    return !(dt > 16 * DBL_EPSILON * fabs(progress->t) && dt > 1e-100) ||
-           progress->crawling_steps > MOST_CRAWLING_STEPS;
+static bool has_collapsed(ns_stepper *stepper, double room) {
+    ns_progress *progress = &stepper->progress;
+    double dt = progress->next_dt, elapsed = progress->t - stepper->settings.t_start;
+    bool tiny =
+        dt < tiny_beside_elapsed * elapsed || dt < tiny_beside_run * time_scale(stepper, room);
+    progress->tiny_steps = tiny ? progress->tiny_steps + 1 : 0;
+    return !(dt > step_roundoff * fabs(progress->t) && dt > 1e-100) ||
+           progress->tiny_steps > MOST_TINY_STEPS;
 }
 
-/* A PI controller. A step that was cut short to land says little about the next. */
-static void plan_next(ns_solver *solver, double dt, double error, double exponent, double most) {
-    ns_progress *progress = &solver->progress;
+/* A step that was cut short to land says little about the next. */
+static void plan_next(ns_stepper *stepper, double dt, double error, double exponent, double most) {
+    ns_progress *progress = &stepper->progress;
     double wanted = progress->next_dt;
-    error = fmax(error, 1e-8);
+    error = fmax(error, least_error);
     double before = progress->last_error > 0 ? progress->last_error : error;
-    double factor = 0.9 * pow(error, -exponent) * pow(fmax(before, 1e-2), 0.2 * exponent);
+    double factor = safety * pow(error, -exponent) *
+                    pow(fmax(before, least_last_error), proportional_gain * exponent);
     if (dt < wanted && factor >= 1) {
         progress->next_dt = fmax(wanted, fmin(factor, most) * dt);
         return;
     }
-    /* A small gain is not worth new factors. */
-    bool keeps = solver->stepper->lasting_factors && factor > 0.95 && factor < 1.2;
+    bool keeps = stepper->lasting_factors && factor > keeps_above && factor < keeps_below;
     progress->next_dt = keeps ? dt : fmin(factor, most) * dt;
     progress->last_error = error;
 }
 
-static void undo_step(ns_solver *solver, const ns_margins *margins) {
-    solver->progress.margins = *margins;
-    solver->progress.rejected++;
-    ns_stabiliser_forget(solver);
+static void undo_step(ns_stepper *stepper, const ns_margins *margins) {
+    stepper->progress.margins = *margins;
+    stepper->progress.rejected++;
+    ns_stabiliser_forget(stepper);
 }
 
 /* Padding is never rewritten, so it would keep a NaN. */
-static void clear_registers(ns_solver *solver) {
-    size_t bytes = solver->space->size * sizeof(double);
-    for (int i = 0; i < solver->space->model->tableau->stages; i++)
-        memset(solver->stepper->value[i], 0, bytes);
+static void clear_registers(ns_stepper *stepper) {
+    size_t bytes = stepper->space->states.size * sizeof(double);
+    for (int i = 0; i < stepper->space->model->tableau->stages; i++)
+        memset(stepper->value[i], 0, bytes);
 }
 
-ns_status ns_adaptive_step(ns_solver *solver, double room, double *dt) {
-    ns_progress *progress = &solver->progress;
-    const ns_model *model = solver->space->model;
+ns_status ns_adaptive_step(ns_stepper *stepper, double room, double *dt) {
+    ns_progress *progress = &stepper->progress;
+    const ns_model *model = stepper->space->model;
     const ns_margins margins = progress->margins;
-    double moved = last_change(solver);
-    progress->travelled += moved;
-    double allowed = allowance(solver, moved), exponent = 1.0 / (model->tableau->error_order + 1);
-    double scale = time_scale(solver, room);
+    double moved = last_change(stepper);
+    progress->arc_length += moved;
+    double allowed = allowance(stepper, moved), exponent = 1.0 / (model->tableau->error_order + 1);
+    double scale = time_scale(stepper, room);
     bool first = progress->next_dt == 0;
     if (first) progress->next_dt = 0.5 * fmin(scale, room) * pow(allowed, exponent);
     if (model->pulses) progress->next_dt = fmin(progress->next_dt, scale / LOOKS_FOR_PULSES);
     for (bool again = false;; again = true) {
-        if (has_collapsed(solver, room)) return ns_diverged(solver, "the step has collapsed");
-        *dt = 1.05 * progress->next_dt >= room ? room : fmin(progress->next_dt, room / 2);
-        ns_status status = try_step(solver, *dt);
+        if (has_collapsed(stepper, room)) return ns_diverged(stepper, "the step has collapsed");
+        *dt = stretch * progress->next_dt >= room ? room : fmin(progress->next_dt, room / 2);
+        ns_status status = try_step(stepper, *dt);
         if (status != NS_OK && status != NS_DIVERGED) return status;
-        double shrink = 0.1;
-        if (status == NS_OK && isfinite(solver->stepper->largest)) {
-            double error = relative_size(solver, solver->stepper->scratch) / allowed;
-            double change = first ? change_share(solver, allowed) : 0;
+        double shrink = blind_shrink;
+        if (status == NS_OK && isfinite(stepper->largest)) {
+            double error = relative_size(stepper, stepper->scratch) / allowed;
+            double change = first ? change_share(stepper, allowed) : 0;
             if (error <= 1 && change <= 1) {
-                ns_stabiliser_note_excess(solver);
-                plan_next(solver, *dt, error, exponent, again ? 1 : MOST_GROWTH);
+                ns_stabiliser_note_excess(stepper);
+                plan_next(stepper, *dt, error, exponent, again ? 1 : most_growth);
                 return NS_OK;
             }
             /* On stiff transients the error falls more slowly than the order promises. */
             double slope = first || again ? fmin(2 * exponent, 1) : exponent;
-            shrink = fmax(0.02, 0.8 * fmin(pow(error, -slope), 1 / change));
+            shrink = fmax(least_shrink, retry_safety * fmin(pow(error, -slope), 1 / change));
         } else {
-            clear_registers(solver);
+            clear_registers(stepper);
         }
-        undo_step(solver, &margins);
+        undo_step(stepper, &margins);
         progress->next_dt = shrink * *dt;
     }
 }

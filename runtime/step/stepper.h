@@ -1,9 +1,38 @@
-/* One step of any one-step method; advance.c decides their sizes. */
+/* Takes a state through time. It knows a space only by space/space.h. */
 #pragma once
 
-#include "core/solver.h"
+#include "space/space.h"
 
-typedef struct ns_stepper {
+/* By field: what retries have multiplied a1 by, and the radius of its smoothing. */
+typedef struct {
+    double height[NS_MAX_FIELDS], spread[NS_MAX_FIELDS];
+} ns_margins;
+
+/* With `state` and `previous`, all that the next step depends on. Plain doubles, so that a
+ * checkpoint can hold them as they are. */
+typedef struct {
+    double t;
+    double steps, rejected;
+    double last_dt;             /* from `previous` to `state`; zero if there is no history */
+    double last_t;              /* of `previous` */
+    double anchor, equal_steps; /* t = anchor + equal_steps * last_dt, which does not drift */
+    double next_dt, last_error; /* the controller's */
+    double arc_length;          /* the sum of the steps' relative changes */
+    double excess;              /* the largest a1 / c, when it was last looked at */
+    double tiny_steps;          /* in a row, too short ever to finish the run */
+    double watched_size, trusted_norm, failed_checks; /* see growth.c */
+    double steady;                                    /* nonzero once the spec's `steady` is met */
+    ns_margins margins;
+} ns_progress;
+
+struct ns_stepper {
+    ns_space *space;
+    ns_settings settings;
+    bool adaptive;
+
+    ns_progress progress;
+    double *state, *previous;
+
     double **value;          /* the registers v_i */
     double *stage;           /* the state of a stage, then of the step's end */
     double *scratch;         /* free between steps */
@@ -12,44 +41,66 @@ typedef struct ns_stepper {
     double factored;         /* the shift of the present factors; zero if they are out of date */
     double largest;          /* magnitude in the last step's result */
     bool warned_of_undershoot;
+    struct ns_stabiliser *stabiliser;
     struct ns_stage_data *stage_data;
-} ns_stepper;
+};
 
-ns_status ns_stepper_create(ns_solver *solver);
-double *ns_stepper_scratch(ns_solver *solver);
+/* What a method is asked for. It leaves the result's largest magnitude in the stepper. */
+struct ns_step {
+    double t, dt;
+    double *from, *to; /* `to` may be the stepper's `stage` */
+    double *error;     /* unless it is NULL, it gets the embedded estimate, if there is one */
+    bool continues;    /* it is a whole fixed step from `state`, so `previous` may be used */
+};
 
+/* stepper.c. The first three members are set. */
+ns_status ns_stepper_create(ns_stepper *stepper);
+/* Forgets the run so far. The state is that at time t. */
+void ns_stepper_reset(ns_stepper *stepper, double t);
+/* Gives the state its boundary data, and solves its constraints. */
+ns_status ns_make_consistent(ns_stepper *stepper);
 /* Writes a - b to the scratch state, and returns that. */
-double *ns_difference(ns_solver *solver, const double *a, double *b);
-
-/* Steps `from` at time t into `to`, redoing the step while a stage breaks a1's bound. `to` may be
- * the stepper's `stage`. Unless it is NULL, `error` gets the embedded estimate, if there is one. */
-ns_status ns_step(ns_solver *solver, double t, double dt, double *from, double *to, double *error);
-/* The same from the solver's state, in two steps. */
-ns_status ns_half_steps(ns_solver *solver, double dt, double *to);
-/* Gives the result of a step its boundary data, and limits it. */
-void ns_finish_step(ns_solver *solver, double t, double *state);
+double *ns_difference(ns_stepper *stepper, const double *a, double *b);
 /* Solves with I - shift L, factoring first if need be. */
-ns_status ns_solve_shifted(ns_solver *solver, double shift, double *vector);
+ns_status ns_solve_shifted(ns_stepper *stepper, double shift, double *vector);
+/* By the tableau's method. */
+ns_status ns_take_step(ns_stepper *stepper, ns_step step);
+/* From the state, in two steps. */
+ns_status ns_half_steps(ns_stepper *stepper, double dt, double *to);
 
-/* stage_data.c: the boundary data of each stage. */
-ns_status ns_stage_data_create(ns_solver *solver);
-void ns_set_wall_data(ns_solver *solver, double t, double *state);
-ns_status ns_stage_data_prepare(ns_solver *solver, double t, double dt, double *from);
-/* Sets a vector's tail to that of `base` plus a combination; either may be NULL for none. */
-void ns_stage_data_set(const ns_solver *solver, const double *base, const double *weights,
-                       double *vector);
-
-/* leapfrog.c: steps from `state` and `previous` into the stepper's `stage`. */
-bool ns_can_leap(const ns_solver *solver, double dt);
-ns_status ns_leap(ns_solver *solver, double dt);
+/* advance.c: steps to exactly `end`, or to a steady state. `monitor` gets `solver`. */
+ns_status ns_step_to(ns_stepper *stepper, double end, const ns_solver *solver);
 
 /* adaptive.c: takes one accepted step of at most `room` into the stepper's `stage`. */
-ns_status ns_adaptive_step(ns_solver *solver, double room, double *dt);
+ns_status ns_adaptive_step(ns_stepper *stepper, double room, double *dt);
 
 /* growth.c: judges the step that has just been taken into the stepper's `stage`. */
-ns_status ns_check_growth(ns_solver *solver, double dt);
+ns_status ns_check_growth(ns_stepper *stepper, double dt);
 
 /* diverged.c: sets the message, with the place at which the trouble starts. */
-ns_status ns_diverged(ns_solver *solver, const char *symptom);
+ns_status ns_diverged(ns_stepper *stepper, const char *symptom);
 /* Warns, once, if a guarded field has gone well below zero. */
-void ns_check_undershoot(ns_solver *solver);
+void ns_check_undershoot(ns_stepper *stepper);
+
+/* stage_data.c: the boundary data of each stage. */
+ns_status ns_stage_data_create(ns_stepper *stepper);
+void ns_set_wall_data(ns_stepper *stepper, double t, double *state);
+ns_status ns_stage_data_prepare(ns_stepper *stepper, double t, double dt, double *from);
+/* Sets a vector's tail to that of `base` plus a combination; either may be NULL for none. */
+void ns_stage_data_set(const ns_stepper *stepper, const double *base, const double *weights,
+                       double *vector);
+
+/* stabiliser.c: keeps each field's a1 above its coefficient c. */
+ns_status ns_stabiliser_create(ns_stepper *stepper);
+/* Sets a1 for a step, with an a0 of at least `least_a0` whatever the spec gives. Marks the factors
+ * out of date if L has changed. */
+ns_status ns_stabiliser_renew(ns_stepper *stepper, const ns_step *step, double least_a0);
+/* False if the step must be redone, after ns_stabiliser_raise. */
+bool ns_stabiliser_holds(ns_stepper *stepper, double t, double dt, double *stage);
+ns_status ns_stabiliser_raise(ns_stepper *stepper);
+/* Every few steps, notes in the progress how far a1 exceeded c in the step just taken. */
+void ns_stabiliser_note_excess(ns_stepper *stepper);
+/* Makes the next step renew a1, whatever a1_every says. */
+void ns_stabiliser_forget(ns_stepper *stepper);
+/* What to change in the spec if the run has warned of the bound; otherwise NULL. */
+const char *ns_stabiliser_remedy(const ns_stepper *stepper);

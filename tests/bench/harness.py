@@ -56,7 +56,7 @@ class Bench:
         self.built = 0
         WORK.mkdir(parents=True, exist_ok=True)
 
-    def solver(self, spec, **settings):
+    def solver(self, spec, gen=ROOT / "gen", **settings):
         """Builds a spec, given by its path or its text, and returns the program's path."""
         self.built += 1
         folder = WORK / "solvers" / str(self.built)
@@ -64,7 +64,7 @@ class Bench:
             (WORK / "spec.lua").write_text(spec)
             spec = WORK / "spec.lua"
         options = [f"--set={key}={value}" for key, value in {**settings, "name": "solver"}.items()]
-        call(ROOT / "gen", spec, "-o", folder, *options)
+        call(gen, spec, "-o", folder, *options)
         call("make", "-s", "-j2", "-C", folder)
         return Solver(folder / "solver")
 

@@ -24,7 +24,7 @@ $(FUZZ_TARGETS): fuzz-%: $(FUZZ)/%_fuzz
 $(FUZZ)/samples_fuzz: $(patsubst %,$(FUZZ)/runtime/io/%.o,cells coverage decode grid interpolate roles samples sheet)
 $(FUZZ)/options_fuzz: $(FUZZ)/runtime/cli/options.o
 $(FUZZ)/samples_fuzz $(FUZZ)/options_fuzz: $(FUZZ)/%: $(FUZZ)/tests/fuzz/%.o $(FUZZ)/runtime/io/words.o \
-                                           $(FUZZ)/runtime/io/fault.o $(BUILD)/lib/libnullstep.a
+                                           $(FUZZ)/runtime/base/message.o $(BUILD)/lib/libnullstep.a
 	$(FUZZ_CC) $(FUZZ_FLAGS) -o $@ $(filter %.o,$^) $(filter %.a,$^) $(RUNTIME_LIBS)
 
 $(FUZZ)/%.o: %.c

@@ -42,8 +42,8 @@ static const ns_space *after_one_step(const char *a1) {
 START_TEST(each_form_has_its_values) {
     const ns_space *space = after_one_step(forms[_i].a1);
     for (size_t i = 0; i < space->samples; i++) {
-        double x[NS_AXES], a1 = space->a1[0] ? space->a1[0][i] : space->level[0];
-        space->ops->locate(space, i, x);
+        double x[NS_AXES], a1 = space->a1.sampled[0] ? space->a1.sampled[0][i] : space->a1.level[0];
+        space->stabiliser->locate(space, i, x);
         assert_near(a1, forms[_i].expected(x[0]), forms[_i].within);
     }
 }
@@ -52,9 +52,9 @@ START_TEST(the_envelope_lies_closely_above) {
     const ns_space *space = after_one_step("envelope");
     for (size_t i = 0; i < space->samples; i++) {
         double x[NS_AXES];
-        space->ops->locate(space, i, x);
-        ck_assert_double_gt(space->a1[0][i], pointwise(x[0]));
-        ck_assert_double_lt(space->a1[0][i], 1.4 * pointwise(x[0]));
+        space->stabiliser->locate(space, i, x);
+        ck_assert_double_gt(space->a1.sampled[0][i], pointwise(x[0]));
+        ck_assert_double_lt(space->a1.sampled[0][i], 1.4 * pointwise(x[0]));
     }
 }
 
@@ -62,7 +62,7 @@ START_TEST(the_envelope_lies_closely_above) {
 static double last_renewal(const ns_model *model, double rate, int steps) {
     ns_solver *solver = create_solver(model, (ns_options){.parameters = &rate});
     advance(solver, 0.1 * steps);
-    return log(solver->space->level[0] / 2.4) / rate / 0.1;
+    return log(solver->space->a1.level[0] / 2.4) / rate / 0.1;
 }
 
 START_TEST(a1_is_renewed_on_time_and_sooner_if_the_bound_breaks) {

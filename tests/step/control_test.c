@@ -100,8 +100,8 @@ typedef struct {
 static int note_step(void *context, const ns_solver *solver) {
     Steps *steps = context;
     ck_assert_int_lt(steps->count, COUNT_OF(steps->dt));
-    steps->dt[steps->count] = solver->progress.last_dt;
-    steps->t[steps->count++] = solver->progress.t;
+    steps->dt[steps->count] = solver->stepper->progress.last_dt;
+    steps->t[steps->count++] = solver->stepper->progress.t;
     return 0;
 }
 
@@ -123,7 +123,8 @@ START_TEST(rejected_steps_leave_no_trace) {
         replayed->space->options.dt = steps.dt[n];
         advance(replayed, steps.t[n]);
     }
-    ck_assert_double_gt(adapted->progress.rejected, replayed->progress.rejected + 1);
+    ck_assert_double_gt(adapted->stepper->progress.rejected,
+                        replayed->stepper->progress.rejected + 1);
     for (int n = -24; n <= 24; n++) {
         double x = n / 8.0, expected = 0, found = 0;
         ns_evaluate(replayed, &x, &expected);
@@ -146,7 +147,7 @@ START_TEST(adaptive_steps_land_on_every_output) {
         ck_assert_double_eq_tol(u, exp(-times[n]) * sin(1), 1e-4);
     }
     /* A sliver before an output must not shorten the steps after it. */
-    ck_assert_double_lt(solver->progress.steps, 60);
+    ck_assert_double_lt(solver->stepper->progress.steps, 60);
     ns_destroy(solver);
 }
 

@@ -174,7 +174,7 @@ static void choose_methods(Lowering *box, Value *entry, const System *system, in
     } else if (uniform && order % 2 == 0) {
         bool rough = plan->mixed && order > 2 && small &&
                      (problem->basis == BASIS_TOTAL || gives_values(problem, system->field));
-        put_text(methods, NULL, rough ? "&ns_box_polished" : "&ns_box_diagonalised");
+        put_text(methods, NULL, rough ? "&ns_box_smoothed" : "&ns_box_diagonalised");
         link_with(box->program, "-lblas");
     }
     put_flag(entry, "direct", constant && circulant);

@@ -118,7 +118,7 @@ static TermList approximate_terms(Chains *chains, int field, Expr *linear) {
         double weight = share.high > 0 && share.low >= 0 ? (share.low + share.high) / 2 : 1;
         add_term(&terms, (Term){jet_along(graph, field, axis, order), number(graph, weight), axis});
     }
-    if (!constraint_floats(problem, field)) {
+    if (!constraint_is_singular(problem, field)) {
         Interval span = problem->domain.along[0];
         add_term(&terms,
                  (Term){jet_along(graph, field, 0, 0),

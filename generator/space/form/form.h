@@ -64,7 +64,7 @@ Expr *datum_change(Graph *graph, int datum);
 /* With respect to the fields whose bits are set, and to the boundary data. */
 LinearForm *form_linearise(const Form *form, uint32_t fields);
 /* The same form with each rate replaced by its partial derivative in t. */
-Form *form_drift(const Form *form);
+Form *form_time_derivative(const Form *form);
 
 /* Returns the symbol of an equal variable, which is added if there is none. */
 Expr *form_variable(Form *form, Variable variable);

@@ -69,15 +69,15 @@ LinearForm *form_linearise(const Form *form, uint32_t fields) {
     return linear;
 }
 
-Form *form_drift(const Form *form) {
+Form *form_time_derivative(const Form *form) {
     const Problem *problem = form->scheme->problem;
-    Form *drift = NEW(problem->graph->arena, Form, 1);
-    Changes changes = start_changes(drift, form);
+    Form *time_derivative = NEW(problem->graph->arena, Form, 1);
+    Changes changes = start_changes(time_derivative, form);
     changes.in_time = true;
     propagate(&changes, form);
     for (int f = 0; f < problem->fields.count; f++) {
-        drift->rate[f] = change_in(&changes, form->rate[f]);
-        drift->source[f] = change_in(&changes, form->source[f]);
+        time_derivative->rate[f] = change_in(&changes, form->rate[f]);
+        time_derivative->source[f] = change_in(&changes, form->source[f]);
     }
-    return drift;
+    return time_derivative;
 }

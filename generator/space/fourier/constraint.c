@@ -21,8 +21,8 @@ static bool operator_symbol(Fourier *fourier, Expr *linear, int field, Multiplie
 
 /* Modes that neither the operator nor any derivative sees are made zero: so a floating field has
  * no mean, and a uniform background makes up for a net source. */
-static Multiplier inverse_of(const Problem *problem, Multiplier symbol, bool floats) {
-    Expr *zero = number(problem->graph, 0), *size = floats ? zero : squared_size(symbol);
+static Multiplier inverse_of(const Problem *problem, Multiplier symbol, bool singular) {
+    Expr *zero = number(problem->graph, 0), *size = singular ? zero : squared_size(symbol);
     for (int axis = 0; axis < problem->dimension; axis++)
         size = add(size, raised(wavenumber(problem, axis), 2));
     Expr *seen = binary(OP_LESS, zero, size);
@@ -68,7 +68,7 @@ static void put_constraint(Fourier *fourier, int f, Value *entry) {
         heading.purpose = "The preconditioned right-hand side of a constraint";
         symbol = preconditioner(fourier, linear, f, &heading.samples);
     }
-    Multiplier inverse = inverse_of(problem, symbol, constraint_floats(problem, f));
+    Multiplier inverse = inverse_of(problem, symbol, constraint_is_singular(problem, f));
     put_spectrum(fourier, heading, right, &inverse);
     put_number(entry, "field", f);
     put_flag(entry, "iterates", !direct);

@@ -11,14 +11,14 @@ static void store_modes(Line *line, Kernel *kernel, int field, Expr **modes) {
                       hoist_fixed(&line->fixed, modes[n]));
 }
 
-/* A constraint's residual is zero once it is solved, but its drift is not. */
+/* A constraint's residual is zero once it is solved, but its time_derivative is not. */
 static void put_rates(Line *line, Value *file, const char *key, const Form *form) {
     const Problem *problem = form->scheme->problem;
     Cell *cell = cell_create(&line->basis, form, "u");
     Kernel *kernel = put_kernel(file, key, KERNEL_SWEEP);
     for (int f = 0; f < problem->fields.count; f++) {
-        bool evolves =
-            form->rate[f] && (!problem->fields.item[f].constrained || same_text(key, "drift"));
+        bool evolves = form->rate[f] &&
+                       (!problem->fields.item[f].constrained || same_text(key, "time_derivative"));
         store_modes(line, kernel, f,
                     evolves ? cell_rate(cell, f) : cell_project(cell, number(cell->graph, 0)));
     }
@@ -81,7 +81,8 @@ static void put_implicit_part(Line *line, Value *file, const Form *form) {
             fail_input(place_of(scheme->problem, "tableau"),
                        "tableau: it multiplies by L, which \"jacobian\" cannot; use \"rodas4p\"");
         add_system(line, form_linearise(form, UINT32_MAX), ROLE_STEP);
-        if (scheme_acts(scheme, ACTION_DRIFT)) put_rates(line, file, "drift", form_drift(form));
+        if (scheme_acts(scheme, ACTION_TIME_DERIVATIVE))
+            put_rates(line, file, "time_derivative", form_time_derivative(form));
         return;
     }
     Form *stabilisers = form_of_stabilisers(form);

@@ -5,7 +5,7 @@
  * are each field's Legendre coefficients, with the degree in x running fastest. */
 #pragma once
 
-#include "nullstep/space.h"
+#include "nullstep/model.h"
 
 /* What is known of a block along one axis. Pairs are for its low and its high end. */
 enum {
@@ -49,9 +49,8 @@ typedef void ns_box_pass(const ns_box_call *call, int first_block, int end_block
 typedef ns_box_pass *const *ns_box_kernel; /* its passes, ending in NULL */
 
 /* Ways to invert a linear system, exactly or roughly. A solver links only those that it names. */
-typedef struct ns_box_method ns_box_method;
-extern const ns_box_method ns_box_circulant, ns_box_diagonalised, ns_box_polished, ns_box_multigrid,
-    ns_box_sparse;
+extern const struct ns_preconditioner ns_box_circulant, ns_box_diagonalised, ns_box_smoothed,
+    ns_box_multigrid, ns_box_sparse;
 enum { NS_BOX_METHODS = 3 };
 
 /* L for one field, or the part of a constraint that is linear in its field. */
@@ -61,9 +60,9 @@ typedef struct {
     bool changes;       /* with t or the state */
     bool mixed;         /* it differentiates along one axis what it has along another */
     ns_box_kernel apply;
-    ns_box_kernel residual;                      /* of a constraint; NULL for L */
-    const ns_box_method *method[NS_BOX_METHODS]; /* those that suit it */
-    bool direct;                                 /* the first is always exact */
+    ns_box_kernel residual;                                 /* of a constraint; NULL for L */
+    const struct ns_preconditioner *method[NS_BOX_METHODS]; /* those that suit it */
+    bool direct;                                            /* the first is always exact */
 } ns_box_system;
 
 typedef struct {

@@ -5,8 +5,8 @@
  * each padded to whole vectors. */
 #pragma once
 
+#include "nullstep/model.h"
 #include "nullstep/simd.h"
-#include "nullstep/space.h"
 
 enum { NS_CHEB_AXES = 2, NS_CHEB_ORDER = 6, NS_CHEB_JET = NS_CHEB_ORDER + 1 };
 

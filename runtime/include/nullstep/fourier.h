@@ -11,8 +11,8 @@
 #define NS_WIDTH 2
 #endif
 
+#include "nullstep/model.h"
 #include "nullstep/simd.h"
-#include "nullstep/space.h"
 
 /* Every array that a strip points to is aligned, and padded to whole vectors of any width. */
 typedef struct {

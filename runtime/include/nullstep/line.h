@@ -5,7 +5,7 @@
  * neighbouring lanes' cells. A large mesh is cut into several such strips, one for each thread. */
 #pragma once
 
-#include "nullstep/space.h"
+#include "nullstep/model.h"
 
 /* The columns of `geometry`. The last two are 1 in the first and in the last cell. */
 enum { NS_CENTRE, NS_CELL_WIDTH, NS_IS_FIRST, NS_IS_LAST, NS_GEOMETRY_COLUMNS };
@@ -27,8 +27,8 @@ typedef struct {
     int first, end;
     const void *in_last_row; /* a vector: 1 in the lanes that reach the last row */
     void *factors, *carried;
-    void *response; /* of each lane as a whole: messages out by messages in */
-    void *messages; /* out of each lane after `forward`; into each lane before `backward` */
+    void *response; /* of each lane as a whole: traces out by traces in */
+    void *traces;   /* out of each lane after `forward`; into each lane before `backward` */
 } ns_sweep;
 
 /* One entry of a cell's equations: `factor` times the kernel's value number `value`. */
@@ -84,7 +84,7 @@ typedef struct {
     bool banded; /* always use the banded solver */
 
     int fixed_columns;
-    ns_line_kernel *fixed, *rate, *apply, *drift, *coefficient;
+    ns_line_kernel *fixed, *rate, *apply, *time_derivative, *coefficient;
 
     int systems, constraints, point_values;
     const ns_line_system *const *system;

@@ -46,7 +46,7 @@ typedef enum {
 typedef struct {
     const char *name;
     bool constrained, has_exact;
-    bool floats; /* its constraint fixes it only up to a constant, so its mean is made zero */
+    bool singular; /* its constraint fixes it only up to a constant, so its mean is made zero */
     bool walled[NS_AXES];
     int order; /* of its equation */
     ns_a1_form form;
@@ -61,6 +61,7 @@ typedef struct {
 
 static inline bool ns_has_a1(const ns_field *field) { return field->form >= NS_A1_GIVEN; }
 
+/* A derivative of order 0 is a Dirichlet condition, and one of order 1 a Neumann condition. */
 typedef enum { NS_DERIVATIVE, NS_FLUX, NS_ROBIN } ns_condition_kind;
 
 typedef struct {
@@ -78,10 +79,10 @@ typedef struct {
 
 typedef enum {
     NS_ACTION_NONE,
-    NS_ACTION_RATE,           /* dt F(t + time dt, u + sum_j state[j] v_j) */
-    NS_ACTION_APPLY,          /* dt L sum_j state[j] v_j */
-    NS_ACTION_APPLY_TO_START, /* dt L u */
-    NS_ACTION_DRIFT,          /* dt^2 times the partial derivative of F in t */
+    NS_ACTION_RATE,            /* dt F(t + time dt, u + sum_j state[j] v_j) */
+    NS_ACTION_APPLY,           /* dt L sum_j state[j] v_j */
+    NS_ACTION_APPLY_TO_START,  /* dt L u */
+    NS_ACTION_TIME_DERIVATIVE, /* dt^2 times the partial derivative of F in t */
 } ns_action;
 
 /* Stage i solves (I - shift dt L) v_i = action + sum_j right[j] v_j. Moving boundary data g are
@@ -94,10 +95,17 @@ typedef struct {
     const double *wall_state, *wall_result;
 } ns_stage;
 
+/* A family of methods, each in its own file of step/. */
+typedef struct ns_stepper ns_stepper;
+typedef struct ns_step ns_step;
+typedef ns_status ns_method(ns_stepper *stepper, const ns_step *step);
+ns_method ns_runge_kutta, ns_leapfrog;
+
 typedef struct {
     const char *name;
+    ns_method *method;
     int order, error_order;
-    bool leapfrog;      /* the stages serve only to start and to land, */
+    bool equal_steps;   /* a multistep method, whose stages serve only to start and to land, */
     double starting_a0; /* and then need at least this a0 */
     int stages;
     const ns_stage *stage;
@@ -106,6 +114,13 @@ typedef struct {
     const double *node;
     bool stiff_curvature; /* the curvature is g'' less the boundary value of L u_t */
 } ns_tableau;
+
+/* Zero if the tableau is explicit. */
+static inline double ns_first_shift(const ns_tableau *tableau) {
+    double shift = 0;
+    for (int i = 0; i < tableau->stages && shift == 0; i++) shift = tableau->stage[i].shift;
+    return shift;
+}
 
 typedef struct {
     const char *name;
@@ -120,6 +135,7 @@ struct ns_model {
     const char *const *spec; /* its lines, ending in NULL */
     const double *identity;  /* of the problem, for checkpoints; see generator/spec/identity.h */
     int dimension, degree;
+    bool spectral; /* the space has one grid of points, rather than cells */
 
     int fields, parameters, meshes, regions, conditions, assumptions, integrals, measure_points;
     const ns_field *field;
@@ -142,9 +158,15 @@ struct ns_model {
 
     int a1_every;
     const ns_tableau *tableau;
-    /* Completes a space whose common part is set; see space.h. */
+    /* Completes a space whose common part is set; see runtime/space/space.h. */
     ns_status (*create_space)(ns_space *space);
 };
+
+static inline bool ns_has_jacobian(const ns_model *model) {
+    for (int f = 0; f < model->fields; f++)
+        if (model->field[f].form == NS_A1_JACOBIAN) return true;
+    return false;
+}
 
 /* The command line of a generated solver. Unlike the rest of the runtime, it prints. */
 int ns_main(const ns_model *model, int argc, char **argv);

@@ -2,15 +2,15 @@
  * FIELDS, MODES, COLUMNS, RIGHTWARD, LEFTWARD, SHARED and the array `field`.
  *
  * A cell's response takes (r, a, b') to (u, a', b), where r is its right-hand side, a and a' are
- * the messages that go right through its left and right faces, and b and b' those that go left.
+ * the traces that go right through its left and right faces, and b and b' those that go left.
  * After the cells up to a face have been eliminated,
  *
  *     a = G b + H a_0 + g      at that face, and
  *     b_0 = E b + F a_0 + f    at the lane's start.
  *
- * At the lane's end these are the response of the lane as a whole. The runtime joins the lanes, and
- * the backward sweep recovers each cell from b' and a_0. With SHARED, all lanes have the same
- * factors, which are then kept as plain doubles. */
+ * At the lane's end these are the response of the lane as a whole. The runtime solves the interface
+ * system, and the backward sweep recovers each cell from b' and a_0. With SHARED, all lanes have
+ * the same factors, which are then kept as plain doubles. */
 #pragma once
 
 #include "nullstep/invert.h"
@@ -18,12 +18,12 @@
 
 enum {
     OWN = FIELDS * MODES,
-    MESSAGES = RIGHTWARD + LEFTWARD,
-    OUTPUTS = OWN + MESSAGES,
+    TRACES = RIGHTWARD + LEFTWARD,
+    OUTPUTS = OWN + TRACES,
     KNOWN = OWN + RIGHTWARD, /* r and g, which the forward sweep has; b' follows them */
     SPARE = 1,               /* keeps arrays from being empty */
     /* The factors of one row. */
-    FORWARD_FACTORS = MESSAGES * KNOWN,
+    FORWARD_FACTORS = TRACES * KNOWN,
     START_FACTORS = RIGHTWARD * RIGHTWARD,
     BACKWARD_FACTORS = START_FACTORS + (OWN + LEFTWARD) * OUTPUTS,
     ROW_BYTES = (FORWARD_FACTORS + BACKWARD_FACTORS) * (SHARED ? sizeof(double) : sizeof(ns_vec)),
@@ -33,9 +33,9 @@ enum {
     NS_UNROLL                                                                                      \
     for (int index = 0; (index) < (count); (index)++)
 
-/* [[H, G], [F, E]]: the messages out of the cells so far, by those that enter them. */
+/* [[H, G], [F, E]]: the traces out of the cells so far, by those that enter them. */
 typedef struct {
-    ns_vec of[MESSAGES + SPARE][MESSAGES + SPARE];
+    ns_vec of[TRACES + SPARE][TRACES + SPARE];
 } LaneResponse;
 
 NS_INLINE void store_factor(void *factors, ptrdiff_t index, ns_vec value) {
@@ -81,12 +81,12 @@ typedef struct {
 
 NS_INLINE void start_lane(Factoring *lane, const ns_sweep *sweep) {
     lane->sweep = *sweep;
-    FOR (i, MESSAGES)
-        FOR (j, MESSAGES) lane->before.of[i][j] = lane->after.of[i][j] = ns_splat(i == j);
+    FOR (i, TRACES)
+        FOR (j, TRACES) lane->before.of[i][j] = lane->after.of[i][j] = ns_splat(i == j);
 }
 
 /* What input j sends left, and the cells before send back. */
-NS_INLINE ns_vec echo(const Factoring *lane, ns_vec response[OUTPUTS][OUTPUTS], int i, int j) {
+NS_INLINE ns_vec reflected(const Factoring *lane, ns_vec response[OUTPUTS][OUTPUTS], int i, int j) {
     ns_vec sum = ns_splat(-0.0);
     FOR (k, LEFTWARD) sum += lane->before.of[i][RIGHTWARD + k] * response[KNOWN + k][j];
     return sum;
@@ -100,7 +100,7 @@ NS_INLINE void take_column(Factoring *lane, ns_vec response[OUTPUTS][OUTPUTS], i
         arriving[i] = of_g ? lane->loop[i * RIGHTWARD + j - OWN] : ns_splat(-0.0);
         if (!of_g)
             FOR (k, RIGHTWARD)
-                arriving[i] += lane->loop[i * RIGHTWARD + k] * echo(lane, response, k, j);
+                arriving[i] += lane->loop[i * RIGHTWARD + k] * reflected(lane, response, k, j);
     }
     FOR (i, OUTPUTS) {
         merged[i] = of_g ? ns_splat(-0.0) : response[i][j];
@@ -111,7 +111,7 @@ NS_INLINE void take_column(Factoring *lane, ns_vec response[OUTPUTS][OUTPUTS], i
         store_factor(lane->sweep.factors, at + i * OUTPUTS, merged[i < OWN ? i : i + RIGHTWARD]);
 
     at = forward_start(&lane->sweep, lane->row) + j;
-    FOR (i, MESSAGES) {
+    FOR (i, TRACES) {
         ns_vec passed = i < RIGHTWARD ? merged[OWN + i] : ns_splat(-0.0);
         if (i >= RIGHTWARD)
             FOR (k, LEFTWARD) passed += lane->before.of[i][RIGHTWARD + k] * merged[KNOWN + k];
@@ -125,14 +125,14 @@ NS_INLINE void take_column(Factoring *lane, ns_vec response[OUTPUTS][OUTPUTS], i
 /* Takes the columns for a. */
 NS_INLINE void start_row(Factoring *lane, ns_vec response[OUTPUTS][OUTPUTS], int row) {
     lane->row = row;
-    FOR (i, MESSAGES)
-        FOR (j, MESSAGES) lane->before.of[i][j] = lane->after.of[i][j];
+    FOR (i, TRACES)
+        FOR (j, TRACES) lane->before.of[i][j] = lane->after.of[i][j];
     FOR (i, RIGHTWARD)
         FOR (j, RIGHTWARD) {
             store_factor(lane->sweep.factors, backward_start(&lane->sweep, row) + i * RIGHTWARD + j,
                          lane->before.of[i][j]);
             lane->after.of[i][j] = ns_splat(-0.0);
-            lane->loop[i * RIGHTWARD + j] = (i == j) - echo(lane, response, i, OWN + j);
+            lane->loop[i * RIGHTWARD + j] = (i == j) - reflected(lane, response, i, OWN + j);
         }
     ns_invert(RIGHTWARD, lane->loop);
     FOR (j, RIGHTWARD) take_column(lane, response, OWN + j);
@@ -146,26 +146,25 @@ NS_INLINE void take_row(Factoring *lane, ns_vec response[OUTPUTS][OUTPUTS], int 
 
 NS_INLINE void finish_lane(const Factoring *lane) {
     ns_vec reaches = *(const ns_vec *)lane->sweep.in_last_row, *whole = lane->sweep.response;
-    FOR (i, MESSAGES)
-        FOR (j, MESSAGES)
-            whole[i * MESSAGES + j] =
-                ns_where(reaches, lane->after.of[i][j], lane->before.of[i][j]);
+    FOR (i, TRACES)
+        FOR (j, TRACES)
+            whole[i * TRACES + j] = ns_where(reaches, lane->after.of[i][j], lane->before.of[i][j]);
 }
 
-/* Leaves g and f in the sweep's messages, and each row's g in `carried`. */
+/* Leaves g and f in the sweep's traces, and each row's g in `carried`. */
 static void forward(const ns_sweep *shared, const void *vector) {
     const ns_sweep sweep = *shared;
     const ns_vec(*right)[COLUMNS] = (const ns_vec(*)[COLUMNS])vector;
-    ns_vec *carried = sweep.carried, *out = sweep.messages;
-    ns_vec sent[MESSAGES + SPARE], next[MESSAGES + SPARE];
-    FOR (i, MESSAGES) next[i] = sent[i] = ns_splat(0);
+    ns_vec *carried = sweep.carried, *out = sweep.traces;
+    ns_vec sent[TRACES + SPARE], next[TRACES + SPARE];
+    FOR (i, TRACES) next[i] = sent[i] = ns_splat(0);
     for (int row = sweep.first; row < sweep.end; row++) {
         ptrdiff_t at = forward_start(&sweep, row);
         fetch_ahead(&sweep, at, FORWARD_FACTORS);
         ns_vec own[OWN];
         FOR (j, OWN) own[j] = right[row][state_column(j)];
-        FOR (i, MESSAGES) sent[i] = next[i];
-        FOR (i, MESSAGES) {
+        FOR (i, TRACES) sent[i] = next[i];
+        FOR (i, TRACES) {
             ns_vec sum = ns_splat(-0.0);
             FOR (j, KNOWN)
                 sum += load_factor(sweep.factors, at++) * (j < OWN ? own[j] : sent[j - OWN]);
@@ -173,15 +172,15 @@ static void forward(const ns_sweep *shared, const void *vector) {
         }
         FOR (i, RIGHTWARD) *carried++ = sent[i];
     }
-    FOR (i, MESSAGES) out[i] = ns_where(*(const ns_vec *)sweep.in_last_row, next[i], sent[i]);
+    FOR (i, TRACES) out[i] = ns_where(*(const ns_vec *)sweep.in_last_row, next[i], sent[i]);
 }
 
 static void backward(const ns_sweep *shared, void *vector) {
     const ns_sweep sweep = *shared;
     ns_vec(*solution)[COLUMNS] = vector;
     const ns_vec *carried = sweep.carried;
-    ns_vec entering[MESSAGES + SPARE], input[OUTPUTS];
-    FOR (i, MESSAGES) entering[i] = ((const ns_vec *)sweep.messages)[i];
+    ns_vec entering[TRACES + SPARE], input[OUTPUTS];
+    FOR (i, TRACES) entering[i] = ((const ns_vec *)sweep.traces)[i];
     FOR (i, LEFTWARD) input[KNOWN + i] = entering[RIGHTWARD + i];
     for (int row = sweep.end - 1; row >= sweep.first; row--) {
         ptrdiff_t at = backward_start(&sweep, row);

@@ -1,0 +1,77 @@
+#include "base/parallel.h"
+
+#include "base/fpu.h"
+
+#include <math.h>
+
+/* A piece of fewer doubles takes less time than handing it to a thread. */
+enum { SMALLEST_PIECE = 1 << 13, MOST_PIECES = 256 };
+
+void ns_parallel(ns_team team, int count, ns_task *task, void *context) {
+    int threads = team.threads < count ? team.threads : count;
+    if (threads <= 1) {
+        for (int index = 0; index < count; index++) task(context, index);
+        return;
+    }
+    ns_fpu_mode mode = ns_fpu_get();
+#pragma omp parallel num_threads(threads)
+    {
+        ns_fpu_mode own = ns_fpu_get();
+        ns_fpu_restore(mode);
+#pragma omp for schedule(static) nowait
+        for (int index = 0; index < count; index++) task(context, index);
+        ns_fpu_restore(own);
+    }
+}
+
+typedef struct {
+    size_t count, pieces;
+    void *context;
+    ns_range_task *task;
+    ns_partial *partial; /* in the place of `task`; each piece has `width` numbers of `out` */
+    int width;
+    double *out;
+} Loop;
+
+static Loop loop_over(size_t count, double cost, void *context) {
+    size_t pieces = 1;
+    while (pieces < MOST_PIECES && 2 * pieces <= count &&
+           (double)count * cost >= 2.0 * SMALLEST_PIECE * (double)pieces)
+        pieces *= 2;
+    return (Loop){count, pieces, context};
+}
+
+static void run_piece(void *context, int piece) {
+    const Loop *loop = context;
+    size_t first = loop->count * (size_t)piece / loop->pieces;
+    size_t end = loop->count * (size_t)(piece + 1) / loop->pieces;
+    if (loop->task)
+        loop->task(loop->context, (int)first, (int)end);
+    else
+        loop->partial(loop->context, first, end, loop->out + (ptrdiff_t)piece * loop->width);
+}
+
+void ns_parallel_for(ns_team team, int count, size_t cost, ns_range_task *task, void *context) {
+    Loop loop = loop_over((size_t)count, (double)cost, context);
+    loop.task = task;
+    ns_parallel(team, (int)loop.pieces, run_piece, &loop);
+}
+
+void ns_reduce(ns_team team, ns_reduction what, ns_partial *task, void *context, double *out) {
+    Loop loop = loop_over(what.count, what.cost, context);
+    if (loop.pieces == 1) {
+        task(context, 0, what.count, out);
+        return;
+    }
+    double part[loop.pieces][what.sums + what.maxima];
+    loop.partial = task, loop.width = what.sums + what.maxima, loop.out = *part;
+    ns_parallel(team, (int)loop.pieces, run_piece, &loop);
+    for (int n = 0; n < loop.width; n++) {
+        out[n] = part[0][n];
+        for (size_t piece = 1; piece < loop.pieces; piece++)
+            if (n < what.sums)
+                out[n] += part[piece][n];
+            else if (part[piece][n] > out[n] || isnan(part[piece][n]))
+                out[n] = part[piece][n];
+    }
+}

@@ -1,0 +1,117 @@
+#include "base/vector.h"
+
+#include "nullstep/simd.h"
+
+enum { GROUP = 4 };
+
+/* These loops do so little with each number that it counts for less when they are shared out. */
+static const double cost_of_number = 0.25;
+
+typedef struct {
+    int terms, count;
+    double *const *term;
+    const ns_combination *combination;
+} Work;
+
+/* As integers, magnitudes keep their order, and NaN comes last. */
+NS_INLINE ns_mask larger_bits(ns_mask kept, ns_vec value) {
+    ns_mask bits = (ns_mask)ns_abs(value), wins = bits > kept;
+    return (wins & bits) | (~wins & kept);
+}
+
+NS_INLINE ns_mask combine_range(const Work *work, int count, size_t first, size_t end) {
+    const ns_combination pair[2] = {work->combination[0], work->combination[count - 1]};
+    double *const *term = work->term;
+    int terms = work->terms;
+    ns_mask largest = {0};
+    for (size_t at = first; at < end; at += GROUP) {
+        ns_vec sum[2][GROUP];
+        NS_UNROLL
+        for (int k = 0; k < count * GROUP; k++) {
+            const ns_vec *base = (const ns_vec *)pair[k / GROUP].base;
+            sum[k / GROUP][k % GROUP] = base ? base[at + (size_t)(k % GROUP)] : ns_splat(0);
+        }
+        for (int j = 0; j < terms; j++) {
+            const ns_vec *values = (const ns_vec *)term[j] + at;
+            NS_UNROLL
+            for (int k = 0; k < count * GROUP; k++)
+                sum[k / GROUP][k % GROUP] += pair[k / GROUP].weight[j] * values[k % GROUP];
+        }
+        NS_UNROLL
+        for (int k = 0; k < count * GROUP; k++)
+            ((ns_vec *)pair[k / GROUP].out)[at + (size_t)(k % GROUP)] = sum[k / GROUP][k % GROUP];
+        NS_UNROLL
+        for (int k = 0; k < GROUP; k++) largest = larger_bits(largest, sum[0][k]);
+    }
+    return largest;
+}
+
+static void combine_blocks(void *context, size_t first, size_t end, double *out) {
+    const Work *work = context;
+    first *= NS_BLOCK / NS_WIDTH, end *= NS_BLOCK / NS_WIDTH;
+    ns_vec largest = (ns_vec)(work->count == 1 ? combine_range(work, 1, first, end)
+                                               : combine_range(work, 2, first, end));
+    *out = isnan(ns_lane_sum(largest)) ? HUGE_VAL : ns_largest_lane(largest);
+}
+
+double ns_combine(ns_vectors vectors, int terms, double *const *term, int count,
+                  const ns_combination *combination) {
+    /* Terms with no weight are left out, as they may not have been written. */
+    double *used[terms + 1], weight[2][terms + 1], largest = 0;
+    ns_combination compact[2] = {combination[0], combination[count - 1]};
+    Work work = {0, count, used, compact};
+    for (int j = 0; j < terms; j++) {
+        if (compact[0].weight[j] == 0 && compact[1].weight[j] == 0) continue;
+        for (int k = 0; k < 2; k++) weight[k][work.terms] = compact[k].weight[j];
+        used[work.terms++] = term[j];
+    }
+    for (int k = 0; k < 2; k++) compact[k].weight = weight[k];
+    ns_reduction what = {.maxima = 1, vectors.size / NS_BLOCK, cost_of_number * NS_BLOCK};
+    ns_reduce(vectors.team, what, combine_blocks, &work, &largest);
+    return largest;
+}
+
+typedef struct {
+    const ns_vec *weight, *value, *scale;
+    double floor;
+} Norm;
+
+static void add_squares(void *context, size_t first, size_t end, double *out) {
+    const Norm norm = *(const Norm *)context;
+    ns_vec sum = {0};
+    for (size_t at = first; at < end; at++) {
+        ns_vec value = norm.value[at];
+        if (norm.scale) value /= norm.floor + ns_abs(norm.scale[at]);
+        sum += norm.weight[at] * value * value;
+    }
+    *out = ns_lane_sum(sum);
+}
+
+double ns_scaled_norm(ns_vectors vectors, const double *vector, double floor, const double *scale) {
+    Norm norm = {(ns_vec *)vectors.weight, (const ns_vec *)vector, (const ns_vec *)scale, floor};
+    ns_reduction what = {1, 0, vectors.size / NS_WIDTH, cost_of_number * NS_WIDTH};
+    double square = 0;
+    ns_reduce(vectors.team, what, add_squares, &norm, &square);
+    return sqrt(square);
+}
+
+static void update_range(void *context, size_t first, size_t end, double *out) {
+    const ns_sum sum = *(const ns_sum *)context;
+    ns_vec square = {0}, product = {0};
+    for (size_t at = first; at < end; at++) {
+        ns_vec value = sum.weight[0] * ((const ns_vec *)sum.term[0])[at];
+        if (sum.term[1]) value += sum.weight[1] * ((const ns_vec *)sum.term[1])[at];
+        if (sum.term[2]) value += sum.weight[2] * ((const ns_vec *)sum.term[2])[at];
+        if (sum.out) ((ns_vec *)sum.out)[at] = value;
+        square += value * value;
+        if (sum.other) product += value * ((const ns_vec *)sum.other)[at];
+    }
+    out[0] = ns_lane_sum(square), out[1] = ns_lane_sum(product);
+}
+
+ns_dots ns_update(ns_vectors vectors, ns_sum sum) {
+    ns_reduction what = {2, 0, vectors.size / NS_WIDTH, 2 * cost_of_number * NS_WIDTH};
+    double dots[2];
+    ns_reduce(vectors.team, what, update_range, &sum, dots);
+    return (ns_dots){dots[0], dots[1]};
+}

@@ -1,0 +1,57 @@
+/* Arithmetic on flat, aligned arrays. Any padding in them must stay finite. */
+#pragma once
+
+#include "base/parallel.h"
+
+#include <math.h>
+
+/* ns_combine needs sizes that are multiples of this; the rest need whole SIMD vectors. */
+enum { NS_BLOCK = 32 };
+
+static inline size_t ns_padded(size_t size) { return (size + NS_BLOCK - 1) / NS_BLOCK * NS_BLOCK; }
+
+/* What the vectors of one kind have in common. */
+typedef struct {
+    ns_team team;
+    size_t size;
+    double *weight; /* of the squares in a norm; NULL if none is taken */
+} ns_vectors;
+
+/* out = base + sum_j weight[j] term[j]. A NULL base is zero. */
+typedef struct {
+    double *out;
+    const double *base, *weight;
+} ns_combination;
+
+/* Forms one or two combinations of the same terms in one pass over them. Returns the largest
+ * magnitude in the first, which is not finite if any of it is not. */
+double ns_combine(ns_vectors vectors, int terms, double *const *term, int count,
+                  const ns_combination *combination);
+
+/* The weighted norm of vector / (floor + |scale|); of the vector itself if `scale` is NULL. */
+double ns_scaled_norm(ns_vectors vectors, const double *vector, double floor, const double *scale);
+
+static inline double ns_norm(ns_vectors vectors, const double *vector) {
+    return ns_scaled_norm(vectors, vector, 0, NULL);
+}
+
+/* out = sum of weight[i] term[i], where NULL terms end the list. `out` and `other` may be NULL. */
+typedef struct {
+    double *out;
+    double weight[3];
+    const double *term[3], *other;
+} ns_sum;
+
+typedef struct {
+    double square, product; /* of the sum with itself, and with `other`; both unweighted */
+} ns_dots;
+
+ns_dots ns_update(ns_vectors vectors, ns_sum sum);
+
+static inline ns_dots ns_dots_of(ns_vectors vectors, const double *vector, const double *other) {
+    return ns_update(vectors, (ns_sum){NULL, {1}, {vector}, other});
+}
+
+static inline double ns_length(ns_vectors vectors, const double *vector) {
+    return sqrt(ns_dots_of(vectors, vector, NULL).square);
+}

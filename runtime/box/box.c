@@ -1,0 +1,66 @@
+/* The operations of the box space, in terms of its generated kernels. */
+#include "box/operator.h"
+
+static ns_status complete(ns_space *space, double t, double *state) {
+    const ns_box_space *box = space->self;
+    EACH_OPERATOR (op, box) {
+        if (!op->system->residual) continue;
+        op->call = ns_box_call_on(box, t, state, NULL);
+        NS_TRY(ns_newton_solve(&op->newton, box->scratch));
+        ns_box_copy(box, box->scratch, box->modes, state + ns_box_field_start(op), box->columns);
+    }
+    return NS_OK;
+}
+
+static ns_status rate(ns_space *space, double t, double *state, double scale, const double *plus,
+                      double *out) {
+    const ns_box_space *box = space->self;
+    NS_TRY(complete(space, t, state));
+    ns_box_call call = ns_box_call_on(box, t, state, out);
+    call.scale = scale;
+    call.plus = plus;
+    ns_box_run(box, box->kernels->rate, &call);
+    return NS_OK;
+}
+
+static void coefficient(ns_space *space, double t, double *state, double *const *c) {
+    const ns_box_space *box = space->self;
+    ns_box_call call = ns_box_call_on(box, t, state, NULL);
+    call.sampled = c;
+    ns_box_run(box, box->kernels->coefficient, &call);
+}
+
+static ns_status linearise(ns_space *space, double t, double *state, bool *changed) {
+    const ns_box_space *box = space->self;
+    EACH_OPERATOR (op, box) {
+        if (op->system->residual) continue;
+        op->call = ns_box_call_on(box, t, state, NULL);
+        *changed |= op->system->changes;
+    }
+    return NS_OK;
+}
+
+static void apply(ns_space *space, double *state, double scale, double *out) {
+    const ns_box_space *box = space->self;
+    for (int f = 0; f < space->model->fields; f++)
+        ns_box_copy(box, NULL, 0, out + (ptrdiff_t)f * box->modes * box->lanes, box->columns);
+    EACH_OPERATOR (op, box) {
+        if (op->system->residual) continue;
+        ns_box_copy(box, state + ns_box_field_start(op), box->columns, box->work[0], box->modes);
+        ns_box_apply(op, box->work[0], state + space->tail, scale, NULL, box->scratch);
+        ns_box_copy(box, box->scratch, box->modes, out + ns_box_field_start(op), box->columns);
+    }
+}
+
+static void integrals(ns_space *space, double t, double *state, double *out) {
+    const ns_box_space *box = space->self;
+    ns_box_call call = ns_box_call_on(box, t, state, box->scratch);
+    for (int i = 0; i < space->model->integrals; i++) {
+        ns_box_run(box, box->kernels->integrand[i], &call);
+        out[i] = ns_box_mean(box, box->scratch) * ns_volume(space);
+    }
+}
+
+const ns_evolution_ops ns_box_evolution = {rate, complete, integrals};
+const ns_stabiliser_ops ns_box_stabiliser = {apply, linearise, coefficient, ns_box_locate,
+                                             ns_box_mollify};

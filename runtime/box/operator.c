@@ -1,0 +1,144 @@
+/* The box's systems as operators of the solver layer. */
+#include "box/operator.h"
+
+/* An iteration stops at this share of the steps' tolerance, kept within the bounds. It is relative
+ * to the increment, which is far smaller than the solution. */
+static const double share_of_tolerance = 0.1, tightest = 1e-10, loosest = 1e-5;
+/* The memory estimate allows for the method that would be chosen at this contrast. */
+static const double high_contrast = 1e3;
+
+ns_forecast ns_box_forecast(const ns_box_operator *op, double condition, double operations,
+                            double numbers) {
+    return (ns_forecast){ns_expected_uses(&op->newton.linear, condition),
+                         operations / ns_box_unit_cost(op),
+                         sizeof(double) * numbers * ns_box_cells(op->box)};
+}
+
+/* Each derivative takes about 20 operations a mode. */
+double ns_box_unit_cost(const ns_box_operator *op) {
+    return 20.0 * op->box->modes * op->box->dimension * op->system->order;
+}
+
+void ns_box_apply(const ns_box_operator *op, const double *change, const double *data, double scale,
+                  const double *plus, double *out) {
+    ns_box_call call = op->call;
+    call.change = change;
+    call.data_change = data;
+    call.scale = scale;
+    call.plus = plus;
+    call.out = out;
+    ns_box_run(op->box, op->system->apply, &call);
+}
+
+void ns_box_multiply(const ns_box_operator *op, ns_box_call call, const double *in, double *out) {
+    call.change = in;
+    call.scale = op->scale;
+    call.keep = op->identity;
+    call.plus = op->identity != 0 ? in : NULL;
+    call.out = out;
+    ns_box_run(op->box, op->system->apply, &call);
+}
+
+static ns_status set_up(void *self, double a, double b) {
+    ns_box_operator *op = self;
+    op->identity = a;
+    op->scale = -b;
+    op->level = op->box->space->a1.level[op->system->field];
+    if (ns_box_a1_varies(op)) ns_box_survey_a1(op);
+    return NS_OK;
+}
+
+static void apply(void *self, double *in, double *out) {
+    ns_box_multiply(self, ((const ns_box_operator *)self)->call, in, out);
+}
+
+static double *gather(void *self, double *state) {
+    const ns_box_operator *op = self;
+    const ns_box_space *box = op->box;
+    const ns_space *space = box->space;
+    double *own = space->model->fields == 1 ? state : box->scratch, *data = state + space->tail;
+    ns_box_copy(box, state + ns_box_field_start(op), box->columns, own, box->modes);
+    if (ns_length((ns_vectors){space->team, space->data}, data) == 0) return own;
+    ns_box_copy(box, NULL, 0, box->work[0], box->modes);
+    ns_box_apply(op, box->work[0], data, -op->scale, own, own);
+    return own;
+}
+
+static void scatter(void *self, double *solution, double *state) {
+    const ns_box_space *box = ((const ns_box_operator *)self)->box;
+    ns_box_copy(box, solution, box->modes, state + ns_box_field_start(self), box->columns);
+}
+
+static double mean(void *self, const double *vector) {
+    return ns_box_mean(((const ns_box_operator *)self)->box, vector);
+}
+
+static void add_constant(void *self, double *vector, double constant) {
+    ns_box_add_constant(((const ns_box_operator *)self)->box, vector, constant);
+}
+
+static void residual(void *self, const double *u, double *out) {
+    const ns_box_operator *op = self;
+    ns_box_call call = op->call;
+    call.out = out;
+    ns_box_copy(op->box, u, op->box->modes, (double *)call.state + ns_box_field_start(op),
+                op->box->columns);
+    ns_box_run(op->box, op->system->residual, &call);
+}
+
+static double tolerance_of(const ns_space *space) {
+    ns_settings settings = {0};
+    if (space->options.dt == 0 && !space->model->step)
+        space->model->settings(&space->at, &settings);
+    if (space->options.tolerance > 0) settings.tolerance = space->options.tolerance;
+    return fmin(fmax(share_of_tolerance * settings.tolerance, tightest), loosest);
+}
+
+static void describe(ns_box_space *box, const ns_box_system *system, ns_box_operator *op) {
+    bool stage = !system->residual;
+    *op = (ns_box_operator){box, system, ns_box_call_on(box, 0, NULL, NULL), .contrast = 1};
+    op->newton = (ns_newton){.residual = residual, .corrections = 1, .constant = !system->changes};
+    op->newton.linear.op =
+        (ns_operator){op,
+                      ns_box_fields(box, &box->grid),
+                      set_up,
+                      apply,
+                      stage ? gather : NULL,
+                      stage ? scatter : NULL,
+                      .preconditioner = {system->method[0], system->method[1], system->method[2]},
+                      .varies = ns_box_a1_varies(op),
+                      .krylov = &ns_bicgstab,
+                      .tolerance = stage ? tolerance_of(box->space) : tightest,
+                      .singular = box->space->model->field[system->field].singular,
+                      .conservative = stage,
+                      .mean = mean,
+                      .add_constant = add_constant,
+                      .remedy = "use a1 = \"constant\", a smaller step or fewer cells",
+                      .t = &op->call.at.t};
+}
+
+double ns_box_operator_bytes(ns_box_space *box) {
+    double bytes = 0, arrays = 1;
+    for (int i = 0; i < box->kernels->systems; i++) {
+        ns_box_operator op;
+        describe(box, &box->kernels->system[i], &op);
+        if (!op.system->direct) arrays = 3 + ns_bicgstab.work_vectors;
+        int usual = ns_cheapest(&op.newton.linear, -1);
+        bytes += op.system->method[usual]->forecast(&op).bytes;
+        op.contrast = ns_box_a1_varies(&op) ? high_contrast : 1;
+        int hard = ns_cheapest(&op.newton.linear, -1);
+        if (hard != usual) bytes += op.system->method[hard]->forecast(&op).bytes;
+    }
+    return bytes + arrays * sizeof(double) * box->modes * ns_box_cells(box);
+}
+
+ns_status ns_box_operators_create(ns_box_space *box) {
+    box->op = NS_NEW(box->space->arena, ns_box_operator, box->kernels->systems);
+    for (int i = 0; i < box->kernels->systems && box->op; i++) {
+        ns_box_operator *op = &box->op[i];
+        describe(box, &box->kernels->system[i], op);
+        if (ns_box_a1_varies(op)) op->scaling = ns_box_new_array(box, &box->grid, 1);
+        ns_add_solver(box->space, op->system->field, &op->newton.linear);
+    }
+    return ns_allocated(box->space->arena);
+}

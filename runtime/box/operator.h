@@ -1,0 +1,81 @@
+/* A = identity + scale L, on arrays of one field. L is only ever applied, by its generated kernel;
+ * preconditioners that need its entries find them by applying it to unit vectors. */
+#pragma once
+
+#include "box/box.h"
+
+/* Forecasts count floating-point operations, as multiples of ns_box_unit_cost. Their constants are
+ * rough fits to measured times; they need only rank the methods. */
+enum { NS_BOX_SOLVES_IN_STEP = 4 };
+
+typedef struct ns_box_operator {
+    ns_box_space *box;
+    const ns_box_system *system;
+    ns_box_call call; /* holds the time and the state at which L is taken */
+    double identity, scale;
+    double level;     /* a typical a1 */
+    double contrast;  /* between the stiffest and the softest place */
+    double *scaling;  /* by cell; NULL unless a1 varies */
+    ns_newton newton; /* L uses only its `linear` */
+} ns_box_operator;
+
+#define EACH_OPERATOR(one, box)                                                                    \
+    for (ns_box_operator *one = (box)->op; /* NOLINT(bugprone-macro-parentheses) */                \
+         (one) < (box)->op + (box)->kernels->systems; (one)++)
+
+/* operator.c */
+/* The memory that solves need. Only the box's counts have to be set. */
+double ns_box_operator_bytes(ns_box_space *box);
+ns_status ns_box_operators_create(ns_box_space *box);
+/* For a preconditioner that leaves this condition number, and needs so many operations and doubles
+ * for each cell. */
+ns_forecast ns_box_forecast(const ns_box_operator *op, double condition, double operations,
+                            double numbers);
+/* out = scale L(change, data) + plus. The data and `plus` may be NULL. */
+void ns_box_apply(const ns_box_operator *op, const double *change, const double *data, double scale,
+                  const double *plus, double *out);
+/* out = A in, on the grid and with the coefficients of `call`. */
+void ns_box_multiply(const ns_box_operator *op, ns_box_call call, const double *in, double *out);
+/* The floating-point operations that take as long as applying L in one cell. */
+double ns_box_unit_cost(const ns_box_operator *op);
+
+/* Of its field in a state. */
+static inline ptrdiff_t ns_box_field_start(const ns_box_operator *op) {
+    return (ptrdiff_t)op->system->field * op->box->modes * op->box->lanes;
+}
+
+static inline bool ns_box_a1_varies(const ns_box_operator *op) {
+    const ns_field *field = &op->box->space->model->field[op->system->field];
+    return ns_has_a1(field) && field->varies;
+}
+
+/* diagonalised.c: the solve, from one array into another. */
+void ns_box_diagonal_solve(const ns_box_operator *op, void *kept, const double *in, double *out);
+
+/* scaling.c */
+/* Sets the level, the contrast and the scaling. */
+void ns_box_survey_a1(ns_box_operator *op);
+void ns_box_rescale(const ns_box_operator *op, double *field);
+/* The scaling works less well where a1 is rough, or the order odd. */
+static inline double ns_box_scaled_contrast(const ns_box_operator *op) {
+    return pow(op->contrast, 0.7);
+}
+
+/* probe.c */
+/* A small grid on which L, with a constant a1, stands for the whole. */
+typedef struct {
+    ns_box_grid grid;
+    double *in, *out, *a1;
+} ns_box_patch;
+
+/* It has walls along `axis` alone, which may be -1. */
+ns_status ns_box_patch_create(const ns_box_space *box, const int *cells, int axis,
+                              ns_box_patch *patch);
+/* Leaves in `out` what L makes of one mode of one cell. */
+void ns_box_respond(const ns_box_operator *op, const ns_box_patch *patch, double level,
+                    ns_index cell, int mode);
+/* Cells of one colour are at least `apart` cells apart, also around a periodic axis. */
+int ns_box_colours(int cells, int apart);
+int ns_box_colour(int cell, int cells, int apart);
+/* Data with every mode in them, the same on every machine. */
+void ns_box_fill_rough(const ns_box_space *box, const ns_box_grid *grid, double *field);

@@ -1,0 +1,84 @@
+/* What the steppers ask of the space. Only the free entries of a state evolve; the others are
+ * worked out from them and the tail whenever they are needed. */
+#include "chebyshev/chebyshev.h"
+
+#include <string.h>
+
+static ns_status complete(ns_space *space, double t, double *state) {
+    ns_cheb *grid = space->self;
+    ns_cheb_set_time(grid, t);
+    ns_cheb_bind(grid, state);
+    for (int f = 0; f < grid->fields; f++)
+        if (!space->model->field[f].constrained)
+            ns_cheb_impose(grid, f, state + space->tail, grid->robin, grid->array[f]);
+    for (int f = 0; f < grid->fields; f++)
+        if (space->model->field[f].constrained) NS_TRY(ns_cheb_constrain(grid, f, state));
+    return NS_OK;
+}
+
+static ns_status rate(ns_space *space, double t, double *state, double scale, const double *plus,
+                      double *out) {
+    ns_cheb *grid = space->self;
+    const ns_cheb_chain *chain = grid->kernels->rate;
+    NS_TRY(complete(space, t, state));
+    ns_cheb_run(grid, chain);
+    for (int f = 0; f < grid->fields; f++) {
+        double *own = ns_cheb_array(grid, out, f);
+        if (space->model->field[f].constrained)
+            memset(own, 0, grid->area * sizeof *own);
+        else
+            ns_cheb_keep_free(grid, f, scale, ns_cheb_equation(grid, chain, f, state + space->tail),
+                              plus ? ns_cheb_array(grid, plus, f) : NULL, own);
+    }
+    return NS_OK;
+}
+
+static void coefficient(ns_space *space, double t, double *state, double *const *c) {
+    ns_cheb *grid = space->self;
+    const ns_cheb_chain *chain = grid->kernels->coefficient;
+    ns_cheb_run_on(grid, chain, t, state);
+    for (int f = 0; f < grid->fields; f++) {
+        if (chain->result[f] < 0) continue;
+        const double *values = grid->array[chain->result[f]];
+        for (size_t i = 0; i < grid->area; i++) c[f][i] = grid->volume[i] > 0 ? values[i] : 0;
+    }
+}
+
+static void integrals(ns_space *space, double t, double *state, double *out) {
+    ns_cheb *grid = space->self;
+    const ns_cheb_chain *chain = grid->kernels->integrands;
+    ns_cheb_run_on(grid, chain, t, state);
+    for (int i = 0; i < space->model->integrals; i++)
+        out[i] = ns_cheb_integral(grid, grid->volume, grid->array[chain->result[i]]);
+}
+
+/* L takes its conditions from the start of the step. Its Schur forms do not depend on them. */
+static ns_status linearise(ns_space *space, double t, double *state, bool *changed) {
+    (void)changed;
+    ns_cheb *grid = space->self;
+    ns_cheb_set_time(grid, t);
+    if (grid->kernels->robin)
+        memcpy(grid->old_robin, grid->robin, 2 * space->data * sizeof(double));
+    if (!grid->kernels->flux_slope) return NS_OK;
+    NS_TRY(complete(space, t, state));
+    ns_cheb_find_flux_slopes(grid);
+    return NS_OK;
+}
+
+static void apply(ns_space *space, double *state, double scale, double *out) {
+    ns_cheb *grid = space->self;
+    memset(out, 0, space->tail * sizeof *out);
+    for (int f = 0; f < grid->fields; f++) {
+        const ns_cheb_operator *op = ns_cheb_stabiliser(grid, f);
+        if (!op) continue;
+        double *u = memcpy(grid->work[NS_CHEB_INPUT], ns_cheb_array(grid, state, f),
+                           grid->area * sizeof *u);
+        double *own = ns_cheb_array(grid, out, f);
+        ns_cheb_apply(grid, op, ns_cheb_data_for(grid, op, state + space->tail), u, own);
+        ns_cheb_keep_free(grid, f, scale * op->gain, own, NULL, own);
+    }
+}
+
+const ns_evolution_ops ns_cheb_evolution = {rate, complete, integrals, .review = ns_cheb_review};
+const ns_stabiliser_ops ns_cheb_stabiliser_ops = {apply, linearise, coefficient, ns_cheb_locate};
+const ns_wall_ops ns_cheb_walls = {ns_cheb_boundary, ns_cheb_wall_stiffness, ns_cheb_wall_mismatch};

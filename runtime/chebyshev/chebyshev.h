@@ -1,0 +1,197 @@
+/* The inside of the Chebyshev space. A state is one array for each field, then the boundary data:
+ * for each condition, one line along its wall. */
+#pragma once
+
+#include "chebyshev/parity.h"
+#include "chebyshev/schur.h"
+
+/* Of iterations, which must not spoil spectral accuracy. */
+#define NS_CHEB_TOLERANCE 1e-14
+
+enum { NS_CHEB_FIXED = 2 * NS_CHEB_JET };
+
+/* A flux condition. It drives one entry of each line by `lift` times g - G. */
+typedef struct {
+    int condition; /* -1 if the end has none */
+    int entry;
+    double lift;
+} ns_cheb_flux;
+
+/* One field's conditions along one axis. All but fluxes fix entries of a line, given the free ones.
+ * Slots that only other fields need are fixed by keeping the degree down. */
+typedef struct {
+    int fixed_count, free_count;
+    int fixed[NS_CHEB_FIXED], *free;
+    int condition[NS_CHEB_FIXED]; /* -1 for one on the degree */
+    ns_matrix measure;            /* gives the derivative, or coefficient, that each is about */
+    ns_matrix correction;         /* from their defects to the fixed entries */
+    ns_matrix extension;          /* from the free entries to a line that meets zero data */
+    bool varies;                  /* a Robin condition does; the two maps above use its mean */
+    bool values_only;             /* each fixed entry is simply its datum */
+    bool mirrored;                /* both ends have the same conditions */
+    ns_cheb_flux flux[2];
+} ns_cheb_ends;
+
+typedef enum {
+    NS_CHEB_WHOLE,    /* 1D */
+    NS_CHEB_BY_PARTS, /* 1D: the even and the odd part are reduced on their own */
+    NS_CHEB_BY_AXES,  /* so are the terms along each axis */
+    NS_CHEB_BY_LINES, /* one axis is made diagonal, and each of its modes has a form */
+} ns_cheb_method;
+
+/* The Schur forms of an operator, which serve every shift. */
+typedef struct {
+    bool ready;
+    double unit; /* the a1 for which its coefficients were mixed */
+    ns_cheb_method method;
+    bool direct; /* they hold all of it, rather than precondition it */
+    ns_schur along[NS_CHEB_AXES], *line;
+    int across;        /* the diagonal axis */
+    ns_matrix shifted; /* for LAPACK's Sylvester solver */
+} ns_cheb_factors;
+
+enum { NS_CHEB_OCTAVES = 8 };
+
+/* A sum of derivatives with constant coefficients: `gain` times the terms. */
+typedef struct {
+    struct ns_cheb *grid;
+    int field;
+    const ns_cheb_system *system;
+    double *parts, *coefficient, gain;
+    ns_cheb_factors *factors, known[NS_CHEB_OCTAVES]; /* by the size of a1 */
+    double alpha, shift; /* the factors solve with alpha I - shift times the terms */
+    const double *data;  /* of the present solve */
+    double *leading;     /* a constraint's highest coefficient, if it varies */
+    ns_newton newton;    /* L uses only its `linear` */
+} ns_cheb_operator;
+
+typedef struct {
+    ns_cheb_ends ends[NS_CHEB_AXES];
+    double *is_free;     /* an array of ones and zeros */
+    double *free_volume; /* for a singular constraint: the free nodes' shares of their volume */
+    ns_cheb_operator solved;
+    double largest;     /* the greatest magnitude that has been seen */
+    bool coarse, noisy; /* it has been warned of */
+} ns_cheb_field;
+
+enum { NS_CHEB_WORK = 4, NS_CHEB_PARTS = 4 };
+
+typedef struct ns_cheb {
+    ns_space *space;
+    const ns_cheb_kernels *kernels;
+    int dimension, fields, conditions;
+    ns_cheb_axis axis[NS_CHEB_AXES];  /* in 1D the second has one node */
+    ns_matrix folded[NS_CHEB_JET][2]; /* 1D: the parts of each derivative, if it has them */
+    int stride;
+    size_t area;    /* of an array */
+    int first_axis; /* whose conditions are imposed first; the other's decide the corners */
+    ns_cheb_field *field;
+    double *volume; /* quadrature weights, as an array */
+
+    /* Boundary data. */
+    size_t *start;             /* of each condition's line */
+    double *robin, *old_robin; /* every a, then every b: now, and as the step began */
+    double *mean_robin;        /* likewise, by condition */
+    double *flux_slope;        /* as the step began */
+    double *datum;             /* scratch: a tail, then one point's values */
+
+    /* Chains. */
+    double **array, *place, *fixed, *sample;
+    ns_cheb_jet *jet;
+
+    /* Scratch. No function keeps `work` arrays across a call that uses the same ones. */
+    double *work[NS_CHEB_WORK], *line[NS_CHEB_AXES], *part[NS_CHEB_PARTS];
+} ns_cheb;
+
+/* The `work` arrays, by the level that uses them. */
+enum { NS_CHEB_INNER, NS_CHEB_INNER_TOO, NS_CHEB_INPUT, NS_CHEB_IMAGE };
+
+static inline ns_matrix ns_cheb_view(const ns_cheb *grid, const double *array) {
+    return (ns_matrix){grid->axis[1].size, grid->axis[0].size, grid->stride, (double *)array};
+}
+
+/* The place in an array of entry `i` of the line `line` along an axis. */
+static inline size_t ns_cheb_index(const ns_cheb *grid, int axis, int line, int i) {
+    return (size_t)(axis ? i : line) * (size_t)grid->stride + (size_t)(axis ? line : i);
+}
+
+static inline double *ns_cheb_array(const ns_cheb *grid, const double *state, int field) {
+    return (double *)state + (size_t)field * grid->area;
+}
+
+/* walls.c. `data` is a tail, or NULL for zeros; `robin` is one of the grid's two. */
+ns_status ns_cheb_ends_create(ns_cheb *grid, int field, int along);
+void ns_cheb_impose(ns_cheb *grid, int field, const double *data, const double *robin, double *u);
+/* Adds `factor` times the flux conditions' drive along an axis. Either of `data` and `flux` may be
+ * NULL; the latter holds G for the two ends. */
+void ns_cheb_drive(const ns_cheb *grid, int field, int axis, const double *data,
+                   const double *const *flux, double factor, double *rate);
+/* out = factor rate + plus, but that entries which are not free take no rate. */
+void ns_cheb_keep_free(const ns_cheb *grid, int field, double factor, const double *rate,
+                       const double *plus, double *out);
+
+/* data.c */
+ns_status ns_cheb_data_create(ns_cheb *grid);
+void ns_cheb_boundary(ns_space *space, double t, double *out);
+/* Whether a tail, which may be NULL, holds anything but zeros for a field. */
+bool ns_cheb_has_data(const ns_cheb *grid, int field, const double *data);
+void ns_cheb_set_time(ns_cheb *grid, double t);
+
+/* chain.c. The fields are taken from `grid->array`. */
+ns_status ns_cheb_chains_create(ns_cheb *grid);
+void ns_cheb_derive(ns_cheb *grid, int axis, int count, const double *in, double *out);
+void ns_cheb_bind(ns_cheb *grid, const double *state);
+void ns_cheb_run(ns_cheb *grid, const ns_cheb_chain *chain);
+void ns_cheb_run_on(ns_cheb *grid, const ns_cheb_chain *chain, double t, const double *state);
+/* After a run, and until the next: a field's equation, with the drive of its flux conditions. */
+const double *ns_cheb_equation(ns_cheb *grid, const ns_cheb_chain *chain, int field,
+                               const double *data);
+
+/* operator.c */
+ns_status ns_cheb_operator_create(ns_cheb *grid, int field);
+/* A field's L, for the present a1; NULL if it has none. */
+ns_cheb_operator *ns_cheb_stabiliser(ns_cheb *grid, int field);
+/* A derivative of `u` by its counts, in an inner array, at the two walls of an axis alone. */
+const double *ns_cheb_derived_at_walls(ns_cheb *grid, int axis, const int *count, const double *u);
+/* Without the gain. It imposes the conditions on `u`, and zeroes what is not free in `out`. */
+void ns_cheb_apply(ns_cheb *grid, const ns_cheb_operator *op, const double *data, double *u,
+                   double *out);
+
+/* flux.c. The slopes are taken from `grid->array`. */
+void ns_cheb_find_flux_slopes(ns_cheb *grid);
+/* Converts a tail to the data of L. The result lasts until the next call. */
+const double *ns_cheb_data_for(ns_cheb *grid, const ns_cheb_operator *op, const double *data);
+void ns_cheb_wall_mismatch(ns_space *space, double t, double last_dt, const double *state,
+                           const double *previous, double *out);
+
+/* separate.c. Makes the operator's present factors, unless they are ready. */
+ns_status ns_cheb_separate(ns_cheb *grid, const ns_cheb_operator *op);
+
+/* solve.c. Solves for the free entries, with the terms that the factors hold. Only direct factors
+ * in 1D take `data`. */
+void ns_cheb_separated_solve(ns_cheb *grid, const ns_cheb_factors *factors, double alpha,
+                             double shift, const double *data, double *u);
+
+/* constraint.c */
+/* Turns the description of a stage's operator into that of a constraint. */
+ns_status ns_cheb_constraint_create(ns_cheb_operator *op);
+ns_status ns_cheb_constrain(ns_cheb *grid, int field, double *state);
+
+/* wall_stiffness.c. The first kept[axis] Chebyshev coefficients along each axis, in an inner array.
+ */
+ns_matrix ns_cheb_series(ns_cheb *grid, const double *u, const int *kept);
+ns_status ns_cheb_wall_stiffness(ns_space *space, double dt, const double *change, double *out);
+
+/* review.c */
+void ns_cheb_review(ns_space *space, double t, double *state);
+
+/* values.c */
+double ns_cheb_value(ns_cheb *grid, const double *array, const double *x);
+double ns_cheb_integral(const ns_cheb *grid, const double *volume, const double *array);
+double ns_cheb_locate(const ns_space *space, size_t sample, double *x);
+extern const ns_transfer_ops ns_cheb_transfer;
+
+/* chebyshev.c */
+extern const ns_evolution_ops ns_cheb_evolution;
+extern const ns_stabiliser_ops ns_cheb_stabiliser_ops;
+extern const ns_wall_ops ns_cheb_walls;

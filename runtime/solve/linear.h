@@ -1,0 +1,68 @@
+/* Solves with an operator: directly if a preconditioner is exact, and otherwise by iteration. If
+ * one fails, the next takes over. */
+#pragma once
+
+#include "base/memory.h"
+#include "solve/operator.h"
+
+/* Counts since the solver was made. Blocks that are solved together count once. */
+typedef struct {
+    double rates, jacobians, factorisations, solves;
+    double iterations; /* products with an operator, within Krylov methods */
+    double fallbacks;
+} ns_work;
+
+typedef struct ns_linear_solver ns_linear_solver;
+
+/* What the linear solvers of one run share. */
+typedef struct {
+    ns_arena *arena;
+    ns_listener listener;
+    ns_work work;
+    bool told_of_fallback;
+    double *room; /* for iterations, made when it is first needed */
+    size_t room_size;
+} ns_workspace;
+
+typedef struct {
+    ns_factors factors;
+    bool ready, failed; /* for the present A */
+} ns_candidate;
+
+/* It starts zeroed, but for the first two members. */
+struct ns_linear_solver {
+    ns_operator op;
+    ns_workspace *workspace;
+    ns_linear_solver *next; /* block of a block-diagonal operator */
+
+    ns_candidate candidate[NS_MOST_PRECONDITIONERS];
+    const ns_preconditioner *used; /* in the last solve; NULL before the first */
+    int chosen;                    /* for the present A; -1 once all have failed */
+
+    /* What A, or its inverse, makes of the constant 1; see null_space.c. */
+    bool knows_constant;
+    double *response, constant_image, constant_length;
+};
+
+/* Both act on all the blocks that follow `solver`, which may be NULL for none. */
+ns_status ns_linear_set_up(ns_linear_solver *solver, double a, double b);
+/* In place. A right-hand side that is not finite gives a solution that is not, and no error. */
+ns_status ns_linear_solve(ns_linear_solver *solver, double *state);
+
+/* The preconditioner other than `except` that is forecast to be cheapest; -1 if none is left. */
+int ns_cheapest(const ns_linear_solver *solver, int except);
+/* How often an iteration uses a preconditioner that leaves this condition number. */
+double ns_expected_uses(const ns_linear_solver *solver, double condition);
+/* The doubles that an iteration works in. */
+size_t ns_iteration_room(const ns_operator *op);
+/* Adds the name of the method in use to a list, unless it is there. */
+void ns_name_method(const ns_linear_solver *solver, ns_word *names);
+
+/* null_space.c */
+void ns_remove_mean(const ns_operator *op, double *vector);
+/* Uses the chosen preconditioner; between projections, if A is singular. */
+void ns_precondition(void *solver, double *vector);
+/* Solves with a singular A, by the chosen preconditioner, which is exact. */
+ns_status ns_solve_singular(ns_linear_solver *solver, double *vector);
+/* `work` holds two vectors. */
+void ns_restore_mass(ns_linear_solver *solver, const double *right, double *x, double *work);

@@ -1,0 +1,151 @@
+/* A discretisation in space, as its clients see it. A state is a flat array whose layout only the
+ * space knows; the steppers add multiples of states, and nothing else. Boundary data ride along in
+ * its tail. Operations that take a state that is not const may bring its copies of neighbours and
+ * its constrained fields up to date. Those marked optional may be NULL. */
+#pragma once
+
+#include "nullstep/model.h"
+#include "solve/newton.h"
+
+/* The equations, for the steppers. */
+typedef struct {
+    /* out = scale F(t, state) + plus. `plus` may be NULL or `out`. The tail of `out` is ignored. */
+    ns_status (*rate)(ns_space *space, double t, double *state, double scale, const double *plus,
+                      double *out);
+    /* Solves the constraints, and does whatever else `rate` does first. */
+    ns_status (*complete)(ns_space *space, double t, double *state);
+    void (*integrals)(ns_space *space, double t, double *state, double *out);
+    /* Optional but for Rosenbrock methods. out = scale times the partial derivative of F in t. */
+    void (*time_derivative)(ns_space *space, double t, double *state, double scale, double *out);
+    /* Optional. The root mean square of error / (1 + the size of its field in `state`), for a space
+     * whose numbers are not local. */
+    double (*relative_norm)(const ns_space *space, const double *error, const double *state);
+    /* Optional. Warns of what makes the result doubtful, such as a grid that is too coarse. */
+    void (*review)(ns_space *space, double t, double *state);
+} ns_evolution_ops;
+
+typedef struct {
+    double radius; /* of the bump */
+    double reach;  /* of the running maximum taken first; zero for none */
+} ns_smoothing;
+
+/* The linear operator L, and the coefficient c that it must cover. `implicit` solves with L. */
+typedef struct {
+    /* out = scale L state, with the state's boundary data. */
+    void (*apply)(ns_space *space, double *state, double scale, double *out);
+    /* Optional. Takes L at this state, which outlives the step. Sets *changed if L has. */
+    ns_status (*linearise)(ns_space *space, double t, double *state, bool *changed);
+    /* Writes c for each field that has an a1. The state has been through `rate` or `complete`. */
+    void (*coefficient)(ns_space *space, double t, double *state, double *const *c);
+    /* Gives the position of a sample of c. Returns its share of the volume: zero for one that only
+     * repeats another, or lies on a face. */
+    double (*locate)(const ns_space *space, size_t sample, double *x);
+    /* Optional unless a1 is mollified or an envelope. Convolves c with a bump of unit mass. */
+    ns_status (*mollify)(ns_space *space, int field, ns_smoothing smoothing, const double *c,
+                         double *out);
+} ns_stabiliser_ops;
+
+/* Dirichlet, Neumann, Robin and flux data, for step/stage_data.c. */
+typedef struct {
+    /* Writes `data` values of g, then of g', then of g''. */
+    void (*data)(ns_space *space, double t, double *out);
+    /* For each datum, what its condition measures of L applied to a smoothed `change`. */
+    ns_status (*stiffness)(ns_space *space, double dt, const double *change, double *out);
+    /* Optional. For each datum, the rate at which what L's condition measures drew away from the
+     * datum over the last step, as it does where a flux is not linear in one derivative alone. */
+    void (*mismatch)(ns_space *space, double t, double last_dt, const double *state,
+                     const double *previous, double *out);
+} ns_wall_ops;
+
+typedef void ns_visitor(void *context, const double *x, double weight, const double *values);
+
+/* Between states and the world outside. */
+typedef struct {
+    /* Sets all of a state but its tail. */
+    void (*project)(ns_space *space, ns_source *source, void *context, double *state);
+    /* On a face, the mean of both sides. */
+    void (*evaluate)(ns_space *space, const double *state, const double *x, double *values);
+    /* Visits quadrature points within the box, with weights that sum to its volume. With `errors`,
+     * visits those on which errors are measured, whose weights need only be in proportion. */
+    void (*visit)(ns_space *space, const double *state, const ns_box *box, bool errors,
+                  ns_visitor *visitor, void *context);
+    /* Copies a state to `unknowns` numbers whose order is the same on every machine, or back. */
+    void (*pack)(const ns_space *space, double *state, double *packed, bool back);
+} ns_transfer_ops;
+
+/* The stabiliser's coefficient, by field: one number, or else a value at each sample of c. */
+typedef struct {
+    double level[NS_MAX_FIELDS];
+    double *sampled[NS_MAX_FIELDS];
+} ns_a1_values;
+
+struct ns_space {
+    /* Set before create_space is called. */
+    const ns_model *model;
+    ns_options options; /* with cells and threads filled in */
+    ns_box domain;
+    const ns_box *region; /* in which errors are measured */
+    ns_point at;          /* the space sets h */
+    ns_arena *arena;
+    ns_fault *fault;
+    ns_listener listener;
+    ns_team team;
+    ns_workspace *workspace;
+
+    /* Set by the space. */
+    void *self;
+    const ns_evolution_ops *evolution;
+    const ns_stabiliser_ops *stabiliser;
+    const ns_wall_ops *walls; /* if there are any */
+    const ns_transfer_ops *transfer;
+    void (*limit)(ns_space *space, double *state); /* if the spec has a limiter */
+    ns_vectors states; /* whose norm is the evolving fields' root mean square */
+    size_t tail, data; /* where the boundary data start, and their number */
+    size_t unknowns;
+    size_t samples;    /* of c, for each field */
+    double wavenumber; /* the largest that one derivative multiplies by */
+
+    /* Set by ns_add_solver: the blocks of I - shift L, and the constraints. */
+    ns_linear_solver *implicit;
+    const ns_linear_solver *constraint[NS_MAX_FIELDS];
+
+    ns_a1_values a1; /* set by step/stabiliser.c */
+};
+
+/* Refuses a problem whose space needs `bytes`, beside states of `size` numbers, if the machine
+ * lacks the memory. */
+ns_status ns_plan_memory(ns_space *space, double bytes, double size);
+/* Completes a solver whose operator is set. Unless its field is constrained, it becomes a block of
+ * `implicit`. */
+void ns_add_solver(ns_space *space, int field, ns_linear_solver *solver);
+/* The methods that the solves use, or are about to. */
+ns_word ns_linear_solver_name(const ns_space *space);
+/* The space's rate, counted. */
+ns_status ns_rate(ns_space *space, double t, double *state, double scale, const double *plus,
+                  double *out);
+/* Point n of a sequence that fills the domain evenly, and lines up with no mesh. */
+void ns_scattered_point(const ns_space *space, int n, double *x);
+
+static inline double ns_side(const ns_space *space, int axis) {
+    return space->domain.high[axis] - space->domain.low[axis];
+}
+
+static inline double ns_volume(const ns_space *space) {
+    double volume = 1;
+    for (int axis = 0; axis < space->model->dimension; axis++) volume *= ns_side(space, axis);
+    return volume;
+}
+
+/* For `pack`. */
+static inline void ns_pack_number(double *number, double *packed, bool back) {
+    *(back ? number : packed) = *(back ? packed : number);
+}
+
+/* Steps a zeroed index through a box, x fastest. False, and back at zero, after the last. */
+static inline bool ns_next_index(int *index, const int *count) {
+    for (int axis = 0; axis < NS_AXES; axis++) {
+        if (++index[axis] < count[axis]) return true;
+        index[axis] = 0;
+    }
+    return false;
+}

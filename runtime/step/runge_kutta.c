@@ -1,0 +1,85 @@
+/* Additive (IMEX) Runge-Kutta, Rosenbrock and extrapolation methods. The generator writes each as a
+ * list of stages; nullstep/model.h has their form. */
+#include "step/stepper.h"
+
+#include <string.h>
+
+/* Where steps adapt, a shorter one is the better answer to a coefficient that moves fast. */
+enum { MOST_RETRIES = 60, MOST_ADAPTIVE_RETRIES = 4 };
+
+static bool any_weight(const double *weight, int count) {
+    bool any = false;
+    for (int j = 0; j < count && weight; j++) any |= weight[j] != 0;
+    return any;
+}
+
+/* A limited stage spoils the estimate of the error. A spec with no dt can do without, as its
+ * equations are guarded. */
+static bool limits_stages(const ns_stepper *stepper) {
+    return stepper->space->limit && (!stepper->adaptive || stepper->space->model->step);
+}
+
+/* Fills register i with its right-hand side. `state` is where its action was taken. */
+static ns_status act(ns_stepper *stepper, int i, double t, double dt, double *from,
+                     double **state) {
+    ns_space *space = stepper->space;
+    const ns_stage *stage = &space->model->tableau->stage[i];
+    bool moves = any_weight(stage->state, i), adds = any_weight(stage->right, i);
+    const double *base = stage->action == NS_ACTION_APPLY ? NULL : from;
+    double *out = stepper->value[i];
+    ns_combination both[2] = {{stepper->stage, base, stage->state}, {out, NULL, stage->right}};
+    if (moves || adds) ns_combine(space->states, i, stepper->value, moves + adds, &both[!moves]);
+    *state = moves ? stepper->stage : from;
+    if (moves) ns_stage_data_set(stepper, base, stage->wall_state, *state);
+
+    switch (stage->action) {
+    case NS_ACTION_RATE:
+        if (moves && limits_stages(stepper)) space->limit(space, *state);
+        return ns_rate(space, t + stage->time * dt, *state, dt, adds ? out : NULL, out);
+    case NS_ACTION_APPLY: space->stabiliser->apply(space, *state, moves ? dt : 0, out); break;
+    case NS_ACTION_APPLY_TO_START: space->stabiliser->apply(space, from, dt, out); break;
+    case NS_ACTION_TIME_DERIVATIVE:
+        space->evolution->time_derivative(space, t, from, dt * dt, out);
+        break;
+    case NS_ACTION_NONE:
+        if (!adds) memset(out, 0, space->states.size * sizeof *out);
+        break;
+    }
+    return NS_OK;
+}
+
+/* Stops early, with *held false, if a stage breaks the bound. */
+static ns_status run_stages(ns_stepper *stepper, double t, double dt, double *from, bool *held) {
+    const ns_tableau *tableau = stepper->space->model->tableau;
+    for (int i = 0; i < tableau->stages; i++) {
+        const ns_stage *stage = &tableau->stage[i];
+        double *state = NULL, *value = stepper->value[i];
+        NS_TRY(act(stepper, i, t, dt, from, &state));
+        *held = stage->action != NS_ACTION_RATE || state == from ||
+                ns_stabiliser_holds(stepper, t + stage->time * dt, dt, state);
+        if (!*held) return NS_OK;
+        ns_stage_data_set(stepper, NULL, stage->wall_result, value);
+        if (stage->shift != 0) NS_TRY(ns_solve_shifted(stepper, stage->shift * dt, value));
+    }
+    return NS_OK;
+}
+
+ns_status ns_runge_kutta(ns_stepper *stepper, const ns_step *step) {
+    const ns_tableau *tableau = stepper->space->model->tableau;
+    NS_TRY(ns_stabiliser_renew(stepper, step, tableau->starting_a0));
+    for (int retries = 0;; retries++) {
+        bool held = false;
+        NS_TRY(ns_stage_data_prepare(stepper, step->t, step->dt, step->from));
+        NS_TRY(run_stages(stepper, step->t, step->dt, step->from, &held));
+        if (held) break;
+        if (retries == (stepper->adaptive ? MOST_ADAPTIVE_RETRIES : MOST_RETRIES))
+            return ns_diverged(stepper, "no a1 covers the coefficient");
+        stepper->progress.rejected++;
+        NS_TRY(ns_stabiliser_raise(stepper));
+    }
+    ns_combination both[2] = {{step->to, step->from, tableau->result},
+                              {step->error, NULL, tableau->error}};
+    stepper->largest = ns_combine(stepper->space->states, tableau->stages, stepper->value,
+                                  step->error && tableau->error ? 2 : 1, both);
+    return NS_OK;
+}
