@@ -4,8 +4,7 @@
 
 #include <math.h>
 
-/* A piece of fewer doubles takes less time than handing it to a thread. */
-enum { SMALLEST_PIECE = 1 << 13, MOST_PIECES = 256 };
+enum { MOST_PIECES = 256 };
 
 void ns_parallel(ns_team team, int count, ns_task *task, void *context) {
     int threads = team.threads < count ? team.threads : count;
@@ -36,7 +35,7 @@ typedef struct {
 static Loop loop_over(size_t count, double cost, void *context) {
     size_t pieces = 1;
     while (pieces < MOST_PIECES && 2 * pieces <= count &&
-           (double)count * cost >= 2.0 * SMALLEST_PIECE * (double)pieces)
+           (double)count * cost >= 2.0 * NS_SMALLEST_PIECE * (double)pieces)
         pieces *= 2;
     return (Loop){count, pieces, context};
 }
@@ -57,12 +56,9 @@ void ns_parallel_for(ns_team team, int count, size_t cost, ns_range_task *task, 
     ns_parallel(team, (int)loop.pieces, run_piece, &loop);
 }
 
-void ns_reduce(ns_team team, ns_reduction what, ns_partial *task, void *context, double *out) {
+void ns_reduce_pieces(ns_team team, ns_reduction what, ns_partial *task, void *context,
+                      double *out) {
     Loop loop = loop_over(what.count, what.cost, context);
-    if (loop.pieces == 1) {
-        task(context, 0, what.count, out);
-        return;
-    }
     double part[loop.pieces][what.sums + what.maxima];
     loop.partial = task, loop.width = what.sums + what.maxima, loop.out = *part;
     ns_parallel(team, (int)loop.pieces, run_piece, &loop);

@@ -4,6 +4,9 @@
 
 #include <stddef.h>
 
+/* A piece of fewer doubles takes less time than handing it to a thread. */
+enum { NS_SMALLEST_PIECE = 1 << 13 };
+
 /* Those who share a run's work. */
 typedef struct {
     int threads;
@@ -26,5 +29,14 @@ typedef struct {
 
 /* Writes those numbers for a range of the items. */
 typedef void ns_partial(void *context, size_t first, size_t end, double *out);
+void ns_reduce_pieces(ns_team team, ns_reduction what, ns_partial *task, void *context,
+                      double *out);
+
 /* Every sum, norm and maximum over a mesh is taken by this call. A maximum keeps a NaN. */
-void ns_reduce(ns_team team, ns_reduction what, ns_partial *task, void *context, double *out);
+static inline void ns_reduce(ns_team team, ns_reduction what, ns_partial *task, void *context,
+                             double *out) {
+    if ((double)what.count * what.cost < 2 * NS_SMALLEST_PIECE)
+        task(context, 0, what.count, out);
+    else
+        ns_reduce_pieces(team, what, task, context, out);
+}

@@ -95,7 +95,7 @@ double ns_scaled_norm(ns_vectors vectors, const double *vector, double floor, co
     return sqrt(square);
 }
 
-static void update_range(void *context, size_t first, size_t end, double *out) {
+static inline void update_range(void *context, size_t first, size_t end, double *out) {
     const ns_sum sum = *(const ns_sum *)context;
     ns_vec square = {0}, product = {0};
     for (size_t at = first; at < end; at++) {

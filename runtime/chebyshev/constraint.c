@@ -42,12 +42,14 @@ static ns_status set_up(void *self, double a, double b) {
 
 static double mean(void *self, const double *u) {
     const ns_cheb_operator *op = self;
-    return ns_cheb_integral(op->grid, op->grid->field[op->field].free_volume, u);
+    return ns_dots_of(op->newton.linear.op.vectors, u, op->grid->field[op->field].free_volume)
+        .product;
 }
 
 static void add_constant(void *self, double *u, double constant) {
     const ns_cheb_operator *op = self;
     const double *share = op->grid->field[op->field].free_volume;
+#pragma omp simd
     for (size_t i = 0; i < op->grid->area; i++) u[i] += share[i] > 0 ? constant : 0;
 }
 

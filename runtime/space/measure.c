@@ -7,17 +7,14 @@
 enum { VOLUME, FIRST, SECOND = FIRST + NS_MAX_FIELDS, SUMS = SECOND + NS_MAX_FIELDS };
 enum { HIGHEST = SUMS, LOWEST = HIGHEST + NS_MAX_FIELDS, RESULTS = LOWEST + NS_MAX_FIELDS };
 
-typedef enum { VALUES, MAGNITUDES, ERRORS } Subject;
-
 typedef struct {
     ns_space *space;
     const double *state;
-    Subject subject;
+    bool errors;
     ns_point at;
     /* Sums run over millions of points, and mass is compared to round-off. */
     long double sum[SUMS];
     double *out;
-    double peak, peak_at[NS_AXES];
 } Tally;
 
 /* Unlike fmax, it keeps a NaN. */
@@ -29,20 +26,15 @@ static void add_point(void *context, const double *x, double weight, const doubl
     Tally *tally = context;
     const ns_model *model = tally->space->model;
     double exact[NS_MAX_FIELDS];
-    if (tally->subject == ERRORS) {
+    if (tally->errors) {
         memcpy(tally->at.x, x, (size_t)model->dimension * sizeof *x);
         model->exact(&tally->at, memset(exact, 0, sizeof exact));
     }
     tally->sum[VOLUME] += weight;
     for (int f = 0; f < model->fields; f++) {
-        double value = tally->subject == ERRORS ? values[f] - exact[f] : values[f];
+        double value = tally->errors ? fabs(values[f] - exact[f]) : values[f];
         /* Such as sin(x) / x on a face. */
-        if (tally->subject == ERRORS && weight == 0 && !isfinite(exact[f])) continue;
-        if (tally->subject != VALUES) value = fabs(value);
-        if (tally->subject == MAGNITUDES && isfinite(tally->peak) && !(value <= tally->peak)) {
-            tally->peak = value;
-            memcpy(tally->peak_at, x, (size_t)model->dimension * sizeof *x);
-        }
+        if (tally->errors && weight == 0 && !isfinite(exact[f])) continue;
         tally->sum[FIRST + f] += (long double)weight * value;
         tally->sum[SECOND + f] += (long double)weight * value * value;
         keep_larger(&tally->out[HIGHEST + f], value);
@@ -53,29 +45,28 @@ static void add_point(void *context, const double *x, double weight, const doubl
 static void visit_regions(void *context, size_t first, size_t end, double *out) {
     Tally *tally = context;
     ns_space *space = tally->space;
-    bool errors = tally->subject == ERRORS;
     for (int n = SUMS; n < RESULTS; n++) out[n] = -HUGE_VAL;
     tally->out = out;
     for (size_t r = first; r < end; r++)
         space->transfer->visit(space, tally->state,
-                               errors && space->model->regions ? &space->region[r] : &space->domain,
-                               errors, add_point, tally);
+                               tally->errors && space->model->regions ? &space->region[r]
+                                                                      : &space->domain,
+                               tally->errors, add_point, tally);
     for (int n = 0; n < SUMS; n++) out[n] = (double)tally->sum[n];
 }
 
-static Tally survey(ns_space *space, double t, const double *state, Subject subject, double *out) {
-    Tally tally = {space, state, subject, space->at, .peak = -1};
+static void survey(ns_space *space, double t, const double *state, bool errors, double *out) {
+    Tally tally = {space, state, errors, space->at};
     tally.at.t = t;
-    size_t regions = subject == ERRORS && space->model->regions ? (size_t)space->model->regions : 1;
+    size_t regions = errors && space->model->regions ? (size_t)space->model->regions : 1;
     ns_reduce(space->team, (ns_reduction){SUMS, RESULTS - SUMS, regions}, visit_regions, &tally,
               out);
-    return tally;
 }
 
 void ns_measure(ns_space *space, double t, const double *state, ns_measures *measures) {
     double own[RESULTS], error[RESULTS] = {0};
-    survey(space, t, state, VALUES, own);
-    if (space->model->exact) survey(space, t, state, ERRORS, error);
+    survey(space, t, state, false, own);
+    if (space->model->exact) survey(space, t, state, true, error);
     for (int f = 0; f < space->model->fields; f++)
         measures[f] = (ns_measures){.mean = own[FIRST + f] / own[VOLUME],
                                     .rms = sqrt(own[SECOND + f] / own[VOLUME]),
@@ -86,16 +77,44 @@ void ns_measure(ns_space *space, double t, const double *state, ns_measures *mea
                                     .linf = ns_max1(0, error[HIGHEST + f])};
 }
 
+typedef struct {
+    ns_space *space;
+    const double *state;
+    double peak, *x, integral;
+} Search;
+
+static void note_magnitudes(void *context, const double *x, double weight, const double *values) {
+    Search *search = context;
+    const ns_model *model = search->space->model;
+    for (int f = 0; f < model->fields; f++) {
+        if (!model->field[f].constrained) search->integral += weight * fabs(values[f]);
+        if (fabs(values[f]) <= search->peak || !isfinite(search->peak)) continue;
+        search->peak = fabs(values[f]);
+        memcpy(search->x, x, (size_t)model->dimension * sizeof *x);
+    }
+}
+
+static void search_domain(void *context, size_t first, size_t end, double *out) {
+    (void)first, (void)end;
+    Search *search = context;
+    search->space->transfer->visit(search->space, search->state, &search->space->domain, false,
+                                   note_magnitudes, search);
+    out[0] = search->integral, out[1] = search->peak;
+}
+
+static void search(ns_space *space, const double *state, double *x, double *out) {
+    ns_reduce(space->team, (ns_reduction){1, 1, 1}, search_domain, &(Search){space, state, -1, x},
+              out);
+}
+
 double ns_largest_value(ns_space *space, const double *state, double *x) {
-    Tally tally = survey(space, 0, state, MAGNITUDES, (double[RESULTS]){0});
-    memcpy(x, tally.peak_at, sizeof tally.peak_at);
-    return tally.peak;
+    double out[2];
+    search(space, state, memcpy(x, space->domain.low, sizeof space->domain.low), out);
+    return out[1];
 }
 
 double ns_absolute_integral(ns_space *space, const double *state) {
-    double all[RESULTS], sum = 0;
-    survey(space, 0, state, MAGNITUDES, all);
-    for (int f = 0; f < space->model->fields; f++)
-        if (!space->model->field[f].constrained) sum += all[FIRST + f];
-    return sum;
+    double out[2];
+    search(space, state, (double[NS_AXES]){0}, out);
+    return out[0];
 }

@@ -155,8 +155,12 @@ NS_INLINE bool ns_all_less(ns_vec a, ns_vec b) {
 #endif
 }
 
+/* By halves, as Krylov methods on small meshes wait for it. */
 NS_INLINE double ns_lane_sum(ns_vec a) {
-    double sum = 0;
-    for (int lane = 0; lane < NS_WIDTH; lane++) sum += a[lane];
-    return sum;
+    NS_UNROLL
+    for (int half = NS_WIDTH / 2; half > 0; half /= 2) {
+        NS_UNROLL
+        for (int lane = 0; lane < half; lane++) a[lane] += a[lane + half];
+    }
+    return a[0];
 }
