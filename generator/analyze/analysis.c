@@ -1,8 +1,6 @@
-/* Gathers the findings for a problem, and warns of unstable fluxes. */
+/* Gathers the findings for a problem. */
 #include "analyze/analysis.h"
 
-#include "base/text.h"
-#include "expr/walk.h"
 #include "spec/spec.h"
 
 #include <math.h>
@@ -89,46 +87,5 @@ void analyse_problem(const Problem *problem, bool all_fluxes, FindingList *findi
             term_complete(&finding.term);
             PUSH(problem->graph->arena, *findings, finding);
         }
-    }
-}
-
-static bool chooses_fluxes(const Problem *problem) {
-    bool chosen = problem->flux.faces.count > 0;
-    EACH (field, problem->fields) {
-        ExprList nodes = nodes_below(&field->equation, 1);
-        EACH (node, nodes) chosen |= (*node)->op == OP_DERIVATIVE && (*node)->arity == 2;
-    }
-    return chosen;
-}
-
-/* The default fluxes of LDG are stable by an energy estimate, so most specs cost nothing here. */
-void warn_of_instability(const Problem *problem) {
-    if (!has_cells(problem) || (problem->space == SPACE_LDG && !chooses_fluxes(problem))) return;
-    Arena *arena = problem->graph->arena;
-    Place place =
-        key_given(problem, "flux") ? place_of(problem, "flux") : equation_place(problem, 0);
-    const char *variant =
-        *problem->variant ? format_text(arena, "with %s, ", problem->variant) : "";
-    for (int axis = 0; axis < problem->dimension; axis++) {
-        SubjectList subjects = leading_subjects(problem, axis);
-        EACH (subject, subjects) {
-            Term term = term_judge(*subject, NULL);
-            if (term.stable) continue;
-            warn_input(place,
-                       "%sthe flux %s is unstable: waves of k h = %.3g grow at a rate of %.3g "
-                       "|c| / h^%d; gen analyze --all-fluxes lists stable ones",
-                       variant, term.flux, term.growth.theta, term.growth.value, term.order);
-            return;
-        }
-        Frozen frozen = frozen_analysis(problem, axis, NULL);
-        const FrozenMesh *worst = NULL;
-        EACH (mesh, frozen.meshes)
-            if (mesh->growth > (worst ? worst->growth : 0)) worst = mesh;
-        if (!worst) continue;
-        warn_input(place,
-                   "%sconvection makes the flux unstable: on %d cells, waves grow at a rate of "
-                   "%.3g; gen analyze --all-fluxes lists stable ones",
-                   variant, worst->cells, worst->growth);
-        return;
     }
 }

@@ -37,6 +37,7 @@ typedef struct {
     int cells;
     bool analysed;        /* false if its matrix is too large */
     double growth;        /* per unit time, beyond the equation's own; else 0 */
+    int blamed_order;     /* the highest for which the terms from that order up grow too */
     bool from_convection; /* the terms of order 2 and above alone would not grow */
     /* Only with a scheme. */
     double largest_dt; /* infinite if no step up to `searched_dt` is unstable */
@@ -74,9 +75,6 @@ typedef LIST(Finding) FindingList;
 
 /* Adds a finding for each axis and field, or with `all_fluxes` a ranking for each. */
 void analyse_problem(const Problem *problem, bool all_fluxes, FindingList *findings);
-
-/* Warns if the flux lets some wave grow, alone or with the equation's convection. */
-void warn_of_instability(const Problem *problem);
 
 bool has_cells(const Problem *problem);
 /* The largest Chebyshev matrix that is analysed has this many rows. */

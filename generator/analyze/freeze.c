@@ -168,6 +168,7 @@ static Problem *empty_line(Subject subject) {
     line->dimension = 1;
     line->domain.along[0] = problem->domain.along[subject.axis];
     line->mesh[0] = problem->mesh[subject.axis];
+    line->system.odd[0] = problem->system.odd[subject.axis];
     line->diffusion = DIFFUSION_PLAIN;
     line->conditions.count = line->integrals.count = line->interpolate_at.count = 0;
     line->fields = (__typeof__(line->fields)){0};

@@ -2,6 +2,7 @@
 #include "analyze/analysis.h"
 
 #include "expr/walk.h"
+#include "scheme/system.h"
 
 #include <math.h>
 
@@ -179,21 +180,30 @@ static bool convects(const Problem *frozen) {
     return false;
 }
 
+static int blamed_order(const Setting *setting, double allowed) {
+    int order = MAX_ORDER;
+    for (; order > 0; order--) {
+        const Problem *higher = freeze_at(setting->subject, setting->point, order);
+        bool any = false;
+        EACH (field, higher->fields) any |= field->order >= order;
+        if (any && growth_of(setting, operator_of(setting, higher, NULL)) > allowed) break;
+    }
+    return order;
+}
+
 static void analyse_point(const Setting *setting, const Scheme *scheme, Stepper *stepper,
                           Frozen *result, FrozenMesh *mesh) {
     Problem *frozen = freeze_at(setting->subject, setting->point, 0);
     result->convects |= convects(frozen);
-    if (!scheme && !convects(frozen)) return;
+    if (!scheme && !convects(frozen) && !is_system(frozen)) return;
     const Operator *rate = operator_of(setting, frozen, NULL);
     if (!rate) return;
     mesh->analysed = true;
     double allowed = true_growth(setting, frozen), growth = growth_of(setting, rate);
     if (growth > 2 * allowed && growth > mesh->growth) {
-        const Problem *higher = freeze_at(setting->subject, setting->point, 2);
         mesh->growth = growth;
-        mesh->from_convection =
-            convects(frozen) &&
-            growth_of(setting, operator_of(setting, higher, NULL)) <= 2 * allowed;
+        mesh->blamed_order = blamed_order(setting, 2 * allowed);
+        mesh->from_convection = convects(frozen) && mesh->blamed_order < 2;
         mesh->largest_dt = 0;
     }
     if (!scheme) return;

@@ -1,6 +1,7 @@
 /* gen analyze: the stability and accuracy of a spec's fluxes and tableau. */
 #include "command/command.h"
 
+#include "analyze/gate.h"
 #include "analyze/report.h"
 #include "base/gnuplot.h"
 
@@ -84,6 +85,7 @@ int analyze(const Command *command) {
     ProblemList problems = spec_read(command->graph, command->spec, options.settings);
     EACH (setting, options.parameters) set_parameter(problems, *setting);
 
+    EACH (problem, problems) choose_stable_defaults(*problem);
     FindingList findings = {0};
     EACH (problem, problems) analyse_problem(*problem, options.all_fluxes, &findings);
     if (!findings.count)

@@ -1,7 +1,7 @@
 /* gen SPEC: one solver, or with `each` a folder of them. */
 #include "command/command.h"
 
-#include "analyze/analysis.h"
+#include "analyze/gate.h"
 #include "base/builtin.h"
 #include "base/text.h"
 #include "emit/project.h"
@@ -39,6 +39,7 @@ Project generate(const Command *command) {
         PUSH(arena, files, (RenderedFile){"Makefile", builtin_text("templates/variants.mk")});
     for (int i = 0; i < problems.count; i++) {
         const char *within = several ? format_text(arena, "variant_%d/", i + 1) : "";
+        choose_stable_defaults(problems.item[i]);
         RenderedFiles own = project_render(problems.item[i]);
         warn_of_instability(problems.item[i]);
         EACH (file, own)

@@ -121,10 +121,15 @@ Expr *where(Expr *condition, Expr *a, Expr *b) {
     return a == b ? a : node(OP_WHERE, condition, a, b);
 }
 
-Expr *derivative(Expr *a, int axis, Expr *flux) {
-    if (!(a->uses & (USES(SYM_FIELD) | USES(SYM_COEFFICIENT)))) return total_derivative(a, axis);
+Expr *written_derivative(Expr *a, int axis, Expr *flux) {
+    if (is_number(a, 0)) return a;
     Expr made = {.op = OP_DERIVATIVE, .arity = flux ? 2 : 1, .arg = {a, flux}, .index = axis};
     return graph_intern(a->graph, made);
+}
+
+Expr *derivative(Expr *a, int axis, Expr *flux) {
+    if (!(a->uses & (USES(SYM_FIELD) | USES(SYM_COEFFICIENT)))) return total_derivative(a, axis);
+    return written_derivative(a, axis, flux);
 }
 
 Expr *value_at(Expr *a, Expr *point) {

@@ -133,6 +133,8 @@ Expr *binary(Op op, Expr *a, Expr *b);
 Expr *where(Expr *condition, Expr *a, Expr *b);
 /* `flux` may be NULL. The derivative of an expression free of unknowns is taken at once. */
 Expr *derivative(Expr *a, int axis, Expr *flux);
+/* The same, left as it stands; spec/known.h says why. */
+Expr *written_derivative(Expr *a, int axis, Expr *flux);
 Expr *value_at(Expr *a, Expr *point);
 Expr *shift(Expr *a, int cells);
 /* The operation of `e` on other arguments. */

@@ -70,6 +70,14 @@ static double largest_magnitude(const Problem *problem, Expr *e) {
     return initial_range(problem, unary(OP_ABS, e)).high;
 }
 
+/* Explicit reactions take about this many steps before a Jacobian is the cheaper way. */
+static const double stiff_reactions = 2000;
+/* With more modes in a cell, a step with the Jacobian costs more than its length gains. */
+enum { MOST_COUPLED_MODES = 8 };
+/* Tolerances below which extrap6 overtakes the others: sooner on spectral grids, where its six
+ * factorisations a step are cheap. */
+static const double tight_on_grids = 1e-5, tight_on_cells = 1e-6;
+
 /* Whether explicit reactions would take thousands of steps. Fields that start from nothing are
  * raised by the size of the others, as their reactions may be the fast ones. */
 static bool reacts_stiffly(const Problem *problem) {
@@ -84,13 +92,15 @@ static bool reacts_stiffly(const Problem *problem) {
         rate = fmax(rate, fmax(largest_magnitude(problem, slope),
                                largest_magnitude(problem, with_fields(slope, raised_data))));
     }
-    return rate * default_value(problem, subtract(problem->t_end, problem->t_start)) > 2000;
+    return rate * default_value(problem, subtract(problem->t_end, problem->t_start)) >
+           stiff_reactions;
 }
 
 /* The Jacobian couples every mode of every field, and its cost grows as their number cubed. */
 static bool jacobian_pays(const Problem *problem) {
     int fields = evolving_fields(problem);
-    return fields == 1 || fields * (problem->degree + 1) <= 8 || reacts_stiffly(problem);
+    return fields == 1 || fields * (problem->degree + 1) <= MOST_COUPLED_MODES ||
+           reacts_stiffly(problem);
 }
 
 bool choose_jacobian(const Problem *problem) {
@@ -105,9 +115,14 @@ bool choose_jacobian(const Problem *problem) {
                    "\"jacobian\" couples all fields; give it for all of them, or for none");
     if (asked) return true;
     if (open < evolving_fields(problem) || !offers_jacobian(problem) || problem->a0) return false;
-    for (int f = 0; f < problem->fields.count; f++)
-        if (constraint_is_singular(problem, f)) return false;
+    bool can_be_singular = false;
+    for (int f = 0; f < problem->fields.count; f++) {
+        if (default_value(problem, singularity_of(problem, f)) != 0) return false;
+        can_be_singular |= !is_number(singularity_of(problem, f), 0);
+    }
     if (escapes_a1(problem)) return true;
+    if (can_be_singular && !problem->dt && !problem->tableau && !reacts_stiffly(problem))
+        return false;
     for (int f = 0; f < problem->fields.count; f++)
         if (misfits_a1(problem, f)) return true;
     if (problem->tableau) return problem->tableau->kind == TABLEAU_ROSENBROCK;
@@ -115,7 +130,7 @@ bool choose_jacobian(const Problem *problem) {
 }
 
 /* ark436 is stable only where L is exact. extrap6 only where it damps, and it pays only at tight
- * tolerances: sooner where its six factorisations a step are cheap. */
+ * tolerances. */
 static const char *adaptive_tableau(const Problem *problem) {
     bool exact = true, damped = true, second_order = true;
     for (int f = 0; f < problem->fields.count; f++) {
@@ -130,7 +145,7 @@ static const char *adaptive_tableau(const Problem *problem) {
     if (exact && second_order) return "ark436";
     bool spectral = problem->space == SPACE_FOURIER || problem->space == SPACE_CHEBYSHEV;
     double tolerance = problem->tolerance ? default_value(problem, problem->tolerance) : 1e-6;
-    if (damped && tolerance < (spectral ? 1e-5 : 1e-6)) return "extrap6";
+    if (damped && tolerance < (spectral ? tight_on_grids : tight_on_cells)) return "extrap6";
     return exact ? "ark436" : "ros34pw2";
 }
 

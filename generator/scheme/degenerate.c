@@ -3,20 +3,33 @@
 
 #include "expr/jets.h"
 #include "expr/walk.h"
+#include "spec/ends.h"
 
 #include <string.h>
+
+/* A coefficient, or data, below these shares of their largest have all but vanished. */
+static const double vanishing_coefficient = 1e-3, vanishing_data = 1e-2;
+/* A wall value this far above the data starts a front that is as steep as one into nothing. */
+static const double steep_front = 4;
 
 bool degenerates_on_data(const Problem *problem, const Leading *leading) {
     Expr *size = number(problem->graph, 0);
     EACH (path, leading->paths) size = add(size, unary(OP_ABS, path->coefficient));
     Range range = initial_range(problem, size);
-    return (size->uses & USES_UNKNOWNS) && range.low < 1e-3 * range.high;
+    return (size->uses & USES_UNKNOWNS) && range.low < vanishing_coefficient * range.high;
 }
 
 bool is_fragile(const Problem *problem, int field) {
     Leading leading = leading_term(problem, field);
     return leading.order >= 3 && !problem->fields.item[field].constrained &&
            degenerates_on_data(problem, &leading);
+}
+
+static bool starts_steep_front(const Problem *problem, const Condition *condition) {
+    Problem near = beside_wall(problem, condition->axis, condition->end);
+    near.t_end = near.t_start;
+    Expr *inside = scale(steep_front, problem->fields.item[condition->field].initial);
+    return initial_range(&near, subtract(condition->value, inside)).high > 0;
 }
 
 /* Whether the data touch zero, below which the coefficient is undefined or has the other sign. Any
@@ -28,7 +41,11 @@ static bool fails_below_zero(const Problem *problem, int field) {
     if (leading.order < 2 || (leading.order % 2 && !has_cells)) return false;
     Expr *u = jet_along(problem->graph, field, 0, 0), *c = leading.paths.item[0].coefficient;
     Range data = initial_range(problem, own->initial);
-    if (data.low < 0 || data.low > 1e-2 * data.high) return false;
+    bool undershoots = data.low <= vanishing_data * data.high;
+    EACH (condition, problem->conditions)
+        if (condition->field == field && condition->derivatives == 0)
+            undershoots |= starts_steep_front(problem, condition);
+    if (data.low < 0 || !undershoots) return false;
     Expr *slightly = number(problem->graph, -1e-9 * (data.high > 0 ? data.high : 1));
     Sign sign = sign_of(problem, c, natural_sign(leading.order));
     Range below = initial_range(problem, scale(sign, substitute(c, u, slightly)));

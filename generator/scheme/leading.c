@@ -83,6 +83,22 @@ Sign sign_of(const Problem *problem, Expr *coefficient, Sign if_zero) {
 
 Sign natural_sign(int order) { return (order + 1) / 2 % 2 ? SIGN_POSITIVE : SIGN_NEGATIVE; }
 
+bool is_cross_term(const Path *path, int order) {
+    int count[MAX_AXES] = {0};
+    for (int i = 0; i < order; i++) count[path->axis[i]]++;
+    return order % 2 == 0 && (count[0] % 2 || count[1] % 2);
+}
+
+Sign leading_sign(const Problem *problem, const Leading *leading) {
+    Sign natural = natural_sign(leading->order), sign = natural;
+    EACH (path, leading->paths) {
+        if (is_cross_term(path, leading->order)) continue;
+        sign = sign_of(problem, path->coefficient, natural);
+        if (sign == SIGN_MIXED || (leading->order % 2 == 0 && sign != natural)) break;
+    }
+    return sign;
+}
+
 /* A linear term beside a nonlinear one of its own order stays with it: treating only the -u of
  * dxx(u^3 - u) implicitly would make matters worse. */
 static Expr *linear_part(Orders *orders, Expr *e, int lowest, int highest) {
@@ -112,4 +128,12 @@ static Expr *linear_part(Orders *orders, Expr *e, int lowest, int highest) {
 Expr *linear_terms(const Problem *problem, int field, int highest) {
     Orders orders = {.problem = problem, .field = field, .own_only = true};
     return linear_part(&orders, problem->fields.item[field].equation, 2, highest);
+}
+
+bool leads_linearly(const Problem *problem, int field, const Leading *leading) {
+    Expr *linear = linear_terms(problem, field, MAX_ORDER);
+    bool constant = !is_number(linear, 0);
+    EACH (path, leading->paths)
+        constant &= !path->varies && uses_only(path->coefficient, USES_CONSTANTS);
+    return constant;
 }

@@ -29,5 +29,11 @@ Sign sign_of(const Problem *problem, Expr *coefficient, Sign if_zero);
  * from the right. */
 Sign natural_sign(int order);
 
+/* A path such as u_xy, which has no sign of its own, in a term of even order. */
+bool is_cross_term(const Path *path, int order);
+Sign leading_sign(const Problem *problem, const Leading *leading);
+
+/* Whether the linear terms hold all of the highest derivative. */
+bool leads_linearly(const Problem *problem, int field, const Leading *leading);
 /* The terms of order 2 to `highest` that are linear in the field with constant coefficients. */
 Expr *linear_terms(const Problem *problem, int field, int highest);

@@ -1,8 +1,38 @@
 /* Whether a problem is well posed: the sign of its highest term, and its boundary conditions. */
 #include "scheme/scheme.h"
 
+#include "base/text.h"
 #include "expr/jets.h"
 #include "expr/tangent.h"
+#include "spec/ends.h"
+
+/* Bounds the work on graphs that share their nodes. */
+enum { DEEPEST_FACTOR = 20 };
+
+/* The solver refuses parameters for which this is negative somewhere on the initial data. */
+static void assume(Scheme *scheme, Expr *e, const char *otherwise) {
+    const Problem *problem = scheme->problem;
+    Expr *initial[MAX_FIELDS];
+    for (int f = 0; f < problem->fields.count; f++) initial[f] = problem->fields.item[f].initial;
+    Expr *positive = with_fields(e, initial);
+    if (!(positive->uses & USES(SYM_PARAMETER)) ||
+        !uses_only(positive, USES_CONSTANTS | USES(SYM_TIME) | USES(SYM_COORDINATE)))
+        return;
+    EACH (known, scheme->assumptions)
+        if (known->positive == positive) return;
+    PUSH(problem->graph->arena, scheme->assumptions, (Assumption){positive, otherwise});
+}
+
+void assume_sign(Scheme *scheme, Expr *coefficient, Sign sign, int order) {
+    assume(
+        scheme, scale(sign, coefficient),
+        format_text(
+            coefficient->graph->arena,
+            "the parameters reverse the sign of the term of order %d, %s", order,
+            order % 2
+                ? "for which the solver was built; change their defaults in the spec and regenerate"
+                : "which makes the problem ill-posed; choose other values"));
+}
 
 /* The leading term's path along one axis alone, or NULL. */
 static const Path *path_along(const Leading *leading, int axis) {
@@ -47,17 +77,41 @@ static void conditions_needed(Scheme *scheme, const Path *path, int order, int a
         return;
     }
     for (int end = 0; end < 2; end++) {
-        Problem near_wall = *problem;
-        Interval *span = &near_wall.domain.along[axis];
-        Expr *sliver = scale(1e-6, subtract(span->high, span->low));
-        *span = end ? (Interval){subtract(span->high, sliver), span->high}
-                    : (Interval){span->low, add(span->low, sliver)};
+        Problem near_wall = beside_wall(problem, axis, end);
         sign = sign_of(&near_wall, path->coefficient, SIGN_MIXED);
         needed[end] += sign != SIGN_MIXED && (sign == natural_sign(order)) == end;
     }
 }
 
-static int count_conditions(const Problem *problem, int field, int axis, int end, int order) {
+/* A value counts only where the flow enters, so any end may have one, and some must. */
+static void check_inflow(Scheme *scheme, int field, int axis, int end) {
+    const Problem *problem = scheme->problem;
+    const char *name = problem->fields.item[field].name;
+    if (conditions_at(problem, field, axis, end)) return;
+    Expr *speed = inward_speed(problem, field, axis, end);
+    const char *complaint =
+        format_text(speed->graph->arena,
+                    "%s flows in at the %s end, so it needs 1 condition there; give its value",
+                    name, end_name(axis, end));
+    Problem near_wall = beside_wall(problem, axis, end);
+    if (!flows_in(problem, field, axis, end)) {
+        if (!(speed->uses & (USES_UNKNOWNS | USES(SYM_COORDINATE))))
+            assume(scheme, scale(-1, speed),
+                   format_text(speed->graph->arena, "with these parameters %s", complaint));
+    } else if (sign_of(&near_wall, speed, SIGN_MIXED) == SIGN_MIXED) {
+        warn_input(place_of(problem, "boundary"), "boundary: %s", complaint);
+    } else {
+        fail_input(place_of(problem, "boundary"), "boundary: %s", complaint);
+    }
+}
+
+static int count_conditions(const Problem *problem, int field, int axis, int end) {
+    /* In a system, a field's derivatives may be taken in the equations of others. */
+    int order = problem->fields.item[field].order;
+    EACH (other, problem->fields) {
+        int taken = other->constrained ? 0 : derivatives_taken(other->equation, field, axis);
+        if (taken > order && !problem->fields.item[field].constrained) order = taken;
+    }
     const char *name = problem->fields.item[field].name;
     bool taken[MAX_ORDER + 1] = {0};
     int count = 0;
@@ -84,11 +138,12 @@ static void check_conditions(Scheme *scheme, int field, const Leading *leading, 
     const Problem *problem = scheme->problem;
     const Field *own = &problem->fields.item[field];
     int given[2], needed[2];
-    for (int end = 0; end < 2; end++)
-        given[end] = count_conditions(problem, field, axis, end, own->order);
+    for (int end = 0; end < 2; end++) given[end] = count_conditions(problem, field, axis, end);
     const Path *path = path_along(leading, axis);
     bool coupled = problem->fields.count > 1 && own->order == 1;
     if (!path || leading->order < own->order || coupled) return;
+    for (int end = 0; end < 2 && leading->order == 1; end++) check_inflow(scheme, field, axis, end);
+    if (leading->order == 1) return;
     conditions_needed(scheme, path, leading->order, axis, needed);
     if (given[0] != needed[0] || given[1] != needed[1])
         fail_input(place_of(problem, "boundary"),
@@ -98,14 +153,47 @@ static void check_conditions(Scheme *scheme, int field, const Leading *leading, 
                    end_name(axis, 0), needed[1], end_name(axis, 1), given[0], given[1]);
 }
 
-bool constraint_is_singular(const Problem *problem, int field) {
+/* 1 if the parameters make `e` zero everywhere, and else 0. */
+static Expr *vanishes(Expr *e) {
+    Expr *zero = number(e->graph, 0);
+    if (uses_only(e, USES(SYM_PARAMETER))) return binary(OP_LESS_EQUAL, unary(OP_ABS, e), zero);
+    if (e->depth > DEEPEST_FACTOR || !(e->uses & USES(SYM_PARAMETER))) return zero;
+    switch (e->op) {
+    case OP_ADD: return multiply(vanishes(e->arg[0]), vanishes(e->arg[1]));
+    case OP_WHERE: return multiply(vanishes(e->arg[1]), vanishes(e->arg[2]));
+    case OP_MUL: return binary(OP_MAX, vanishes(e->arg[0]), vanishes(e->arg[1]));
+    case OP_DIV: return vanishes(e->arg[0]);
+    case OP_POW:
+        return e->arg[1]->op == OP_NUMBER && e->arg[1]->value > 0 ? vanishes(e->arg[0]) : zero;
+    default: return zero;
+    }
+}
+
+Expr *singularity_of(const Problem *problem, int field) {
     const Field *own = &problem->fields.item[field];
-    if (!own->constrained) return false;
-    EACH (condition, problem->conditions)
-        if (condition->field == field &&
-            (condition->derivatives == 0 || (condition->a && !is_number(condition->a, 0))))
-            return false;
-    return is_number(partial(expand(own->equation), jet_along(problem->graph, field, 0, 0)), 0);
+    if (!own->constrained) return number(problem->graph, 0);
+    Expr *all = vanishes(partial(expand(own->equation), jet_along(problem->graph, field, 0, 0)));
+    EACH (condition, problem->conditions) {
+        if (condition->field == field && condition->derivatives == 0)
+            return number(problem->graph, 0);
+        if (condition->field == field && condition->a) all = multiply(all, vanishes(condition->a));
+    }
+    return all;
+}
+
+bool constraint_is_singular(const Problem *problem, int field) {
+    return is_number(singularity_of(problem, field), 1);
+}
+
+void assume_regular_constraints(Scheme *scheme) {
+    const Problem *problem = scheme->problem;
+    for (int f = 0; f < problem->fields.count; f++)
+        assume(scheme, scale(-1, singularity_of(problem, f)),
+               format_text(
+                   problem->graph->arena,
+                   "with these parameters the constraint fixes %s only up to a constant, which "
+                   "a1 = \"jacobian\" cannot take; generate the solver with a1 = \"constant\"",
+                   problem->fields.item[f].name));
 }
 
 void check_well_posed(Scheme *scheme, int field) {

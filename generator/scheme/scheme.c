@@ -1,10 +1,8 @@
 #include "scheme/scheme.h"
 
-#include "base/text.h"
-#include "expr/jets.h"
-#include "expr/walk.h"
 #include "scheme/coupling.h"
 #include "scheme/tableau.h"
+#include "spec/ends.h"
 
 const char *a1_name(A1Form form) {
     return (const char *const[]){"default",  "none",     "constant",  "pointwise", "step_max",
@@ -15,24 +13,6 @@ bool scheme_acts(const Scheme *scheme, Action action) {
     EACH (stage, scheme->stages.stage)
         if (stage->action == action) return true;
     return false;
-}
-
-void assume_sign(Scheme *scheme, Expr *coefficient, Sign sign, int order) {
-    const Problem *problem = scheme->problem;
-    Expr *initial[MAX_FIELDS];
-    for (int f = 0; f < problem->fields.count; f++) initial[f] = problem->fields.item[f].initial;
-    Expr *positive = scale(sign, with_fields(coefficient, initial));
-    if (!(positive->uses & USES(SYM_PARAMETER)) ||
-        !uses_only(positive, USES_CONSTANTS | USES(SYM_TIME) | USES(SYM_COORDINATE)))
-        return;
-    EACH (known, scheme->assumptions)
-        if (known->positive == positive) return;
-    const char *otherwise = format_text(
-        problem->graph->arena, "the parameters reverse the sign of the term of order %d, %s", order,
-        order % 2
-            ? "for which the solver was built; change their defaults in the spec and regenerate"
-            : "which makes the problem ill-posed; choose other values");
-    PUSH(problem->graph->arena, scheme->assumptions, (Assumption){positive, otherwise});
 }
 
 static bool needs_exact_jacobian(const Problem *problem, const Tableau *tableau) {
@@ -69,6 +49,10 @@ static StageNeeds needs_of(const Scheme *scheme) {
             ((field->equation->uses | field->source->uses) & USES(SYM_TIME)) != 0;
         if (!field->constrained && field->order > order) order = field->order;
     }
+    /* A system may put its data into a rate; see space/form/unreached.c. */
+    EACH (condition, problem->conditions)
+        needs.time_dependent |=
+            is_only_coupled(problem, condition) && (condition->value->uses & USES(SYM_TIME));
     EACH (condition, problem->conditions)
         if (condition->kind == CONDITION_ROBIN)
             needs.time_dependent |=
@@ -92,11 +76,12 @@ Scheme *scheme_create(const Problem *problem) {
     Arena *arena = problem->graph->arena;
     Scheme *scheme = NEW(arena, Scheme, 1);
     scheme->guarded = fields_to_guard(problem);
-    scheme->problem = problem = with_guards(problem, scheme->guarded);
+    scheme->problem = problem = with_backgrounds(with_guards(problem, scheme->guarded));
     for (int f = 0; f < problem->fields.count; f++) check_well_posed(scheme, f);
 
     bool explicit = problem->tableau && problem->tableau->kind == TABLEAU_EXPLICIT;
     scheme->jacobian = !explicit && choose_jacobian(problem);
+    if (scheme->jacobian) assume_regular_constraints(scheme);
     scheme->tableau = choose_tableau(problem, scheme->jacobian);
     for (int f = 0; f < problem->fields.count; f++) {
         A1Choice a1 = problem->fields.item[f].a1;

@@ -40,8 +40,12 @@ Scheme *scheme_create(const Problem *problem);
 void assume_sign(Scheme *scheme, Expr *coefficient, Sign sign, int order);
 /* Whether any stage takes this action. */
 bool scheme_acts(const Scheme *scheme, Action action);
-/* Whether a field's constraint fixes it only up to a constant. */
+/* 1 if a field's constraint fixes it only up to a constant, and else 0; in the parameters. */
+Expr *singularity_of(const Problem *problem, int field);
+/* Whether it does so whatever they are. */
 bool constraint_is_singular(const Problem *problem, int field);
+/* background.c: the problem with two more integrals for each constraint that can be singular. */
+const Problem *with_backgrounds(const Problem *problem);
 /* Whether small errors in a field can upset its equation: a coefficient of order 3 or more depends
  * on it, and all but vanishes in places. */
 bool is_fragile(const Problem *problem, int field);
@@ -56,8 +60,6 @@ const Problem *with_guards(const Problem *problem, uint32_t fields);
 bool offers_jacobian(const Problem *problem);
 bool choose_jacobian(const Problem *problem);
 const Tableau *choose_tableau(const Problem *problem, bool jacobian);
-Sign leading_sign(const Problem *problem, const Leading *leading);
-/* Whether the linear terms hold all of the highest derivative. */
-bool leads_linearly(const Problem *problem, int field, const Leading *leading);
 Stabiliser stabiliser_create(Scheme *scheme, int field, A1Choice a1);
+void assume_regular_constraints(Scheme *scheme);
 void check_well_posed(Scheme *scheme, int field);

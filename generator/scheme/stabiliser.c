@@ -4,23 +4,6 @@
 #include "expr/jets.h"
 #include "scheme/tableau.h"
 
-/* A path such as u_xy, which has no sign of its own, in a term of even order. */
-static bool is_cross_term(const Path *path, int order) {
-    int count[MAX_AXES] = {0};
-    for (int i = 0; i < order; i++) count[path->axis[i]]++;
-    return order % 2 == 0 && (count[0] % 2 || count[1] % 2);
-}
-
-Sign leading_sign(const Problem *problem, const Leading *leading) {
-    Sign natural = natural_sign(leading->order), sign = natural;
-    EACH (path, leading->paths) {
-        if (is_cross_term(path, leading->order)) continue;
-        sign = sign_of(problem, path->coefficient, natural);
-        if (sign == SIGN_MIXED || (leading->order % 2 == 0 && sign != natural)) break;
-    }
-    return sign;
-}
-
 static Expr *path_term(const Path *path, int field, int order, Expr *a1) {
     bool anywhere = !path->varies && !is_uniform(a1);
     int position = anywhere ? order / 2 : path->position;
@@ -68,14 +51,6 @@ static void derive_term(Scheme *scheme, Stabiliser *stabiliser, int field, const
             add(stabiliser->term, scale(weight, path_term(path, field, leading->order, a1)));
     }
     stabiliser->coefficient = largest ? add(largest, cross) : cross;
-}
-
-bool leads_linearly(const Problem *problem, int field, const Leading *leading) {
-    Expr *linear = linear_terms(problem, field, MAX_ORDER);
-    bool constant = !is_number(linear, 0);
-    EACH (path, leading->paths)
-        constant &= !path->varies && uses_only(path->coefficient, USES_CONSTANTS);
-    return constant;
 }
 
 static void check_form(const Problem *problem, int field, const Stabiliser *stabiliser) {

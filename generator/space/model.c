@@ -34,6 +34,8 @@ static void put_settings(const Scheme *scheme, Value *file) {
     if (problem->steady) assign(settings, problem->steady, "out->steady");
     for (int f = 0; f < problem->fields.count; f++) {
         const Stabiliser *stabiliser = &scheme->stabiliser[f];
+        Expr *singular = singularity_of(problem, f);
+        if (!is_number(singular, 0)) assign(settings, singular, "out->singular[%d]", f);
         if (stabiliser->a0) assign(settings, stabiliser->a0, "out->a0[%d]", f);
         if (stabiliser->a1.form != A1_MOLLIFIED) continue;
         assign(settings, stabiliser->a1.c0, "out->c0[%d]", f);
@@ -88,7 +90,9 @@ static void put_fields(const Scheme *scheme, Value *model, Value *file) {
         Value *entry = put_table(fields, NULL);
         put_text(entry, "name", field->name);
         put_flag(entry, "constrained", field->constrained);
-        put_flag(entry, "singular", constraint_is_singular(problem, f));
+        for (int i = 0; i < problem->integrals.count; i++)
+            if (problem->integrals.item[i].is_residual && problem->integrals.item[i].field == f)
+                put_number(entry, "background", i);
         put_flag(entry, "has_exact", field->exact != NULL);
         Value *walled = put_table(entry, "walled");
         for (int axis = 0; axis < problem->dimension; axis++)
@@ -188,7 +192,9 @@ static void put_lists(const Problem *problem, Value *model) {
         for (int axis = 0; axis < MAX_AXES; axis++) put_number(entry, NULL, cells->along[axis]);
     }
     Value *integrals = put_table(model, "integrals");
-    EACH (integral, problem->integrals) put_text(integrals, NULL, integral->name);
+    EACH (integral, problem->integrals)
+        if (integral->name) put_text(integrals, NULL, integral->name);
+    put_number(model, "integrands", problem->integrals.count);
     put_numbers(model, "measure_at", problem->measure_at.item, problem->measure_at.count);
 }
 

@@ -109,7 +109,8 @@ static void add_condition(double *sums, Trial *trials, const Condition *conditio
                                                     : condition->derivatives;
     int which = 4 * (kind + 16 * (condition->end + 2 * condition->axis));
     add_values(sums, trials, name, which, number(trials->problem->graph, 1));
-    add_values(sums, trials, name, which + 1, condition->value);
+    add_values(sums, trials, name, which + 1,
+               condition->known ? add(condition->value, condition->known) : condition->value);
     if (condition->kind != CONDITION_ROBIN) return;
     add_values(sums, trials, name, which + 2, condition->a);
     add_values(sums, trials, name, which + 3, condition->b);

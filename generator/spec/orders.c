@@ -63,7 +63,10 @@ SummandList summands_of(Expr *e) {
     return list;
 }
 
-int nesting(Expr *e) { return e->uses & USES_DERIVATIVE ? order_of(&(Orders){0}, e).total : 0; }
+int nesting(Expr *e) {
+    bool nests = (e->uses & USES_DERIVATIVE) && (e->uses & USES(SYM_FIELD));
+    return nests ? order_of(&(Orders){0}, e).total : 0;
+}
 
 Expr *whole_flux(Expr *e, int axis) {
     if (e->op == OP_DERIVATIVE && e->index == axis) return e->arg[0];

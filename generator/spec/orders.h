@@ -33,7 +33,7 @@ typedef LIST(Summand) SummandList;
 
 SummandList summands_of(Expr *e);
 
-/* The depth to which derivatives are nested, whatever they act on. */
+/* The depth to which derivatives are nested, whichever field they act on. */
 int nesting(Expr *e);
 
 /* G, where `e` is the derivative of G along the axis plus terms with no outer derivative. */

@@ -66,6 +66,40 @@ double default_value(const Problem *problem, Expr *e) {
     return evaluate(e, probe_value, &(Probe){.problem = problem});
 }
 
+/* The domain, and then the run. */
+typedef struct {
+    double low[MAX_AXES + 1], high[MAX_AXES + 1], h;
+} Span;
+
+static Span span_of(const Problem *problem) {
+    const double longest_run = 1e6; /* stands for one with no end */
+    Span span = {.h = default_value(problem, symbol(problem->graph, SYM_SPACING, 0))};
+    for (int axis = 0; axis < problem->dimension; axis++) {
+        span.low[axis] = default_value(problem, problem->domain.along[axis].low);
+        span.high[axis] = default_value(problem, problem->domain.along[axis].high);
+    }
+    span.low[MAX_AXES] = default_value(problem, problem->t_start);
+    span.high[MAX_AXES] =
+        fmin(default_value(problem, problem->t_end), span.low[MAX_AXES] + longest_run);
+    return span;
+}
+
+/* A Kronecker sequence. */
+static Probe probe_within(const Problem *problem, const Span *span, int n) {
+    static const double stride[MAX_AXES + 1] = {0.6180339887498949, 0.4142135623730951,
+                                                0.7320508075688772, 0.2360679774997897};
+    Probe probe = {.problem = problem, .h = span->h};
+    for (int k = 0; k <= MAX_AXES; k++)
+        *(k < MAX_AXES ? &probe.x[k] : &probe.t) =
+            span->low[k] + (span->high[k] - span->low[k]) * fmod(n * stride[k], 1);
+    return probe;
+}
+
+Probe scattered_probe(const Problem *problem, int n) {
+    Span span = span_of(problem);
+    return probe_within(problem, &span, n);
+}
+
 Range initial_range(const Problem *problem, Expr *e) {
     Graph *graph = problem->graph;
     Expr *initial[MAX_FIELDS];
@@ -74,25 +108,12 @@ Range initial_range(const Problem *problem, Expr *e) {
                                 problem->t_start);
     e = with_fields(e, initial);
 
-    /* Irrational strides fill space and time evenly, and miss the points of symmetry. */
-    static const double stride[MAX_AXES + 1] = {0.6180339887498949, 0.4142135623730951,
-                                                0.7320508075688772, 0.2360679774997897};
-    double low[MAX_AXES + 1] = {0}, high[MAX_AXES + 1] = {0};
-    for (int axis = 0; axis < problem->dimension; axis++) {
-        low[axis] = default_value(problem, problem->domain.along[axis].low);
-        high[axis] = default_value(problem, problem->domain.along[axis].high);
-    }
-    low[MAX_AXES] = default_value(problem, problem->t_start);
-    high[MAX_AXES] = fmin(default_value(problem, problem->t_end), low[MAX_AXES] + 1e6);
-
     Tape tape = tape_record(&e, 1);
     Range range = {HUGE_VAL, -HUGE_VAL};
-    Probe probe = {.problem = problem};
+    Span span = span_of(problem);
     int samples = uses_only(e, USES_CONSTANTS) ? 1 : tape.nodes.count > 5000 ? 100 : 1000;
     for (int n = 1; n <= samples; n++) {
-        for (int k = 0; k <= MAX_AXES; k++)
-            *(k < MAX_AXES ? &probe.x[k] : &probe.t) =
-                low[k] + (high[k] - low[k]) * fmod(n * stride[k], 1);
+        Probe probe = probe_within(problem, &span, n);
         double value = 0;
         tape_play(&tape, probe_value, &probe, &value);
         if (isfinite(value)) range = (Range){fmin(range.low, value), fmax(range.high, value)};

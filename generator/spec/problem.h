@@ -44,6 +44,7 @@ typedef struct {
     int derivatives; /* along the axis: 0 for a value, 1 for a Robin condition */
     Expr *a, *b;     /* Robin: a u + b u_x = value */
     Expr *value;     /* in t, the parameters and the other coordinates */
+    Expr *known;     /* a flux: the known part of G, which `value` has lost; NULL for none */
 } Condition;
 
 /* One face value for each derivative, innermost first, in SYM_ARGUMENT symbols. */
@@ -61,6 +62,7 @@ typedef struct {
     Expr *source;     /* zero if there is none */
     Expr *initial;    /* zero for a constrained field */
     Expr *exact;
+    Expr *known_flux[MAX_AXES]; /* the part of G that `equation` holds as its exact derivative */
     A1Choice a1;
     bool walled[MAX_AXES];
     int order; /* the highest derivative in `equation`, of the field's own if it is constrained */
@@ -72,8 +74,10 @@ typedef struct {
 } Parameter;
 
 typedef struct {
-    const char *name;
+    const char *name; /* NULL for one that only the solver reads; those come last */
     Expr *integrand;
+    bool is_residual; /* of the constraint on `field` */
+    int field;
 } Integral;
 
 typedef struct {
@@ -107,6 +111,15 @@ typedef struct {
     double explicit[MAX_STAGES + 2][MAX_STAGES], implicit[MAX_STAGES + 2][MAX_STAGES];
 } Tableau;
 
+/* The traces of coupled fields; see scheme/system.h. Masks have a bit for each field. If it is
+ * zero, each field takes the traces that it would have alone. */
+typedef struct {
+    bool by_symbol;
+    uint32_t staggered, odd[MAX_AXES]; /* traces follow these parities */
+    uint32_t central_middle;           /* no term of odd order is upwinded */
+    uint32_t central;
+} SystemTraces;
+
 typedef struct {
     const char *key;
     Place place;
@@ -139,6 +152,7 @@ typedef struct Problem {
     FluxChoice flux;
     Convection convection;
     Traces traces;
+    SystemTraces system;
     Diffusion diffusion;
     Limiter limiter;
 
@@ -177,6 +191,9 @@ typedef struct {
 double probe_value(const Expr *symbol, void *probe);
 /* Of an expression in the parameters, h and N. */
 double default_value(const Problem *problem, Expr *e);
+
+/* Point n of a sequence that fills the domain and the run evenly, and misses their symmetries. */
+Probe scattered_probe(const Problem *problem, int n);
 
 /* The smallest and largest finite value of `e` on the initial data, over the domain and, where t
  * appears in `e`, over the run. low > high if it is nowhere finite. */

@@ -2,6 +2,7 @@
 #include "base/text.h"
 #include "expr/jets.h"
 #include "expr/walk.h"
+#include "spec/ends.h"
 #include "spec/orders.h"
 #include "spec/values.h"
 
@@ -61,9 +62,8 @@ static void take_robin(Reader *reader, Condition *condition) {
         condition->kind = CONDITION_DERIVATIVE;
         condition->derivatives = 0;
         condition->value = divide(condition->value, condition->a);
-    } else if (uses_only(condition->b, USES_CONSTANTS) &&
-               default_value(reader->problem, condition->b) == 0) {
-        refuse(reader, "the b of a robin condition is zero; give the value itself instead");
+    } else if (is_number(condition->b, 0)) {
+        refuse(reader, "the a and b of a robin condition are both zero; give one of them");
     }
 }
 
@@ -82,7 +82,10 @@ static Condition take_condition(Reader *reader, Condition condition, int key) {
                "flux needs the highest term of %s in the form dx(G); write it so, or "
                "give a derivative instead",
                field->name);
+    Expr *known = on_wall(reader, &condition, field->known_flux[condition.axis]);
+    if (key >= KEY_FLUX && !is_word(reader, "exact")) condition.known = known;
     condition.value = take_value(reader, &condition);
+    if (condition.known) condition.value = subtract(condition.value, known);
     return condition;
 }
 
@@ -118,10 +121,14 @@ void read_boundary(Reader *reader) {
     const char *ends[2 * MAX_AXES + 1] = {0};
     for (int i = 0; i < 2 * problem->dimension; i++) ends[i] = end_name(i / 2, i % 2);
     check_members(reader, ends);
+    bool empty[MAX_AXES][2] = {0};
     for (int i = 0; ends[i]; i++) {
         if (!fetch_member(reader, ends[i])) continue;
+        int before = problem->conditions.count;
         read_end(reader, i / 2, i % 2);
+        empty[i / 2][i % 2] = problem->conditions.count == before;
         lua_pop(reader->lua, 1);
     }
     lua_pop(reader->lua, 1);
+    for (int axis = 0; axis < problem->dimension; axis++) settle_ends(problem, axis, empty[axis]);
 }

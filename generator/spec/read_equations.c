@@ -2,6 +2,7 @@
 #include "base/text.h"
 #include "expr/jets.h"
 #include "expr/tangent.h"
+#include "spec/known.h"
 #include "spec/orders.h"
 #include "spec/values.h"
 
@@ -101,7 +102,10 @@ static void read_right_hand_sides(Reader *reader, bool constrained) {
         fetch_key(reader, constrained ? "constraints" : rate_key(reader, field->name));
         if (constrained) check_members(reader, field_names(reader));
         if (constrained) fetch_member(reader, field->name);
-        field->equation = take_expr(reader, USES_SOLUTION);
+        Expr *written = with_jumps_in_flux(problem, take_written(reader));
+        field->equation = checked_expr(reader, written, USES_SOLUTION);
+        for (int axis = 0; axis < problem->dimension; axis++)
+            field->known_flux[axis] = known_flux(written, axis);
         lua_settop(reader->lua, top);
         int order = order_of(&(Orders){.problem = problem, .field = f}, field->equation).total;
         field->order = order > 0 ? order : 0;

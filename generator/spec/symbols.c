@@ -171,7 +171,7 @@ static int call_derivative(lua_State *lua) {
                      ? NULL
                      : read_flux_entry(sandbox_of(lua), 2, inside + 1, sandbox_place(lua));
     note_axis(lua, upvalue(lua, 1));
-    for (int n = 0; n < count; n++) e = derivative(e, upvalue(lua, 1), flux);
+    for (int n = 0; n < count; n++) e = written_derivative(e, upvalue(lua, 1), flux);
     return give(lua, e);
 }
 

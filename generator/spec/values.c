@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "expr/walk.h"
+#include "spec/known.h"
 #include "spec/symbols.h"
 
 #include <lauxlib.h>
@@ -123,7 +124,7 @@ static void check_dependence(const Reader *reader, Expr *e, unsigned allowed) {
             refuse(reader, "this cannot depend on %s; write it without", kinds[i].name);
 }
 
-Expr *take_expr(Reader *reader, unsigned allowed) {
+Expr *take_written(Reader *reader) {
     Expr *e = to_expr(reader->lua, -1);
     if (!e && lua_type(reader->lua, -1) == LUA_TSTRING)
         refuse(reader,
@@ -134,6 +135,15 @@ Expr *take_expr(Reader *reader, unsigned allowed) {
         refuse(reader, "expected a number or an expression, such as 0.5 or sin(x), but got a %s",
                luaL_typename(reader->lua, -1));
     lua_pop(reader->lua, 1);
+    return e;
+}
+
+Expr *take_expr(Reader *reader, unsigned allowed) {
+    return checked_expr(reader, take_written(reader), allowed);
+}
+
+Expr *checked_expr(Reader *reader, Expr *written, unsigned allowed) {
+    Expr *e = take_known_derivatives(written);
     check_dependence(reader, e, allowed);
     e = rewrite(e, fit_to_problem, reader);
     ExprList coordinates = symbols_in(e, SYM_COORDINATE);
@@ -141,6 +151,8 @@ Expr *take_expr(Reader *reader, unsigned allowed) {
         if ((*coordinate)->index >= reader->problem->dimension)
             refuse(reader, "it uses %c, but the domain has no such axis; add an interval to domain",
                    "xyz"[(*coordinate)->index]);
+    if (allowed & USES(SYM_FIELD))
+        warn_of_lost_jumps(reader->problem, written, place_of(reader->problem, reader->key));
     return e;
 }
 

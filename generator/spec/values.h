@@ -34,7 +34,10 @@ const char **member_names(Reader *reader);
 
 /* `allowed` is the USES mask of what the expression may depend on. */
 Expr *take_expr(Reader *reader, unsigned allowed);
-/* The same, positive at the default parameters. */
+/* Its two halves: the expression as the spec wrote it, and then fit for the problem. */
+Expr *take_written(Reader *reader);
+Expr *checked_expr(Reader *reader, Expr *written, unsigned allowed);
+/* Like take_expr, but positive at the default parameters. */
 Expr *take_positive(Reader *reader, unsigned allowed);
 double take_number(Reader *reader);
 int take_integer(Reader *reader, int low, int high);

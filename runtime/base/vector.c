@@ -1,7 +1,5 @@
 #include "base/vector.h"
 
-#include "nullstep/simd.h"
-
 enum { GROUP = 4 };
 
 /* These loops do so little with each number that it counts for less when they are shared out. */
@@ -93,25 +91,4 @@ double ns_scaled_norm(ns_vectors vectors, const double *vector, double floor, co
     double square = 0;
     ns_reduce(vectors.team, what, add_squares, &norm, &square);
     return sqrt(square);
-}
-
-static inline void update_range(void *context, size_t first, size_t end, double *out) {
-    const ns_sum sum = *(const ns_sum *)context;
-    ns_vec square = {0}, product = {0};
-    for (size_t at = first; at < end; at++) {
-        ns_vec value = sum.weight[0] * ((const ns_vec *)sum.term[0])[at];
-        if (sum.term[1]) value += sum.weight[1] * ((const ns_vec *)sum.term[1])[at];
-        if (sum.term[2]) value += sum.weight[2] * ((const ns_vec *)sum.term[2])[at];
-        if (sum.out) ((ns_vec *)sum.out)[at] = value;
-        square += value * value;
-        if (sum.other) product += value * ((const ns_vec *)sum.other)[at];
-    }
-    out[0] = ns_lane_sum(square), out[1] = ns_lane_sum(product);
-}
-
-ns_dots ns_update(ns_vectors vectors, ns_sum sum) {
-    ns_reduction what = {2, 0, vectors.size / NS_WIDTH, 2 * cost_of_number * NS_WIDTH};
-    double dots[2];
-    ns_reduce(vectors.team, what, update_range, &sum, dots);
-    return (ns_dots){dots[0], dots[1]};
 }

@@ -2,8 +2,7 @@
 #pragma once
 
 #include "base/parallel.h"
-
-#include <math.h>
+#include "nullstep/simd.h"
 
 /* ns_combine needs sizes that are multiples of this; the rest need whole SIMD vectors. */
 enum { NS_BLOCK = 32 };
@@ -46,7 +45,27 @@ typedef struct {
     double square, product; /* of the sum with itself, and with `other`; both unweighted */
 } ns_dots;
 
-ns_dots ns_update(ns_vectors vectors, ns_sum sum);
+static inline void ns_update_range(void *context, size_t first, size_t end, double *out) {
+    const ns_sum sum = *(const ns_sum *)context;
+    ns_vec square = {0}, product = {0};
+    for (size_t at = first; at < end; at++) {
+        ns_vec value = sum.weight[0] * ((const ns_vec *)sum.term[0])[at];
+        if (sum.term[1]) value += sum.weight[1] * ((const ns_vec *)sum.term[1])[at];
+        if (sum.term[2]) value += sum.weight[2] * ((const ns_vec *)sum.term[2])[at];
+        if (sum.out) ((ns_vec *)sum.out)[at] = value;
+        square += value * value;
+        if (sum.other) product += value * ((const ns_vec *)sum.other)[at];
+    }
+    out[0] = ns_lane_sum(square), out[1] = ns_lane_sum(product);
+}
+
+/* Inline, as on a small mesh the call would cost more than the loop. */
+NS_INLINE ns_dots ns_update(ns_vectors vectors, ns_sum sum) {
+    ns_reduction what = {2, 0, vectors.size / NS_WIDTH, NS_WIDTH / 2.0};
+    double dots[2];
+    ns_reduce(vectors.team, what, ns_update_range, &sum, dots);
+    return (ns_dots){dots[0], dots[1]};
+}
 
 static inline ns_dots ns_dots_of(ns_vectors vectors, const double *vector, const double *other) {
     return ns_update(vectors, (ns_sum){NULL, {1}, {vector}, other});

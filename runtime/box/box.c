@@ -52,15 +52,13 @@ static void apply(ns_space *space, double *state, double scale, double *out) {
     }
 }
 
-static void integrals(ns_space *space, double t, double *state, double *out) {
+static double integral(ns_space *space, int index, double t, double *state) {
     const ns_box_space *box = space->self;
     ns_box_call call = ns_box_call_on(box, t, state, box->scratch);
-    for (int i = 0; i < space->model->integrals; i++) {
-        ns_box_run(box, box->kernels->integrand[i], &call);
-        out[i] = ns_box_mean(box, box->scratch) * ns_volume(space);
-    }
+    ns_box_run(box, box->kernels->integrand[index], &call);
+    return ns_box_mean(box, box->scratch) * ns_volume(space);
 }
 
-const ns_evolution_ops ns_box_evolution = {rate, complete, integrals};
+const ns_evolution_ops ns_box_evolution = {rate, complete, integral};
 const ns_stabiliser_ops ns_box_stabiliser = {apply, linearise, coefficient, ns_box_locate,
                                              ns_box_mollify};

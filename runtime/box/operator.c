@@ -87,11 +87,9 @@ static void residual(void *self, const double *u, double *out) {
 }
 
 static double tolerance_of(const ns_space *space) {
-    ns_settings settings = {0};
-    if (space->options.dt == 0 && !space->model->step)
-        space->model->settings(&space->at, &settings);
-    if (space->options.tolerance > 0) settings.tolerance = space->options.tolerance;
-    return fmin(fmax(share_of_tolerance * settings.tolerance, tightest), loosest);
+    double tolerance = space->options.dt > 0 ? 0 : ns_settings_of(space).tolerance;
+    if (space->options.tolerance > 0) tolerance = space->options.tolerance;
+    return fmin(fmax(share_of_tolerance * tolerance, tightest), loosest);
 }
 
 static void describe(ns_box_space *box, const ns_box_system *system, ns_box_operator *op) {
@@ -109,7 +107,6 @@ static void describe(ns_box_space *box, const ns_box_system *system, ns_box_oper
                       .varies = ns_box_a1_varies(op),
                       .krylov = &ns_bicgstab,
                       .tolerance = stage ? tolerance_of(box->space) : tightest,
-                      .singular = box->space->model->field[system->field].singular,
                       .conservative = stage,
                       .mean = mean,
                       .add_constant = add_constant,

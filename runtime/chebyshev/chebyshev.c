@@ -44,12 +44,11 @@ static void coefficient(ns_space *space, double t, double *state, double *const 
     }
 }
 
-static void integrals(ns_space *space, double t, double *state, double *out) {
+static double integral(ns_space *space, int index, double t, double *state) {
     ns_cheb *grid = space->self;
     const ns_cheb_chain *chain = grid->kernels->integrands;
     ns_cheb_run_on(grid, chain, t, state);
-    for (int i = 0; i < space->model->integrals; i++)
-        out[i] = ns_cheb_integral(grid, grid->volume, grid->array[chain->result[i]]);
+    return ns_cheb_integral(grid, grid->volume, grid->array[chain->result[index]]);
 }
 
 /* L takes its conditions from the start of the step. Its Schur forms do not depend on them. */
@@ -79,6 +78,6 @@ static void apply(ns_space *space, double *state, double scale, double *out) {
     }
 }
 
-const ns_evolution_ops ns_cheb_evolution = {rate, complete, integrals, .review = ns_cheb_review};
+const ns_evolution_ops ns_cheb_evolution = {rate, complete, integral, .review = ns_cheb_review};
 const ns_stabiliser_ops ns_cheb_stabiliser_ops = {apply, linearise, coefficient, ns_cheb_locate};
 const ns_wall_ops ns_cheb_walls = {ns_cheb_boundary, ns_cheb_wall_stiffness, ns_cheb_wall_mismatch};

@@ -74,12 +74,12 @@ ns_status ns_cheb_constraint_create(ns_cheb_operator *op) {
     ns_cheb_field *field = &grid->field[op->field];
     ns_operator *linear = &op->newton.linear.op;
     linear->set_up = set_up, linear->apply = apply, linear->gather = NULL, linear->scatter = NULL;
-    linear->singular = grid->space->model->field[op->field].singular;
     linear->mean = mean, linear->add_constant = add_constant;
     op->newton.residual = residual;
     op->newton.constant = !op->system->leading;
     op->shift = 1;
-    op->alpha = linear->singular ? -regularisation * lowest_eigenvalue(op) : 0;
+    op->alpha =
+        ns_is_singular(grid->space, op->field) ? -regularisation * lowest_eigenvalue(op) : 0;
     if (op->system->leading) op->leading = NS_NEW(arena, double, grid->area);
     field->free_volume = NS_NEW(arena, double, grid->area);
     NS_TRY(ns_allocated(arena));

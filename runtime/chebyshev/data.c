@@ -49,9 +49,7 @@ void ns_cheb_set_time(ns_cheb *grid, double t) {
 
 static void set_mean_robin(ns_cheb *grid) {
     const ns_space *space = grid->space;
-    ns_settings settings = {0};
-    space->model->settings(&space->at, &settings);
-    tabulate(grid, grid->kernels->robin, 2, settings.t_start, false, grid->robin);
+    tabulate(grid, grid->kernels->robin, 2, ns_settings_of(space).t_start, false, grid->robin);
     memcpy(grid->old_robin, grid->robin, 2 * space->data * sizeof(double));
     for (int n = 0; n < 2 * grid->conditions; n++) {
         int c = n % grid->conditions;

@@ -38,15 +38,13 @@ static void review_tail(ns_cheb *grid, int f, double t, const double *u) {
 static double spread_by(ns_cheb *grid, int field, int axis, double t) {
     const ns_cheb_operator *op = ns_cheb_stabiliser(grid, field);
     if (!op) return grid->space->model->field[field].constrained;
-    ns_settings settings = {0};
-    grid->space->model->settings(&grid->space->at, &settings);
     double rate = 0;
     for (int term = 0; term < op->system->terms; term++) {
         int count = op->system->term[term].count[axis];
         if (count)
             rate += fabs(op->gain * op->coefficient[term]) * pow(grid->axis[axis].scale, count);
     }
-    return fmin(1, rate * (t - settings.t_start));
+    return fmin(1, rate * (t - ns_settings_of(grid->space).t_start));
 }
 
 /* Derivative n at a wall magnifies rounding about N^2n times. A flux feels that less, as the same

@@ -51,8 +51,7 @@ ns_status ns_study_add(ns_study *study, ns_solver *solver, ns_status status, dou
     ns_measure(space, result->t, solver->stepper->state, result->measures);
     for (int p = 0; p < command->probes; p++)
         ns_evaluate(solver, command->probe[p], result->probe[p]);
-    if (space->model->integrals)
-        space->evolution->integrals(space, result->t, solver->stepper->state, result->integral);
+    ns_integrals(space, result->t, solver->stepper->state, result->integral);
     for (int f = 0; f < NS_MAX_FIELDS; f++) result->change[f] = (double)NAN;
     if (compare) compare_with_last(study, solver, result);
     return NS_OK;

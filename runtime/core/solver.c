@@ -30,7 +30,7 @@ static ns_status set_domain(ns_solver *solver) {
 static ns_status set_settings(ns_solver *solver) {
     ns_space *space = solver->space;
     const ns_options *options = &space->options;
-    space->model->settings(&space->at, &solver->stepper->settings);
+    solver->stepper->settings = ns_settings_of(space);
     if (!(options->dt >= 0 && options->tolerance >= 0) ||
         (options->dt > 0 && options->tolerance > 0))
         return ns_fail(space->fault, NS_BAD_INPUT,

@@ -46,11 +46,10 @@ static void apply(ns_space *space, double *state, double scale, double *out) {
     ns_fourier_run(fourier, fourier->kernels->apply, (ns_fourier_call){0, state, out, NULL, scale});
 }
 
-static void integrals(ns_space *space, double t, double *state, double *out) {
+static double integral(ns_space *space, int index, double t, double *state) {
     ns_fourier *fourier = space->self;
-    for (int i = 0; i < space->model->integrals; i++)
-        out[i] = ns_volume(space) *
-                 ns_fourier_take_sample(fourier, fourier->kernels->integrand[i], t, state);
+    return ns_volume(space) *
+           ns_fourier_take_sample(fourier, fourier->kernels->integrand[index], t, state);
 }
 
 /* Every mode reaches every point, so each is held against the size of its whole field. */
@@ -64,6 +63,6 @@ static double relative_norm(const ns_space *space, const double *error, const do
     return sqrt(sum);
 }
 
-const ns_evolution_ops ns_fourier_evolution = {rate, complete,      integrals,
+const ns_evolution_ops ns_fourier_evolution = {rate, complete,      integral,
                                                NULL, relative_norm, ns_fourier_review};
 const ns_stabiliser_ops ns_fourier_stabiliser = {apply, NULL, coefficient, ns_fourier_locate};

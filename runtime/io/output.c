@@ -57,8 +57,7 @@ ns_status ns_output_record(ns_output *output, ns_fault *fault) {
     double t = ns_time(solver);
     if (t <= output->last_time) return NS_OK;
     ns_grid_fill(&output->grid, solver);
-    if (space->model->integrals)
-        space->evolution->integrals(space, t, solver->stepper->state, output->integral);
+    ns_integrals(space, t, solver->stepper->state, output->integral);
     NS_TRY(output->format->append(output, t, fault));
     output->records++;
     output->last_time = t;

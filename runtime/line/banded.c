@@ -4,6 +4,9 @@
 
 #include <string.h>
 
+/* Far from any simple fraction, so that a spring cannot cancel a cell's own stiffness. */
+static const double spring_ratio = 0.37;
+
 /* Returns the lane of `factors->values` that holds the cell's entries. */
 static const double *cell_values(const ns_line *line, const ns_line_factors *factors, int cell) {
     ns_slot slot = ns_slot_of(&line->layout, cell);
@@ -47,12 +50,24 @@ static void note_sizes(const ns_line *line, const ns_line_factors *factors, cons
     }
 }
 
-bool ns_reduce_wall_cell(ns_line *line, ns_line_factors *factors, int end) {
+/* The mean of the first constrained field, or -1. Row i and input i are the equation and the source
+ * of mode i. */
+static int constrained_mean(const ns_line *line, const ns_line_system *system) {
+    for (int i = 0; i < system->fields; i++)
+        if (line->space->model->field[system->field[i]].constrained)
+            return i * line->kernels->modes;
+    return -1;
+}
+
+/* Sets the cell's response, which is that with `spring` times its traces added to the source of the
+ * constrained mean. False if its equations are singular. */
+static bool reduce_cell(ns_line *line, ns_line_factors *factors, int cell, const double *spring,
+                        double *response) {
     const ns_line_system *system = factors->system;
     int size = system->unknowns, outputs = outputs_of(system),
         inputs = outputs + (int)line->space->data;
     double *matrix = factors->dense, *right = matrix + (ptrdiff_t)size * size;
-    const double *values = cell_values(line, factors, end ? line->layout.cells - 1 : 0);
+    const double *values = cell_values(line, factors, cell);
     memset(matrix, 0, (size_t)size * (size_t)(size + inputs) * sizeof *matrix);
     start_magnitudes(factors);
     note_sizes(line, factors, values);
@@ -61,13 +76,48 @@ bool ns_reduce_wall_cell(ns_line *line, ns_line_factors *factors, int end) {
     for (const ns_entry *entry = system->entry; entry < system->entry + system->entries; entry++)
         matrix[entry->column * size + entry->row] =
             weight[entry->row] * entry_value(line, entry, values);
+    for (int j = system->modes; spring && j < outputs; j++)
+        for (int row = 0; row < size; row++)
+            matrix[j * size + row] +=
+                spring[j - system->modes] * right[constrained_mean(line, system) * size + row];
     ns_lu lu = {size, size, size, matrix, factors->dense_columns};
     if (!ns_lu_factor(&lu)) return false;
     for (int j = 0; j < inputs; j++, right += size) {
         ns_lu_solve(&lu, right);
-        for (int i = 0; i < outputs; i++) factors->wall[end].response[i * inputs + j] = -right[i];
+        for (int i = 0; i < outputs; i++) response[i * inputs + j] = -right[i];
     }
     return true;
+}
+
+/* Springs on a cell's outputs from `first` to `end`, about as stiff as the cell itself: each
+ * opposes its output's response to a source. `response` is work space. */
+static void choose_springs(ns_line *line, ns_line_factors *factors, int cell, int first, int end,
+                           double *response, double *spring) {
+    int inputs = outputs_of(factors->system) + (int)line->space->data;
+    bool regular = reduce_cell(line, factors, cell, NULL, response);
+    for (int j = first; j < end; j++) {
+        double moved = regular ? response[j * inputs + constrained_mean(line, factors->system)] : 1;
+        spring[j - first] = moved != 0 ? -spring_ratio / moved : 0;
+    }
+}
+
+/* Between a wall's flux and its neighbour's, a constraint fixes a cell's values only up to a
+ * constant. So the cell gets a spring, whose force the interface takes away again. */
+bool ns_reduce_wall_cell(ns_line *line, ns_line_factors *factors, int end) {
+    ns_wall_cell *wall = &factors->wall[end];
+    int cell = end ? line->layout.cells - 1 : 0;
+    wall->held = constrained_mean(line, factors->system);
+    if (wall->held < 0) return reduce_cell(line, factors, cell, NULL, wall->response);
+    choose_springs(line, factors, end ? cell - 1 : 1, factors->system->modes,
+                   outputs_of(factors->system), wall->response, wall->spring);
+    return reduce_cell(line, factors, cell, wall->spring, wall->response);
+}
+
+/* The mean of the middle cell, on which a singular constraint has a spring. */
+static int pinned(const ns_cyclic *matrix) { return ns_cyclic_start(matrix, matrix->blocks / 2); }
+
+double ns_banded_incompatibility(const ns_line_factors *factors) {
+    return factors->cells.vector[pinned(&factors->cells)];
 }
 
 ns_status ns_banded_factor(ns_line *line, ns_line_factors *factors) {
@@ -80,6 +130,9 @@ ns_status ns_banded_factor(ns_line *line, ns_line_factors *factors) {
         NS_TRY(ns_cyclic_create(line->space, cells, system->unknowns, false, matrix));
     }
     ns_cyclic_clear(matrix);
+    double spring = 0;
+    if (factors->singular)
+        choose_springs(line, factors, cells / 2, 0, 1, factors->wall[0].response, &spring);
     start_magnitudes(factors);
     double *forcing = factors->forcing;
     for (int cell = 0; cell < cells; cell++) {
@@ -92,6 +145,8 @@ ns_status ns_banded_factor(ns_line *line, ns_line_factors *factors) {
             double value = entry_value(line, entry, values);
             if (input >= 0) *forcing++ = value;
             int neighbour = input < system->modes + system->rightward ? cell - 1 : cell + 1;
+            if (input == 0 && cell == cells / 2)
+                *ns_cyclic_entry(matrix, row, pinned(matrix)) += value * spring;
             if (input < 0)
                 *ns_cyclic_entry(matrix, row, ns_cyclic_start(matrix, cell) + entry->column) +=
                     value;
@@ -100,9 +155,6 @@ ns_status ns_banded_factor(ns_line *line, ns_line_factors *factors) {
         }
     }
     ns_cyclic_equilibrate(matrix, factors->magnitude, system->entries);
-    if (ns_is_singular(line, system))
-        ns_cyclic_pin(matrix, ns_cyclic_start(matrix, cells / 2) + system->modes,
-                      outputs - system->modes);
     if (ns_cyclic_factor(matrix)) return NS_OK;
     return ns_fail(line->space->fault, NS_DIVERGED,
                    "the implicit system is singular at t = %g; check the boundary conditions and "

@@ -89,7 +89,7 @@ ns_status ns_line_create(ns_space *space, const ns_line_kernels *kernels) {
     space->walls = &ns_line_walls;
     space->transfer = &ns_line_transfer;
     space->limit = kernels->limited ? ns_line_limit : NULL;
-    line->walled = model->conditions > 0;
+    for (int f = 0; f < model->fields; f++) line->walled |= model->field[f].walled[0];
     line->layout =
         ns_layout_of(space->options.cells[0], kernels->lanes, kernels->halo, line->walled);
 

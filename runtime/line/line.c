@@ -156,14 +156,12 @@ static ns_status linearise(ns_space *space, double t, double *state, bool *chang
     return NS_OK;
 }
 
-static void integrals(ns_space *space, double t, double *state, double *out) {
+static double integral(ns_space *space, int index, double t, double *state) {
     const ns_line *line = space->self;
-    for (int i = 0; i < space->model->integrals; i++) {
-        run(call_on(line, line->kernels->integrand[i], t, state, line->scratch));
-        out[i] = ns_line_mean(line, line->scratch, 0) * ns_side(space, 0);
-    }
+    run(call_on(line, line->kernels->integrand[index], t, state, line->scratch));
+    return ns_line_mean(line, line->scratch, 0) * ns_side(space, 0);
 }
 
-const ns_evolution_ops ns_line_evolution = {rate, complete, integrals, time_derivative};
+const ns_evolution_ops ns_line_evolution = {rate, complete, integral, time_derivative};
 const ns_stabiliser_ops ns_line_stabiliser = {apply, linearise, coefficient, ns_line_locate,
                                               ns_line_mollify};

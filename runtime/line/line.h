@@ -20,11 +20,14 @@ typedef struct {
 typedef struct {
     double *response, *input;
     size_t offset;
+    double *spring; /* by trace: see ns_reduce_wall_cell */
+    int held;       /* the mode on which the spring acts, or -1 */
 } ns_wall_cell;
 
 /* The factors of one linear system. */
 typedef struct {
     const ns_line_system *system;
+    bool singular;
     bool banded;  /* the banded solver serves, rather than the sweeps */
     bool inexact; /* the sweeps lose digits */
     ns_point at;  /* with `state`, where the matrix is taken */
@@ -87,11 +90,6 @@ static inline size_t ns_mode_offset(const ns_line *line, const ns_line_system *s
     return (size_t)(system->field[i / modes] * modes + i % modes) * (size_t)line->layout.lanes;
 }
 
-/* Whether the system is a constraint that fixes its field only up to a constant. */
-static inline bool ns_is_singular(const ns_line *line, const ns_line_system *system) {
-    return system->constraint && line->space->model->field[system->field[0]].singular;
-}
-
 /* line.c: the arguments of a kernel on one strip. `sampled` holds a1 or c, by field. */
 ns_strip ns_line_strip(const ns_line *line, int index, const ns_point *at, const double *state,
                        double *const *sampled);
@@ -117,6 +115,8 @@ void ns_line_solve(ns_line *line, ns_line_factors *factors, double *vector, cons
 /* banded.c: the same, from the cells' equations as they stand. */
 ns_status ns_banded_factor(ns_line *line, ns_line_factors *factors);
 void ns_banded_solve(ns_line *line, ns_line_factors *factors, double *vector, const double *data);
+/* The left null vector times the right-hand side of the last solve, up to a factor. */
+double ns_banded_incompatibility(const ns_line_factors *factors);
 /* Sets a wall cell's response. False if its equations are singular. */
 bool ns_reduce_wall_cell(ns_line *line, ns_line_factors *factors, int end);
 

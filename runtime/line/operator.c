@@ -95,7 +95,8 @@ static void add_constant(void *self, double *vector, double constant) {
 
 static double incompatibility(void *self) {
     const ns_line_factors *factors = ((const ns_line_operator *)self)->first;
-    return ns_pinned_value(factors->banded ? &factors->cells : &factors->interface);
+    return factors->banded ? ns_banded_incompatibility(factors)
+                           : ns_pinned_value(&factors->interface);
 }
 
 static void add_operator(ns_line *line, ns_line_operator *op, int first, int end) {
@@ -116,7 +117,6 @@ static void add_operator(ns_line *line, ns_line_operator *op, int first, int end
                       .preconditioner = {sweepable ? &sweeps : &banded, sweepable ? &banded : NULL},
                       .krylov = &ns_refinement,
                       .tolerance = NS_SWEEP_TOLERANCE,
-                      .singular = ns_is_singular(line, system),
                       .mean = mean,
                       .add_constant = add_constant,
                       .incompatibility = incompatibility,
@@ -124,6 +124,7 @@ static void add_operator(ns_line *line, ns_line_operator *op, int first, int end
     int named = 0;
     while (!op->constraint && line->space->model->field[system->field[named]].constrained) named++;
     ns_add_solver(line->space, system->field[named], &op->newton.linear);
+    op->first->singular = op->newton.linear.op.singular;
 }
 
 /* Each constraint has its own. All other systems form one, as L is applied to them all at once. */

@@ -34,10 +34,11 @@ ns_status ns_line_factors_create(ns_line *line, const ns_line_system *system,
             .carried = NS_NEW(space->arena, double, layout->length * system->rightward * lanes),
             .response = NS_NEW(space->arena, double, traces *traces *lanes),
             .traces = NS_NEW(space->arena, double, traces *lanes)};
-    for (int end = 0; end < 2 * layout->walls; end++)
+    for (int end = 0; end < 2; end++)
         factors->wall[end] = (ns_wall_cell){NS_NEW(space->arena, double, inputs *inputs),
                                             NS_NEW(space->arena, double, inputs),
-                                            ns_cell_offset(line, end ? layout->cells - 1 : 0)};
+                                            ns_cell_offset(line, end ? layout->cells - 1 : 0),
+                                            NS_NEW(space->arena, double, traces)};
     factors->dense = NS_NEW(space->arena, double, system->unknowns *(system->unknowns + inputs));
     factors->dense_columns = NS_NEW(space->arena, ns_lu_column, system->unknowns);
     factors->magnitude = NS_NEW(space->arena, ns_magnitude, system->entries + traces * traces);
@@ -81,6 +82,19 @@ static bool add_subdomain(ns_line_factors *factors, int subdomain, const double 
     return isfinite(total);
 }
 
+static bool add_wall_cell(const ns_line *line, ns_line_factors *factors, int end) {
+    const ns_wall_cell *wall = &factors->wall[end];
+    ns_cyclic *interface = &factors->interface;
+    int modes = factors->system->modes, inputs = wall_inputs(line, factors->system);
+    int subdomain = end ? interface->blocks - 1 : 0, start = ns_cyclic_start(interface, subdomain);
+    const double *sent = wall->response + (ptrdiff_t)modes * inputs;
+    for (int i = 0; i < interface->block && wall->held >= 0; i++)
+        for (int j = 0; j < interface->block; j++)
+            *ns_cyclic_entry(interface, start + i, start + j) +=
+                sent[i * inputs + wall->held] * wall->spring[j];
+    return add_subdomain(factors, subdomain, sent + modes, inputs, 1);
+}
+
 /* A constant has no flux, so entries are missing, and with them the units that a pin needs. */
 static void complete_magnitudes(ns_magnitude *magnitude, int traces) {
     for (int i = 0; i < traces; i++)
@@ -95,7 +109,7 @@ bool ns_sweep_factor(ns_line *line, ns_line_factors *factors) {
     const ns_line_system *system = factors->system;
     ns_parallel(line->space->team, layout->strips, factor_strip, &(Work){line, factors});
     ns_cyclic_clear(&factors->interface);
-    int traces = traces_of(system), inputs = wall_inputs(line, system);
+    int traces = traces_of(system);
     bool sound = true;
     for (int end = 0; end < 2 * layout->walls; end++)
         sound &= ns_reduce_wall_cell(line, factors, end);
@@ -107,13 +121,10 @@ bool ns_sweep_factor(ns_line *line, ns_line_factors *factors) {
         sound &= add_subdomain(factors, layout->walls + lane, response + lane % layout->lanes,
                                traces * layout->lanes, layout->lanes);
     }
-    for (int end = 0; end < 2 * layout->walls; end++)
-        sound &= add_subdomain(
-            factors, end ? factors->interface.blocks - 1 : 0,
-            factors->wall[end].response + (ptrdiff_t)system->modes * (inputs + 1), inputs, 1);
-    if (ns_is_singular(line, system)) complete_magnitudes(factors->magnitude, traces);
+    for (int end = 0; end < 2 * layout->walls; end++) sound &= add_wall_cell(line, factors, end);
+    if (factors->singular) complete_magnitudes(factors->magnitude, traces);
     ns_cyclic_equilibrate(&factors->interface, factors->magnitude, traces * traces);
-    if (ns_is_singular(line, system))
+    if (factors->singular)
         ns_cyclic_pin(&factors->interface, ns_cyclic_start(&factors->interface, layout->walls),
                       traces);
     return sound && ns_cyclic_factor(&factors->interface);
@@ -181,9 +192,12 @@ void ns_line_solve(ns_line *line, ns_line_factors *factors, double *vector, cons
     ns_parallel(line->space->team, line->layout.strips, backward_strip, &work);
     for (int end = 0; end < 2 * line->layout.walls; end++) {
         const ns_wall_cell *wall = &factors->wall[end];
-        for (int j = 0; j < interface->block; j++)
-            wall->input[modes + j] =
-                interface->vector[arriving(factors, end ? interface->blocks - 1 : 0, j)];
+        int subdomain = end ? interface->blocks - 1 : 0;
+        const double *sent = interface->vector + ns_cyclic_start(interface, subdomain);
+        for (int j = 0; j < interface->block; j++) {
+            wall->input[modes + j] = interface->vector[arriving(factors, subdomain, j)];
+            if (wall->held >= 0) wall->input[wall->held] -= wall->spring[j] * sent[j];
+        }
         for (int i = 0; i < modes; i++)
             vector[wall->offset + ns_mode_offset(line, system, i)] = wall_output(wall, i, inputs);
     }

@@ -7,12 +7,43 @@ ns_status ns_plan_memory(ns_space *space, double bytes, double size) {
     return ns_check_memory(space->arena, bytes);
 }
 
+void ns_integrals(ns_space *space, double t, double *state, double *out) {
+    for (int i = 0; i < space->model->integrals; i++)
+        out[i] = space->evolution->integral(space, i, t, state);
+}
+
+void ns_review(ns_space *space, double t, double *state) {
+    /* A share of the source that a coarse mesh's errors stay under. */
+    const double largest_background = 0.01;
+    for (int f = 0; f < space->model->fields && !space->told_of_background; f++) {
+        const ns_field *field = &space->model->field[f];
+        if (!field->constrained || !ns_is_singular(space, f)) continue;
+        double excess = space->evolution->integral(space, field->background, t, state);
+        double size = space->evolution->integral(space, field->background + 1, t, state);
+        space->told_of_background = fabs(excess) > largest_background * size;
+        if (space->told_of_background)
+            ns_warn(space->listener,
+                    "the constraint on %s has no solution at t = %.6g, as its source does not "
+                    "balance, so a uniform %.4g was subtracted; do that in the spec if you mean "
+                    "it, or give %s a value on a wall",
+                    field->name, t, excess / ns_volume(space), field->name);
+    }
+    if (space->evolution->review) space->evolution->review(space, t, state);
+}
+
+ns_settings ns_settings_of(const ns_space *space) {
+    ns_settings settings = {0};
+    space->model->settings(&space->at, &settings);
+    return settings;
+}
+
 void ns_add_solver(ns_space *space, int field, ns_linear_solver *solver) {
     const ns_field *own = &space->model->field[field];
     solver->workspace = space->workspace;
     solver->op.vectors.team = space->team;
     solver->op.unknown = own->name;
     solver->op.constraint = own->constrained;
+    solver->op.singular = solver->op.mean && ns_is_singular(space, field);
     if (own->constrained) {
         solver->op.remedy = "check that it is elliptic everywhere, and has one solution";
         space->constraint[field] = solver;

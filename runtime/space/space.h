@@ -14,7 +14,7 @@ typedef struct {
                       double *out);
     /* Solves the constraints, and does whatever else `rate` does first. */
     ns_status (*complete)(ns_space *space, double t, double *state);
-    void (*integrals)(ns_space *space, double t, double *state, double *out);
+    double (*integral)(ns_space *space, int index, double t, double *state);
     /* Optional but for Rosenbrock methods. out = scale times the partial derivative of F in t. */
     void (*time_derivative)(ns_space *space, double t, double *state, double scale, double *out);
     /* Optional. The root mean square of error / (1 + the size of its field in `state`), for a space
@@ -109,6 +109,7 @@ struct ns_space {
     ns_linear_solver *implicit;
     const ns_linear_solver *constraint[NS_MAX_FIELDS];
 
+    bool told_of_background;
     ns_a1_values a1; /* set by step/stabiliser.c */
 };
 
@@ -118,13 +119,24 @@ ns_status ns_plan_memory(ns_space *space, double bytes, double size);
 /* Completes a solver whose operator is set. Unless its field is constrained, it becomes a block of
  * `implicit`. */
 void ns_add_solver(ns_space *space, int field, ns_linear_solver *solver);
+/* The spec's settings, for the present parameters. */
+ns_settings ns_settings_of(const ns_space *space);
 /* The methods that the solves use, or are about to. */
 ns_word ns_linear_solver_name(const ns_space *space);
 /* The space's rate, counted. */
 ns_status ns_rate(ns_space *space, double t, double *state, double scale, const double *plus,
                   double *out);
+/* Those that the spec names. */
+void ns_integrals(ns_space *space, double t, double *state, double *out);
+/* Warns of what makes a complete state doubtful. */
+void ns_review(ns_space *space, double t, double *state);
 /* Point n of a sequence that fills the domain evenly, and lines up with no mesh. */
 void ns_scattered_point(const ns_space *space, int n, double *x);
+
+/* Whether a field's constraint fixes it only up to a constant. */
+static inline bool ns_is_singular(const ns_space *space, int field) {
+    return ns_settings_of(space).singular[field] != 0;
+}
 
 static inline double ns_side(const ns_space *space, int axis) {
     return space->domain.high[axis] - space->domain.low[axis];

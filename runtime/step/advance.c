@@ -107,8 +107,7 @@ ns_status ns_step_to(ns_stepper *stepper, double end, const ns_solver *solver) {
         if (completed != NS_OK) status = completed;
     }
     if (status == NS_OK) ns_check_undershoot(stepper);
-    if (status == NS_OK && space->evolution->review)
-        space->evolution->review(space, stepper->progress.t, stepper->state);
+    if (status == NS_OK) ns_review(space, stepper->progress.t, stepper->state);
     ns_fpu_restore(mode);
     return status;
 }

@@ -1,4 +1,4 @@
-/* What a run says of its work, and constraints that fix a field only up to a constant. */
+/* What a run says of its work. */
 #include "support/support.h"
 
 static const char heat[] = "return { u_t = lap(u), initial = sin(x), domain = { 0, 2 * pi },"
@@ -54,29 +54,8 @@ START_TEST(a_fall_back_to_a_slow_path_is_said_once) {
     ck_assert_str_eq(method_of(&results), "banded LU");
 }
 
-/* The operator is not in divergence form, so its left null vector is not the mean. */
-static const char poisson[] =
-    "local v = field('v') return { u_t = 0, constraints = { v = (2 + cos(x)) * lap(v) + u },"
-    "initial = { u = (2 + cos(x)) * cos(x) }, exact = { v = cos(x) }, domain = { 0, 2 * pi },"
-    "cells = 24, degree = 3, t_end = 1 }";
-
-#define SHUT "boundary={ left = { u_x = 0, v_x = 0 }, right = { u_x = 0, v_x = 0 } }"
-static const char *const spaces[][4] = {
-    {NULL},
-    {"space=sv"},
-    {"space=fourier"},
-    {"domain={ { 0, 2 * pi }, { 0, 1 } }", "cells=24x3"},
-    {"u_t=1e-9 * dxx(u)", SHUT, "space=chebyshev"},
-};
-
-START_TEST(a_singular_constraint_uses_its_own_left_null_vector) {
-    Results results = solve(poisson, spaces[_i], NULL);
-    ck_assert_double_lt(result(&results, 0, "fields.v.L2"), 1e-5);
-}
-
 void add_tests(TCase *tests) {
     ADD_LOOP(tests, work_is_counted_and_the_method_named, runs);
     tcase_add_test(tests, an_explicit_run_solves_nothing);
     tcase_add_test(tests, a_fall_back_to_a_slow_path_is_said_once);
-    ADD_LOOP(tests, a_singular_constraint_uses_its_own_left_null_vector, spaces);
 }

@@ -118,12 +118,13 @@ static TermList approximate_terms(Chains *chains, int field, Expr *linear) {
         double weight = share.high > 0 && share.low >= 0 ? (share.low + share.high) / 2 : 1;
         add_term(&terms, (Term){jet_along(graph, field, axis, order), number(graph, weight), axis});
     }
-    if (!constraint_is_singular(problem, field)) {
+    Expr *regular = subtract(number(graph, 1), singularity_of(problem, field));
+    if (!is_number(regular, 0)) {
         Interval span = problem->domain.along[0];
-        add_term(&terms,
-                 (Term){jet_along(graph, field, 0, 0),
-                        scale(order % 4 ? -1 : 1, raised(subtract(span.high, span.low), -order)),
-                        -1});
+        add_term(&terms, (Term){jet_along(graph, field, 0, 0),
+                                multiply(scale(order % 4 ? -1 : 1, regular),
+                                         raised(subtract(span.high, span.low), -order)),
+                                -1});
     }
     ExprList results = empty_results(problem, 1);
     results.item[0] = leading;

@@ -1,17 +1,7 @@
 #include "space/chebyshev/refusals.h"
 
-#include "expr/jets.h"
+#include "spec/ends.h"
 #include "spec/orders.h"
-
-/* The most derivatives along an axis that `e` takes of a field, or of any if `field` is -1. */
-static int order_along(Expr *e, int field, int axis) {
-    int order = 0;
-    ExprList jets = symbols_in(expand(e), SYM_JET);
-    EACH (jet, jets)
-        if ((field < 0 || (*jet)->index == field) && jet_count(*jet, axis) > order)
-            order = jet_count(*jet, axis);
-    return order;
-}
 
 /* A field needs no walls of its own if it is not differentiated, or if it is part of a first-order
  * system whose other fields have them. */
@@ -20,12 +10,13 @@ static void check_walls(const Problem *problem, int axis) {
     EACH (field, problem->fields) any |= field->walled[axis];
     for (int f = 0; f < problem->fields.count; f++) {
         const Field *field = &problem->fields.item[f];
-        if (field->walled[axis] || order_along(field->equation, any ? f : -1, axis) == 0) continue;
+        if (field->walled[axis] || derivatives_taken(field->equation, any ? f : -1, axis) == 0)
+            continue;
         bool leans = false;
         for (int other = 0; other < problem->fields.count && field->order == 1; other++)
             leans |= problem->fields.item[other].walled[axis] &&
                      !problem->fields.item[other].constrained &&
-                     order_along(field->equation, other, axis) > 0;
+                     derivatives_taken(field->equation, other, axis) > 0;
         if (leans) continue;
         fail_input(place_of(problem, key_given(problem, "boundary") ? "boundary" : "space"),
                    "%s is periodic along %c, but a Chebyshev grid ends in walls; give it a "

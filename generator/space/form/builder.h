@@ -10,9 +10,10 @@ typedef struct {
     Form *form;
     const Problem *problem;
     Graph *graph;
-    Orders orders; /* in the equation being lowered */
-    ExprMap jets;  /* the variable of each jet */
-    bool convects; /* false in L, which has no first-order terms */
+    Orders orders;       /* in the equation being lowered */
+    ExprMap jets;        /* the variable of each jet */
+    bool convects;       /* false in L, which has no first-order terms */
+    bool robin_is_value; /* Robin conditions are being read with b = 0 */
     /* The left trace's weight in the first term met, by axis and depth; lower terms follow it. */
     Expr *outer_weight[MAX_AXES][MAX_NESTING];
 } FormBuilder;
@@ -54,6 +55,10 @@ Expr *lower_jets(FormBuilder *builder, Expr *e);
 Expr *with_chosen_fluxes(FormBuilder *builder, Expr *equation);
 Contribution lower_part(FormBuilder *builder, const Part *part);
 Expr *jump_of(Expr *e);
+/* The wider of the two cells at a face. */
+Expr *face_width(Graph *graph, int axis);
+/* The larger magnitude of `e`, which is in jets, on the two sides. */
+Expr *larger_size(FormBuilder *builder, Expr *e);
 /* In jets: the coefficient of the highest derivative of the part's term. */
 Expr *term_coefficient(const FormBuilder *builder, const Part *part);
 /* The left trace's weight in the part's flux; NULL if it follows the local sign. */
@@ -65,6 +70,26 @@ Expr *convective_face(FormBuilder *builder, const Part *part, Expr *flux);
 /* The upwinding of first-order terms that are not derivatives, and of those that couple fields. */
 Expr *convective_damping(FormBuilder *builder, int axis);
 
+/* In jets, or zero: the speed at which the field's own terms carry it out through a wall, where it
+ * takes a value only on inflow. */
+Expr *outward_speed(const FormBuilder *builder, int field, int axis, int end);
+/* The fields whose first-order terms form one system of waves with this one's. */
+uint32_t wave_system(const FormBuilder *builder, int field, int axis);
+
+/* coupled.c */
+/* The left trace's weight that the system's symbol calls for; NULL if it leaves that open. */
+Expr *system_weight(const FormBuilder *builder, const Part *part);
+/* What keeps a drift along another field's slope from being taken downwind. */
+Expr *drift_flux(FormBuilder *builder, const Part *part, Expr *left_weight);
+/* What damps the spurious modes of a system of dispersive waves. */
+Expr *wave_damping(FormBuilder *builder, int axis);
+
+/* viscosity.c: the term that selects the viscosity solution of a Hamilton-Jacobi equation. */
+Expr *entropy_fix(FormBuilder *builder, int axis);
+
+/* unreached.c: imposes the conditions that no face value has taken, or warns of them. */
+void impose_unreached(FormBuilder *builder);
+
 /* walls.c */
 bool meets_walls(const FormBuilder *builder, const Part *part);
 Expr *wall_value(FormBuilder *builder, const Part *part, Expr *traced, Expr *left_weight, int end);
@@ -75,8 +100,6 @@ Expr *against_wall(FormBuilder *builder, Expr *face, int axis, int end);
 Expr *given_flux(FormBuilder *builder, int axis, int end);
 /* The field's value at a wall; NULL if it is not given. */
 Expr *given_value(FormBuilder *builder, int field, int axis, int end);
-/* What ties the inner trace to the data where the flux would have come from outside. */
-Expr *wall_penalty(FormBuilder *builder, const Part *part, Expr *left_weight, int end);
 static inline Side inside_of(int end) { return end ? SIDE_LEFT : SIDE_RIGHT; }
 
 /* square_root.c: false unless the part is a(u) u_x, and the spec asks for this form. */
@@ -84,3 +107,5 @@ bool lower_square_root(FormBuilder *builder, const Part *part, Contribution *res
 
 /* fronts.c: what keeps a front moving where the diffusivity vanishes; zero for other parts. */
 Expr *front_flux(FormBuilder *builder, const Part *part, Expr *left_weight);
+/* How far the diffusivity on one side is above what the side that the flux takes can stand for. */
+Expr *front_excess(Expr *taken, Expr *other);

@@ -3,6 +3,8 @@
 
 #include "expr/jets.h"
 #include "expr/tangent.h"
+#include "scheme/system.h"
+#include "spec/ends.h"
 
 /* The first-order terms of a field's equation: those that are derivatives, or the others. */
 static Expr *first_order_terms(const FormBuilder *builder, int field, bool conservative) {
@@ -32,10 +34,43 @@ static Expr *response(const FormBuilder *builder, int rate, int field, int axis)
     return partial(both, jet_along(builder->graph, field, axis, 1));
 }
 
-/* The speed that coupling adds. It is exact for a pair of waves, whatever the fields' units. */
+uint32_t wave_system(const FormBuilder *builder, int field, int axis) {
+    const Problem *problem = builder->problem;
+    uint32_t group = coupled_with(problem, field), waves = 1U << field;
+    if ((problem->system.staggered | problem->system.central) >> field & 1) return waves;
+    for (int pass = 1; pass < __builtin_popcount(group); pass++)
+        for (int i = 0; i < problem->fields.count; i++)
+            for (int j = 0; j < problem->fields.count; j++)
+                if ((waves >> i & (group & ~waves) >> j & 1) &&
+                    !is_number(response(builder, i, j, axis), 0))
+                    waves |= 1U << j;
+    return waves;
+}
+
+/* Damping keeps a system stable if it is the same for all fields. The squares of its speeds sum to
+ * the trace of the matrix squared, which bounds them whatever the fields' units. */
+static Expr *common_speed(const FormBuilder *builder, uint32_t waves, int axis) {
+    Expr *trace = number(builder->graph, 0), *own = trace;
+    for (int i = 0; i < builder->problem->fields.count; i++)
+        for (int j = 0; j < builder->problem->fields.count; j++) {
+            if (!(waves >> i & waves >> j & 1)) continue;
+            Expr *entry = response(builder, i, j, axis);
+            trace = add(trace, multiply(entry, response(builder, j, i, axis)));
+            if (i == j) own = binary(OP_MAX, own, unary(OP_ABS, entry));
+        }
+    return binary(OP_MAX, unary(OP_SQRT, unary(OP_ABS, trace)), own);
+}
+
+/* The speed that coupling adds to the field's own. The sum is exact for a pair of waves. */
 static Expr *coupled_speed(const FormBuilder *builder, int axis) {
+    const SystemTraces *system = &builder->problem->system;
     int own = builder->orders.field;
     Expr *speed = number(builder->graph, 0);
+    if ((system->staggered | system->central) >> own & 1) return speed;
+    uint32_t waves = system->by_symbol ? wave_system(builder, own, axis) : 0;
+    if (__builtin_popcount(waves) > 2)
+        return subtract(common_speed(builder, waves, axis),
+                        unary(OP_ABS, response(builder, own, own, axis)));
     for (int other = 0; other < builder->problem->fields.count; other++) {
         if (other == own || builder->problem->fields.item[other].constrained) continue;
         Expr *loop =
@@ -45,6 +80,14 @@ static Expr *coupled_speed(const FormBuilder *builder, int axis) {
                                unary(OP_ABS, response(builder, other, other, axis))));
     }
     return speed;
+}
+
+Expr *outward_speed(const FormBuilder *builder, int field, int axis, int end) {
+    const Field *own = &builder->problem->fields.item[field];
+    if (own->constrained || derivatives_taken(own->equation, field, axis) != 1 ||
+        wave_system(builder, field, axis) != 1U << field)
+        return number(builder->graph, 0);
+    return scale(-1, inward_speed(builder->problem, field, axis, end));
 }
 
 static Expr *lax_friedrichs_damping(FormBuilder *builder, Expr *speed) {
@@ -82,7 +125,7 @@ Expr *convective_face(FormBuilder *builder, const Part *part, Expr *flux) {
 Expr *convective_damping(FormBuilder *builder, int axis) {
     int own = builder->orders.field;
     if (builder->problem->convection == CONVECTION_CENTRAL || !builder->convects ||
-        builder->problem->flux.faces.count == 1)
+        (builder->problem->system.central >> own & 1) || builder->problem->flux.faces.count == 1)
         return number(builder->graph, 0);
     Expr *slope =
         partial(first_order_terms(builder, own, false), jet_along(builder->graph, own, axis, 1));

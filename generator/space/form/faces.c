@@ -13,6 +13,17 @@
 
 Expr *jump_of(Expr *e) { return subtract(on_side(e, SIDE_RIGHT), on_side(e, SIDE_LEFT)); }
 
+Expr *face_width(Graph *graph, int axis) {
+    return binary(OP_MAX, sided_symbol(graph, SYM_WIDTH, axis, SIDE_LEFT),
+                  sided_symbol(graph, SYM_WIDTH, axis, SIDE_RIGHT));
+}
+
+Expr *larger_size(FormBuilder *builder, Expr *e) {
+    Expr *size = unary(OP_ABS, lower_jets(builder, e));
+    return is_uniform(size) ? size
+                            : binary(OP_MAX, on_side(size, SIDE_LEFT), on_side(size, SIDE_RIGHT));
+}
+
 typedef struct {
     FormBuilder *builder;
     const FluxChoice *choice;
@@ -59,6 +70,8 @@ Expr *term_coefficient(const FormBuilder *builder, const Part *part) {
 }
 
 static Expr *upwind_weight(FormBuilder *builder, const Part *part) {
+    if (builder->problem->system.central_middle >> builder->orders.field & 1)
+        return number(builder->graph, 0.5);
     Expr *coefficient = term_coefficient(builder, part);
     Sign natural = natural_sign(part->term_order);
     Sign sign = sign_of(builder->problem, coefficient, natural);
@@ -90,6 +103,8 @@ Expr *left_weight_of(FormBuilder *builder, const Part *part) {
         return weight;
     }
     if (part->outside.incidental) return number(graph, inside % 2 == 0);
+    Expr *by_symbol = system_weight(builder, part);
+    if (by_symbol) return by_symbol;
     if (part->order.field < 0 || part->term_order < 2) return number(graph, 0.5);
     if (mirror) return subtract(number(graph, 1), mirror);
     if (outside < inside) return *first ? *first : number(graph, outside % 2);
@@ -185,7 +200,8 @@ Contribution lower_part(FormBuilder *builder, const Part *part) {
         with_chosen_traces(builder, part, lower_pointwise(builder, part->written, &context));
     spell_flux(builder, part, weight);
 
-    bool first_order = part->term_order == 1 && !part->outside.incidental;
+    bool first_order =
+        part->term_order == 1 && !part->outside.incidental && !system_weight(builder, part);
     if (first_order && !part->flux && !part->outside.convected && !part->outside.depth)
         result.face = convective_face(builder, part, result.volume);
     else if (weight)
@@ -194,6 +210,7 @@ Contribution lower_part(FormBuilder *builder, const Part *part) {
     else
         result.face = locally_upwind(builder, part, result.volume);
     result.face = add(result.face, front_flux(builder, part, weight));
+    result.face = add(result.face, drift_flux(builder, part, weight));
 
     for (int end = 0; end < 2 && meets_walls(builder, part); end++)
         result.wall[end] = first_order || is_number(result.face, 0)

@@ -5,6 +5,7 @@
 #include "expr/jets.h"
 #include "expr/tangent.h"
 #include "space/program.h"
+#include "spec/known.h"
 
 #include <string.h>
 
@@ -65,6 +66,10 @@ static void split_into_parts(FormBuilder *builder, Expr *e, const Context *outsi
         Summand term = e->arg[1] ? (Summand){one, whole} : terms.item[i];
         Expr *written = multiply(term.factor, term.rest);
         Order order = order_of(&builder->orders, written);
+        /* Only the whole flux is continuous where a known part of it jumps, so they share a trace.
+         */
+        if (!(written->uses & USES_UNKNOWNS) && has_jump(builder->problem, written, e->index))
+            order = order_of(&builder->orders, whole);
         int at = first;
         while (at < parts->count && !same_order(parts->item[at].order, order)) at++;
         if (at == parts->count)
@@ -200,6 +205,7 @@ static Expr *lower_divergence(FormBuilder *builder, PartList parts, int axis) {
     bool walled = builder->problem->fields.item[sum.field].walled[axis];
     for (int end = 0; end < 2 && walled; end++)
         damping.wall[end] = against_wall(builder, damping.face, axis, end);
+    damping.face = add(damping.face, wave_damping(builder, axis));
     accumulate(&sum, one, damping);
     for (int end = 0; end < 2 && walled; end++) {
         Expr *given = given_flux(builder, axis, end);
@@ -232,6 +238,8 @@ static Expr *lower_equation(FormBuilder *builder, int field, Expr *equation) {
                 add(rate, multiply(term->factor, lower_pointwise(builder, term->rest, &context)));
         }
     }
+    for (int axis = 0; axis < builder->problem->dimension; axis++)
+        rate = add(rate, entropy_fix(builder, axis));
     return lower_jets(builder, rate);
 }
 
@@ -264,8 +272,11 @@ Form *form_of_equations(Scheme *scheme) {
             Expr *coefficient = scheme->stabiliser[f].coefficient;
             if (coefficient) form->coefficient[f] = lower_jets(&builder, coefficient);
         }
+    impose_unreached(&builder);
     EACH (integral, problem->integrals)
-        PUSH(arena, form->integrands, lower_jets(&builder, expand(integral->integrand)));
+        PUSH(arena, form->integrands,
+             integral->is_residual ? add(form->rate[integral->field], form->source[integral->field])
+                                   : lower_jets(&builder, expand(integral->integrand)));
     return form;
 }
 

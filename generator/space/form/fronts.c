@@ -10,6 +10,10 @@
 
 enum { CONTRAST = 4 };
 
+Expr *front_excess(Expr *taken, Expr *other) {
+    return binary(OP_MAX, subtract(other, scale(CONTRAST, taken)), number(taken->graph, 0));
+}
+
 static bool degenerates(const Problem *problem, Expr *a, Expr *u) {
     ExprList jets = symbols_in(a, SYM_JET);
     EACH (found, jets)
@@ -54,10 +58,9 @@ Expr *front_flux(FormBuilder *builder, const Part *part, Expr *left_weight) {
     for (Side taken = SIDE_LEFT; taken <= SIDE_RIGHT; taken++) {
         if (!is_number(left_weight, taken == SIDE_LEFT)) continue;
         Expr *other = on_side(size, taken == SIDE_LEFT ? SIDE_RIGHT : SIDE_LEFT);
-        excess = binary(OP_MAX, subtract(other, scale(CONTRAST, on_side(size, taken))), zero);
+        excess = front_excess(on_side(size, taken), other);
     }
-    Expr *width = binary(OP_MAX, sided_symbol(graph, SYM_WIDTH, part->axis, SIDE_LEFT),
-                         sided_symbol(graph, SYM_WIDTH, part->axis, SIDE_RIGHT));
+    Expr *width = face_width(graph, part->axis);
     Expr *outer = lower_jets(builder, expand(part->outside.slope));
     Expr *direction = unary(OP_SIGN, add(on_side(outer, SIDE_LEFT), on_side(outer, SIDE_RIGHT)));
     return multiply(multiply(direction, excess),

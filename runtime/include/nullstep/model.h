@@ -29,6 +29,7 @@ typedef struct {
     double t_start, t_end;
     double tolerance, steady; /* zero if unused */
     double a0[NS_MAX_FIELDS], c0[NS_MAX_FIELDS], delta[NS_MAX_FIELDS];
+    double singular[NS_MAX_FIELDS]; /* nonzero if its constraint leaves a constant open */
 } ns_settings;
 
 typedef enum {
@@ -46,7 +47,6 @@ typedef enum {
 typedef struct {
     const char *name;
     bool constrained, has_exact;
-    bool singular; /* its constraint fixes it only up to a constant, so its mean is made zero */
     bool walled[NS_AXES];
     int order; /* of its equation */
     ns_a1_form form;
@@ -57,6 +57,8 @@ typedef struct {
     bool steady_coefficient; /* c never changes */
     bool guarded;            /* nonlinear terms read it as max(u, 0) */
     bool fragile;            /* a loose tolerance could upset its equation */
+    int background; /* if its constraint can be singular: the integral of the residual, which that
+ of the source's size follows */
 } ns_field;
 
 static inline bool ns_has_a1(const ns_field *field) { return field->form >= NS_A1_GIVEN; }

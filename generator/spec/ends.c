@@ -1,0 +1,113 @@
+#include "spec/ends.h"
+
+#include "expr/jets.h"
+#include "expr/tangent.h"
+
+#include <math.h>
+
+/* The share of the domain that stands for a wall. A speed that vanishes on the wall is about that
+ * share of its largest there, so it takes well more to count as inflow. */
+static const double sliver = 1e-6, least_inflow = 1e-4;
+
+int derivatives_taken(Expr *e, int field, int axis) {
+    int order = 0;
+    ExprList jets = symbols_in(expand(e), SYM_JET);
+    EACH (jet, jets)
+        if ((field < 0 || (*jet)->index == field) && jet_count(*jet, axis) > order)
+            order = jet_count(*jet, axis);
+    return order;
+}
+
+Expr *inward_speed(const Problem *problem, int field, int axis, int end) {
+    Expr *slope = jet_along(problem->graph, field, axis, 1);
+    return scale(end ? 1 : -1, partial(expand(problem->fields.item[field].equation), slope));
+}
+
+Problem beside_wall(const Problem *problem, int axis, int end) {
+    Problem near = *problem;
+    Interval *span = &near.domain.along[axis];
+    Expr *width = scale(sliver, subtract(span->high, span->low));
+    *span = end ? (Interval){subtract(span->high, width), span->high}
+                : (Interval){span->low, add(span->low, width)};
+    return near;
+}
+
+bool flows_in(const Problem *problem, int field, int axis, int end) {
+    Expr *speed = inward_speed(problem, field, axis, end);
+    Problem near = beside_wall(problem, axis, end);
+    near.t_end = near.t_start;
+    Range everywhere = initial_range(problem, speed);
+    return initial_range(&near, speed).high > least_inflow * fmax(everywhere.high, -everywhere.low);
+}
+
+int conditions_at(const Problem *problem, int field, int axis, int end) {
+    int count = 0;
+    EACH (condition, problem->conditions)
+        count += condition->field == field && condition->axis == axis && condition->end == end;
+    return count;
+}
+
+bool is_only_coupled(const Problem *problem, const Condition *condition) {
+    EACH (field, problem->fields)
+        if (derivatives_taken(field->equation, condition->field, condition->axis)) return false;
+    return true;
+}
+
+/* In a first-order system the conditions may be on any of the fields. */
+static bool needs_condition(const Problem *problem, int field, int axis) {
+    const Field *own = &problem->fields.item[field];
+    int order = derivatives_taken(own->equation, field, axis);
+    if (order != 1) return order > 1;
+    for (int other = 0; other < problem->fields.count; other++) {
+        const Field *partner = &problem->fields.item[other];
+        if (other != field && partner->walled[axis] && !partner->constrained &&
+            derivatives_taken(own->equation, other, axis) > 0)
+            return false;
+    }
+    return flows_in(problem, field, axis, 0) || flows_in(problem, field, axis, 1);
+}
+
+/* With no condition at all, a pair of waves would let anything in. */
+static bool carries_waves(const Problem *problem, int field, int axis) {
+    for (int other = 0; other < problem->fields.count; other++)
+        if (other != field && !problem->fields.item[other].constrained &&
+            derivatives_taken(problem->fields.item[field].equation, other, axis) > 0 &&
+            derivatives_taken(problem->fields.item[other].equation, -1, axis) +
+                    derivatives_taken(problem->fields.item[field].equation, other, axis) >
+                1)
+            return true;
+    return false;
+}
+
+/* Where the flow leaves a field that also diffuses, the usual outflow condition is a zero slope. */
+static void add_outflow(Problem *problem, int field, int axis, int end) {
+    const Field *own = &problem->fields.item[field];
+    if (own->constrained || derivatives_taken(own->equation, field, axis) != 2 ||
+        !own->walled[axis] || !flows_in(problem, field, axis, !end) ||
+        flows_in(problem, field, axis, end))
+        return;
+    Expr *zero = number(problem->graph, 0);
+    PUSH(problem->graph->arena, problem->conditions,
+         (Condition){field, axis, end, CONDITION_DERIVATIVE, 1, .value = zero});
+}
+
+void settle_ends(Problem *problem, int axis, const bool empty[2]) {
+    bool walls = false, open = empty[0] && empty[1];
+    EACH (field, problem->fields) walls |= field->walled[axis] && !field->constrained;
+    for (int f = 0; f < problem->fields.count && open; f++) {
+        if (problem->space != SPACE_FOURIER && !needs_condition(problem, f, axis) &&
+            !carries_waves(problem, f, axis))
+            continue;
+        warn_input(place_of(problem, "boundary"),
+                   "boundary: %s and %s have no condition, but %s needs one, so the axis stays "
+                   "periodic; give it a condition, or leave both ends out",
+                   end_name(axis, 0), end_name(axis, 1), problem->fields.item[f].name);
+        return;
+    }
+    for (int f = 0; f < problem->fields.count && (walls || open); f++) {
+        for (int end = 0; end < 2; end++)
+            if (empty[end]) add_outflow(problem, f, axis, end);
+        Field *field = &problem->fields.item[f];
+        field->walled[axis] = field->walled[axis] || !needs_condition(problem, f, axis);
+    }
+}

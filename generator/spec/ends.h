@@ -1,0 +1,19 @@
+/* Which fields end at walls, and where the flow enters. */
+#pragma once
+
+#include "spec/problem.h"
+
+/* The most derivatives along an axis that `e` takes of a field, or of any if `field` is -1. */
+int derivatives_taken(Expr *e, int field, int axis);
+/* In jets: the speed at which a field's own first-order terms carry it inwards through an end. */
+Expr *inward_speed(const Problem *problem, int field, int axis, int end);
+/* The problem on a sliver of its domain beside an end. */
+Problem beside_wall(const Problem *problem, int axis, int end);
+/* Whether that speed is positive on part of the wall, on the initial data. */
+bool flows_in(const Problem *problem, int field, int axis, int end);
+int conditions_at(const Problem *problem, int field, int axis, int end);
+/* Whether a condition is on a field that no equation differentiates across its wall. */
+bool is_only_coupled(const Problem *problem, const Condition *condition);
+/* Once the conditions are read, decides for the fields and ends that have none. `empty` marks the
+ * ends that are named with no condition. */
+void settle_ends(Problem *problem, int axis, const bool empty[2]);

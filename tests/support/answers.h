@@ -1,0 +1,20 @@
+/* Problems with known answers, run as a user runs them. */
+#pragma once
+
+#include "support/support.h"
+
+typedef struct {
+    const char *path; /* in the JSON, as for result(); with `at`, the name of a field */
+    double value, within;
+    const char *at;
+} Answer;
+
+typedef struct {
+    const char *spec;
+    Answer answer;
+    const char *settings[6], *options[5];
+    int most_steps; /* zero for any number */
+} KnownProblem;
+
+/* Fails the test on a wrong answer, and on any warning. */
+void assert_answer(const KnownProblem *problem);
