@@ -1,6 +1,6 @@
 std = "lua54"
 max_line_length = 110
-exclude_files = { ".build/" }
+exclude_files = { ".build/", "tests/release/1.0.0/" }
 
 -- What a spec sees: Lua without files and programs, and the expression language.
 local functions = {

@@ -15,7 +15,8 @@ test:
 run-suites: $(SUITES:=.counts)
 
 # These build many solvers, and run each only briefly.
-BRIEF := analyze/runs flux/flux gallery/orders line/solve line/units line/walls scheme/order
+BRIEF := analyze/runs flux/flux gallery/orders line/solve line/units line/walls release/runs \
+         scheme/order
 $(BRIEF:%=$(BUILD)/tests/%_test.counts): export OPTIMISE := -Og
 
 # A suite that dies before it can count its tests counts as one failure.
@@ -36,7 +37,9 @@ $(SUITES): %: %.o $(SUPPORT) $(BUILD)/libgen.a $(BUILD)/lib/libnullstep.a
 -include $(patsubst %.c,$(BUILD)/%.d,$(call find_files,tests,*.c))
 
 # The linters. Here ONLY counts from the root, as in make tidy ONLY=runtime/line/.
-C_FILES = $(filter $(ONLY)%,$(call find_files,generator runtime tests docs,*.[ch]))
+# The files of a release stay as they were.
+C_FILES = $(filter-out tests/release/1.0.0/%, \
+              $(filter $(ONLY)%,$(call find_files,generator runtime tests docs,*.[ch])))
 .PHONY: format check-format tidy
 format:
 	@clang-format -i $(C_FILES)

@@ -1,0 +1,77 @@
+/* The Nullstep runtime: creates a solver from a generated model, and advances it.
+ * It has no globals, never prints and never exits. Separate solvers may run on separate threads. */
+#ifndef NULLSTEP_NULLSTEP_H
+#define NULLSTEP_NULLSTEP_H
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define NS_VERSION "1.0.0"
+
+typedef enum {
+    NS_OK = 0,
+    NS_FAILED = 1, /* the surroundings: memory or files */
+    NS_BAD_INPUT = 2,
+    NS_DIVERGED = 3,
+    NS_INTERRUPTED = 4, /* the monitor asked to stop; the state is whole */
+} ns_status;
+
+/* A problem and its kernels: constant, and shared by its solvers. A solver.h declares each. */
+typedef struct ns_model ns_model;
+/* One run of a model, with its own mesh, parameters and state. Use it from one thread at a time. */
+typedef struct ns_solver ns_solver;
+
+/* A member left zero takes the spec's value. */
+typedef struct {
+    int cells[3];             /* along each axis */
+    double dt, tolerance;     /* a fixed step or an adaptive one; give at most one */
+    const double *parameters; /* all of them, in the order of the spec */
+    int threads;              /* of OpenMP; zero takes its default */
+    void (*warn)(void *context, const char *message);       /* without it, warnings are dropped */
+    int (*monitor)(void *context, const ns_solver *solver); /* between steps; nonzero interrupts */
+    void *context;                                          /* passed to both */
+} ns_options;
+
+/* Writes the value of every field at the point x. */
+typedef void ns_source(void *context, const double *x, double *values);
+
+/* Starts from the spec's initial data. `options` may be NULL. Unless memory runs out, *solver is
+ * set even on failure, so that its message can be read; it must then only be destroyed. */
+ns_status ns_create(const ns_model *model, const ns_options *options, ns_solver **solver);
+void ns_destroy(ns_solver *solver);
+
+/* While the state is still the spec's initial data, these are computed afresh. On failure nothing
+ * changes. */
+ns_status ns_set_parameter(ns_solver *solver, const char *name, double value);
+/* Projects a function onto the solver's space, as the state at time t. */
+ns_status ns_set_state(ns_solver *solver, double t, ns_source *source, void *context);
+
+/* Steps to exactly time t, or until the spec's `steady` is met. */
+ns_status ns_advance(ns_solver *solver, double t);
+/* Writes one value for each field. On a face it is the mean of both sides. */
+ns_status ns_evaluate(ns_solver *solver, const double *x, double *values);
+
+double ns_time(const ns_solver *solver);
+/* The spec's t_end. */
+double ns_end_time(const ns_solver *solver);
+int ns_dimension(const ns_solver *solver);
+/* Writes the ends of the domain, one for each axis. */
+void ns_domain(const ns_solver *solver, double *low, double *high);
+
+/* Fields and parameters count from 0, in the order of the spec. Past the last, a name is NULL. */
+int ns_field_count(const ns_solver *solver);
+const char *ns_field_name(const ns_solver *solver, int field);
+int ns_parameter_count(const ns_solver *solver);
+const char *ns_parameter_name(const ns_solver *solver, int parameter);
+/* NaN if the spec has no such parameter. */
+double ns_parameter_value(const ns_solver *solver, const char *name);
+
+/* Why the last call failed. The text lasts until the next call, and `solver` may be NULL. */
+const char *ns_message(const ns_solver *solver);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
