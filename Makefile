@@ -40,6 +40,8 @@ RUNTIME_FLAGS = -std=gnu11 $(WARNINGS) $(ARCH) -ftree-vectorize -ffp-contract=fa
                 -fno-trapping-math -fopenmp -fPIC -Iruntime -Iruntime/include
 # clang reports each simd loop that it leaves scalar, as it must under a sanitiser.
 RUNTIME_FLAGS += $(if $(findstring clang,$(COMPILER)),-Wno-pass-failed)
+# clang can warn of a dropped ns_status. Programs that use nullstep.h are not held to that.
+RUNTIME_FLAGS += $(if $(findstring clang,$(COMPILER)),'-DNS_MUST_CHECK=__attribute__((warn_unused_result))')
 OPENMP_LIBS := $(if $(findstring clang,$(COMPILER)),-fopenmp,-lgomp)
 RUNTIME_LIBS := -llapacke $(OPENMP_LIBS) -ldl -lm
 COMPILE = $(CPPFLAGS) $(CFLAGS) $(if $(WERROR),-Werror) -MMD -MP -c -o $@ $<

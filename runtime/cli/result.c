@@ -12,7 +12,7 @@ static void compare_with_last(ns_study *study, ns_solver *solver, ns_result *res
     for (int n = 0; n < SCATTER; n++) {
         double x[NS_AXES], values[NS_MAX_FIELDS] = {0};
         ns_scattered_point(solver->space, n, x);
-        ns_evaluate(solver, x, values);
+        (void)ns_evaluate(solver, x, values);
         for (int f = 0; f < fields; f++) squares[f] += pow(values[f] - study->scatter[n][f], 2);
         memcpy(study->scatter[n], values, sizeof values);
     }
@@ -50,7 +50,7 @@ ns_status ns_study_add(ns_study *study, ns_solver *solver, ns_status status, dou
     memcpy(result->cells, space->options.cells, sizeof result->cells);
     ns_measure(space, result->t, solver->stepper->state, result->measures);
     for (int p = 0; p < command->probes; p++)
-        ns_evaluate(solver, command->probe[p], result->probe[p]);
+        (void)ns_evaluate(solver, command->probe[p], result->probe[p]);
     if (space->model->integrals)
         space->evolution->integrals(space, result->t, solver->stepper->state, result->integral);
     for (int f = 0; f < NS_MAX_FIELDS; f++) result->change[f] = (double)NAN;

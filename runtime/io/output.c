@@ -27,7 +27,7 @@ static ns_status go_on_from(ns_output *output, const char *earlier, ns_fault *fa
     if (status == NS_OK && rename(copy.text, output->draft.path.text) != 0)
         status = ns_cannot_write(fault, output->name);
     if (status == NS_OK) return NS_OK;
-    output->format->close(output, &(ns_fault){0});
+    (void)output->format->close(output, &(ns_fault){0});
     output->format = NULL;
     remove(copy.text);
     return status;

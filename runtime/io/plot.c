@@ -46,7 +46,7 @@ static double fill_plane(Maps *maps, int plane, const double *through) {
         if (maps->nodes.value)
             ns_grid_interpolate(&maps->nodes, x, values);
         else
-            ns_evaluate(maps->solver, x, values);
+            (void)ns_evaluate(maps->solver, x, values);
         for (int f = 0; f < space->model->fields; f++) {
             map_of(maps, f, plane)[pixel] = (float)values[f];
             largest = fmax(largest, fabs(values[f]));

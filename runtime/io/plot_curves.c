@@ -39,7 +39,7 @@ ns_status ns_history_add(ns_history *history, ns_solver *solver, ns_fault *fault
     }
     for (int i = 0; i < COLUMNS; i++) {
         double values[NS_MAX_FIELDS] = {0};
-        ns_evaluate(solver, (double[NS_AXES]){position(solver, (i + 0.5) / COLUMNS)}, values);
+        (void)ns_evaluate(solver, (double[NS_AXES]){position(solver, (i + 0.5) / COLUMNS)}, values);
         for (int f = 0; f < model->fields; f++)
             row_of(history, model, history->kept, f)[i] = (float)values[f];
     }
@@ -73,7 +73,7 @@ static void put_curve(const ns_figure *figure, ns_solver *solver, int f) {
     for (int i = 0; i < CURVE_POINTS; i++) {
         double values[NS_MAX_FIELDS] = {0}, exact[NS_MAX_FIELDS] = {0};
         at.x[0] = position(solver, (i + 0.5) / CURVE_POINTS);
-        ns_evaluate(solver, at.x, values);
+        (void)ns_evaluate(solver, at.x, values);
         if (model->field[f].has_exact) model->exact(&at, exact);
         fprintf(figure->script, "%.12g %.12g %.12g\n", at.x[0], values[f], exact[f]);
         double other = model->field[f].has_exact && isfinite(exact[f]) ? exact[f] : values[f];

@@ -9,7 +9,10 @@ extern "C" {
 
 #define NS_VERSION "1.0.0"
 
-typedef enum {
+#ifndef NS_MUST_CHECK /* Only Nullstep's own build defines it, to find a status that it drops. */
+#define NS_MUST_CHECK
+#endif
+typedef enum NS_MUST_CHECK {
     NS_OK = 0,
     NS_FAILED = 1, /* the surroundings: memory or files */
     NS_BAD_INPUT = 2,
