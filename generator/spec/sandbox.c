@@ -13,6 +13,7 @@
 #include <sys/stat.h>
 
 enum { LIMIT_SECONDS = 3, LIMIT_MIB = 256, LIMIT_GRAPH_MIB = 1024, LIMIT_PRINTED_MIB = 1 };
+enum { LIMIT_WARNINGS = 20 };
 
 /* A key in Lua's registry. */
 #define UNTOUCHED_GLOBALS "untouched globals"
@@ -30,6 +31,16 @@ Place sandbox_place(lua_State *lua) {
                            frame.currentline};
     }
     return sandbox->running;
+}
+
+void sandbox_warn(Sandbox *sandbox, Place place, const char *message) {
+    Arena *arena = sandbox->graph->arena;
+    const char *warning = format_text(arena, "%s:%d: %s", place.file, place.line, message);
+    EACH (given, sandbox->warnings)
+        if (same_text(*given, warning)) return;
+    if (sandbox->warnings.count == LIMIT_WARNINGS) return;
+    PUSH(arena, sandbox->warnings, warning);
+    warn_input(place, "%s", message);
 }
 
 /* An overrun is found where Lua cannot be asked for the line, so the line is kept ready. */

@@ -15,8 +15,9 @@ typedef struct {
     Place running; /* what to blame when Lua cannot give a line */
     Budget budget; /* open while Lua runs */
     size_t memory, printed;
-    Place named_axis[MAX_AXES]; /* where the user took a derivative along each, if anywhere */
-    int nodes_before;           /* the size of the graph when Lua was last entered */
+    Place named_axis[MAX_AXES];  /* where the user took a derivative along each, if anywhere */
+    int nodes_before;            /* the size of the graph when Lua was last entered */
+    LIST(const char *) warnings; /* those given so far, each with its place */
 } Sandbox;
 
 void sandbox_open(Sandbox *sandbox, Graph *graph, const char *path);
@@ -31,3 +32,5 @@ void sandbox_call(Sandbox *sandbox, int arguments);
 void sandbox_run_builtin(Sandbox *sandbox, const char *name);
 /* The innermost line of the user's Lua that is running. */
 Place sandbox_place(lua_State *lua);
+/* Once, though a loop or `each` may come to the same place many times. */
+void sandbox_warn(Sandbox *sandbox, Place place, const char *message);

@@ -2,6 +2,7 @@
 #include "spec/spec.h"
 
 #include "base/text.h"
+#include "spec/random.h"
 #include "spec/source.h"
 #include "spec/symbols.h"
 #include "spec/tokens.h"
@@ -26,10 +27,6 @@ static const char *const fixed_keys[] = {
     "measure_at",     "interpolate_at", "integrals"};
 
 static void run_file(Sandbox *sandbox, Problem *common) {
-    common->text = source_read(sandbox->graph->arena, common->path);
-    if (!common->text)
-        fail_input((Place){common->path, 0}, "cannot read the spec: %s; check the path",
-                   strerror(errno));
     sandbox_load(sandbox, (Place){common->path, 1}, common->text);
     EACH_TOKEN (token, common->text)
         if (token_is(token, "return")) common->table_line = token.line;
@@ -208,12 +205,20 @@ static void read_problem(Reader *reader) {
     reader->budget = NULL;
 }
 
-ProblemList spec_read(Graph *graph, const char *path, StringList settings) {
+typedef struct {
+    Graph *graph;
+    const char *path, *text;
+    StringList settings;
+} Spec;
+
+static ProblemList read_variants(const Spec *spec, int stream, bool *random) {
+    Graph *graph = spec->graph;
     Sandbox sandbox;
-    sandbox_open(&sandbox, graph, path);
-    Problem common = {.graph = graph, .path = path};
+    sandbox_open(&sandbox, graph, spec->path);
+    int draws = random_open(&sandbox, stream);
+    Problem common = {.graph = graph, .path = spec->path, .text = spec->text};
     run_file(&sandbox, &common);
-    EACH (setting, settings) apply_setting(&sandbox, &common, *setting);
+    EACH (setting, spec->settings) apply_setting(&sandbox, &common, *setting);
 
     Reader whole = {&sandbox, sandbox.lua, graph->arena, &common, SPEC_TABLE, .key = "the spec"};
     const char **keys = member_names(&whole);
@@ -229,6 +234,21 @@ ProblemList spec_read(Graph *graph, const char *path, StringList settings) {
         lua_settop(sandbox.lua, SPEC_TABLE);
         PUSH(graph->arena, problems, reader.problem);
     }
+    *random = random_was_used(&sandbox, draws);
     sandbox_close(&sandbox);
+    return problems;
+}
+
+static ProblemList reread(const void *spec, int stream) {
+    return read_variants(spec, stream, &(bool){false});
+}
+
+ProblemList spec_read(Graph *graph, const char *path, StringList settings) {
+    Spec spec = {graph, path, source_read(graph->arena, path), settings};
+    if (!spec.text)
+        fail_input((Place){path, 0}, "cannot read the spec: %s; check the path", strerror(errno));
+    bool random = false;
+    ProblemList problems = read_variants(&spec, 0, &random);
+    if (random) warn_of_random_constants(problems, reread, &spec);
     return problems;
 }

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "expr/walk.h"
 #include "spec/fluxes.h"
+#include "spec/misreadings.h"
 #include "spec/orders.h"
 
 #include <lauxlib.h>
@@ -170,6 +171,8 @@ static int call_derivative(lua_State *lua) {
     Expr *flux = lua_isnoneornil(lua, 2)
                      ? NULL
                      : read_flux_entry(sandbox_of(lua), 2, inside + 1, sandbox_place(lua));
+    if (flux && to_expr(lua, 2))
+        warn_if_not_a_weight(sandbox_of(lua), to_expr(lua, 2), upvalue(lua, 1));
     note_axis(lua, upvalue(lua, 1));
     for (int n = 0; n < count; n++) e = derivative(e, upvalue(lua, 1), flux);
     return give(lua, e);

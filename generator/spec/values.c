@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "expr/walk.h"
+#include "spec/misreadings.h"
 #include "spec/symbols.h"
 
 #include <lauxlib.h>
@@ -134,6 +135,7 @@ Expr *take_expr(Reader *reader, unsigned allowed) {
         refuse(reader, "expected a number or an expression, such as 0.5 or sin(x), but got a %s",
                luaL_typename(reader->lua, -1));
     lua_pop(reader->lua, 1);
+    check_use_of_mesh(reader, e, allowed);
     check_dependence(reader, e, allowed);
     e = rewrite(e, fit_to_problem, reader);
     ExprList coordinates = symbols_in(e, SYM_COORDINATE);
