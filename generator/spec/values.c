@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "expr/walk.h"
 #include "spec/known.h"
+#include "spec/misreadings.h"
 #include "spec/symbols.h"
 
 #include <lauxlib.h>
@@ -144,6 +145,7 @@ Expr *take_expr(Reader *reader, unsigned allowed) {
 
 Expr *checked_expr(Reader *reader, Expr *written, unsigned allowed) {
     Expr *e = take_known_derivatives(written);
+    check_use_of_mesh(reader, e, allowed);
     check_dependence(reader, e, allowed);
     e = rewrite(e, fit_to_problem, reader);
     ExprList coordinates = symbols_in(e, SYM_COORDINATE);
