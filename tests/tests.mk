@@ -15,7 +15,7 @@ test:
 run-suites: $(SUITES:=.counts)
 
 # These build many solvers, and run each only briefly.
-BRIEF := analyze/runs flux/flux gallery/orders line/solve line/units line/walls release/runs \
+BRIEF := drawn/orders drawn/symmetries analyze/runs flux/flux gallery/orders line/solve line/units line/walls release/runs \
          scheme/order sound/constraints sound/walls
 $(BRIEF:%=$(BUILD)/tests/%_test.counts): export OPTIMISE := -Og
 
