@@ -2,6 +2,7 @@
 
 #include "expr/jets.h"
 #include "expr/tangent.h"
+#include "spec/orders.h"
 
 #include <math.h>
 
@@ -40,6 +41,23 @@ bool flows_in(const Problem *problem, int field, int axis, int end) {
     return initial_range(&near, speed).high > least_inflow * fmax(everywhere.high, -everywhere.low);
 }
 
+Expr *on_wall(const Problem *problem, const Condition *condition, Expr *e) {
+    Interval span = problem->domain.along[condition->axis];
+    return substitute(e, symbol(e->graph, SYM_COORDINATE, condition->axis),
+                      condition->end ? span.high : span.low);
+}
+
+Expr *measured_on_wall(const Problem *problem, const Condition *condition, Expr *const *function) {
+    Expr *measured =
+        jet_along(problem->graph, condition->field, condition->axis, condition->derivatives);
+    if (condition->kind == CONDITION_FLUX)
+        measured = whole_flux(problem->fields.item[condition->field].equation, condition->axis);
+    if (condition->kind == CONDITION_ROBIN)
+        measured = add(multiply(condition->a, jet_along(problem->graph, condition->field, 0, 0)),
+                       multiply(condition->b, measured));
+    return on_wall(problem, condition, with_fields(measured, function));
+}
+
 int conditions_at(const Problem *problem, int field, int axis, int end) {
     int count = 0;
     EACH (condition, problem->conditions)
@@ -51,6 +69,48 @@ bool is_only_coupled(const Problem *problem, const Condition *condition) {
     EACH (field, problem->fields)
         if (derivatives_taken(field->equation, condition->field, condition->axis)) return false;
     return true;
+}
+
+bool is_unreached(const Problem *problem, const Condition *condition) {
+    if (condition->kind == CONDITION_FLUX || !is_only_coupled(problem, condition)) return false;
+    Expr *rate = problem->fields.item[condition->field].equation;
+    int missing = (derivatives_taken(rate, -1, condition->axis) + 1) / 2;
+    EACH (other, problem->conditions)
+        missing -= other->axis == condition->axis && other->end == condition->end &&
+                   !is_only_coupled(problem, other);
+    return missing > 0;
+}
+
+/* NULL if `known` is. */
+static Expr *measured_of(const Problem *problem, const Condition *condition, Expr *known) {
+    Expr *function[MAX_FIELDS] = {0};
+    function[condition->field] = known;
+    return known ? measured_on_wall(problem, condition, function) : NULL;
+}
+
+/* Where u_t = c v, a condition on v is the rate of the same one on u. That needs its integral in
+ * time, which is known if it is constant or comes from `exact`. False if it is not. */
+static bool move_to_displacement(const Problem *problem, Condition *condition) {
+    Graph *graph = problem->graph;
+    Expr *velocity = symbol(graph, SYM_FIELD, condition->field), *t = symbol(graph, SYM_TIME, 0);
+    if (condition->a && ((condition->a->uses | condition->b->uses) & USES(SYM_TIME))) return false;
+    Expr *exact = measured_of(problem, condition, problem->fields.item[condition->field].exact);
+    EACH (field, problem->fields) {
+        double factor;
+        if (field->constrained || split_factor(field->equation, &factor) != velocity) continue;
+        if (field->exact && condition->value == exact) {
+            condition->value = measured_of(problem, condition, field->exact);
+        } else if (is_number(field->source, 0) && !(condition->value->uses & USES(SYM_TIME))) {
+            Expr *gained = multiply(scale(factor, condition->value), subtract(t, problem->t_start));
+            condition->value = add(measured_of(problem, condition, field->initial), gained);
+        } else {
+            return false;
+        }
+        condition->field = (int)(field - problem->fields.item);
+        field->walled[condition->axis] = true;
+        return true;
+    }
+    return false;
 }
 
 /* In a first-order system the conditions may be on any of the fields. */
@@ -92,6 +152,14 @@ static void add_outflow(Problem *problem, int field, int axis, int end) {
 }
 
 void settle_ends(Problem *problem, int axis, const bool empty[2]) {
+    EACH (condition, problem->conditions)
+        if (condition->axis == axis && condition->derivatives > 0 &&
+            is_unreached(problem, condition) && !move_to_displacement(problem, condition))
+            warn_input(
+                place_of(problem, "boundary"),
+                "boundary: no equation differentiates %s, so the condition on its derivative "
+                "at the %s end has no effect; give it on the field that is differentiated",
+                problem->fields.item[condition->field].name, end_name(axis, condition->end));
     bool walls = false, open = empty[0] && empty[1];
     EACH (field, problem->fields) walls |= field->walled[axis] && !field->constrained;
     for (int f = 0; f < problem->fields.count && open; f++) {

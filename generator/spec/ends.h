@@ -11,9 +11,15 @@ Expr *inward_speed(const Problem *problem, int field, int axis, int end);
 Problem beside_wall(const Problem *problem, int axis, int end);
 /* Whether that speed is positive on part of the wall, on the initial data. */
 bool flows_in(const Problem *problem, int field, int axis, int end);
+/* `e` with the coordinate of a condition's wall. */
+Expr *on_wall(const Problem *problem, const Condition *condition, Expr *e);
+/* What a condition measures there, if the fields are these functions; as for with_fields. */
+Expr *measured_on_wall(const Problem *problem, const Condition *condition, Expr *const *function);
 int conditions_at(const Problem *problem, int field, int axis, int end);
 /* Whether a condition is on a field that no equation differentiates across its wall. */
 bool is_only_coupled(const Problem *problem, const Condition *condition);
+/* Whether such a condition is needed. Beside enough others at its end, it can only repeat them. */
+bool is_unreached(const Problem *problem, const Condition *condition);
 /* Once the conditions are read, decides for the fields and ends that have none. `empty` marks the
  * ends that are named with no condition. */
 void settle_ends(Problem *problem, int axis, const bool empty[2]);

@@ -22,39 +22,26 @@ static Expr *exact_value(const Reader *reader, const Condition *condition) {
     const Problem *problem = reader->problem;
     Expr *exact[MAX_FIELDS];
     for (int f = 0; f < problem->fields.count; f++) exact[f] = problem->fields.item[f].exact;
-    Expr *measured =
-        jet_along(problem->graph, condition->field, condition->axis, condition->derivatives);
-    if (condition->kind == CONDITION_FLUX)
-        measured = whole_flux(problem->fields.item[condition->field].equation, condition->axis);
-    if (condition->kind == CONDITION_ROBIN)
-        measured = add(multiply(condition->a, jet_along(problem->graph, condition->field, 0, 0)),
-                       multiply(condition->b, measured));
-    Expr *value = with_fields(measured, exact);
+    Expr *value = measured_on_wall(problem, condition, exact);
     if (value->uses & USES_UNKNOWNS)
         refuse(reader, "\"exact\" needs the solution; give the key exact, or a value here");
     return value;
 }
 
-static Expr *on_wall(const Reader *reader, const Condition *condition, Expr *e) {
-    Interval span = reader->problem->domain.along[condition->axis];
-    return substitute(e, symbol(e->graph, SYM_COORDINATE, condition->axis),
-                      condition->end ? span.high : span.low);
-}
-
 static Expr *take_value(Reader *reader, const Condition *condition) {
     if (!is_word(reader, "exact"))
-        return on_wall(reader, condition, take_expr(reader, USES_PLACE_AND_TIME));
+        return on_wall(reader->problem, condition, take_expr(reader, USES_PLACE_AND_TIME));
     lua_pop(reader->lua, 1);
-    return on_wall(reader, condition, exact_value(reader, condition));
+    return exact_value(reader, condition);
 }
 
 static void take_robin(Reader *reader, Condition *condition) {
     if (list_length(reader, "robin = { a, b, g }") != 3)
         refuse(reader, "robin takes three entries: { a, b, g } for a u + b u_x = g");
     fetch_item(reader, 0);
-    condition->a = on_wall(reader, condition, take_expr(reader, USES_PLACE_AND_TIME));
+    condition->a = on_wall(reader->problem, condition, take_expr(reader, USES_PLACE_AND_TIME));
     fetch_item(reader, 1);
-    condition->b = on_wall(reader, condition, take_expr(reader, USES_PLACE_AND_TIME));
+    condition->b = on_wall(reader->problem, condition, take_expr(reader, USES_PLACE_AND_TIME));
     fetch_item(reader, 2);
     condition->value = take_value(reader, condition);
     lua_pop(reader->lua, 1);
@@ -82,7 +69,7 @@ static Condition take_condition(Reader *reader, Condition condition, int key) {
                "flux needs the highest term of %s in the form dx(G); write it so, or "
                "give a derivative instead",
                field->name);
-    Expr *known = on_wall(reader, &condition, field->known_flux[condition.axis]);
+    Expr *known = on_wall(reader->problem, &condition, field->known_flux[condition.axis]);
     if (key >= KEY_FLUX && !is_word(reader, "exact")) condition.known = known;
     condition.value = take_value(reader, &condition);
     if (condition.known) condition.value = subtract(condition.value, known);

@@ -39,6 +39,17 @@ static const char string[] =
     "domain = { 0, 1 }, t_end = 0.75, boundary = { left = { v = sin(pi * t)^2 }, right = { v = 0 } "
     "} }";
 
+static const char free_string[] =
+    "local v = field('v') return { u_t = v, v_t = dxx(u), domain = { 0, pi }, t_end = 2,"
+    "exact = { u = cos(x) * cos(t) + x, v = -cos(x) * sin(t) },"
+    "boundary = { left = { v_x = 0 }, right = { v_x = 0 } } }";
+
+/* Neither diffusion nor drift crosses these walls. */
+static const char shut_in[] =
+    "local v, shut = field('v'), { u_x = 0, v_x = 0 } return { u_t = dx(dx(u) + u * dx(v)),"
+    "constraints = { v = dxx(v) - v + u }, initial = { u = 2 * x }, domain = { 0, 1 }, cells = 8,"
+    "t_end = 0.1, boundary = { left = shut, right = shut } }";
+
 static const char sound[] =
     "local v = field('v') return { u_t = -dx(v), v_t = -dx(u), domain = { 0, 1 }, t_end = 1.3,"
     "exact = { u = cos(pi * x) * cos(pi * t), v = sin(pi * x) * sin(pi * t) },"
@@ -78,6 +89,13 @@ static const KnownProblem pairs[] = {
     {hinged, EXACT},
     {hinged, EXACT, {CHEBYSHEV}},
     {clamped, EXACT},
+    {clamped, EXACT, {"boundary={ left = { v = 0, v_x = 0 }, right = { u = 0, v_x = 0 } }"}},
+    {free_string, EXACT},
+    {free_string, EXACT, {CHEBYSHEV}},
+    {free_string,
+     EXACT,
+     {"domain={ 0, 2 }", "boundary={ left = { v_x = 0 }, right = { v_x = 'exact' } }"}},
+    {shut_in, {"fields.u.mean", 1, 1e-12}},
 };
 
 static const char spreading[] = "return { u_t = -dx((x - 0.5) * u), initial = 1, t_end = 1,"

@@ -8,15 +8,6 @@
 #include "scheme/basis.h"
 #include "spec/ends.h"
 
-/* The conditions at one end, on fields that some equation differentiates there. */
-static int conditions_reached(const Problem *problem, const Condition *at) {
-    int count = 0;
-    EACH (other, problem->conditions)
-        count +=
-            other->axis == at->axis && other->end == at->end && !is_only_coupled(problem, other);
-    return count;
-}
-
 /* The trace of the polynomial that a face value of 1 adds to the derivative on a cell of width 1.
  */
 static double trace_of_lift(const Problem *problem) {
@@ -71,20 +62,8 @@ static void project_rate(FormBuilder *builder, const Condition *condition) {
 void impose_unreached(FormBuilder *builder) {
     const Problem *problem = builder->problem;
     EACH (condition, problem->conditions) {
-        const Field *field = &problem->fields.item[condition->field];
-        int needed = (derivatives_taken(field->equation, -1, condition->axis) + 1) / 2;
-        /* Beside enough conditions on the other fields, it can only repeat them. */
-        if (condition->kind == CONDITION_FLUX || !is_only_coupled(problem, condition) ||
-            conditions_reached(problem, condition) >= needed)
-            continue;
+        if (condition->derivatives > 0 || !is_unreached(problem, condition)) continue;
         builder->orders = (Orders){.problem = problem, .field = condition->field};
-        if (condition->derivatives == 0)
-            project_rate(builder, condition);
-        else
-            warn_input(
-                place_of(problem, "boundary"),
-                "boundary: no equation differentiates %s, so the condition on its derivative "
-                "at the %s end has no effect; give it on the field that is differentiated",
-                field->name, end_name(condition->axis, condition->end));
+        project_rate(builder, condition);
     }
 }

@@ -134,9 +134,27 @@ static Expr *outside_state(const Wall *wall, int field) {
     return where(binary(OP_LESS, number(own->graph, 0), slower), inner, given);
 }
 
+/* The datum, if a variable is the slope of a potential whose slope is given. Its inner trace is an
+ * order less accurate, and would let mass through a wall that is shut. */
+static Expr *given_slope(const Wall *wall, int variable) {
+    const Problem *problem = wall->builder->problem;
+    for (int f = 0; f < problem->fields.count && !problem->dt; f++) {
+        Expr *slope = jet_along(problem->graph, f, wall->axis, 1);
+        const Expr *lowered = map_get(&wall->builder->jets, slope);
+        Expr *given = lowered && lowered->index == variable && problem->fields.item[f].constrained
+                          ? given_jet(wall, slope)
+                          : NULL;
+        Expr *kept = given ? robin_slope(wall, f) : NULL;
+        if (given) return kept ? where(kept, given, inner_trace(wall, slope)) : given;
+    }
+    return NULL;
+}
+
 static Expr *fill_outside(Expr *e, void *context) {
     const Wall *wall = context;
     if (e->op != OP_SYMBOL || e->side == SIDE_NONE) return NULL;
+    Expr *slope = e->kind == SYM_VARIABLE ? given_slope(wall, e->index) : NULL;
+    if (slope) return slope;
     bool outside_field = e->side != inside_of(wall->end) && e->kind == SYM_VARIABLE &&
                          e->index < wall->builder->problem->fields.count;
     return outside_field ? outside_state(wall, e->index) : on_side(e, inside_of(wall->end));
