@@ -6,6 +6,7 @@ typedef struct {
     Rewriter memo;
     Rule *seed;
     void *context;
+    bool finite;
 } Differentiation;
 
 /* slope * change, moved inside a branch so that an infinite slope never meets a zero change. */
@@ -40,10 +41,33 @@ static Expr *slope_of(Expr *e) {
     }
 }
 
-static Expr *power_change(Expr *e, Expr *const *change) {
+/* Whether `e` can be finite where its slope is not. */
+static bool has_cusp(const Expr *e) {
+    if (e->op != OP_POW) return e->op == OP_SQRT || e->op == OP_ASIN || e->op == OP_ACOS;
+    return e->arg[1]->op != OP_NUMBER || (e->arg[1]->value > 0 && e->arg[1]->value < 1);
+}
+
+static Expr *finite_or_zero(Expr *e) {
+    return where(binary(OP_LESS, unary(OP_ABS, e), number(e->graph, HUGE_VAL)), e,
+                 number(e->graph, 0));
+}
+
+static Expr *tamed(const Differentiation *work, const Expr *e, Expr *slope) {
+    return work->finite && has_cusp(e) ? finite_or_zero(slope) : slope;
+}
+
+/* Data such as 1 / (1 + exp(t)) and exp(-1 / t) have values where their parts have none. */
+static bool is_known_quotient(const Expr *e) {
+    bool divides = e->op == OP_DIV ? (e->arg[1]->uses & USES(SYM_TIME)) != 0
+                                   : e->op == OP_POW && e->arg[1]->value < 0;
+    return divides && uses_only(e, USES_CONSTANTS | USES(SYM_TIME) | USES(SYM_COORDINATE));
+}
+
+static Expr *power_change(const Differentiation *work, Expr *e, Expr *const *change) {
     Expr *base = e->arg[0], *exponent = e->arg[1];
     Expr *slope = multiply(exponent, power(base, add(exponent, number(e->graph, -1))));
-    return add(chain(slope, change[0]), chain(multiply(e, unary(OP_LOG, base)), change[1]));
+    return add(chain(tamed(work, e, slope), change[0]),
+               chain(tamed(work, e, multiply(e, unary(OP_LOG, base))), change[1]));
 }
 
 /* A tie goes to the constant side, where the slopes further out may be infinite. */
@@ -54,8 +78,7 @@ static Expr *extremum_change(Expr *e, Expr *const *change) {
     return where(wins, change[moving], change[other]);
 }
 
-static Expr *differentiate(Expr *e, void *context) {
-    Differentiation *work = context;
+static Expr *chain_rule(Differentiation *work, Expr *e) {
     Expr *seeded = work->seed(e, work->context), *zero = number(e->graph, 0);
     if (seeded) return seeded;
     Expr *change[3] = {zero, zero, zero};
@@ -73,17 +96,30 @@ static Expr *differentiate(Expr *e, void *context) {
         return chain(divide(number(e->graph, 1), e->arg[1]),
                      subtract(change[0], chain(e, change[1])));
     case OP_WHERE: return where(e->arg[0], change[1], change[2]);
-    case OP_POW: return power_change(e, change);
+    case OP_POW: return power_change(work, e, change);
     case OP_MIN:
     case OP_MAX: return extremum_change(e, change);
-    default: return chain(slope_of(e), change[0]);
+    default: return chain(tamed(work, e, slope_of(e)), change[0]);
     }
 }
 
-Expr *tangent(Expr *e, Rule *seed, void *context) {
-    Differentiation work = {.seed = seed, .context = context};
+static Expr *differentiate(Expr *e, void *context) {
+    Differentiation *work = context;
+    Expr *change = chain_rule(work, e);
+    return work->finite && is_known_quotient(e) ? finite_or_zero(change) : change;
+}
+
+static Expr *change_in(Expr *e, Differentiation work) {
     work.memo = (Rewriter){.rule = differentiate, .context = &work};
     return rewrite_with(&work.memo, e);
+}
+
+Expr *tangent(Expr *e, Rule *seed, void *context) {
+    return change_in(e, (Differentiation){.seed = seed, .context = context});
+}
+
+Expr *finite_tangent(Expr *e, Rule *seed, void *context) {
+    return change_in(e, (Differentiation){.seed = seed, .context = context, .finite = true});
 }
 
 static Expr *seed_one_leaf(Expr *e, void *context) {

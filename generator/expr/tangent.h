@@ -7,6 +7,9 @@
  * returns NULL to leave it to the chain rule, under which symbols are constant and derivatives,
  * shifts and at() are linear. A branch that is not taken leaks no NaN. */
 Expr *tangent(Expr *e, Rule *seed, void *context);
+/* The same, for a linearisation: a slope that is infinite, as that of a root at zero, counts as
+ * zero. */
+Expr *finite_tangent(Expr *e, Rule *seed, void *context);
 
 /* With respect to a symbol, or to a derivative node. Derivative nodes count as independent. */
 Expr *partial(Expr *e, Expr *leaf);

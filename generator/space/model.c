@@ -2,8 +2,10 @@
 #include "space/program.h"
 
 #include "base/text.h"
+#include "expr/jets.h"
 #include "expr/tangent.h"
 #include "expr/walk.h"
+#include "scheme/events.h"
 #include "scheme/tableau.h"
 #include "spec/identity.h"
 
@@ -42,25 +44,72 @@ static void put_settings(const Scheme *scheme, Value *file) {
     if (problem->dt) assign(put_kernel(file, "step", KERNEL_POINT), problem->dt, "out[0]");
 }
 
-static bool can_pulse(Expr *root) {
-    Expr *time = symbol(root->graph, SYM_TIME, 0);
-    ExprList nodes = nodes_below(&root, 1);
-    EACH (node, nodes) {
-        Op op = (*node)->op;
-        if (!((*node)->uses & USES(SYM_TIME)) || ((*node)->uses & USES_UNKNOWNS)) continue;
-        if (op == OP_EXP ? (partial((*node)->arg[0], time)->uses & USES(SYM_TIME)) != 0
-                         : op > OP_DIV && op != OP_POW && op != OP_SIN && op != OP_COS)
-            return true;
+/* All that may depend on t, but for the state. */
+static ExprList data_of(const Problem *problem) {
+    ExprList data = {0};
+    EACH (field, problem->fields) {
+        list_position(&data, field->equation);
+        list_position(&data, field->source);
     }
-    return false;
+    EACH (condition, problem->conditions) {
+        list_position(&data, condition->value);
+        if (condition->kind != CONDITION_ROBIN) continue;
+        list_position(&data, condition->a);
+        list_position(&data, condition->b);
+    }
+    return data;
 }
 
-/* Data that come from an exact solution only follow it. */
-static bool has_pulses(const Problem *problem) {
-    bool pulses = false;
-    EACH (field, problem->fields) pulses |= can_pulse(field->equation) || can_pulse(field->source);
-    EACH (condition, problem->conditions) pulses |= can_pulse(condition->value);
-    return pulses && !problem->manufactured;
+static void add_counts(Kernel *kernel, const char *format, ExprList conditions) {
+    EACH (condition, conditions)
+        add_statement((*condition)->graph->arena, kernel, format, *condition);
+}
+
+/* The kernels look at a part of the domain, from t to `until`. */
+static void put_events(const Problem *problem, Value *file) {
+    Graph *graph = problem->graph;
+    Slab slab = {0};
+    set_slab(&slab, symbol(graph, SYM_TIME, 0),
+             (Bounds){symbol(graph, SYM_TIME, 0), named_symbol(graph, SYM_SCALAR, "until", 0)});
+    for (int axis = 0; axis < problem->dimension; axis++) {
+        Bounds part = {
+            named_symbol(graph, SYM_SCALAR, format_text(graph->arena, "part->low[%d]", axis), 0),
+            named_symbol(graph, SYM_SCALAR, format_text(graph->arena, "part->high[%d]", axis), 0)};
+        Region *regions[] = {&slab.whole, &slab.face[0], &slab.face[1]};
+        for (int r = 0; r < COUNT_OF(regions); r++)
+            set_range(regions[r], symbol(graph, SYM_COORDINATE, axis), part);
+    }
+    ExprList data = data_of(problem);
+    bool time_dependent = false;
+    EACH (e, data) time_dependent |= ((*e)->uses & USES(SYM_TIME)) != 0;
+    put_flag(file, "time_dependent", time_dependent);
+    Events events = find_events(data, &slab);
+    put_number(file, "event_axes", events.axes);
+    if (events.may_switch.count) {
+        Kernel *kernel = put_kernel(file, "switches", KERNEL_POINT);
+        add_counts(kernel, "possible += %s;", events.may_switch);
+        add_counts(kernel, "certain += %s;", events.switched);
+    }
+    if (events.hides.count)
+        add_counts(put_kernel(file, "pulses", KERNEL_POINT), "hidden += %s;", events.hides);
+}
+
+static Expr *on_level_fields(Expr *e, void *context) {
+    (void)context;
+    if (e->op == OP_AT) return number(e->graph, 0);
+    if (!is_symbol(e, SYM_JET)) return NULL;
+    return jet_order(e) ? number(e->graph, 0) : symbol(e->graph, SYM_SAMPLE, e->index);
+}
+
+static void put_reactions(const Problem *problem, Value *file) {
+    Expr *largest = number(problem->graph, 0);
+    EACH (field, problem->fields) {
+        if (field->constrained) continue;
+        Expr *reaction = rewrite(expand(field->equation), on_level_fields, NULL);
+        if (reaction->uses & USES(SYM_SAMPLE))
+            largest = binary(OP_MAX, unary(OP_ABS, reaction), largest);
+    }
+    assign(put_kernel(file, "reaction", KERNEL_POINT), largest, "out[0]");
 }
 
 static void put_meshes(const Problem *problem, Value *file) {
@@ -230,10 +279,11 @@ void describe_model(Program *program) {
     put_flag(model, "spectral",
              problem->space == SPACE_FOURIER || problem->space == SPACE_CHEBYSHEV);
     put_number(model, "a1_every", problem->a1_every);
-    put_flag(model, "pulses", has_pulses(problem));
     put_lists(problem, model);
     put_fields(scheme, model, file);
     put_settings(scheme, file);
+    put_events(problem, file);
+    put_reactions(problem, file);
     put_meshes(problem, file);
     put_conditions(problem, model, file);
     put_assumptions(scheme, file);

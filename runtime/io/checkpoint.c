@@ -31,6 +31,10 @@ static const struct {
                STORED(watched_size),
                STORED(trusted_norm),
                STORED_AS("doubts", failed_checks),
+               STORED(peak_size),
+               STORED(peak_t),
+               STORED(peak_rate),
+               STORED(rough_checks),
                STORED(steady),
                STORED(margins.height),
                STORED(margins.spread)};

@@ -32,7 +32,7 @@ static const double stretch = 1.05;
 /* So many steps in a row below these shares of the time passed, or of the run, will never end it.
  */
 static const double tiny_beside_elapsed = 1e-9, tiny_beside_run = 1e-13;
-enum { MOST_TINY_STEPS = 10000, LOOKS_FOR_PULSES = 50 };
+enum { MOST_TINY_STEPS = 10000 };
 
 static bool is_damped(const ns_model *model) {
     bool damped = true;
@@ -118,8 +118,9 @@ static bool has_collapsed(ns_stepper *stepper, double room) {
     bool tiny =
         dt < tiny_beside_elapsed * elapsed || dt < tiny_beside_run * time_scale(stepper, room);
     progress->tiny_steps = tiny ? progress->tiny_steps + 1 : 0;
-    return !(dt > step_roundoff * fabs(progress->t) && dt > 1e-100) ||
-           progress->tiny_steps > MOST_TINY_STEPS;
+    /* A jump may start a transient that is faster than t can resolve. */
+    double least = stepper->space->model->switches ? 0 : step_roundoff * fabs(progress->t);
+    return !(dt > least && dt > 1e-100) || progress->tiny_steps > MOST_TINY_STEPS;
 }
 
 /* A step that was cut short to land says little about the next. */
@@ -152,20 +153,28 @@ static void clear_registers(ns_stepper *stepper) {
         memset(stepper->value[i], 0, bytes);
 }
 
-ns_status ns_adaptive_step(ns_stepper *stepper, double room, double *dt) {
+ns_status ns_adaptive_step(ns_stepper *stepper, double *stop, double *dt) {
     ns_progress *progress = &stepper->progress;
     const ns_model *model = stepper->space->model;
     const ns_margins margins = progress->margins;
     double moved = last_change(stepper);
     progress->arc_length += moved;
-    double allowed = allowance(stepper, moved), exponent = 1.0 / (model->tableau->error_order + 1);
-    double scale = time_scale(stepper, room);
+    double t = progress->t, room = *stop - t, exponent = 1.0 / (model->tableau->error_order + 1);
     bool first = progress->next_dt == 0;
-    if (first) progress->next_dt = 0.5 * fmin(scale, room) * pow(allowed, exponent);
-    if (model->pulses) progress->next_dt = fmin(progress->next_dt, scale / LOOKS_FOR_PULSES);
+    if (first)
+        progress->next_dt =
+            0.5 * fmin(time_scale(stepper, room), room) * pow(allowance(stepper, moved), exponent);
+    /* Two steps ahead, as the last two before a stop share the way to it. */
+    double horizon = fmin(*stop, t + 2 * progress->next_dt),
+           event = ns_next_switch(stepper->space, t, horizon);
+    if (event < horizon) *stop = event;
+    /* What came before a switch says nothing of what follows. */
+    if (ns_keep_between_switches(stepper, event)) progress->last_dt = progress->last_error = 0;
+    double allowed = allowance(stepper, moved), way = *stop - t;
     for (bool again = false;; again = true) {
         if (has_collapsed(stepper, room)) return ns_diverged(stepper, "the step has collapsed");
-        *dt = stretch * progress->next_dt >= room ? room : fmin(progress->next_dt, room / 2);
+        *dt = stretch * progress->next_dt >= way ? way : fmin(progress->next_dt, way / 2);
+        *dt = ns_step_for_pulses(stepper->space, t, *dt);
         ns_status status = try_step(stepper, *dt);
         if (status != NS_OK && status != NS_DIVERGED) return status;
         double shrink = blind_shrink;
@@ -178,7 +187,7 @@ ns_status ns_adaptive_step(ns_stepper *stepper, double room, double *dt) {
                 return NS_OK;
             }
             /* On stiff transients the error falls more slowly than the order promises. */
-            double slope = first || again ? fmin(2 * exponent, 1) : exponent;
+            double slope = progress->last_dt == 0 || again ? fmin(2 * exponent, 1) : exponent;
             shrink = fmax(least_shrink, retry_safety * fmin(pow(error, -slope), 1 / change));
         } else {
             clear_registers(stepper);

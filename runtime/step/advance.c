@@ -41,8 +41,10 @@ static bool is_steady(ns_stepper *stepper, double dt) {
     double size = ns_norm(space->states, change);
     for (int axis = 0; axis < space->model->dimension; axis++)
         volume *= ns_side(space, axis) / modes;
-    if (volume * size * size > stepper->settings.steady * largest) return false;
-    return ns_absolute_integral(space, change) < stepper->settings.steady &&
+    /* On a small domain any change has a small integral, so adaptive steps take the mean. */
+    double least = stepper->settings.steady * (stepper->adaptive ? fmin(1, ns_volume(space)) : 1);
+    if (volume * size * size > least * largest) return false;
+    return ns_absolute_integral(space, change) < least &&
            (!stepper->adaptive || is_settling(stepper, dt, size));
 }
 
@@ -54,7 +56,7 @@ static void accept(ns_stepper *stepper, double dt, bool lands, double end) {
     stepper->stage = oldest;
     if (dt != progress->last_dt) progress->anchor = progress->t, progress->equal_steps = 0;
     progress->equal_steps++;
-    progress->last_t = progress->t;
+    progress->last_t = ns_data_time(stepper, progress->t);
     progress->t = progress->anchor + progress->equal_steps * dt;
     if (lands) progress->t = progress->anchor = end, progress->equal_steps = 0;
     progress->last_dt = dt;
@@ -73,11 +75,11 @@ static ns_status march(ns_stepper *stepper, double end, const ns_solver *solver)
     ns_progress *progress = &stepper->progress;
     const ns_space *space = stepper->space;
     while (progress->t < end && progress->steady == 0) {
-        double dt = 0;
+        double dt = 0, stop = end;
         bool lands = false;
         if (stepper->adaptive) {
-            NS_TRY(ns_adaptive_step(stepper, end - progress->t, &dt));
-            lands = dt == end - progress->t;
+            NS_TRY(ns_adaptive_step(stepper, &stop, &dt));
+            lands = dt == stop - progress->t;
         } else {
             NS_TRY(fixed_step(stepper, end, &dt, &lands));
         }
@@ -85,7 +87,11 @@ static ns_status march(ns_stepper *stepper, double end, const ns_solver *solver)
         /* A step cut short to land changes little, however far the steady state is. */
         progress->steady = (!lands || (progress->last_dt > 0 && dt >= progress->last_dt)) &&
                            is_steady(stepper, dt);
-        accept(stepper, dt, lands, end);
+        accept(stepper, dt, lands, stop);
+        ns_check_freezing(stepper);
+        stepper->earliest = -HUGE_VAL, stepper->latest = HUGE_VAL;
+        if (progress->steady != 0 && stepper->adaptive)
+            progress->steady = ns_data_have_stopped(stepper);
         if (space->options.monitor && may_pause(stepper) &&
             space->options.monitor(space->options.context, solver))
             return ns_fail(stepper->space->fault, NS_INTERRUPTED, "interrupted at t = %.9g",
@@ -102,6 +108,7 @@ ns_status ns_step_to(ns_stepper *stepper, double end, const ns_solver *solver) {
     if (stepper->progress.last_dt > 0)
         ns_set_wall_data(stepper, stepper->progress.last_t, stepper->previous);
     ns_status status = march(stepper, end, solver);
+    stepper->earliest = -HUGE_VAL, stepper->latest = HUGE_VAL;
     if (status == NS_OK || status == NS_INTERRUPTED) {
         ns_status completed = ns_make_consistent(stepper);
         if (completed != NS_OK) status = completed;

@@ -35,11 +35,12 @@ static ns_status act(ns_stepper *stepper, int i, double t, double dt, double *fr
     switch (stage->action) {
     case NS_ACTION_RATE:
         if (moves && limits_stages(stepper)) space->limit(space, *state);
-        return ns_rate(space, t + stage->time * dt, *state, dt, adds ? out : NULL, out);
+        return ns_rate(space, ns_data_time(stepper, t + stage->time * dt), *state, dt,
+                       adds ? out : NULL, out);
     case NS_ACTION_APPLY: space->stabiliser->apply(space, *state, moves ? dt : 0, out); break;
     case NS_ACTION_APPLY_TO_START: space->stabiliser->apply(space, from, dt, out); break;
     case NS_ACTION_TIME_DERIVATIVE:
-        space->evolution->time_derivative(space, t, from, dt * dt, out);
+        space->evolution->time_derivative(space, ns_data_time(stepper, t), from, dt * dt, out);
         break;
     case NS_ACTION_NONE:
         if (!adds) memset(out, 0, space->states.size * sizeof *out);

@@ -53,7 +53,8 @@ static void look_ahead(ns_stepper *stepper, ns_a1 *a1, double t, double dt, doub
         double time =
             n <= TIMES_IN_STEP ? (double)n / TIMES_IN_STEP : tableau->node[n - TIMES_IN_STEP - 1];
         if (n > TIMES_IN_STEP && fabs(remainder(time * TIMES_IN_STEP, 1)) < 1e-9) continue;
-        space->stabiliser->coefficient(space, t + time * dt, state, stepper->stabiliser->later);
+        space->stabiliser->coefficient(space, ns_data_time(stepper, t + time * dt), state,
+                                       stepper->stabiliser->later);
         ns_a1_cover_later(stepper, a1);
     }
 }
@@ -115,22 +116,23 @@ static ns_status renew_field(ns_stepper *stepper, ns_a1 *a1, double t, double dt
 ns_status ns_stabiliser_renew(ns_stepper *stepper, const ns_step *step, double least_a0) {
     ns_space *space = stepper->space;
     Stabiliser *stabiliser = stepper->stabiliser;
+    double t = ns_data_time(stepper, step->t);
     stabiliser->stale |= least_a0 != stabiliser->least_a0;
     stabiliser->least_a0 = least_a0;
     bool checks = stabiliser->watches && (stepper->adaptive || !stabiliser->warned) &&
                   (long)stepper->progress.steps % CHECK_EVERY == 0;
     if (stabiliser->count && (stabiliser->stale || stabiliser->follows || checks)) {
-        NS_TRY(space->evolution->complete(space, step->t, step->from));
-        space->stabiliser->coefficient(space, step->t, step->from, stabiliser->c);
+        NS_TRY(space->evolution->complete(space, t, step->from));
+        space->stabiliser->coefficient(space, t, step->from, stabiliser->c);
         for (int i = 0; i < stabiliser->count; i++)
-            NS_TRY(renew_field(stepper, &stabiliser->a1[i], step->t, step->dt, step->from));
+            NS_TRY(renew_field(stepper, &stabiliser->a1[i], t, step->dt, step->from));
     }
     stabiliser->stale = false;
     /* Adaptive steps answer a lagging a1 themselves. */
     stabiliser->stepped = !stepper->adaptive;
     bool changed = false;
     if (space->stabiliser->linearise)
-        NS_TRY(space->stabiliser->linearise(space, step->t, step->from, &changed));
+        NS_TRY(space->stabiliser->linearise(space, t, step->from, &changed));
     if (changed) stepper->factored = 0;
     ns_work *work = &space->workspace->work;
     if (ns_has_jacobian(space->model) && (changed || work->jacobians == 0)) work->jacobians++;
@@ -140,7 +142,8 @@ ns_status ns_stabiliser_renew(ns_stepper *stepper, const ns_step *step, double l
 bool ns_stabiliser_holds(ns_stepper *stepper, double t, double dt, double *stage) {
     Stabiliser *stabiliser = stepper->stabiliser;
     if (!stabiliser->adjusts) return true;
-    stepper->space->stabiliser->coefficient(stepper->space, t, stage, stabiliser->later);
+    stepper->space->stabiliser->coefficient(stepper->space, ns_data_time(stepper, t), stage,
+                                            stabiliser->later);
     bool holds = true;
     for (ns_a1 *a1 = stabiliser->a1; a1 < stabiliser->a1 + stabiliser->count; a1++) {
         a1->too_low =

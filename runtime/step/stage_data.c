@@ -27,7 +27,7 @@ ns_status ns_stage_data_create(ns_stepper *stepper) {
 void ns_set_wall_data(ns_stepper *stepper, double t, double *state) {
     ns_space *space = stepper->space;
     if (!space->data) return;
-    space->walls->data(space, t, stepper->stage_data->now);
+    space->walls->data(space, ns_data_time(stepper, t), stepper->stage_data->now);
     memcpy(state + space->tail, stepper->stage_data->now, space->data * sizeof *state);
 }
 
@@ -74,8 +74,8 @@ static void find_mismatch(ns_stepper *stepper, double dt) {
     memset(mismatch, 0, space->data * sizeof *mismatch);
     if (!space->walls->mismatch || !(progress->last_dt > 0) || space->model->tableau->order < 2)
         return;
-    space->walls->mismatch(space, progress->t, progress->last_dt, stepper->state, stepper->previous,
-                           mismatch);
+    double span = stepper->adaptive ? progress->t - progress->last_t : progress->last_dt;
+    space->walls->mismatch(space, progress->t, span, stepper->state, stepper->previous, mismatch);
     for (size_t i = 0; i < space->data; i++)
         mismatch[i] = isfinite(mismatch[i]) ? dt * mismatch[i] : 0;
 }
@@ -90,9 +90,10 @@ ns_status ns_stage_data_prepare(ns_stepper *stepper, double t, double dt, double
     size_t count = space->data, nodes = (size_t)tableau->nodes;
     double *curvature = data->terms + 2 * nodes * count;
     memset(curvature, 0, count * sizeof *curvature);
-    if (tableau->stiff_curvature) NS_TRY(stiffness_at_walls(stepper, t, dt, from, curvature));
+    if (tableau->stiff_curvature)
+        NS_TRY(stiffness_at_walls(stepper, ns_data_time(stepper, t), dt, from, curvature));
     for (size_t j = 0; j < nodes; j++) {
-        space->walls->data(space, t + tableau->node[j] * dt, data->now);
+        space->walls->data(space, ns_data_time(stepper, t + tableau->node[j] * dt), data->now);
         for (size_t i = 0; i < count; i++) {
             double change = data->now[i] - from[space->tail + i], slope = dt * data->now[count + i];
             double bend = dt * dt * (data->now[2 * count + i] - curvature[i]);

@@ -31,6 +31,7 @@ ns_status ns_stepper_create(ns_stepper *stepper) {
     stepper->scratch = NS_NEW(space->arena, double, space->states.size);
     stepper->halfway = NS_NEW(space->arena, double, space->states.size);
     stepper->spare = NS_NEW(space->arena, double, space->states.size);
+    stepper->earliest = -HUGE_VAL, stepper->latest = HUGE_VAL;
     stepper->lasting_factors = factors_last(space->model);
     return ns_stage_data_create(stepper);
 }

@@ -20,8 +20,9 @@ typedef struct {
     double arc_length;          /* the sum of the steps' relative changes */
     double excess;              /* the largest a1 / c, when it was last looked at */
     double tiny_steps;          /* in a row, too short ever to finish the run */
-    double watched_size, trusted_norm, failed_checks; /* see growth.c */
-    double steady;                                    /* nonzero once the spec's `steady` is met */
+    double watched_size, trusted_norm, failed_checks;  /* see growth.c */
+    double peak_size, peak_t, peak_rate, rough_checks; /* see growth.c */
+    double steady;                                     /* nonzero once the spec's `steady` is met */
     ns_margins margins;
 } ns_progress;
 
@@ -40,7 +41,8 @@ struct ns_stepper {
     bool lasting_factors;    /* only a change of dt calls for new ones */
     double factored;         /* the shift of the present factors; zero if they are out of date */
     double largest;          /* magnitude in the last step's result */
-    bool warned_of_undershoot;
+    double earliest, latest; /* the times between which the step reads its data; see events.c */
+    bool warned_of_undershoot, warned_of_freezing;
     struct ns_stabiliser *stabiliser;
     struct ns_stage_data *stage_data;
 };
@@ -52,6 +54,11 @@ struct ns_step {
     double *error;     /* unless it is NULL, it gets the embedded estimate, if there is one */
     bool continues;    /* it is a whole fixed step from `state`, so `previous` may be used */
 };
+
+/* The time whose data serve for time t: on the step's own side of any jump at its ends. */
+static inline double ns_data_time(const ns_stepper *stepper, double t) {
+    return ns_max1(stepper->earliest, ns_min1(stepper->latest, t));
+}
 
 /* stepper.c. The first three members are set. */
 ns_status ns_stepper_create(ns_stepper *stepper);
@@ -71,8 +78,18 @@ ns_status ns_half_steps(ns_stepper *stepper, double dt, double *to);
 /* advance.c: steps to exactly `end`, or to a steady state. `monitor` gets `solver`. */
 ns_status ns_step_to(ns_stepper *stepper, double end, const ns_solver *solver);
 
-/* adaptive.c: takes one accepted step of at most `room` into the stepper's `stage`. */
-ns_status ns_adaptive_step(ns_stepper *stepper, double room, double *dt);
+/* adaptive.c: takes one accepted step into the stepper's `stage`. It goes at most to *stop, which
+ * it brings forward to any switch nearby. */
+ns_status ns_adaptive_step(ns_stepper *stepper, double *stop, double *dt);
+
+/* events.c: the first jump or kink of the data after t, or `end` if none comes before. */
+double ns_next_switch(const ns_space *space, double t, double end);
+/* Shortens a step until its stages cannot miss a pulse. */
+double ns_step_for_pulses(const ns_space *space, double t, double dt);
+/* Gives the next step the data from between now and `stop`. True if they have just switched. */
+bool ns_keep_between_switches(ns_stepper *stepper, double stop);
+/* Whether no later data would move the state by as much as `steady`. */
+bool ns_data_have_stopped(ns_stepper *stepper);
 
 /* growth.c: judges the step that has just been taken into the stepper's `stage`. */
 ns_status ns_check_growth(ns_stepper *stepper, double dt);
@@ -81,6 +98,8 @@ ns_status ns_check_growth(ns_stepper *stepper, double dt);
 ns_status ns_diverged(ns_stepper *stepper, const char *symptom);
 /* Warns, once, if a guarded field has gone well below zero. */
 void ns_check_undershoot(ns_stepper *stepper);
+/* Warns, once, if the stabiliser has held the last step far back. */
+void ns_check_freezing(ns_stepper *stepper);
 
 /* stage_data.c: the boundary data of each stage. */
 ns_status ns_stage_data_create(ns_stepper *stepper);

@@ -23,7 +23,9 @@ static Expr *seed(Expr *e, void *context) {
     return NULL;
 }
 
-static Expr *change_in(Changes *changes, Expr *e) { return e ? tangent(e, seed, changes) : NULL; }
+static Expr *change_in(Changes *changes, Expr *e) {
+    return e ? finite_tangent(e, seed, changes) : NULL;
+}
 
 /* Appends the changes of the variables that are not fields. */
 static void propagate(Changes *changes, const Form *form) {

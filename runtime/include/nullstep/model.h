@@ -25,6 +25,10 @@ typedef struct {
     double low[NS_AXES], high[NS_AXES];
 } ns_box;
 
+/* What the data do within a box, from at->t to `until`. */
+typedef int ns_look(const ns_point *at, const ns_box *box, double until);
+enum { NS_NO_SWITCH, NS_MAY_SWITCH, NS_SWITCHED };
+
 typedef struct {
     double t_start, t_end;
     double tolerance, steady; /* zero if unused */
@@ -154,7 +158,10 @@ struct ns_model {
     ns_function *boundary;                   /* every g, then every g', then every g'' */
     ns_function *assumed;                    /* each must not be negative */
     bool moving_walls;
-    bool pulses; /* the data switch or peak in time, so a long step could miss them */
+    bool time_dependent;   /* the equations or the walls hold t */
+    ns_look *switches;     /* NULL if the data have no jump or kink in time */
+    ns_look *pulses;       /* nonzero if one step could miss a pulse; NULL if none ever could */
+    ns_function *reaction; /* the largest rate, if the fields are `sample` and have no slopes */
 
     int a1_every;
     const ns_tableau *tableau;

@@ -1,0 +1,81 @@
+/* Keeps adaptive steps from passing over what the data do: they land on jumps and kinks, and stay
+ * short near pulses. The model bounds its data over any span of time. */
+#include "step/stepper.h"
+
+#include <float.h>
+#include <string.h>
+
+/* Where bounds cannot tell a switch from none in so many looks, so many samples decide. */
+enum { MOST_LOOKS = 1000, SAMPLES = 256 };
+/* Spans ahead of a steady state grow by this factor, up to a time beyond any in use. */
+static const double span_growth = 4, end_of_time = 1e30;
+/* Where a span is sampled: at no point of its symmetry. */
+static const double golden_section = 0.6180339887498949;
+
+/* Within this of a switch, rounding decides the side. */
+static double margin(double t) { return 16 * DBL_EPSILON * fabs(t) + 1 / end_of_time; }
+
+static int look(const ns_space *space, ns_look *at_data, double from, double to) {
+    ns_point at = space->at;
+    at.t = from;
+    return at_data ? at_data(&at, &space->domain, to) : 0;
+}
+
+double ns_next_switch(const ns_space *space, double t, double end) {
+    double from = t + margin(t), last = end - margin(end), to = last, width = to - from;
+    for (int looks = 0; from < to; looks++) {
+        double next = fmin(from + width, to), finest = margin(from) / 16;
+        int seen = look(space, space->model->switches, from, next);
+        if (seen == NS_SWITCHED) to = next;
+        if (seen == NS_MAY_SWITCH && looks > MOST_LOOKS) finest += (last - t) / SAMPLES;
+        bool clear = seen == NS_NO_SWITCH || next - from <= finest;
+        width = clear ? 2 * width : (next - from) / 2;
+        if (clear) from = next;
+    }
+    return to < last ? to : end;
+}
+
+double ns_step_for_pulses(const ns_space *space, double t, double dt) {
+    while (dt > 8 * margin(t) &&
+           look(space, space->model->pulses, t + margin(t), t + dt - margin(t + dt)))
+        dt /= 2;
+    return dt;
+}
+
+bool ns_keep_between_switches(ns_stepper *stepper, double stop) {
+    const ns_space *space = stepper->space;
+    double t = stepper->progress.t;
+    if (space->model->switches) stepper->latest = stop - margin(stop);
+    if (look(space, space->model->switches, t - margin(t), t + margin(t)) != NS_SWITCHED)
+        return false;
+    stepper->earliest = t + margin(t);
+    ns_set_wall_data(stepper, t, stepper->state);
+    return true;
+}
+
+/* What the data of time t make of the state: its change over `duration`, and the walls' values. */
+static ns_status response(ns_stepper *stepper, double t, double duration, double *out) {
+    size_t bytes = stepper->space->states.size * sizeof *out;
+    NS_TRY(ns_rate(stepper->space, t, memcpy(stepper->spare, stepper->state, bytes), duration, NULL,
+                   memset(out, 0, bytes)));
+    ns_set_wall_data(stepper, t, out);
+    return NS_OK;
+}
+
+bool ns_data_have_stopped(ns_stepper *stepper) {
+    const ns_space *space = stepper->space;
+    double t = stepper->progress.t, span = stepper->progress.last_dt;
+    double run = stepper->settings.t_end - stepper->settings.t_start;
+    double duration = isfinite(run) ? run : 1, *now = stepper->halfway, *later = stepper->scratch;
+    if (!space->model->time_dependent) return true;
+    if (response(stepper, stepper->progress.last_t, duration, now) != NS_OK) return false;
+    for (int looks = 0; looks < MOST_LOOKS && t < end_of_time; looks++, t += span) {
+        span = ns_next_switch(space, t, t + span_growth * (span + margin(t))) - t;
+        span = ns_step_for_pulses(space, t, span);
+        if (response(stepper, t + golden_section * span, duration, later) != NS_OK ||
+            ns_combine(space->states, 1, &now, 1, &(ns_combination){later, later, (double[]){-1}}) >
+                stepper->settings.steady)
+            return false;
+    }
+    return true;
+}
