@@ -83,6 +83,10 @@ static void put_events(const Problem *problem, Value *file) {
     bool time_dependent = false;
     EACH (e, data) time_dependent |= ((*e)->uses & USES(SYM_TIME)) != 0;
     put_flag(file, "time_dependent", time_dependent);
+    ExprList walls = {0};
+    EACH (condition, problem->conditions) list_position(&walls, condition->value);
+    Events at_walls = find_events(walls, &slab);
+    put_flag(file, "wall_fronts", at_walls.axes && at_walls.switched.count);
     Events events = find_events(data, &slab);
     put_number(file, "event_axes", events.axes);
     if (events.may_switch.count) {

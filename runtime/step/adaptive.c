@@ -166,7 +166,7 @@ ns_status ns_adaptive_step(ns_stepper *stepper, double *stop, double *dt) {
             0.5 * fmin(time_scale(stepper, room), room) * pow(allowance(stepper, moved), exponent);
     /* Two steps ahead, as the last two before a stop share the way to it. */
     double horizon = fmin(*stop, t + 2 * progress->next_dt),
-           event = ns_next_switch(stepper->space, t, horizon);
+           event = ns_next_switch(stepper, t, horizon);
     if (event < horizon) *stop = event;
     /* What came before a switch says nothing of what follows. */
     if (ns_keep_between_switches(stepper, event)) progress->last_dt = progress->last_error = 0;

@@ -61,7 +61,6 @@ static void accept(ns_stepper *stepper, double dt, bool lands, double end) {
     if (lands) progress->t = progress->anchor = end, progress->equal_steps = 0;
     progress->last_dt = dt;
     progress->steps++;
-    if (stepper->space->model->moving_walls) ns_set_wall_data(stepper, progress->t, stepper->state);
 }
 
 /* A restart renews a1, so it gives the same bits only where that was due. */
@@ -90,6 +89,7 @@ static ns_status march(ns_stepper *stepper, double end, const ns_solver *solver)
         accept(stepper, dt, lands, stop);
         ns_check_freezing(stepper);
         stepper->earliest = -HUGE_VAL, stepper->latest = HUGE_VAL;
+        if (space->model->moving_walls) ns_set_wall_data(stepper, progress->t, stepper->state);
         if (progress->steady != 0 && stepper->adaptive)
             progress->steady = ns_data_have_stopped(stepper);
         if (space->options.monitor && may_pause(stepper) &&

@@ -21,11 +21,20 @@ static int look(const ns_space *space, ns_look *at_data, double from, double to)
     return at_data ? at_data(&at, &space->domain, to) : 0;
 }
 
-double ns_next_switch(const ns_space *space, double t, double end) {
+/* A front that runs along a wall passes its points one by one, which the model does not know. */
+static int look_for_switches(ns_stepper *stepper, double from, double to) {
+    const ns_model *model = stepper->space->model;
+    int seen = look(stepper->space, model->switches, from, to);
+    if (seen == NS_SWITCHED || !model->wall_fronts || !ns_wall_data_jump(stepper, from, to))
+        return seen;
+    return to - from < 4 * margin(from) ? NS_SWITCHED : NS_MAY_SWITCH;
+}
+
+double ns_next_switch(ns_stepper *stepper, double t, double end) {
     double from = t + margin(t), last = end - margin(end), to = last, width = to - from;
     for (int looks = 0; from < to; looks++) {
         double next = fmin(from + width, to), finest = margin(from) / 16;
-        int seen = look(space, space->model->switches, from, next);
+        int seen = look_for_switches(stepper, from, next);
         if (seen == NS_SWITCHED) to = next;
         if (seen == NS_MAY_SWITCH && looks > MOST_LOOKS) finest += (last - t) / SAMPLES;
         bool clear = seen == NS_NO_SWITCH || next - from <= finest;
@@ -43,11 +52,9 @@ double ns_step_for_pulses(const ns_space *space, double t, double dt) {
 }
 
 bool ns_keep_between_switches(ns_stepper *stepper, double stop) {
-    const ns_space *space = stepper->space;
     double t = stepper->progress.t;
-    if (space->model->switches) stepper->latest = stop - margin(stop);
-    if (look(space, space->model->switches, t - margin(t), t + margin(t)) != NS_SWITCHED)
-        return false;
+    if (stepper->space->model->switches) stepper->latest = stop - margin(stop);
+    if (look_for_switches(stepper, t - margin(t), t + margin(t)) != NS_SWITCHED) return false;
     stepper->earliest = t + margin(t);
     ns_set_wall_data(stepper, t, stepper->state);
     return true;
@@ -70,7 +77,7 @@ bool ns_data_have_stopped(ns_stepper *stepper) {
     if (!space->model->time_dependent) return true;
     if (response(stepper, stepper->progress.last_t, duration, now) != NS_OK) return false;
     for (int looks = 0; looks < MOST_LOOKS && t < end_of_time; looks++, t += span) {
-        span = ns_next_switch(space, t, t + span_growth * (span + margin(t))) - t;
+        span = ns_next_switch(stepper, t, t + span_growth * (span + margin(t))) - t;
         span = ns_step_for_pulses(space, t, span);
         if (response(stepper, t + golden_section * span, duration, later) != NS_OK ||
             ns_combine(space->states, 1, &now, 1, &(ns_combination){later, later, (double[]){-1}}) >

@@ -71,7 +71,9 @@ static bool oscillates(ns_space *space, const double *state, const Peak *peak) {
         double cells = (n % 2 ? reach : -reach) * pow(M_SQRT1_2, rank);
         double x[NS_AXES] = {peak->at.x[0], peak->at.x[1], peak->at.x[2]};
         x[axis] += cells * ns_side(space, axis) / space->options.cells[axis];
-        if (x[axis] < space->domain.low[axis] || x[axis] > space->domain.high[axis]) continue;
+        double laps = floor((x[axis] - space->domain.low[axis]) / ns_side(space, axis));
+        if (laps != 0 && space->model->field[peak->field].walled[axis]) continue;
+        x[axis] -= laps * ns_side(space, axis);
         space->transfer->evaluate(space, state, x, values);
         if (values[peak->field] / peak->value[peak->field] < -backswing) return true;
     }
@@ -103,10 +105,8 @@ static ns_status check_shape(ns_stepper *stepper, double t) {
     double rate = before > 0 ? log(size / before) / (t - progress->peak_t) : 0;
     bool exponential = rate > sustained * progress->peak_rate;
     progress->peak_size = size, progress->peak_t = t, progress->peak_rate = rate;
-    if (!exponential) return NS_OK;
-    progress->rough_checks =
-        is_grid_scale(stepper, ns_data_time(stepper, t), rate) ? progress->rough_checks + 1 : 0;
-    if (progress->rough_checks == ROUGH_TO_WARN)
+    if (!exponential || !is_grid_scale(stepper, ns_data_time(stepper, t), rate)) return NS_OK;
+    if (++progress->rough_checks == ROUGH_TO_WARN)
         ns_warn(stepper->space->listener,
                 "waves at the scale of the grid are growing at t = %.6g; refine, and check the "
                 "flux with gen analyze",

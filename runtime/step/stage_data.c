@@ -6,7 +6,7 @@
 #include <string.h>
 
 typedef struct ns_stage_data {
-    double *now;      /* g, g' and g'' at one time */
+    double *now;      /* g, g' and g'' at one time, and then at another */
     double *terms;    /* by the order of ns_stage's weights */
     double *change;   /* u_t */
     double *mismatch; /* what L's data gain over the step, beside the change in g */
@@ -16,7 +16,7 @@ ns_status ns_stage_data_create(ns_stepper *stepper) {
     ns_space *space = stepper->space;
     StageData *data = stepper->stage_data = NS_NEW(space->arena, StageData, 1);
     NS_TRY(ns_allocated(space->arena));
-    data->now = NS_NEW(space->arena, double, 3 * space->data);
+    data->now = NS_NEW(space->arena, double, 6 * space->data);
     data->terms =
         NS_NEW(space->arena, double, (size_t)(2 * space->model->tableau->nodes + 1) * space->data);
     data->mismatch = NS_NEW(space->arena, double, space->data);
@@ -29,6 +29,21 @@ void ns_set_wall_data(ns_stepper *stepper, double t, double *state) {
     if (!space->data) return;
     space->walls->data(space, ns_data_time(stepper, t), stepper->stage_data->now);
     memcpy(state + space->tail, stepper->stage_data->now, space->data * sizeof *state);
+}
+
+/* By the trapezoidal rule with end corrections. */
+bool ns_wall_data_jump(ns_stepper *stepper, double from, double to) {
+    size_t n = stepper->space->data;
+    double *a = stepper->stage_data->now, *b = a + 3 * n, dt = to - from;
+    stepper->space->walls->data(stepper->space, from, a);
+    stepper->space->walls->data(stepper->space, to, b);
+    for (size_t i = 0; i < n; i++) {
+        double smooth =
+            dt * (a[n + i] + b[n + i]) / 2 + dt * dt * (a[2 * n + i] - b[2 * n + i]) / 12;
+        if (fabs(b[i] - a[i] - smooth) > stepper->settings.tolerance * (1 + fabs(a[i])))
+            return true;
+    }
+    return false;
 }
 
 /* At the start only F can stand in for u_t. It is exact for smooth data, but wild where the initial

@@ -83,7 +83,7 @@ ns_status ns_step_to(ns_stepper *stepper, double end, const ns_solver *solver);
 ns_status ns_adaptive_step(ns_stepper *stepper, double *stop, double *dt);
 
 /* events.c: the first jump or kink of the data after t, or `end` if none comes before. */
-double ns_next_switch(const ns_space *space, double t, double end);
+double ns_next_switch(ns_stepper *stepper, double t, double end);
 /* Shortens a step until its stages cannot miss a pulse. */
 double ns_step_for_pulses(const ns_space *space, double t, double dt);
 /* Gives the next step the data from between now and `stop`. True if they have just switched. */
@@ -98,12 +98,15 @@ ns_status ns_check_growth(ns_stepper *stepper, double dt);
 ns_status ns_diverged(ns_stepper *stepper, const char *symptom);
 /* Warns, once, if a guarded field has gone well below zero. */
 void ns_check_undershoot(ns_stepper *stepper);
-/* Warns, once, if the stabiliser has held the last step far back. */
+
+/* freezing.c: warns, once, if the stabiliser has held the last step far back. */
 void ns_check_freezing(ns_stepper *stepper);
 
 /* stage_data.c: the boundary data of each stage. */
 ns_status ns_stage_data_create(ns_stepper *stepper);
 void ns_set_wall_data(ns_stepper *stepper, double t, double *state);
+/* Whether some datum changes between these times by more than its slopes account for. */
+bool ns_wall_data_jump(ns_stepper *stepper, double from, double to);
 ns_status ns_stage_data_prepare(ns_stepper *stepper, double t, double dt, double *from);
 /* Sets a vector's tail to that of `base` plus a combination; either may be NULL for none. */
 void ns_stage_data_set(const ns_stepper *stepper, const double *base, const double *weights,

@@ -159,6 +159,7 @@ struct ns_model {
     ns_function *assumed;                    /* each must not be negative */
     bool moving_walls;
     bool time_dependent;   /* the equations or the walls hold t */
+    bool wall_fronts;      /* wall data switch at different times in different places */
     ns_look *switches;     /* NULL if the data have no jump or kink in time */
     ns_look *pulses;       /* nonzero if one step could miss a pulse; NULL if none ever could */
     ns_function *reaction; /* the largest rate, if the fields are `sample` and have no slopes */
