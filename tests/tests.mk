@@ -16,6 +16,7 @@ run-suites: $(SUITES:=.counts)
 
 # These build many solvers, and run each only briefly.
 BRIEF := analyze/runs flux/flux gallery/orders line/solve line/units line/walls scheme/order
+BRIEF += step/defence step/events
 $(BRIEF:%=$(BUILD)/tests/%_test.counts): export OPTIMISE := -Og
 
 # A suite that dies before it can count its tests counts as one failure.

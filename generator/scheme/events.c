@@ -4,6 +4,8 @@
  * and whatever is added to it. */
 #include "scheme/events.h"
 
+#include "expr/tangent.h"
+
 #include <math.h>
 
 /* An exponential or a sigmoid does its work within this distance of zero. Beyond it the distance
@@ -27,8 +29,8 @@ typedef struct {
 typedef struct {
     Slab *slab;
     Events events;
-    ExprMap matters; /* by node: zero if conditions hide it throughout the slab */
-    Expr *node;      /* the one being looked at */
+    ExprMap matters;   /* by node: zero if conditions hide it throughout the slab */
+    Expr *matters_now; /* that of the node being looked at */
 } Search;
 
 static bool is_known(const Expr *e) {
@@ -43,7 +45,7 @@ static Expr *less(Expr *a, Expr *b) { return binary(OP_LESS, a, b); }
 static Expr *width(Bounds a) { return subtract(a.high, a.low); }
 
 static void note(Search *search, ExprList *list, Expr *argument, Expr *condition) {
-    condition = multiply(map_get(&search->matters, search->node), condition);
+    condition = multiply(search->matters_now, condition);
     if (is_number(condition, 0)) return;
     list_position(list, condition);
     ExprList coordinates = symbols_in(argument, SYM_COORDINATE);
@@ -56,6 +58,7 @@ static Expr *branch(Switch of, Expr *value) {
 }
 
 static Expr *branches_differ(Switch of, Expr *low, Expr *high) {
+    if (low == high) return number(low->graph, 0);
     return of.op >= FIRST_FUNCTION ? less(branch(of, low), branch(of, high))
                                    : less(branch(of, high), branch(of, low));
 }
@@ -64,18 +67,31 @@ static Expr *branches_differ(Switch of, Expr *low, Expr *high) {
 static Expr *reaches_further(Search *search, Switch of, Bounds range) {
     Bounds first = bounds_of(&search->slab->face[0], of.argument);
     if (first.low == first.high) return branches_differ(of, range.low, range.high);
-    return binary(OP_MAX, branches_differ(of, range.low, first.low),
-                  branches_differ(of, first.high, range.high));
+    return add(branches_differ(of, range.low, first.low),
+               branches_differ(of, first.high, range.high));
 }
 
+static Expr *faces_differ(Search *search, Switch of) {
+    Bounds first = bounds_of(&search->slab->face[0], of.argument);
+    Bounds last = bounds_of(&search->slab->face[1], of.argument);
+    if (first.low != first.high || of.op >= FIRST_FUNCTION)
+        return reaches_further(search, of, hull(first, last));
+    return unary(OP_ABS, subtract(branch(of, first.low), branch(of, last.low)));
+}
+
+/* The faces tell all about a linear argument. If it also switches only once, as in a table of
+ * thousands, it is not worth asking whether that is hidden. */
 static void note_switch(Search *search, Switch of) {
     Slab *slab = search->slab;
     if (!moves(search, of.argument)) return;
-    Bounds faces =
-        hull(bounds_of(&slab->face[0], of.argument), bounds_of(&slab->face[1], of.argument));
-    note(search, &search->events.may_switch, of.argument,
-         reaches_further(search, of, monotone_bounds(slab, of.argument)));
-    note(search, &search->events.switched, of.argument, reaches_further(search, of, faces));
+    bool linear = uses_only(partial(of.argument, slab->variable), USES_CONSTANTS), once = linear;
+    ExprList nodes = nodes_below(&of.argument, 1);
+    EACH (node, nodes) once &= (*node)->op <= OP_DIV && of.op < FIRST_FUNCTION;
+    if (once) search->matters_now = number(of.argument->graph, 1);
+    note(search, &search->events.switched, of.argument, faces_differ(search, of));
+    if (!linear)
+        note(search, &search->events.may_switch, of.argument,
+             reaches_further(search, of, monotone_bounds(slab, of.argument)));
 }
 
 /* From zero, on one of the faces: the further for OP_MAX, the nearer for OP_MIN. */
@@ -154,7 +170,7 @@ static void note_power(Search *search, Expr *base, Expr *exponent) {
 
 static void note_node(Search *search, Expr *e) {
     Expr *a = e->arg[0], *b = e->arg[1], *always = number(e->graph, 1);
-    search->node = e;
+    search->matters_now = map_get(&search->matters, e);
     switch (e->op) {
     case OP_LESS:
     case OP_LESS_EQUAL: note_switch(search, (Switch){e->op, subtract(a, b)}); break;

@@ -6,8 +6,8 @@
 /* Conditions on a slab, as expressions in its ends. Any one of a list is enough. A front that moves
  * in the other variables counts when it enters their ranges. */
 typedef struct {
-    ExprList may_switch; /* a jump or a kink cannot be ruled out */
-    ExprList switched;   /* one lies between the faces */
+    ExprList switched;   /* the faces lie on different sides of a jump or a kink */
+    ExprList may_switch; /* or else one cannot be ruled out between them */
     ExprList hides;      /* with no switch, a few samples across the slab could miss a pulse */
     unsigned axes;       /* a bit for each coordinate that these depend on */
 } Events;

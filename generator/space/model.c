@@ -89,7 +89,7 @@ static void put_events(const Problem *problem, Value *file) {
     put_flag(file, "wall_fronts", at_walls.axes && at_walls.switched.count);
     Events events = find_events(data, &slab);
     put_number(file, "event_axes", events.axes);
-    if (events.may_switch.count) {
+    if (events.switched.count) {
         Kernel *kernel = put_kernel(file, "switches", KERNEL_POINT);
         add_counts(kernel, "possible += %s;", events.may_switch);
         add_counts(kernel, "certain += %s;", events.switched);

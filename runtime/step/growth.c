@@ -43,7 +43,8 @@ static ns_status check_by_halves(ns_stepper *stepper, double dt, double before, 
     return status == NS_DIVERGED ? NS_OK : status;
 }
 
-/* The largest magnitude, and every field's value there, on its own side of any face. */
+/* The largest magnitude off the faces, where sides would be averaged, and each field's value there.
+ */
 typedef struct {
     const ns_model *model;
     int field;
@@ -52,9 +53,8 @@ typedef struct {
 } Peak;
 
 static void keep_peak(void *context, const double *x, double weight, const double *values) {
-    (void)weight;
     Peak *peak = context;
-    for (int f = 0; f < peak->model->fields; f++) {
+    for (int f = 0; f < peak->model->fields && weight > 0; f++) {
         if (!(fabs(values[f]) > peak->size)) continue;
         peak->field = f, peak->size = fabs(values[f]);
         memcpy(peak->value, values, (size_t)peak->model->fields * sizeof *values);
