@@ -82,7 +82,7 @@ static ns_status march(ns_stepper *stepper, double end, const ns_solver *solver)
         } else {
             NS_TRY(fixed_step(stepper, end, &dt, &lands));
         }
-        NS_TRY(ns_check_growth(stepper, dt));
+        NS_TRY(ns_check_growth(stepper, dt, lands));
         /* A step cut short to land changes little, however far the steady state is. */
         progress->steady = (!lands || (progress->last_dt > 0 && dt >= progress->last_dt)) &&
                            is_steady(stepper, dt);

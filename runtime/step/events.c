@@ -76,13 +76,14 @@ bool ns_data_have_stopped(ns_stepper *stepper) {
     double duration = isfinite(run) ? run : 1, *now = stepper->halfway, *later = stepper->scratch;
     if (!space->model->time_dependent) return true;
     if (response(stepper, stepper->progress.last_t, duration, now) != NS_OK) return false;
-    for (int looks = 0; looks < MOST_LOOKS && t < end_of_time; looks++, t += span) {
+    for (int looks = 0; looks < MOST_LOOKS && t < end_of_time; looks++) {
         span = ns_next_switch(stepper, t, t + span_growth * (span + margin(t))) - t;
         span = ns_step_for_pulses(space, t, span);
         if (response(stepper, t + golden_section * span, duration, later) != NS_OK ||
             ns_combine(space->states, 1, &now, 1, &(ns_combination){later, later, (double[]){-1}}) >
                 stepper->settings.steady)
             return false;
+        t += span;
     }
     return true;
 }

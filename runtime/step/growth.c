@@ -15,9 +15,10 @@ static const double least_growth = 1.0001;
  * whole step by less than this share of its change. */
 static const double least_ratio = 0.6, most_ratio = 1.8, most_gap = 0.8;
 /* Growth at the scale of the grid draws a warning, and then ends the run, after so many checks. */
-enum { ROUGH_TO_WARN = 3, ROUGH_TO_STOP = 6, DISTANCES = 24 };
-/* Exponential growth keeps this share of its rate from check to check; a low power of t does not.
- */
+enum { ROUGH_TO_WARN = 3, ROUGH_TO_STOP = 6 };
+/* From a peak, falling by sqrt 2 each: down to the finest spacing of a graded or Chebyshev grid. */
+enum { DISTANCES = 24 };
+/* Exponential growth keeps this share of its rate between checks; a low power of t does not. */
 static const double sustained = 0.8;
 /* Reactions or data account for growth if they give this share of it. */
 static const double explained = 0.25;
@@ -43,8 +44,7 @@ static ns_status check_by_halves(ns_stepper *stepper, double dt, double before, 
     return status == NS_DIVERGED ? NS_OK : status;
 }
 
-/* The largest magnitude off the faces, where sides would be averaged, and each field's value there.
- */
+/* The largest magnitude off the faces, where sides are averaged, and each field's value there. */
 typedef struct {
     const ns_model *model;
     int field;
@@ -117,7 +117,7 @@ static ns_status check_shape(ns_stepper *stepper, double t) {
                                       "scheme or an ill-posed equation");
 }
 
-ns_status ns_check_growth(ns_stepper *stepper, double dt) {
+ns_status ns_check_growth(ns_stepper *stepper, double dt, bool last) {
     const ns_space *space = stepper->space;
     ns_progress *progress = &stepper->progress;
     double largest = stepper->largest;
@@ -136,7 +136,9 @@ ns_status ns_check_growth(ns_stepper *stepper, double dt) {
     NS_TRY(check_by_halves(stepper, dt, before, after, &genuine));
     progress->failed_checks = genuine ? 0 : progress->failed_checks + 1;
     if (genuine) progress->trusted_norm = after;
-    return progress->failed_checks < FAILURES_TO_STOP
+    /* A few steps may be all there are. */
+    bool blown_up = last && after > pow(GROWTH, ROUGH_TO_STOP) * progress->trusted_norm;
+    return progress->failed_checks < FAILURES_TO_STOP && !blown_up
                ? NS_OK
                : ns_diverged(stepper, "the solution grows through an instability of the steps");
 }

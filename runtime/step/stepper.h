@@ -92,7 +92,7 @@ bool ns_keep_between_switches(ns_stepper *stepper, double stop);
 bool ns_data_have_stopped(ns_stepper *stepper);
 
 /* growth.c: judges the step that has just been taken into the stepper's `stage`. */
-ns_status ns_check_growth(ns_stepper *stepper, double dt);
+ns_status ns_check_growth(ns_stepper *stepper, double dt, bool last);
 
 /* diverged.c: sets the message, with the place at which the trouble starts. */
 ns_status ns_diverged(ns_stepper *stepper, const char *symptom);

@@ -28,6 +28,12 @@ START_TEST(growth_of_the_shortest_waves_ends_in_status_3) {
     ck_assert_double_lt(result(&results, 0, "fields.u.rms"), 1e9);
 }
 
+/* Explicit steps, ten thousand times too long. */
+START_TEST(a_blow_up_in_the_last_step_ends_in_status_3) {
+    Results results = run("u_t = 1e4 * dxx(u), tableau = 'ssprk3', dt = 1", NULL);
+    ck_assert_int_eq(results.outcome.status, 3);
+}
+
 static const struct {
     const char *keys;
     double log_rms;
@@ -91,6 +97,7 @@ START_TEST(a_run_at_rest_is_not_frozen) {
 
 void add_tests(TCase *tests) {
     ADD_LOOP(tests, growth_of_the_shortest_waves_ends_in_status_3, unstable);
+    tcase_add_test(tests, a_blow_up_in_the_last_step_ends_in_status_3);
     ADD_LOOP(tests, true_growth_passes_in_silence, genuine);
     tcase_add_test(tests, strong_anisotropy_freezes_with_a_warning);
     ADD_LOOP(tests, a_frozen_run_warns, frozen);

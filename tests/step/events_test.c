@@ -96,7 +96,7 @@ static const struct {
      "'manufactured', initial = 1, t_end = 40.5",
      3},
     {"u_t = lap(u), t_end = 100, " PLANE "boundary = { left = shut, top = shut, bottom = shut, "
-                                         "right = { flux = between(t - y, 40, 41) } }",
+     "right = { flux = between(t - y, 40, 41) } }",
      1},
     {"u_t = lap(u) + exp(-(10 * (y + z - t + 50))^2), t_end = 1e3, domain = { { 0, 1 }, { 0, 1 }, "
      "{ 0, 1 } }, cells = 2, degree = 1",
