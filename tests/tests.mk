@@ -15,8 +15,8 @@ test:
 run-suites: $(SUITES:=.counts)
 
 # These build many solvers, and run each only briefly.
-BRIEF := drawn/orders drawn/symmetries analyze/runs flux/flux gallery/orders line/solve line/units line/walls release/runs \
-         scheme/order sound/constraints sound/walls
+BRIEF := analyze/runs drawn/orders drawn/symmetries flux/flux gallery/orders line/solve line/units \
+         line/walls release/runs scheme/order sound/constraints sound/walls step/defence step/events
 $(BRIEF:%=$(BUILD)/tests/%_test.counts): export OPTIMISE := -Og
 
 # A suite that dies before it can count its tests counts as one failure.

@@ -13,6 +13,9 @@ static const char *likely_remedy(const ns_stepper *stepper, bool undefined) {
     if (undefined)
         return "the equation is undefined there, as a root or a fractional power of a negative "
                "value is; guard it with max(u, 0)";
+    if (stepper->progress.rough_checks > 1 && !ns_stabiliser_remedy(stepper) &&
+        stepper->progress.failed_checks == 0)
+        return "check the flux with gen analyze, and the walls' conditions";
     if (stepper->adaptive)
         return "the solution probably blows up there; stop earlier, or check the equation";
     if (ns_stabiliser_remedy(stepper)) return ns_stabiliser_remedy(stepper);

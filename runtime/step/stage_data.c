@@ -6,7 +6,7 @@
 #include <string.h>
 
 typedef struct ns_stage_data {
-    double *now;      /* g, g' and g'' at one time */
+    double *now;      /* g, g' and g'' at one time, and then at another */
     double *terms;    /* by the order of ns_stage's weights */
     double *change;   /* u_t */
     double *mismatch; /* what L's data gain over the step, beside the change in g */
@@ -16,7 +16,7 @@ ns_status ns_stage_data_create(ns_stepper *stepper) {
     ns_space *space = stepper->space;
     StageData *data = stepper->stage_data = NS_NEW(space->arena, StageData, 1);
     NS_TRY(ns_allocated(space->arena));
-    data->now = NS_NEW(space->arena, double, 3 * space->data);
+    data->now = NS_NEW(space->arena, double, 6 * space->data);
     data->terms =
         NS_NEW(space->arena, double, (size_t)(2 * space->model->tableau->nodes + 1) * space->data);
     data->mismatch = NS_NEW(space->arena, double, space->data);
@@ -27,8 +27,23 @@ ns_status ns_stage_data_create(ns_stepper *stepper) {
 void ns_set_wall_data(ns_stepper *stepper, double t, double *state) {
     ns_space *space = stepper->space;
     if (!space->data) return;
-    space->walls->data(space, t, stepper->stage_data->now);
+    space->walls->data(space, ns_data_time(stepper, t), stepper->stage_data->now);
     memcpy(state + space->tail, stepper->stage_data->now, space->data * sizeof *state);
+}
+
+/* By the trapezoidal rule with end corrections. */
+bool ns_wall_data_jump(ns_stepper *stepper, double from, double to) {
+    size_t n = stepper->space->data;
+    double *a = stepper->stage_data->now, *b = a + 3 * n, dt = to - from;
+    stepper->space->walls->data(stepper->space, from, a);
+    stepper->space->walls->data(stepper->space, to, b);
+    for (size_t i = 0; i < n; i++) {
+        double smooth =
+            dt * (a[n + i] + b[n + i]) / 2 + dt * dt * (a[2 * n + i] - b[2 * n + i]) / 12;
+        if (fabs(b[i] - a[i] - smooth) > stepper->settings.tolerance * (1 + fabs(a[i])))
+            return true;
+    }
+    return false;
 }
 
 /* At the start only F can stand in for u_t. It is exact for smooth data, but wild where the initial
@@ -74,8 +89,8 @@ static void find_mismatch(ns_stepper *stepper, double dt) {
     memset(mismatch, 0, space->data * sizeof *mismatch);
     if (!space->walls->mismatch || !(progress->last_dt > 0) || space->model->tableau->order < 2)
         return;
-    space->walls->mismatch(space, progress->t, progress->last_dt, stepper->state, stepper->previous,
-                           mismatch);
+    double span = stepper->adaptive ? progress->t - progress->last_t : progress->last_dt;
+    space->walls->mismatch(space, progress->t, span, stepper->state, stepper->previous, mismatch);
     for (size_t i = 0; i < space->data; i++)
         mismatch[i] = isfinite(mismatch[i]) ? dt * mismatch[i] : 0;
 }
@@ -90,9 +105,10 @@ ns_status ns_stage_data_prepare(ns_stepper *stepper, double t, double dt, double
     size_t count = space->data, nodes = (size_t)tableau->nodes;
     double *curvature = data->terms + 2 * nodes * count;
     memset(curvature, 0, count * sizeof *curvature);
-    if (tableau->stiff_curvature) NS_TRY(stiffness_at_walls(stepper, t, dt, from, curvature));
+    if (tableau->stiff_curvature)
+        NS_TRY(stiffness_at_walls(stepper, ns_data_time(stepper, t), dt, from, curvature));
     for (size_t j = 0; j < nodes; j++) {
-        space->walls->data(space, t + tableau->node[j] * dt, data->now);
+        space->walls->data(space, ns_data_time(stepper, t + tableau->node[j] * dt), data->now);
         for (size_t i = 0; i < count; i++) {
             double change = data->now[i] - from[space->tail + i], slope = dt * data->now[count + i];
             double bend = dt * dt * (data->now[2 * count + i] - curvature[i]);

@@ -1,0 +1,71 @@
+/* Notices a stabiliser so far above the coefficient that the solution hardly moves. L damps the
+ * error estimate as it does the step, so that shows nothing. Instead the step is compared with
+ * backward Euler for the equation itself, along the line that the step took. */
+#include "step/stepper.h"
+
+#include <string.h>
+
+/* A step is held back if the equation asks for so many times its change, and frozen at the second.
+ */
+static const double held_back = 10, frozen = 1000;
+/* Of 1 + |u|: a loss below this, or below the tolerance, does not matter. */
+static const double harmless_loss = 1e-4;
+/* A frozen step errs by all of its change, so adaptive ones pass only below so many tolerances. */
+static const double unseen_change = 100;
+
+/* The rate of `state` with the present data: its component along `change`, or else its size. */
+static double rate_along(ns_stepper *stepper, const double *state, double *change) {
+    ns_space *space = stepper->space;
+    double *copy = memcpy(stepper->spare, state, space->states.size * sizeof *state);
+    double *rate = stepper->halfway, t = ns_data_time(stepper, stepper->progress.t);
+    ns_set_wall_data(stepper, t, copy);
+    if (ns_rate(space, t, copy, 1, NULL, rate) != NS_OK) return (double)NAN;
+    double size = ns_norm(space->states, rate);
+    if (!change) return size;
+    /* By the law of cosines, with both sides as long as the rate. */
+    double weight = -size / ns_norm(space->states, change);
+    ns_combine(space->states, 1, &change, 1, &(ns_combination){copy, rate, &weight});
+    return size - pow(ns_norm(space->states, copy), 2) / (2 * size);
+}
+
+/* A dispersive L turns the step aside from the rate, so then only sizes are compared. */
+static bool is_held_back(ns_stepper *stepper, double *change, double moved, double tolerance) {
+    const ns_progress *progress = &stepper->progress;
+    double rate = rate_along(stepper, stepper->state, change);
+    double elapsed = progress->t - stepper->settings.t_start;
+    double size = 1 + ns_norm(stepper->space->states, stepper->state);
+    double harmless = fmax(harmless_loss, tolerance) * size;
+    if (!(rate * progress->last_dt > held_back * moved && rate * elapsed > harmless)) return false;
+    double stiffness = fabs(rate_along(stepper, stepper->previous, change) - rate) / moved;
+    double shortfall = rate / (stiffness + 1 / progress->last_dt) / moved;
+    double lost = rate / (stiffness + 1 / elapsed);
+    /* Any stiff part of the line makes `lost` far too small, but it still shows a run that has
+     * further to go than it has come. */
+    if (lost > moved + progress->arc_length * size &&
+        (shortfall > frozen || (change && progress->excess >= frozen)))
+        return true;
+    return shortfall > (change ? held_back : frozen) && lost > harmless;
+}
+
+void ns_check_freezing(ns_stepper *stepper) {
+    const ns_space *space = stepper->space;
+    const ns_field *fields = space->model->field;
+    /* Any step is looked at if its number is a power of two, which costs a long run nothing. */
+    bool due = exp2(logb(stepper->progress.steps)) == stepper->progress.steps, any = false,
+         damps = false;
+    for (const ns_field *field = fields; field < fields + space->model->fields; field++)
+        if (ns_has_a1(field)) any = true, damps |= field->a1_order % 2 == 0;
+    if (!any || stepper->warned_of_freezing || !(due || stepper->adaptive)) return;
+    double *change = ns_difference(stepper, stepper->state, stepper->previous);
+    double moved = ns_norm(space->states, change);
+    double tolerance = stepper->adaptive ? stepper->settings.tolerance : 0;
+    if (!(due || moved < unseen_change * tolerance * (1 + stepper->largest)) ||
+        !is_held_back(stepper, damps ? change : NULL, moved, tolerance))
+        return;
+    stepper->warned_of_freezing = true;
+    ns_warn(
+        space->listener,
+        "at t = %.6g a1 is so far above the coefficient that acts on the solution that it has all "
+        "but frozen it; take far shorter steps, or use a smaller or a varying a1",
+        stepper->progress.t);
+}
