@@ -179,8 +179,6 @@ void report_plot(FindingList findings, bool ranking, const char *path) {
     }
     picture.height = TITLE_HEIGHT + (picture.columns - 1) * PANEL_HEIGHT + key_height(&picture);
     Text *script = &picture.script;
-    *script = gnuplot_start(arena, path, PANEL_WIDTH * picture.columns, picture.height,
-                            picture.findings.count);
     for (int panel = picture.first_panel; panel < COUNT_OF(panels); panel++)
         for (int i = 0; i < picture.findings.count; i++) {
             if (!appears(&picture.findings.item[i], panel)) continue;
@@ -196,6 +194,6 @@ void report_plot(FindingList findings, bool ranking, const char *path) {
     for (int panel = picture.first_panel; panel < COUNT_OF(panels); panel++)
         draw_panel(&picture, panel);
     draw_key(&picture);
-    text_append(script, "unset multiplot\n");
-    gnuplot_draw(script, path);
+    gnuplot_draw(script, path, PANEL_WIDTH * picture.columns, picture.height,
+                 picture.findings.count);
 }

@@ -20,11 +20,10 @@ static void relay(int signal, siginfo_t *sender, void *context) {
     if (running && sender->si_pid) kill(running, signal);
 }
 
-static pid_t start(const char *const *arguments, const int stream[3]) {
+static pid_t start(const char *const *arguments, int output) {
     posix_spawn_file_actions_t actions;
     posix_spawn_file_actions_init(&actions);
-    for (int i = 0; i < 3; i++)
-        if (stream[i] != i) posix_spawn_file_actions_adddup2(&actions, stream[i], i);
+    if (output != STDOUT_FILENO) posix_spawn_file_actions_adddup2(&actions, output, STDOUT_FILENO);
     pid_t child = 0;
     int error =
         posix_spawnp(&child, arguments[0], &actions, NULL, (char *const *)arguments, environ);
@@ -35,7 +34,7 @@ static pid_t start(const char *const *arguments, const int stream[3]) {
     return child;
 }
 
-static int run_on(const char *const *arguments, const int stream[3]) {
+static int run_on(const char *const *arguments, int output) {
     struct sigaction passing = {.sa_sigaction = relay, .sa_flags = SA_SIGINFO};
     struct sigaction before[COUNT_OF(relayed)];
     received = 0;
@@ -44,7 +43,7 @@ static int run_on(const char *const *arguments, const int stream[3]) {
         if (before[i].sa_handler != SIG_IGN) sigaction(relayed[i], &passing, NULL);
     }
     fflush(NULL);
-    pid_t child = start(arguments, stream);
+    pid_t child = start(arguments, output);
     int early = received, status = 0;
     running = child;
     if (early) kill(child, early);
@@ -56,10 +55,9 @@ static int run_on(const char *const *arguments, const int stream[3]) {
 }
 
 /* Unlike a pipe, a file never fills up and leaves the two programs waiting for each other. */
-static FILE *temporary_file(const Text *contents) {
+static FILE *temporary_file(void) {
     FILE *file = tmpfile();
-    if (!file || (contents && fputs(text_string(contents), file) < 0) || fseek(file, 0, SEEK_SET))
-        fail_surroundings("cannot write a temporary file: %s", strerror(errno));
+    if (!file) fail_surroundings("cannot write a temporary file: %s", strerror(errno));
     return file;
 }
 
@@ -72,19 +70,10 @@ static void read_and_close(FILE *file, Text *text) {
 }
 
 int process_run(const char *const *arguments, OutputMode mode, Text *captured) {
-    FILE *output = mode == OUTPUT_CAPTURE   ? temporary_file(NULL)
+    FILE *output = mode == OUTPUT_CAPTURE   ? temporary_file()
                    : mode == OUTPUT_INHERIT ? stdout
                                             : stderr;
-    int status = run_on(arguments, (int[]){STDIN_FILENO, fileno(output), STDERR_FILENO});
+    int status = run_on(arguments, fileno(output));
     if (mode == OUTPUT_CAPTURE) read_and_close(output, captured);
-    return status;
-}
-
-int process_filter(const char *const *arguments, const Text *input, Text *output, Text *errors) {
-    FILE *in = temporary_file(input), *out = temporary_file(NULL), *err = temporary_file(NULL);
-    int status = run_on(arguments, (int[]){fileno(in), fileno(out), fileno(err)});
-    fclose(in);
-    read_and_close(out, output);
-    read_and_close(err, errors);
     return status;
 }

@@ -9,6 +9,3 @@ typedef enum { OUTPUT_INHERIT, OUTPUT_TO_ERRORS, OUTPUT_CAPTURE } OutputMode;
 /* Runs a NULL-terminated argument vector. Returns the exit status, or 128 plus the signal that
  * ended it or was passed on. `captured` receives standard output in OUTPUT_CAPTURE mode. */
 int process_run(const char *const *arguments, OutputMode mode, Text *captured);
-
-/* The same, with all three streams in memory. */
-int process_filter(const char *const *arguments, const Text *input, Text *output, Text *errors);

@@ -173,7 +173,7 @@ void comparison_plot(const Comparison *comparison, const char *path) {
         }
     }
     if (longest < 2) return;
-    Text script = gnuplot_start(arena, path, 900, (int)fmax(520, 60 + 22 * count), count);
+    Text script = {.arena = arena};
     text_append(&script,
                 "%sset title %s noenhanced; set key outside right top Left reverse noenhanced\n"
                 "set logscale xy; set xrange [%g:%g]; set xtics (%s); unset mxtics\n"
@@ -181,5 +181,5 @@ void comparison_plot(const Comparison *comparison, const char *path) {
                 "plot %sNaN notitle\n",
                 text_string(&data), gnuplot_quoted(arena, comparison->runs.item[0].problem->name),
                 fewest / 1.1, most * 1.1, text_string(&ticks), text_string(&curves));
-    gnuplot_draw(&script, path);
+    gnuplot_draw(&script, path, 900, (int)fmax(520, 60 + 22 * count), count);
 }

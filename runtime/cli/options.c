@@ -1,5 +1,6 @@
 #include "cli/options.h"
 
+#include "io/figure.h"
 #include "io/words.h"
 
 #include <ctype.h>
@@ -114,13 +115,8 @@ READER(read_output) {
     return ns_has_extension(value, ".csv") || ns_has_extension(value, ".nc");
 }
 
-READER(read_plot) {
-    command->plot = value;
-    return ns_has_extension(value, ".png") || ns_has_extension(value, ".svg") ||
-           ns_has_extension(value, ".pdf");
-}
-
 READER(read_json) { return choose_format(command, NS_JSON, fault); }
+READER(read_plot) { return ns_is_figure_name(command->plot = value); }
 READER(read_dt) { return parse_positive(value, &command->dt); }
 READER(read_tolerance) { return parse_positive(value, &command->tolerance); }
 READER(read_end) { return parse_numbers(value, 1, &command->t_end); }

@@ -76,18 +76,17 @@ static void plot_slope(FILE *script, const ns_study *study, int f, double least)
                 least / 2, finest, order, order);
 }
 
-static void plot_field(const ns_figure *figure, const ns_study *study, int f) {
-    const ns_field *field = &figure->model->field[f];
-    FILE *script = figure->script;
-    bool algebraic = !figure->model->spectral;
+static void plot_field(FILE *script, const ns_study *study, int f) {
+    const ns_field *field = &study->command->model->field[f];
+    bool algebraic = !study->command->model->spectral;
     fprintf(script, "set logscale %s\nset grid ls 100\nset xlabel '%s'\n", algebraic ? "xy" : "y",
-            !algebraic                     ? "N"
-            : figure->model->dimension > 1 ? "cells along an axis"
-                                           : "cells");
+            !algebraic                             ? "N"
+            : study->command->model->dimension > 1 ? "cells along an axis"
+                                                   : "cells");
     fputs("set ytics enhanced format '10^{%T}'\nset key top right enhanced opaque\n", script);
     double least = put_errors(script, study, f);
     set_cells_axis(script, study, algebraic);
-    ns_figure_ylabel(figure, ns_word_of(field->has_exact ? "error in %s"
+    ns_figure_ylabel(script, ns_word_of(field->has_exact ? "error in %s"
                                                          : "rms change in %s from the mesh before",
                                         field->name)
                                  .text);
@@ -106,12 +105,12 @@ ns_status ns_plot_errors(const char *path, const ns_study *study, ns_fault *faul
     for (int f = 0; f < model->fields; f++) plots += points_of(study, f) > 1;
     ns_word detail =
         model->spectral ? ns_word_of("%s", model->space) : ns_word_of("degree %d", model->degree);
-    ns_figure figure;
+    FILE *script = NULL;
     NS_TRY(
-        ns_figure_begin(&figure, path, model, detail.text, ns_panels_for(plots, 3.7, 3.08), fault));
+        ns_figure_begin(&script, path, model, detail.text, ns_panels_for(plots, 3.7, 3.08), fault));
     /* The tics need markup, which only a terminal that allows it shows. */
-    fputs("set termoption enhanced\n", figure.script);
+    fputs("set termoption enhanced\n", script);
     for (int f = 0; f < model->fields; f++)
-        if (points_of(study, f) > 1) plot_field(&figure, study, f);
-    return ns_figure_draw(&figure, fault);
+        if (points_of(study, f) > 1) plot_field(script, study, f);
+    return ns_figure_draw(script, path, fault);
 }

@@ -31,30 +31,40 @@ static const char style[] = "set encoding utf8\n"
                             "set linetype 4 lw 1.6 ps 0.8 pt 13 lc rgb '#CC79A7'\n"
                             "set linetype 5 lw 1.6 ps 0.8 pt 11 lc rgb '#E69F00'\n"
                             "set linetype 6 lw 1.6 ps 0.8 pt 15 lc rgb '#56B4E9'\n"
-                            "set linetype cycle 6\n";
+                            "set linetype 7 lw 1.6 ps 0.8 pt 3 lc rgb '#000000'\n"
+                            "set linetype cycle 7\n";
 
-/* Runs gnuplot without the user's settings, on a script or on none. */
+/* Runs gnuplot without the user's settings, on a script or on none. Its warnings are dropped. */
 static ns_status run_gnuplot(FILE *script, const char *output, ns_fault *fault) {
+    FILE *errors = tmpfile();
+    if (!errors) return ns_cannot_write(fault, "gnuplot's messages");
     posix_spawn_file_actions_t actions;
     posix_spawn_file_actions_init(&actions);
-    if (script)
-        posix_spawn_file_actions_adddup2(&actions, fileno(script), STDIN_FILENO);
-    else
-        posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+    if (script) posix_spawn_file_actions_adddup2(&actions, fileno(script), STDIN_FILENO);
+    posix_spawn_file_actions_adddup2(&actions, fileno(errors), STDERR_FILENO);
     posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, output, O_WRONLY | O_CREAT | O_TRUNC,
                                      0666);
     char *arguments[] = {"gnuplot", script ? "--default-settings" : "--version", NULL};
     pid_t child = 0;
     int error = posix_spawnp(&child, arguments[0], &actions, NULL, arguments, environ), status = 0;
     posix_spawn_file_actions_destroy(&actions);
+    while (!error && waitpid(child, &status, 0) < 0 && errno == EINTR) continue;
+    char said[NS_MESSAGE];
+    ssize_t length = pread(fileno(errors), said, sizeof said, 0);
+    fclose(errors);
     if (error)
         return ns_fail(fault, NS_FAILED,
                        "plots need gnuplot, which cannot be started: %s; install it, or leave out "
                        "--plot",
                        strerror(error));
-    while (waitpid(child, &status, 0) < 0 && errno == EINTR) continue;
     if (WIFEXITED(status) && WEXITSTATUS(status) == 0) return NS_OK;
-    return ns_fail(fault, NS_FAILED, "gnuplot failed to draw the plot; see its messages above");
+    return ns_fail(fault, NS_FAILED, "gnuplot failed to draw the plot:\n%.*s",
+                   length > 0 ? (int)length : 0, said);
+}
+
+bool ns_is_figure_name(const char *path) {
+    return ns_has_extension(path, ".png") || ns_has_extension(path, ".svg") ||
+           ns_has_extension(path, ".pdf");
 }
 
 ns_status ns_figure_check(const char *path, ns_fault *fault) {
@@ -62,35 +72,52 @@ ns_status ns_figure_check(const char *path, ns_fault *fault) {
     return run_gnuplot(NULL, "/dev/null", fault);
 }
 
-/* Gnuplot runs what is between backquotes even in a string, but before it reads escapes. An
- * escape that starts with 0 takes four digits. */
-static void quote(const ns_figure *figure, const char *text) {
-    fputc('"', figure->script);
+/* Gnuplot runs what is between backquotes and expands @ even in a string, but before it reads
+ * escapes. Versions differ on the length of an octal escape that starts with 0, so none does. */
+void ns_figure_quote(FILE *script, const char *text) {
+    fputc('"', script);
     while (*text) {
         int length = ns_character_length(text);
         unsigned char c = (unsigned char)*text;
         if (!length || iscntrl(c))
-            fputc(length ? ' ' : '?', figure->script);
-        else if (ispunct(c))
-            fprintf(figure->script, "\\%04o", c);
+            fputc(length ? ' ' : '?', script);
+        else if (c == '"')
+            fputs("\\\"", script);
+        else if (strchr("`@\\", c))
+            fprintf(script, "\\%o", c);
         else
-            fwrite(text, 1, (size_t)length, figure->script);
+            fwrite(text, 1, (size_t)length, script);
         text += length ? length : 1;
     }
-    fputc('"', figure->script);
+    fputc('"', script);
 }
 
-static void set_terminal(const ns_figure *figure, double width, double height) {
-    FILE *script = figure->script;
-    if (ns_has_extension(figure->path, ".png"))
+ns_status ns_figure_open(FILE **opened, const char *path, double width, double height,
+                         ns_fault *fault) {
+    FILE *script = *opened = tmpfile();
+    if (!script) return ns_cannot_write(fault, "the plot's script");
+    if (ns_has_extension(path, ".png"))
         fprintf(script, "set terminal pngcairo size %.0f,%.0f fontscale 2 linewidth 2 pointscale 2",
                 width * DOTS_PER_INCH, height * DOTS_PER_INCH);
-    else if (ns_has_extension(figure->path, ".svg"))
+    else if (ns_has_extension(path, ".svg"))
         fprintf(script, "set terminal svg size %.0f,%.0f fontscale 1.3 background 'white'",
                 width * 100, height * 100);
     else
         fprintf(script, "set terminal pdfcairo size %gin,%gin fontscale 0.62", width, height);
     fprintf(script, " rounded font 'sans-serif,10' noenhanced\n%s", style);
+    return NS_OK;
+}
+
+ns_status ns_figure_draw(FILE *script, const char *path, ns_fault *fault) {
+    ns_draft draft = ns_draft_of(path);
+    fputs("unset multiplot\n", script);
+    bool written = fseek(script, 0, SEEK_SET) == 0 && !ferror(script);
+    ns_status status = written ? run_gnuplot(script, draft.path.text, fault)
+                               : ns_cannot_write(fault, "the plot's script");
+    fclose(script);
+    if (status == NS_OK) status = ns_draft_commit(&draft, fault);
+    if (status != NS_OK) ns_draft_discard(&draft);
+    return status;
 }
 
 ns_panels ns_panels_for(int plots, double width, double height) {
@@ -100,10 +127,8 @@ ns_panels ns_panels_for(int plots, double width, double height) {
 }
 
 /* Fixed margins, in inches, keep the frames in line with one another. */
-ns_status ns_figure_begin(ns_figure *figure, const char *path, const ns_model *model,
+ns_status ns_figure_begin(FILE **script, const char *path, const ns_model *model,
                           const char *detail, ns_panels panels, ns_fault *fault) {
-    *figure = (ns_figure){tmpfile(), path, model};
-    if (!figure->script) return ns_cannot_write(fault, "the plot's script");
     char title[NS_MESSAGE];
     snprintf(title, sizeof title, "%.150s%s%.150s, %.150s", model->name,
              *model->variant ? ", " : "", model->variant, detail);
@@ -115,44 +140,32 @@ ns_status ns_figure_begin(ns_figure *figure, const char *path, const ns_model *m
     double height = bottom + panels.rows * (panels.height + down) - down + top;
     double spare = fmax(0, 0.088 * (double)strlen(title) - width);
     width += spare, left += spare / 2, right += spare / 2;
-    set_terminal(figure, width, height);
-    fprintf(figure->script,
+    NS_TRY(ns_figure_open(script, path, width, height, fault));
+    fprintf(*script,
             "set multiplot layout %d,%d margins screen %g,%g,%g,%g spacing screen %g,%g title ",
             panels.rows, panels.columns, left / width, 1 - right / width, bottom / height,
             1 - top / height, across / width, down / height);
-    quote(figure, title);
-    fputs(" font ',11' noenhanced\n", figure->script);
+    ns_figure_quote(*script, title);
+    fputs(" font ',11' noenhanced\n", *script);
     return NS_OK;
 }
 
-ns_status ns_figure_draw(ns_figure *figure, ns_fault *fault) {
-    ns_draft draft = ns_draft_of(figure->path);
-    fputs("unset multiplot\n", figure->script);
-    bool written = fseek(figure->script, 0, SEEK_SET) == 0 && !ferror(figure->script);
-    ns_status status = written ? run_gnuplot(figure->script, draft.path.text, fault)
-                               : ns_cannot_write(fault, "the plot's script");
-    fclose(figure->script);
-    if (status == NS_OK) status = ns_draft_commit(&draft, fault);
-    if (status != NS_OK) ns_draft_discard(&draft);
-    return status;
-}
-
 /* A letter or two stand upright: on its side, u looks like n. */
-void ns_figure_ylabel(const ns_figure *figure, const char *text) {
-    fputs("set ylabel ", figure->script);
-    quote(figure, text);
-    fprintf(figure->script, " noenhanced offset 0.5,0 rotate by %d\n", strlen(text) > 2 ? 90 : 0);
+void ns_figure_ylabel(FILE *script, const char *text) {
+    fputs("set ylabel ", script);
+    ns_figure_quote(script, text);
+    fprintf(script, " noenhanced offset 0.5,0 rotate by %d\n", strlen(text) > 2 ? 90 : 0);
 }
 
 /* Data of both signs get ColorBrewer's RdBu, with white at zero; the rest get viridis. */
-void ns_figure_colours(const ns_figure *figure, const char *name, double low, double high) {
-    fputs("set colorbox\nset label 1 ", figure->script);
-    quote(figure, name);
-    fputs(" at graph 1.05,1 center offset 0,0.9\n", figure->script);
+void ns_figure_colours(FILE *script, const char *name, double low, double high) {
+    fputs("set colorbox\nset label 1 ", script);
+    ns_figure_quote(script, name);
+    fputs(" at graph 1.05,1 center offset 0,0.9\n", script);
     bool both_signs = fmin(-low, high) > 0.2 * fmax(-low, high);
     double largest = fmax(-low, high),
            room = high - low > 1e-9 * largest ? 0 : (largest > 0 ? largest : 1) / 2;
-    fprintf(figure->script, "set cbrange [%.17g:%.17g]\nset palette defined (%s)\n",
+    fprintf(script, "set cbrange [%.17g:%.17g]\nset palette defined (%s)\n",
             both_signs ? -largest : low - room, both_signs ? largest : high + room,
             both_signs ? "0 '#2166ac', 1 '#4393c3', 2 '#92c5de', 3 '#d1e5f0', 4 '#f7f7f7', "
                          "5 '#fddbc7', 6 '#f4a582', 7 '#d6604d', 8 '#b2182b'"
@@ -160,6 +173,4 @@ void ns_figure_colours(const ns_figure *figure, const char *name, double low, do
                          "5 '#28ae80', 6 '#5ec962', 7 '#addc30', 8 '#fde725'");
 }
 
-void ns_figure_hide_bar(const ns_figure *figure) {
-    fputs("unset colorbox\nunset label 1\n", figure->script);
-}
+void ns_figure_hide_bar(FILE *script) { fputs("unset colorbox\nunset label 1\n", script); }

@@ -1,4 +1,5 @@
-/* A figure, as a script that gnuplot draws. No path and no unquoted user's text enters it. */
+/* Figures, as scripts that gnuplot 5 or 6 draws. No path and no unquoted user's text enters one.
+ * gen draws its own through these calls too. */
 #pragma once
 
 #include "io/file.h"
@@ -6,14 +7,17 @@
 
 #include <stdio.h>
 
-typedef struct {
-    FILE *script;
-    const char *path;
-    const ns_model *model;
-} ns_figure;
-
+/* Whether the name ends in .png, .svg or .pdf. */
+bool ns_is_figure_name(const char *path);
 /* Finds out whether the figure could be drawn, without touching the file. */
 ns_status ns_figure_check(const char *path, ns_fault *fault);
+/* Starts a script, for a size in inches. If this succeeds, draw the figure. */
+ns_status ns_figure_open(FILE **opened, const char *path, double width, double height,
+                         ns_fault *fault);
+/* Writes a string that means only itself, given noenhanced. */
+void ns_figure_quote(FILE *script, const char *text);
+/* Closes the script. On failure an earlier file is left as it was. */
+ns_status ns_figure_draw(FILE *script, const char *path, ns_fault *fault);
 
 /* Plots of one size, in rows and columns. */
 typedef struct {
@@ -27,15 +31,13 @@ typedef struct {
 /* As near a square as that many plots can be. */
 ns_panels ns_panels_for(int plots, double width, double height);
 
-/* The title is the problem's name, and then `detail`. If this succeeds, draw the figure. */
-ns_status ns_figure_begin(ns_figure *figure, const char *path, const ns_model *model,
+/* Opens a figure of panels. The title is the problem's name, and then `detail`. */
+ns_status ns_figure_begin(FILE **script, const char *path, const ns_model *model,
                           const char *detail, ns_panels panels, ns_fault *fault);
-/* On failure an earlier file is left as it was. */
-ns_status ns_figure_draw(ns_figure *figure, ns_fault *fault);
 
 /* Names the vertical axis. */
-void ns_figure_ylabel(const ns_figure *figure, const char *text);
+void ns_figure_ylabel(FILE *script, const char *text);
 /* Sets the range and the colours of a map, and names its colour bar. */
-void ns_figure_colours(const ns_figure *figure, const char *name, double low, double high);
+void ns_figure_colours(FILE *script, const char *name, double low, double high);
 /* Until the colours are set again. */
-void ns_figure_hide_bar(const ns_figure *figure);
+void ns_figure_hide_bar(FILE *script);

@@ -70,27 +70,27 @@ static void fill_maps(Maps *maps, double *through) {
     }
 }
 
-static void plot_plane(const ns_figure *figure, const Maps *maps, int f, int plane) {
+static void plot_plane(FILE *script, const Maps *maps, int f, int plane) {
     const ns_box *domain = &maps->solver->space->domain;
     int a = across(plane), b = upward(plane);
     double left = domain->low[a], width = extent(domain, a);
     double bottom = domain->low[b], height = extent(domain, b);
-    ns_figure_ylabel(figure, (char[]){"xyz"[b], 0});
-    fprintf(figure->script,
+    ns_figure_ylabel(script, (char[]){"xyz"[b], 0});
+    fprintf(script,
             "set xlabel '%c'\nset xrange [%.17g:%.17g]\nset yrange [%.17g:%.17g]\n"
             "set size ratio %.6g\nplot '-' binary array=(%d,%d) format='%%float' "
             "origin=(%.17g,%.17g) dx=%.17g dy=%.17g with image notitle\n",
             "xyz"[a], left, left + width, bottom, bottom + height, aspect(domain, plane), PIXELS,
             PIXELS, left + width / PIXELS / 2, bottom + height / PIXELS / 2, width / PIXELS,
             height / PIXELS);
-    fwrite(map_of(maps, f, plane), sizeof(float), MAP, figure->script);
-    fputc('\n', figure->script);
+    fwrite(map_of(maps, f, plane), sizeof(float), MAP, script);
+    fputc('\n', script);
 }
 
-static void plot_maps(const ns_figure *figure, Maps *maps) {
+static void plot_maps(FILE *script, Maps *maps) {
     double through[NS_AXES];
     fill_maps(maps, through);
-    for (int f = 0; f < figure->model->fields; f++) {
+    for (int f = 0; f < maps->solver->space->model->fields; f++) {
         double low = HUGE_VAL, high = -HUGE_VAL;
         for (int i = 0; i < maps->planes * MAP; i++) {
             double value = map_of(maps, f, 0)[i];
@@ -98,11 +98,11 @@ static void plot_maps(const ns_figure *figure, Maps *maps) {
         }
         for (int plane = 0; plane < maps->planes; plane++) {
             if (maps->planes > 1)
-                fprintf(figure->script, "set title '%c = %.4g' offset 0,-0.6\n", "zyx"[plane],
+                fprintf(script, "set title '%c = %.4g' offset 0,-0.6\n", "zyx"[plane],
                         through[2 - plane]);
-            ns_figure_colours(figure, figure->model->field[f].name, low, high);
-            if (plane + 1 < maps->planes) ns_figure_hide_bar(figure);
-            plot_plane(figure, maps, f, plane);
+            ns_figure_colours(script, maps->solver->space->model->field[f].name, low, high);
+            if (plane + 1 < maps->planes) ns_figure_hide_bar(script);
+            plot_plane(script, maps, f, plane);
         }
     }
 }
@@ -147,16 +147,16 @@ static ns_status draw(const char *path, Maps *maps, const ns_history *history, n
     ns_word cells = ns_cells_word(model->dimension, solver->space->options.cells);
     ns_word mesh = model->spectral ? ns_word_of("N = %s", cells.text)
                                    : ns_word_of("%s cells of degree %d", cells.text, model->degree);
-    ns_figure figure;
+    FILE *script = NULL;
     ns_word detail = evolves ? mesh : ns_word_of("%s, t = %.6g", mesh.text, ns_time(solver));
-    NS_TRY(ns_figure_begin(&figure, path, model, detail.text, panels_for(maps, evolves), fault));
+    NS_TRY(ns_figure_begin(&script, path, model, detail.text, panels_for(maps, evolves), fault));
     if (evolves)
-        ns_plot_history(&figure, solver, history);
+        ns_plot_history(script, solver, history);
     else if (model->dimension == 1)
-        ns_plot_curves(&figure, solver);
+        ns_plot_curves(script, solver);
     else
-        plot_maps(&figure, maps);
-    return ns_figure_draw(&figure, fault);
+        plot_maps(script, maps);
+    return ns_figure_draw(script, path, fault);
 }
 
 ns_status ns_plot_solution(const char *path, ns_solver *solver, const ns_history *history,

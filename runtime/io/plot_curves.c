@@ -54,59 +54,58 @@ void ns_history_release(ns_history *history) {
 }
 
 /* Leaves room around the data, also if they are constant. */
-static void set_ranges(const ns_figure *figure, const ns_solver *solver, double low, double high) {
+static void set_ranges(FILE *script, const ns_solver *solver, double low, double high) {
     double size = fmax(-low, high);
     double room = high - low > 1e-9 * size ? 0.06 * (high - low) : (size > 0 ? size : 1) / 2;
-    fprintf(figure->script,
+    fprintf(script,
             "set grid ls 100\nset xlabel 'x'\nset xrange [%.17g:%.17g]\nset yrange [%.17g:%.17g]\n"
             "set key at graph 0.5,1.01 center bottom horizontal\n",
             position(solver, 0), position(solver, 1), low - room, high + room);
 }
 
 /* The exact solution is at column 3. */
-static void put_curve(const ns_figure *figure, ns_solver *solver, int f) {
-    const ns_model *model = figure->model;
+static void put_curve(FILE *script, ns_solver *solver, int f) {
+    const ns_model *model = solver->space->model;
     ns_point at = solver->space->at;
     at.t = ns_time(solver);
     double low = HUGE_VAL, high = -HUGE_VAL;
-    fputs("$curve << END\n", figure->script);
+    fputs("$curve << END\n", script);
     for (int i = 0; i < CURVE_POINTS; i++) {
         double values[NS_MAX_FIELDS] = {0}, exact[NS_MAX_FIELDS] = {0};
         at.x[0] = position(solver, (i + 0.5) / CURVE_POINTS);
         ns_evaluate(solver, at.x, values);
         if (model->field[f].has_exact) model->exact(&at, exact);
-        fprintf(figure->script, "%.12g %.12g %.12g\n", at.x[0], values[f], exact[f]);
+        fprintf(script, "%.12g %.12g %.12g\n", at.x[0], values[f], exact[f]);
         double other = model->field[f].has_exact && isfinite(exact[f]) ? exact[f] : values[f];
         low = fmin(low, fmin(values[f], other)), high = fmax(high, fmax(values[f], other));
     }
-    fputs("END\n", figure->script);
-    set_ranges(figure, solver, low, high);
+    fputs("END\n", script);
+    set_ranges(script, solver, low, high);
 }
 
-void ns_plot_curves(const ns_figure *figure, ns_solver *solver) {
-    for (int f = 0; f < figure->model->fields; f++) {
-        const ns_field *field = &figure->model->field[f];
-        put_curve(figure, solver, f);
-        ns_figure_ylabel(figure, field->name);
+void ns_plot_curves(FILE *script, ns_solver *solver) {
+    for (int f = 0; f < solver->space->model->fields; f++) {
+        const ns_field *field = &solver->space->model->field[f];
+        put_curve(script, solver, f);
+        ns_figure_ylabel(script, field->name);
         fputs(field->has_exact
                   ? "plot $curve using 1:2 with lines lt 6 lw 3 title 'computed', "
                     "$curve using 1:3 with lines lc rgb 'black' lw 1 dt (10,8) title 'exact'\n"
                   : "plot $curve using 1:2 with lines lt 1 notitle\n",
-              figure->script);
+              script);
     }
 }
 
 /* The first output, the middle one and the last, each darker than the one before. */
-static void plot_snapshots(const ns_figure *figure, const ns_solver *solver,
-                           const ns_history *history, int f) {
+static void plot_snapshots(FILE *script, const ns_solver *solver, const ns_history *history,
+                           int f) {
     static const char *const colours[SNAPSHOTS] = {"#b0b0b0", "#56B4E9", "#08306b"};
-    FILE *script = figure->script;
     int time[SNAPSHOTS] = {0, (history->kept - 1) / 2, history->kept - 1};
     fputs("$snapshots << END\n", script);
     for (int i = 0; i < COLUMNS; i++) {
         fprintf(script, "%.12g", position(solver, (i + 0.5) / COLUMNS));
         for (int n = 0; n < SNAPSHOTS; n++)
-            fprintf(script, " %.8g", (double)row_of(history, figure->model, time[n], f)[i]);
+            fprintf(script, " %.8g", (double)row_of(history, solver->space->model, time[n], f)[i]);
         fputc('\n', script);
     }
     fputs("END\nset key samplen 1 width -1\nplot ", script);
@@ -119,12 +118,10 @@ static void plot_snapshots(const ns_figure *figure, const ns_solver *solver,
 }
 
 /* Each row of the map blends the outputs on either side of it. */
-static void plot_map(const ns_figure *figure, const ns_solver *solver, const ns_history *history,
-                     int f) {
-    FILE *script = figure->script;
+static void plot_map(FILE *script, const ns_solver *solver, const ns_history *history, int f) {
     double start = history->time[0], span = history->time[history->kept - 1] - start;
     double left = position(solver, 0), length = position(solver, 1) - left;
-    ns_figure_ylabel(figure, "t");
+    ns_figure_ylabel(script, "t");
     fprintf(script,
             "unset grid\nset yrange [%.17g:%.17g]\nplot '-' binary array=(%d,%d) "
             "format='%%float' origin=(%.17g,%.17g) dx=%.17g dy=%.17g with image notitle\n",
@@ -134,8 +131,8 @@ static void plot_map(const ns_figure *figure, const ns_solver *solver, const ns_
         double t = start + span * (row + 0.5) / ROWS;
         while (n + 2 < history->kept && history->time[n + 1] < t) n++;
         float share = (float)((t - history->time[n]) / (history->time[n + 1] - history->time[n]));
-        const float *before = row_of(history, figure->model, n, f);
-        const float *after = row_of(history, figure->model, n + 1, f);
+        const float *before = row_of(history, solver->space->model, n, f);
+        const float *after = row_of(history, solver->space->model, n + 1, f);
         float blend[COLUMNS];
         for (int i = 0; i < COLUMNS; i++) blend[i] = before[i] + share * (after[i] - before[i]);
         fwrite(blend, sizeof(float), COLUMNS, script);
@@ -143,19 +140,19 @@ static void plot_map(const ns_figure *figure, const ns_solver *solver, const ns_
     fputc('\n', script);
 }
 
-void ns_plot_history(const ns_figure *figure, ns_solver *solver, const ns_history *history) {
-    for (int f = 0; f < figure->model->fields; f++) {
+void ns_plot_history(FILE *script, ns_solver *solver, const ns_history *history) {
+    for (int f = 0; f < solver->space->model->fields; f++) {
         double low = HUGE_VAL, high = -HUGE_VAL;
         for (int n = 0; n < history->kept; n++)
             for (int i = 0; i < COLUMNS; i++) {
-                double value = row_of(history, figure->model, n, f)[i];
+                double value = row_of(history, solver->space->model, n, f)[i];
                 low = fmin(low, value), high = fmax(high, value);
             }
-        set_ranges(figure, solver, low, high);
-        ns_figure_ylabel(figure, figure->model->field[f].name);
-        ns_figure_hide_bar(figure);
-        plot_snapshots(figure, solver, history, f);
-        ns_figure_colours(figure, figure->model->field[f].name, low, high);
-        plot_map(figure, solver, history, f);
+        set_ranges(script, solver, low, high);
+        ns_figure_ylabel(script, solver->space->model->field[f].name);
+        ns_figure_hide_bar(script);
+        plot_snapshots(script, solver, history, f);
+        ns_figure_colours(script, solver->space->model->field[f].name, low, high);
+        plot_map(script, solver, history, f);
     }
 }

@@ -5,5 +5,5 @@
 #include "io/plot.h"
 
 /* Each adds the plots of every field to a figure whose layout is set. */
-void ns_plot_curves(const ns_figure *figure, ns_solver *solver);
-void ns_plot_history(const ns_figure *figure, ns_solver *solver, const ns_history *history);
+void ns_plot_curves(FILE *script, ns_solver *solver);
+void ns_plot_history(FILE *script, ns_solver *solver, const ns_history *history);
