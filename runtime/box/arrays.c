@@ -49,7 +49,8 @@ static void add_rows(void *context, size_t first, size_t end, double *out) {
             mean += box->modes * lanes, width += NS_BOX_GEOMETRY * lanes;
         }
         ns_index start = ns_row_start(box->grid.cells, row);
-        total += sum * ns_box_width(box, 1, start.along[1]) * ns_box_width(box, 2, start.along[2]);
+        total +=
+            sum * ns_width(box->space, 1, start.along[1]) * ns_width(box->space, 2, start.along[2]);
     }
     *out = (double)total;
 }

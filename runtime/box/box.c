@@ -61,6 +61,21 @@ static void integrals(ns_space *space, double t, double *state, double *out) {
     }
 }
 
+static double locate(const ns_space *space, size_t sample, double *x) {
+    const ns_box_space *box = space->self;
+    size_t vector = sample / (size_t)box->lanes, samples = (size_t)box->kernels->samples;
+    int block = (int)(vector / samples);
+    ns_index cell = ns_row_start(box->grid.count, block / box->grid.count[0]);
+    cell.along[0] = block % box->grid.count[0] * box->lanes + (int)(sample % (size_t)box->lanes);
+    double share = cell.along[0] < box->grid.cells[0];
+    if (share == 0) cell.along[0] = box->grid.cells[0] - 1;
+    for (int axis = 0; axis < box->dimension; axis++) {
+        int node = box->sample_node[vector % samples].along[axis];
+        x[axis] = ns_position(space, axis, cell.along[axis], samples > 1 ? box->node[node] : 0);
+        share *= samples > 1 ? box->share[node] : 1;
+    }
+    return share * ns_cell_volume(space, cell);
+}
+
 const ns_evolution_ops ns_box_evolution = {rate, complete, integrals};
-const ns_stabiliser_ops ns_box_stabiliser = {apply, linearise, coefficient, ns_box_locate,
-                                             ns_box_mollify};
+const ns_stabiliser_ops ns_box_stabiliser = {apply, linearise, coefficient, locate, ns_box_mollify};

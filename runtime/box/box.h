@@ -5,29 +5,15 @@
 #include "nullstep/simd.h"
 #include "space/cells.h"
 
-enum {
-    NS_BOX_MOST_LANES = 8,
-    NS_BOX_LINE = 9,         /* modes along an axis, at most */
-    NS_BOX_MOST_POINTS = 16, /* along an axis, at which the runtime looks at a cell */
-    NS_BOX_MOST_VALUES = NS_BOX_MOST_POINTS * NS_BOX_MOST_POINTS * NS_BOX_MOST_POINTS,
-};
+enum { NS_BOX_MOST_LANES = 8 };
 
 typedef struct {
-    int along[NS_AXES];
-} ns_index;
-
-typedef struct {
-    double low, high;
-} ns_range;
-
-typedef struct {
+    ns_piecewise piecewise;
     ns_space *space;
     const ns_box_kernels *kernels;
     int dimension, lanes, modes, columns;
     ns_box_grid grid;
-    double *faces[NS_AXES];
     double *scratch, *work[2]; /* arrays of one field; the solver layer never holds the latter */
-    double *cell_values;       /* [field][NS_BOX_MOST_VALUES] */
 
     double *node, *share; /* the Gauss points on [-1, 1], then both ends; shares sum to 1 */
     ns_index *sample_node;
@@ -76,7 +62,7 @@ static inline int ns_box_rows(const ns_box_grid *grid) { return grid->cells[1] *
 /* It needs nothing but the options, and cannot overflow. */
 static inline double ns_box_cells(const ns_box_space *box) {
     const int *cells = box->space->options.cells;
-    return (double)cells[0] * cells[1] * (box->dimension > 2 ? cells[2] : 1);
+    return (double)cells[0] * cells[1] * cells[2];
 }
 
 static inline int ns_box_live_lanes(const ns_box_space *box, const ns_box_grid *grid, int block) {
@@ -103,10 +89,6 @@ static inline void ns_box_next_slot(size_t *offset, size_t lanes, size_t size) {
     ((box)->lanes == NS_WIDTH ? function(__VA_ARGS__, NS_WIDTH)                                    \
                               : function(__VA_ARGS__, (box)->lanes))
 
-#define NS_EACH_INDEX(index, count)                                                                \
-    for (ns_index index = {{0}}, *more_##index = &(index); more_##index;                           \
-         more_##index = ns_next_index((index).along, count) ? more_##index : NULL)
-
 static inline ns_index ns_row_start(const int *count, int row) {
     return (ns_index){{0, row % count[1], row / count[1]}};
 }
@@ -116,40 +98,9 @@ static inline ns_index ns_row_start(const int *count, int row) {
         for (ns_index cell = ns_row_start((box)->grid.cells, row);                                 \
              cell.along[0] < (box)->grid.cells[0]; cell.along[0]++)
 
-static inline int ns_wrapped(int index, int count) { return (index % count + count) % count; }
-
-static inline double ns_box_width(const ns_box_space *box, int axis, int cell) {
-    return box->faces[axis][cell + 1] - box->faces[axis][cell];
-}
-
-static inline double ns_box_volume(const ns_box_space *box, ns_index cell) {
-    return ns_box_width(box, 0, cell.along[0]) * ns_box_width(box, 1, cell.along[1]) *
-           ns_box_width(box, 2, cell.along[2]);
-}
-
-static inline double ns_box_position(const ns_box_space *box, int axis, int cell, double xi) {
-    return (box->faces[axis][cell] * (1 - xi) + box->faces[axis][cell + 1] * (1 + xi)) / 2;
-}
-
 /* box.c */
 extern const ns_evolution_ops ns_box_evolution;
 extern const ns_stabiliser_ops ns_box_stabiliser;
-
-/* values.c */
-/* A matrix for each axis, to be applied to a grid of numbers within a cell. */
-typedef struct {
-    int rows, columns;
-    double entry[NS_BOX_MOST_POINTS * NS_BOX_MOST_POINTS];
-} ns_axis_matrix;
-/* From modes to their values at some points. */
-void ns_box_basis_at(const ns_box_space *box, int count, const double *xi, ns_axis_matrix *matrix);
-/* One field of one cell, on a grid of points. */
-void ns_box_cell_values(const ns_box_space *box, const double *modes, const ns_axis_matrix *basis,
-                        double *values);
-/* The points along an axis at which extremes are measured. Returns how many. */
-int ns_box_extreme_points(const ns_box_space *box, double *xi);
-extern const ns_transfer_ops ns_box_transfer_ops;
-double ns_box_locate(const ns_space *space, size_t sample, double *x);
 
 /* walls.c */
 /* Of one datum's values. */

@@ -66,7 +66,7 @@ static int mode_along(const ns_box_space *box, int axis, int degree) {
 
 /* Of the norm of an unknown on a line. */
 static double root_weight(const ns_box_space *box, int axis, int unknown) {
-    return sqrt(ns_box_width(box, axis, unknown / line_of(box)) /
+    return sqrt(ns_width(box->space, axis, unknown / line_of(box)) /
                 (2 * (unknown % line_of(box)) + 1));
 }
 
@@ -75,7 +75,7 @@ static double root_weight(const ns_box_space *box, int axis, int unknown) {
 static void add_line_operator(const ns_box_operator *op, const ns_box_patch *line, int axis,
                               double level, double weight, double *matrix) {
     const ns_box_space *box = op->box;
-    int modes = line_of(box), size = box->grid.cells[axis] * modes, mode[NS_BOX_LINE] = {0};
+    int modes = line_of(box), size = box->grid.cells[axis] * modes, mode[NS_MOST_MODES] = {0};
     for (int n = 0; n < modes; n++) mode[n] = mode_along(box, axis, n);
     ns_index cell = {{0}};
     for (int j = 0; j < size; j++) {

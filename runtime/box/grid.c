@@ -4,7 +4,7 @@
 ns_box_grid ns_box_grid_of(const ns_box_space *box, const int *cells) {
     ns_box_grid grid = {.blocks = 1};
     for (int axis = 0; axis < NS_AXES; axis++) {
-        grid.cells[axis] = axis < box->dimension ? cells[axis] : 1;
+        grid.cells[axis] = cells[axis];
         grid.count[axis] = axis ? grid.cells[axis] : (cells[0] - 1) / box->lanes + 1;
         grid.blocks *= grid.count[axis];
     }
@@ -48,7 +48,8 @@ ns_status ns_box_grid_fill(const ns_box_space *box, ns_box_grid *grid, double *c
     if (!grid->stored)
         grid->stored = ns_box_new_array(box, grid, box->kernels->stored * box->modes);
     for (int axis = 0; axis < box->dimension; axis++) {
-        Line line = {box->faces[axis], box->grid.cells[axis], !space->model->mesh[axis].function};
+        Line line = {box->space->vertex[axis], box->grid.cells[axis],
+                     !space->model->mesh[axis].function};
         if (faces) line = (Line){faces[axis], grid->cells[axis], false};
         double *out = grid->geometry[axis] =
             NS_NEW(space->arena, double, grid->count[axis] * lanes * NS_BOX_GEOMETRY);

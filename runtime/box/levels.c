@@ -49,8 +49,9 @@ static ns_status halve(const ns_box_space *box, ns_box_level *level, int axis, d
 
 ns_status ns_box_levels_create(const ns_box_space *box, ns_box_level *finest) {
     ns_box_level *level = finest;
-    *level =
-        (ns_box_level){box->grid, {box->faces[0], box->faces[1], box->faces[2]}, .smooths = true};
+    *level = (ns_box_level){box->grid,
+                            {box->space->vertex[0], box->space->vertex[1], box->space->vertex[2]},
+                            .smooths = true};
     double widest = WIDEST_MERGER * box->space->at.h;
     while (level->grid.cells[0] > 1 || ns_box_rows(&level->grid) > 1) {
         /* x comes last, when there is least left to move between lanes. */

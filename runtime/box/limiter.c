@@ -1,14 +1,17 @@
 /* The positivity limiter. It keeps the mass, and treats every axis and direction alike. */
 #include "box/box.h"
 
+/* A finer quadrature would cost too much to check. */
+enum { MOST_NODES = 14 };
+
 typedef struct ns_box_limiter {
     const ns_box_space *box;
     double *state;
     double *demand; /* by cell: the share of its neighbours' mass that a negative cell takes */
     double *mass;
     double ratio;
-    int grids;
-    ns_axis_matrix basis[2][NS_AXES]; /* where extremes are measured, and the quadrature points */
+    int rules;
+    ns_rule rule[2]; /* where extremes are measured, and the quadrature points */
 } Limiter;
 
 static int number_of(const ns_box_space *box, ns_index cell) {
@@ -49,7 +52,7 @@ static void weigh(void *context, size_t first, size_t end, double *total) {
     Limiter *self = work->limiter;
     *total = 0;
     NS_EACH_CELL_OF_ROWS(self->box, (int)first, (int)end) {
-        double mass = *modes_of(self, work->field, cell) * ns_box_volume(self->box, cell);
+        double mass = *modes_of(self, work->field, cell) * ns_cell_volume(self->box->space, cell);
         self->mass[number_of(self->box, cell)] = mass;
         *total += mass;
     }
@@ -72,19 +75,8 @@ static void give(void *context, size_t first, size_t end, double *total) {
     NS_EACH_CELL_OF_ROWS(self->box, (int)first, (int)end) {
         double *mean = modes_of(self, work->field, cell);
         *mean = *mean < 0 ? 0 : *mean * ns_max1(0, 1 - sum_around(work, self->demand, cell));
-        *total += *mean * ns_box_volume(self->box, cell);
+        *total += *mean * ns_cell_volume(self->box->space, cell);
     }
-}
-
-static double lowest_value(const Limiter *self, const double *modes) {
-    double values[NS_BOX_MOST_VALUES], lowest = 0;
-    for (int n = 0; n < self->grids; n++) {
-        int side = self->basis[n][0].rows,
-            count = side * side * (self->box->dimension > 2 ? side : 1);
-        ns_box_cell_values(self->box, modes, self->basis[n], values);
-        for (int q = 0; q < count; q++) lowest = ns_min1(values[q], lowest);
-    }
-    return lowest;
 }
 
 /* Most cells pass on the sum of their modes, which bounds the dip. */
@@ -96,8 +88,10 @@ static void flatten(void *context, int first, int end) {
         double *modes = modes_of(self, work->field, cell), mean = *modes *= self->ratio, swing = 0;
         for (int m = 1; m < self->box->modes; m++) swing += fabs(modes[m * lanes]);
         if (swing <= mean * (1 - 1e-14)) continue;
-        double scale =
-            mean > NS_NEGLIGIBLE ? ns_limiter_scale(mean, lowest_value(self, modes) - mean) : 0;
+        double lowest = 0;
+        for (int n = 0; n < self->rules && mean > NS_NEGLIGIBLE; n++)
+            lowest = ns_min1(ns_lowest_value(&self->box->piecewise, modes, &self->rule[n]), lowest);
+        double scale = mean > NS_NEGLIGIBLE ? ns_limiter_scale(mean, lowest - mean) : 0;
         for (int m = 1; m < self->box->modes; m++) modes[m * lanes] *= scale;
     }
 }
@@ -126,17 +120,13 @@ ns_status ns_box_limiter_create(ns_box_space *box) {
     ns_space *space = box->space;
     Limiter *self = box->limiter = NS_NEW(space->arena, Limiter, 1);
     NS_TRY(ns_allocated(space->arena));
-    int rows = box->grid.cells[1] * box->grid.cells[2], nodes = box->kernels->nodes + 2;
+    int nodes = box->kernels->nodes, measured = box->piecewise.norm_points;
     self->box = box;
     space->limit = limit;
-    self->demand = NS_NEW(space->arena, double, rows * box->grid.cells[0]);
-    self->mass = NS_NEW(space->arena, double, rows * box->grid.cells[0]);
-    double xi[NS_BOX_MOST_POINTS];
-    int count = ns_box_extreme_points(box, xi);
-    self->grids = nodes == count || nodes > NS_BOX_MOST_POINTS ? 1 : 2;
-    for (int axis = 0; axis < NS_AXES; axis++) {
-        ns_box_basis_at(box, count, xi, &self->basis[0][axis]);
-        if (self->grids > 1) ns_box_basis_at(box, nodes, box->node, &self->basis[1][axis]);
-    }
+    self->demand = NS_NEW(space->arena, double, ns_box_cells(box));
+    self->mass = NS_NEW(space->arena, double, ns_box_cells(box));
+    self->rules = nodes == measured || nodes > MOST_NODES ? 1 : 2;
+    for (int n = 0; n < self->rules; n++)
+        self->rule[n] = ns_gauss_with_ends(&box->piecewise, n ? nodes : measured);
     return ns_allocated(space->arena);
 }

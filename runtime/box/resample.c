@@ -6,12 +6,14 @@
 
 void ns_box_set_splines(Mollifier *self, int axis, int stride) {
     const ns_box_space *box = self->box;
-    double low = box->faces[axis][0], length = box->faces[axis][box->grid.cells[axis]] - low;
+    double low = box->space->vertex[axis][0],
+           length = box->space->vertex[axis][box->grid.cells[axis]] - low;
     int nodes = self->nodes[axis];
     Spline *spline = self->spline[axis];
     for (int cell = 0; cell < box->grid.cells[axis]; cell++)
         for (int q = 0; q < box->kernels->nodes + 2; q++, spline++) {
-            double place = (ns_box_position(box, axis, cell, box->node[q]) - low) / length * nodes;
+            double place =
+                (ns_position(box->space, axis, cell, box->node[q]) - low) / length * nodes;
             int nearest = (int)fmin(place, nodes - 1);
             double s = place - nearest;
             *spline = (Spline){.weight = {(1 - s) * (1 - s) / 2, 0.5 + s * (1 - s), s * s / 2}};
@@ -41,7 +43,7 @@ static void transfer_line(const Mollifier *self, Transfer transfer, int row, int
         } else if (transfer == DEPOSIT_MAXIMA) {
             line[spline->node[1]] = ns_max1(self->in[at], line[spline->node[1]]);
         } else {
-            double mass = box->share[node] * ns_box_width(box, 0, x) *
+            double mass = box->share[node] * ns_width(box->space, 0, x) *
                           (self->in ? ns_max1(self->in[at], 0) : 1);
             for (int n = 0; n < SPLINE; n++) line[spline->node[n]] += spline->weight[n] * mass;
         }
@@ -55,7 +57,7 @@ static void transfer_across(const Mollifier *self, Transfer transfer, int row, n
     const ns_box_space *box = self->box;
     ns_index cell = ns_row_start(box->grid.cells, row);
     const Spline *spline[NS_AXES];
-    double share = ns_box_volume(box, cell) / ns_box_width(box, 0, 0);
+    double share = ns_cell_volume(box->space, cell) / ns_width(box->space, 0, 0);
     for (int axis = 1; axis < NS_AXES; axis++) {
         spline[axis] =
             &self->spline[axis][cell.along[axis] * (box->kernels->nodes + 2) + node.along[axis]];

@@ -25,7 +25,7 @@ static ns_forecast forecast(const void *context) {
     const ns_box_operator *op = context;
     const ns_box_space *box = op->box;
     const int *cells = box->space->options.cells;
-    double longest = fmax(fmax(cells[0], cells[1]), box->dimension > 2 ? cells[2] : 1);
+    double longest = fmax(fmax(cells[0], cells[1]), cells[2]);
     double block = box->modes * ceil(op->system->order / 2.0), count = ns_box_cells(box);
     double cut = count / longest * block;
     double entries =

@@ -16,7 +16,7 @@ static ns_range span_within(const ns_box_level *level, int coarse, int fine) {
 
 /* The mean over the fine cell of its own P_fine times the coarse cell's P_coarse. */
 static double moment(const ns_box_space *box, ns_range span, int fine, int coarse) {
-    double sum = 0, own[NS_BOX_LINE], other[NS_BOX_LINE];
+    double sum = 0, own[NS_MOST_MODES], other[NS_MOST_MODES];
     for (int q = 0; q < box->kernels->nodes; q++) {
         double xi = box->node[q];
         ns_legendre(fine + 1, xi, own);

@@ -3,6 +3,8 @@
  * vanishes at both ends, and the window is so wide that dt L is mild on that weight. */
 #include "box/operator.h"
 
+#include <string.h>
+
 /* The window's square over dt a1, for which dt L magnifies the fit's kernel about tenfold. */
 #define WINDOW 20.0
 
@@ -15,7 +17,7 @@ static void find_diffusivity(void *context, size_t first, size_t end, double *ou
     NS_EACH_CELL_OF_ROWS(box, (int)first, (int)end) {
         double stiffness = 0;
         for (int axis = 0; axis < box->dimension; axis++) {
-            double waves = line / ns_box_width(box, axis, cell.along[axis]);
+            double waves = line / ns_width(box->space, axis, cell.along[axis]);
             stiffness += 4 * waves * waves;
         }
         double response = box->scratch[ns_box_offset(box, &box->grid, cell, box->modes)];
@@ -52,20 +54,20 @@ static int cell_at_depth(const Window *window, int depth) {
 /* Sets what each cell's P_n adds to the fit's value or slope at the wall. On s in [0, 1], 1 and
  * s - 1/2 are orthogonal under the weight 30 s^2 (1 - s)^2, and the latter's square has mean 1/28.
  */
-static void set_weights(const Window *window, double (*weight)[NS_BOX_LINE]) {
+static void set_weights(const Window *window, double (*weight)[NS_MOST_MODES]) {
     const ns_box_space *box = window->box;
     int axis = window->condition->axis, line = box->space->model->degree + 1;
-    double wall = box->faces[axis][window->condition->end ? box->grid.cells[axis] : 0];
+    double wall = box->space->vertex[axis][window->condition->end ? box->grid.cells[axis] : 0];
     double inward = (window->condition->end ? -1 : 1) / window->length;
-    double node[NS_BOX_MOST_POINTS], share[NS_BOX_MOST_POINTS], basis[NS_BOX_LINE];
+    double node[NS_MOST_POINTS], share[NS_MOST_POINTS], basis[NS_MOST_MODES];
     ns_gauss_rule(line + 3, node, share);
     for (int depth = 0; depth < window->cells; depth++) {
         int cell = cell_at_depth(window, depth);
         for (int n = 0; n < line; n++) weight[depth][n] = 0;
         for (int q = 0; q < line + 3; q++) {
-            double s = (ns_box_position(box, axis, cell, node[q]) - wall) * inward;
+            double s = (ns_position(box->space, axis, cell, node[q]) - wall) * inward;
             double tilt = 28 * (s - 0.5),
-                   part = share[q] / 2 * ns_box_width(box, axis, cell) / window->length;
+                   part = share[q] * ns_width(box->space, axis, cell) / window->length;
             part *= 30 * s * s * (1 - s) * (1 - s) *
                     (window->condition->derivatives ? tilt * inward : 1 - tilt / 2);
             ns_legendre(line, node[q], basis);
@@ -77,27 +79,23 @@ static void set_weights(const Window *window, double (*weight)[NS_BOX_LINE]) {
 static void extrapolate(const Window *window, const ns_box_datum *datum, double *out) {
     const ns_box_space *box = window->box;
     int across = datum->axis;
-    double weight[window->cells][NS_BOX_LINE];
+    double weight[window->cells][NS_MOST_MODES];
     set_weights(window, weight);
     for (size_t i = 0; i < ns_box_datum_size(box, across); i++) {
-        double x[NS_AXES], basis[NS_AXES][NS_BOX_LINE] = {{0}, {0}, {1}};
+        double x[NS_AXES], basis[NS_AXES][NS_MOST_MODES] = {{0}, {0}, {1}};
         ns_index cell = ns_box_datum_place(box, datum, i, x);
         for (int axis = 0; axis < box->dimension; axis++) {
-            double offset = x[axis] - ns_box_position(box, axis, cell.along[axis], 0);
+            double offset = x[axis] - ns_position(box->space, axis, cell.along[axis], 0);
             ns_legendre(box->space->model->degree + 1,
-                        2 * offset / ns_box_width(box, axis, cell.along[axis]), basis[axis]);
+                        2 * offset / ns_width(box->space, axis, cell.along[axis]), basis[axis]);
         }
         out[i] = 0;
         for (int depth = 0; depth < window->cells; depth++) {
-            const double *factor[NS_AXES] = {basis[0], basis[1], basis[2]};
-            factor[across] = weight[depth];
+            memcpy(basis[across], weight[depth], sizeof *weight);
             cell.along[across] = cell_at_depth(window, depth);
-            const double *mode = box->scratch + ns_box_offset(box, &box->grid, cell, box->modes);
-            for (int m = 0; m < box->modes; m++, mode += box->lanes) {
-                const int *degree = box->kernels->degree[m];
-                out[i] +=
-                    *mode * factor[0][degree[0]] * factor[1][degree[1]] * factor[2][degree[2]];
-            }
+            out[i] += ns_sum_modes(&box->piecewise,
+                                   box->scratch + ns_box_offset(box, &box->grid, cell, box->modes),
+                                   basis);
         }
     }
 }
@@ -115,7 +113,7 @@ static void estimate(const ns_box_operator *op, double dt, const double *change,
             continue;
         while (window.cells < box->grid.cells[axis] &&
                (window.cells < FEWEST_CELLS || window.length < wanted))
-            window.length += ns_box_width(box, axis, cell_at_depth(&window, window.cells++));
+            window.length += ns_width(box->space, axis, cell_at_depth(&window, window.cells++));
         if (window.cells > 0 && window.length >= wanted)
             extrapolate(&window, &box->kernels->datum[i], out + box->datum_start[i]);
     }

@@ -22,14 +22,14 @@ ns_index ns_box_datum_place(const ns_box_space *box, const ns_box_datum *datum, 
     for (int axis = 0; axis < box->dimension; axis++) {
         if (axis == datum->axis) {
             cell.along[axis] = datum->end ? grid->cells[axis] - 1 : 0;
-            x[axis] = box->faces[axis][cell.along[axis] + datum->end];
+            x[axis] = box->space->vertex[axis][cell.along[axis] + datum->end];
             continue;
         }
         int index = place % grid->count[axis];
         if (axis == 0) index = index * box->lanes + (int)(i % lanes);
         cell.along[axis] = index < grid->cells[axis] ? index : grid->cells[axis] - 1;
         x[axis] =
-            ns_box_position(box, axis, cell.along[axis], box->node[point % box->kernels->nodes]);
+            ns_position(box->space, axis, cell.along[axis], box->node[point % box->kernels->nodes]);
         place /= grid->count[axis];
         point /= box->kernels->nodes;
     }

@@ -42,6 +42,7 @@ static ns_status create_axes(ns_cheb *grid) {
         ns_cheb_axis *axis = &grid->axis[along];
         NS_TRY(ns_cheb_axis_create(space, axis, space->domain.low[along], space->domain.high[along],
                                    grid->kernels->order[along]));
+        space->vertex[along] = axis->node;
         space->at.h = fmin(space->at.h, 2 * pow(sin(M_PI_2 / axis->degree), 2) / axis->scale);
     }
     if (grid->dimension == 1) {

@@ -23,7 +23,7 @@ static ns_status count_points(ns_fourier *fourier) {
     layout->dimension = space->model->dimension;
     layout->dealiased = dealias > 1;
     for (int axis = 0; axis < NS_AXES; axis++) {
-        int points = axis < layout->dimension ? space->options.cells[axis] : 1;
+        int points = space->options.cells[axis];
         double padded = axis < layout->dimension ? ceil(dealias * points - 1e-9) : 1;
         total *= padded;
         /* A first estimate, before any count can overflow. */
@@ -156,6 +156,7 @@ static ns_status allocate(ns_fourier *fourier, Sizes sizes) {
     fourier->strip_wavenumber = NS_NEW(space->arena, double, layout->pitch);
     for (int axis = 0; axis < NS_AXES; axis++) {
         fourier->wavenumber[axis] = NS_NEW(space->arena, double, layout->modes[axis]);
+        space->vertex[axis] = NS_NEW(space->arena, double, layout->points[axis] + 1);
         fourier->position[axis] =
             NS_NEW(space->arena, double, whole_vectors((size_t)layout->padded[axis]));
     }
@@ -174,6 +175,8 @@ static void fill_axes(ns_fourier *fourier) {
     for (int axis = 0; axis < layout->dimension; axis++) {
         double low = space->domain.low[axis], length = space->domain.high[axis] - low;
         space->at.h = fmin(space->at.h, length / layout->points[axis]);
+        for (int i = 0; i <= layout->points[axis]; i++)
+            space->vertex[axis][i] = low + length * i / layout->points[axis];
         for (int i = 0; i < layout->padded[axis]; i++)
             fourier->position[axis][i] = low + length * i / layout->padded[axis];
         for (int mode = 0; mode < layout->modes[axis]; mode++)
@@ -181,6 +184,7 @@ static void fill_axes(ns_fourier *fourier) {
                 fourier->wavenumber[axis][mode] =
                     2 * M_PI / length * ns_fourier_waves(layout, axis, mode);
     }
+    space->last_is_first = true;
     space->wavenumber = M_PI / space->at.h;
     int last = layout->dimension - 1;
     for (int i = 0; i < 2 * layout->modes[last]; i++)

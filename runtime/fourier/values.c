@@ -36,11 +36,8 @@ double ns_fourier_locate(const ns_space *space, size_t sample, double *x) {
     return padding ? 0 : point_volume(space, layout->padded);
 }
 
-static void place_point(const ns_fourier *fourier, const int *point, double *x) {
-    const ns_box *domain = &fourier->space->domain;
-    for (int axis = 0; axis < fourier->layout.dimension; axis++)
-        x[axis] = domain->low[axis] + (domain->high[axis] - domain->low[axis]) * point[axis] /
-                                          fourier->layout.points[axis];
+static void place_point(const ns_space *space, const int *point, double *x) {
+    for (int axis = 0; axis < NS_AXES; axis++) x[axis] = space->vertex[axis][point[axis]];
 }
 
 static double *nodal_field(const ns_fourier *fourier, int field) {
@@ -70,7 +67,7 @@ static void project(ns_space *space, ns_source *source, void *context, double *s
     fourier->undefined = false;
     do {
         double x[NS_AXES] = {0}, values[NS_MAX_FIELDS] = {0};
-        place_point(fourier, point, x);
+        place_point(space, point, x);
         source(context, x, values);
         for (int f = 0; f < space->model->fields; f++) {
             nodal_field(fourier, f)[index] = values[f];
@@ -120,7 +117,7 @@ static void visit(ns_space *space, const double *state, const ns_box *box, bool 
     size_t index = 0, visited = 0;
     do {
         double x[NS_AXES] = {0};
-        place_point(fourier, point, x);
+        place_point(space, point, x);
         for (int f = 0; f < space->model->fields; f++) values[f] = nodal_field(fourier, f)[index];
         index++;
         if (!is_inside(space, box, x)) continue;

@@ -1,7 +1,5 @@
 #include "io/grid.h"
 
-#include "space/cells.h"
-
 #include <stdlib.h>
 
 void ns_grid_release(ns_grid *grid) {
@@ -55,75 +53,27 @@ size_t ns_nearest_index(const double *sorted, size_t count, double x) {
     return x - sorted[low] <= sorted[high] - x ? low : high;
 }
 
-/* Cuts each interval into equal parts, and takes their midpoints or their ends. */
-static ns_status subdivide(ns_grid *grid, int axis, const double *ends, size_t intervals,
-                           size_t parts, bool midpoints, ns_fault *fault) {
-    size_t count = grid->count[axis] = intervals * parts + !midpoints;
-    double *along = grid->along[axis] = calloc(count, sizeof *along);
-    if (!along) return ns_no_memory(fault);
-    for (size_t i = 0; i < count; i++) {
-        const double *end = ends + i / parts;
-        double share = ((double)(i % parts) + (midpoints ? 0.5 : 0)) / (double)parts;
-        along[i] = share == 0 ? end[0] : end[0] + share * (end[1] - end[0]);
-    }
-    return NS_OK;
-}
-
-/* Points inside the cells never lie on a face, where the solution has two values. */
-static ns_status place_in_cells(ns_solver *solver, int points, ns_grid *grid, ns_fault *fault) {
-    ns_space *space = solver->space;
-    int degree = space->model->degree;
-    if (!points) points = space->model->dimension == 1 ? 2 * degree + 2 : degree + 2;
-    for (int axis = 0; axis < space->model->dimension; axis++) {
-        double *faces = NULL, h = space->at.h;
-        ns_status status = ns_mesh_faces(space, axis, &faces);
-        space->at.h = h;
-        NS_TRY(ns_relay(fault, solver, status));
-        NS_TRY(subdivide(grid, axis, faces, (size_t)space->options.cells[axis], (size_t)points,
-                         true, fault));
-    }
-    return NS_OK;
-}
-
-typedef struct {
-    int axis;
-    double *found;
-    size_t count;
-} Gathering;
-
-static void gather(void *context, const double *x, double weight, const double *values) {
-    (void)weight, (void)values;
-    Gathering *gathering = context;
-    if (gathering->found) gathering->found[gathering->count] = x[gathering->axis];
-    gathering->count++;
-}
-
-/* A spectral space measures its errors on its own points, so a visit finds them. */
-static ns_status place_on_nodes(ns_solver *solver, int points, ns_grid *grid, ns_fault *fault) {
-    ns_space *space = solver->space;
-    Gathering all = {0};
-    space->transfer->visit(space, solver->stepper->state, &space->domain, true, gather, &all);
-    double *found = calloc(all.count + 1, sizeof *found);
-    if (!found) return ns_no_memory(fault);
-    ns_status status = NS_OK;
-    for (int axis = 0; axis < space->model->dimension && status == NS_OK; axis++) {
-        Gathering nodes = {axis, found};
-        space->transfer->visit(space, solver->stepper->state, &space->domain, true, gather, &nodes);
-        size_t count = ns_sort_distinct(found, nodes.count);
-        bool open = found[count - 1] < space->domain.high[axis] - 0.5 * space->at.h;
-        if (open) found[count++] = space->domain.high[axis];
-        status = subdivide(grid, axis, found, count - 1, points ? (size_t)points : 1, false, fault);
-        grid->count[axis] -= open;
-    }
-    free(found);
-    grid->nodal = points <= 1;
-    return status;
-}
-
+/* Cuts each interval of the mesh into equal parts. Cells give their midpoints, which never lie on a
+ * face, where the solution has two values; a spectral grid gives their ends. */
 ns_status ns_grid_for_output(ns_solver *solver, int points, ns_grid *grid, ns_fault *fault) {
-    *grid = (ns_grid){.model = solver->space->model};
-    NS_TRY((grid->model->spectral ? place_on_nodes : place_in_cells)(solver, points, grid, fault));
-    return ns_grid_allocate(grid, fault);
+    const ns_space *space = solver->space;
+    const ns_model *model = space->model;
+    bool ends = model->spectral;
+    if (!points)
+        points = ends ? 1 : model->degree + 2 + (model->dimension == 1 ? model->degree : 0);
+    size_t parts = (size_t)points;
+    *grid = (ns_grid){.model = model, .nodal = ends && parts == 1};
+    for (int axis = 0; axis < model->dimension; axis++)
+        grid->count[axis] =
+            (size_t)space->options.cells[axis] * parts + (ends && !space->last_is_first);
+    NS_TRY(ns_grid_allocate(grid, fault));
+    for (int axis = 0; axis < model->dimension; axis++)
+        for (size_t i = 0; i < grid->count[axis]; i++) {
+            const double *end = space->vertex[axis] + i / parts;
+            double share = ((double)(i % parts) + (ends ? 0 : 0.5)) / points;
+            grid->along[axis][i] = share == 0 ? end[0] : end[0] + share * (end[1] - end[0]);
+        }
+    return NS_OK;
 }
 
 static void store(ns_grid *grid, size_t point, const double *values) {

@@ -1,28 +1,25 @@
 /* Lays out a line, and fills its tables. */
 #include "line/line.h"
 
+enum { NORM_POINTS = 16 };
+static const int degree[NS_MOST_MODES][NS_AXES] = {{0}, {1}, {2}, {3}, {4}, {5}, {6}, {7}, {8}};
+
+static size_t offset_of(const ns_space *space, ns_index cell) {
+    return ns_cell_offset(space->self, cell.along[0]);
+}
+
 static void describe_slot(ns_line *line, ns_slot slot) {
     const ns_layout *layout = &line->layout;
-    ns_space *space = line->space;
-    int cell = ns_cell_in(layout, slot), modes = line->kernels->modes;
+    int cell = ns_cell_in(layout, slot), reach = line->kernels->reach;
     ptrdiff_t lanes = layout->lanes;
     double *geometry = line->geometry + ns_offset(layout, slot, NS_GEOMETRY_COLUMNS);
-    geometry[NS_CENTRE * lanes] = (line->faces[cell] + line->faces[cell + 1]) / 2;
+    geometry[NS_CENTRE * lanes] = ns_position(line->space, 0, cell, 0);
     geometry[NS_CELL_WIDTH * lanes] = ns_cell_width(line, cell);
     geometry[NS_IS_FIRST * lanes] = cell == 0;
     geometry[NS_IS_LAST * lanes] = cell == layout->cells - 1;
-
-    size_t offset = ns_offset(layout, slot, line->columns);
-    if (!ns_owns(layout, slot)) {
-        if (slot.row >= -line->kernels->reach && slot.row < layout->rows + line->kernels->reach)
-            line->copy[line->copies++] = (ns_copy){offset, ns_cell_offset(line, cell)};
-        return;
-    }
-    double share = ns_cell_width(line, cell) / ns_side(space, 0);
-    for (int column = 0; column < line->columns; column++)
-        if (!space->model->field[column / modes].constrained)
-            space->states.weight[offset + (size_t)(column * lanes)] =
-                share / (2 * (column % modes) + 1);
+    if (!ns_owns(layout, slot) && slot.row >= -reach && slot.row < layout->rows + reach)
+        line->copy[line->copies++] =
+            (ns_copy){ns_offset(layout, slot, line->columns), ns_cell_offset(line, cell)};
 }
 
 static void fill_tables(ns_line *line) {
@@ -40,7 +37,6 @@ static void fill_tables(ns_line *line) {
     }
     for (int lane = 0; lane < layout->lanes * layout->strips; lane++)
         line->in_last_row[lane] = lane >= layout->short_lanes;
-    ns_gauss_rule(NS_NORM_POINTS, line->node, line->weight);
 }
 
 static ns_status place_point_values(ns_line *line) {
@@ -75,7 +71,6 @@ static ns_status allocate(ns_line *line) {
     line->frozen = NS_NEW(space->arena, double, kernels->point_values);
     line->scratch = NS_NEW(space->arena, double, space->states.size);
     line->factors = NS_NEW(space->arena, ns_line_factors, kernels->systems);
-    space->states.weight = NS_NEW(space->arena, double, space->states.size);
     return ns_allocated(space->arena);
 }
 
@@ -83,11 +78,20 @@ ns_status ns_line_create(ns_space *space, const ns_line_kernels *kernels) {
     const ns_model *model = space->model;
     ns_line *line = space->self = NS_NEW(space->arena, ns_line, 1);
     NS_TRY(ns_allocated(space->arena));
-    *line = (ns_line){space, kernels, .columns = model->fields * kernels->modes};
+    *line = (ns_line){.space = space, kernels, .columns = model->fields * kernels->modes};
+    line->piecewise = (ns_piecewise){space,
+                                     kernels->lanes,
+                                     kernels->modes,
+                                     degree,
+                                     offset_of,
+                                     NORM_POINTS,
+                                     NORM_POINTS,
+                                     .fit_points = kernels->fit_points,
+                                     .fit_point = kernels->fit_point,
+                                     .fit = kernels->fit};
     space->evolution = &ns_line_evolution;
     space->stabiliser = &ns_line_stabiliser;
     space->walls = &ns_line_walls;
-    space->transfer = &ns_line_transfer;
     space->limit = kernels->limited ? ns_line_limit : NULL;
     line->walled = model->conditions > 0;
     line->layout =
@@ -97,12 +101,10 @@ ns_status ns_line_create(ns_space *space, const ns_line_kernels *kernels) {
     space->tail = ns_array_size(layout, line->columns);
     space->data = (size_t)model->conditions;
     space->states.size = ns_padded(space->tail + space->data);
-    space->unknowns = (size_t)layout->cells * (size_t)line->columns;
     space->samples =
         (size_t)layout->rows * (size_t)(layout->strips * kernels->samples * layout->lanes);
     NS_TRY(allocate(line));
-    NS_TRY(ns_mesh_faces(space, 0, &line->faces));
-    space->wavenumber = kernels->modes * (kernels->modes + 1) / space->at.h;
+    NS_TRY(ns_piecewise_create(&line->piecewise, ns_side(space, 0)));
     fill_tables(line);
     for (int i = 0; i < kernels->systems; i++)
         NS_TRY(ns_line_factors_create(line, kernels->system[i], &line->factors[i]));

@@ -61,12 +61,20 @@ static void copy_neighbours(const ns_line *line, double *state, int first, int e
     }
 }
 
+double ns_polynomial(const ns_line *line, const double *modes, double xi) {
+    double basis[NS_MOST_MODES], sum = 0;
+    ns_legendre(line->kernels->modes, xi, basis);
+    for (int n = 0; n < line->kernels->modes; n++, modes += line->layout.lanes)
+        sum += basis[n] * *modes;
+    return sum;
+}
+
 static void take_point_values(const ns_line *line, double t, const double *state) {
     const ns_layout *layout = &line->layout;
     for (int i = 0; i < line->kernels->point_values; i++) {
-        double x = line->point_place[i];
-        if (!line->walled && x >= line->faces[layout->cells]) x = line->faces[0];
-        int cell = ns_find_cell(line->faces, layout->cells, x);
+        double x = line->point_place[i], xi = 0;
+        if (!line->walled && x >= line->space->domain.high[0]) x = line->space->domain.low[0];
+        int cell = ns_find_cell(line->space, 0, x, &xi);
         ns_slot slot = ns_slot_of(layout, cell), row = {slot.strip, slot.row};
         Call call = call_on(line, NULL, t, state, NULL);
         ns_strip strip = ns_line_strip(line, slot.strip, &call.at, state, call.sampled);
@@ -76,9 +84,7 @@ static void take_point_values(const ns_line *line, double t, const double *state
         strip.state = state + ns_offset(layout, row, line->columns);
         strip.out = line->scratch;
         line->kernels->point_value[i](&strip);
-        line->point_value[i] =
-            ns_polynomial(line, line->scratch + slot.lane,
-                          2 * (x - line->faces[cell]) / ns_cell_width(line, cell) - 1);
+        line->point_value[i] = ns_polynomial(line, line->scratch + slot.lane, xi);
     }
 }
 
@@ -156,6 +162,33 @@ static ns_status linearise(ns_space *space, double t, double *state, bool *chang
     return NS_OK;
 }
 
+typedef struct {
+    const ns_line *line;
+    const double *mean, *share; /* the latter is zero in slots that repeat a cell */
+} Column;
+
+static void add_rows(void *context, size_t first, size_t end, double *out) {
+    const Column *column = context;
+    size_t lanes = (size_t)column->line->layout.lanes, row = (size_t)column->line->columns * lanes;
+    long double sum = 0;
+    for (size_t start = first * row; start < end * row; start += row)
+        for (size_t at = start; at < start + lanes; at++)
+            if (column->share[at] > 0) sum += column->share[at] * column->mean[at];
+    *out = (double)sum;
+}
+
+double ns_line_mean(const ns_line *line, const double *state, int column) {
+    const ns_space *space = line->space;
+    ptrdiff_t lanes = line->layout.lanes, evolving = 0;
+    while (space->model->field[evolving].constrained) evolving++;
+    Column of = {line, state + column * lanes,
+                 space->states.weight + evolving * line->kernels->modes * lanes};
+    double mean = 0;
+    ns_reduction what = {1, 0, space->tail / (size_t)(line->columns * lanes), (double)lanes};
+    ns_reduce(space->team, what, add_rows, &of, &mean);
+    return mean;
+}
+
 static void integrals(ns_space *space, double t, double *state, double *out) {
     const ns_line *line = space->self;
     for (int i = 0; i < space->model->integrals; i++) {
@@ -164,6 +197,19 @@ static void integrals(ns_space *space, double t, double *state, double *out) {
     }
 }
 
+static double locate(const ns_space *space, size_t sample, double *x) {
+    const ns_line *line = space->self;
+    const ns_layout *layout = &line->layout;
+    size_t vector = sample / (size_t)layout->lanes;
+    int point = (int)(vector % (size_t)line->kernels->samples),
+        row = (int)(vector / (size_t)line->kernels->samples);
+    ns_slot slot = {row / layout->rows, row % layout->rows, (int)(sample % (size_t)layout->lanes)};
+    int cell = ns_cell_in(layout, slot);
+    *x = ns_position(space, 0, cell, line->kernels->sample_point[point]);
+    return ns_owns(layout, slot) ? line->kernels->sample_share[point] * ns_cell_width(line, cell)
+                                 : 0;
+}
+
 const ns_evolution_ops ns_line_evolution = {rate, complete, integrals, time_derivative};
-const ns_stabiliser_ops ns_line_stabiliser = {apply, linearise, coefficient, ns_line_locate,
+const ns_stabiliser_ops ns_line_stabiliser = {apply, linearise, coefficient, locate,
                                               ns_line_mollify};

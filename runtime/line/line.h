@@ -6,8 +6,6 @@
 #include "nullstep/line.h"
 #include "space/cells.h"
 
-enum { NS_MOST_MODES = 9, NS_NORM_POINTS = 16 };
-
 /* The relative error that a solve may have. */
 #define NS_SWEEP_TOLERANCE 1e-9
 
@@ -47,12 +45,13 @@ typedef struct {
 typedef struct ns_line_operator ns_line_operator;
 
 typedef struct {
+    ns_piecewise piecewise;
     ns_space *space;
     const ns_line_kernels *kernels;
     ns_layout layout;
     int columns; /* of a state */
     bool walled;
-    double *faces, *geometry, *fixed, *in_last_row;
+    double *geometry, *fixed, *in_last_row;
     size_t copies;
     ns_copy *copy;
     double *point_value, *point_place, *scratch;
@@ -61,7 +60,6 @@ typedef struct {
     ns_line_operator *op; /* by constraint, then that of the stages */
     struct ns_line_mollifier *mollifier[NS_MAX_FIELDS];
     struct ns_wall_fit *wall_fit;
-    double node[NS_NORM_POINTS], weight[NS_NORM_POINTS];
 } ns_line;
 
 struct ns_line_operator {
@@ -77,7 +75,7 @@ static inline size_t ns_cell_offset(const ns_line *line, int cell) {
 }
 
 static inline double ns_cell_width(const ns_line *line, int cell) {
-    return line->space->model->mesh[0].function ? line->faces[cell + 1] - line->faces[cell]
+    return line->space->model->mesh[0].function ? ns_width(line->space, 0, cell)
                                                 : line->space->at.h;
 }
 
@@ -100,6 +98,9 @@ void ns_line_add_stabiliser(const ns_line *line, double *state, double scale, co
                             double *out);
 /* Of a constraint, whose field is taken as zero. `out` is the state. */
 void ns_line_residual(void *self, const double *u, double *out);
+double ns_polynomial(const ns_line *line, const double *modes, double xi);
+/* The mean over the domain of the polynomial that starts at a column. */
+double ns_line_mean(const ns_line *line, const double *state, int column);
 extern const ns_evolution_ops ns_line_evolution;
 extern const ns_stabiliser_ops ns_line_stabiliser;
 
@@ -119,13 +120,6 @@ ns_status ns_banded_factor(ns_line *line, ns_line_factors *factors);
 void ns_banded_solve(ns_line *line, ns_line_factors *factors, double *vector, const double *data);
 /* Sets a wall cell's response. False if its equations are singular. */
 bool ns_reduce_wall_cell(ns_line *line, ns_line_factors *factors, int end);
-
-/* values.c */
-double ns_polynomial(const ns_line *line, const double *modes, double xi);
-/* The mean over the domain of the polynomial that starts at a column. */
-double ns_line_mean(const ns_line *line, const double *state, int column);
-extern const ns_transfer_ops ns_line_transfer;
-double ns_line_locate(const ns_space *space, size_t sample, double *x);
 
 /* mollifier.c, limiter.c, wall.c, wall_stiffness.c, roundoff.c */
 ns_status ns_line_mollify(ns_space *space, int field, ns_smoothing smoothing, const double *c,

@@ -18,7 +18,7 @@ typedef struct ns_wall_fit {
 } WallFit;
 
 static double length_of(const ns_line_wall *wall, int cells) {
-    const double *faces = wall->line->faces;
+    const double *faces = wall->line->space->vertex[0];
     int all = wall->line->layout.cells;
     return wall->end ? faces[all] - faces[all - cells] : faces[cells] - faces[0];
 }
@@ -35,7 +35,8 @@ static void add_cell_to_fit(const ns_line_wall *wall, WallFit *fit, int distance
         ns_legendre(fit->degree + 1, 1 - 2 * depth / length, in_window);
         for (int i = 0; i < modes; i++)
             for (int p = 0; p <= fit->degree; p++)
-                moment[i][p] += (p + 0.5) * weight[q] * width / length * in_cell[i] * in_window[p];
+                moment[i][p] +=
+                    (2 * p + 1) * weight[q] * width / length * in_cell[i] * in_window[p];
     }
     fit->offset[distance] = ns_cell_offset(wall->line, cell);
     memset(fit->weight + (ptrdiff_t)distance * modes, 0, (size_t)modes * sizeof *fit->weight);

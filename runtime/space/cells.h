@@ -1,17 +1,77 @@
-/* What the spaces made of cells share: meshes, polynomials, the limiter's scaling, the mollifier.
- */
+/* What the spaces made of cells share: meshes, polynomials, the limiter and the mollifier. */
 #pragma once
 
 #include "space/space.h"
 
+/* Along an axis of a cell: the modes of a field, and the points at which the runtime looks at it.
+ */
+enum { NS_MOST_MODES = 9, NS_MOST_POINTS = 18 };
+
+typedef struct {
+    int along[NS_AXES];
+} ns_index;
+
+typedef struct {
+    double low, high;
+} ns_range;
+
+#define NS_EACH_INDEX(index, count)                                                                \
+    for (ns_index index = {{0}}, *more_##index = &(index); more_##index;                           \
+         more_##index = ns_next_index((index).along, count) ? more_##index : NULL)
+
+static inline int ns_wrapped(int index, int count) { return (index % count + count) % count; }
+
 /* mesh.c */
-/* Allocates the cells + 1 faces along an axis, and lowers space->at.h to its smallest width. */
-ns_status ns_mesh_faces(ns_space *space, int axis, double **faces);
-/* The cell that holds x; on a face, the one to its right, if there is one. */
-int ns_find_cell(const double *faces, int cells, double x);
-void ns_gauss_rule(int count, double *node, double *weight);
+/* Sets the vertices and h. An axis that the problem lacks has one cell of width 1. */
+ns_status ns_mesh_create(ns_space *space);
+/* The cell that holds x, and the place there on [-1, 1]. On a face it is the cell to the right, if
+ * there is one. */
+int ns_find_cell(const ns_space *space, int axis, double x, double *xi);
+/* On [-1, 1], with shares that sum to 1. */
+void ns_gauss_rule(int count, double *node, double *share);
 /* P_0(x) to P_(count - 1)(x). */
 void ns_legendre(int count, double x, double *value);
+
+static inline double ns_width(const ns_space *space, int axis, int cell) {
+    return space->vertex[axis][cell + 1] - space->vertex[axis][cell];
+}
+
+static inline double ns_cell_volume(const ns_space *space, ns_index cell) {
+    return ns_width(space, 0, cell.along[0]) * ns_width(space, 1, cell.along[1]) *
+           ns_width(space, 2, cell.along[2]);
+}
+
+static inline double ns_position(const ns_space *space, int axis, int cell, double xi) {
+    return (space->vertex[axis][cell] * (1 - xi) + space->vertex[axis][cell + 1] * (1 + xi)) / 2;
+}
+
+/* piecewise.c: how a state holds its polynomials. A space's `self` starts with this. */
+typedef struct {
+    ns_space *space;
+    int lanes, modes;             /* a cell's coefficients are `lanes` apart, field after field */
+    const int (*degree)[NS_AXES]; /* of each mode */
+    size_t (*offset)(const ns_space *space, ns_index cell);
+    int norm_points, error_points, fit_points; /* along an axis; Gauss's, but for `fit_point` */
+    const double *fit_point, *fit; /* modes = fit values(fit_point); NULL for the L2 projection */
+    double *values;                /* scratch */
+} ns_piecewise;
+
+/* Points along an axis of a cell, with the Legendre polynomials at each. */
+typedef struct {
+    int count;
+    double xi[NS_MOST_POINTS], share[NS_MOST_POINTS];
+    double basis[NS_MOST_POINTS * NS_MOST_MODES];
+} ns_rule;
+
+/* Once the states' size is set, makes the mesh, the transfer, and a norm whose square is the
+ * integral of the evolving fields' squares over `total`. */
+ns_status ns_piecewise_create(ns_piecewise *self, double total);
+/* The two ends come last, with no share: they count for the extremes. */
+ns_rule ns_gauss_with_ends(const ns_piecewise *self, int points);
+/* Of one field of a cell, given each degree's factor along each axis. */
+double ns_sum_modes(const ns_piecewise *self, const double *mode, double (*factor)[NS_MOST_MODES]);
+/* The least of zero and of one field of a cell, on the grid of a rule's points. */
+double ns_lowest_value(const ns_piecewise *self, const double *mode, const ns_rule *rule);
 
 /* Keeps divisions finite in empty cells. */
 #define NS_NEGLIGIBLE 1e-200
@@ -19,7 +79,8 @@ void ns_legendre(int count, double x, double *value);
 /* The limiter of Zhang and Shu (2010): what a cell's deviation from its mean is multiplied by, so
  * that it is nowhere negative. `dip` is the least deviation. Rounding must not undo that. */
 static inline double ns_limiter_scale(double mean, double dip) {
-    double room = mean > NS_NEGLIGIBLE ? (1 - 1e-13) * mean : 0;
+    const double rounding = 1e-13;
+    double room = mean > NS_NEGLIGIBLE ? (1 - rounding) * mean : 0;
     return room + dip > 0 ? 1 : room / (NS_NEGLIGIBLE - dip);
 }
 

@@ -1,8 +1,11 @@
 /* Meshes along one axis, and polynomials on their cells. */
 #include "space/cells.h"
 
-static ns_status place_faces(ns_space *space, const ns_mesh *mesh, int cells, double *face) {
+static ns_status mesh_axis(ns_space *space, int axis) {
+    const ns_mesh *mesh = &space->model->mesh[axis];
+    int cells = space->options.cells[axis];
     ns_point at = space->at;
+    double *face = space->vertex[axis] = NS_NEW(space->arena, double, cells + 1);
     double *widths = NS_NEW(space->arena, double, mesh->pattern);
     NS_TRY(ns_allocated(space->arena));
     if (mesh->pattern) mesh->function(&at, widths);
@@ -15,15 +18,7 @@ static ns_status place_faces(ns_space *space, const ns_mesh *mesh, int cells, do
         else if (j > 0)
             face[j] = face[j - 1] + widths[(j - 1) % mesh->pattern];
     }
-    return NS_OK;
-}
-
-ns_status ns_mesh_faces(ns_space *space, int axis, double **faces) {
-    const ns_mesh *mesh = &space->model->mesh[axis];
-    int cells = space->options.cells[axis];
-    double *face = *faces = NS_NEW(space->arena, double, cells + 1);
-    NS_TRY(ns_allocated(space->arena));
-    NS_TRY(place_faces(space, mesh, cells, face));
+    if (axis >= space->model->dimension) return NS_OK;
     double low = space->domain.low[axis], length = space->domain.high[axis] - low;
     double first = face[0], span = face[cells] - first, smallest = length / cells;
     for (int j = 0; j <= cells; j++) {
@@ -38,13 +33,20 @@ ns_status ns_mesh_faces(ns_space *space, int axis, double **faces) {
     return NS_OK;
 }
 
-int ns_find_cell(const double *faces, int cells, double x) {
-    int low = 0, high = cells;
-    double slack = 4e-16 * fmax(fabs(faces[0]), fabs(faces[cells]));
+ns_status ns_mesh_create(ns_space *space) {
+    for (int axis = 0; axis < NS_AXES; axis++) NS_TRY(mesh_axis(space, axis));
+    return NS_OK;
+}
+
+int ns_find_cell(const ns_space *space, int axis, double x, double *xi) {
+    const double *face = space->vertex[axis], rounding = 4e-16; /* of a face's position */
+    int low = 0, high = space->options.cells[axis];
+    double slack = rounding * fmax(fabs(face[0]), fabs(face[high]));
     while (high - low > 1) {
         int middle = low + (high - low) / 2;
-        *(x + slack >= faces[middle] ? &low : &high) = middle;
+        *(x + slack >= face[middle] ? &low : &high) = middle;
     }
+    *xi = 2 * (x - face[low]) / ns_width(space, axis, low) - 1;
     return low;
 }
 
@@ -57,15 +59,16 @@ void ns_legendre(int count, double x, double *value) {
     }
 }
 
-void ns_gauss_rule(int count, double *node, double *weight) {
+void ns_gauss_rule(int count, double *node, double *share) {
+    enum { NEWTON_STEPS = 6 }; /* from that guess, enough for every digit */
     for (int q = 0; q < count; q++) {
         double x = -cos(M_PI * (q + 0.75) / (count + 0.5)), slope = 1, value[count + 1];
-        for (int pass = 0; pass < 6; pass++) {
+        for (int pass = 0; pass < NEWTON_STEPS; pass++) {
             ns_legendre(count + 1, x, value);
             slope = count * (x * value[count] - value[count - 1]) / (x * x - 1);
             x -= value[count] / slope;
         }
         node[q] = x;
-        weight[q] = 2 / ((1 - x * x) * slope * slope);
+        share[q] = 1 / ((1 - x * x) * slope * slope);
     }
 }

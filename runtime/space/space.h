@@ -101,6 +101,9 @@ struct ns_space {
     void (*limit)(ns_space *space, double *state); /* if the spec has a limiter */
     ns_vectors states; /* whose norm is the evolving fields' root mean square */
     size_t tail, data; /* where the boundary data start, and their number */
+    /* Along each axis, cells + 1 faces, or the nodes of a spectral grid. */
+    double *vertex[NS_AXES];
+    bool last_is_first; /* so the grid has one node fewer */
     size_t unknowns;
     size_t samples;    /* of c, for each field */
     double wavenumber; /* the largest that one derivative multiplies by */
