@@ -23,6 +23,8 @@ ns_status ns_allocated(const ns_arena *arena);
 /* One zeroed item that holds what another library made. `release` gets it before any is freed. */
 void *ns_allocate_owner(ns_arena *arena, size_t size, void (*release)(void *item));
 void ns_arena_release(ns_arena *arena);
+/* Declares an arena that is released when its block is left. */
+#define NS_SCRATCH(name, fault) __attribute__((cleanup(ns_arena_release))) ns_arena name = {fault}
 
 /* Refuses a mesh that needs more than the machine has. */
 ns_status ns_check_memory(const ns_arena *arena, double bytes);

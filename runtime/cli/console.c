@@ -5,11 +5,12 @@
 
 #include <ctype.h>
 #include <signal.h>
+#include <stdio.h>
 #include <sys/ioctl.h>
 #include <time.h>
 #include <unistd.h>
 
-static const double seconds_between_updates = 0.2, seconds_of_patience = 1;
+static const double seconds_between_updates = 0.2, seconds_of_one_signal = 1;
 
 /* A signal belongs to the process, so these are the runtime's only globals. */
 static volatile sig_atomic_t caught;
@@ -21,13 +22,13 @@ double ns_clock(void) {
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
-/* A second signal ends the program at once, unless it is only an echo of the first, as when one
+/* A second signal ends the program at once, unless it only repeats the first, as when one
  * goes to the process and another to its group. */
 static void note_signal(int number) {
     if (!caught) {
         caught_at = ns_clock();
         caught = number;
-    } else if (number == SIGINT && ns_clock() > caught_at + seconds_of_patience) {
+    } else if (number == SIGINT && ns_clock() > caught_at + seconds_of_one_signal) {
         _exit(128 + number);
     }
 }
@@ -87,7 +88,8 @@ static void warn(void *context, const char *message) {
     for (int i = 0; i < console->warnings; i++)
         if (console->warned[i] == kind) return;
     if (console->warnings < NS_KINDS_OF_WARNING) console->warned[console->warnings++] = kind;
-    ns_console_say(console, "warning", message);
+    ns_console_clear(console);
+    fprintf(stderr, "%s: warning: %s\n", console->name, message);
 }
 
 void ns_console_attach(ns_console *console, const char *name, ns_options *options) {
@@ -106,9 +108,4 @@ void ns_console_start(ns_console *console, double t_start, double t_end) {
 void ns_console_clear(ns_console *console) {
     if (console->showing) fputs("\r\033[K", stderr);
     console->showing = false;
-}
-
-void ns_console_say(ns_console *console, const char *kind, const char *message) {
-    ns_console_clear(console);
-    fprintf(stderr, "%s: %s: %s\n", console->name, kind, message);
 }

@@ -1,7 +1,7 @@
 /* What the user sees and does while a solver runs: warnings, progress and signals. */
 #pragma once
 
-#include "cli/options.h"
+#include "nullstep/model.h"
 
 #include <stdint.h>
 
@@ -30,5 +30,3 @@ void ns_console_attach(ns_console *console, const char *name, ns_options *option
 void ns_console_start(ns_console *console, double t_start, double t_end);
 /* Wipes the line of progress. */
 void ns_console_clear(ns_console *console);
-/* Prints "name: kind: message". */
-void ns_console_say(ns_console *console, const char *kind, const char *message);

@@ -5,41 +5,35 @@
 #include "io/output.h"
 #include "io/words.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 extern void openblas_set_num_threads(int threads) __attribute__((weak));
 
-static bool lists_mesh(const ns_job *job, const int *cells) {
-    for (int m = 0; m < job->meshes; m++)
-        if (memcmp(job->cells[m], cells, (size_t)job->command->model->dimension * sizeof *cells) ==
-            0)
-            return true;
-    return false;
-}
-
 /* The checkpoint decides the mesh and the parameters; the command may only agree. */
-static ns_status follow_checkpoint(ns_job *job, double *parameter, ns_fault *fault) {
+static ns_status follow_checkpoint(ns_job *job, double *parameter) {
     const ns_command *command = job->command;
     const ns_model *model = command->model;
-    const char *path = job->restart.text;
-    NS_TRY(ns_checkpoint_read(&job->restarted, path, model, fault));
+    ns_input input = {job->restart.text, job->arena};
+    NS_TRY(ns_checkpoint_read(&job->restarted, input, model));
     const ns_options *saved = &job->restarted.options;
-    if ((command->meshes || job->restarted.spec_cells_changed) && !lists_mesh(job, saved->cells))
-        return ns_fail(fault, NS_BAD_INPUT,
-                       "%s: the checkpoint is of another mesh; give --cells %s, or carry the "
-                       "solution over with --output and --initial",
-                       path, ns_cells_word(model->dimension, saved->cells).text);
+    bool agrees = !command->meshes && !job->restarted.spec_cells_changed;
+    for (int m = 0; m < job->meshes; m++)
+        agrees |= memcmp(job->cells[m], saved->cells, (size_t)model->dimension * sizeof(int)) == 0;
+    if (!agrees)
+        return ns_refuse(input, 0,
+                         "the checkpoint is of another mesh; give --cells %s, or carry the "
+                         "solution over with --output and --initial",
+                         ns_cells_word(model->dimension, saved->cells).text);
     job->meshes = 1;
     job->cells = &saved->cells;
     for (int i = 0; i < model->parameters; i++) {
         parameter[i] = saved->parameters[i];
         if (!isnan(command->parameter[i]) && command->parameter[i] != parameter[i])
-            return ns_fail(
-                fault, NS_BAD_INPUT,
-                "%s: a restart takes its parameters from the checkpoint, where %s = %s; "
+            return ns_refuse(
+                input, 0,
+                "a restart takes its parameters from the checkpoint, where %s = %s; "
                 "leave out --param, or carry the solution over with --output and --initial",
-                path, model->parameter[i].name, ns_number_word(parameter[i]).text);
+                model->parameter[i].name, ns_number_word(parameter[i]).text);
     }
     if (command->dt == 0 && command->tolerance == 0) {
         job->options.dt = saved->dt;
@@ -58,23 +52,25 @@ static ns_status set_path(ns_path *path, const char *given, const char *tag,
     return check ? check(path->text, fault) : NS_OK;
 }
 
-static ns_status plan(ns_job *job, double *parameter, ns_fault *fault) {
+static ns_status plan(ns_job *job) {
     const ns_command *command = job->command;
     const ns_model *model = command->model;
+    ns_fault *fault = job->arena->fault;
+    job->meshes = command->meshes ? command->meshes : model->meshes;
+    job->cells = command->meshes ? command->cells : model->cells;
+    job->study = (ns_study){command, job->arena, .run = NS_NEW(job->arena, ns_result, job->meshes)};
+    job->samples = (ns_grid){model, job->arena};
+    double *parameter = NS_NEW(job->arena, double, model->parameters);
+    if (!parameter) return ns_no_memory(fault);
     for (int i = 0; i < model->parameters; i++)
         parameter[i] =
             isnan(command->parameter[i]) ? model->parameter[i].value : command->parameter[i];
-    job->options = (ns_options){.dt = command->dt,
-                                .tolerance = command->tolerance,
-                                .parameters = parameter,
-                                .threads = command->threads};
-    job->meshes = command->meshes ? command->meshes : model->meshes;
-    job->cells = command->meshes ? command->cells : model->cells;
+    job->options = (ns_options){{0}, command->dt, command->tolerance, parameter, command->threads};
     NS_TRY(set_path(&job->output, command->output, command->tag, ns_output_check, fault));
     NS_TRY(set_path(&job->plot, command->plot, command->tag, ns_figure_check, fault));
     NS_TRY(set_path(&job->checkpoint, command->checkpoint, command->tag, ns_check_writable, fault));
     NS_TRY(set_path(&job->restart, command->restart, command->tag, NULL, fault));
-    return command->restart ? follow_checkpoint(job, parameter, fault) : NS_OK;
+    return command->restart ? follow_checkpoint(job, parameter) : NS_OK;
 }
 
 static ns_status complain(const ns_model *model, ns_status status, const ns_fault *fault) {
@@ -85,25 +81,17 @@ static ns_status complain(const ns_model *model, ns_status status, const ns_faul
 }
 
 /* A study goes on after a mesh on which it diverges. */
-static ns_status run_all(const ns_command *command) {
+static ns_status run_all(const ns_command *command, ns_arena *arena) {
     const ns_model *model = command->model;
-    ns_job job = {.command = command, .study.command = command};
-    ns_fault fault;
-    double *parameter = calloc((size_t)model->parameters + 1, sizeof *parameter);
-    ns_status worst =
-        complain(model, parameter ? plan(&job, parameter, &fault) : ns_no_memory(&fault), &fault);
+    ns_job job = {command, arena};
+    ns_status worst = complain(model, plan(&job), arena->fault);
     for (int m = 0; m < job.meshes && (worst == NS_OK || worst == NS_DIVERGED); m++) {
-        ns_status status = complain(model, ns_run(&job, m, &fault), &fault);
+        ns_status status = complain(model, ns_run(&job, m), arena->fault);
         if (status != NS_OK) worst = status;
     }
-    if (command->format != NS_JSON &&
-        complain(model, ns_print_table(stdout, &job.study, &fault), &fault) != NS_OK)
-        worst = NS_FAILED;
-    ns_study_release(&job.study);
-    ns_grid_release(&job.samples);
-    ns_checkpoint_release(&job.restarted);
-    free(parameter);
-    return worst;
+    if (command->format == NS_JSON) return worst;
+    return complain(model, ns_print_table(stdout, &job.study), arena->fault) == NS_OK ? worst
+                                                                                      : NS_FAILED;
 }
 
 int ns_main(const ns_model *model, int argc, char **argv) {
@@ -111,18 +99,18 @@ int ns_main(const ns_model *model, int argc, char **argv) {
     if (openblas_set_num_threads) openblas_set_num_threads(1);
     ns_command command;
     ns_fault fault;
+    NS_SCRATCH(arena, &fault);
     ns_status status =
-        complain(model, ns_parse_command(model, argc, argv, &command, &fault), &fault);
+        complain(model, ns_parse_command(model, argc, argv, &command, &arena), &fault);
     if (status == NS_OK && command.help)
         ns_print_help(stdout, model);
     else if (status == NS_OK && command.version)
         printf("%s (Nullstep) " NS_VERSION "\n", model->name);
     else if (status == NS_OK)
-        status = run_all(&command);
-    ns_command_release(&command);
-    if (fflush(stdout) != 0 || ferror(stdout)) {
-        ns_explain(&fault, "cannot write the results to standard output");
-        status = complain(model, NS_FAILED, &fault);
-    }
+        status = run_all(&command, &arena);
+    if (fflush(stdout) != 0 || ferror(stdout))
+        status = complain(model,
+                          ns_fail(&fault, NS_FAILED, "cannot write the results to standard output"),
+                          &fault);
     return status == NS_INTERRUPTED ? 128 + ns_caught_signal() : (int)status;
 }

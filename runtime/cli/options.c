@@ -169,8 +169,9 @@ static const Option options[] = {
     {"--help", NULL, read_help, NULL, "print this"},
     {"--version", NULL, read_version, NULL, "print the version"},
 };
-enum { OPTIONS = sizeof options / sizeof *options };
+enum { OPTIONS = sizeof options / sizeof *options, TOO_MANY_EDITS = 4 /* for a slip */ };
 
+/* Levenshtein's. */
 static int edit_distance(const char *typed, size_t length, const char *name) {
     int row[32];
     size_t columns = strlen(name);
@@ -190,7 +191,7 @@ static int edit_distance(const char *typed, size_t length, const char *name) {
 /* NULL, with the fault set, if there is none of that name. */
 static const Option *find_option(const char *word, size_t length, ns_fault *fault) {
     const Option *nearest = NULL;
-    int least = 4;
+    int least = TOO_MANY_EDITS;
     for (const Option *option = options; option < options + OPTIONS; option++) {
         if (strlen(option->name) == length && strncmp(word, option->name, length) == 0)
             return option;
@@ -243,19 +244,15 @@ static ns_status check_together(const ns_command *command, ns_fault *fault) {
 }
 
 ns_status ns_parse_command(const ns_model *model, int argc, char **argv, ns_command *command,
-                           ns_fault *fault) {
+                           ns_arena *arena) {
+    ns_fault *fault = arena->fault;
     *command = (ns_command){.model = model, .t_end = (double)NAN};
-    command->parameter = calloc((size_t)model->parameters + 1, sizeof *command->parameter);
-    command->probe = calloc((size_t)argc + 1, sizeof *command->probe);
-    if (!command->parameter || !command->probe) return ns_no_memory(fault);
+    command->parameter = NS_NEW(arena, double, model->parameters);
+    command->probe = ns_allocate(arena, (size_t)argc, sizeof *command->probe);
+    if (!command->probe) return ns_no_memory(fault);
     for (int i = 0; i < model->parameters; i++) command->parameter[i] = (double)NAN;
     for (int index = 1; index < argc;) NS_TRY(read_option(command, argc, argv, &index, fault));
     return check_together(command, fault);
-}
-
-void ns_command_release(ns_command *command) {
-    free(command->parameter);
-    free(command->probe);
 }
 
 void ns_print_help(FILE *out, const ns_model *model) {

@@ -1,7 +1,7 @@
 /* A solver's command line. */
 #pragma once
 
-#include "base/message.h"
+#include "base/memory.h"
 #include "nullstep/model.h"
 
 #include <stdio.h>
@@ -31,9 +31,7 @@ typedef struct {
     bool help, version;
 } ns_command;
 
-/* Release the command whatever the status. */
 ns_status ns_parse_command(const ns_model *model, int argc, char **argv, ns_command *command,
-                           ns_fault *fault);
-void ns_command_release(ns_command *command);
+                           ns_arena *arena);
 
 void ns_print_help(FILE *out, const ns_model *model);

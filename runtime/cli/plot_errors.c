@@ -99,18 +99,18 @@ static void plot_field(FILE *script, const ns_study *study, int f) {
     fputc('\n', script);
 }
 
-ns_status ns_plot_errors(const char *path, const ns_study *study, ns_fault *fault) {
+ns_status ns_plot_errors(const char *path, const ns_study *study) {
     const ns_model *model = study->command->model;
     int plots = 0;
     for (int f = 0; f < model->fields; f++) plots += points_of(study, f) > 1;
     ns_word detail =
         model->spectral ? ns_word_of("%s", model->space) : ns_word_of("degree %d", model->degree);
     FILE *script = NULL;
-    NS_TRY(
-        ns_figure_begin(&script, path, model, detail.text, ns_panels_for(plots, 3.7, 3.08), fault));
+    NS_TRY(ns_figure_begin(&script, path, model, detail.text, ns_panels_for(plots, 3.7, 3.08),
+                           study->arena->fault));
     /* The tics need markup, which only a terminal that allows it shows. */
     fputs("set termoption enhanced\n", script);
     for (int f = 0; f < model->fields; f++)
         if (points_of(study, f) > 1) plot_field(script, study, f);
-    return ns_figure_draw(script, path, fault);
+    return ns_figure_draw(script, path, study->arena->fault);
 }

@@ -1,9 +1,9 @@
 #include "cli/result.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 enum { SCATTER = 2000 };
+static const double steady_rate = 0.05; /* how far two refinements may differ, and count as alike */
 
 /* Meshes are compared at evenly scattered points. */
 static void compare_with_last(ns_study *study, ns_solver *solver, ns_result *result) {
@@ -21,13 +21,10 @@ static void compare_with_last(ns_study *study, ns_solver *solver, ns_result *res
 }
 
 ns_status ns_study_add(ns_study *study, ns_solver *solver, ns_status status, double seconds,
-                       bool compare, ns_fault *fault) {
+                       bool compare) {
     const ns_command *command = study->command;
     ns_space *space = solver->space;
-    ns_result *longer = realloc(study->run, (size_t)(study->runs + 1) * sizeof *longer);
-    if (!longer) return ns_no_memory(fault);
-    study->run = longer;
-    ns_result *result = &longer[study->runs];
+    ns_result *result = &study->run[study->runs];
     *result = (ns_result){
         .status = status,
         .t = ns_time(solver),
@@ -36,15 +33,12 @@ ns_status ns_study_add(ns_study *study, ns_solver *solver, ns_status status, dou
         .seconds = seconds,
         .work = space->workspace->work,
         .linear_solver = ns_linear_solver_name(space),
-        .probe = calloc((size_t)command->probes + 1, sizeof *result->probe),
-        .integral = calloc((size_t)space->model->integrals + 1, sizeof *result->integral),
+        .probe = ns_allocate(study->arena, (size_t)command->probes, sizeof *result->probe),
+        .integral = NS_NEW(study->arena, double, space->model->integrals),
     };
-    if (compare && !study->scatter) study->scatter = calloc(SCATTER, sizeof *study->scatter);
-    if (!result->probe || !result->integral || (compare && !study->scatter)) {
-        free(result->probe);
-        free(result->integral);
-        return ns_no_memory(fault);
-    }
+    if (compare && !study->scatter)
+        study->scatter = ns_allocate(study->arena, SCATTER, sizeof *study->scatter);
+    if (study->arena->exhausted) return ns_no_memory(study->arena->fault);
     study->runs++;
     study->may_stop_early = solver->stepper->settings.steady > 0;
     memcpy(result->cells, space->options.cells, sizeof result->cells);
@@ -56,15 +50,6 @@ ns_status ns_study_add(ns_study *study, ns_solver *solver, ns_status status, dou
     for (int f = 0; f < NS_MAX_FIELDS; f++) result->change[f] = (double)NAN;
     if (compare) compare_with_last(study, solver, result);
     return NS_OK;
-}
-
-void ns_study_release(ns_study *study) {
-    for (int r = 0; r < study->runs; r++) {
-        free(study->run[r].probe);
-        free(study->run[r].integral);
-    }
-    free(study->run);
-    free(study->scatter);
 }
 
 double ns_study_error(const ns_study *study, int run, int field, ns_error_kind kind) {
@@ -90,7 +75,8 @@ static double refinement(const ns_study *study, int run) {
 double ns_study_order(const ns_study *study, int run, int field, ns_error_kind kind) {
     if (run < (kind == NS_CHANGE ? 2 : 1)) return (double)NAN;
     /* Changes fall as errors do only if the meshes are refined at a steady rate. */
-    if (kind == NS_CHANGE && fabs(refinement(study, run - 1) / refinement(study, run) - 1) > 0.05)
+    if (kind == NS_CHANGE &&
+        fabs(refinement(study, run - 1) / refinement(study, run) - 1) > steady_rate)
         return (double)NAN;
     double order =
         log(ns_study_error(study, run - 1, field, kind) / ns_study_error(study, run, field, kind)) /

@@ -19,16 +19,16 @@ typedef struct {
 
 typedef struct {
     const ns_command *command;
+    ns_arena *arena;
     int runs;
-    ns_result *run;
+    ns_result *run;                   /* with room for every mesh */
     bool may_stop_early;              /* at a steady state */
     double (*scatter)[NS_MAX_FIELDS]; /* the last solution, where meshes are compared */
 } ns_study;
 
 /* Measures the solver's state as the next run. `compare` asks for the change between meshes. */
 ns_status ns_study_add(ns_study *study, ns_solver *solver, ns_status status, double seconds,
-                       bool compare, ns_fault *fault);
-void ns_study_release(ns_study *study);
+                       bool compare);
 
 typedef enum { NS_L1, NS_L2, NS_LINF, NS_CHANGE } ns_error_kind;
 
@@ -46,7 +46,7 @@ void ns_print_header(FILE *out, const ns_solver *solver, double t_end);
 /* json.c */
 void ns_print_json(FILE *out, const ns_command *command, const ns_result *result);
 /* table.c: in the command's format. */
-ns_status ns_print_table(FILE *out, const ns_study *study, ns_fault *fault);
+ns_status ns_print_table(FILE *out, const ns_study *study);
 /* plot_errors.c: only if the study has errors enough to show. */
 bool ns_study_has_errors(const ns_study *study);
-ns_status ns_plot_errors(const char *path, const ns_study *study, ns_fault *fault);
+ns_status ns_plot_errors(const char *path, const ns_study *study);

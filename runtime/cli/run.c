@@ -9,9 +9,11 @@
 #include <string.h>
 
 static const double most_outputs = 1e9;
+static const double shortest_interval = 1e-13; /* beside t, whose rounding would swamp it */
 
 typedef struct {
     ns_job *job;
+    ns_arena *arena;
     ns_fault *fault;
     bool last; /* only the last mesh is written and plotted */
     ns_console console;
@@ -32,8 +34,7 @@ static ns_status set_start(Run *run) {
     if (*job->restart.text) return ns_checkpoint_restore(&job->restarted, solver, run->fault);
     if (!job->command->initial) return NS_OK;
     if (!job->samples.value)
-        NS_TRY(ns_read_samples(job->command->initial, job->command->model, &solver->space->domain,
-                               &job->samples, run->fault));
+        NS_TRY(ns_read_samples(job->command->initial, &solver->space->domain, &job->samples));
     return relay(run, ns_set_state(solver, ns_time(solver), ns_grid_interpolate, &job->samples));
 }
 
@@ -52,7 +53,7 @@ static ns_status set_schedule(Run *run) {
             "the run would never end; give a finite --t-end, or set `steady` in the spec");
     double latest = isinf(end) ? t : end;
     if (command->every > 0 && (latest - run->schedule.start > most_outputs * command->every ||
-                               command->every < 1e-13 * fabs(latest)))
+                               command->every < shortest_interval * fabs(latest)))
         return ns_fail(run->fault, NS_BAD_INPUT,
                        "--every %g is too short for a run to t = %.9g; give a longer one",
                        command->every, end);
@@ -85,15 +86,15 @@ static ns_status prepare(Run *run, const int *cells) {
                             : job->restarted.staged ? NS_AFTER_STAGED
                                                     : NS_AFTER_PUBLISHED;
     return ns_output_open(&run->output, run->solver, job->output.text, job->command->points, start,
-                          run->fault);
+                          run->arena);
 }
 
 static ns_status record(Run *run) {
     const ns_job *job = run->job;
-    if (run->output.format) NS_TRY(ns_output_record(&run->output, run->fault));
+    if (run->output.format) NS_TRY(ns_output_record(&run->output));
     if (*job->plot.text && job->meshes == 1 && job->command->model->dimension == 1 &&
         run->schedule.every > 0)
-        NS_TRY(ns_history_add(&run->history, run->solver, run->fault));
+        NS_TRY(ns_history_add(&run->history, run->solver, run->arena));
     return NS_OK;
 }
 
@@ -146,20 +147,20 @@ static ns_status report(Run *run, ns_status status) {
     ns_job *job = run->job;
     const ns_command *command = job->command;
     bool compare = job->meshes > 1 && (command->format != NS_JSON || *job->plot.text);
-    NS_TRY(ns_study_add(&job->study, run->solver, status, run->seconds, compare, run->fault));
+    NS_TRY(ns_study_add(&job->study, run->solver, status, run->seconds, compare));
     if (command->format == NS_JSON)
         ns_print_json(stdout, command, &job->study.run[job->study.runs - 1]);
     fflush(stdout);
     if (!run->last || !*job->plot.text || status == NS_INTERRUPTED) return NS_OK;
-    if (ns_study_has_errors(&job->study))
-        return ns_plot_errors(job->plot.text, &job->study, run->fault);
+    if (ns_study_has_errors(&job->study)) return ns_plot_errors(job->plot.text, &job->study);
     return status == NS_OK
-               ? ns_plot_solution(job->plot.text, run->solver, &run->history, run->fault)
+               ? ns_plot_solution(job->plot.text, run->solver, &run->history, run->arena)
                : NS_OK;
 }
 
-ns_status ns_run(ns_job *job, int mesh, ns_fault *fault) {
-    Run run = {job, fault, mesh + 1 == job->meshes};
+ns_status ns_run(ns_job *job, int mesh) {
+    NS_SCRATCH(arena, job->arena->fault);
+    Run run = {job, &arena, arena.fault, mesh + 1 == job->meshes};
     ns_status status = prepare(&run, job->cells[mesh]);
     bool started = status == NS_OK;
     if (started && mesh == 0 && job->command->format == NS_TEXT)
@@ -172,7 +173,6 @@ ns_status ns_run(ns_job *job, int mesh, ns_fault *fault) {
         ns_status reported = report(&run, stepping);
         if (reported != NS_OK) status = reported;
     }
-    ns_history_release(&run.history);
     ns_destroy(run.solver);
     return status;
 }

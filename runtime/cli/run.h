@@ -8,6 +8,7 @@
 /* What the runs of one command share. */
 typedef struct {
     const ns_command *command;
+    ns_arena *arena;
     ns_options options; /* but for the cells */
     int meshes;
     const int (*cells)[NS_AXES];
@@ -18,4 +19,4 @@ typedef struct {
 } ns_job;
 
 /* Adds the result to the study, unless the run was refused or its surroundings failed. */
-ns_status ns_run(ns_job *job, int mesh, ns_fault *fault);
+ns_status ns_run(ns_job *job, int mesh);

@@ -1,8 +1,9 @@
 #include "cli/schedule.h"
 
-#include "io/words.h"
+#include "base/message.h"
 
 #include <float.h>
+#include <math.h>
 #include <stdlib.h>
 
 /* 3 * 0.1 becomes the 0.3 that a user would give as t_end. */
@@ -16,7 +17,8 @@ static double time_of(const ns_schedule *schedule, double count) {
 }
 
 static double slack(const ns_schedule *schedule, double t) {
-    return 1e-9 * schedule->every + 4 * DBL_EPSILON * fabs(t);
+    const double same_output = 1e-9; /* of an interval */
+    return same_output * schedule->every + 4 * DBL_EPSILON * fabs(t);
 }
 
 double ns_next_output(const ns_schedule *schedule, double t) {

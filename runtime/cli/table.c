@@ -203,7 +203,7 @@ static void print_rows(FILE *out, const Table *table, size_t runs) {
     if (latex) fputs("\\end{tabular}\n", out);
 }
 
-ns_status ns_print_table(FILE *out, const ns_study *study, ns_fault *fault) {
+ns_status ns_print_table(FILE *out, const ns_study *study) {
     if (!study->runs) return NS_OK;
     int fields = study->command->model->fields;
     Table table = {.format = study->command->format};
@@ -211,14 +211,13 @@ ns_status ns_print_table(FILE *out, const ns_study *study, ns_fault *fault) {
     put_row(&table, study, 0, 0);
     table.columns = table.column;
     table.rows = 1 + (size_t)fields * (size_t)study->runs;
-    table.cell = calloc(table.rows * table.columns, sizeof *table.cell);
-    if (!table.cell) return ns_no_memory(fault);
+    table.cell = NS_NEW(study->arena, ns_word, table.rows * table.columns);
+    if (!table.cell) return ns_no_memory(study->arena->fault);
     for (int f = 0; f < fields; f++)
         for (int run = 0; run < study->runs; run++) {
             table.row++;
             put_row(&table, study, run, f);
         }
     print_rows(out, &table, (size_t)study->runs);
-    free(table.cell);
     return NS_OK;
 }

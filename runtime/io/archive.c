@@ -2,20 +2,14 @@
 
 #include <string.h>
 
-enum { FORMAT_VERSION = 1, WORD = 8, CHUNK = 512 };
+enum { FORMAT_VERSION = 1, WORD = 8 };
 static const char magic[WORD] = {'N', 'U', 'L', 'L', 'S', 'T', 'E', 'P'};
 static const uint64_t first_checksum = 0xCBF29CE484222325U;
 static const size_t most_bytes = SIZE_MAX / 4;
 
 /* FNV-1a. */
-static uint64_t checksum_of(uint64_t checksum, const void *bytes, size_t size) {
-    for (size_t i = 0; i < size; i++)
-        checksum = (checksum ^ ((const unsigned char *)bytes)[i]) * 0x100000001B3U;
-    return checksum;
-}
-
-static void encode_word(uint64_t word, unsigned char *bytes) {
-    for (int i = 0; i < WORD; i++) bytes[i] = (unsigned char)(word >> 8 * i);
+static uint64_t checksum_with(uint64_t checksum, unsigned char byte) {
+    return (checksum ^ byte) * 0x100000001B3U;
 }
 
 static uint64_t word_at(const char *bytes) {
@@ -24,27 +18,26 @@ static uint64_t word_at(const char *bytes) {
     return word;
 }
 
-static void put_bytes(ns_archive_writer *writer, const void *bytes, size_t size) {
-    writer->checksum = checksum_of(writer->checksum, bytes, size);
-    fwrite(bytes, 1, size, writer->file);
+static void put_byte(ns_archive_writer *writer, unsigned char byte) {
+    writer->checksum = checksum_with(writer->checksum, byte);
+    putc_unlocked(byte, writer->file);
 }
 
 static void put_word(ns_archive_writer *writer, uint64_t word) {
-    unsigned char bytes[WORD];
-    encode_word(word, bytes);
-    put_bytes(writer, bytes, WORD);
+    for (int i = 0; i < WORD; i++) put_byte(writer, (unsigned char)(word >> 8 * i));
 }
 
 static void put_string(ns_archive_writer *writer, const char *text) {
     put_word(writer, strlen(text) + 1);
-    put_bytes(writer, text, strlen(text) + 1);
+    do put_byte(writer, (unsigned char)*text);
+    while (*text++);
 }
 
 ns_status ns_archive_begin(ns_archive_writer *writer, const char *path, ns_fault *fault) {
     *writer = (ns_archive_writer){ns_draft_of(path), NULL, first_checksum};
     writer->file = fopen(writer->draft.path.text, "wb");
     if (!writer->file) return ns_cannot_write(fault, path);
-    put_bytes(writer, magic, WORD);
+    put_word(writer, word_at(magic));
     put_word(writer, FORMAT_VERSION);
     return NS_OK;
 }
@@ -53,15 +46,10 @@ void ns_archive_put(ns_archive_writer *writer, const char *name, const double *n
                     size_t count) {
     put_string(writer, name);
     put_word(writer, count * WORD);
-    for (size_t done = 0; done < count;) {
-        unsigned char bytes[CHUNK * WORD];
-        size_t filled = 0;
-        for (; filled < sizeof bytes && done < count; filled += WORD) {
-            uint64_t word = 0;
-            memcpy(&word, &numbers[done++], WORD);
-            encode_word(word, bytes + filled);
-        }
-        put_bytes(writer, bytes, filled);
+    for (size_t i = 0; i < count; i++) {
+        uint64_t word = 0;
+        memcpy(&word, &numbers[i], WORD);
+        put_word(writer, word);
     }
 }
 
@@ -80,29 +68,29 @@ ns_status ns_archive_end(ns_archive_writer *writer, ns_fault *fault) {
     return status;
 }
 
-ns_status ns_archive_read(ns_archive *archive, const char *path, ns_fault *fault) {
-    *archive = (ns_archive){0};
-    if (!ns_is_regular_file(path))
-        return ns_fail(fault, NS_BAD_INPUT, "%s: there is no such checkpoint; check the path",
-                       path);
-    NS_TRY(ns_read_file(path, most_bytes, &archive->bytes, &archive->size, fault));
+ns_status ns_archive_read(ns_archive *archive, ns_input input) {
+    *archive = (ns_archive){input};
+    if (!ns_is_regular_file(input.path))
+        return ns_refuse(input, 0, "there is no such checkpoint; check the path");
+    NS_TRY(ns_read_file(input, most_bytes, &archive->bytes, &archive->size));
     const char *bytes = archive->bytes;
     size_t size = archive->size;
     if (memcmp(bytes, magic, size < WORD ? size : WORD) != 0)
-        return ns_fail(fault, NS_BAD_INPUT,
-                       "%s: it is not a checkpoint; give a file written by --checkpoint, or start "
-                       "from samples with --initial",
-                       path);
+        return ns_refuse(input, 0,
+                         "it is not a checkpoint; give a file written by --checkpoint, or start "
+                         "from samples with --initial");
     bool framed = size >= (size_t)3 * WORD;
     if (framed && word_at(bytes + WORD) > FORMAT_VERSION)
-        return ns_fail(fault, NS_BAD_INPUT,
-                       "%s: the checkpoint has format version %llu, but this release reads up to "
-                       "%d; use a newer Nullstep",
-                       path, (unsigned long long)word_at(bytes + WORD), FORMAT_VERSION);
-    if (!framed || checksum_of(first_checksum, bytes, size - WORD) != word_at(bytes + size - WORD))
-        return ns_fail(fault, NS_BAD_INPUT,
-                       "%s: the checkpoint is cut short or damaged; copy it again, or use another",
-                       path);
+        return ns_refuse(input, 0,
+                         "the checkpoint has format version %llu, but this release reads up to "
+                         "%d; use a newer Nullstep",
+                         (unsigned long long)word_at(bytes + WORD), FORMAT_VERSION);
+    uint64_t checksum = first_checksum;
+    for (size_t i = 0; i + WORD < size; i++)
+        checksum = checksum_with(checksum, (unsigned char)bytes[i]);
+    if (!framed || checksum != word_at(bytes + size - WORD))
+        return ns_refuse(input, 0,
+                         "the checkpoint is cut short or damaged; copy it again, or use another");
     return NS_OK;
 }
 

@@ -21,12 +21,13 @@ void ns_archive_put_text(ns_archive_writer *writer, const char *name, const char
 ns_status ns_archive_end(ns_archive_writer *writer, ns_fault *fault);
 
 typedef struct {
+    ns_input input;
     char *bytes;
     size_t size;
 } ns_archive;
 
-/* Refuses a file that is not whole. The caller frees `bytes` whatever the status. */
-ns_status ns_archive_read(ns_archive *archive, const char *path, ns_fault *fault);
+/* Refuses a file that is not whole. */
+ns_status ns_archive_read(ns_archive *archive, ns_input input);
 /* False, with `numbers` unchanged, unless there is an entry of that name and count. */
 bool ns_archive_get(const ns_archive *archive, const char *name, double *numbers, size_t count);
 /* Empty if there is no such entry. */

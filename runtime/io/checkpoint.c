@@ -2,7 +2,6 @@
 
 #include "io/words.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 /* Every member of ns_progress, under its name in files. One that a file lacks keeps the value that
@@ -100,57 +99,48 @@ static void put_problem(ns_archive_writer *writer, const ns_solver *solver, cons
         ns_archive_put(writer, parameter_entry(model, i).text, &solver->parameter[i], 1);
 }
 
-static void put_state(ns_archive_writer *writer, const ns_solver *solver, double *packed) {
+ns_status ns_checkpoint_write(const char *path, ns_solver *solver, bool staged, ns_fault *fault) {
     const ns_space *space = solver->space;
+    NS_SCRATCH(scratch, fault);
+    double *packed = NS_NEW(&scratch, double, space->unknowns);
+    char *spec = ns_spec_text(space->model, &scratch);
+    if (!spec) return ns_no_memory(fault);
+    ns_archive_writer writer;
+    NS_TRY(ns_archive_begin(&writer, path, fault));
+    put_problem(&writer, solver, spec);
+    ns_archive_put(&writer, "output_staged", &(double){staged}, 1);
     for (size_t m = 0; m < MEMBERS; m++)
-        ns_archive_put(writer, members[m].name,
+        ns_archive_put(&writer, members[m].name,
                        (const double *)&solver->stepper->progress + members[m].offset,
                        members[m].count);
     space->transfer->pack(space, solver->stepper->state, packed, false);
-    ns_archive_put(writer, "state", packed, space->unknowns);
+    ns_archive_put(&writer, "state", packed, space->unknowns);
     space->transfer->pack(space, solver->stepper->previous, packed, false);
-    ns_archive_put(writer, "previous", packed, space->unknowns);
+    ns_archive_put(&writer, "previous", packed, space->unknowns);
+    return ns_archive_end(&writer, fault);
 }
 
-ns_status ns_checkpoint_write(const char *path, ns_solver *solver, bool staged, ns_fault *fault) {
-    double *packed = calloc(solver->space->unknowns, sizeof *packed);
-    char *spec = ns_spec_text(solver->space->model);
-    ns_archive_writer writer;
-    ns_status status =
-        packed && spec ? ns_archive_begin(&writer, path, fault) : ns_no_memory(fault);
-    if (status == NS_OK) {
-        put_problem(&writer, solver, spec);
-        ns_archive_put(&writer, "output_staged", &(double){staged}, 1);
-        put_state(&writer, solver, packed);
-        status = ns_archive_end(&writer, fault);
-    }
-    free(packed);
-    free(spec);
-    return status;
-}
-
-static ns_status another_problem(const ns_checkpoint *checkpoint, const char *how, const char *what,
-                                 ns_fault *fault) {
-    return ns_fail(
-        fault, NS_BAD_INPUT,
-        "%s: the checkpoint is of another problem (%.100s), %s %s; restart with the spec "
-        "that wrote it, or carry the solution over with --output and --initial",
-        checkpoint->path, ns_archive_text(&checkpoint->archive, "name"), how, what);
+static ns_status another_problem(const ns_archive *archive, const char *how, const char *what) {
+    return ns_refuse(archive->input, 0,
+                     "the checkpoint is of another problem (%.100s), %s %s; restart with the spec "
+                     "that wrote it, or carry the solution over with --output and --initial",
+                     ns_archive_text(archive, "name"), how, what);
 }
 
 /* The sums have ten digits, of which another machine may change the last. */
-static ns_status check_identity(const ns_checkpoint *checkpoint, const ns_model *model,
-                                ns_fault *fault) {
+static ns_status check_identity(const ns_archive *archive, const ns_model *model) {
+    const double last_digit = 5e-9;
     double theirs[IDENTITY] = {0};
     const double *ours = model->identity;
-    ns_archive_get(&checkpoint->archive, "identity", theirs, IDENTITY);
+    ns_archive_get(archive, "identity", theirs, IDENTITY);
     for (int i = 0; i < IDENTITY; i += 2)
-        if (!(fabs(ours[i] - theirs[i]) + fabs(ours[i + 1] - theirs[i + 1]) <= 5e-9 * ours[i + 1]))
-            return another_problem(checkpoint, "with", parts[i / 2], fault);
+        if (!(fabs(ours[i] - theirs[i]) + fabs(ours[i + 1] - theirs[i + 1]) <=
+              last_digit * ours[i + 1]))
+            return another_problem(archive, "with", parts[i / 2]);
     return NS_OK;
 }
 
-static ns_status read_options(ns_checkpoint *checkpoint, const ns_model *model, ns_fault *fault) {
+static ns_status read_options(ns_checkpoint *checkpoint, const ns_model *model) {
     const ns_archive *archive = &checkpoint->archive;
     ns_options *options = &checkpoint->options;
     double cells[NS_AXES] = {0}, spec_cells[NS_AXES] = {0}, staged = 0;
@@ -162,50 +152,46 @@ static ns_status read_options(ns_checkpoint *checkpoint, const ns_model *model, 
     checkpoint->staged = staged != 0;
     for (int axis = 0; axis < model->dimension; axis++) {
         if (!(cells[axis] >= 1 && cells[axis] <= INT_MAX))
-            return another_problem(checkpoint, "with", "no mesh", fault);
+            return another_problem(archive, "with", "no mesh");
         options->cells[axis] = (int)cells[axis];
         checkpoint->spec_cells_changed |= spec_cells[axis] != model->cells[0][axis];
     }
-    options->parameters = checkpoint->parameter =
-        calloc((size_t)model->parameters + 1, sizeof(double));
-    if (!checkpoint->parameter) return ns_no_memory(fault);
+    double *parameter = NS_NEW(archive->input.arena, double, model->parameters);
+    if (!parameter) return ns_no_memory(archive->input.arena->fault);
+    options->parameters = parameter;
     for (int i = 0; i < model->parameters; i++) {
-        checkpoint->parameter[i] = model->parameter[i].value;
-        ns_archive_get(archive, parameter_entry(model, i).text, &checkpoint->parameter[i], 1);
+        parameter[i] = model->parameter[i].value;
+        ns_archive_get(archive, parameter_entry(model, i).text, &parameter[i], 1);
     }
     return NS_OK;
 }
 
-ns_status ns_checkpoint_read(ns_checkpoint *checkpoint, const char *path, const ns_model *model,
-                             ns_fault *fault) {
-    *checkpoint = (ns_checkpoint){.path = path};
-    NS_TRY(ns_archive_read(&checkpoint->archive, path, fault));
+ns_status ns_checkpoint_read(ns_checkpoint *checkpoint, ns_input input, const ns_model *model) {
+    *checkpoint = (ns_checkpoint){0};
+    NS_TRY(ns_archive_read(&checkpoint->archive, input));
     Phrase ours = layout_of(model), both = {""};
     const char *theirs = ns_archive_text(&checkpoint->archive, "layout");
     extend(&both, "", theirs);
     extend(&both, " rather than ", ours.text);
-    if (strcmp(theirs, ours.text) != 0) return another_problem(checkpoint, "in", both.text, fault);
-    NS_TRY(read_options(checkpoint, model, fault));
-    return check_identity(checkpoint, model, fault);
-}
-
-static bool get_state(const ns_archive *archive, const char *name, ns_space *space, double *packed,
-                      double *state) {
-    if (!ns_archive_get(archive, name, packed, space->unknowns)) return false;
-    space->transfer->pack(space, state, packed, true);
-    return true;
+    if (strcmp(theirs, ours.text) != 0)
+        return another_problem(&checkpoint->archive, "in", both.text);
+    NS_TRY(read_options(checkpoint, model));
+    return check_identity(&checkpoint->archive, model);
 }
 
 ns_status ns_checkpoint_restore(const ns_checkpoint *checkpoint, ns_solver *solver,
                                 ns_fault *fault) {
     const ns_archive *archive = &checkpoint->archive;
     ns_space *space = solver->space;
-    double *packed = calloc(space->unknowns, sizeof *packed), steady = 0;
+    NS_SCRATCH(scratch, fault);
+    double *packed = NS_NEW(&scratch, double, space->unknowns), steady = 0;
     if (!packed) return ns_no_memory(fault);
-    bool fits = get_state(archive, "state", space, packed, solver->stepper->state) &&
-                get_state(archive, "previous", space, packed, solver->stepper->previous);
-    free(packed);
-    if (!fits) return another_problem(checkpoint, "with", "another number of unknowns", fault);
+    for (int earlier = 0; earlier < 2; earlier++) {
+        if (!ns_archive_get(archive, earlier ? "previous" : "state", packed, space->unknowns))
+            return another_problem(archive, "with", "another number of unknowns");
+        space->transfer->pack(space, earlier ? solver->stepper->previous : solver->stepper->state,
+                              packed, true);
+    }
     for (size_t m = 0; m < MEMBERS; m++)
         ns_archive_get(archive, members[m].name,
                        (double *)&solver->stepper->progress + members[m].offset, members[m].count);
@@ -216,9 +202,4 @@ ns_status ns_checkpoint_restore(const ns_checkpoint *checkpoint, ns_solver *solv
         ns_warn(space->listener, "the checkpoint was made with %.200s; going on with %.200s",
                 method, method_of(space->model).text);
     return ns_relay(fault, solver, ns_state_changed(solver));
-}
-
-void ns_checkpoint_release(ns_checkpoint *checkpoint) {
-    free(checkpoint->archive.bytes);
-    free(checkpoint->parameter);
 }

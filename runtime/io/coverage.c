@@ -1,75 +1,52 @@
 /* Whether samples are enough to interpolate over the whole domain. */
 #include "io/samples.h"
-#include "io/words.h"
 
 enum { FEWEST_SAMPLES = 4, NEIGHBOURS = 3 };
-
-typedef struct {
-    const char *path;
-    const double *along;
-    size_t count;
-    char name;
-    const size_t *row;
-    size_t stride; /* between rows along the axis */
-} Axis;
-
-static ns_word row_word(const Axis *axis, size_t i) {
-    return axis->row ? ns_word_of(" row %zu:", axis->row[i * axis->stride]) : ns_word_of("%s", "");
-}
-
-static double spacing(const Axis *axis, size_t i) { return axis->along[i + 1] - axis->along[i]; }
+/* In spacings: how far samples may stop short of an end, or of a whole period. */
+static const double short_of_end = 1.05, short_of_period = 1.5;
 
 /* Uneven spacing is allowed. A gap breaks an even run, or dwarfs the intervals around it. */
-static bool is_gap(const Axis *axis, size_t i, double length) {
-    double least = HUGE_VAL, most = 0, width = spacing(axis, i);
-    for (size_t j = i > NEIGHBOURS ? i - NEIGHBOURS : 0; j <= i + NEIGHBOURS && j + 1 < axis->count;
-         j++)
-        if (j != i) least = fmin(least, spacing(axis, j)), most = fmax(most, spacing(axis, j));
-    return (most < 1.1 * least && width > 1.7 * most) || (width > 3 * most && width > length / 10);
+static bool is_gap(const double *along, size_t last, size_t i, double length) {
+    const double even = 1.1, one_missing = 1.7, dwarfing = 3, noticeable = length / 10;
+    double least = HUGE_VAL, most = 0, width = along[i + 1] - along[i];
+    for (size_t j = i > NEIGHBOURS ? i - NEIGHBOURS : 0; j <= i + NEIGHBOURS && j < last; j++)
+        if (j != i)
+            least = fmin(least, along[j + 1] - along[j]),
+            most = fmax(most, along[j + 1] - along[j]);
+    return (most < even * least && width > one_missing * most) ||
+           (width > dwarfing * most && width > noticeable);
 }
 
-static ns_status check_axis(const Axis *axis, const ns_grid *grid, int index, const ns_box *domain,
-                            ns_fault *fault) {
-    double low = domain->low[index], high = domain->high[index];
-    size_t last = axis->count - 1;
-    if (axis->count < FEWEST_SAMPLES)
-        return ns_fail(fault, NS_BAD_INPUT,
-                       "%s:%s the samples end here, with only %zu along %c, which is too few; give "
-                       "at least %d",
-                       axis->path, row_word(axis, last).text, axis->count, axis->name,
-                       FEWEST_SAMPLES);
-    for (size_t i = 0; i < last; i++) {
-        bool matters =
-            grid->period[index] > 0 || (axis->along[i + 1] > low && axis->along[i] < high);
-        if (matters && is_gap(axis, i, high - low))
-            return ns_fail(fault, NS_BAD_INPUT,
-                           "%s:%s there is a gap before this sample, from %c = %.9g to %.9g; add "
-                           "the samples between",
-                           axis->path, row_word(axis, i + 1).text, axis->name, axis->along[i],
-                           axis->along[i + 1]);
-    }
-    double before = axis->along[0] - low, after = high - axis->along[last];
-    double first_spacing = spacing(axis, 0), last_spacing = spacing(axis, last - 1);
-    bool covered = before <= 1.05 * first_spacing && after <= 1.05 * last_spacing;
-    /* On a periodic axis any one period will do. */
-    if (grid->period[index] > 0)
-        covered |= before + after <= 1.5 * fmax(first_spacing, last_spacing);
-    if (covered) return NS_OK;
-    return ns_fail(
-        fault, NS_BAD_INPUT,
-        "%s:%s the samples stop here: they cover %c from %.9g to %.9g, but the domain is "
-        "[%.9g, %.9g]; extend them, or change the domain",
-        axis->path, row_word(axis, after > before ? last : 0).text, axis->name, axis->along[0],
-        axis->along[last], low, high);
-}
-
-ns_status ns_check_coverage(const char *path, const ns_grid *grid, const size_t *row,
-                            const ns_box *domain, ns_fault *fault) {
+ns_status ns_cover_domain(ns_input input, ns_grid *grid, const size_t *row, const ns_box *domain) {
+    ns_grid_prepare(grid, domain);
     size_t stride = 1;
-    for (int i = 0; i < grid->model->dimension; i++) {
-        Axis axis = {path, grid->along[i], grid->count[i], "xyz"[i], row, stride};
-        NS_TRY(check_axis(&axis, grid, i, domain, fault));
-        stride *= grid->count[i];
+    for (int axis = 0; axis < grid->model->dimension; stride *= grid->count[axis++]) {
+        const double *along = grid->along[axis], low = domain->low[axis], high = domain->high[axis];
+        size_t last = grid->count[axis] - 1;
+        bool periodic = grid->period[axis] > 0;
+        if (last + 1 < FEWEST_SAMPLES)
+            return ns_refuse(
+                input, row ? row[last * stride] : 0,
+                "the samples end here, with only %zu along %c, which is too few; give at least %d",
+                last + 1, "xyz"[axis], FEWEST_SAMPLES);
+        for (size_t i = 0; i < last; i++)
+            if ((periodic || (along[i + 1] > low && along[i] < high)) &&
+                is_gap(along, last, i, high - low))
+                return ns_refuse(input, row ? row[(i + 1) * stride] : 0,
+                                 "there is a gap before this sample, from %c = %.9g to %.9g; add "
+                                 "the samples between",
+                                 "xyz"[axis], along[i], along[i + 1]);
+        double before = along[0] - low, after = high - along[last];
+        double first_spacing = along[1] - along[0], last_spacing = along[last] - along[last - 1];
+        if (before <= short_of_end * first_spacing && after <= short_of_end * last_spacing)
+            continue;
+        /* On a periodic axis any one period will do. */
+        if (periodic && before + after <= short_of_period * fmax(first_spacing, last_spacing))
+            continue;
+        return ns_refuse(input, row ? row[after > before ? last * stride : 0] : 0,
+                         "the samples stop here: they cover %c from %.9g to %.9g, but the domain "
+                         "is [%.9g, %.9g]; extend them, or change the domain",
+                         "xyz"[axis], along[0], along[last], low, high);
     }
     return NS_OK;
 }

@@ -1,8 +1,6 @@
 #include "io/decode.h"
 
-#include <stdbool.h>
 #include <stdint.h>
-#include <stdlib.h>
 
 typedef struct {
     size_t width; /* of a code unit */
@@ -61,26 +59,23 @@ static char *put_character(char *out, uint32_t code) {
     return out;
 }
 
-ns_status ns_decode(const char *path, const char *bytes, size_t size, char **text,
-                    ns_fault *fault) {
+ns_status ns_decode(ns_input input, const char *bytes, size_t size, char **text) {
     const unsigned char *cursor = (const unsigned char *)bytes, *end = cursor + size;
     Encoding encoding = encoding_of(cursor, size);
-    char *out = *text = malloc(2 * size + 1);
-    if (!out) return ns_no_memory(fault);
+    char *out = *text = NS_NEW(input.arena, char, 2 * size + 1);
+    if (!out) return ns_no_memory(input.arena->fault);
     size_t row = 1;
     for (uint32_t before = 0; (size_t)(end - cursor) >= encoding.width;) {
         uint32_t code = next_character(encoding, &cursor), plain = plain_form(code);
         if (code < '\t')
-            return ns_fail(fault, NS_BAD_INPUT,
-                           "%s: row %zu: this is not text; if it is a workbook or an archive, save "
-                           "the samples as CSV",
-                           path, row);
+            return ns_refuse(input, row,
+                             "this is not text; if it is a workbook or an archive, save "
+                             "the samples as CSV");
         if (plain && !(code == '\n' && before == '\r')) {
             out = put_character(out, plain);
             row += plain == '\n';
         }
         before = code;
     }
-    *out = '\0';
     return NS_OK;
 }

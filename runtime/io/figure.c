@@ -156,21 +156,3 @@ void ns_figure_ylabel(FILE *script, const char *text) {
     ns_figure_quote(script, text);
     fprintf(script, " noenhanced offset 0.5,0 rotate by %d\n", strlen(text) > 2 ? 90 : 0);
 }
-
-/* Data of both signs get ColorBrewer's RdBu, with white at zero; the rest get viridis. */
-void ns_figure_colours(FILE *script, const char *name, double low, double high) {
-    fputs("set colorbox\nset label 1 ", script);
-    ns_figure_quote(script, name);
-    fputs(" at graph 1.05,1 center offset 0,0.9\n", script);
-    bool both_signs = fmin(-low, high) > 0.2 * fmax(-low, high);
-    double largest = fmax(-low, high),
-           room = high - low > 1e-9 * largest ? 0 : (largest > 0 ? largest : 1) / 2;
-    fprintf(script, "set cbrange [%.17g:%.17g]\nset palette defined (%s)\n",
-            both_signs ? -largest : low - room, both_signs ? largest : high + room,
-            both_signs ? "0 '#2166ac', 1 '#4393c3', 2 '#92c5de', 3 '#d1e5f0', 4 '#f7f7f7', "
-                         "5 '#fddbc7', 6 '#f4a582', 7 '#d6604d', 8 '#b2182b'"
-                       : "0 '#440154', 1 '#472d7b', 2 '#3b528b', 3 '#2c728e', 4 '#21918c', "
-                         "5 '#28ae80', 6 '#5ec962', 7 '#addc30', 8 '#fde725'");
-}
-
-void ns_figure_hide_bar(FILE *script) { fputs("unset colorbox\nunset label 1\n", script); }

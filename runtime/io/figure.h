@@ -37,7 +37,3 @@ ns_status ns_figure_begin(FILE **script, const char *path, const ns_model *model
 
 /* Names the vertical axis. */
 void ns_figure_ylabel(FILE *script, const char *text);
-/* Sets the range and the colours of a map, and names its colour bar. */
-void ns_figure_colours(FILE *script, const char *name, double low, double high);
-/* Until the colours are set again. */
-void ns_figure_hide_bar(FILE *script);

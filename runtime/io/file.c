@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -25,39 +26,36 @@ bool ns_is_regular_file(const char *path) {
     return stat(path, &about) == 0 && S_ISREG(about.st_mode);
 }
 
-static ns_status cannot_read(ns_fault *fault, const char *path) {
-    return ns_fail(fault, NS_BAD_INPUT, "%s: cannot read it: %s; check the path", path,
-                   strerror(errno));
+void ns_blame(ns_input input, size_t row, const char *format, ...) {
+    ns_fault cause;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(cause.text, sizeof cause.text, format, arguments);
+    va_end(arguments);
+    ns_explain(input.arena->fault, "%s:%s %s", input.path,
+               row ? ns_word_of(" row %zu:", row).text : "", cause.text);
 }
 
-static ns_status read_stream(FILE *file, const char *path, size_t limit, char **bytes, size_t *size,
-                             ns_fault *fault) {
+/* The size of a pipe is not known until its end. */
+ns_status ns_read_file(ns_input input, size_t limit, char **bytes, size_t *size) {
+    FILE *file = fopen(input.path, "rb");
     struct stat about;
-    bool regular = fstat(fileno(file), &about) == 0 && S_ISREG(about.st_mode);
+    bool regular = file && fstat(fileno(file), &about) == 0 && S_ISREG(about.st_mode);
     size_t known = regular ? (size_t)about.st_size : 0;
-    for (size_t room = known + 4096; known <= limit;
-         room = room > limit / 2 ? limit + 1 : 2 * room) {
-        char *longer = realloc(*bytes, room + 1);
-        if (!longer) return ns_no_memory(fault);
-        *bytes = longer;
-        known = *size += fread(longer + *size, 1, room - *size, file);
-        longer[*size] = '\0';
-        if (ferror(file)) return cannot_read(fault, path);
-        if (feof(file) && known <= limit) return NS_OK;
-    }
-    return ns_fail(fault, NS_BAD_INPUT, "%s: it is over the limit of %zu MiB; give a smaller file",
-                   path, limit >> 20);
-}
-
-ns_status ns_read_file(const char *path, size_t limit, char **bytes, size_t *size,
-                       ns_fault *fault) {
-    *bytes = NULL;
     *size = 0;
-    FILE *file = fopen(path, "rb");
-    if (!file) return cannot_read(fault, path);
-    ns_status status = read_stream(file, path, limit, bytes, size, fault);
-    fclose(file);
-    return status;
+    for (size_t room = known + 4096; file && known <= limit && !feof(file) && !ferror(file);
+         room = room > limit / 2 ? limit + 1 : 2 * room) {
+        char *longer = NS_NEW(input.arena, char, room + 1);
+        if (!longer) break;
+        *bytes = *size ? memcpy(longer, *bytes, *size) : longer;
+        known = *size += fread(longer + *size, 1, room - *size, file);
+    }
+    int error = !file || ferror(file) ? errno : 0;
+    if (file) fclose(file);
+    if (error) return ns_refuse(input, 0, "cannot read it: %s; check the path", strerror(error));
+    if (input.arena->exhausted) return ns_no_memory(input.arena->fault);
+    if (known <= limit) return NS_OK;
+    return ns_refuse(input, 0, "it is over the limit of %zu MiB; give a smaller file", limit >> 20);
 }
 
 ns_status ns_cannot_write(ns_fault *fault, const char *path) {
@@ -73,15 +71,10 @@ ns_status ns_check_writable(const char *path, ns_fault *fault) {
     ns_draft draft = ns_draft_of(path);
     struct stat about;
     bool exists = stat(path, &about) == 0;
-    if (!exists && errno != ENOENT) return ns_cannot_write(fault, path);
-    if (exists && S_ISDIR(about.st_mode)) {
-        errno = EISDIR;
-        return ns_cannot_write(fault, path);
-    }
-    if ((exists && access(path, W_OK) != 0) ||
-        (!draft.direct && access(dirname(draft.target.text), W_OK) != 0))
-        return ns_cannot_write(fault, path);
-    return NS_OK;
+    if (exists && S_ISDIR(about.st_mode)) errno = EISDIR;
+    bool allowed = exists ? !S_ISDIR(about.st_mode) && access(path, W_OK) == 0 : errno == ENOENT;
+    if (allowed && (draft.direct || access(dirname(draft.target.text), W_OK) == 0)) return NS_OK;
+    return ns_cannot_write(fault, path);
 }
 
 ns_draft ns_draft_of(const char *target) {

@@ -1,11 +1,9 @@
 /* Reading files whole, and replacing them without ever leaving one half written. */
 #pragma once
 
-#include "base/message.h"
+#include "base/memory.h"
 
 #include <limits.h>
-#include <stdbool.h>
-#include <stddef.h>
 
 typedef struct {
     char text[PATH_MAX];
@@ -15,8 +13,18 @@ typedef struct {
 ns_path ns_path_with(const char *path, const char *infix);
 bool ns_is_regular_file(const char *path);
 
-/* The caller frees *bytes, which ends in an extra zero. */
-ns_status ns_read_file(const char *path, size_t limit, char **bytes, size_t *size, ns_fault *fault);
+/* A file that the user gave, and the memory into which it is read. */
+typedef struct {
+    const char *path;
+    ns_arena *arena;
+} ns_input;
+
+void ns_blame(ns_input input, size_t row, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+/* Gives NS_BAD_INPUT. The message starts with the path, and with the row unless that is 0. */
+#define ns_refuse(input, row, ...) (ns_blame(input, row, __VA_ARGS__), NS_BAD_INPUT)
+/* The bytes end in an extra zero. */
+ns_status ns_read_file(ns_input input, size_t limit, char **bytes, size_t *size);
 
 /* Blames errno. A path that leads nowhere is bad input; the rest are the surroundings. */
 ns_status ns_cannot_write(ns_fault *fault, const char *path);

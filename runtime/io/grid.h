@@ -1,11 +1,11 @@
 /* Values on a tensor grid: what output files hold, and what initial samples become. */
 #pragma once
 
-#include "base/message.h"
 #include "core/solver.h"
 
 typedef struct {
     const ns_model *model;
+    ns_arena *arena;
     size_t count[NS_AXES]; /* 1 on an axis that the problem lacks */
     double *along[NS_AXES];
     size_t points;
@@ -19,18 +19,15 @@ typedef struct {
     bool not_negative[NS_MAX_FIELDS];
 } ns_grid;
 
-/* Release a grid whatever the status of the call that made it. */
-void ns_grid_release(ns_grid *grid);
 /* Once the counts are set. */
-ns_status ns_grid_allocate(ns_grid *grid, ns_fault *fault);
+ns_status ns_grid_allocate(ns_grid *grid);
 void ns_grid_position(const ns_grid *grid, size_t point, double *x);
+size_t ns_nearest_point(const ns_grid *grid, const double *x);
 
 /* With `points` along each cell or grid interval; zero for enough to show the solution. */
-ns_status ns_grid_for_output(ns_solver *solver, int points, ns_grid *grid, ns_fault *fault);
+ns_status ns_grid_for_output(ns_grid *grid, const ns_space *space, int points, ns_arena *arena);
 void ns_grid_fill(ns_grid *grid, ns_solver *solver);
 
-/* Sorts numbers, and drops those within rounding of the one before. Returns how many remain. */
-size_t ns_sort_distinct(double *numbers, size_t count);
 size_t ns_nearest_index(const double *sorted, size_t count, double x);
 
 /* interpolate.c. Call once the values are set. */

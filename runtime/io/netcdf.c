@@ -1,7 +1,6 @@
 #include "io/netcdf.h"
 
 #include "io/decode.h"
-#include "io/file.h"
 
 #include <ctype.h>
 #include <dlfcn.h>
@@ -20,17 +19,20 @@ ns_status ns_netcdf_load(ns_netcdf *nc, ns_fault *fault) {
     NS_NETCDF_FUNCTIONS(LOAD)
 #undef LOAD
     if (found) return NS_OK;
-    ns_explain(fault,
-               "NetCDF files need libnetcdf, which cannot be loaded; install it, or use .csv");
-    return NS_FAILED;
+    return ns_fail(fault, NS_FAILED,
+                   "NetCDF files need libnetcdf, which cannot be loaded; install it, or use .csv");
 }
 
-ns_status ns_netcdf_open(const ns_netcdf *nc, const char *path, int *file, ns_fault *fault) {
+ns_status ns_netcdf_open(ns_netcdf_source *source, ns_input input) {
+    source->input = input;
+    NS_TRY(ns_netcdf_load(&source->nc, input.arena->fault));
     ns_path local;
-    int error = realpath(path, local.text) ? nc->open(local.text, NC_NOWRITE, file) : errno;
+    int error = realpath(input.path, local.text)
+                    ? source->nc.open(local.text, NC_NOWRITE, &source->file)
+                    : errno;
     if (!error) return NS_OK;
-    return ns_fail(fault, NS_BAD_INPUT, "%s: cannot read it as NetCDF: %s; check the path", path,
-                   nc->strerror(error));
+    return ns_refuse(input, 0, "cannot read it as NetCDF: %s; check the path",
+                     source->nc.strerror(error));
 }
 
 ns_word ns_netcdf_name(const char *name) {
@@ -44,7 +46,10 @@ ns_word ns_netcdf_name(const char *name) {
     return word;
 }
 
-bool ns_netcdf_find(const ns_netcdf *nc, int file, const char *name, ns_netcdf_variable *variable) {
+bool ns_netcdf_find(const ns_netcdf_source *source, const char *name,
+                    ns_netcdf_variable *variable) {
+    const ns_netcdf *nc = &source->nc;
+    int file = source->file;
     *variable = (ns_netcdf_variable){0};
     if (nc->inq_varid(file, name, &variable->id) ||
         nc->inq_varndims(file, variable->id, &variable->rank) || variable->rank > NS_NETCDF_RANK ||
@@ -55,14 +60,8 @@ bool ns_netcdf_find(const ns_netcdf *nc, int file, const char *name, ns_netcdf_v
     return true;
 }
 
-typedef struct {
-    ns_netcdf nc;
-    int file;
-    const char *path;
-    ns_netcdf_variable axis[NS_AXES];
-} Source;
-
-static double attribute(const Source *source, int variable, const char *name, double otherwise) {
+static double attribute(const ns_netcdf_source *source, int variable, const char *name,
+                        double otherwise) {
     size_t length = 0;
     if (!source->nc.inq_attlen(source->file, variable, name, &length) && length == 1)
         source->nc.get_att_double(source->file, variable, name, &otherwise);
@@ -70,7 +69,7 @@ static double attribute(const Source *source, int variable, const char *name, do
 }
 
 /* Undoes the packing of the CF conventions. A value that is marked as missing becomes NaN. */
-static bool read_values(const Source *source, const ns_netcdf_variable *variable,
+static bool read_values(const ns_netcdf_source *source, const ns_netcdf_variable *variable,
                         const size_t *start, double *value, size_t count) {
     int id = variable->id;
     if (source->nc.get_vara_double(source->file, id, start, variable->length, value)) return false;
@@ -84,22 +83,20 @@ static bool read_values(const Source *source, const ns_netcdf_variable *variable
     return true;
 }
 
-static ns_status read_axes(Source *source, ns_grid *grid, ns_fault *fault) {
+static ns_status read_axes(ns_netcdf_source *source, ns_grid *grid) {
     double values = grid->model->fields;
     for (int axis = 0; axis < grid->model->dimension; axis++) {
         ns_netcdf_variable *variable = &source->axis[axis];
-        if (!ns_netcdf_find(&source->nc, source->file, (char[]){"xyz"[axis], 0}, variable) ||
-            variable->rank != 1 || !variable->length[0])
-            return ns_fail(fault, NS_BAD_INPUT, "%s: it has no coordinate %c; add one",
-                           source->path, "xyz"[axis]);
+        if (!ns_netcdf_find(source, ns_axis_name(axis), variable) || variable->rank != 1 ||
+            !variable->length[0])
+            return ns_refuse(source->input, 0, "it has no coordinate %c; add one", "xyz"[axis]);
         grid->count[axis] = variable->length[0];
         values *= (double)variable->length[0];
     }
     if (values > (double)most_values)
-        return ns_fail(fault, NS_BAD_INPUT,
-                       "%s: a record is over the limit of %zu values; give fewer", source->path,
-                       most_values);
-    NS_TRY(ns_grid_allocate(grid, fault));
+        return ns_refuse(source->input, 0, "a record is over the limit of %zu values; give fewer",
+                         most_values);
+    NS_TRY(ns_grid_allocate(grid));
     for (int axis = 0; axis < grid->model->dimension; axis++) {
         double *along = grid->along[axis];
         bool rises =
@@ -107,18 +104,17 @@ static ns_status read_axes(Source *source, ns_grid *grid, ns_fault *fault) {
         for (size_t i = 0; i < grid->count[axis]; i++)
             rises &= isfinite(along[i]) && (i == 0 || along[i] > along[i - 1]);
         if (!rises)
-            return ns_fail(fault, NS_BAD_INPUT, "%s: its %c does not increase; sort it",
-                           source->path, "xyz"[axis]);
+            return ns_refuse(source->input, 0, "its %c does not increase; sort it", "xyz"[axis]);
     }
     return NS_OK;
 }
 
-static ns_status read_field(const Source *source, ns_grid *grid, int f, ns_fault *fault) {
+static ns_status read_field(const ns_netcdf_source *source, ns_grid *grid, int f) {
     const ns_word word = ns_netcdf_name(grid->model->field[f].name);
     const char *name = word.text;
     int dimension = grid->model->dimension;
     ns_netcdf_variable field;
-    bool fits = ns_netcdf_find(&source->nc, source->file, name, &field) &&
+    bool fits = ns_netcdf_find(source, name, &field) &&
                 (field.rank == dimension || field.rank == dimension + 1) && field.length[0];
     for (int axis = 0; axis < dimension && fits; axis++)
         fits = field.dimension[field.rank - 1 - axis] == source->axis[axis].dimension[0];
@@ -126,27 +122,24 @@ static ns_status read_field(const Source *source, ns_grid *grid, int f, ns_fault
     if (fits && field.rank > dimension) start[0] = field.length[0] - 1, field.length[0] = 1;
     double *value = grid->value + (size_t)f * grid->points;
     if (!fits || !read_values(source, &field, start, value, grid->points))
-        return ns_fail(fault, NS_BAD_INPUT,
-                       "%s: it has no values of %s(%s) or %s(time, %s); add them", source->path,
-                       name, &"z, y, x"[9 - 3 * dimension], name, &"z, y, x"[9 - 3 * dimension]);
+        return ns_refuse(source->input, 0, "it has no values of %s(%s) or %s(time, %s); add them",
+                         name, &"z, y, x"[9 - 3 * dimension], name, &"z, y, x"[9 - 3 * dimension]);
     for (size_t point = 0; point < grid->points; point++) {
         if (isfinite(value[point])) continue;
         double x[NS_AXES];
         ns_grid_position(grid, point, x);
-        return ns_fail(fault, NS_BAD_INPUT,
-                       "%s: %s is missing or not finite at %s; give it a value", source->path, name,
-                       ns_place_word(grid->model->dimension, x).text);
+        return ns_refuse(source->input, 0, "%s is missing or not finite at %s; give it a value",
+                         name, ns_place_word(grid->model->dimension, x).text);
     }
     return NS_OK;
 }
 
-ns_status ns_netcdf_read(const char *path, ns_grid *grid, ns_fault *fault) {
-    Source source = {.path = path};
-    NS_TRY(ns_netcdf_load(&source.nc, fault));
-    NS_TRY(ns_netcdf_open(&source.nc, path, &source.file, fault));
-    ns_status status = read_axes(&source, grid, fault);
+ns_status ns_netcdf_read(ns_input input, ns_grid *grid) {
+    ns_netcdf_source source;
+    NS_TRY(ns_netcdf_open(&source, input));
+    ns_status status = read_axes(&source, grid);
     for (int f = 0; f < grid->model->fields && status == NS_OK; f++)
-        if (!grid->model->field[f].constrained) status = read_field(&source, grid, f, fault);
+        if (!grid->model->field[f].constrained) status = read_field(&source, grid, f);
     source.nc.close(source.file);
     return status;
 }

@@ -2,6 +2,7 @@
  * slow the start of every solver. */
 #pragma once
 
+#include "io/file.h"
 #include "io/grid.h"
 #include "io/words.h"
 
@@ -22,14 +23,12 @@ typedef struct {
 
 /* The library stays loaded. */
 ns_status ns_netcdf_load(ns_netcdf *nc, ns_fault *fault);
-/* Opens a file on this machine, even if its name looks like an address. */
-ns_status ns_netcdf_open(const ns_netcdf *nc, const char *path, int *file, ns_fault *fault);
 
 /* A name that NetCDF accepts: `name`, with underscores for the characters that it forbids. */
 ns_word ns_netcdf_name(const char *name);
 
-/* Reads the coordinates and the last record, into a grid whose model is set. */
-ns_status ns_netcdf_read(const char *path, ns_grid *grid, ns_fault *fault);
+/* Reads the coordinates and the last record, into a grid whose model and arena are set. */
+ns_status ns_netcdf_read(ns_input input, ns_grid *grid);
 
 enum { NS_NETCDF_RANK = NS_AXES + 1 };
 
@@ -39,5 +38,14 @@ typedef struct {
     size_t length[NS_NETCDF_RANK];
 } ns_netcdf_variable;
 
+typedef struct {
+    ns_netcdf nc;
+    int file;
+    ns_input input;
+    ns_netcdf_variable axis[NS_AXES];
+} ns_netcdf_source;
+
+/* Opens a file on this machine, even if its name looks like an address. */
+ns_status ns_netcdf_open(ns_netcdf_source *source, ns_input input);
 /* False if there is none of that name, or its rank is too high. */
-bool ns_netcdf_find(const ns_netcdf *nc, int file, const char *name, ns_netcdf_variable *variable);
+bool ns_netcdf_find(const ns_netcdf_source *source, const char *name, ns_netcdf_variable *variable);

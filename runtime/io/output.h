@@ -12,9 +12,9 @@ typedef struct ns_output ns_output;
 /* A format. If `earlier` is not NULL, `create` copies that file's records up to the solver's time.
  * `close` is called whatever the status of `create`. */
 typedef struct {
-    ns_status (*create)(ns_output *output, const char *path, const char *earlier, ns_fault *fault);
+    ns_status (*create)(ns_output *output, const char *path, const char *earlier);
     /* Leaves the file readable. */
-    ns_status (*append)(ns_output *output, double t, ns_fault *fault);
+    ns_status (*append)(ns_output *output, double t);
     ns_status (*close)(ns_output *output, ns_fault *fault);
 } ns_output_format;
 
@@ -23,6 +23,7 @@ extern const ns_output_format ns_csv_format, ns_netcdf_format;
 struct ns_output {
     ns_solver *solver;
     const char *name;
+    ns_fault *fault;
     const ns_output_format *format; /* NULL unless it is open */
     void *self;
     ns_draft draft;
@@ -39,13 +40,13 @@ typedef enum { NS_AFRESH, NS_AFTER_PUBLISHED, NS_AFTER_STAGED } ns_output_start;
 ns_status ns_output_check(const char *path, ns_fault *fault);
 /* Close the output whatever the status. */
 ns_status ns_output_open(ns_output *output, ns_solver *solver, const char *path, int points,
-                         ns_output_start start, ns_fault *fault);
+                         ns_output_start start, ns_arena *arena);
 /* Adds the present state, unless its time is already there. */
-ns_status ns_output_record(ns_output *output, ns_fault *fault);
+ns_status ns_output_record(ns_output *output);
 /* A file that has no records is removed. One that is not published stays staged. */
 ns_status ns_output_close(ns_output *output, bool publish, ns_fault *fault);
 
 /* For formats: refuses to go on from `earlier`. */
-ns_status ns_output_mismatch(const char *earlier, ns_fault *fault);
+ns_status ns_output_mismatch(const ns_output *output, const char *earlier);
 /* For formats: whether a coordinate in an earlier file is this one of the grid. */
 bool ns_output_same_place(const ns_output *output, int axis, size_t index, double x);

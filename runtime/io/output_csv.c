@@ -32,10 +32,9 @@ static char *header_of(const ns_model *model) {
     return header;
 }
 
-static ns_status flush(ns_output *output, ns_fault *fault) {
-    return fflush(output->self) == 0 && !ferror(output->self)
-               ? NS_OK
-               : ns_cannot_write(fault, output->name);
+static ns_status flush(ns_output *output) {
+    if (fflush(output->self) == 0 && !ferror(output->self)) return NS_OK;
+    return ns_cannot_write(output->fault, output->name);
 }
 
 static bool is_at_point(const ns_output *output, char *rest, size_t point) {
@@ -49,8 +48,11 @@ static bool is_at_point(const ns_output *output, char *rest, size_t point) {
     return true;
 }
 
-/* A record that a kill cut short is left out. Returns whether the file is one of ours. */
-static bool copy_records(ns_output *output, FILE *earlier, const char *header, off_t *whole) {
+/* A record that a kill cut short is left out. */
+static ns_status copy_records(ns_output *output, const char *path, const char *header) {
+    FILE *earlier = fopen(path, "r"), *file = output->self;
+    if (!earlier) return ns_cannot_write(output->fault, path);
+    off_t whole = ftello(file);
     char *line = NULL;
     size_t room = 0, point = 0;
     bool ours = getline(&line, &room, earlier) > 0 && strcmp(line, header) == 0;
@@ -60,45 +62,35 @@ static bool copy_records(ns_output *output, FILE *earlier, const char *header, o
         double t = strtod(line, &rest);
         ours = is_at_point(output, rest, point);
         if (t > ns_time(output->solver)) break;
-        fputs(line, output->self);
+        fputs(line, file);
         if (++point < output->grid.points) continue;
         point = 0;
         output->records++;
         output->last_time = t;
-        *whole = ftello(output->self);
+        whole = ftello(file);
     }
     free(line);
-    return ours;
-}
-
-static ns_status copy_earlier(ns_output *output, const char *path, const char *header,
-                              ns_fault *fault) {
-    FILE *earlier = fopen(path, "r");
-    if (!earlier) return ns_cannot_write(fault, path);
-    off_t whole = ftello(output->self);
-    bool ours = copy_records(output, earlier, header, &whole), failed = ferror(earlier);
+    bool failed = ferror(earlier);
     fclose(earlier);
-    if (failed) return ns_cannot_write(fault, path);
-    if (!ours) return ns_output_mismatch(path, fault);
-    NS_TRY(flush(output, fault));
-    if (ftruncate(fileno(output->self), whole) != 0 || fseeko(output->self, whole, SEEK_SET) != 0)
-        return ns_cannot_write(fault, output->name);
-    return NS_OK;
+    if (failed) return ns_cannot_write(output->fault, path);
+    if (!ours) return ns_output_mismatch(output, path);
+    NS_TRY(flush(output));
+    if (ftruncate(fileno(file), whole) == 0 && fseeko(file, whole, SEEK_SET) == 0) return NS_OK;
+    return ns_cannot_write(output->fault, output->name);
 }
 
-static ns_status create(ns_output *output, const char *path, const char *earlier, ns_fault *fault) {
+static ns_status create(ns_output *output, const char *path, const char *earlier) {
     output->self = fopen(path, "w");
-    if (!output->self) return ns_cannot_write(fault, output->name);
+    if (!output->self) return ns_cannot_write(output->fault, output->name);
     char *header = header_of(output->grid.model);
-    if (!header) return ns_no_memory(fault);
+    if (!header) return ns_no_memory(output->fault);
     fputs(header, output->self);
-    ns_status status =
-        earlier ? copy_earlier(output, earlier, header, fault) : flush(output, fault);
+    ns_status status = earlier ? copy_records(output, earlier, header) : flush(output);
     free(header);
     return status;
 }
 
-static ns_status append(ns_output *output, double t, ns_fault *fault) {
+static ns_status append(ns_output *output, double t) {
     const ns_grid *grid = &output->grid;
     const ns_model *model = grid->model;
     FILE *file = output->self;
@@ -113,7 +105,7 @@ static ns_status append(ns_output *output, double t, ns_fault *fault) {
         for (int i = 0; i < model->integrals; i++) fprintf(file, ",%.17g", output->integral[i]);
         fputc('\n', file);
     }
-    return flush(output, fault);
+    return flush(output);
 }
 
 static ns_status close_file(ns_output *output, ns_fault *fault) {

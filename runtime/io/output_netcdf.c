@@ -1,11 +1,8 @@
 /* NetCDF in its classic 64-bit form, which every reader opens and which a kill leaves readable. */
 #include "io/netcdf.h"
 #include "io/output.h"
-#include "io/words.h"
 
 #include <errno.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 /* Variables that have a value in each record: the time, the fields, then the integrals. */
@@ -19,7 +16,6 @@ typedef struct {
 typedef struct {
     ns_netcdf nc;
     int file;
-    bool open;
     int error; /* the first */
     double t;
     size_t shape[NS_NETCDF_RANK]; /* of a record of a field */
@@ -31,13 +27,12 @@ static void note(Writer *writer, int error) {
     if (!writer->error) writer->error = error;
 }
 
-static ns_status outcome(const ns_output *output, ns_fault *fault) {
-    const Writer *writer = output->self;
+static ns_status outcome(const Writer *writer, const char *name, ns_fault *fault) {
     if (!writer->error) return NS_OK;
     errno = writer->error;
-    if (writer->error > 0) return ns_cannot_write(fault, output->name);
-    return ns_fail(fault, NS_FAILED, "%s: cannot write it: %s; use fewer --points, or .csv",
-                   output->name, writer->nc.strerror(writer->error));
+    if (writer->error > 0) return ns_cannot_write(fault, name);
+    return ns_fail(fault, NS_FAILED, "%s: cannot write it: %s; use fewer --points, or .csv", name,
+                   writer->nc.strerror(writer->error));
 }
 
 static void put_text(Writer *writer, int variable, const char *name, const char *text) {
@@ -48,16 +43,13 @@ static void put_number(Writer *writer, const char *name, double value) {
     note(writer, writer->nc.put_att_double(writer->file, NC_GLOBAL, name, NC_DOUBLE, 1, &value));
 }
 
-static void describe(Writer *writer, const ns_solver *solver) {
+static void describe(Writer *writer, const ns_solver *solver, const char *spec) {
     const ns_model *model = solver->space->model;
-    char *spec = ns_spec_text(model);
-    if (!spec) note(writer, ENOMEM);
     put_text(writer, NC_GLOBAL, "Conventions", "CF-1.8");
     put_text(writer, NC_GLOBAL, "title", model->name);
     put_text(writer, NC_GLOBAL, "source", "Nullstep " NS_VERSION);
     put_text(writer, NC_GLOBAL, "version", NS_VERSION);
-    put_text(writer, NC_GLOBAL, "spec", spec ? spec : "");
-    free(spec);
+    put_text(writer, NC_GLOBAL, "spec", spec);
     if (*model->variant) put_text(writer, NC_GLOBAL, "variant", model->variant);
     put_text(writer, NC_GLOBAL, "space", model->summary);
     put_text(writer, NC_GLOBAL, "cells",
@@ -104,15 +96,14 @@ static void list_series(Writer *writer, ns_output *output) {
         add_series(writer, model, model->integral[i], 1, &output->integral[i]);
 }
 
-static void define(Writer *writer, const ns_output *output) {
+static void define(Writer *writer, const ns_output *output, const char *spec) {
     const ns_netcdf *nc = &writer->nc;
     const ns_grid *grid = &output->grid;
     int axes = grid->model->dimension, dimension[NS_NETCDF_RANK] = {0}, coordinate[NS_AXES] = {0};
-    int old_fill = 0;
-    note(writer, nc->set_fill(writer->file, NC_NOFILL, &old_fill));
+    note(writer, nc->set_fill(writer->file, NC_NOFILL, &(int){0}));
     note(writer, nc->def_dim(writer->file, writer->series->name, NC_UNLIMITED, &dimension[0]));
     for (int axis = 0; axis < axes; axis++) {
-        const char name[] = {"xyz"[axis], 0};
+        const char *name = ns_axis_name(axis);
         note(writer, nc->def_dim(writer->file, name, grid->count[axis], &dimension[axes - axis]));
         note(writer, nc->def_var(writer->file, name, NC_DOUBLE, 1, &dimension[axes - axis],
                                  &coordinate[axis]));
@@ -125,7 +116,7 @@ static void define(Writer *writer, const ns_output *output) {
         put_text(writer, series->id, "long_name", series->long_name);
     }
     put_text(writer, writer->series->id, "axis", "T");
-    describe(writer, output->solver);
+    describe(writer, output->solver, spec);
     note(writer, nc->enddef(writer->file));
     for (int axis = 0; axis < axes; axis++)
         note(writer, nc->put_vara_double(writer->file, coordinate[axis], (size_t[]){0},
@@ -140,32 +131,28 @@ static void put_record(Writer *writer, size_t record) {
                                                 series->values));
 }
 
-static bool has_same_points(const ns_output *output, int earlier) {
-    const Writer *writer = output->self;
+/* Returns whether the earlier file is one of ours. */
+static bool copy_records(ns_output *output, const ns_netcdf_source *earlier) {
+    Writer *writer = output->self;
     const ns_grid *grid = &output->grid;
     for (int axis = 0; axis < grid->model->dimension; axis++) {
         ns_netcdf_variable along;
-        if (!ns_netcdf_find(&writer->nc, earlier, (char[]){"xyz"[axis], 0}, &along) ||
-            along.rank != 1 || along.length[0] != grid->count[axis] ||
-            writer->nc.get_vara_double(earlier, along.id, (size_t[]){0}, along.length, grid->value))
+        if (!ns_netcdf_find(earlier, ns_axis_name(axis), &along) || along.rank != 1 ||
+            along.length[0] != grid->count[axis] ||
+            writer->nc.get_vara_double(earlier->file, along.id, (size_t[]){0}, along.length,
+                                       grid->value))
             return false;
         for (size_t i = 0; i < grid->count[axis]; i++)
             if (!ns_output_same_place(output, axis, i, grid->value[i])) return false;
     }
-    return true;
-}
-
-/* Returns whether the earlier file is one of ours. */
-static bool copy_records(ns_output *output, int earlier) {
-    Writer *writer = output->self;
     ns_netcdf_variable from[writer->count];
     for (int i = 0; i < writer->count; i++)
-        if (!ns_netcdf_find(&writer->nc, earlier, writer->series[i].name, &from[i]) ||
+        if (!ns_netcdf_find(earlier, writer->series[i].name, &from[i]) ||
             from[i].rank != writer->series[i].rank)
             return false;
     for (size_t start[NS_NETCDF_RANK] = {0}; start[0] < from[0].length[0]; start[0]++) {
         for (int i = 0; i < writer->count; i++)
-            if (writer->nc.get_vara_double(earlier, from[i].id, start, writer->shape,
+            if (writer->nc.get_vara_double(earlier->file, from[i].id, start, writer->shape,
                                            writer->series[i].values))
                 return false;
         if (!(writer->t > output->last_time && writer->t <= ns_time(output->solver))) break;
@@ -176,42 +163,41 @@ static bool copy_records(ns_output *output, int earlier) {
     return true;
 }
 
-static ns_status create(ns_output *output, const char *path, const char *earlier, ns_fault *fault) {
+static ns_status create(ns_output *output, const char *path, const char *earlier) {
     const ns_model *model = output->grid.model;
     size_t count = 1 + (size_t)model->fields + (size_t)model->integrals;
-    Writer *writer = output->self = calloc(1, sizeof *writer + count * sizeof(Series));
-    if (!writer) return ns_no_memory(fault);
-    NS_TRY(ns_netcdf_load(&writer->nc, fault));
+    const char *spec = ns_spec_text(model, output->grid.arena);
+    Writer *writer = ns_allocate(output->grid.arena, 1, sizeof *writer + count * sizeof(Series));
+    if (!writer) return ns_no_memory(output->fault);
+    NS_TRY(ns_netcdf_load(&writer->nc, output->fault));
     note(writer, writer->nc.create(path, NC_CLOBBER | NC_64BIT_OFFSET, &writer->file));
-    NS_TRY(outcome(output, fault));
-    writer->open = true;
+    NS_TRY(outcome(writer, output->name, output->fault));
+    output->self = writer;
     list_series(writer, output);
-    define(writer, output);
+    define(writer, output, spec);
     if (earlier && !writer->error) {
-        int file = 0;
-        NS_TRY(ns_netcdf_open(&writer->nc, earlier, &file, fault));
-        bool ours = has_same_points(output, file) && copy_records(output, file);
-        writer->nc.close(file);
-        if (!ours) return ns_output_mismatch(earlier, fault);
+        ns_netcdf_source source;
+        NS_TRY(ns_netcdf_open(&source, (ns_input){earlier, output->grid.arena}));
+        bool ours = copy_records(output, &source);
+        writer->nc.close(source.file);
+        if (!ours) return ns_output_mismatch(output, earlier);
     }
-    return outcome(output, fault);
+    return outcome(writer, output->name, output->fault);
 }
 
-static ns_status append(ns_output *output, double t, ns_fault *fault) {
+static ns_status append(ns_output *output, double t) {
     Writer *writer = output->self;
     writer->t = t;
     put_record(writer, output->records);
     note(writer, writer->nc.sync(writer->file));
-    return outcome(output, fault);
+    return outcome(writer, output->name, output->fault);
 }
 
 static ns_status close_file(ns_output *output, ns_fault *fault) {
     Writer *writer = output->self;
     if (!writer) return NS_OK;
-    if (writer->open) note(writer, writer->nc.close(writer->file));
-    ns_status status = outcome(output, fault);
-    free(writer);
-    return status;
+    note(writer, writer->nc.close(writer->file));
+    return outcome(writer, output->name, fault);
 }
 
 const ns_output_format ns_netcdf_format = {create, append, close_file};

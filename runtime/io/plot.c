@@ -1,32 +1,189 @@
 #include "io/plot.h"
 
+#include "io/figure.h"
 #include "io/grid.h"
-#include "io/plot_curves.h"
 #include "io/words.h"
 #include "space/measure.h"
 
-#include <stdlib.h>
+#include <string.h>
 
+enum { CURVE_POINTS = 2000, COLUMNS = 800, MOST_TIMES = 600, ROWS = 600, SNAPSHOTS = 3 };
 enum { PIXELS = 500, MAP = PIXELS * PIXELS };
+
+/* Beside the largest magnitude: a variation that is only rounding, and a value that hardly shows.
+ */
+static const double rounding = 1e-9, faint = 0.2;
+
+static ns_range side_of(const ns_space *space, int axis) {
+    return (ns_range){space->domain.low[axis], space->domain.high[axis]};
+}
+
+/* The middle of part i of so many. */
+static double middle(ns_range range, int i, int parts) {
+    return range.low + (range.high - range.low) * (i + 0.5) / parts;
+}
+
+static ns_range range_of(const float *values, int count) {
+    ns_range range = {HUGE_VAL, -HUGE_VAL};
+    for (int i = 0; i < count; i++)
+        range = (ns_range){fmin(range.low, values[i]), fmax(range.high, values[i])};
+    return range;
+}
+
+/* Leaves a share of the range as room on either side; and some room even for a constant. */
+static void set_range(FILE *script, const char *axis, ns_range range, double share) {
+    double size = fmax(-range.low, range.high), span = range.high - range.low;
+    double room = span > rounding * size ? share * span : (size > 0 ? size : 1) / 2;
+    fprintf(script, "set %srange [%.17g:%.17g]\n", axis, range.low - room, range.high + room);
+}
+
+/* Data of both signs get ColorBrewer's RdBu, with white at zero; the rest get viridis. */
+static void set_colours(FILE *script, const char *name, ns_range range, bool bar) {
+    fputs("set colorbox\nset label 1 ", script);
+    ns_figure_quote(script, name);
+    fputs(" at graph 1.05,1 center offset 0,0.9\n", script);
+    if (!bar) fputs("unset colorbox\nunset label 1\n", script);
+    double largest = fmax(-range.low, range.high);
+    bool both_signs = fmin(-range.low, range.high) > faint * largest;
+    set_range(script, "cb", both_signs ? (ns_range){-largest, largest} : range, 0);
+    fprintf(script, "set palette defined (%s)\n",
+            both_signs ? "0 '#2166ac', 1 '#4393c3', 2 '#92c5de', 3 '#d1e5f0', 4 '#f7f7f7', "
+                         "5 '#fddbc7', 6 '#f4a582', 7 '#d6604d', 8 '#b2182b'"
+                       : "0 '#440154', 1 '#472d7b', 2 '#3b528b', 3 '#2c728e', 4 '#21918c', "
+                         "5 '#28ae80', 6 '#5ec962', 7 '#addc30', 8 '#fde725'");
+}
+
+/* The pixels must follow, as floats, and then a new line. */
+static void start_image(FILE *script, ns_range x, int columns, ns_range y, int rows) {
+    fprintf(script,
+            "unset grid\nset xrange [%.17g:%.17g]\nset yrange [%.17g:%.17g]\n"
+            "plot '-' binary array=(%d,%d) format='%%float' "
+            "origin=(%.17g,%.17g) dx=%.17g dy=%.17g with image notitle\n",
+            x.low, x.high, y.low, y.high, columns, rows, middle(x, 0, columns), middle(y, 0, rows),
+            (x.high - x.low) / columns, (y.high - y.low) / rows);
+}
+
+static void frame_curves(FILE *script, const ns_space *space, int f, ns_range values) {
+    fprintf(script,
+            "set grid ls 100\nset xlabel 'x'\nset xrange [%.17g:%.17g]\n"
+            "set key at graph 0.5,1.01 center bottom horizontal\n",
+            space->domain.low[0], space->domain.high[0]);
+    set_range(script, "y", values, 0.06);
+    ns_figure_ylabel(script, space->model->field[f].name);
+}
+
+static void plot_curve(FILE *script, ns_solver *solver, int f) {
+    const ns_space *space = solver->space;
+    bool has_exact = space->model->field[f].has_exact;
+    ns_point at = space->at;
+    at.t = ns_time(solver);
+    double low = HUGE_VAL, high = -HUGE_VAL;
+    fputs("$curve << END\n", script);
+    for (int i = 0; i < CURVE_POINTS; i++) {
+        double values[NS_MAX_FIELDS] = {0}, exact[NS_MAX_FIELDS] = {0};
+        at.x[0] = middle(side_of(space, 0), i, CURVE_POINTS);
+        ns_evaluate(solver, at.x, values);
+        if (has_exact) space->model->exact(&at, exact);
+        fprintf(script, "%.12g %.12g %.12g\n", at.x[0], values[f], exact[f]);
+        double other = has_exact && isfinite(exact[f]) ? exact[f] : values[f];
+        low = fmin(low, fmin(values[f], other)), high = fmax(high, fmax(values[f], other));
+    }
+    fputs("END\n", script);
+    frame_curves(script, space, f, (ns_range){low, high});
+    fputs(has_exact ? "plot $curve using 1:2 with lines lt 6 lw 3 title 'computed', "
+                      "$curve using 1:3 with lines lc rgb 'black' lw 1 dt (10,8) title 'exact'\n"
+                    : "plot $curve using 1:2 with lines lt 1 notitle\n",
+          script);
+}
+
+static float *row_of(const ns_history *history, int f, int time) {
+    return history->value + (ptrdiff_t)(f * (MOST_TIMES + 1) + time) * COLUMNS;
+}
+
+ns_status ns_history_add(ns_history *history, ns_solver *solver, ns_arena *arena) {
+    int fields = ns_field_count(solver);
+    if (history->seen && ns_time(solver) <= history->time[history->kept - 1]) return NS_OK;
+    if (!history->seen)
+        *history = (ns_history){.stride = 1,
+                                .time = NS_NEW(arena, double, MOST_TIMES + 1),
+                                .value = NS_NEW(arena, float, fields *(MOST_TIMES + 1) * COLUMNS)};
+    if (!history->time || !history->value) return ns_no_memory(arena->fault);
+    /* The latest is always kept, but gives way to the next unless it falls on the stride. */
+    if (history->seen && (history->seen - 1) % history->stride) history->kept--;
+    if (history->kept > MOST_TIMES) {
+        history->kept = MOST_TIMES / 2 + 1;
+        history->stride *= 2;
+        for (int n = 1; n < history->kept; n++) {
+            history->time[n] = history->time[(ptrdiff_t)2 * n];
+            for (int f = 0; f < fields; f++)
+                memcpy(row_of(history, f, n), row_of(history, f, 2 * n), sizeof(float[COLUMNS]));
+        }
+    }
+    for (int i = 0; i < COLUMNS; i++) {
+        double values[NS_MAX_FIELDS] = {0};
+        ns_evaluate(solver, (double[NS_AXES]){middle(side_of(solver->space, 0), i, COLUMNS)},
+                    values);
+        for (int f = 0; f < fields; f++) row_of(history, f, history->kept)[i] = (float)values[f];
+    }
+    history->time[history->kept++] = ns_time(solver);
+    history->seen++;
+    return NS_OK;
+}
+
+/* The first output, the middle one and the last, each darker than the one before. */
+static void plot_snapshots(FILE *script, ns_range x, const ns_history *history, int f) {
+    static const char *const colours[SNAPSHOTS] = {"#b0b0b0", "#56B4E9", "#08306b"};
+    int time[SNAPSHOTS] = {0, (history->kept - 1) / 2, history->kept - 1};
+    fputs("$snapshots << END\n", script);
+    for (int i = 0; i < COLUMNS; i++)
+        fprintf(script, "%.12g %.8g %.8g %.8g\n", middle(x, i, COLUMNS),
+                row_of(history, f, time[0])[i], row_of(history, f, time[1])[i],
+                row_of(history, f, time[2])[i]);
+    fputs("END\nunset colorbox\nunset label 1\nset key samplen 1 width -1\nplot ", script);
+    for (int n = 0; n < SNAPSHOTS; n++)
+        if (n == 0 || time[n] > 0)
+            fprintf(script,
+                    "%s$snapshots using 1:%d with lines lw 1.4 lc rgb '%s' title 't = %.4g'",
+                    n ? ", " : "", n + 2, colours[n], history->time[time[n]]);
+    fputc('\n', script);
+}
+
+/* Each row of the map blends the outputs on either side of it. */
+static void plot_history(FILE *script, const ns_space *space, const ns_history *history, int f) {
+    ns_range values = range_of(row_of(history, f, 0), history->kept * COLUMNS);
+    ns_range times = {history->time[0], history->time[history->kept - 1]};
+    frame_curves(script, space, f, values);
+    plot_snapshots(script, side_of(space, 0), history, f);
+    set_colours(script, space->model->field[f].name, values, true);
+    ns_figure_ylabel(script, "t");
+    start_image(script, side_of(space, 0), COLUMNS, times, ROWS);
+    for (int row = 0, n = 0; row < ROWS; row++) {
+        double t = middle(times, row, ROWS);
+        while (n + 2 < history->kept && history->time[n + 1] < t) n++;
+        float share = (float)((t - history->time[n]) / (history->time[n + 1] - history->time[n]));
+        const float *before = row_of(history, f, n), *after = row_of(history, f, n + 1);
+        float blend[COLUMNS];
+        for (int i = 0; i < COLUMNS; i++) blend[i] = before[i] + share * (after[i] - before[i]);
+        fwrite(blend, sizeof(float), COLUMNS, script);
+    }
+    fputc('\n', script);
+}
 
 typedef struct {
     ns_solver *solver;
-    ns_grid nodes; /* of a spectral space, whose own evaluation would cost too much per pixel */
     int planes;
-    float *pixel; /* by field, then plane */
+    ns_grid nodes; /* of a spectral space, whose own evaluation would cost too much per pixel */
+    float *pixel;  /* by field, then plane */
+    double through[NS_AXES];
 } Maps;
 
 /* Plane 0 spans x and y, plane 1 x and z, and plane 2 y and z. */
 static int across(int plane) { return plane / 2; }
 static int upward(int plane) { return plane ? 2 : 1; }
 
-static double extent(const ns_box *domain, int axis) {
-    return domain->high[axis] - domain->low[axis];
-}
-
 /* A map is drawn to scale, unless that would make it a sliver. */
-static double aspect(const ns_box *domain, int plane) {
-    return fmin(fmax(extent(domain, upward(plane)) / extent(domain, across(plane)), 0.25), 2);
+static double aspect(const ns_space *space, int plane) {
+    return fmin(fmax(ns_side(space, upward(plane)) / ns_side(space, across(plane)), 0.25), 2);
 }
 
 static float *map_of(const Maps *maps, int f, int plane) {
@@ -34,15 +191,13 @@ static float *map_of(const Maps *maps, int f, int plane) {
 }
 
 /* Returns the largest magnitude on it. */
-static double fill_plane(Maps *maps, int plane, const double *through) {
+static double fill_plane(Maps *maps, int plane, double through) {
     const ns_space *space = maps->solver->space;
-    const ns_box *domain = &space->domain;
-    double largest = 0;
+    double largest = 0, x[NS_AXES], values[NS_MAX_FIELDS] = {0};
+    x[2 - plane] = maps->through[plane] = through;
     for (int pixel = 0; pixel < MAP; pixel++) {
-        double x[NS_AXES] = {through[0], through[1], through[2]}, values[NS_MAX_FIELDS] = {0};
-        int axis[] = {across(plane), upward(plane)}, index[] = {pixel % PIXELS, pixel / PIXELS};
-        for (int k = 0; k < 2; k++)
-            x[axis[k]] = domain->low[axis[k]] + extent(domain, axis[k]) * (index[k] + 0.5) / PIXELS;
+        x[across(plane)] = middle(side_of(space, across(plane)), pixel % PIXELS, PIXELS);
+        x[upward(plane)] = middle(side_of(space, upward(plane)), pixel / PIXELS, PIXELS);
         if (maps->nodes.value)
             ns_grid_interpolate(&maps->nodes, x, values);
         else
@@ -55,116 +210,79 @@ static double fill_plane(Maps *maps, int plane, const double *through) {
     return largest;
 }
 
-/* A slice passes through the centre, or if the fields nearly vanish there, through their peak. */
-static void fill_maps(Maps *maps, double *through) {
+/* A slice passes through the centre, or if the fields are faint there, through their peak. */
+static ns_status fill_maps(Maps *maps, ns_arena *arena) {
     ns_space *space = maps->solver->space;
-    double peak_at[NS_AXES] = {0}, centre[NS_AXES];
+    maps->pixel = NS_NEW(arena, float, space->model->fields * maps->planes * MAP);
+    if (!maps->pixel) return ns_no_memory(arena->fault);
+    if (space->model->spectral) {
+        NS_TRY(ns_grid_for_output(&maps->nodes, space, 1, arena));
+        ns_grid_fill(&maps->nodes, maps->solver);
+        ns_grid_prepare(&maps->nodes, &space->domain);
+    }
+    double peak_at[NS_AXES] = {0};
     double peak =
         maps->planes > 1 ? ns_largest_value(space, maps->solver->stepper->state, peak_at) : 0;
-    for (int axis = 0; axis < NS_AXES; axis++)
-        through[axis] = centre[axis] = (space->domain.low[axis] + space->domain.high[axis]) / 2;
-    for (int plane = 0; plane < maps->planes; plane++) {
-        if (fill_plane(maps, plane, centre) >= 0.2 * peak) continue;
-        through[2 - plane] = peak_at[2 - plane];
-        fill_plane(maps, plane, through);
-    }
-}
-
-static void plot_plane(FILE *script, const Maps *maps, int f, int plane) {
-    const ns_box *domain = &maps->solver->space->domain;
-    int a = across(plane), b = upward(plane);
-    double left = domain->low[a], width = extent(domain, a);
-    double bottom = domain->low[b], height = extent(domain, b);
-    ns_figure_ylabel(script, (char[]){"xyz"[b], 0});
-    fprintf(script,
-            "set xlabel '%c'\nset xrange [%.17g:%.17g]\nset yrange [%.17g:%.17g]\n"
-            "set size ratio %.6g\nplot '-' binary array=(%d,%d) format='%%float' "
-            "origin=(%.17g,%.17g) dx=%.17g dy=%.17g with image notitle\n",
-            "xyz"[a], left, left + width, bottom, bottom + height, aspect(domain, plane), PIXELS,
-            PIXELS, left + width / PIXELS / 2, bottom + height / PIXELS / 2, width / PIXELS,
-            height / PIXELS);
-    fwrite(map_of(maps, f, plane), sizeof(float), MAP, script);
-    fputc('\n', script);
-}
-
-static void plot_maps(FILE *script, Maps *maps) {
-    double through[NS_AXES];
-    fill_maps(maps, through);
-    for (int f = 0; f < maps->solver->space->model->fields; f++) {
-        double low = HUGE_VAL, high = -HUGE_VAL;
-        for (int i = 0; i < maps->planes * MAP; i++) {
-            double value = map_of(maps, f, 0)[i];
-            low = fmin(low, value), high = fmax(high, value);
-        }
-        for (int plane = 0; plane < maps->planes; plane++) {
-            if (maps->planes > 1)
-                fprintf(script, "set title '%c = %.4g' offset 0,-0.6\n", "zyx"[plane],
-                        through[2 - plane]);
-            ns_figure_colours(script, maps->solver->space->model->field[f].name, low, high);
-            if (plane + 1 < maps->planes) ns_figure_hide_bar(script);
-            plot_plane(script, maps, f, plane);
-        }
-    }
-}
-
-static ns_status prepare_maps(Maps *maps, ns_fault *fault) {
-    const ns_space *space = maps->solver->space;
-    maps->planes = space->model->dimension == 3 ? 3 : 1;
-    maps->pixel = calloc((size_t)space->model->fields * (size_t)maps->planes, MAP * sizeof(float));
-    if (!maps->pixel) return ns_no_memory(fault);
-    if (!space->model->spectral) return NS_OK;
-    NS_TRY(ns_grid_for_output(maps->solver, 1, &maps->nodes, fault));
-    ns_grid_fill(&maps->nodes, maps->solver);
-    ns_grid_prepare(&maps->nodes, &space->domain);
+    for (int plane = 0; plane < maps->planes; plane++)
+        if (fill_plane(maps, plane, middle(side_of(space, 2 - plane), 0, 1)) < faint * peak)
+            fill_plane(maps, plane, peak_at[2 - plane]);
     return NS_OK;
 }
 
-static ns_panels panels_for(const Maps *maps, bool evolves) {
+static void plot_maps(FILE *script, const Maps *maps, int f) {
     const ns_space *space = maps->solver->space;
-    const ns_model *model = space->model;
-    if (evolves) return (ns_panels){model->fields, 2, 3.7, 2.8, .last_bar = true, .headings = true};
-    ns_panels panels = ns_panels_for(model->fields, model->fields > 1 ? 3.6 : 4.8, 2.8);
-    if (model->dimension == 1) {
-        panels.headings = model->exact != NULL;
-        return panels;
+    ns_range values = range_of(map_of(maps, f, 0), maps->planes * MAP);
+    for (int plane = 0; plane < maps->planes; plane++) {
+        if (maps->planes > 1)
+            fprintf(script, "set title '%c = %.4g' offset 0,-0.6\n", "zyx"[plane],
+                    maps -> through[plane]);
+        set_colours(script, space->model->field[f].name, values, plane + 1 == maps->planes);
+        ns_figure_ylabel(script, ns_axis_name(upward(plane)));
+        fprintf(script, "set xlabel '%c'\nset size ratio %.6g\n", "xyz"[across(plane)],
+                aspect(space, plane));
+        start_image(script, side_of(space, across(plane)), PIXELS, side_of(space, upward(plane)),
+                    PIXELS);
+        fwrite(map_of(maps, f, plane), sizeof(float), MAP, script);
+        fputc('\n', script);
     }
+}
+
+static ns_panels panels_for(const ns_space *space, int planes, bool evolves) {
+    int fields = space->model->fields;
+    if (evolves) return (ns_panels){fields, 2, 3.7, 2.8, .last_bar = true, .headings = true};
+    ns_panels panels = ns_panels_for(fields, fields > 1 ? 3.6 : 4.8, 2.8);
+    panels.headings = planes || space->model->exact;
+    if (!planes) return panels;
     double tallest = 0;
-    for (int plane = 0; plane < maps->planes; plane++)
-        tallest = fmax(tallest, aspect(&space->domain, plane));
-    if (model->dimension == 3)
-        return (ns_panels){model->fields,   3, 2.4, 2.4 * tallest, .last_bar = true,
-                           .headings = true};
+    for (int plane = 0; plane < planes; plane++) tallest = fmax(tallest, aspect(space, plane));
+    if (planes > 1)
+        return (ns_panels){fields, 3, 2.4, 2.4 * tallest, .last_bar = true, .headings = true};
     panels.width = 3.2 / sqrt(tallest), panels.height = 3.2 * sqrt(tallest);
-    if (tallest < 0.6) panels.rows = model->fields, panels.columns = 1;
-    panels.bars = panels.headings = true;
+    if (tallest < 0.6) panels.rows = fields, panels.columns = 1;
+    panels.bars = true;
     return panels;
 }
 
-static ns_status draw(const char *path, Maps *maps, const ns_history *history, ns_fault *fault) {
-    ns_solver *solver = maps->solver;
-    const ns_model *model = solver->space->model;
+ns_status ns_plot_solution(const char *path, ns_solver *solver, const ns_history *history,
+                           ns_arena *arena) {
+    const ns_space *space = solver->space;
+    const ns_model *model = space->model;
+    Maps maps = {solver, model->dimension * (model->dimension - 1) / 2};
+    if (maps.planes) NS_TRY(fill_maps(&maps, arena));
     bool evolves = history->kept > 1;
-    ns_word cells = ns_cells_word(model->dimension, solver->space->options.cells);
+    ns_word cells = ns_cells_word(model->dimension, space->options.cells);
     ns_word mesh = model->spectral ? ns_word_of("N = %s", cells.text)
                                    : ns_word_of("%s cells of degree %d", cells.text, model->degree);
-    FILE *script = NULL;
     ns_word detail = evolves ? mesh : ns_word_of("%s, t = %.6g", mesh.text, ns_time(solver));
-    NS_TRY(ns_figure_begin(&script, path, model, detail.text, panels_for(maps, evolves), fault));
-    if (evolves)
-        ns_plot_history(script, solver, history);
-    else if (model->dimension == 1)
-        ns_plot_curves(script, solver);
-    else
-        plot_maps(script, maps);
-    return ns_figure_draw(script, path, fault);
-}
-
-ns_status ns_plot_solution(const char *path, ns_solver *solver, const ns_history *history,
-                           ns_fault *fault) {
-    Maps maps = {solver};
-    ns_status status = solver->space->model->dimension > 1 ? prepare_maps(&maps, fault) : NS_OK;
-    if (status == NS_OK) status = draw(path, &maps, history, fault);
-    free(maps.pixel);
-    ns_grid_release(&maps.nodes);
-    return status;
+    FILE *script = NULL;
+    NS_TRY(ns_figure_begin(&script, path, model, detail.text,
+                           panels_for(space, maps.planes, evolves), arena->fault));
+    for (int f = 0; f < model->fields; f++)
+        if (evolves)
+            plot_history(script, space, history, f);
+        else if (maps.planes)
+            plot_maps(script, &maps, f);
+        else
+            plot_curve(script, solver, f);
+    return ns_figure_draw(script, path, arena->fault);
 }

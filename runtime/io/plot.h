@@ -1,7 +1,6 @@
 /* Pictures of a solution. */
 #pragma once
 
-#include "base/message.h"
 #include "core/solver.h"
 
 /* A 1D solution at each output. When it is full, every other one is dropped. */
@@ -9,13 +8,11 @@ typedef struct {
     int kept;
     size_t seen, stride;
     double *time;
-    float *value; /* by time, then field, then x */
+    float *value; /* by field, then time, then x */
 } ns_history;
 
 /* The history starts zeroed. */
-ns_status ns_history_add(ns_history *history, ns_solver *solver, ns_fault *fault);
-void ns_history_release(ns_history *history);
-
+ns_status ns_history_add(ns_history *history, ns_solver *solver, ns_arena *arena);
 /* Curves in 1D, or a space-time map if there is a history; maps in 2D; three slices in 3D. */
 ns_status ns_plot_solution(const char *path, ns_solver *solver, const ns_history *history,
-                           ns_fault *fault);
+                           ns_arena *arena);

@@ -1,17 +1,16 @@
 /* Initial data from a file of samples. */
 #pragma once
 
+#include "io/file.h"
 #include "io/grid.h"
 
-/* Reads CSV in any common dialect, or NetCDF, as a grid that covers the domain and is ready to be
- * interpolated. Of several times it takes the last. */
-ns_status ns_read_samples(const char *path, const ns_model *model, const ns_box *domain,
-                          ns_grid *grid, ns_fault *fault);
+/* Reads CSV in any common dialect, or NetCDF, into a grid whose model and arena are set. It then
+ * covers the domain, and is ready to be interpolated. Of several times it takes the last. */
+ns_status ns_read_samples(const char *path, const ns_box *domain, ns_grid *grid);
 /* The same for the contents of a text file, which are followed by a zero. */
-ns_status ns_parse_samples(const char *path, const char *bytes, size_t size, const ns_model *model,
-                           const ns_box *domain, ns_grid *grid, ns_fault *fault);
+ns_status ns_parse_samples(ns_input input, const char *bytes, size_t size, const ns_box *domain,
+                           ns_grid *grid);
 
-/* coverage.c: refuses too few samples, or a gap among them. `row` gives the row of each point, and
- * may be NULL. */
-ns_status ns_check_coverage(const char *path, const ns_grid *grid, const size_t *row,
-                            const ns_box *domain, ns_fault *fault);
+/* coverage.c: prepares the grid, and refuses too few samples, or a gap among them. `row` gives the
+ * row of each point, and may be NULL. */
+ns_status ns_cover_domain(ns_input input, ns_grid *grid, const size_t *row, const ns_box *domain);

@@ -1,11 +1,51 @@
 #include "io/sheet.h"
 
+#include "io/words.h"
+
 #include <string.h>
+#include <strings.h>
 
 enum { MOST_TITLE_LINES = 1000, LOOK_AHEAD = 3 };
 
 /* A comma comes last, as with any of the others it is a decimal mark. */
 static const char separators[] = ";\t| ,";
+
+#define COMMENT_MARKS "#%!"
+
+/* Without a comment mark or units, as in "# x (m)". */
+static ns_slice bare_name(ns_slice name) {
+    while (name.length && strchr(COMMENT_MARKS, *name.start)) name.start++, name.length--;
+    for (size_t i = 1; i < name.length; i++)
+        if (strchr("([/", name.start[i])) name.length = i;
+    return ns_trimmed(name);
+}
+
+/* Within a cell a quote may be doubled. */
+static bool spells(ns_slice cell, const char *name, bool any_case) {
+    const char *c = cell.start, *end = c + cell.length;
+    for (; c < end && *name; c++, name++) {
+        if ((any_case ? strncasecmp : strncmp)(c, name, 1) != 0) return false;
+        c += *c == '"' && c + 1 < end && c[1] == '"';
+    }
+    return c == end && !*name;
+}
+
+static int find_name(const ns_cells *header, const char *name, bool any_case, int after) {
+    for (int i = after + 1; i < header->count; i++)
+        if (spells(header->cell[i], name, any_case) ||
+            spells(bare_name(header->cell[i]), name, any_case))
+            return i;
+    return -1;
+}
+
+/* -1 if there is none. Letter case counts only where it tells two names apart. */
+static int column_named(const ns_sheet *sheet, const ns_cells *header, const char *name) {
+    int column = find_name(header, name, false, -1);
+    for (int role = 0; role < sheet->roles; role++)
+        if (strcasecmp(sheet->name[role], name) == 0 && strcmp(sheet->name[role], name) != 0)
+            return column;
+    return column < 0 ? find_name(header, name, true, -1) : column;
+}
 
 static bool next_line(ns_text_line *line) {
     const char *start = line->text.start + line->text.length;
@@ -21,7 +61,7 @@ static bool is_filled(ns_slice line) {
     /* A spreadsheet's #N/A or #REF! is a value that went wrong. */
     bool failed = *start == '#' && strspn(start + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0") >= 3 &&
                   (strncmp(start, "#N/A", 4) == 0 || strcspn(start, "!?") < strcspn(start, " \n"));
-    return failed || !strchr(NS_COMMENT_MARKS, *start);
+    return failed || !strchr(COMMENT_MARKS, *start);
 }
 
 bool ns_next_filled_line(ns_text_line *line) {
@@ -74,8 +114,7 @@ static bool is_faulty_row(const ns_sheet *sheet, ns_slice line) {
     ns_split(line, separator, &cells);
     Census census = census_of(&cells);
     ns_numeral numeral;
-    if (!census.numbers || cells.count > sheet->columns ||
-        ns_column_named(sheet->model, &cells, "x") >= 0)
+    if (!census.numbers || cells.count > sheet->columns || column_named(sheet, &cells, "x") >= 0)
         return false;
     return census.numbers == census.filled
                ? cells.count > 1 || memchr(line.start, separator, line.length)
@@ -85,16 +124,15 @@ static bool is_faulty_row(const ns_sheet *sheet, ns_slice line) {
 
 /* Splits a line as a header, and returns how many roles it names. */
 static int read_header(const ns_sheet *sheet, ns_slice line, ns_cells *header) {
-    const ns_model *model = sheet->model;
-    while (line.length && (*line.start == ' ' || strchr(NS_COMMENT_MARKS, *line.start)))
+    while (line.length && (*line.start == ' ' || strchr(COMMENT_MARKS, *line.start)))
         line.start++, line.length--;
     int most = 0;
     for (const char *other = separators; *other; other++) {
         ns_cells cells;
         ns_split(line, *other, &cells);
         int named = 0;
-        for (int role = 0; role < model->dimension + model->fields; role++)
-            named += ns_column_named(model, &cells, ns_role_name(model, role)) >= 0;
+        for (int role = 0; role < sheet->roles; role++)
+            named += column_named(sheet, &cells, sheet->name[role]) >= 0;
         /* A title may mention x or u too. */
         bool fits = cells.count == sheet->columns ||
                     (*other != ' ' && *other == sheet->separator && named > 1);
@@ -106,10 +144,9 @@ static int read_header(const ns_sheet *sheet, ns_slice line, ns_cells *header) {
 
 /* The filled columns are the coordinates, then the fields. Fails if that contradicts a name. */
 static bool assign_in_order(ns_sheet *sheet, const ns_cells *row) {
-    const ns_model *model = sheet->model;
-    int roles = model->dimension + model->fields, column = 0, filled = census_of(row).filled;
-    for (int role = 0; role < roles; role++) {
-        if (filled != roles && !ns_is_needed(model, role)) {
+    int column = 0, filled = census_of(row).filled;
+    for (int role = 0; role < sheet->roles; role++) {
+        if (filled != sheet->roles && !sheet->needed[role]) {
             if (sheet->column[role] >= 0) return false;
             continue;
         }
@@ -128,35 +165,32 @@ static void start_below(ns_sheet *sheet, ns_text_line line) {
 }
 
 static ns_status assign_by_name(ns_sheet *sheet, const ns_cells *header, ns_text_line header_line,
-                                const ns_cells *row, ns_fault *fault) {
-    const ns_model *model = sheet->model;
+                                const ns_cells *row) {
     const char *missing = NULL;
-    for (int role = 0; role < model->dimension + model->fields; role++) {
-        const char *name = ns_role_name(model, role);
-        int column = sheet->column[role] = ns_column_named(model, header, name);
-        if (column < 0 && ns_is_needed(model, role) && !missing) missing = name;
-        if (column >= 0 && ns_is_named_again(header, name, column))
-            return ns_fail(fault, NS_BAD_INPUT,
-                           "%s: row %zu: two columns are named %s; remove or rename one",
-                           sheet->path, header_line.row, name);
+    for (int role = 0; role < sheet->roles; role++) {
+        const char *name = sheet->name[role];
+        int column = sheet->column[role] = column_named(sheet, header, name);
+        if (column < 0 && sheet->needed[role] && !missing) missing = name;
+        if (column >= 0 && find_name(header, name, false, column) >= 0)
+            return ns_refuse(sheet->input, header_line.row,
+                             "two columns are named %s; remove or rename one", name);
     }
     sheet->columns = header->count;
     if (!missing) {
         start_below(sheet, header_line);
-        sheet->time_column = ns_column_named(model, header, "t");
-        if (sheet->time_column < 0) sheet->time_column = ns_column_named(model, header, "time");
-        for (int role = 0; role < model->dimension + model->fields; role++)
+        sheet->time_column = column_named(sheet, header, "t");
+        if (sheet->time_column < 0) sheet->time_column = column_named(sheet, header, "time");
+        for (int role = 0; role < sheet->roles; role++)
             if (sheet->column[role] == sheet->time_column) sheet->time_column = -1;
     } else if (!assign_in_order(sheet, row)) {
-        return ns_fail(fault, NS_BAD_INPUT,
-                       "%s: row %zu: no column is named %s; name the columns %s", sheet->path,
-                       header_line.row, missing, ns_expected_columns(model).text);
+        return ns_refuse(sheet->input, header_line.row,
+                         "no column is named %s; name the columns %s", missing,
+                         sheet->expected.text);
     }
     return NS_OK;
 }
 
-static ns_status assign_columns(ns_sheet *sheet, const char *text, const ns_cells *row,
-                                ns_fault *fault) {
+static ns_status assign_columns(ns_sheet *sheet, const char *text, const ns_cells *row) {
     ns_cells header = {0}, candidate = {0};
     ns_text_line header_line = {{text}};
     int most = 1;
@@ -164,34 +198,34 @@ static ns_status assign_columns(ns_sheet *sheet, const char *text, const ns_cell
         int named = read_header(sheet, line.text, &candidate);
         if (named >= most) most = named, header = candidate, header_line = line;
     }
-    sheet->time_column = -1;
-    if (header_line.row) return assign_by_name(sheet, &header, header_line, row, fault);
-    for (int role = 0; role < NS_MOST_ROLES; role++) sheet->column[role] = -1;
+    if (header_line.row) return assign_by_name(sheet, &header, header_line, row);
     if (assign_in_order(sheet, row)) return NS_OK;
-    return ns_fail(
-        fault, NS_BAD_INPUT,
-        "%s: row %zu: there are %d columns, and no header says which are %s; add one, or "
-        "give just those%s",
-        sheet->path, sheet->first.row, census_of(row).filled,
-        ns_expected_columns(sheet->model).text,
-        sheet->separator == ',' ? ". With decimal commas, separate by semicolons" : "");
+    return ns_refuse(sheet->input, sheet->first.row,
+                     "there are %d columns, and no header says which are %s; add one, or "
+                     "give just those%s",
+                     census_of(row).filled, sheet->expected.text,
+                     sheet->separator == ',' ? ". With decimal commas, separate by semicolons"
+                                             : "");
 }
 
-static bool is_whole_header(const ns_model *model, ns_slice line) {
+static bool is_whole_header(const ns_sheet *sheet, ns_slice line) {
     for (const char *separator = separators; *separator; separator++) {
         ns_cells cells;
         ns_split(line, *separator, &cells);
-        if (ns_names_all_roles(model, &cells)) return true;
+        bool all = true;
+        for (int role = 0; role < sheet->roles; role++)
+            all &= !sheet->needed[role] || column_named(sheet, &cells, sheet->name[role]) >= 0;
+        if (all) return true;
     }
     return false;
 }
 
 /* A title may hold numbers, as a date does. Then a header follows it, or else it has words too and
  * is unlike the next line. */
-static bool is_title(const ns_model *model, ns_text_line line, char separator) {
+static bool is_title(const ns_sheet *sheet, ns_text_line line, char separator) {
     Census own = census_of_line(line.text, separator);
     for (int n = 0; n < LOOK_AHEAD && ns_next_filled_line(&line); n++) {
-        if (is_whole_header(model, line.text)) return true;
+        if (is_whole_header(sheet, line.text)) return true;
         if (n == 0 && own.numbers < own.filled &&
             census_of_line(line.text, separator).filled != own.filled)
             return true;
@@ -199,38 +233,50 @@ static bool is_title(const ns_model *model, ns_text_line line, char separator) {
     return false;
 }
 
-static ns_status refuse_without_rows(const ns_sheet *sheet, const char *text, ns_fault *fault) {
-    ns_word columns = ns_expected_columns(sheet->model);
+static ns_status refuse_without_rows(const ns_sheet *sheet, const char *text) {
     ns_text_line line = {{text}};
     for (int seen = 0; seen < MOST_TITLE_LINES && ns_next_filled_line(&line); seen++)
         for (const char *separator = separators; *separator; separator++)
             if (census_of_line(line.text, *separator).numbers)
-                return ns_fail(fault, NS_BAD_INPUT,
-                               "%s: row %zu: it has too few numbers, as do the other rows; each "
-                               "needs %s, separated by commas, semicolons, tabs or spaces",
-                               sheet->path, line.row, columns.text);
-    return ns_fail(fault, NS_BAD_INPUT,
-                   "%s: it has no row of numbers; give one for each sample, with %s", sheet->path,
-                   columns.text);
+                return ns_refuse(sheet->input, line.row,
+                                 "it has too few numbers, as do the other rows; each "
+                                 "needs %s, separated by commas, semicolons, tabs or spaces",
+                                 sheet->expected.text);
+    return ns_refuse(sheet->input, 0, "it has no row of numbers; give one for each sample, with %s",
+                     sheet->expected.text);
 }
 
-ns_status ns_sheet_find(ns_sheet *sheet, const char *text, ns_fault *fault) {
+static void list_roles(ns_sheet *sheet, const ns_model *model) {
+    for (int role = 0; role < sheet->roles; role++) {
+        const ns_field *field =
+            role < model->dimension ? NULL : &model->field[role - model->dimension];
+        sheet->name[role] = field ? ns_name_in_files(field->name) : ns_axis_name(role);
+        sheet->needed[role] = !field || !field->constrained;
+        sheet->column[role] = -1;
+        if (sheet->needed[role])
+            sheet->expected =
+                ns_word_of("%s%s%s", sheet->expected.text, role ? ", " : "", sheet->name[role]);
+    }
+}
+
+ns_status ns_sheet_find(ns_sheet *sheet, ns_input input, const ns_model *model, const char *text) {
+    *sheet = (ns_sheet){input, model->dimension + model->fields, .time_column = -1};
+    list_roles(sheet, model);
     ns_text_line line = {{text}}, above = {{text}};
-    sheet->separator = 0;
     for (int seen = 0; !sheet->separator; seen++) {
         if (seen) above = line;
         if (seen == MOST_TITLE_LINES || !ns_next_filled_line(&line))
-            return refuse_without_rows(sheet, text, fault);
+            return refuse_without_rows(sheet, text);
         char separator = separator_of(line.text);
-        if (separator && !is_title(sheet->model, line, separator)) sheet->separator = separator;
+        if (separator && !is_title(sheet, line, separator)) sheet->separator = separator;
     }
     ns_cells row;
     ns_split(line.text, sheet->separator, &row);
     if (row.count > NS_MOST_COLUMNS)
-        return ns_fail(fault, NS_BAD_INPUT,
-                       "%s: row %zu: there are over %d columns; give each sample a row of its own",
-                       sheet->path, line.row, NS_MOST_COLUMNS);
+        return ns_refuse(sheet->input, line.row,
+                         "there are over %d columns; give each sample a row of its own",
+                         NS_MOST_COLUMNS);
     sheet->columns = row.count;
     sheet->first = is_faulty_row(sheet, above.text) ? above : line;
-    return assign_columns(sheet, text, &row, fault);
+    return assign_columns(sheet, text, &row);
 }

@@ -1,9 +1,12 @@
-/* A text table of samples: where its data start, how they are separated, and what each column is.
- */
+/* A text table of samples: where its data start, how they are separated, and each column's role.
+ * The roles are the coordinates, then the fields. */
 #pragma once
 
-#include "base/message.h"
-#include "io/roles.h"
+#include "io/cells.h"
+#include "io/file.h"
+#include "nullstep/model.h"
+
+enum { NS_MOST_ROLES = NS_AXES + NS_MAX_FIELDS };
 
 typedef struct {
     ns_slice text;
@@ -11,16 +14,17 @@ typedef struct {
 } ns_text_line;
 
 typedef struct {
-    const char *path;
-    const ns_model *model;
-    ns_text_line first; /* of the data */
+    ns_input input;
+    int roles;
+    const char *name[NS_MOST_ROLES];
+    bool needed[NS_MOST_ROLES]; /* a constrained field is not */
+    ns_word expected;           /* those that are, as "x, u" */
+    ns_text_line first;         /* of the data */
     char separator;
     int columns;
-    int column[NS_MOST_ROLES]; /* by role; -1 for a constrained field that is left out */
-    int time_column;           /* -1 if there is none */
+    int column[NS_MOST_ROLES], time_column; /* -1 for one that is left out */
 } ns_sheet;
 
-/* `path` and `model` are set. */
-ns_status ns_sheet_find(ns_sheet *sheet, const char *text, ns_fault *fault);
+ns_status ns_sheet_find(ns_sheet *sheet, ns_input input, const ns_model *model, const char *text);
 /* Moves to the next line that is neither blank nor a comment, if there is one. */
 bool ns_next_filled_line(ns_text_line *line);

@@ -26,18 +26,13 @@ const char *ns_name_in_files(const char *name) {
 }
 
 const char *ns_a1_name(ns_a1_form form) {
-    switch (form) {
-    case NS_A1_NONE: return "none";
-    case NS_A1_LINEAR: return "linear";
-    case NS_A1_JACOBIAN: return "jacobian";
-    case NS_A1_GIVEN: return "given";
-    case NS_A1_CONSTANT: return "constant";
-    case NS_A1_POINTWISE: return "pointwise";
-    case NS_A1_STEP_MAX: return "step_max";
-    case NS_A1_MOLLIFIED: return "mollified";
-    case NS_A1_ENVELOPE: return "envelope";
-    }
-    return "";
+    static const char *const names[] = {
+        [NS_A1_NONE] = "none",         [NS_A1_LINEAR] = "linear",
+        [NS_A1_JACOBIAN] = "jacobian", [NS_A1_GIVEN] = "given",
+        [NS_A1_CONSTANT] = "constant", [NS_A1_POINTWISE] = "pointwise",
+        [NS_A1_STEP_MAX] = "step_max", [NS_A1_MOLLIFIED] = "mollified",
+        [NS_A1_ENVELOPE] = "envelope"};
+    return names[form];
 }
 
 bool ns_has_extension(const char *path, const char *extension) {
@@ -45,13 +40,11 @@ bool ns_has_extension(const char *path, const char *extension) {
     return dot && strcasecmp(dot, extension) == 0;
 }
 
-char *ns_spec_text(const ns_model *model) {
+char *ns_spec_text(const ns_model *model, ns_arena *arena) {
     size_t size = 1;
     for (const char *const *line = model->spec; *line; line++) size += strlen(*line) + 1;
-    char *text = calloc(size, 1), *end = text;
-    for (const char *const *line = model->spec; *line && text; line++) {
-        end = stpcpy(end, *line);
-        *end++ = '\n';
-    }
+    char *text = NS_NEW(arena, char, size), *end = text;
+    for (const char *const *line = model->spec; *line && text; line++)
+        end = stpcpy(stpcpy(end, *line), "\n");
     return text;
 }

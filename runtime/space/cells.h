@@ -7,18 +7,6 @@
  */
 enum { NS_MOST_MODES = 9, NS_MOST_POINTS = 18 };
 
-typedef struct {
-    int along[NS_AXES];
-} ns_index;
-
-typedef struct {
-    double low, high;
-} ns_range;
-
-#define NS_EACH_INDEX(index, count)                                                                \
-    for (ns_index index = {{0}}, *more_##index = &(index); more_##index;                           \
-         more_##index = ns_next_index((index).along, count) ? more_##index : NULL)
-
 static inline int ns_wrapped(int index, int count) { return (index % count + count) % count; }
 
 /* mesh.c */

@@ -144,6 +144,14 @@ static inline void ns_pack_number(double *number, double *packed, bool back) {
     *(back ? number : packed) = *(back ? packed : number);
 }
 
+typedef struct {
+    int along[NS_AXES];
+} ns_index;
+
+typedef struct {
+    double low, high;
+} ns_range;
+
 /* Steps a zeroed index through a box, x fastest. False, and back at zero, after the last. */
 static inline bool ns_next_index(int *index, const int *count) {
     for (int axis = 0; axis < NS_AXES; axis++) {
@@ -152,3 +160,7 @@ static inline bool ns_next_index(int *index, const int *count) {
     }
     return false;
 }
+
+#define NS_EACH_INDEX(index, count)                                                                \
+    for (ns_index index = {{0}}, *more_##index = &(index); more_##index;                           \
+         more_##index = ns_next_index((index).along, count) ? more_##index : NULL)

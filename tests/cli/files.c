@@ -40,9 +40,10 @@ void assert_same_files(const char *one, const char *other) {
 }
 
 static ns_archive archive_at(const char *path) {
+    static ns_fault fault;
+    static ns_arena arena = {&fault};
     ns_archive archive;
-    ns_fault fault;
-    ck_assert_msg(ns_archive_read(&archive, path, &fault) == NS_OK, "%s", fault.text);
+    ck_assert_msg(ns_archive_read(&archive, (ns_input){path, &arena}) == NS_OK, "%s", fault.text);
     return archive;
 }
 
@@ -58,15 +59,12 @@ void assert_same_state(const char *checkpoint, const char *other) {
         ck_assert(ns_archive_get(&two, *name, second, count));
         ck_assert_msg(memcmp(first, second, count * sizeof *first) == 0, "%s differs", *name);
     }
-    free(one.bytes);
-    free(two.bytes);
 }
 
 double checkpoint_time(const char *path) {
     ns_archive archive = archive_at(path);
     double t = 0;
     ck_assert(ns_archive_get(&archive, "progress.t", &t, 1));
-    free(archive.bytes);
     return t;
 }
 

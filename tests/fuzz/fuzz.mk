@@ -21,10 +21,11 @@ $(FUZZ_TARGETS): fuzz-%: $(FUZZ)/%_fuzz
 	@echo "$*: $$(tail -n 1 $(FUZZ)/$*.log)"
 
 # Only the code under test is instrumented; the rest comes from the ordinary library.
-$(FUZZ)/samples_fuzz: $(patsubst %,$(FUZZ)/runtime/io/%.o,cells coverage decode grid interpolate roles samples sheet)
+$(FUZZ)/samples_fuzz: $(patsubst %,$(FUZZ)/runtime/io/%.o,cells coverage decode file grid interpolate samples sheet)
 $(FUZZ)/options_fuzz: $(FUZZ)/runtime/cli/options.o
 $(FUZZ)/samples_fuzz $(FUZZ)/options_fuzz: $(FUZZ)/%: $(FUZZ)/tests/fuzz/%.o $(FUZZ)/runtime/io/words.o \
-                                           $(FUZZ)/runtime/base/message.o $(BUILD)/lib/libnullstep.a
+                                           $(patsubst %,$(FUZZ)/runtime/base/%.o,memory message) \
+                                           $(BUILD)/lib/libnullstep.a
 	$(FUZZ_CC) $(FUZZ_FLAGS) -o $@ $(filter %.o,$^) $(filter %.a,$^) $(RUNTIME_LIBS)
 
 $(FUZZ)/%.o: %.c

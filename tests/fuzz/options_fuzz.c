@@ -28,12 +28,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     for (const ns_model *model = models; model < models + MODELS; model++) {
         ns_command command;
         ns_fault fault = {""};
-        ns_status status = ns_parse_command(model, argc, argv, &command, &fault);
+        NS_SCRATCH(arena, &fault);
+        ns_status status = ns_parse_command(model, argc, argv, &command, &arena);
         if (status == NS_OK)
             check_command(&command);
         else
             REQUIRE(status == NS_BAD_INPUT && *fault.text);
-        ns_command_release(&command);
     }
     while (argc) free(argv[--argc]);
     free(argv);

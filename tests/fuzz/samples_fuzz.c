@@ -19,14 +19,15 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     static const ns_box domain = {{0, 0, 0}, {3, 3, 3}};
     char *bytes = copy_of(data, size);
     for (const ns_model *model = models; model < models + MODELS; model++) {
-        ns_grid grid;
         ns_fault fault = {""};
-        ns_status status = ns_parse_samples("file", bytes, size, model, &domain, &grid, &fault);
+        NS_SCRATCH(arena, &fault);
+        ns_grid grid = {model, &arena};
+        ns_status status =
+            ns_parse_samples((ns_input){"file", &arena}, bytes, size, &domain, &grid);
         if (status == NS_OK)
             check_grid(&grid);
         else
             REQUIRE(status == NS_BAD_INPUT && strncmp(fault.text, "file:", 5) == 0);
-        ns_grid_release(&grid);
     }
     free(bytes);
     return 0;

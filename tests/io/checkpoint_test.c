@@ -5,7 +5,6 @@
 #include "spec/identity.h"
 
 #include <stdio.h>
-#include <stdlib.h>
 
 static const char spec[] =
     "return { u_t = dx(param('nu', 1) * (1 + u^2) * dx(u)) - 1e-9 * dxxxx(u) + at(u, 1),"
@@ -59,9 +58,8 @@ static ns_status read_as(const Problem *written, const Problem *wanted, ns_fault
                       .cells = (const int[][NS_AXES]){{8, 1, 1}},
                       .identity = identity_of(wanted)};
     ns_checkpoint checkpoint;
-    ns_status status = ns_checkpoint_read(&checkpoint, path, &model, fault);
-    ns_checkpoint_release(&checkpoint);
-    return status;
+    NS_SCRATCH(arena, fault);
+    return ns_checkpoint_read(&checkpoint, (ns_input){path, &arena}, &model);
 }
 
 START_TEST(a_problem_is_what_it_states_not_how_it_is_solved) {
@@ -89,9 +87,9 @@ static void assert_refused(const char *bytes, size_t size, const char *cause) {
     ck_assert_int_eq(fclose(file), 0);
     ns_archive archive;
     ns_fault fault;
-    ck_assert_int_eq(ns_archive_read(&archive, path, &fault), NS_BAD_INPUT);
+    NS_SCRATCH(arena, &fault);
+    ck_assert_int_eq(ns_archive_read(&archive, (ns_input){path, &arena}), NS_BAD_INPUT);
     assert_contains(fault.text, cause);
-    free(archive.bytes);
 }
 
 START_TEST(any_cut_or_flipped_bit_is_found) {
@@ -101,10 +99,11 @@ START_TEST(any_cut_or_flipped_bit_is_found) {
     ns_archive_writer writer;
     ns_archive whole;
     ns_fault fault;
+    NS_SCRATCH(arena, &fault);
     ck_assert_int_eq(ns_archive_begin(&writer, path, &fault), NS_OK);
     ns_archive_put(&writer, "state", numbers, 3);
     ck_assert_int_eq(ns_archive_end(&writer, &fault), NS_OK);
-    ck_assert_int_eq(ns_archive_read(&whole, path, &fault), NS_OK);
+    ck_assert_int_eq(ns_archive_read(&whole, (ns_input){path, &arena}), NS_OK);
     ck_assert(ns_archive_get(&whole, "state", found, 3));
     ck_assert_mem_eq(found, numbers, sizeof numbers);
     for (size_t i = 0; i < whole.size; i++) {
@@ -116,7 +115,6 @@ START_TEST(any_cut_or_flipped_bit_is_found) {
                                 : "damaged");
         whole.bytes[i] ^= 2;
     }
-    free(whole.bytes);
 }
 
 void add_tests(TCase *tests) {

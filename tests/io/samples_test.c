@@ -17,10 +17,12 @@ static const ns_model plane = {.dimension = 2, .fields = 1, .field = walled};
 static const ns_model ring = {.dimension = 1, .fields = 1, .field = &(ns_field){.name = "u"}};
 static const ns_box domain = {{0, 0, 0}, {3, 3, 3}};
 
+static ns_fault fault;
+static ns_arena arena = {&fault};
+
 static ns_grid parse(const ns_model *model, const char *bytes, size_t size) {
-    ns_grid grid;
-    ns_fault fault;
-    ns_status status = ns_parse_samples("in.csv", bytes, size, model, &domain, &grid, &fault);
+    ns_grid grid = {model, &arena};
+    ns_status status = ns_parse_samples((ns_input){"in.csv", &arena}, bytes, size, &domain, &grid);
     ck_assert_msg(status == NS_OK, "%s", fault.text);
     return grid;
 }
@@ -36,7 +38,6 @@ static void assert_parabola(ns_grid grid) {
     ck_assert_uint_eq(grid.points, 4);
     for (int i = 0; i <= 6; i++)
         ck_assert_double_eq_tol(value_at_x(&grid, 0, i / 2.0), i * i / 16.0 - 0.5, 1e-14);
-    ns_grid_release(&grid);
 }
 
 #define ROWS "0,-0.5\n1,-0.25\n2,0.5\n3,1.75\n"
@@ -135,25 +136,21 @@ static const struct {
 };
 
 START_TEST(doubtful_samples_are_refused_by_row_and_cause) {
-    ns_grid grid;
-    ns_fault fault;
     const char *samples = refusals[_i].samples;
     const ns_model *model = refusals[_i].model ? refusals[_i].model : &line;
-    ck_assert_int_eq(
-        ns_parse_samples("in.csv", samples, strlen(samples), model, &domain, &grid, &fault),
-        NS_BAD_INPUT);
+    ck_assert_int_eq(ns_parse_samples((ns_input){"in.csv", &arena}, samples, strlen(samples),
+                                      &domain, &(ns_grid){model, &arena}),
+                     NS_BAD_INPUT);
     assert_contains(fault.text,
                     refusals[_i].row ? text("in.csv: row %d: ", refusals[_i].row) : "in.csv: it");
     assert_contains(fault.text, refusals[_i].cause);
-    ns_grid_release(&grid);
 }
 
 START_TEST(a_file_over_the_limit_is_refused_unread) {
     const char *path = write_scratch("huge.csv", "");
     ck_assert_int_eq(truncate(path, (1 << 30) + 1), 0);
-    ns_grid grid;
-    ns_fault fault;
-    ck_assert_int_eq(ns_read_samples(path, &line, &domain, &grid, &fault), NS_BAD_INPUT);
+    ns_grid grid = {&line, &arena};
+    ck_assert_int_eq(ns_read_samples(path, &domain, &grid), NS_BAD_INPUT);
     assert_contains(fault.text, "limit of 1024 MiB");
     remove(path);
 }
@@ -176,7 +173,6 @@ START_TEST(interpolation_has_order_five) {
         ns_grid grid = sampled_wave(_i ? &ring : &line, 40 << k);
         for (int i = 0; i <= 3000; i++)
             error[k] = fmax(error[k], fabs(value_at_x(&grid, 0, i / 1e3) - wave(i / 1e3)));
-        ns_grid_release(&grid);
     }
     ck_assert_double_gt(log2(error[0] / error[1]), 4.7);
 }
@@ -190,22 +186,20 @@ START_TEST(rough_samples_give_a_smooth_curve) {
         ck_assert_double_eq_tol((u[4] - 2 * u[3] + u[2]) / (step * step),
                                 (u[2] - 2 * u[1] + u[0]) / (step * step), 0.02);
     }
-    ns_grid_release(&grid);
 }
 
 START_TEST(a_density_stays_positive_beside_a_front) {
     static const char samples[] = "0,0\n.5,0\n1,0\n1.5,1\n2,1\n2.5,0\n3,0\n";
     ns_grid grid = parse(&line, samples, strlen(samples));
     for (int i = 0; i <= 300; i++) ck_assert_double_ge(value_at_x(&grid, 0, i / 100.0), 0);
-    ns_grid_release(&grid);
 }
 
 /* As other tools pack it: u = stored / 4 - 1/2, in short integers. */
-static ns_status read_packed(double last, ns_grid *grid, ns_fault *fault) {
+static ns_status read_packed(double last, ns_grid *grid) {
     ns_netcdf nc;
     int file = 0, dimension = 0, x = 0, u = 0;
     const char *path = scratch_path("packed.nc");
-    ck_assert_int_eq(ns_netcdf_load(&nc, fault), NS_OK);
+    ck_assert_int_eq(ns_netcdf_load(&nc, &fault), NS_OK);
     ck_assert(!nc.create(path, NC_NETCDF4, &file) && !nc.def_dim(file, "x", 4, &dimension) &&
               !nc.def_var(file, "x", NC_FLOAT, 1, &dimension, &x) &&
               !nc.def_var(file, "u", NC_SHORT, 1, &dimension, &u) &&
@@ -215,17 +209,15 @@ static ns_status read_packed(double last, ns_grid *grid, ns_fault *fault) {
               !nc.put_vara_double(file, x, &(size_t){0}, &(size_t){4}, (double[]){0, 1, 2, 3}) &&
               !nc.put_vara_double(file, u, &(size_t){0}, &(size_t){4}, (double[]){0, 1, 4, last}) &&
               !nc.close(file));
-    return ns_read_samples(path, &line, &domain, grid, fault);
+    return ns_read_samples(path, &domain, grid);
 }
 
 START_TEST(packed_netcdf_is_unpacked_and_its_holes_are_found) {
-    ns_grid grid;
-    ns_fault fault;
-    ck_assert_int_eq(read_packed(9, &grid, &fault), NS_OK);
+    ns_grid grid = {&line, &arena};
+    ck_assert_int_eq(read_packed(9, &grid), NS_OK);
     assert_parabola(grid);
-    ck_assert_int_eq(read_packed(-99, &grid, &fault), NS_BAD_INPUT);
+    ck_assert_int_eq(read_packed(-99, &grid), NS_BAD_INPUT);
     assert_contains(fault.text, "missing or not finite at x = 3");
-    ns_grid_release(&grid);
 }
 
 void add_tests(TCase *tests) {
