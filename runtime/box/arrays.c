@@ -68,29 +68,3 @@ void ns_box_add_constant(const ns_box_space *box, double *field, double constant
         for (int lane = ns_box_live_lanes(box, &box->grid, block); lane-- > 0;)
             field[lane] += constant;
 }
-
-/* Gives the largest value, and the largest of their negatives. */
-static void find_range(void *context, size_t first, size_t end, double *out) {
-    const Survey *survey = context;
-    const ns_box_space *box = survey->box;
-    ptrdiff_t lanes = box->lanes, length = box->kernels->samples * lanes;
-    double low = HUGE_VAL, high = -HUGE_VAL;
-    for (int block = (int)first; block < (int)end; block++) {
-        const double *values = survey->values + block * length;
-        ptrdiff_t live = ns_box_live_lanes(box, &box->grid, block);
-        ptrdiff_t run = live == lanes ? length : live;
-        for (ptrdiff_t start = 0; start < length; start += live == lanes ? length : lanes) {
-#pragma omp simd reduction(min : low) reduction(max : high)
-            for (ptrdiff_t i = start; i < start + run; i++)
-                low = ns_min1(values[i], low), high = ns_max1(values[i], high);
-        }
-    }
-    out[0] = high, out[1] = -low;
-}
-
-ns_range ns_box_sample_range(const ns_box_space *box, const double *samples) {
-    double extreme[2];
-    ns_reduction what = {0, 2, (size_t)box->grid.blocks, box->lanes * box->kernels->samples};
-    ns_reduce(box->space->team, what, find_range, &(Survey){box, samples}, extreme);
-    return (ns_range){-extreme[1], extreme[0]};
-}

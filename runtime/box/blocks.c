@@ -1,60 +1,19 @@
 /* Block Jacobi: each cell solves with its own part of A. */
 #include "box/levels.h"
 
-#include <string.h>
-
 typedef struct {
     const ns_box_operator *op;
     const ns_box_level *level;
-    int *colour_of[NS_AXES]; /* by place along the axis */
-    int weight[NS_AXES], colours;
-    int colour, mode;
-} Probe;
+    int mode; /* that is being probed */
+    ns_box_relaxation how;
+} Work;
 
-/* Cells of one colour do not act on one another. Without mixed derivatives only cells on a line do,
- * and the colours along the axes can be added, as on a chessboard. */
-static void choose_colours(Probe *probe, int *room) {
-    const ns_box_system *system = probe->op->system;
-    probe->colours = 1;
-    for (int axis = 0; axis < NS_AXES; axis++) {
-        int cells = probe->level->grid.cells[axis], apart = system->reach[axis] + 1;
-        int own = ns_box_colours(cells, apart);
-        probe->colour_of[axis] = room;
-        for (int cell = 0; cell < cells; cell++) *room++ = ns_box_colour(cell, cells, apart);
-        probe->weight[axis] = system->mixed ? probe->colours : 1;
-        probe->colours = system->mixed ? probe->colours * own : (int)fmax(probe->colours, own);
-    }
-}
-
-/* Sets the lanes of a block to 1 where the cell has the probe's colour. */
-static void mark_lanes(const Probe *probe, int block, double *marks) {
-    const ns_box_space *box = probe->op->box;
-    const ns_box_grid *grid = &probe->level->grid;
-    ns_index start = ns_row_start(grid->cells, block / grid->count[0]);
-    const int *along_x = probe->colour_of[0] + (ptrdiff_t)(block % grid->count[0]) * box->lanes;
-    int across = probe->weight[1] * probe->colour_of[1][start.along[1]] +
-                 probe->weight[2] * probe->colour_of[2][start.along[2]];
-    int wanted = ns_wrapped(probe->colour - across, probe->colours);
-    int live = ns_box_live_lanes(box, grid, block);
-    for (int lane = 0; lane < box->lanes; lane++)
-        marks[lane] = lane < live && along_x[lane] == wanted;
-}
-
-static void set_units(void *context, int first, int end) {
-    const Probe *probe = context;
-    ptrdiff_t modes = probe->op->box->modes, lanes = probe->op->box->lanes;
-    double *units = probe->level->change + first * modes * lanes;
-    memset(units, 0, (size_t)((end - first) * modes * lanes) * sizeof *units);
-    for (int block = first; block < end; block++, units += modes * lanes)
-        mark_lanes(probe, block, units + probe->mode * lanes);
-}
-
-NS_INLINE void read_block(const Probe *probe, ptrdiff_t block, int lanes) {
-    const ns_box_level *level = probe->level;
-    ptrdiff_t n = probe->op->box->modes;
-    const double *marks = level->change + (block * n + probe->mode) * lanes;
+NS_INLINE void read_block(const Work *work, ptrdiff_t block, int lanes) {
+    const ns_box_level *level = work->level;
+    ptrdiff_t n = work->op->box->modes;
+    const double *marks = level->change + (block * n + work->mode) * lanes;
     for (ptrdiff_t row = block * n; row < (block + 1) * n; row++) {
-        double *entry = level->blocks + (row * n + probe->mode) * lanes;
+        double *entry = level->blocks + (row * n + work->mode) * lanes;
         const double *response = level->residual + row * lanes;
 #pragma omp simd
         for (int lane = 0; lane < lanes; lane++)
@@ -62,15 +21,13 @@ NS_INLINE void read_block(const Probe *probe, ptrdiff_t block, int lanes) {
     }
 }
 
-static void read_responses(void *context, int first, int end) {
-    const Probe *probe = context;
-    for (int block = first; block < end; block++)
-        NS_WITH_LANES(probe->op->box, read_block, probe, block);
-}
+NS_BLOCK_TASK(read_responses, read_block)
 
 /* Gauss-Jordan in place. The blocks are definite, but for empty lanes and the mean of a singular
  * A, whose pivots are zero and stay so. */
-NS_INLINE void invert(double *matrix, ptrdiff_t n, int lanes) {
+NS_INLINE void invert_block(const Work *work, ptrdiff_t block, int lanes) {
+    ptrdiff_t n = work->op->box->modes;
+    double *matrix = work->level->blocks + block * n * n * lanes;
     for (ptrdiff_t k = 0; k < n; k++) {
         double *pivot_row = matrix + k * n * lanes, factor[NS_BOX_MOST_LANES];
         for (int lane = 0; lane < lanes; lane++) {
@@ -95,36 +52,20 @@ NS_INLINE void invert(double *matrix, ptrdiff_t n, int lanes) {
     }
 }
 
-static void invert_range(void *context, int first, int end) {
-    const Probe *probe = context;
-    const ns_box_space *box = probe->op->box;
-    ptrdiff_t n = box->modes;
-    for (int block = first; block < end; block++)
-        NS_WITH_LANES(box, invert, probe->level->blocks + block * n * n * box->lanes, n);
-}
+NS_BLOCK_TASK(invert_range, invert_block)
 
 void ns_box_invert_blocks(const ns_box_operator *op, ns_box_level *level) {
     const ns_box_space *box = op->box;
     size_t size = (size_t)box->modes * (size_t)box->lanes;
-    Probe probe = {op, level};
-    choose_colours(&probe, level->colours);
-    for (probe.colour = 0; probe.colour < probe.colours; probe.colour++)
-        for (probe.mode = 0; probe.mode < box->modes; probe.mode++) {
-            ns_parallel_for(box->space->team, level->grid.blocks, size, set_units, &probe);
-            ns_box_multiply(op, level->call, level->change, level->residual);
-            ns_parallel_for(box->space->team, level->grid.blocks, 2 * size, read_responses, &probe);
-        }
+    ns_box_probe probe = {op, level->call, level->change, level->residual};
+    while (ns_box_probe_next(&probe))
+        ns_parallel_for(box->space->team, level->grid.blocks, 2 * size, read_responses,
+                        &(Work){op, level, probe.mode});
     ns_parallel_for(box->space->team, level->grid.blocks, size * (size_t)box->modes, invert_range,
-                    &probe);
+                    &(Work){op, level});
 }
 
-typedef struct {
-    const ns_box_operator *op;
-    const ns_box_level *level;
-    ns_box_relaxation how;
-} Relax;
-
-NS_INLINE void relax_block(const Relax *work, ptrdiff_t block, int lanes) {
+NS_INLINE void relax_block(const Work *work, ptrdiff_t block, int lanes) {
     const ns_box_level *level = work->level;
     const ns_box_relaxation how = work->how;
     const double identity = work->op->identity;
@@ -152,15 +93,11 @@ NS_INLINE void relax_block(const Relax *work, ptrdiff_t block, int lanes) {
     }
 }
 
-static void relax_range(void *context, int first, int end) {
-    const Relax *work = context;
-    for (int block = first; block < end; block++)
-        NS_WITH_LANES(work->op->box, relax_block, work, block);
-}
+NS_BLOCK_TASK(relax_range, relax_block)
 
 void ns_box_relax(const ns_box_operator *op, const ns_box_level *level, ns_box_relaxation how) {
     const ns_box_space *box = op->box;
     ns_parallel_for(box->space->team, level->grid.blocks,
                     (size_t)(box->modes + 3) * (size_t)(box->modes * box->lanes), relax_range,
-                    &(Relax){op, level, how});
+                    &(Work){op, level, .how = how});
 }

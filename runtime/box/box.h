@@ -17,6 +17,7 @@ typedef struct {
 
     double *node, *share; /* the Gauss points on [-1, 1], then both ends; shares sum to 1 */
     ns_index *sample_node;
+    int *colour[NS_AXES]; /* scratch for probes, by cell along the axis */
     size_t *datum_start;
     double *steady_data; /* boundary data that never change */
 
@@ -43,18 +44,14 @@ void ns_box_copy(const ns_box_space *box, const double *from, int from_columns, 
                  int to_columns);
 double ns_box_mean(const ns_box_space *box, const double *field);
 void ns_box_add_constant(const ns_box_space *box, double *field, double constant);
-ns_range ns_box_sample_range(const ns_box_space *box, const double *samples);
 
 static inline double *ns_box_new_field(const ns_box_space *box, const ns_box_grid *grid) {
     return ns_box_new_array(box, grid, box->modes);
 }
 
-static inline size_t ns_box_field_size(const ns_box_space *box, const ns_box_grid *grid) {
-    return ns_padded((size_t)grid->blocks * (size_t)(box->modes * box->lanes));
-}
-
 static inline ns_vectors ns_box_fields(const ns_box_space *box, const ns_box_grid *grid) {
-    return (ns_vectors){box->space->team, ns_box_field_size(box, grid)};
+    return (ns_vectors){box->space->team,
+                        ns_padded((size_t)grid->blocks * (size_t)(box->modes * box->lanes))};
 }
 
 static inline int ns_box_rows(const ns_box_grid *grid) { return grid->cells[1] * grid->cells[2]; }
@@ -78,13 +75,19 @@ static inline size_t ns_box_offset(const ns_box_space *box, const ns_box_grid *g
     return block * (size_t)(columns * box->lanes) + (size_t)(cell.along[0] % box->lanes);
 }
 
+/* With x running fastest. */
+static inline ptrdiff_t ns_box_number(const ns_box_space *box, ns_index cell) {
+    const int *cells = box->grid.cells;
+    return cell.along[0] + (ptrdiff_t)cells[0] * (cell.along[1] + cells[1] * cell.along[2]);
+}
+
 /* Moves an offset to the next cell along x, in an array whose blocks have that size. */
 static inline void ns_box_next_slot(size_t *offset, size_t lanes, size_t size) {
     if ((++*offset & (lanes - 1)) == 0) *offset += size - lanes;
 }
 
 /* Calls an inline function whose last argument is the number of lanes. That is a constant, unless
- * the op was built for other vectors than the runtime. */
+ * the solver was built for other vectors than the runtime. */
 #define NS_WITH_LANES(box, function, ...)                                                          \
     ((box)->lanes == NS_WIDTH ? function(__VA_ARGS__, NS_WIDTH)                                    \
                               : function(__VA_ARGS__, (box)->lanes))

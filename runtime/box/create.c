@@ -76,7 +76,10 @@ static ns_status set_sizes(ns_box_space *box) {
     ns_space *space = box->space;
     const ns_box_kernels *kernels = box->kernels;
     box->grid = ns_box_grid_of(box, space->options.cells);
-    for (int axis = 0; axis < NS_AXES; axis++) box->grid.walls[axis] = true;
+    for (int axis = 0; axis < NS_AXES; axis++) {
+        box->grid.walls[axis] = true;
+        box->colour[axis] = NS_NEW(space->arena, int, box->grid.cells[axis]);
+    }
     size_t slots = (size_t)box->grid.blocks * (size_t)box->lanes;
     box->datum_start = NS_NEW(space->arena, size_t, kernels->data);
     NS_TRY(ns_allocated(space->arena));

@@ -25,7 +25,6 @@ typedef struct ns_box_level {
     ns_box_call call;
     double *state, *sampled[NS_MAX_FIELDS];
     double *blocks; /* [block][row][column][lane]: the inverses of A's diagonal blocks */
-    int *colours;   /* room for those of the cells along each axis */
     double largest; /* bounds the eigenvalues of `blocks` times A */
     double *solution, *residual, *change;
 } ns_box_level;

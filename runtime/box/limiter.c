@@ -1,4 +1,4 @@
-/* The positivity limiter. It keeps the mass, and treats every axis and direction alike. */
+/* Zhang and Shu's limiter. It keeps the mass, and treats every axis and direction alike. */
 #include "box/box.h"
 
 /* A finer quadrature would cost too much to check. */
@@ -6,7 +6,8 @@ enum { MOST_NODES = 14 };
 
 typedef struct ns_box_limiter {
     const ns_box_space *box;
-    double *state;
+    double *state; /* with the field, the present task */
+    int field;
     double *demand; /* by cell: the share of its neighbours' mass that a negative cell takes */
     double *mass;
     double ratio;
@@ -14,80 +15,67 @@ typedef struct ns_box_limiter {
     ns_rule rule[2]; /* where extremes are measured, and the quadrature points */
 } Limiter;
 
-static int number_of(const ns_box_space *box, ns_index cell) {
-    return cell.along[0] +
-           box->grid.cells[0] * (cell.along[1] + box->grid.cells[1] * cell.along[2]);
-}
-
-static double *modes_of(const Limiter *self, int field, ns_index cell) {
+static double *modes_of(const Limiter *self, ns_index cell) {
     const ns_box_space *box = self->box;
     return self->state + ns_box_offset(box, &box->grid, cell, box->columns) +
-           (ptrdiff_t)field * box->modes * box->lanes;
+           (ptrdiff_t)self->field * box->modes * box->lanes;
 }
 
-typedef struct {
-    Limiter *limiter;
-    int field;
-} Work;
-
 /* The sum of the positive values in the cells across a cell's faces. */
-static double sum_around(const Work *work, const double *values, ns_index cell) {
-    const ns_box_space *box = work->limiter->box;
+static double sum_around(const Limiter *self, const double *values, ns_index cell) {
+    const ns_box_space *box = self->box;
     double sum = 0;
     for (int face = 0; face < 2 * box->dimension; face++) {
         int axis = face / 2, cells = box->grid.cells[axis];
         ns_index other = cell;
         other.along[axis] += face % 2 ? 1 : -1;
         if (other.along[axis] < 0 || other.along[axis] == cells) {
-            if (box->space->model->field[work->field].walled[axis]) continue;
+            if (box->space->model->field[self->field].walled[axis]) continue;
             other.along[axis] = ns_wrapped(other.along[axis], cells);
         }
-        sum += ns_max1(values[number_of(box, other)], 0);
+        sum += ns_max1(values[ns_box_number(box, other)], 0);
     }
     return sum;
 }
 
 static void weigh(void *context, size_t first, size_t end, double *total) {
-    const Work *work = context;
-    Limiter *self = work->limiter;
+    Limiter *self = context;
     *total = 0;
     NS_EACH_CELL_OF_ROWS(self->box, (int)first, (int)end) {
-        double mass = *modes_of(self, work->field, cell) * ns_cell_volume(self->box->space, cell);
-        self->mass[number_of(self->box, cell)] = mass;
+        double mass = *modes_of(self, cell) * ns_cell_volume(self->box->space, cell);
+        self->mass[ns_box_number(self->box, cell)] = mass;
         *total += mass;
     }
 }
 
 static void ask(void *context, int first, int end) {
-    const Work *work = context;
-    Limiter *self = work->limiter;
+    Limiter *self = context;
     NS_EACH_CELL_OF_ROWS(self->box, first, end) {
-        int own = number_of(self->box, cell);
-        double offered = self->mass[own] < 0 ? sum_around(work, self->mass, cell) : 0;
+        ptrdiff_t own = ns_box_number(self->box, cell);
+        double offered = self->mass[own] < 0 ? sum_around(self, self->mass, cell) : 0;
         self->demand[own] = offered > 0 ? ns_min1(1, -self->mass[own] / offered) : 0;
     }
 }
 
 static void give(void *context, size_t first, size_t end, double *total) {
-    const Work *work = context;
-    Limiter *self = work->limiter;
+    Limiter *self = context;
     *total = 0;
     NS_EACH_CELL_OF_ROWS(self->box, (int)first, (int)end) {
-        double *mean = modes_of(self, work->field, cell);
-        *mean = *mean < 0 ? 0 : *mean * ns_max1(0, 1 - sum_around(work, self->demand, cell));
+        double *mean = modes_of(self, cell);
+        *mean = *mean < 0 ? 0 : *mean * ns_max1(0, 1 - sum_around(self, self->demand, cell));
         *total += *mean * ns_cell_volume(self->box->space, cell);
     }
 }
 
 /* Most cells pass on the sum of their modes, which bounds the dip. */
 static void flatten(void *context, int first, int end) {
-    const Work *work = context;
-    const Limiter *self = work->limiter;
+    const Limiter *self = context;
+    const double rounding = 1e-14;
     ptrdiff_t lanes = self->box->lanes;
     NS_EACH_CELL_OF_ROWS(self->box, first, end) {
-        double *modes = modes_of(self, work->field, cell), mean = *modes *= self->ratio, swing = 0;
+        double *modes = modes_of(self, cell), mean = *modes *= self->ratio, swing = 0;
         for (int m = 1; m < self->box->modes; m++) swing += fabs(modes[m * lanes]);
-        if (swing <= mean * (1 - 1e-14)) continue;
+        if (swing <= mean * (1 - rounding)) continue;
         double lowest = 0;
         for (int n = 0; n < self->rules && mean > NS_NEGLIGIBLE; n++)
             lowest = ns_min1(ns_lowest_value(&self->box->piecewise, modes, &self->rule[n]), lowest);
@@ -100,19 +88,19 @@ static void flatten(void *context, int first, int end) {
 static void limit(ns_space *space, double *state) {
     const ns_box_space *box = space->self;
     Limiter *self = box->limiter;
-    int rows = box->grid.cells[1] * box->grid.cells[2];
+    int rows = ns_box_rows(&box->grid);
     size_t cost = (size_t)box->grid.cells[0] * 16;
     self->state = state;
     for (int f = 0; f < space->model->fields; f++) {
         if (space->model->field[f].constrained) continue;
-        Work work = {self, f};
+        self->field = f;
         ns_reduction mass = {1, 0, (size_t)rows, (double)cost};
         double before = 0, after = 0;
-        ns_reduce(space->team, mass, weigh, &work, &before);
-        ns_parallel_for(space->team, rows, cost, ask, &work);
-        ns_reduce(space->team, mass, give, &work, &after);
+        ns_reduce(space->team, mass, weigh, self, &before);
+        ns_parallel_for(space->team, rows, cost, ask, self);
+        ns_reduce(space->team, mass, give, self, &after);
         self->ratio = after > 0 && before > 0 ? before / after : 1;
-        ns_parallel_for(box->space->team, rows, cost, flatten, &work);
+        ns_parallel_for(box->space->team, rows, cost, flatten, self);
     }
 }
 

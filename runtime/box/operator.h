@@ -23,6 +23,14 @@ typedef struct ns_box_operator {
     for (ns_box_operator *one = (box)->op; /* NOLINT(bugprone-macro-parentheses) */                \
          (one) < (box)->op + (box)->kernels->systems; (one)++)
 
+/* Defines a range task that calls an inline function on each block, with the file's own `Work`. */
+#define NS_BLOCK_TASK(task, function)                                                              \
+    static void task(void *context, int first, int end) {                                          \
+        const Work *work = context;                                                                \
+        for (int block = first; block < end; block++)                                              \
+            NS_WITH_LANES(work->op->box, function, work, block);                                   \
+    }
+
 /* operator.c */
 /* The memory that solves need. Only the box's counts have to be set. */
 double ns_box_operator_bytes(ns_box_space *box);
@@ -74,8 +82,18 @@ ns_status ns_box_patch_create(const ns_box_space *box, const int *cells, int axi
 /* Leaves in `out` what L makes of one mode of one cell. */
 void ns_box_respond(const ns_box_operator *op, const ns_box_patch *patch, double level,
                     ns_index cell, int mode);
-/* Cells of one colour are at least `apart` cells apart, also around a periodic axis. */
-int ns_box_colours(int cells, int apart);
-int ns_box_colour(int cell, int cells, int apart);
+
+/* Applies A to one mode in all the cells of one colour. It starts zeroed, from `colours` on. */
+typedef struct {
+    const ns_box_operator *op;
+    ns_box_call call;
+    double *units, *responses;
+    bool whole_columns; /* no two responses meet; otherwise none reaches another unit */
+    int colours, colour, mode;
+    int weight[NS_AXES]; /* of the colour along each axis, in the cell's own */
+} ns_box_probe;
+
+/* Takes the next mode or colour. False after the last. */
+bool ns_box_probe_next(ns_box_probe *probe);
 /* Data with every mode in them, the same on every machine. */
 void ns_box_fill_rough(const ns_box_space *box, const ns_box_grid *grid, double *field);

@@ -1,7 +1,8 @@
-/* Finds the entries of L by applying it. */
+/* Finds the entries of L by applying it, to many cells at once (Curtis, Powell and Reid, 1974). */
 #include "box/operator.h"
 
 #include <stdint.h>
+#include <string.h>
 
 ns_status ns_box_patch_create(const ns_box_space *box, const int *cells, int axis,
                               ns_box_patch *patch) {
@@ -33,14 +34,55 @@ void ns_box_respond(const ns_box_operator *op, const ns_box_patch *patch, double
     *unit = 0;
 }
 
-/* An axis is cut into runs of at least `apart` cells. A cell's colour is its place in its run. */
-static int runs_of(int cells, int apart) { return cells > apart ? cells / apart : 1; }
+/* An axis is cut into runs, long enough to keep cells of one colour apart, also around a period. A
+ * cell's colour is its place in its run. Where only cells on a line can meet, the colours along the
+ * axes are added, as on a chessboard. */
+static void choose_colours(ns_box_probe *probe) {
+    const ns_box_system *system = probe->op->system;
+    bool chessboard = !system->mixed && !probe->whole_columns;
+    probe->colours = 1;
+    for (int axis = 0; axis < NS_AXES; axis++) {
+        long cells = probe->call.grid->cells[axis],
+             apart = (1 + probe->whole_columns) * system->reach[axis] + 1;
+        long runs = cells > apart ? cells / apart : 1;
+        for (long cell = 0; cell < cells; cell++) {
+            long run = ((cell + 1) * runs - 1) / cells;
+            probe->op->box->colour[axis][cell] = (int)(cell - run * cells / runs);
+        }
+        int longest = (int)((cells - 1) / runs + 1);
+        probe->weight[axis] = chessboard ? 1 : probe->colours;
+        probe->colours = chessboard ? (int)fmax(probe->colours, longest) : probe->colours * longest;
+    }
+}
 
-int ns_box_colours(int cells, int apart) { return (cells - 1) / runs_of(cells, apart) + 1; }
+static void set_units(void *context, int first, int end) {
+    const ns_box_probe *probe = context;
+    const ns_box_space *box = probe->op->box;
+    const ns_box_grid *grid = probe->call.grid;
+    ptrdiff_t size = box->modes * box->lanes;
+    memset(probe->units + first * size, 0, (size_t)((end - first) * size) * sizeof(double));
+    for (int block = first; block < end; block++) {
+        ns_index start = ns_row_start(grid->cells, block / grid->count[0]);
+        const int *along_x = box->colour[0] + block % grid->count[0] * box->lanes;
+        int across = probe->weight[1] * box->colour[1][start.along[1]] +
+                     probe->weight[2] * box->colour[2][start.along[2]];
+        int wanted = ns_wrapped(probe->colour - across, probe->colours);
+        for (int lane = ns_box_live_lanes(box, grid, block); lane-- > 0;)
+            probe->units[block * size + probe->mode * box->lanes + lane] = along_x[lane] == wanted;
+    }
+}
 
-int ns_box_colour(int cell, int cells, int apart) {
-    long runs = runs_of(cells, apart), run = ((cell + 1) * runs - 1) / cells;
-    return cell - (int)(run * cells / runs);
+bool ns_box_probe_next(ns_box_probe *probe) {
+    const ns_box_space *box = probe->op->box;
+    if (!probe->colours)
+        choose_colours(probe);
+    else if (++probe->mode == box->modes)
+        probe->mode = 0, probe->colour++;
+    if (probe->colour == probe->colours) return false;
+    ns_parallel_for(box->space->team, probe->call.grid->blocks,
+                    (size_t)box->modes * (size_t)box->lanes, set_units, probe);
+    ns_box_multiply(probe->op, probe->call, probe->units, probe->responses);
+    return true;
 }
 
 void ns_box_fill_rough(const ns_box_space *box, const ns_box_grid *grid, double *field) {
@@ -48,7 +90,7 @@ void ns_box_fill_rough(const ns_box_space *box, const ns_box_grid *grid, double 
     NS_EACH_INDEX (cell, grid->cells) {
         double *modes = field + ns_box_offset(box, grid, cell, box->modes);
         for (ptrdiff_t m = 0; m < box->modes; m++) {
-            seed = (uint32_t)((uint64_t)seed * 48271 % INT32_MAX);
+            seed = (uint32_t)((uint64_t)seed * 48271 % INT32_MAX); /* Lehmer's generator */
             modes[m * box->lanes] = (double)seed / INT32_MAX - 0.5;
         }
     }

@@ -26,16 +26,34 @@ NS_INLINE void weigh_block(const Work *work, ptrdiff_t block, int lanes) {
             sqrt((op->level + work->slight) / (ns_max1(sum[lane], 0) / samples + work->slight));
 }
 
-static void weigh(void *context, int first, int end) {
-    const Work *work = context;
-    for (int block = first; block < end; block++)
-        NS_WITH_LANES(work->op->box, weigh_block, work, block);
+NS_BLOCK_TASK(weigh, weigh_block)
+
+/* Gives the largest value, and the largest of their negatives. */
+static void find_range(void *context, size_t first, size_t end, double *out) {
+    const ns_box_operator *op = context;
+    const ns_box_space *box = op->box;
+    ptrdiff_t lanes = box->lanes, length = box->kernels->samples * lanes;
+    double low = HUGE_VAL, high = -HUGE_VAL;
+    for (int block = (int)first; block < (int)end; block++) {
+        const double *values = box->space->a1.sampled[op->system->field] + block * length;
+        ptrdiff_t live = ns_box_live_lanes(box, &box->grid, block);
+        ptrdiff_t run = live == lanes ? length : live;
+        for (ptrdiff_t start = 0; start < length; start += live == lanes ? length : lanes) {
+#pragma omp simd reduction(min : low) reduction(max : high)
+            for (ptrdiff_t i = start; i < start + run; i++)
+                low = ns_min1(values[i], low), high = ns_max1(values[i], high);
+        }
+    }
+    out[0] = high, out[1] = -low;
 }
 
 /* An a1 too small to matter at the mesh's scale counts as that threshold. */
 void ns_box_survey_a1(ns_box_operator *op) {
     const ns_box_space *box = op->box;
-    ns_range range = ns_box_sample_range(box, box->space->a1.sampled[op->system->field]);
+    double extreme[2];
+    ns_reduction what = {0, 2, (size_t)box->grid.blocks, box->lanes * box->kernels->samples};
+    ns_reduce(box->space->team, what, find_range, op, extreme);
+    ns_range range = {-extreme[1], extreme[0]};
     double slight = 1 / fabs(op->scale * pow(box->space->wavenumber, op->system->order));
     op->contrast = (range.high + slight) / (range.low + slight);
     op->level = fmax(0, sqrt(range.high + slight) * sqrt(range.low + slight) - slight);
@@ -45,19 +63,15 @@ void ns_box_survey_a1(ns_box_operator *op) {
 
 NS_INLINE void scale_block(const Work *work, ptrdiff_t block, int lanes) {
     int modes = work->op->box->modes;
-    const double *balance = work->op->scaling + block * lanes;
+    const double *scaling = work->op->scaling + block * lanes;
     double *values = work->field + block * modes * lanes;
     for (int m = 0; m < modes; m++, values += lanes) {
 #pragma omp simd
-        for (int lane = 0; lane < lanes; lane++) values[lane] *= balance[lane];
+        for (int lane = 0; lane < lanes; lane++) values[lane] *= scaling[lane];
     }
 }
 
-static void scale(void *context, int first, int end) {
-    const Work *work = context;
-    for (int block = first; block < end; block++)
-        NS_WITH_LANES(work->op->box, scale_block, work, block);
-}
+NS_BLOCK_TASK(scale, scale_block)
 
 void ns_box_rescale(const ns_box_operator *op, double *field) {
     const ns_box_space *box = op->box;

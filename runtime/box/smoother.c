@@ -20,8 +20,6 @@ void ns_box_smoother_allocate(const ns_box_space *box, ns_box_level *level) {
     level->residual = ns_box_new_field(box, grid);
     level->change = ns_box_new_field(box, grid);
     level->blocks = ns_box_new_array(box, grid, box->modes * box->modes);
-    level->colours =
-        NS_NEW(box->space->arena, int, grid->cells[0] + grid->cells[1] + grid->cells[2]);
 }
 
 /* Power iteration approaches the largest eigenvalue from below. Blocks that act on one another make

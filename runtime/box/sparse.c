@@ -1,17 +1,12 @@
 /* UMFPACK's factors of A. They serve any operator, but cost the most. */
 #include "box/operator.h"
 
-#include <stdlib.h>
 #include <suitesparse/umfpack.h>
 
 typedef SuiteSparse_long Long;
 
 typedef struct {
-    const ns_box_operator *op;
-    Long size, entries, capacity;
-    Long *row, *column; /* of the entries, while they are gathered */
-    double *value;
-    bool out_of_memory;
+    Long size;
     void *factors;
     double control[UMFPACK_CONTROL];
     double *right, *solution, *work;
@@ -38,100 +33,65 @@ static ns_forecast forecast(const void *context) {
     return made;
 }
 
-static Long first_unknown(const ns_box_space *box, ns_index cell) {
-    const int *cells = box->grid.cells;
-    return (cell.along[0] + (Long)cells[0] * (cell.along[1] + cells[1] * cell.along[2])) *
-           box->modes;
+/* Triplets; or compressed columns, whose starts `column` then holds. */
+typedef struct {
+    Long entries, *row, *column;
+    double *value;
+} Matrix;
+
+static Matrix new_matrix(ns_arena *arena, Long entries, Long columns) {
+    return (Matrix){0, NS_NEW(arena, Long, entries), NS_NEW(arena, Long, columns),
+                    NS_NEW(arena, double, entries)};
 }
 
-static bool grow(void *pointer, Long count, size_t size) {
-    void **array = pointer, *larger = realloc(*array, (size_t)count * size);
-    if (larger) *array = larger;
-    return larger != NULL;
-}
-
-static void add_entry(Sparse *self, Long row, Long column, double value) {
-    if (self->entries == self->capacity && !self->out_of_memory) {
-        self->capacity = 2 * self->capacity + 8 * self->size;
-        self->out_of_memory = !grow((void *)&self->row, self->capacity, sizeof(Long)) ||
-                              !grow((void *)&self->column, self->capacity, sizeof(Long)) ||
-                              !grow((void *)&self->value, self->capacity, sizeof(double));
-    }
-    if (self->out_of_memory) return;
-    self->row[self->entries] = row;
-    self->column[self->entries] = column;
-    self->value[self->entries++] = value;
-}
-
-static void add_column(Sparse *self, ns_index cell, int mode, const double *response) {
-    const ns_box_space *box = self->op->box;
-    const int *reach = self->op->system->reach, *cells = box->grid.cells;
-    int span[NS_AXES];
-    for (int axis = 0; axis < NS_AXES; axis++)
-        span[axis] = 2 * reach[axis] < cells[axis] ? 2 * reach[axis] + 1 : cells[axis];
-    Long column = first_unknown(box, cell) + mode;
+static void add_column(const ns_box_probe *probe, ns_index cell, const int *span, Matrix *matrix) {
+    const ns_box_operator *op = probe->op;
+    const ns_box_space *box = op->box;
+    Long column = ns_box_number(box, cell) * box->modes + probe->mode;
     NS_EACH_INDEX (offset, span) {
         ns_index other;
         for (int axis = 0; axis < NS_AXES; axis++)
             other.along[axis] =
-                ns_wrapped(cell.along[axis] + offset.along[axis] - reach[axis], cells[axis]);
-        const double *entry = response + ns_box_offset(box, &box->grid, other, box->modes);
-        Long row = first_unknown(box, other);
+                ns_wrapped(cell.along[axis] + offset.along[axis] - op->system->reach[axis],
+                           box->grid.cells[axis]);
+        const double *entry = probe->responses + ns_box_offset(box, &box->grid, other, box->modes);
+        Long row = ns_box_number(box, other) * box->modes;
         for (int m = 0; m < box->modes; m++, row++, entry += box->lanes) {
             /* Doubling one entry makes a singular A regular. */
-            bool pins = self->op->newton.linear.op.singular && row == 0 && column == 0;
-            if (*entry != 0 || pins)
-                add_entry(self, row, column, pins ? 2 * *entry + (*entry == 0) : *entry);
+            bool pins = op->newton.linear.op.singular && row == 0 && column == 0;
+            if (*entry == 0 && !pins) continue;
+            matrix->row[matrix->entries] = row;
+            matrix->column[matrix->entries] = column;
+            matrix->value[matrix->entries++] = pins ? 2 * *entry + (*entry == 0) : *entry;
         }
     }
 }
 
-static bool has_colour(const ns_box_operator *op, ns_index cell, ns_index colour) {
-    for (int axis = 0; axis < NS_AXES; axis++)
-        if (colour.along[axis] != ns_box_colour(cell.along[axis], op->box->grid.cells[axis],
-                                                2 * op->system->reach[axis] + 1))
-            return false;
-    return true;
-}
-
-/* One application of A gives a column for each cell of a colour, as their responses do not meet. */
-static void add_columns(Sparse *self, ns_index colour, int mode) {
-    const ns_box_operator *op = self->op;
+/* The triplets have room for full blocks, but pages that stay untouched cost nothing. */
+static Long assemble(const ns_box_operator *op, Long size, ns_arena *arena, Matrix *matrix) {
     const ns_box_space *box = op->box;
-    double *in = op->box->work[0], *out = op->box->work[1];
-    ns_box_copy(box, NULL, 0, in, box->modes);
-    NS_EACH_INDEX (cell, box->grid.cells)
-        in[ns_box_offset(box, &box->grid, cell, box->modes) + (size_t)(mode * box->lanes)] =
-            has_colour(op, cell, colour);
-    ns_box_multiply(op, op->call, in, out);
-    NS_EACH_INDEX (cell, box->grid.cells)
-        if (has_colour(op, cell, colour)) add_column(self, cell, mode, out);
-}
-
-static Long factorise(Sparse *self) {
-    Long *start = malloc((size_t)(self->size + 1) * sizeof *start);
-    Long *row = malloc((size_t)(self->entries + 1) * sizeof *row);
-    double *value = malloc((size_t)(self->entries + 1) * sizeof *value);
-    void *symbolic = NULL;
-    Long n = self->size, status = UMFPACK_ERROR_out_of_memory;
-    if (start && row && value && !self->out_of_memory)
-        status = umfpack_dl_triplet_to_col(n, n, self->entries, self->row, self->column,
-                                           self->value, start, row, value, NULL);
-    free(self->row), free(self->column), free(self->value);
-    self->row = self->column = NULL, self->value = NULL;
-    if (status == UMFPACK_OK)
-        status = umfpack_dl_symbolic(n, n, start, row, value, &symbolic, self->control, NULL);
-    if (status == UMFPACK_OK)
-        status =
-            umfpack_dl_numeric(start, row, value, symbolic, &self->factors, self->control, NULL);
-    umfpack_dl_free_symbolic(&symbolic);
-    free(start), free(row), free(value);
-    return status;
+    int span[NS_AXES];
+    for (int axis = 0; axis < NS_AXES; axis++)
+        span[axis] = (int)fmin(2 * op->system->reach[axis] + 1, box->grid.cells[axis]);
+    NS_SCRATCH(scratch, arena->fault);
+    Long most = size * box->modes * span[0] * span[1] * span[2];
+    Matrix found = new_matrix(&scratch, most, most);
+    if (scratch.exhausted) return UMFPACK_ERROR_out_of_memory;
+    ns_box_probe probe = {op, op->call, box->work[0], box->work[1], .whole_columns = true};
+    while (ns_box_probe_next(&probe))
+        NS_EACH_INDEX (cell, box->grid.cells) {
+            const double *unit = probe.units + ns_box_offset(box, &box->grid, cell, box->modes);
+            if (unit[probe.mode * box->lanes] != 0) add_column(&probe, cell, span, &found);
+        }
+    *matrix = new_matrix(arena, found.entries, size + 1);
+    if (arena->exhausted) return UMFPACK_ERROR_out_of_memory;
+    return umfpack_dl_triplet_to_col(size, size, found.entries, found.row, found.column,
+                                     found.value, matrix->column, matrix->row, matrix->value, NULL);
 }
 
 static ns_status create(const ns_box_operator *op, Sparse *self) {
+    const double weakest_pivot = 1e-8; /* to leave the diagonal would spoil the ordering */
     ns_space *space = op->box->space;
-    self->op = op;
     self->size = (Long)space->unknowns / space->model->fields;
     self->right = NS_NEW(space->arena, double, self->size);
     self->solution = NS_NEW(space->arena, double, self->size);
@@ -141,7 +101,7 @@ static ns_status create(const ns_box_operator *op, Sparse *self) {
     self->control[UMFPACK_IRSTEP] = 0;
     self->control[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_SYMMETRIC;
     self->control[UMFPACK_ORDERING] = UMFPACK_ORDERING_CHOLMOD;
-    self->control[UMFPACK_SYM_PIVOT_TOLERANCE] = 1e-8;
+    self->control[UMFPACK_SYM_PIVOT_TOLERANCE] = weakest_pivot;
     return ns_allocated(space->arena);
 }
 
@@ -156,15 +116,18 @@ static ns_status set_up(void *context, ns_factors *factors) {
         NS_TRY(create(op, factors->kept));
     }
     Sparse *self = factors->kept;
-    int colours[NS_AXES];
-    for (int axis = 0; axis < NS_AXES; axis++)
-        colours[axis] = ns_box_colours(op->box->grid.cells[axis], 2 * op->system->reach[axis] + 1);
     umfpack_dl_free_numeric(&self->factors);
-    self->entries = self->capacity = 0;
-    self->out_of_memory = false;
-    NS_EACH_INDEX (colour, colours)
-        for (int mode = 0; mode < op->box->modes; mode++) add_columns(self, colour, mode);
-    Long status = factorise(self);
+    NS_SCRATCH(scratch, space->fault);
+    Matrix a = {0};
+    void *symbolic = NULL;
+    Long n = self->size, status = assemble(op, n, &scratch, &a);
+    if (status == UMFPACK_OK)
+        status =
+            umfpack_dl_symbolic(n, n, a.column, a.row, a.value, &symbolic, self->control, NULL);
+    if (status == UMFPACK_OK)
+        status = umfpack_dl_numeric(a.column, a.row, a.value, symbolic, &self->factors,
+                                    self->control, NULL);
+    umfpack_dl_free_symbolic(&symbolic);
     if (status == UMFPACK_OK) return NS_OK;
     if (status == UMFPACK_ERROR_out_of_memory)
         return ns_fail(space->fault, NS_FAILED,
