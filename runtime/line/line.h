@@ -121,12 +121,11 @@ void ns_banded_solve(ns_line *line, ns_line_factors *factors, double *vector, co
 /* Sets a wall cell's response. False if its equations are singular. */
 bool ns_reduce_wall_cell(ns_line *line, ns_line_factors *factors, int end);
 
-/* mollifier.c, limiter.c, wall.c, wall_stiffness.c, roundoff.c */
+/* mollifier.c, limiter.c, walls.c, roundoff.c */
 ns_status ns_line_mollify(ns_space *space, int field, ns_smoothing smoothing, const double *c,
                           double *out);
 void ns_line_limit(ns_space *space, double *state);
 extern const ns_wall_ops ns_line_walls;
-ns_status ns_line_wall_stiffness(ns_space *space, double dt, const double *change, double *out);
 /* An estimate of the relative error of a solve by the present sweeps. */
 double ns_sweep_error(ns_line *line, ns_line_factors *factors);
 void ns_check_roundoff(ns_line *line, ns_line_factors *factors, double shift);
