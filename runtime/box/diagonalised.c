@@ -21,8 +21,7 @@ typedef struct {
     const ns_box_operator *op;
     Axis axis[NS_AXES];
     double sign, reaction; /* L is reaction + sign * (the sum of the roots, raised again) */
-    double identity, scale;
-    double *cube, *spare; /* [z][y][x], each axis by cell and then by degree */
+    double *cube, *spare;  /* [z][y][x], each axis by cell and then by degree */
     /* The present task. */
     const double *in, *matrix;
     double *out;
@@ -122,13 +121,14 @@ static ns_status decompose(Diagonalised *self, int index) {
 
 /* Eigenvalues that are zero but for rounding become zero. */
 static void normalise_eigenvalues(Diagonalised *self) {
+    const double rounding = 2e-15; /* of the largest */
     double trace = 0;
     int exponent = exponent_of(self->op);
     for (const Axis *axis = self->axis; axis < self->axis + NS_AXES; axis++)
         for (int i = 0; i < axis->size; i++) trace += axis->eigenvalue[i];
     self->sign = trace > 0 ? 1 : -1;
     for (const Axis *axis = self->axis; axis < self->axis + NS_AXES; axis++) {
-        double noise = 2e-15 * fmax(-axis->eigenvalue[0], axis->eigenvalue[axis->size - 1]);
+        double noise = rounding * fmax(-axis->eigenvalue[0], axis->eigenvalue[axis->size - 1]);
         for (int i = 0; i < axis->size; i++) {
             axis->eigenvalue[i] *= fabs(axis->eigenvalue[i]) > noise ? self->sign : 0;
             axis->root[i] = exponent == 1 ? axis->eigenvalue[i]
@@ -151,12 +151,12 @@ static void exchange(void *context, int first, int end) {
             const int *degree = box->kernels->degree[m];
             double *entry = corner + degree[0] + degree[1] * across + degree[2] * plane;
             size_t at = ns_box_offset(box, &box->grid, cell, box->modes) + (size_t)(m * box->lanes);
-            for (int x = 0, lane = 0; x < box->grid.cells[0]; x++, entry += line, at++) {
+            for (int x = 0; x < box->grid.cells[0]; x++, entry += line) {
                 if (self->in)
                     *entry = self->in[at];
                 else
                     self->out[at] = *entry;
-                if (++lane == box->lanes) lane = 0, at += (size_t)((box->modes - 1) * box->lanes);
+                ns_box_next_slot(&at, (size_t)box->lanes, (size_t)box->modes * (size_t)box->lanes);
             }
         }
     }
@@ -198,9 +198,10 @@ static void transform(Diagonalised *self, bool forward) {
 static void divide_rows(void *context, int first, int end) {
     const Diagonalised *self = context;
     const Axis *axis = self->axis;
-    const int exponent = exponent_of(self->op);
-    const double identity = self->identity + self->scale * self->reaction;
-    const double scale = self->scale * self->sign;
+    const ns_box_operator *op = self->op;
+    const int exponent = exponent_of(op);
+    const double weight = op->scale * (has_a1(op) ? op->level : 1);
+    const double identity = op->identity + weight * self->reaction, scale = weight * self->sign;
     for (int row = first; row < end; row++) {
         double across = axis[1].root[row % axis[1].size] + axis[2].root[row / axis[1].size];
         double *values = self->cube + (ptrdiff_t)row * axis[0].size;
@@ -217,10 +218,9 @@ static void divide_rows(void *context, int first, int end) {
 void ns_box_diagonal_solve(const ns_box_operator *op, void *kept, const double *in, double *out) {
     Diagonalised *self = kept;
     const ns_box_space *box = op->box;
-    int rows = box->grid.cells[1] * box->grid.cells[2];
+    int rows = ns_box_rows(&box->grid);
     size_t cost = (size_t)box->grid.cells[0] * (size_t)box->modes;
-    self->identity = op->identity;
-    self->scale = op->scale * (has_a1(op) ? op->level : 1);
+    self->op = op;
     self->in = in;
     ns_parallel_for(box->space->team, rows, cost, exchange, self);
     transform(self, true);
@@ -234,8 +234,9 @@ void ns_box_diagonal_solve(const ns_box_operator *op, void *kept, const double *
 }
 
 /* How far it is from inverting a stiff A, on rough data. */
-static double misfit(Diagonalised *self) {
-    ns_box_operator trial = *self->op;
+static double misfit(const ns_box_operator *op, Diagonalised *self) {
+    const double stiffness = 1e3; /* of the trial, whose rounding grows with it */
+    ns_box_operator trial = *op;
     const ns_box_space *box = trial.box;
     double *rough = box->work[0], *back = box->work[1], levels[NS_MAX_FIELDS] = {0};
     double stiffest = 0;
@@ -244,7 +245,7 @@ static double misfit(Diagonalised *self) {
     levels[trial.system->field] = trial.level = 1;
     trial.call.at.level = levels;
     trial.identity = 1;
-    trial.scale = stiffest > 0 ? 1e3 * self->sign / stiffest : 0;
+    trial.scale = stiffest > 0 ? stiffness * self->sign / stiffest : 0;
     ns_box_fill_rough(box, &box->grid, rough);
     ns_box_multiply(&trial, trial.call, rough, back);
     ns_box_diagonal_solve(&trial, self, back, back);
@@ -282,7 +283,7 @@ static ns_status set_up(void *context, ns_factors *factors) {
     Diagonalised *self = NS_NEW(op->box->space->arena, Diagonalised, 1);
     NS_TRY(ns_allocated(op->box->space->arena));
     NS_TRY(create(op, self));
-    bool exact = !ns_box_a1_varies(op) && !op->system->changes && misfit(self) < round_off;
+    bool exact = !ns_box_a1_varies(op) && !op->system->changes && misfit(op, self) < round_off;
     *factors = (ns_factors){self, exact ? NS_EXACT : NS_APPROXIMATE};
     return NS_OK;
 }

@@ -35,12 +35,10 @@ ns_status ns_box_levels_create(const ns_box_space *box, ns_box_level *finest);
 
 /* transfer.c */
 ns_status ns_box_transfers_create(const ns_box_space *box, ns_box_level *level);
-/* These overwrite an array that holds `groups` times the transfer's columns. */
-void ns_box_restrict(const ns_box_space *box, const ns_box_level *level,
-                     const ns_box_transfer *transfer, int groups, const double *fine,
-                     double *coarse);
-void ns_box_prolong(const ns_box_space *box, const ns_box_level *level, const double *coarse,
-                    double *fine);
+/* Overwrites an array that holds `groups` times the transfer's columns: a fine one if that is the
+ * level's prolongation, and otherwise a coarse one. */
+void ns_box_move(const ns_box_space *box, const ns_box_level *level,
+                 const ns_box_transfer *transfer, int groups, const double *from, double *to);
 
 /* blocks.c */
 /* Sets `blocks`. It overwrites the level's residual and change. */

@@ -21,8 +21,6 @@ static ns_forecast forecast(const void *context) {
     return (ns_forecast){finest.uses, levels * finest.cost, levels * finest.bytes + coarse.bytes};
 }
 
-static bool reads_state(const ns_box_operator *op) { return op->system->changes && op->call.state; }
-
 static ns_status create(const ns_box_operator *op, ns_box_level *finest) {
     const ns_box_space *box = op->box;
     NS_TRY(ns_box_levels_create(box, finest));
@@ -34,7 +32,8 @@ static ns_status create(const ns_box_operator *op, ns_box_level *finest) {
             level->residual = ns_box_new_field(box, grid);
         if (level == finest) continue;
         level->solution = ns_box_new_field(box, grid);
-        if (reads_state(op)) level->state = ns_box_new_array(box, grid, box->columns);
+        if (op->system->changes && op->call.state)
+            level->state = ns_box_new_array(box, grid, box->columns);
         if (ns_box_a1_varies(op))
             level->sampled[op->system->field] = ns_box_new_array(box, grid, box->kernels->samples);
     }
@@ -51,11 +50,11 @@ static void pass_coefficients(const ns_box_operator *op, const ns_box_level *lev
     coarser->call.data = NULL;
     coarser->call.sampled = coarser->sampled;
     if (coarser->state)
-        ns_box_restrict(box, level, &level->restriction, box->space->model->fields,
-                        level->call.state, coarser->state);
+        ns_box_move(box, level, &level->restriction, box->space->model->fields, level->call.state,
+                    coarser->state);
     if (coarser->sampled[field])
-        ns_box_restrict(box, level, &level->average, 1, level->call.sampled[field],
-                        coarser->sampled[field]);
+        ns_box_move(box, level, &level->average, 1, level->call.sampled[field],
+                    coarser->sampled[field]);
 }
 
 static ns_status set_up(void *context, ns_factors *factors) {
@@ -83,10 +82,10 @@ static void cycle(const ns_box_operator *op, const ns_box_level *level) {
         return;
     }
     if (level->smooths) ns_box_presmooth(op, level, sweeps_of(op));
-    ns_box_restrict(box, level, &level->restriction, 1, level->residual, level->coarser->residual);
+    ns_box_move(box, level, &level->restriction, 1, level->residual, level->coarser->residual);
     cycle(op, level->coarser);
-    ns_box_prolong(box, level, level->coarser->solution,
-                   level->smooths ? level->change : level->solution);
+    ns_box_move(box, level, &level->prolongation, 1, level->coarser->solution,
+                level->smooths ? level->change : level->solution);
     if (level->smooths) ns_box_postsmooth(op, level, sweeps_of(op));
 }
 

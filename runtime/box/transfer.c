@@ -156,20 +156,10 @@ static void move_rows(void *context, int first, int end) {
     }
 }
 
-static void run(Move move) {
-    const ns_box_grid *grid = &move.level->coarser->grid;
-    ns_parallel_for(move.box->space->team, ns_box_rows(grid),
-                    (size_t)grid->cells[0] * (size_t)(2 * move.transfer->entries), move_rows,
-                    &move);
-}
-
-void ns_box_restrict(const ns_box_space *box, const ns_box_level *level,
-                     const ns_box_transfer *transfer, int groups, const double *fine,
-                     double *coarse) {
-    run((Move){box, level, transfer, groups, false, fine, coarse});
-}
-
-void ns_box_prolong(const ns_box_space *box, const ns_box_level *level, const double *coarse,
-                    double *fine) {
-    run((Move){box, level, &level->prolongation, 1, true, coarse, fine});
+void ns_box_move(const ns_box_space *box, const ns_box_level *level,
+                 const ns_box_transfer *transfer, int groups, const double *from, double *to) {
+    const ns_box_grid *grid = &level->coarser->grid;
+    Move move = {box, level, transfer, groups, transfer == &level->prolongation, from, to};
+    ns_parallel_for(box->space->team, ns_box_rows(grid),
+                    (size_t)grid->cells[0] * (size_t)(2 * transfer->entries), move_rows, &move);
 }

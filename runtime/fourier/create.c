@@ -15,6 +15,7 @@ static size_t odd_vectors(size_t size) { return whole_vectors(size) | WIDEST_VEC
 static ns_status count_points(ns_fourier *fourier) {
     ns_space *space = fourier->space;
     ns_fourier_layout *layout = &fourier->layout;
+    const double rounding = 1e-9, beyond_memory = 1e15;
     double dealias = 1, total = 1;
     fourier->kernels->dealias(&space->at, &dealias);
     if (!(dealias >= 1 && dealias <= 8))
@@ -24,10 +25,10 @@ static ns_status count_points(ns_fourier *fourier) {
     layout->dealiased = dealias > 1;
     for (int axis = 0; axis < NS_AXES; axis++) {
         int points = space->options.cells[axis];
-        double padded = axis < layout->dimension ? ceil(dealias * points - 1e-9) : 1;
+        double padded = axis < layout->dimension ? ceil(dealias * points - rounding) : 1;
         total *= padded;
         /* A first estimate, before any count can overflow. */
-        NS_TRY(ns_plan_memory(space, 0, total > 1e15 || padded > INT_MAX / 4 ? total : 0));
+        NS_TRY(ns_plan_memory(space, 0, total > beyond_memory || padded > INT_MAX / 4 ? total : 0));
         if (padded > INT_MAX / 4)
             return ns_fail(space->fault, NS_BAD_INPUT,
                            "%.0f points are too many for one axis; use fewer", padded);
@@ -50,51 +51,35 @@ static void lay_out(ns_fourier_layout *layout) {
     layout->stride = ns_padded(layout->strips * layout->pitch);
     layout->grid_pitch = whole_vectors((size_t)layout->padded[0]);
     layout->grid_strips = (size_t)layout->padded[1] * (size_t)layout->padded[2];
+    layout->grid = layout->grid_strips * layout->grid_pitch;
     layout->nodal = whole_vectors((size_t)layout->points[0] * (size_t)layout->points[1] *
                                   (size_t)layout->points[2]);
     layout->work_pitch = odd_vectors((size_t)layout->padded[0] + 2);
     layout->work_plane = odd_vectors((size_t)layout->padded[1] * layout->work_pitch);
+    layout->work = last ? (size_t)layout->padded[2] * layout->work_plane : 0;
+    layout->room =
+        whole_vectors(2 * (size_t)(last ? layout->padded[last] : 0)) + layout->work_pitch;
 }
 
-static int count_workers(const ns_fourier *fourier) {
-    const ns_fourier_layout *layout = &fourier->layout;
-    size_t most = layout->grid_strips * layout->grid_pitch / FEWEST_POINTS_FOR_A_WORKER;
-    size_t threads = (size_t)fourier->space->options.threads;
-    return layout->dimension == 1 || most < 2 ? 1 : (int)(most < threads ? most : threads);
+static int slots_of(const ns_fourier_kernels *kernels) {
+    return kernels->values > kernels->products ? kernels->values : kernels->products;
 }
 
-/* Sizes in doubles, and counts, of what is allocated. */
-typedef struct {
-    size_t grid, work, strip;
-    int slots, steady;
-} Sizes;
-
-static Sizes sizes_of(const ns_fourier *fourier) {
-    const ns_fourier_layout *layout = &fourier->layout;
-    const ns_fourier_kernels *kernels = fourier->kernels;
-    int last = layout->dimension - 1;
-    return (Sizes){
-        .grid = layout->grid_strips * layout->grid_pitch,
-        .work = last ? (size_t)layout->padded[2] * layout->work_plane : 0,
-        /* It also holds a row along x, in either form. */
-        .strip = whole_vectors(2 * (size_t)(last ? layout->padded[last] : 0)) + layout->work_pitch,
-        .slots = kernels->values > kernels->products ? kernels->values : kernels->products,
-        .steady = kernels->steady ? kernels->steady->outputs : 0};
-}
-
-static ns_status check_memory(const ns_fourier *fourier, Sizes sizes) {
+static ns_status check_memory(const ns_fourier *fourier) {
     const ns_fourier_kernels *kernels = fourier->kernels;
     const ns_model *model = fourier->space->model;
-    int grids = kernels->fixed_columns, spectra = 1 + sizes.steady + kernels->factor->outputs;
+    const ns_fourier_layout *layout = &fourier->layout;
+    int grids = kernels->fixed_columns, spectra = 1 + kernels->factor->outputs;
+    if (kernels->steady) spectra += kernels->steady->outputs;
     for (int slot = 0; slot < kernels->values; slot++) grids += kernels->keeps_value[slot];
     for (int slot = 0; slot < kernels->products; slot++) spectra += kernels->keeps_product[slot];
     for (int f = 0; f < model->fields; f++) grids += 2 * ns_has_a1(&model->field[f]);
-    double stride = (double)fourier->layout.stride;
-    double numbers = grids * (double)sizes.grid + spectra * stride +
-                     model->fields * (double)fourier->layout.nodal +
-                     sizes.slots * (double)sizes.work +
-                     (2.0 * sizes.slots * fourier->workers + 4) *
-                         (double)(sizes.strip + fourier->layout.grid_pitch);
+    double stride = (double)layout->stride;
+    double numbers = grids * (double)layout->grid + spectra * stride +
+                     model->fields * (double)layout->nodal +
+                     slots_of(kernels) * (double)layout->work +
+                     (2.0 * slots_of(kernels) * fourier->workers + 4) *
+                         (double)(layout->room + layout->grid_pitch);
     return ns_plan_memory(fourier->space,
                           numbers * sizeof(double) + ns_fourier_constraint_bytes(fourier),
                           model->fields * stride);
@@ -113,37 +98,32 @@ static ns_fourier_range part_of(size_t count, int index, int parts) {
                               count * (size_t)(index + 1) / (size_t)parts};
 }
 
-static void share_out(const ns_fourier *fourier, int index) {
-    const ns_fourier_layout *layout = &fourier->layout;
-    ns_fourier_worker *worker = &fourier->worker[index];
-    size_t height = (size_t)layout->padded[1], depth = (size_t)layout->padded[2];
-    bool planes = layout->dimension == 3;
-    worker->strips = part_of(layout->strips, index, fourier->workers);
-    worker->y = planes ? part_of(height, 0, 1) : part_of(height, index, fourier->workers);
-    worker->z = planes ? part_of(depth, index, fourier->workers) : part_of(depth, 0, 1);
-}
-
-static ns_status allocate(ns_fourier *fourier, Sizes sizes) {
+static ns_status allocate(ns_fourier *fourier) {
     ns_space *space = fourier->space;
     const ns_fourier_kernels *kernels = fourier->kernels;
     const ns_fourier_layout *layout = &fourier->layout;
     fourier->worker = NS_NEW(space->arena, ns_fourier_worker, fourier->workers);
     for (int i = 0; i < fourier->workers && fourier->worker; i++) {
         ns_fourier_worker *worker = &fourier->worker[i];
-        worker->value_modes = new_arrays(space, sizes.slots, sizes.strip, NULL);
-        worker->value_grid = new_arrays(space, sizes.slots, sizes.strip, NULL);
+        worker->value_modes = new_arrays(space, slots_of(kernels), layout->room, NULL);
+        worker->value_grid = new_arrays(space, slots_of(kernels), layout->room, NULL);
         worker->product_grid = worker->value_modes;
         worker->product_modes = worker->value_grid;
         worker->undefined = SIZE_MAX;
-        share_out(fourier, i);
+        size_t height = (size_t)layout->padded[1], depth = (size_t)layout->padded[2];
+        bool planes = layout->dimension == 3;
+        worker->strips = part_of(layout->strips, i, fourier->workers);
+        worker->y = planes ? part_of(height, 0, 1) : part_of(height, i, fourier->workers);
+        worker->z = planes ? part_of(depth, i, fourier->workers) : part_of(depth, 0, 1);
     }
-    fourier->work = new_arrays(space, sizes.slots, sizes.work, NULL);
-    fourier->kept_value = new_arrays(space, kernels->values, sizes.grid, kernels->keeps_value);
+    fourier->work = new_arrays(space, slots_of(kernels), layout->work, NULL);
+    fourier->kept_value = new_arrays(space, kernels->values, layout->grid, kernels->keeps_value);
     fourier->kept_product =
         new_arrays(space, kernels->products, layout->stride, kernels->keeps_product);
-    fourier->fixed = NS_NEW(space->arena, double, sizes.grid *(size_t)kernels->fixed_columns);
-    if (sizes.steady)
-        fourier->steady = NS_NEW(space->arena, double, (size_t)sizes.steady * layout->stride);
+    fourier->fixed = NS_NEW(space->arena, double, layout->grid *(size_t)kernels->fixed_columns);
+    if (kernels->steady)
+        fourier->steady =
+            NS_NEW(space->arena, double, (size_t)kernels->steady->outputs * layout->stride);
     fourier->inverse =
         NS_NEW(space->arena, double, (size_t)kernels->factor->outputs * layout->stride);
     space->at.sample = fourier->sample = NS_NEW(space->arena, double, kernels->samples);
@@ -162,7 +142,7 @@ static ns_status allocate(ns_fourier *fourier, Sizes sizes) {
     }
     space->states.size = space->tail = (size_t)space->model->fields * layout->stride;
     space->states.weight = NS_NEW(space->arena, double, space->states.size);
-    space->samples = sizes.grid;
+    space->samples = layout->grid;
     space->unknowns = 2 * (size_t)space->model->fields * (size_t)layout->modes[0] *
                       (size_t)layout->modes[1] * (size_t)layout->modes[2];
     return ns_allocated(space->arena);
@@ -196,12 +176,11 @@ static void fill_weights(const ns_fourier *fourier) {
     const ns_space *space = fourier->space;
     for (int f = 0; f < space->model->fields; f++) {
         if (space->model->field[f].constrained) continue;
-        int mode[NS_AXES] = {0};
-        do {
-            double *weight =
-                space->states.weight + (size_t)f * layout->stride + ns_fourier_offset(layout, mode);
-            weight[0] = weight[1] = ns_fourier_copies(layout, mode[0]);
-        } while (ns_next_index(mode, layout->modes));
+        NS_EACH_INDEX (mode, layout->modes) {
+            double *weight = space->states.weight + (size_t)f * layout->stride +
+                             ns_fourier_offset(layout, mode.along);
+            weight[0] = weight[1] = ns_fourier_copies(layout, mode.along[0]);
+        }
     }
 }
 
@@ -216,10 +195,11 @@ ns_status ns_fourier_create(ns_space *space, const ns_fourier_kernels *kernels) 
     space->transfer = &ns_fourier_transfer;
     NS_TRY(count_points(fourier));
     lay_out(&fourier->layout);
-    fourier->workers = count_workers(fourier);
-    Sizes sizes = sizes_of(fourier);
-    NS_TRY(check_memory(fourier, sizes));
-    NS_TRY(allocate(fourier, sizes));
+    size_t most =
+        space->model->dimension > 1 ? fourier->layout.grid / FEWEST_POINTS_FOR_A_WORKER : 1;
+    fourier->workers = (int)fmax(1, fmin((double)most, space->options.threads));
+    NS_TRY(check_memory(fourier));
+    NS_TRY(allocate(fourier));
     NS_TRY(ns_fourier_operators_create(fourier));
     NS_TRY(ns_fourier_plan(fourier));
     fill_axes(fourier);

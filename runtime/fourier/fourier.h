@@ -19,11 +19,12 @@ typedef struct {
     size_t step[NS_AXES];
 
     /* The padded grid, in strips along x. */
-    size_t grid_strips, grid_pitch;
+    size_t grid_strips, grid_pitch, grid;
     size_t nodal; /* one field on the unpadded grid */
 
     /* Halfway between the two: modes along x, and points along the other axes. */
     size_t work_pitch, work_plane;
+    size_t work, room; /* such an array; and one that holds any strip, or a row along x */
 } ns_fourier_layout;
 
 typedef struct {
@@ -155,12 +156,9 @@ ns_status ns_fourier_solve_constraint(ns_fourier *fourier, int index, double t, 
 /* Makes the stored pairs of opposite modes exact conjugates. */
 void ns_fourier_make_real(const ns_fourier_layout *layout, double *modes);
 double ns_fourier_locate(const ns_space *space, size_t sample, double *x);
-extern const ns_transfer_ops ns_fourier_transfer;
-
-/* evaluate.c */
 /* The value at x[0] of a function of x alone, from its modes. */
 double ns_fourier_line_value(const ns_fourier *fourier, const double *line, const double *x);
-void ns_fourier_evaluate(ns_space *space, const double *state, const double *x, double *values);
+extern const ns_transfer_ops ns_fourier_transfer;
 
 /* review.c */
 void ns_fourier_note_size(ns_fourier *fourier, const double *state);

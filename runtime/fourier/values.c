@@ -36,8 +36,8 @@ double ns_fourier_locate(const ns_space *space, size_t sample, double *x) {
     return padding ? 0 : point_volume(space, layout->padded);
 }
 
-static void place_point(const ns_space *space, const int *point, double *x) {
-    for (int axis = 0; axis < NS_AXES; axis++) x[axis] = space->vertex[axis][point[axis]];
+static void place_point(const ns_space *space, ns_index point, double *x) {
+    for (int axis = 0; axis < NS_AXES; axis++) x[axis] = space->vertex[axis][point.along[axis]];
 }
 
 static double *nodal_field(const ns_fourier *fourier, int field) {
@@ -46,15 +46,14 @@ static double *nodal_field(const ns_fourier *fourier, int field) {
 
 static void normalise(const ns_fourier_layout *layout, double *modes) {
     double points = (double)layout->points[0] * layout->points[1] * layout->points[2];
-    int mode[NS_AXES] = {0};
-    do {
+    NS_EACH_INDEX (mode, layout->modes) {
         bool left_out = false;
         for (int axis = 0; axis < layout->dimension; axis++)
-            left_out |= layout->dealiased && ns_fourier_is_nyquist(layout, axis, mode[axis]);
-        double *amplitude = modes + ns_fourier_offset(layout, mode);
+            left_out |= layout->dealiased && ns_fourier_is_nyquist(layout, axis, mode.along[axis]);
+        double *amplitude = modes + ns_fourier_offset(layout, mode.along);
         for (int part = 0; part < 2; part++)
             amplitude[part] = left_out ? 0 : amplitude[part] / points;
-    } while (ns_next_index(mode, layout->modes));
+    }
     ns_fourier_make_real(layout, modes);
 }
 
@@ -62,10 +61,9 @@ static void normalise(const ns_fourier_layout *layout, double *modes) {
 static void project(ns_space *space, ns_source *source, void *context, double *state) {
     ns_fourier *fourier = space->self;
     const ns_fourier_layout *layout = &fourier->layout;
-    int point[NS_AXES] = {0};
     size_t index = 0;
     fourier->undefined = false;
-    do {
+    NS_EACH_INDEX (point, layout->points) {
         double x[NS_AXES] = {0}, values[NS_MAX_FIELDS] = {0};
         place_point(space, point, x);
         source(context, x, values);
@@ -76,7 +74,7 @@ static void project(ns_space *space, ns_source *source, void *context, double *s
             memcpy(fourier->undefined_at, x, sizeof x);
         }
         index++;
-    } while (ns_next_index(point, layout->points));
+    }
     for (int f = 0; f < space->model->fields; f++) {
         double *modes = state + (size_t)f * layout->stride;
         memset(modes, 0, layout->stride * sizeof *modes);
@@ -88,12 +86,74 @@ static void project(ns_space *space, ns_source *source, void *context, double *s
     ns_fourier_note_size(fourier, state);
 }
 
-static bool is_inside(const ns_space *space, const ns_box *box, const double *x) {
-    bool inside = true;
-    for (int axis = 0; axis < space->model->dimension; axis++) {
-        double slack = 1e-9 * space->at.h;
-        inside &= x[axis] >= box->low[axis] - slack && x[axis] <= box->high[axis] + slack;
+/* The Nyquist mode stands for a cosine. */
+static void fill_phases(const ns_fourier *fourier, int axis, const double *x, double *phase) {
+    const ns_fourier_layout *layout = &fourier->layout;
+    const ns_space *space = fourier->space;
+    double turns =
+        axis < layout->dimension ? (x[axis] - space->domain.low[axis]) / ns_side(space, axis) : 0;
+    for (int mode = 0; mode < layout->modes[axis]; mode++, phase += 2) {
+        double angle = turns * ns_fourier_waves(layout, axis, mode);
+        angle = 2 * M_PI * (angle - rint(angle));
+        phase[0] = cos(angle);
+        phase[1] = ns_fourier_is_nyquist(layout, axis, mode) ? 0 : sin(angle);
     }
+}
+
+/* Sums the series over y and z, which leaves the modes of a line along x. */
+static void sum_across(const ns_fourier *fourier, const double *modes, const double *x,
+                       double *line) {
+    const ns_fourier_layout *layout = &fourier->layout;
+    double *along_y = fourier->phase, *along_z = along_y + 2 * (size_t)layout->modes[1];
+    fill_phases(fourier, 1, x, along_y);
+    fill_phases(fourier, 2, x, along_z);
+    for (int i = 0; i < layout->modes[0]; i++, line += 2) {
+        line[0] = line[1] = 0;
+        for (int j = 0; j < layout->modes[1]; j++) {
+            const double *amplitude = modes + ns_fourier_offset(layout, (int[]){i, j, 0});
+            const double *phase = along_z;
+            double real = 0, imaginary = 0;
+            for (int k = 0; k < layout->modes[2]; k++, amplitude += 2, phase += 2) {
+                real += amplitude[0] * phase[0] - amplitude[1] * phase[1];
+                imaginary += amplitude[0] * phase[1] + amplitude[1] * phase[0];
+            }
+            phase = along_y + 2 * (size_t)j;
+            line[0] += real * phase[0] - imaginary * phase[1];
+            line[1] += real * phase[1] + imaginary * phase[0];
+        }
+    }
+}
+
+double ns_fourier_line_value(const ns_fourier *fourier, const double *line, const double *x) {
+    const double *phase = fourier->phase;
+    double sum = 0;
+    fill_phases(fourier, 0, x, fourier->phase);
+    for (int mode = 0; mode < fourier->layout.modes[0]; mode++, line += 2, phase += 2)
+        sum +=
+            ns_fourier_copies(&fourier->layout, mode) * (line[0] * phase[0] - line[1] * phase[1]);
+    return sum;
+}
+
+/* An output asks for point after point of one line, so the last line is kept. */
+static void evaluate(ns_space *space, const double *state, const double *x, double *values) {
+    ns_fourier *fourier = space->self;
+    const ns_fourier_layout *layout = &fourier->layout;
+    bool known = fourier->line_of == state;
+    for (int axis = 1; axis < layout->dimension; axis++) known &= x[axis] == fourier->line_at[axis];
+    for (int f = 0; f < space->model->fields; f++) {
+        double *line = fourier->line + 2 * (size_t)f * (size_t)layout->modes[0];
+        if (!known) sum_across(fourier, state + (size_t)f * layout->stride, x, line);
+        values[f] = ns_fourier_line_value(fourier, line, x);
+    }
+    fourier->line_of = state;
+    memcpy(fourier->line_at, x, (size_t)layout->dimension * sizeof *x);
+}
+
+static bool is_inside(const ns_space *space, const ns_box *box, const double *x) {
+    const double slack = 1e-9 * space->at.h; /* for the rounding of a point on the edge */
+    bool inside = true;
+    for (int axis = 0; axis < space->model->dimension; axis++)
+        inside &= x[axis] >= box->low[axis] - slack && x[axis] <= box->high[axis] + slack;
     return inside;
 }
 
@@ -113,9 +173,8 @@ static void visit(ns_space *space, const double *state, const ns_box *box, bool 
     }
     /* A field that is not finite is so everywhere. Its origin comes first, for messages to name. */
     if (!finite && fourier->undefined) visitor(context, fourier->undefined_at, 0, values);
-    int point[NS_AXES] = {0};
     size_t index = 0, visited = 0;
-    do {
+    NS_EACH_INDEX (point, layout->points) {
         double x[NS_AXES] = {0};
         place_point(space, point, x);
         for (int f = 0; f < space->model->fields; f++) values[f] = nodal_field(fourier, f)[index];
@@ -123,7 +182,7 @@ static void visit(ns_space *space, const double *state, const ns_box *box, bool 
         if (!is_inside(space, box, x)) continue;
         visitor(context, x, volume, values);
         visited++;
-    } while (ns_next_index(point, layout->points));
+    }
     if (errors && !visited)
         ns_warn(space->listener,
                 "a part of error_region holds no grid point, so no error is measured there; "
@@ -139,4 +198,4 @@ static void pack(const ns_space *space, double *state, double *packed, bool back
                 ns_pack_number(&state[strip * layout->pitch + i], packed++, back);
 }
 
-const ns_transfer_ops ns_fourier_transfer = {project, ns_fourier_evaluate, visit, pack};
+const ns_transfer_ops ns_fourier_transfer = {project, evaluate, visit, pack};
