@@ -41,10 +41,6 @@ static long double nodal_at_end(const Sines *sines, int i, int n, int end) {
     return sum;
 }
 
-static double extra_at_end(int degree, int m, int n, int end) {
-    return ns_cheb_end_derivative(degree + m, n, end) - ns_cheb_end_derivative(degree - m, n, end);
-}
-
 /* Derivative n of T_k at a node. Inside, Chebyshev's equation gives each from the two before. */
 static long double derivative_at_node(const Sines *sines, int k, int n, int i) {
     if (i == 0 || i == sines->degree) return ns_cheb_end_derivative(k, n, i > 0);
@@ -57,6 +53,12 @@ static long double derivative_at_node(const Sines *sines, int k, int n, int i) {
         lower = upper, upper = next;
     }
     return lower;
+}
+
+/* The same for T_(N+m) - T_(N-m). */
+static long double extra_at_node(const Sines *sines, int m, int n, int i) {
+    return derivative_at_node(sines, sines->degree + m, n, i) -
+           derivative_at_node(sines, sines->degree - m, n, i);
 }
 
 static void slot_meaning(const ns_cheb_axis *axis, int slot, int *end, int *n) {
@@ -112,9 +114,7 @@ static void set_column(const ns_cheb_axis *axis, const Sines *sines, const long 
                        int n, ns_matrix map, int to) {
     int last = axis->degree, node = ns_cheb_node_of(axis, to);
     long double extra[2 * NS_CHEB_JET], unit = powl(axis->scale, n), sum = 0;
-    for (int m = 1; last + m < axis->size; m++)
-        extra[m] = derivative_at_node(sines, last + m, n, node) -
-                   derivative_at_node(sines, last - m, n, node);
+    for (int m = 1; last + m < axis->size; m++) extra[m] = extra_at_node(sines, m, n, node);
     for (int from = 0; from < axis->size; from++) {
         long double entry = from <= last ? weight[from] : 0;
         for (int m = 1; last + m < axis->size; m++)
@@ -148,7 +148,8 @@ static bool set_slots(ns_cheb_axis *axis, const Sines *sines, ns_matrix extras) 
         for (int i = 0; i <= axis->degree; i++)
             ns_row(axis->to_slots, s)[i] = (double)(unit * nodal_at_end(sines, i, order, end));
         for (int m = 1; m <= extras.rows; m++)
-            ns_row(extras, m - 1)[s] = unit * extra_at_end(axis->degree, m, order, end);
+            ns_row(extras, m - 1)[s] =
+                unit * (double)extra_at_node(sines, m, order, end * axis->degree);
     }
     return ns_matrix_invert(extras);
 }

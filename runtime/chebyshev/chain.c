@@ -109,7 +109,7 @@ void ns_cheb_run(ns_cheb *grid, const ns_cheb_chain *chain) {
         case NS_CHEB_SAMPLE:
             step->place(&grid->space->at, x);
             x[0] = fmin(fmax(x[0], grid->space->domain.low[0]), grid->space->domain.high[0]);
-            grid->sample[step->to] = ns_cheb_value(grid, grid->array[step->from], x);
+            ns_cheb_interpolate(grid, 1, grid->array[step->from], x, &grid->sample[step->to]);
             break;
         }
     }

@@ -52,7 +52,7 @@ static void integrals(ns_space *space, double t, double *state, double *out) {
         out[i] = ns_cheb_integral(grid, grid->volume, grid->array[chain->result[i]]);
 }
 
-/* L takes its conditions from the start of the step. Its Schur forms do not depend on them. */
+/* L takes its conditions from the start of the step. Its factors do not depend on them. */
 static ns_status linearise(ns_space *space, double t, double *state, bool *changed) {
     (void)changed;
     ns_cheb *grid = space->self;
@@ -74,7 +74,7 @@ static void apply(ns_space *space, double *state, double scale, double *out) {
         double *u = memcpy(grid->work[NS_CHEB_INPUT], ns_cheb_array(grid, state, f),
                            grid->area * sizeof *u);
         double *own = ns_cheb_array(grid, out, f);
-        ns_cheb_apply(grid, op, ns_cheb_data_for(grid, op, state + space->tail), u, own);
+        ns_cheb_apply(op, ns_cheb_data_for(op, state + space->tail), u, own);
         ns_cheb_keep_free(grid, f, scale * op->gain, own, NULL, own);
     }
 }

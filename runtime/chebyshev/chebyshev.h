@@ -2,7 +2,7 @@
  * for each condition, one line along its wall. */
 #pragma once
 
-#include "chebyshev/parity.h"
+#include "chebyshev/axis.h"
 #include "chebyshev/schur.h"
 
 /* Of iterations, which must not spoil spectral accuracy. */
@@ -36,10 +36,10 @@ typedef enum {
     NS_CHEB_WHOLE,    /* 1D */
     NS_CHEB_BY_PARTS, /* 1D: the even and the odd part are reduced on their own */
     NS_CHEB_BY_AXES,  /* so are the terms along each axis */
-    NS_CHEB_BY_LINES, /* one axis is made diagonal, and each of its modes has a form */
+    NS_CHEB_BY_LINES, /* one axis is made diagonal, and each of its modes is decomposed */
 } ns_cheb_method;
 
-/* The Schur forms of an operator, which serve every shift. */
+/* The Schur decompositions of an operator, which serve every shift. */
 typedef struct {
     bool ready;
     double unit; /* the a1 for which its coefficients were mixed */
@@ -70,7 +70,7 @@ typedef struct {
     double *is_free;     /* an array of ones and zeros */
     double *free_volume; /* for a singular constraint: the free nodes' shares of their volume */
     ns_cheb_operator solved;
-    double largest;     /* the greatest magnitude that has been seen */
+    double largest;     /* the largest magnitude that has been seen */
     bool coarse, noisy; /* it has been warned of */
 } ns_cheb_field;
 
@@ -80,6 +80,7 @@ typedef struct ns_cheb {
     ns_space *space;
     const ns_cheb_kernels *kernels;
     int dimension, fields, conditions;
+    const ns_condition *condition;
     ns_cheb_axis axis[NS_CHEB_AXES];  /* in 1D the second has one node */
     ns_matrix folded[NS_CHEB_JET][2]; /* 1D: the parts of each derivative, if it has them */
     int stride;
@@ -119,6 +120,15 @@ static inline double *ns_cheb_array(const ns_cheb *grid, const double *state, in
     return (double *)state + (size_t)field * grid->area;
 }
 
+/* The axis that runs along a condition's wall. */
+static inline const ns_cheb_axis *ns_cheb_wall(const ns_cheb *grid, int c) {
+    return &grid->axis[!grid->condition[c].axis];
+}
+
+static inline bool ns_cheb_has_flux(const ns_cheb_ends *ends) {
+    return ends->flux[0].condition >= 0 || ends->flux[1].condition >= 0;
+}
+
 /* walls.c. `data` is a tail, or NULL for zeros; `robin` is one of the grid's two. */
 ns_status ns_cheb_ends_create(ns_cheb *grid, int field, int along);
 void ns_cheb_impose(ns_cheb *grid, int field, const double *data, const double *robin, double *u);
@@ -154,23 +164,21 @@ ns_cheb_operator *ns_cheb_stabiliser(ns_cheb *grid, int field);
 /* A derivative of `u` by its counts, in an inner array, at the two walls of an axis alone. */
 const double *ns_cheb_derived_at_walls(ns_cheb *grid, int axis, const int *count, const double *u);
 /* Without the gain. It imposes the conditions on `u`, and zeroes what is not free in `out`. */
-void ns_cheb_apply(ns_cheb *grid, const ns_cheb_operator *op, const double *data, double *u,
-                   double *out);
+void ns_cheb_apply(const ns_cheb_operator *op, const double *data, double *u, double *out);
 
 /* flux.c. The slopes are taken from `grid->array`. */
 void ns_cheb_find_flux_slopes(ns_cheb *grid);
 /* Converts a tail to the data of L. The result lasts until the next call. */
-const double *ns_cheb_data_for(ns_cheb *grid, const ns_cheb_operator *op, const double *data);
+const double *ns_cheb_data_for(const ns_cheb_operator *op, const double *data);
 void ns_cheb_wall_mismatch(ns_space *space, double t, double last_dt, const double *state,
                            const double *previous, double *out);
 
-/* separate.c. Makes the operator's present factors, unless they are ready. */
-ns_status ns_cheb_separate(ns_cheb *grid, const ns_cheb_operator *op);
+/* separate.c. Makes the operator's present factors. */
+ns_status ns_cheb_separate(const ns_cheb_operator *op);
 
 /* solve.c. Solves for the free entries, with the terms that the factors hold. Only direct factors
  * in 1D take `data`. */
-void ns_cheb_separated_solve(ns_cheb *grid, const ns_cheb_factors *factors, double alpha,
-                             double shift, const double *data, double *u);
+void ns_cheb_separated_solve(const ns_cheb_operator *op, const double *data, double *u);
 
 /* constraint.c */
 /* Turns the description of a stage's operator into that of a constraint. */
@@ -186,7 +194,10 @@ ns_status ns_cheb_wall_stiffness(ns_space *space, double dt, const double *chang
 void ns_cheb_review(ns_space *space, double t, double *state);
 
 /* values.c */
-double ns_cheb_value(ns_cheb *grid, const double *array, const double *x);
+/* Of `count` arrays in a row. */
+void ns_cheb_interpolate(ns_cheb *grid, int count, const double *array, const double *x,
+                         double *values);
+double ns_cheb_largest(const ns_cheb *grid, ns_matrix block);
 double ns_cheb_integral(const ns_cheb *grid, const double *volume, const double *array);
 double ns_cheb_locate(const ns_space *space, size_t sample, double *x);
 extern const ns_transfer_ops ns_cheb_transfer;

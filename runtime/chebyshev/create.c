@@ -1,7 +1,7 @@
 /* Lays out the Chebyshev space. */
 #include "chebyshev/chebyshev.h"
 
-/* The dense matrices that an axis and a field's Schur forms need, at most. */
+/* The dense matrices that an axis and a field's decompositions need, at most. */
 enum { MATRICES_PER_AXIS = 14, MATRICES_PER_FIELD = 5 };
 
 static int slots_at(const ns_model *model, int axis, int end) {
@@ -62,7 +62,7 @@ static int choose_first_axis(const ns_cheb *grid) {
     for (int c = 0; c < grid->conditions; c++)
         if (grid->kernels->robin_varies[c] && grid->axis[0].to_slots.rows &&
             grid->axis[1].to_slots.rows)
-            return grid->space->model->condition[c].axis;
+            return grid->condition[c].axis;
     return grid->axis[0].to_slots.rows > grid->axis[1].to_slots.rows;
 }
 
@@ -83,10 +83,12 @@ static void set_weights(ns_cheb *grid) {
     const ns_space *space = grid->space;
     double total = 0;
     for (int f = 0; f < grid->fields; f++)
-        for (size_t i = 0; i < grid->area && !space->model->field[f].constrained; i++)
-            total += ns_cheb_array(grid, space->states.weight, f)[i] =
-                grid->volume[i] * grid->field[f].is_free[i];
-    for (size_t i = 0; i < space->tail; i++) space->states.weight[i] /= total;
+        if (!space->model->field[f].constrained)
+            total += ns_cheb_integral(grid, grid->volume, grid->field[f].is_free);
+    for (int f = 0; f < grid->fields; f++)
+        if (!space->model->field[f].constrained)
+            ns_cheb_keep_free(grid, f, 1 / total, grid->volume, NULL,
+                              ns_cheb_array(grid, space->states.weight, f));
 }
 
 static ns_status allocate_arrays(ns_cheb *grid) {
@@ -114,7 +116,8 @@ ns_status ns_cheb_create(ns_space *space, const ns_cheb_kernels *kernels) {
     const ns_model *model = space->model;
     ns_cheb *grid = space->self = NS_NEW(space->arena, ns_cheb, 1);
     NS_TRY(ns_allocated(space->arena));
-    *grid = (ns_cheb){space, kernels, model->dimension, model->fields, model->conditions};
+    *grid = (ns_cheb){space,         kernels,           model->dimension,
+                      model->fields, model->conditions, model->condition};
     space->evolution = &ns_cheb_evolution;
     space->stabiliser = &ns_cheb_stabiliser_ops;
     space->walls = &ns_cheb_walls;

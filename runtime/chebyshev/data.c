@@ -18,7 +18,7 @@ static void tabulate(ns_cheb *grid, ns_function *function, int sets, double t, b
             function(&at, value);
             for (int n = 0; n < sets * grid->conditions; n++) {
                 int c = n % grid->conditions;
-                if (space->model->condition[c].axis != axis) continue;
+                if (grid->condition[c].axis != axis) continue;
                 double *line = out + (size_t)(n / grid->conditions) * space->data + grid->start[c];
                 line[i] = value[n];
                 if (smooth && i + 1 == wall->size) ns_cheb_fill_slots(wall, line, 1);
@@ -32,11 +32,9 @@ void ns_cheb_boundary(ns_space *space, double t, double *out) {
 }
 
 bool ns_cheb_has_data(const ns_cheb *grid, int field, const double *data) {
-    for (int c = 0; c < grid->conditions && data; c++) {
-        const ns_condition *condition = &grid->space->model->condition[c];
-        for (int i = 0; condition->field == field && i < grid->axis[!condition->axis].size; i++)
+    for (int c = 0; c < grid->conditions && data; c++)
+        for (int i = 0; grid->condition[c].field == field && i < ns_cheb_wall(grid, c)->size; i++)
             if (data[grid->start[c] + (size_t)i] != 0) return true;
-    }
     return false;
 }
 
@@ -55,9 +53,7 @@ static void set_mean_robin(ns_cheb *grid) {
     memcpy(grid->old_robin, grid->robin, 2 * space->data * sizeof(double));
     for (int n = 0; n < 2 * grid->conditions; n++) {
         int c = n % grid->conditions;
-        int points = grid->kernels->robin_varies[c]
-                         ? grid->axis[!space->model->condition[c].axis].degree + 1
-                         : 1;
+        int points = grid->kernels->robin_varies[c] ? ns_cheb_wall(grid, c)->degree + 1 : 1;
         const double *line = grid->robin + (n > c ? space->data : 0) + grid->start[c];
         for (int i = 0; i < points; i++) grid->mean_robin[n] += line[i] / points;
     }
@@ -69,7 +65,7 @@ ns_status ns_cheb_data_create(ns_cheb *grid) {
     NS_TRY(ns_allocated(space->arena));
     for (int c = 0; c < grid->conditions; c++) {
         grid->start[c] = space->data;
-        space->data += (size_t)grid->axis[!space->model->condition[c].axis].size;
+        space->data += (size_t)ns_cheb_wall(grid, c)->size;
     }
     grid->robin = NS_NEW(space->arena, double, 2 * space->data);
     grid->old_robin = NS_NEW(space->arena, double, 2 * space->data);

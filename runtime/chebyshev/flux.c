@@ -7,17 +7,9 @@
 /* Below this share of L's coefficient, a flux says too little about the derivative in it. */
 static const double degenerate = 1e-3;
 
-static const ns_condition *condition_of(const ns_cheb *grid, int c) {
-    return &grid->space->model->condition[c];
-}
-
-static const ns_cheb_axis *wall_of(const ns_cheb *grid, int c) {
-    return &grid->axis[!condition_of(grid, c)->axis];
-}
-
 /* An array's value at point i of a condition's wall. */
 static double on_wall(const ns_cheb *grid, int c, const double *array, int i) {
-    const ns_condition *condition = condition_of(grid, c);
+    const ns_condition *condition = &grid->condition[c];
     return array[ns_cheb_index(grid, condition->axis, i,
                                ns_cheb_end(&grid->axis[condition->axis], condition->end, 0))];
 }
@@ -26,7 +18,7 @@ void ns_cheb_find_flux_slopes(ns_cheb *grid) {
     const ns_cheb_chain *slopes = grid->kernels->flux_slope;
     ns_cheb_run(grid, slopes);
     for (int c = 0; c < grid->conditions; c++) {
-        const ns_cheb_axis *wall = wall_of(grid, c);
+        const ns_cheb_axis *wall = ns_cheb_wall(grid, c);
         for (int i = 0; i < wall->size && slopes->result[c] >= 0; i++)
             grid->flux_slope[grid->start[c] + (size_t)i] =
                 on_wall(grid, c, grid->array[slopes->result[c]], ns_cheb_node_of(wall, i));
@@ -42,14 +34,16 @@ static double lead_of(const ns_cheb_operator *op, const ns_condition *condition)
     return lead;
 }
 
-const double *ns_cheb_data_for(ns_cheb *grid, const ns_cheb_operator *op, const double *data) {
+const double *ns_cheb_data_for(const ns_cheb_operator *op, const double *data) {
+    const ns_cheb *grid = op->grid;
     if (!grid->kernels->flux_slope) return data;
     double *own = memcpy(grid->datum, data, grid->space->data * sizeof *data);
     for (int c = 0; c < grid->conditions; c++) {
-        const ns_condition *condition = condition_of(grid, c);
+        const ns_condition *condition = &grid->condition[c];
         if (condition->field != op->field || condition->kind != NS_FLUX) continue;
         double lead = lead_of(op, condition);
-        for (size_t i = grid->start[c]; i < grid->start[c] + (size_t)wall_of(grid, c)->size; i++) {
+        for (size_t i = grid->start[c]; i < grid->start[c] + (size_t)ns_cheb_wall(grid, c)->size;
+             i++) {
             double slope = grid->flux_slope[i];
             own[i] *= fabs(slope) > degenerate * fabs(op->gain * lead) ? lead / slope : 0;
         }
@@ -57,20 +51,28 @@ const double *ns_cheb_data_for(ns_cheb *grid, const ns_cheb_operator *op, const 
     return own;
 }
 
+/* Adds `factor` times an array's values on a condition's wall, each times its weight if given. */
+static void add_on_wall(const ns_cheb *grid, int c, double factor, const double *weight,
+                        const double *array, double *out) {
+    for (int i = 0; i <= ns_cheb_wall(grid, c)->degree; i++) {
+        size_t at = grid->start[c] + (size_t)i;
+        out[at] += factor * (weight ? weight[at] : 1) * on_wall(grid, c, array, i);
+    }
+}
+
 /* Adds `factor` times the problem's fluxes. */
 static void add_fluxes(ns_cheb *grid, double t, const double *state, double factor, double *out) {
     const ns_cheb_chain *fluxes = grid->kernels->flux_value;
     ns_cheb_run_on(grid, fluxes, t, state);
     for (int c = 0; c < grid->conditions; c++)
-        for (int i = 0; i <= wall_of(grid, c)->degree && fluxes->result[c] >= 0; i++)
-            out[grid->start[c] + (size_t)i] +=
-                factor * on_wall(grid, c, grid->array[fluxes->result[c]], i);
+        if (fluxes->result[c] >= 0)
+            add_on_wall(grid, c, factor, NULL, grid->array[fluxes->result[c]], out);
 }
 
 /* Adds L's flux of the change from one state to another, in the units of the problem's flux. */
 static void add_flux_of_change(ns_cheb *grid, int c, const double *state, const double *previous,
                                double factor, double *out) {
-    const ns_condition *condition = condition_of(grid, c);
+    const ns_condition *condition = &grid->condition[c];
     ns_cheb_operator *op = ns_cheb_stabiliser(grid, condition->field);
     if (!op) return;
     double lead = lead_of(op, condition), *change = grid->work[NS_CHEB_INPUT];
@@ -83,11 +85,7 @@ static void add_flux_of_change(ns_cheb *grid, int c, const double *state, const 
         if (term.outer != condition->axis) continue;
         term.count[term.outer]--;
         const double *flux = ns_cheb_derived_at_walls(grid, condition->axis, term.count, change);
-        for (int i = 0; i <= wall_of(grid, c)->degree; i++) {
-            size_t at = grid->start[c] + (size_t)i;
-            out[at] += factor * op->coefficient[t] / lead * grid->flux_slope[at] *
-                       on_wall(grid, c, flux, i);
-        }
+        add_on_wall(grid, c, factor * op->coefficient[t] / lead, grid->flux_slope, flux, out);
     }
 }
 
@@ -95,18 +93,15 @@ static void add_flux_of_change(ns_cheb *grid, int c, const double *state, const 
 static void add_robins(ns_cheb *grid, double t, const double *state, double factor, double *out) {
     ns_cheb_set_time(grid, t);
     for (int c = 0; c < grid->conditions; c++) {
-        const ns_condition *condition = condition_of(grid, c);
+        const ns_condition *condition = &grid->condition[c];
         if (!grid->kernels->robin_varies[c] ||
             grid->space->model->field[condition->field].constrained)
             continue;
         const double *u = ns_cheb_array(grid, state, condition->field);
         const double *slope = ns_cheb_derived_at_walls(
             grid, condition->axis, (int[]){!condition->axis, condition->axis}, u);
-        for (int i = 0; i <= wall_of(grid, c)->degree; i++) {
-            size_t at = grid->start[c] + (size_t)i;
-            out[at] += factor * (grid->robin[at] * on_wall(grid, c, u, i) +
-                                 grid->robin[grid->space->data + at] * on_wall(grid, c, slope, i));
-        }
+        add_on_wall(grid, c, factor, grid->robin, u, out);
+        add_on_wall(grid, c, factor, grid->robin + grid->space->data, slope, out);
     }
 }
 
@@ -127,6 +122,6 @@ void ns_cheb_wall_mismatch(ns_space *space, double t, double last_dt, const doub
     for (int c = 0; c < grid->conditions; c++) {
         if (fluxes && fluxes->result[c] >= 0)
             add_flux_of_change(grid, c, state, previous, 1 / last_dt, out);
-        ns_cheb_fill_slots(wall_of(grid, c), out + grid->start[c], 1);
+        ns_cheb_fill_slots(ns_cheb_wall(grid, c), out + grid->start[c], 1);
     }
 }

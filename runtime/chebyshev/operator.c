@@ -6,12 +6,6 @@
 /* The terms that separate leave GMRES some tens of steps. Far more show that it has failed. */
 enum { RESTART = 50, MOST_CYCLES = 20 };
 
-static bool has_flux(const ns_cheb *grid, int field, int axis) {
-    if (axis < 0) return false;
-    const ns_cheb_flux *flux = grid->field[field].ends[axis].flux;
-    return flux[0].condition >= 0 || flux[1].condition >= 0;
-}
-
 static const double *derived(ns_cheb *grid, const int *count, const double *u) {
     for (int axis = 0; axis < grid->dimension; axis++) {
         if (!count[axis]) continue;
@@ -58,8 +52,8 @@ static double gathered_coefficient(const ns_cheb_operator *op, int t) {
     return sum;
 }
 
-void ns_cheb_apply(ns_cheb *grid, const ns_cheb_operator *op, const double *data, double *u,
-                   double *out) {
+void ns_cheb_apply(const ns_cheb_operator *op, const double *data, double *u, double *out) {
+    ns_cheb *grid = op->grid;
     ns_cheb_impose(grid, op->field, data, grid->old_robin, u);
     memset(out, 0, grid->area * sizeof *out);
     for (int t = 0; t < op->system->terms; t++) {
@@ -67,7 +61,7 @@ void ns_cheb_apply(ns_cheb *grid, const ns_cheb_operator *op, const double *data
         double coefficient = gathered_coefficient(op, t);
         if (coefficient != 0)
             ns_cheb_keep_free(grid, op->field, coefficient, derived(grid, term.count, u), out, out);
-        if (!has_flux(grid, op->field, term.outer)) continue;
+        if (term.outer < 0 || !ns_cheb_has_flux(&grid->field[op->field].ends[term.outer])) continue;
         term.count[term.outer]--;
         const double *flux = ns_cheb_derived_at_walls(grid, term.outer, term.count, u);
         ns_cheb_drive(grid, op->field, term.outer, NULL, (const double *[]){flux, flux},
@@ -78,12 +72,12 @@ void ns_cheb_apply(ns_cheb *grid, const ns_cheb_operator *op, const double *data
     ns_cheb_keep_free(grid, op->field, 1, out, NULL, out);
 }
 
-/* No one form serves a1 A + B for every a1. B only stabilises, so its weight may drift from
- * 0.71 to 1.41 while a1 is nearest to one power of two. Each such octave keeps its factors. */
-static void weigh(ns_cheb *grid, ns_cheb_operator *op) {
+/* No one decomposition serves a1 A + B for every a1. B only stabilises, so its weight may drift
+ * from 0.71 to 1.41 while a1 is nearest to one power of two. Each such octave keeps its factors. */
+static void weigh(ns_cheb_operator *op) {
     int terms = op->system->terms;
     const double *multiple = op->parts, *constant = op->parts + terms;
-    double a1 = grid->space->a1.level[op->field], unit = 1;
+    double a1 = op->grid->space->a1.level[op->field], unit = 1;
     bool mixed = false;
     for (int t = 0; t < terms; t++) mixed |= constant[t] != 0;
     if (mixed) unit = isnormal(a1) ? ldexp(1, ilogb(a1 * M_SQRT2)) : 0;
@@ -97,22 +91,27 @@ static void weigh(ns_cheb *grid, ns_cheb_operator *op) {
 ns_cheb_operator *ns_cheb_stabiliser(ns_cheb *grid, int field) {
     ns_cheb_operator *op = &grid->field[field].solved;
     if (grid->space->model->field[field].constrained || !op->system->terms) return NULL;
-    weigh(grid, op);
+    weigh(op);
     return op;
+}
+
+static ns_status factor(const ns_cheb_operator *op) {
+    if (!op->factors->ready) NS_TRY(ns_cheb_separate(op));
+    op->factors->ready = true;
+    return NS_OK;
 }
 
 static ns_status set_up(void *self, double a, double b) {
     ns_cheb_operator *op = self;
-    weigh(op->grid, op);
+    weigh(op);
     op->alpha = a, op->shift = b * op->gain;
-    return ns_cheb_separate(op->grid, op);
+    return factor(op);
 }
 
 static void apply(void *self, double *in, double *out) {
     const ns_cheb_operator *op = self;
     ns_cheb *grid = op->grid;
-    ns_cheb_apply(grid, op, NULL, memcpy(grid->work[NS_CHEB_INPUT], in, grid->area * sizeof *in),
-                  out);
+    ns_cheb_apply(op, NULL, memcpy(grid->work[NS_CHEB_INPUT], in, grid->area * sizeof *in), out);
     for (size_t i = 0; i < grid->area; i++) out[i] = op->alpha * in[i] - op->shift * out[i];
 }
 
@@ -125,10 +124,10 @@ static double *gather(void *self, double *state) {
     ns_cheb_operator *op = self;
     ns_cheb *grid = op->grid;
     double *u = ns_cheb_array(grid, state, op->field);
-    op->data = ns_cheb_data_for(grid, op, state + grid->space->tail);
+    op->data = ns_cheb_data_for(op, state + grid->space->tail);
     if (takes_data(op) || !ns_cheb_has_data(grid, op->field, op->data)) return u;
     double *walls = memset(grid->work[NS_CHEB_INPUT], 0, grid->area * sizeof *u);
-    ns_cheb_apply(grid, op, op->data, walls, grid->work[NS_CHEB_IMAGE]);
+    ns_cheb_apply(op, op->data, walls, grid->work[NS_CHEB_IMAGE]);
     ns_cheb_keep_free(grid, op->field, op->shift, grid->work[NS_CHEB_IMAGE], u, u);
     return u;
 }
@@ -152,8 +151,7 @@ static void solve(void *self, void *kept, double *u) {
     for (size_t i = 0; i < op->grid->area && op->leading; i++)
         if (isnormal(op->leading[i])) u[i] /= op->leading[i];
     bool lifts = takes_data(op) && !op->system->residual;
-    ns_cheb_separated_solve(op->grid, op->factors, op->alpha, op->shift, lifts ? op->data : NULL,
-                            u);
+    ns_cheb_separated_solve(op, lifts ? op->data : NULL, u);
 }
 
 ns_status ns_cheb_operator_create(ns_cheb *grid, int field) {
@@ -166,7 +164,7 @@ ns_status ns_cheb_operator_create(ns_cheb *grid, int field) {
     op->coefficient = NS_NEW(space->arena, double, op->system->terms);
     NS_TRY(ns_allocated(space->arena));
     op->system->coefficients(&space->at, op->parts);
-    weigh(grid, op);
+    weigh(op);
     op->newton.linear.op = (ns_operator){op,
                                          {.size = grid->area},
                                          set_up,
@@ -183,5 +181,5 @@ ns_status ns_cheb_operator_create(ns_cheb *grid, int field) {
     if (op->system->residual) NS_TRY(ns_cheb_constraint_create(op));
     ns_add_solver(space, field, &op->newton.linear);
     bool waits_for_a1 = op->factors->unit == 0 && ns_has_a1(&space->model->field[field]);
-    return waits_for_a1 ? NS_OK : ns_cheb_separate(grid, op);
+    return waits_for_a1 ? NS_OK : factor(op);
 }

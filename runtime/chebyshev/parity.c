@@ -1,4 +1,4 @@
-#include "chebyshev/parity.h"
+#include "chebyshev/axis.h"
 
 void ns_cheb_fold(const ns_cheb_axis *axis, const double *restrict line, double *restrict even,
                   double *restrict odd) {

@@ -7,24 +7,20 @@
 static const double coarse_tail = 1e-4, negligible = 1e-8;
 static const double worst_round_off = 1e-7;
 
-/* The largest coefficient from mode `first` on along an axis; the mean never counts. */
-static double largest_from(ns_matrix series, int axis, int first) {
-    double largest = 0;
-    for (int l = axis ? first : 0; l < series.rows; l++)
-        for (int k = axis ? 0 : first; k < series.columns; k++)
-            if (k || l) largest = fmax(largest, fabs(ns_row(series, l)[k]));
-    return largest;
-}
-
 static void review_tail(ns_cheb *grid, int f, double t, const double *u) {
     ns_cheb_field *field = &grid->field[f];
     ns_matrix series = ns_cheb_series(grid, u, (int[]){grid->axis[0].size, grid->axis[1].size});
-    double largest = largest_from(series, 0, 0);
-    field->largest = fmax(field->largest, fmax(largest, fabs(series.entry[0])));
+    double mean = fabs(series.entry[0]);
+    series.entry[0] = 0;
+    double largest = ns_cheb_largest(grid, series);
+    field->largest = fmax(field->largest, fmax(largest, mean));
     for (int axis = 0; axis < grid->dimension && !field->coarse; axis++) {
         /* At least two modes, as symmetry may empty every other one. */
-        int degree = grid->axis[axis].degree;
-        double tail = largest_from(series, axis, degree - 1 - degree / 16);
+        int degree = grid->axis[axis].degree, first = degree - 1 - degree / 16;
+        ns_matrix last_modes = series;
+        last_modes.entry += ns_cheb_index(grid, axis, 0, first);
+        *(axis ? &last_modes.rows : &last_modes.columns) -= first;
+        double tail = ns_cheb_largest(grid, last_modes);
         field->coarse = tail > coarse_tail * largest && tail > negligible * field->largest;
         if (field->coarse)
             ns_warn(grid->space->listener,
@@ -52,7 +48,7 @@ static double spread_by(ns_cheb *grid, int field, int axis, double t) {
 /* Derivative n at a wall magnifies rounding about N^2n times. A flux feels that less, as the same
  * rounded value enters the equation and its defect. */
 static void review_round_off(ns_cheb *grid, int c, double t) {
-    const ns_condition *condition = &grid->space->model->condition[c];
+    const ns_condition *condition = &grid->condition[c];
     ns_cheb_field *field = &grid->field[condition->field];
     int degree = grid->axis[condition->axis].degree;
     double power = 2 * condition->derivatives - (condition->kind == NS_FLUX);

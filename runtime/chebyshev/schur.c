@@ -1,15 +1,16 @@
-/* The eigenvalues of a derivative of order m span N^2m, and a Schur form errs by round-off times
- * the largest, which would swamp the smooth modes. The inverse of pole I - A has the same Schur
- * vectors. With the pole a third of the way up the spectrum, both of its ends keep their digits. */
+/* The eigenvalues of a derivative of order m span N^2m, and the QR algorithm errs by round-off
+ * times the largest, which would swamp the smooth modes. So shift and invert: the inverse of
+ * pole I - A has the same Schur vectors. With the pole a third of the way up the spectrum, both of
+ * its ends keep their digits. */
 #include "chebyshev/schur.h"
 
 #include <lapacke.h>
 #include <string.h>
 
 typedef struct {
-    ns_arena *scratch;
+    ns_fault *fault;
     ns_schur_problem problem;
-    ns_schur *form;
+    ns_schur *factors;
 } Task;
 
 static ns_matrix copy_into(ns_matrix to, ns_matrix from) {
@@ -52,12 +53,6 @@ static bool diagonalise(ns_matrix triangle, ns_matrix right, ns_matrix left, dou
                condition * sqrt(n);
 }
 
-static void gather_free(ns_schur_problem problem, ns_matrix out) {
-    for (int j = 0; j < out.rows; j++)
-        for (int i = 0; i < out.rows; i++)
-            ns_row(out, j)[i] = ns_row(problem.matrix, problem.free[j])[problem.free[i]];
-}
-
 static void find_lifts(ns_schur_problem problem, ns_matrix inverse, ns_matrix lifts) {
     for (int c = 0; c < lifts.rows; c++)
         for (int i = 0; i < inverse.rows; i++) {
@@ -71,19 +66,23 @@ static void find_lifts(ns_schur_problem problem, ns_matrix inverse, ns_matrix li
 
 static ns_status decompose(void *context) {
     const Task *task = context;
-    ns_schur *form = task->form;
-    ns_matrix triangle = form->triangle;
+    ns_schur *factors = task->factors;
+    ns_matrix triangle = factors->triangle;
     int n = triangle.rows;
-    ns_matrix schur = ns_matrix_new(task->scratch, n, n);
-    ns_matrix right = ns_matrix_new(task->scratch, n, n), left = ns_matrix_new(task->scratch, n, n);
-    double *parts = NS_NEW(task->scratch, double, 2 * n);
-    NS_TRY(ns_allocated(task->scratch));
+    NS_SCRATCH(scratch, task->fault);
+    ns_matrix schur = ns_matrix_new(&scratch, n, n);
+    ns_matrix right = ns_matrix_new(&scratch, n, n), left = ns_matrix_new(&scratch, n, n);
+    double *parts = NS_NEW(&scratch, double, 2 * n);
+    NS_TRY(ns_allocated(&scratch));
 
-    gather_free(task->problem, triangle);
-    form->pole = choose_pole(triangle, task->problem);
-    subtract_from(form->pole, triangle);
+    const int *free = task->problem.free;
+    for (int j = 0; j < n; j++)
+        for (int i = 0; i < n; i++)
+            ns_row(triangle, j)[i] = ns_row(task->problem.matrix, free[j])[free[i]];
+    factors->pole = choose_pole(triangle, task->problem);
+    subtract_from(factors->pole, triangle);
     if (!ns_matrix_invert(triangle)) return NS_BAD_INPUT;
-    find_lifts(task->problem, triangle, form->lifts);
+    find_lifts(task->problem, triangle, factors->lifts);
     lapack_int sorted = 0;
     if (LAPACKE_dgees(LAPACK_COL_MAJOR, 'V', 'N', NULL, n, triangle.entry, triangle.stride, &sorted,
                       parts, parts + n, schur.entry, schur.stride))
@@ -92,31 +91,28 @@ static ns_status decompose(void *context) {
     for (int j = 0; j < n && diagonal; j++)
         memset(ns_row(triangle, j), 0, (size_t)j * sizeof(double));
     if (!ns_matrix_invert(triangle)) return NS_BAD_INPUT;
-    subtract_from(form->pole, triangle);
+    subtract_from(factors->pole, triangle);
 
-    form->diagonal = diagonal;
+    factors->diagonal = diagonal;
     for (int k = 0; k < n; k++) {
-        form->eigenvalue[k] = ns_row(triangle, k)[k];
+        factors->eigenvalue[k] = ns_row(triangle, k)[k];
         for (int i = 0; i < n; i++) {
-            int entry = task->problem.free[i];
-            ns_row(form->back, k)[entry] = ns_row(diagonal ? right : schur, k)[i];
-            ns_row(form->into, entry)[k] = diagonal ? ns_row(left, i)[k] : ns_row(schur, k)[i];
+            ns_row(factors->back, k)[free[i]] = ns_row(diagonal ? right : schur, k)[i];
+            ns_row(factors->into, free[i])[k] = diagonal ? ns_row(left, i)[k] : ns_row(schur, k)[i];
         }
     }
     return NS_OK;
 }
 
-ns_status ns_schur_decompose(ns_space *space, ns_schur_problem problem, ns_schur *form) {
+ns_status ns_schur_decompose(ns_space *space, ns_schur_problem problem, ns_schur *factors) {
     int n = problem.free_count, size = problem.matrix.rows;
-    if (!form->eigenvalue)
-        *form =
+    if (!factors->eigenvalue)
+        *factors =
             (ns_schur){ns_matrix_new(space->arena, size, n), ns_matrix_new(space->arena, n, size),
                        ns_matrix_new(space->arena, n, n), NS_NEW(space->arena, double, n),
                        .lifts = ns_matrix_new(space->arena, problem.drives.rows, size)};
     NS_TRY(ns_allocated(space->arena));
-    ns_arena scratch = {space->fault};
-    ns_status status = ns_with_serial_lapack(decompose, &(Task){&scratch, problem, form});
-    ns_arena_release(&scratch);
+    ns_status status = ns_with_serial_lapack(decompose, &(Task){space->fault, problem, factors});
     if (status != NS_BAD_INPUT) return status;
     return ns_fail(space->fault, status,
                    "the collocation matrix is singular; check the boundary conditions and "
@@ -128,10 +124,10 @@ static void add_column(double *restrict z, double factor, const double *restrict
     for (int i = 0; i < count; i++) z[i] += factor * column[i];
 }
 
-void ns_schur_solve(const ns_schur *form, double alpha, double shift, double *z) {
-    ns_matrix t = form->triangle;
-    if (form->diagonal) {
-        for (int k = 0; k < t.rows; k++) z[k] /= alpha - shift * form->eigenvalue[k];
+void ns_schur_solve(const ns_schur *factors, double alpha, double shift, double *z) {
+    ns_matrix t = factors->triangle;
+    if (factors->diagonal) {
+        for (int k = 0; k < t.rows; k++) z[k] /= alpha - shift * factors->eigenvalue[k];
         return;
     }
     for (int j = t.rows - 1; j >= 0; j--) {
@@ -158,11 +154,11 @@ static void add_lifts(ns_matrix lifts, const double *data, double factor, double
 }
 
 /* What data add to the equations is huge beside the walls. Their lifts take that out. */
-void ns_schur_solve_line(const ns_schur *form, double alpha, double shift, const double *data,
+void ns_schur_solve_line(const ns_schur *factors, double alpha, double shift, const double *data,
                          double *line, double *spare) {
-    add_lifts(form->lifts, data, shift * form->pole - alpha, line);
-    ns_map_line(form->into, line, spare);
-    ns_schur_solve(form, alpha, shift, spare);
-    ns_map_line(form->back, spare, line);
-    add_lifts(form->lifts, data, 1, line);
+    add_lifts(factors->lifts, data, shift * factors->pole - alpha, line);
+    ns_map_line(factors->into, line, spare);
+    ns_schur_solve(factors, alpha, shift, spare);
+    ns_map_line(factors->back, spare, line);
+    add_lifts(factors->lifts, data, 1, line);
 }

@@ -1,5 +1,5 @@
-/* The Schur form of a matrix, found once, so that a solve with alpha I - shift A costs two
- * products. */
+/* The real Schur decomposition of a matrix, found once, so that a solve with alpha I - shift A
+ * costs two products. */
 #pragma once
 
 #include "chebyshev/matrix.h"
@@ -10,7 +10,7 @@ typedef struct {
     ns_matrix triangle; /* T: upper triangular, but for 2-by-2 blocks */
     double *eigenvalue; /* its diagonal */
     bool diagonal;
-    double pole;     /* the form is that of the inverse of pole I - A */
+    double pole;     /* the vectors are found from the inverse of pole I - A */
     ns_matrix lifts; /* that inverse, applied to each of the drives */
 } ns_schur;
 
@@ -24,11 +24,11 @@ typedef struct {
     ns_matrix drives;  /* row c: what a unit datum of condition c adds to A u; may have none */
 } ns_schur_problem;
 
-/* `form` is zero, or an earlier one of the same size. */
-ns_status ns_schur_decompose(ns_space *space, ns_schur_problem problem, ns_schur *form);
+/* `factors` is zero, or an earlier one of the same size. */
+ns_status ns_schur_decompose(ns_space *space, ns_schur_problem problem, ns_schur *factors);
 /* Solves with alpha I - shift T, in place. */
-void ns_schur_solve(const ns_schur *form, double alpha, double shift, double *z);
+void ns_schur_solve(const ns_schur *factors, double alpha, double shift, double *z);
 /* Solves with alpha I - shift A on one line, in place. `data` weighs the drives, unless it is NULL.
  * `spare` is as long as the line. */
-void ns_schur_solve_line(const ns_schur *form, double alpha, double shift, const double *data,
+void ns_schur_solve_line(const ns_schur *factors, double alpha, double shift, const double *data,
                          double *line, double *spare);

@@ -106,7 +106,7 @@ static ns_status on_a_line(Builder *b) {
     for (int c = 0; c < whole.drives.rows; c++) {
         for (int other = 0; other < grid->conditions; other++) data[other] = other == c;
         double *walls = memset(grid->work[NS_CHEB_INPUT], 0, grid->area * sizeof *data);
-        ns_cheb_apply(grid, b->op, data, walls, ns_row(whole.drives, c));
+        ns_cheb_apply(b->op, data, walls, ns_row(whole.drives, c));
     }
     /* On the smallest grids the odd part may have no free entry. */
     bool mirrored = ends_of(b, 0)->mirrored && whole.free_count > 1;
@@ -131,8 +131,7 @@ static ns_status by_axes(Builder *b) {
 
 /* The term whose matrix along the axis is that of all which have one, or NULL. */
 static const ns_cheb_term *common_factor(const Builder *b, int axis) {
-    const ns_cheb_flux *flux = ends_of(b, axis)->flux;
-    bool driven = flux[0].condition >= 0 || flux[1].condition >= 0, mixed = false;
+    bool driven = ns_cheb_has_flux(ends_of(b, axis)), mixed = false;
     const ns_cheb_term *common = NULL;
     for (int t = 0; t < b->op->system->terms; t++) {
         const ns_cheb_term *term = &b->op->system->term[t];
@@ -167,8 +166,12 @@ static ns_status by_lines(Builder *b, int across) {
     return NS_OK;
 }
 
-static ns_status build(Builder *b) {
-    NS_TRY(ns_allocated(b->scratch));
+ns_status ns_cheb_separate(const ns_cheb_operator *op) {
+    ns_cheb *grid = op->grid;
+    int size = grid->axis[grid->axis[1].size > grid->axis[0].size].size;
+    NS_SCRATCH(scratch, grid->space->fault);
+    Builder *b = &(Builder){grid, op, op->factors, &scratch, ns_matrix_new(&scratch, size, size)};
+    NS_TRY(ns_allocated(&scratch));
     b->factors->direct = !ends_of(b, 0)->varies && !ends_of(b, 1)->varies;
     if (b->grid->dimension == 1) return on_a_line(b);
     for (int across = 1; across >= 0; across--) {
@@ -182,15 +185,4 @@ static ns_status build(Builder *b) {
         if (b->factors->along[across].diagonal) return by_lines(b, across);
     }
     return by_axes(b);
-}
-
-ns_status ns_cheb_separate(ns_cheb *grid, const ns_cheb_operator *op) {
-    if (op->factors->ready) return NS_OK;
-    int size = grid->axis[grid->axis[1].size > grid->axis[0].size].size;
-    ns_arena scratch = {grid->space->fault};
-    ns_status status =
-        build(&(Builder){grid, op, op->factors, &scratch, ns_matrix_new(&scratch, size, size)});
-    ns_arena_release(&scratch);
-    op->factors->ready = status == NS_OK;
-    return status;
 }

@@ -1,4 +1,4 @@
-/* Solves with what separate.c has reduced. */
+/* Solves with the decompositions of separate.c. */
 #include "chebyshev/chebyshev.h"
 
 #include <lapacke.h>
@@ -61,8 +61,10 @@ static void solve_by_axes(ns_cheb *grid, const ns_cheb_factors *factors, double 
     ns_along(space, 0, x->back, ns_along(space, 1, y->back, z, first), u);
 }
 
-void ns_cheb_separated_solve(ns_cheb *grid, const ns_cheb_factors *factors, double alpha,
-                             double shift, const double *data, double *u) {
+void ns_cheb_separated_solve(const ns_cheb_operator *op, const double *data, double *u) {
+    ns_cheb *grid = op->grid;
+    const ns_cheb_factors *factors = op->factors;
+    double alpha = op->alpha, shift = op->shift;
     switch (factors->method) {
     case NS_CHEB_WHOLE:
         ns_schur_solve_line(&factors->along[0], alpha, shift, data, u, grid->work[NS_CHEB_INNER]);

@@ -31,41 +31,45 @@ double ns_cheb_integral(const ns_cheb *grid, const double *volume, const double 
     return sum;
 }
 
-static void aim_at(ns_cheb *grid, const double *x) {
+static void find_largest(void *context, size_t first, size_t end, double *out) {
+    const ns_matrix *block = context;
+    *out = 0;
+    for (int j = (int)first; j < (int)end; j++)
+        for (int i = 0; i < block->columns; i++) *out = fmax(*out, fabs(ns_row(*block, j)[i]));
+}
+
+double ns_cheb_largest(const ns_cheb *grid, ns_matrix block) {
+    double largest = 0;
+    ns_reduce(grid->space->team, (ns_reduction){0, 1, (size_t)block.rows}, find_largest, &block,
+              &largest);
+    return largest;
+}
+
+void ns_cheb_interpolate(ns_cheb *grid, int count, const double *array, const double *x,
+                         double *values) {
     grid->line[1][0] = 1;
     for (int axis = 0; axis < grid->dimension; axis++)
         ns_cheb_cardinals(&grid->axis[axis], x[axis], grid->line[axis]);
-}
-
-static double aimed_value(const ns_cheb *grid, const double *array) {
-    ns_matrix values = ns_cheb_view(grid, array);
-    double sum = 0;
-    for (int j = 0; j < values.rows; j++) {
-        if (grid->line[1][j] == 0) continue;
-        double along_x = 0;
-        for (int i = 0; i < values.columns; i++)
-            along_x += grid->line[0][i] == 0 ? 0 : grid->line[0][i] * ns_row(values, j)[i];
-        sum += grid->line[1][j] * along_x;
+    for (int n = 0; n < count; n++) {
+        ns_matrix nodal = ns_cheb_view(grid, ns_cheb_array(grid, array, n));
+        values[n] = 0;
+        for (int j = 0; j < nodal.rows; j++) {
+            if (grid->line[1][j] == 0) continue;
+            double along_x = 0;
+            for (int i = 0; i < nodal.columns; i++)
+                along_x += grid->line[0][i] == 0 ? 0 : grid->line[0][i] * ns_row(nodal, j)[i];
+            values[n] += grid->line[1][j] * along_x;
+        }
     }
-    return sum;
-}
-
-double ns_cheb_value(ns_cheb *grid, const double *array, const double *x) {
-    aim_at(grid, x);
-    return aimed_value(grid, array);
 }
 
 static void evaluate(ns_space *space, const double *state, const double *x, double *values) {
-    ns_cheb *grid = space->self;
-    aim_at(grid, x);
-    for (int f = 0; f < grid->fields; f++)
-        values[f] = aimed_value(grid, ns_cheb_array(grid, state, f));
+    ns_cheb_interpolate(space->self, space->model->fields, state, x, values);
 }
 
 static void project(ns_space *space, ns_source *source, void *context, double *state) {
     ns_cheb *grid = space->self;
     memset(state, 0, space->tail * sizeof *state);
-    for (int f = 0; f < grid->fields; f++) grid->field[f].largest = 0;
     for (size_t i = 0; i < grid->area; i++) {
         double x[NS_AXES] = {0}, values[NS_MAX_FIELDS] = {0};
         if (ns_cheb_locate(space, i, x) == 0) continue;
@@ -74,16 +78,16 @@ static void project(ns_space *space, ns_source *source, void *context, double *s
             /* Data such as sin(x) / x need no value where a condition gives one. */
             if (!isfinite(values[f]) && grid->field[f].is_free[i] == 0) values[f] = 0;
             ns_cheb_array(grid, state, f)[i] = values[f];
-            grid->field[f].largest = fmax(grid->field[f].largest, fabs(values[f]));
         }
     }
-    for (int f = 0; f < grid->fields; f++)
+    for (int f = 0; f < grid->fields; f++) {
+        double *u = ns_cheb_array(grid, state, f);
+        grid->field[f].largest = ns_cheb_largest(grid, ns_cheb_view(grid, u));
         for (int axis = 0; axis < grid->dimension; axis++)
             for (int line = 0; line < grid->axis[!axis].size; line++)
-                ns_cheb_fill_slots(&grid->axis[axis],
-                                   ns_cheb_array(grid, state, f) +
-                                       ns_cheb_index(grid, axis, line, 0),
+                ns_cheb_fill_slots(&grid->axis[axis], u + ns_cheb_index(grid, axis, line, 0),
                                    axis ? grid->stride : 1);
+    }
 }
 
 /* Errors are taken at the nodes in the box. For quadrature the grid is shrunk to fit it. */

@@ -103,7 +103,7 @@ ns_status ns_cheb_wall_stiffness(ns_space *space, double dt, const double *chang
         int kept[NS_CHEB_AXES] = {modes_kept(grid, op, 0, dt), modes_kept(grid, op, 1, dt)};
         Smoothed smoothed = {grid, op, ns_cheb_series(grid, u, kept), kept};
         for (int c = 0; c < grid->conditions; c++) {
-            const ns_condition *condition = &space->model->condition[c];
+            const ns_condition *condition = &grid->condition[c];
             if (condition->field != f) continue;
             size_t start = grid->start[c];
             const double *factor = condition->kind == NS_FLUX ? grid->flux_slope + start

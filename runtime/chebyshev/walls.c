@@ -5,10 +5,6 @@
 
 #include <string.h>
 
-static const ns_condition *condition_of(const ns_cheb *grid, int index) {
-    return &grid->space->model->condition[index];
-}
-
 static void add_fixed(ns_cheb_ends *ends, int entry) { ends->fixed[ends->fixed_count++] = entry; }
 
 /* A flux drives the lowest derivative at its end that no condition gives. */
@@ -26,7 +22,7 @@ static void classify(const ns_cheb *grid, int field, int along, ns_cheb_ends *en
         int count = 0, flux = -1;
         unsigned given = 0;
         for (int c = 0; c < grid->conditions; c++) {
-            const ns_condition *condition = condition_of(grid, c);
+            const ns_condition *condition = &grid->condition[c];
             if (condition->field != field || condition->axis != along || condition->end != end)
                 continue;
             count++;
@@ -49,8 +45,8 @@ typedef struct {
 } Mix;
 
 static Mix mix_of(const ns_cheb *grid, int c, const double *robin, int line) {
-    if (c < 0 || condition_of(grid, c)->kind != NS_ROBIN) return (Mix){0, 0, 1};
-    int node = ns_cheb_end(&grid->axis[condition_of(grid, c)->axis], condition_of(grid, c)->end, 0);
+    if (c < 0 || grid->condition[c].kind != NS_ROBIN) return (Mix){0, 0, 1};
+    int node = ns_cheb_end(&grid->axis[grid->condition[c].axis], grid->condition[c].end, 0);
     if (!robin) return (Mix){node, grid->mean_robin[c], grid->mean_robin[grid->conditions + c]};
     robin += grid->start[c] + (size_t)line;
     return (Mix){node, robin[0], robin[grid->space->data]};
@@ -73,10 +69,9 @@ static bool find_correction(const ns_cheb *grid, const ns_cheb_ends *ends, const
 static void set_measure(const ns_cheb *grid, const ns_cheb_axis *axis, ns_cheb_ends *ends) {
     for (int r = 0; r < ends->fixed_count; r++) {
         int c = ends->condition[r];
-        ns_matrix map =
-            c < 0 ? axis->to_series : axis->derivative[condition_of(grid, c)->derivatives];
+        ns_matrix map = c < 0 ? axis->to_series : axis->derivative[grid->condition[c].derivatives];
         int column = c < 0 ? axis->size - ends->fixed_count + r
-                           : ns_cheb_end(axis, condition_of(grid, c)->end, 0);
+                           : ns_cheb_end(axis, grid->condition[c].end, 0);
         for (int i = 0; i < axis->size; i++) ns_row(ends->measure, i)[r] = ns_row(map, i)[column];
     }
 }
@@ -98,7 +93,7 @@ static void set_extension(const ns_cheb *grid, const ns_cheb_axis *axis, ns_cheb
 }
 
 static bool is_image(const ns_cheb *grid, int c, int other) {
-    const ns_condition *one = condition_of(grid, c), *two = condition_of(grid, other);
+    const ns_condition *one = &grid->condition[c], *two = &grid->condition[other];
     Mix first = mix_of(grid, c, NULL, 0), second = mix_of(grid, other, NULL, 0);
     return one->field == two->field && one->axis == two->axis && one->end != two->end &&
            one->kind == two->kind && one->derivatives == two->derivatives &&
@@ -108,7 +103,7 @@ static bool is_image(const ns_cheb *grid, int c, int other) {
 static bool is_mirrored(const ns_cheb *grid, int field, int axis) {
     bool all = ns_cheb_can_fold(&grid->axis[axis]);
     for (int c = 0; c < grid->conditions; c++) {
-        bool found = condition_of(grid, c)->field != field || condition_of(grid, c)->axis != axis;
+        bool found = grid->condition[c].field != field || grid->condition[c].axis != axis;
         for (int other = 0; other < grid->conditions; other++) found |= is_image(grid, c, other);
         all &= found;
     }
@@ -119,7 +114,7 @@ static bool has_values_only(const ns_cheb *grid, const ns_cheb_axis *axis,
                             const ns_cheb_ends *ends) {
     for (int r = 0; r < ends->fixed_count; r++) {
         if (ends->condition[r] < 0) return false;
-        const ns_condition *condition = condition_of(grid, ends->condition[r]);
+        const ns_condition *condition = &grid->condition[ends->condition[r]];
         if (condition->kind != NS_DERIVATIVE ||
             condition->derivatives > axis->slots[condition->end] ||
             ends->fixed[r] != ns_cheb_end(axis, condition->end, condition->derivatives))
