@@ -1,4 +1,4 @@
-/* Copies and sums over the arrays of the box. */
+/* Copies and constants in the arrays of the box. */
 #include "box/box.h"
 
 #include <string.h>
@@ -27,39 +27,6 @@ void ns_box_copy(const ns_box_space *box, const double *from, int from_columns, 
     size_t count = (size_t)(box->modes * lanes);
     Copy copy = {from, to, from_columns * lanes, to_columns * lanes, count * sizeof *to};
     if (from != to) ns_parallel_for(box->space->team, box->grid.blocks, count, copy_blocks, &copy);
-}
-
-typedef struct {
-    const ns_box_space *box;
-    const double *values;
-} Survey;
-
-static void add_rows(void *context, size_t first, size_t end, double *out) {
-    const Survey *survey = context;
-    const ns_box_space *box = survey->box;
-    ptrdiff_t lanes = box->lanes, blocks = box->grid.count[0];
-    long double total = 0;
-    for (int row = (int)first; row < (int)end; row++) {
-        const double *mean = survey->values + row * blocks * box->modes * lanes;
-        const double *width = box->grid.geometry[0] + NS_BOX_WIDTH * lanes;
-        double sum = 0;
-        for (ptrdiff_t block = 0; block < blocks; block++) {
-#pragma omp simd reduction(+ : sum)
-            for (ptrdiff_t lane = 0; lane < lanes; lane++) sum += width[lane] * mean[lane];
-            mean += box->modes * lanes, width += NS_BOX_GEOMETRY * lanes;
-        }
-        ns_index start = ns_row_start(box->grid.cells, row);
-        total +=
-            sum * ns_width(box->space, 1, start.along[1]) * ns_width(box->space, 2, start.along[2]);
-    }
-    *out = (double)total;
-}
-
-double ns_box_mean(const ns_box_space *box, const double *field) {
-    double integral = 0;
-    ns_reduction what = {1, 0, (size_t)ns_box_rows(&box->grid), box->grid.cells[0]};
-    ns_reduce(box->space->team, what, add_rows, &(Survey){box, field}, &integral);
-    return integral / ns_volume(box->space);
 }
 
 void ns_box_add_constant(const ns_box_space *box, double *field, double constant) {

@@ -57,7 +57,7 @@ static void integrals(ns_space *space, double t, double *state, double *out) {
     ns_box_call call = ns_box_call_on(box, t, state, box->scratch);
     for (int i = 0; i < space->model->integrals; i++) {
         ns_box_run(box, box->kernels->integrand[i], &call);
-        out[i] = ns_box_mean(box, box->scratch) * ns_volume(space);
+        out[i] = ns_mean(&box->piecewise, box->scratch, box->modes) * ns_volume(space);
     }
 }
 

@@ -42,7 +42,6 @@ ns_box_call ns_box_call_on(const ns_box_space *box, double t, const double *stat
 /* Copies one field between arrays with the given numbers of columns. NULL copies zeros. */
 void ns_box_copy(const ns_box_space *box, const double *from, int from_columns, double *to,
                  int to_columns);
-double ns_box_mean(const ns_box_space *box, const double *field);
 void ns_box_add_constant(const ns_box_space *box, double *field, double constant);
 
 static inline double *ns_box_new_field(const ns_box_space *box, const ns_box_grid *grid) {

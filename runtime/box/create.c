@@ -35,20 +35,22 @@ static ns_status set_polynomials(ns_box_space *box) {
     const ns_box_kernels *kernels = box->kernels;
     const ns_model *model = box->space->model;
     int line = model->degree + 1, evolving = 0;
+    for (int f = 0; f < model->fields; f++) evolving += !model->field[f].constrained;
     box->piecewise = (ns_piecewise){
         box->space,
         box->lanes,
         box->modes,
         kernels->degree,
         offset_of,
+        (size_t)box->grid.blocks,
+        evolving * ns_volume(box->space),
         .norm_points = points_within_budget(box, 0),
         .error_points = points_within_budget(box, ERROR_POINTS),
         .fit_points =
             kernels->interpolate_at ? line : points_within_budget(box, line + SPARE_FIT_POINTS),
         .fit_point = kernels->interpolate_at,
         .fit = kernels->interpolation};
-    for (int f = 0; f < model->fields; f++) evolving += !model->field[f].constrained;
-    return ns_piecewise_create(&box->piecewise, evolving * ns_volume(box->space));
+    return ns_piecewise_create(&box->piecewise);
 }
 
 static ns_status set_samples(ns_box_space *box) {

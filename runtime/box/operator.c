@@ -70,7 +70,8 @@ static void scatter(void *self, double *solution, double *state) {
 }
 
 static double mean(void *self, const double *vector) {
-    return ns_box_mean(((const ns_box_operator *)self)->box, vector);
+    const ns_box_space *box = ((const ns_box_operator *)self)->box;
+    return ns_mean(&box->piecewise, vector, box->modes);
 }
 
 static void add_constant(void *self, double *vector, double constant) {

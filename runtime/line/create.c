@@ -79,16 +79,7 @@ ns_status ns_line_create(ns_space *space, const ns_line_kernels *kernels) {
     ns_line *line = space->self = NS_NEW(space->arena, ns_line, 1);
     NS_TRY(ns_allocated(space->arena));
     *line = (ns_line){.space = space, kernels, .columns = model->fields * kernels->modes};
-    line->piecewise = (ns_piecewise){space,
-                                     kernels->lanes,
-                                     kernels->modes,
-                                     degree,
-                                     offset_of,
-                                     NORM_POINTS,
-                                     NORM_POINTS,
-                                     .fit_points = kernels->fit_points,
-                                     .fit_point = kernels->fit_point,
-                                     .fit = kernels->fit};
+
     space->evolution = &ns_line_evolution;
     space->stabiliser = &ns_line_stabiliser;
     space->walls = &ns_line_walls;
@@ -104,7 +95,20 @@ ns_status ns_line_create(ns_space *space, const ns_line_kernels *kernels) {
     space->samples =
         (size_t)layout->rows * (size_t)(layout->strips * kernels->samples * layout->lanes);
     NS_TRY(allocate(line));
-    NS_TRY(ns_piecewise_create(&line->piecewise, ns_side(space, 0)));
+    size_t blocks = ns_array_size(layout, 1) / (size_t)layout->lanes;
+    line->piecewise = (ns_piecewise){space,
+                                     kernels->lanes,
+                                     kernels->modes,
+                                     degree,
+                                     offset_of,
+                                     blocks,
+                                     ns_side(space, 0),
+                                     NORM_POINTS,
+                                     NORM_POINTS,
+                                     .fit_points = kernels->fit_points,
+                                     .fit_point = kernels->fit_point,
+                                     .fit = kernels->fit};
+    NS_TRY(ns_piecewise_create(&line->piecewise));
     fill_tables(line);
     for (int i = 0; i < kernels->systems; i++)
         NS_TRY(ns_line_factors_create(line, kernels->system[i], &line->factors[i]));

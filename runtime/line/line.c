@@ -24,10 +24,11 @@ ns_strip ns_line_strip(const ns_line *line, int index, const ns_point *at, const
 typedef struct {
     const ns_line *line;
     ns_line_kernel *kernel;
-    ns_point at;
-    const double *state, *plus;
+    const double *state;
+    double *out, scale;
+    const double *plus;
     double *const *sampled;
-    double scale, *out;
+    ns_point at;
 } Call;
 
 static void call_strip(void *context, int index) {
@@ -40,15 +41,17 @@ static void call_strip(void *context, int index) {
     call->kernel(&strip);
 }
 
-static Call call_on(const ns_line *line, ns_line_kernel *kernel, double t, const double *state,
-                    double *out) {
-    Call call = {line, kernel, line->space->at, state, NULL, line->space->a1.sampled, 1, out};
-    call.at.t = t;
-    call.at.datum = state + line->space->tail;
-    return call;
+static ns_point point_of(const ns_line *line, double t, const double *state) {
+    ns_point at = line->space->at;
+    at.t = t;
+    at.datum = state + line->space->tail;
+    return at;
 }
 
-static void run(Call call) {
+/* The kernel reads a1 unless the call has other samples. */
+static void run(double t, Call call) {
+    call.at = point_of(call.line, t, call.state);
+    if (!call.sampled) call.sampled = call.line->space->a1.sampled;
     ns_parallel(call.line->space->team, call.line->layout.strips, call_strip, &call);
 }
 
@@ -76,8 +79,8 @@ static void take_point_values(const ns_line *line, double t, const double *state
         if (!line->walled && x >= line->space->domain.high[0]) x = line->space->domain.low[0];
         int cell = ns_find_cell(line->space, 0, x, &xi);
         ns_slot slot = ns_slot_of(layout, cell), row = {slot.strip, slot.row};
-        Call call = call_on(line, NULL, t, state, NULL);
-        ns_strip strip = ns_line_strip(line, slot.strip, &call.at, state, call.sampled);
+        ns_point at = point_of(line, t, state);
+        ns_strip strip = ns_line_strip(line, slot.strip, &at, state, line->space->a1.sampled);
         strip.rows = 1;
         strip.geometry = line->geometry + ns_offset(layout, row, NS_GEOMETRY_COLUMNS);
         strip.fixed = line->fixed + ns_offset(layout, row, line->kernels->fixed_columns);
@@ -92,7 +95,7 @@ void ns_line_residual(void *self, const double *u, double *out) {
     (void)u;
     const ns_line_operator *op = self;
     if (op->constraint->uses_samples) take_point_values(op->line, op->first->at.t, out);
-    run(call_on(op->line, op->constraint->residual, op->first->at.t, out, out));
+    run(op->first->at.t, (Call){op->line, op->constraint->residual, out, out, 1});
 }
 
 static ns_status complete(ns_space *space, double t, double *state) {
@@ -100,7 +103,7 @@ static ns_status complete(ns_space *space, double t, double *state) {
     copy_neighbours(line, state, 0, line->columns);
     for (ns_line_operator *op = line->op; op < line->op + line->kernels->constraints; op++) {
         int modes = line->kernels->modes, column = op->first->system->field[0] * modes;
-        op->first->at = call_on(line, NULL, t, state, NULL).at;
+        op->first->at = point_of(line, t, state);
         op->first->state = state;
         NS_TRY(ns_newton_solve(&op->newton, state));
         copy_neighbours(line, state, column, column + modes);
@@ -113,28 +116,20 @@ static ns_status rate(ns_space *space, double t, double *state, double scale, co
                       double *out) {
     const ns_line *line = space->self;
     NS_TRY(complete(space, t, state));
-    Call call = call_on(line, line->kernels->rate, t, state, out);
-    call.scale = scale;
-    call.plus = plus;
-    run(call);
+    run(t, (Call){line, line->kernels->rate, state, out, scale, plus});
     return NS_OK;
 }
 
 static void coefficient(ns_space *space, double t, double *state, double *const *c) {
     const ns_line *line = space->self;
-    Call call = call_on(line, line->kernels->coefficient, t, state, NULL);
-    call.sampled = c;
-    run(call);
+    run(t, (Call){line, line->kernels->coefficient, state, NULL, 1, .sampled = c});
 }
 
 void ns_line_add_stabiliser(const ns_line *line, double *state, double scale, const double *plus,
                             double *out) {
     copy_neighbours(line, state, 0, line->columns);
-    Call call = call_on(line, line->kernels->apply, line->factors[line->kernels->systems - 1].at.t,
-                        state, out);
-    call.scale = scale;
-    call.plus = plus;
-    run(call);
+    run(line->factors[line->kernels->systems - 1].at.t,
+        (Call){line, line->kernels->apply, state, out, scale, plus});
 }
 
 static void apply(ns_space *space, double *state, double scale, double *out) {
@@ -143,16 +138,14 @@ static void apply(ns_space *space, double *state, double scale, double *out) {
 
 static void time_derivative(ns_space *space, double t, double *state, double scale, double *out) {
     const ns_line *line = space->self;
-    Call call = call_on(line, line->kernels->time_derivative, t, state, out);
-    call.scale = scale;
-    run(call);
+    run(t, (Call){line, line->kernels->time_derivative, state, out, scale});
 }
 
 static ns_status linearise(ns_space *space, double t, double *state, bool *changed) {
     ns_line *line = space->self;
     for (int i = line->kernels->constraints; i < line->kernels->systems; i++) {
         ns_line_factors *factors = &line->factors[i];
-        factors->at = call_on(line, NULL, t, state, NULL).at;
+        factors->at = point_of(line, t, state);
         factors->at.sample = line->frozen;
         factors->state = state;
         *changed |= factors->system->reads_state || factors->system->changes;
@@ -162,38 +155,11 @@ static ns_status linearise(ns_space *space, double t, double *state, bool *chang
     return NS_OK;
 }
 
-typedef struct {
-    const ns_line *line;
-    const double *mean, *share; /* the latter is zero in slots that repeat a cell */
-} Column;
-
-static void add_rows(void *context, size_t first, size_t end, double *out) {
-    const Column *column = context;
-    size_t lanes = (size_t)column->line->layout.lanes, row = (size_t)column->line->columns * lanes;
-    long double sum = 0;
-    for (size_t start = first * row; start < end * row; start += row)
-        for (size_t at = start; at < start + lanes; at++)
-            if (column->share[at] > 0) sum += column->share[at] * column->mean[at];
-    *out = (double)sum;
-}
-
-double ns_line_mean(const ns_line *line, const double *state, int column) {
-    const ns_space *space = line->space;
-    ptrdiff_t lanes = line->layout.lanes, evolving = 0;
-    while (space->model->field[evolving].constrained) evolving++;
-    Column of = {line, state + column * lanes,
-                 space->states.weight + evolving * line->kernels->modes * lanes};
-    double mean = 0;
-    ns_reduction what = {1, 0, space->tail / (size_t)(line->columns * lanes), (double)lanes};
-    ns_reduce(space->team, what, add_rows, &of, &mean);
-    return mean;
-}
-
 static void integrals(ns_space *space, double t, double *state, double *out) {
     const ns_line *line = space->self;
     for (int i = 0; i < space->model->integrals; i++) {
-        run(call_on(line, line->kernels->integrand[i], t, state, line->scratch));
-        out[i] = ns_line_mean(line, line->scratch, 0) * ns_side(space, 0);
+        run(t, (Call){line, line->kernels->integrand[i], state, line->scratch, 1});
+        out[i] = ns_mean(&line->piecewise, line->scratch, line->columns) * ns_side(space, 0);
     }
 }
 

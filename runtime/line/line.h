@@ -99,8 +99,6 @@ void ns_line_add_stabiliser(const ns_line *line, double *state, double scale, co
 /* Of a constraint, whose field is taken as zero. `out` is the state. */
 void ns_line_residual(void *self, const double *u, double *out);
 double ns_polynomial(const ns_line *line, const double *modes, double xi);
-/* The mean over the domain of the polynomial that starts at a column. */
-double ns_line_mean(const ns_line *line, const double *state, int column);
 extern const ns_evolution_ops ns_line_evolution;
 extern const ns_stabiliser_ops ns_line_stabiliser;
 

@@ -83,7 +83,9 @@ static int first_column(const ns_line_operator *op) {
 }
 
 static double mean(void *self, const double *vector) {
-    return ns_line_mean(((const ns_line_operator *)self)->line, vector, first_column(self));
+    const ns_line *line = ((const ns_line_operator *)self)->line;
+    return ns_mean(&line->piecewise, vector + first_column(self) * line->layout.lanes,
+                   line->columns);
 }
 
 static void add_constant(void *self, double *vector, double constant) {

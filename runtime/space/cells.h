@@ -39,6 +39,9 @@ typedef struct {
     int lanes, modes;             /* a cell's coefficients are `lanes` apart, field after field */
     const int (*degree)[NS_AXES]; /* of each mode */
     size_t (*offset)(const ns_space *space, ns_index cell);
+    size_t blocks; /* of `lanes` cells, some of which may be copies or empty */
+    double
+        norm_volume; /* a squared norm is the integral over the evolving fields, divided by this */
     int norm_points, error_points, fit_points; /* along an axis; Gauss's, but for `fit_point` */
     const double *fit_point, *fit; /* modes = fit values(fit_point); NULL for the L2 projection */
     double *values;                /* scratch */
@@ -51,9 +54,10 @@ typedef struct {
     double basis[NS_MOST_POINTS * NS_MOST_MODES];
 } ns_rule;
 
-/* Once the states' size is set, makes the mesh, the transfer, and a norm whose square is the
- * integral of the evolving fields' squares over `total`. */
-ns_status ns_piecewise_create(ns_piecewise *self, double total);
+/* Once the states' size is set, makes the mesh, the norm and the transfer. */
+ns_status ns_piecewise_create(ns_piecewise *self);
+/* Of one field over the domain, in an array with that many columns. */
+double ns_mean(const ns_piecewise *self, const double *field, int columns);
 /* The two ends come last, with no share: they count for the extremes. */
 ns_rule ns_gauss_with_ends(const ns_piecewise *self, int points);
 /* Of one field of a cell, given each degree's factor along each axis. */

@@ -92,6 +92,38 @@ double ns_sum_modes(const ns_piecewise *self, const double *mode, double (*facto
     return sum;
 }
 
+typedef struct {
+    const double *weight, *mean; /* the former is zero where no cell is */
+    size_t lanes, weight_stride, mean_stride;
+} Column;
+
+static void add_blocks(void *context, size_t first, size_t end, double *out) {
+    const Column column = *(const Column *)context;
+    long double total = 0;
+    for (size_t block = first; block < end; block++) {
+        const double *weight = column.weight + block * column.weight_stride,
+                     *mean = column.mean + block * column.mean_stride;
+        double sum = 0;
+        for (size_t lane = 0; lane < column.lanes; lane++)
+            sum += weight[lane] > 0 ? weight[lane] * mean[lane] : 0;
+        total += sum;
+    }
+    *out = (double)total;
+}
+
+double ns_mean(const ns_piecewise *self, const double *field, int columns) {
+    const ns_space *space = self->space;
+    size_t lanes = (size_t)self->lanes;
+    Column column = {space->states.weight, field, lanes, (size_t)columns_of(self) * lanes,
+                     (size_t)columns * lanes};
+    for (int f = 0; space->model->field[f].constrained; f++)
+        column.weight += self->modes * self->lanes;
+    double sum = 0;
+    ns_reduce(space->team, (ns_reduction){1, 0, self->blocks, self->lanes}, add_blocks, &column,
+              &sum);
+    return sum * (self->norm_volume / ns_volume(space));
+}
+
 static void project(ns_space *space, ns_source *source, void *context, double *state) {
     const ns_piecewise *self = space->self;
     int dimension = space->model->dimension, line = line_of(self), points = self->fit_points;
@@ -246,7 +278,7 @@ static void pack(const ns_space *space, double *state, double *packed, bool back
     }
 }
 
-ns_status ns_piecewise_create(ns_piecewise *self, double total) {
+ns_status ns_piecewise_create(ns_piecewise *self) {
     static const ns_transfer_ops transfer = {project, evaluate, visit, pack};
     ns_space *space = self->space;
     self->values = NS_NEW(space->arena, double, space->model->fields *MOST_VALUES);
@@ -260,8 +292,8 @@ ns_status ns_piecewise_create(ns_piecewise *self, double total) {
         for (int column = 0; column < columns_of(self); column++, weight += self->lanes) {
             const int *degree = self->degree[column % self->modes];
             if (space->model->field[column / self->modes].constrained) continue;
-            *weight = ns_cell_volume(space, cell) /
-                      (total * (2 * degree[0] + 1) * (2 * degree[1] + 1) * (2 * degree[2] + 1));
+            *weight = ns_cell_volume(space, cell) / (self->norm_volume * (2 * degree[0] + 1) *
+                                                     (2 * degree[1] + 1) * (2 * degree[2] + 1));
         }
         space->unknowns += (size_t)columns_of(self);
     }
