@@ -18,27 +18,22 @@ static void put_string(FILE *out, const char *before, const char *text) {
     fputc('"', out);
 }
 
-static void put_number(FILE *out, const char *before, double value) {
-    if (isfinite(value))
-        fprintf(out, "%s%.17g", before, value);
-    else
-        fprintf(out, "%snull", before);
+static ns_word number(double value) {
+    return isfinite(value) ? ns_word_of("%.17g", value) : ns_word_of("null");
 }
 
 static void put_field(FILE *out, const ns_command *command, const ns_result *result, int f) {
     const ns_measures *measures = &result->measures[f];
     put_string(out, f ? ", " : "", command->model->field[f].name);
-    put_number(out, ": {\"mean\": ", measures->mean);
-    put_number(out, ", \"rms\": ", measures->rms);
-    put_number(out, ", \"min\": ", measures->min);
-    put_number(out, ", \"max\": ", measures->max);
-    if (command->model->field[f].has_exact) {
-        put_number(out, ", \"L1\": ", measures->l1);
-        put_number(out, ", \"L2\": ", measures->l2);
-        put_number(out, ", \"Linf\": ", measures->linf);
-    }
+    fprintf(out, ": {\"mean\": %s, \"rms\": %s, \"min\": %s, \"max\": %s",
+            number(measures->mean).text, number(measures->rms).text, number(measures->min).text,
+            number(measures->max).text);
+    if (command->model->field[f].has_exact)
+        fprintf(out, ", \"L1\": %s, \"L2\": %s, \"Linf\": %s", number(measures->l1).text,
+                number(measures->l2).text, number(measures->linf).text);
     fputs(", \"probes\": [", out);
-    for (int p = 0; p < command->probes; p++) put_number(out, p ? ", " : "", result->probe[p][f]);
+    for (int p = 0; p < command->probes; p++)
+        fprintf(out, "%s%s", p ? ", " : "", number(result->probe[p][f]).text);
     fputs("]}", out);
 }
 
@@ -55,42 +50,32 @@ static ns_word a1_names(const ns_model *model) {
     return names;
 }
 
-static void put_work(FILE *out, const ns_result *result) {
-    put_number(out, ", \"work\": {\"rates\": ", result->work.rates);
-    put_number(out, ", \"jacobians\": ", result->work.jacobians);
-    put_number(out, ", \"factorisations\": ", result->work.factorisations);
-    put_number(out, ", \"solves\": ", result->work.solves);
-    put_number(out, ", \"iterations\": ", result->work.iterations);
-    put_number(out, ", \"fallbacks\": ", result->work.fallbacks);
-    put_string(out, ", \"linear_solver\": ", result->linear_solver.text);
-    fputc('}', out);
-}
-
 void ns_print_json(FILE *out, const ns_command *command, const ns_result *result) {
     const ns_model *model = command->model;
     put_string(out, "{\"name\": ", model->name);
     if (*model->variant) put_string(out, ", \"variant\": ", model->variant);
-    put_number(out, ", \"cells\": ", result->cells[0]);
-    if (model->dimension > 1) {
-        for (int axis = 0; axis < model->dimension; axis++)
-            put_number(out, axis ? ", " : ", \"shape\": [", result->cells[axis]);
-        fputc(']', out);
-    }
-    put_number(out, ", \"degree\": ", model->degree);
+    fprintf(out, ", \"cells\": %d", result->cells[0]);
+    for (int axis = 0; axis < model->dimension && model->dimension > 1; axis++)
+        fprintf(out, axis ? ", %d" : ", \"shape\": [%d", result->cells[axis]);
+    fprintf(out, "%s, \"degree\": %d", model->dimension > 1 ? "]" : "", model->degree);
     put_string(out, ", \"a1\": ", a1_names(model).text);
     put_string(out, ", \"tableau\": ", model->tableau->name);
     put_string(out, ", \"status\": ", ns_status_name(result->status));
-    put_number(out, ", \"t\": ", result->t);
-    put_number(out, ", \"steps\": ", result->steps);
-    put_number(out, ", \"rejected\": ", result->rejected);
-    put_number(out, ", \"seconds\": ", result->seconds);
-    put_work(out, result);
-    fputs(", \"fields\": {", out);
+    fprintf(out, ", \"t\": %s, \"steps\": %.0f, \"rejected\": %.0f, \"seconds\": %s",
+            number(result->t).text, result->steps, result->rejected, number(result->seconds).text);
+    const ns_work *work = &result->work;
+    fprintf(out,
+            ", \"work\": {\"rates\": %.0f, \"jacobians\": %.0f, \"factorisations\": %.0f, "
+            "\"solves\": %.0f, \"iterations\": %.0f, \"fallbacks\": %.0f",
+            work->rates, work->jacobians, work->factorisations, work->solves, work->iterations,
+            work->fallbacks);
+    put_string(out, ", \"linear_solver\": ", result->linear_solver.text);
+    fputs("}, \"fields\": {", out);
     for (int f = 0; f < model->fields; f++) put_field(out, command, result, f);
     fputc('}', out);
     for (int i = 0; i < model->integrals; i++) {
         put_string(out, i ? ", " : ", \"integrals\": {", model->integral[i]);
-        put_number(out, ": ", result->integral[i]);
+        fprintf(out, ": %s", number(result->integral[i]).text);
     }
     fputs(model->integrals ? "}}\n" : "}\n", out);
 }

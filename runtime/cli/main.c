@@ -90,8 +90,8 @@ static ns_status run_all(const ns_command *command, ns_arena *arena) {
         if (status != NS_OK) worst = status;
     }
     if (command->format == NS_JSON) return worst;
-    return complain(model, ns_print_table(stdout, &job.study), arena->fault) == NS_OK ? worst
-                                                                                      : NS_FAILED;
+    ns_status printed = complain(model, ns_print_table(stdout, &job.study), arena->fault);
+    return printed == NS_OK ? worst : printed;
 }
 
 int ns_main(const ns_model *model, int argc, char **argv) {
@@ -108,9 +108,9 @@ int ns_main(const ns_model *model, int argc, char **argv) {
         printf("%s (Nullstep) " NS_VERSION "\n", model->name);
     else if (status == NS_OK)
         status = run_all(&command, &arena);
-    if (fflush(stdout) != 0 || ferror(stdout))
-        status = complain(model,
-                          ns_fail(&fault, NS_FAILED, "cannot write the results to standard output"),
-                          &fault);
+    if (fflush(stdout) != 0 || ferror(stdout)) {
+        ns_explain(&fault, "cannot write the results to standard output");
+        status = complain(model, NS_FAILED, &fault);
+    }
     return status == NS_INTERRUPTED ? 128 + ns_caught_signal() : (int)status;
 }

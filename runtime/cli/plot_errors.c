@@ -18,10 +18,10 @@ static int points_of(const ns_study *study, int f) {
     return points;
 }
 
-bool ns_study_has_errors(const ns_study *study) {
-    for (int f = 0; f < study->command->model->fields; f++)
-        if (points_of(study, f) > 1) return true;
-    return false;
+int ns_error_plots(const ns_study *study) {
+    int plots = 0;
+    for (int f = 0; f < study->command->model->fields; f++) plots += points_of(study, f) > 1;
+    return plots;
 }
 
 /* Column 1 has the cells, and then comes each kind of error. Returns the smallest. */
@@ -101,13 +101,11 @@ static void plot_field(FILE *script, const ns_study *study, int f) {
 
 ns_status ns_plot_errors(const char *path, const ns_study *study) {
     const ns_model *model = study->command->model;
-    int plots = 0;
-    for (int f = 0; f < model->fields; f++) plots += points_of(study, f) > 1;
+    ns_panels panels = ns_panels_for(ns_error_plots(study), 3.7, 3.08);
     ns_word detail =
         model->spectral ? ns_word_of("%s", model->space) : ns_word_of("degree %d", model->degree);
     FILE *script = NULL;
-    NS_TRY(ns_figure_begin(&script, path, model, detail.text, ns_panels_for(plots, 3.7, 3.08),
-                           study->arena->fault));
+    NS_TRY(ns_figure_begin(&script, path, model, detail.text, panels, study->arena->fault));
     /* The tics need markup, which only a terminal that allows it shows. */
     fputs("set termoption enhanced\n", script);
     for (int f = 0; f < model->fields; f++)

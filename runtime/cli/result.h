@@ -47,6 +47,6 @@ void ns_print_header(FILE *out, const ns_solver *solver, double t_end);
 void ns_print_json(FILE *out, const ns_command *command, const ns_result *result);
 /* table.c: in the command's format. */
 ns_status ns_print_table(FILE *out, const ns_study *study);
-/* plot_errors.c: only if the study has errors enough to show. */
-bool ns_study_has_errors(const ns_study *study);
+/* plot_errors.c: one plot for each field that has errors enough to show. */
+int ns_error_plots(const ns_study *study);
 ns_status ns_plot_errors(const char *path, const ns_study *study);

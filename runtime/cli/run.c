@@ -24,10 +24,6 @@ typedef struct {
     double seconds;
 } Run;
 
-static ns_status relay(const Run *run, ns_status status) {
-    return ns_relay(run->fault, run->solver, status);
-}
-
 static ns_status set_start(Run *run) {
     ns_job *job = run->job;
     ns_solver *solver = run->solver;
@@ -35,7 +31,8 @@ static ns_status set_start(Run *run) {
     if (!job->command->initial) return NS_OK;
     if (!job->samples.value)
         NS_TRY(ns_read_samples(job->command->initial, &solver->space->domain, &job->samples));
-    return relay(run, ns_set_state(solver, ns_time(solver), ns_grid_interpolate, &job->samples));
+    return ns_relay(run->fault, run->solver,
+                    ns_set_state(solver, ns_time(solver), ns_grid_interpolate, &job->samples));
 }
 
 static ns_status set_schedule(Run *run) {
@@ -76,7 +73,7 @@ static ns_status prepare(Run *run, const int *cells) {
     memcpy(options.cells, cells, sizeof options.cells);
     ns_console_attach(&run->console, job->command->model->name, &options);
     ns_status created = ns_create(job->command->model, &options, &run->solver);
-    NS_TRY(relay(run, created));
+    NS_TRY(ns_relay(run->fault, run->solver, created));
     NS_TRY(check_probes(run));
     NS_TRY(set_start(run));
     NS_TRY(set_schedule(run));
@@ -113,7 +110,7 @@ static ns_status march(Run *run) {
     if (ns_is_output_time(&run->schedule, ns_time(solver))) NS_TRY(record(run));
     for (;;) {
         double target = ns_next_output(&run->schedule, ns_time(solver)), started = ns_clock();
-        ns_status status = relay(run, ns_advance(solver, target));
+        ns_status status = ns_relay(run->fault, run->solver, ns_advance(solver, target));
         run->seconds += ns_clock() - started;
         if (status != NS_OK && status != NS_INTERRUPTED) return status;
         bool ended = ns_time(solver) >= run->schedule.end || solver->stepper->progress.steady != 0;
@@ -152,10 +149,9 @@ static ns_status report(Run *run, ns_status status) {
         ns_print_json(stdout, command, &job->study.run[job->study.runs - 1]);
     fflush(stdout);
     if (!run->last || !*job->plot.text || status == NS_INTERRUPTED) return NS_OK;
-    if (ns_study_has_errors(&job->study)) return ns_plot_errors(job->plot.text, &job->study);
-    return status == NS_OK
-               ? ns_plot_solution(job->plot.text, run->solver, &run->history, run->arena)
-               : NS_OK;
+    if (ns_error_plots(&job->study)) return ns_plot_errors(job->plot.text, &job->study);
+    if (status != NS_OK) return NS_OK;
+    return ns_plot_solution(job->plot.text, run->solver, &run->history, run->arena);
 }
 
 ns_status ns_run(ns_job *job, int mesh) {

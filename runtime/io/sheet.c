@@ -71,23 +71,18 @@ bool ns_next_filled_line(ns_text_line *line) {
 }
 
 typedef struct {
-    int filled, numbers;
-} Census;
-
-static Census census_of(const ns_cells *cells) {
-    Census census = {0};
-    for (int i = 0; i < cells->count; i++) {
-        ns_numeral numeral;
-        census.filled += cells->cell[i].length > 0;
-        census.numbers += ns_read_numeral(cells->cell[i], &numeral);
-    }
-    return census;
-}
-
-static Census census_of_line(ns_slice line, char separator) {
     ns_cells cells;
-    ns_split(line, separator, &cells);
-    return census_of(&cells);
+    int filled, numbers;
+} Row;
+
+static Row row_of(ns_slice line, char separator) {
+    Row row = {0};
+    ns_split(line, separator, &row.cells);
+    for (int i = 0; i < row.cells.count; i++) {
+        row.filled += row.cells.cell[i].length > 0;
+        row.numbers += ns_read_numeral(row.cells.cell[i], &(ns_numeral){0});
+    }
+    return row;
 }
 
 /* The one that makes the line a row of numbers, with perhaps a few labels; zero if none does. */
@@ -95,31 +90,27 @@ static char separator_of(ns_slice line) {
     char best = 0;
     int most = 1;
     for (const char *separator = separators; *separator; separator++) {
-        ns_cells cells;
-        ns_split(line, *separator, &cells);
-        Census census = census_of(&cells);
+        Row row = row_of(line, *separator);
         /* Tabs that only line up the columns do not mark empty cells. */
-        bool padded = *separator == '\t' && census.filled < cells.count && cells.cell[0].length;
-        if (padded || census.numbers <= most) continue;
-        if (census.numbers == census.filled) return *separator;
-        if (2 * census.numbers > census.filled) best = *separator, most = census.numbers;
+        bool padded =
+            *separator == '\t' && row.filled < row.cells.count && row.cells.cell[0].length;
+        if (padded || row.numbers <= most) continue;
+        if (row.numbers == row.filled) return *separator;
+        if (2 * row.numbers > row.filled) best = *separator, most = row.numbers;
     }
     return best;
 }
 
 /* Whether a line above the first good row is a faulty row, rather than a title. */
 static bool is_faulty_row(const ns_sheet *sheet, ns_slice line) {
-    char separator = sheet->separator;
-    ns_cells cells;
-    ns_split(line, separator, &cells);
-    Census census = census_of(&cells);
-    ns_numeral numeral;
-    if (!census.numbers || cells.count > sheet->columns || column_named(sheet, &cells, "x") >= 0)
+    Row row = row_of(line, sheet->separator);
+    int count = row.cells.count;
+    if (!row.numbers || count > sheet->columns || column_named(sheet, &row.cells, "x") >= 0)
         return false;
-    return census.numbers == census.filled
-               ? cells.count > 1 || memchr(line.start, separator, line.length)
-               : cells.count == sheet->columns &&
-                     (separator != ' ' || ns_read_numeral(cells.cell[0], &numeral));
+    if (row.numbers == row.filled)
+        return count > 1 || memchr(line.start, sheet->separator, line.length);
+    return count == sheet->columns &&
+           (sheet->separator != ' ' || ns_read_numeral(row.cells.cell[0], &(ns_numeral){0}));
 }
 
 /* Splits a line as a header, and returns how many roles it names. */
@@ -143,29 +134,30 @@ static int read_header(const ns_sheet *sheet, ns_slice line, ns_cells *header) {
 }
 
 /* The filled columns are the coordinates, then the fields. Fails if that contradicts a name. */
-static bool assign_in_order(ns_sheet *sheet, const ns_cells *row) {
-    int column = 0, filled = census_of(row).filled;
+static bool assign_in_order(ns_sheet *sheet, const Row *row) {
+    int column = 0;
     for (int role = 0; role < sheet->roles; role++) {
-        if (filled != sheet->roles && !sheet->needed[role]) {
+        if (row->filled != sheet->roles && !sheet->needed[role]) {
             if (sheet->column[role] >= 0) return false;
             continue;
         }
-        while (column < row->count && !row->cell[column].length) column++;
-        if (column == row->count || (sheet->column[role] >= 0 && sheet->column[role] != column))
+        while (column < row->cells.count && !row->cells.cell[column].length) column++;
+        if (column == row->cells.count ||
+            (sheet->column[role] >= 0 && sheet->column[role] != column))
             return false;
         sheet->column[role] = column++;
     }
-    return column == row->count;
+    return column == row->cells.count;
 }
 
 /* Below a header, any line with a number is a row of samples, however faulty. */
 static void start_below(ns_sheet *sheet, ns_text_line line) {
     while (ns_next_filled_line(&line) && line.row < sheet->first.row)
-        if (census_of_line(line.text, sheet->separator).numbers) sheet->first = line;
+        if (row_of(line.text, sheet->separator).numbers) sheet->first = line;
 }
 
 static ns_status assign_by_name(ns_sheet *sheet, const ns_cells *header, ns_text_line header_line,
-                                const ns_cells *row) {
+                                const Row *row) {
     const char *missing = NULL;
     for (int role = 0; role < sheet->roles; role++) {
         const char *name = sheet->name[role];
@@ -190,7 +182,7 @@ static ns_status assign_by_name(ns_sheet *sheet, const ns_cells *header, ns_text
     return NS_OK;
 }
 
-static ns_status assign_columns(ns_sheet *sheet, const char *text, const ns_cells *row) {
+static ns_status assign_columns(ns_sheet *sheet, const char *text, const Row *row) {
     ns_cells header = {0}, candidate = {0};
     ns_text_line header_line = {{text}};
     int most = 1;
@@ -203,7 +195,7 @@ static ns_status assign_columns(ns_sheet *sheet, const char *text, const ns_cell
     return ns_refuse(sheet->input, sheet->first.row,
                      "there are %d columns, and no header says which are %s; add one, or "
                      "give just those%s",
-                     census_of(row).filled, sheet->expected.text,
+                     row->filled, sheet->expected.text,
                      sheet->separator == ',' ? ". With decimal commas, separate by semicolons"
                                              : "");
 }
@@ -223,11 +215,10 @@ static bool is_whole_header(const ns_sheet *sheet, ns_slice line) {
 /* A title may hold numbers, as a date does. Then a header follows it, or else it has words too and
  * is unlike the next line. */
 static bool is_title(const ns_sheet *sheet, ns_text_line line, char separator) {
-    Census own = census_of_line(line.text, separator);
+    Row own = row_of(line.text, separator);
     for (int n = 0; n < LOOK_AHEAD && ns_next_filled_line(&line); n++) {
         if (is_whole_header(sheet, line.text)) return true;
-        if (n == 0 && own.numbers < own.filled &&
-            census_of_line(line.text, separator).filled != own.filled)
+        if (n == 0 && own.numbers < own.filled && row_of(line.text, separator).filled != own.filled)
             return true;
     }
     return false;
@@ -237,7 +228,7 @@ static ns_status refuse_without_rows(const ns_sheet *sheet, const char *text) {
     ns_text_line line = {{text}};
     for (int seen = 0; seen < MOST_TITLE_LINES && ns_next_filled_line(&line); seen++)
         for (const char *separator = separators; *separator; separator++)
-            if (census_of_line(line.text, *separator).numbers)
+            if (row_of(line.text, *separator).numbers)
                 return ns_refuse(sheet->input, line.row,
                                  "it has too few numbers, as do the other rows; each "
                                  "needs %s, separated by commas, semicolons, tabs or spaces",
@@ -270,13 +261,12 @@ ns_status ns_sheet_find(ns_sheet *sheet, ns_input input, const ns_model *model, 
         char separator = separator_of(line.text);
         if (separator && !is_title(sheet, line, separator)) sheet->separator = separator;
     }
-    ns_cells row;
-    ns_split(line.text, sheet->separator, &row);
-    if (row.count > NS_MOST_COLUMNS)
+    Row row = row_of(line.text, sheet->separator);
+    if (row.cells.count > NS_MOST_COLUMNS)
         return ns_refuse(sheet->input, line.row,
                          "there are over %d columns; give each sample a row of its own",
                          NS_MOST_COLUMNS);
-    sheet->columns = row.count;
+    sheet->columns = row.cells.count;
     sheet->first = is_faulty_row(sheet, above.text) ? above : line;
     return assign_columns(sheet, text, &row);
 }
