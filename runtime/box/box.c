@@ -1,4 +1,4 @@
-/* The operations of the box space, in terms of its generated kernels. */
+/* The local discontinuous Galerkin method on a box, in terms of its generated kernels. */
 #include "box/operator.h"
 
 static ns_status complete(ns_space *space, double t, double *state) {

@@ -1,9 +1,11 @@
-/* Coarsens a mesh in rounds. Each merges only the cells that are among the narrowest along any
+/* Semi-coarsening, in rounds. Each merges only the cells that are among the narrowest along any
  * axis, so long or graded cells become squarer, which is what the smoother needs. */
 #include "box/levels.h"
 
 /* A round merges neighbours up to this many times the narrowest width, which it then doubles. */
 #define WIDEST_MERGER 2.9
+/* A cell below this share of its neighbour's width would slow the smoother. */
+#define SLIVER 0.6
 
 /* Returns the number of coarse cells. */
 static int merge_cells(const double *face, int cells, double widest, int *first_child) {
@@ -13,7 +15,7 @@ static int merge_cells(const double *face, int cells, double widest, int *first_
         if (cell < cells && face[cell + 1] - face[cell - 1] <= widest) cell++;
         /* A last cell that is left over would become a sliver. */
         double width = face[cell] - face[first_child[count]];
-        if (cell == cells - 1 && width > widest / 2 && face[cells] - face[cell] < 0.6 * width &&
+        if (cell == cells - 1 && width > widest / 2 && face[cells] - face[cell] < SLIVER * width &&
             cell - first_child[count] > 1)
             cell++;
     }

@@ -1,4 +1,4 @@
-/* Convolves c with a radial bump, on an even grid whose spacing follows the bump's radius rather
+/* Friedrichs' radial mollifier, on an even grid whose spacing follows the bump's radius rather
  * than the mesh. Its nodes are the centres of equal boxes. Samples reach it, and return from it,
  * through quadratic B-splines, so that a1 has no kinks. */
 #include "box/box.h"

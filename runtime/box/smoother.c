@@ -26,6 +26,7 @@ void ns_box_smoother_allocate(const ns_box_space *box, ns_box_level *level) {
  * it about 2 or more. */
 static void bound_spectrum(const ns_box_operator *op, ns_box_level *level) {
     const ns_box_space *box = op->box;
+    const double margin = 1.2;
     double size = 1;
     ns_box_fill_rough(box, &level->grid, level->change);
     for (int n = 0; n < POWER_ITERATIONS && size > 0; n++) {
@@ -33,12 +34,12 @@ static void bound_spectrum(const ns_box_operator *op, ns_box_level *level) {
         ns_box_relax(op, level, (ns_box_relaxation){0, 1 / size, true});
         size = ns_length(ns_box_fields(box, &level->grid), level->change);
     }
-    level->largest = fmax(2, 1.2 * size);
+    level->largest = fmax(2, margin * size);
 }
 
 void ns_box_smoother_set_up(const ns_box_operator *op, ns_box_level *level) {
     ns_box_invert_blocks(op, level);
-    /* On a chessboard the eigenvalues lie symmetrically about 1. */
+    /* On a chessboard the eigenvalues lie symmetrically about 1, so just over 2 bounds them. */
     level->largest = 2.05;
     if (op->system->order > 2 || op->system->mixed) bound_spectrum(op, level);
 }

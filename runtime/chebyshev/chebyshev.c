@@ -1,4 +1,4 @@
-/* What the steppers ask of the space. Only the free entries of a state evolve; the others are
+/* Chebyshev collocation, for the steppers. Only the free entries of a state evolve; the others are
  * worked out from them and the tail whenever they are needed. */
 #include "chebyshev/chebyshev.h"
 

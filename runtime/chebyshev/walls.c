@@ -1,5 +1,5 @@
-/* Boundary conditions. Values, derivatives and Robin conditions hold exactly. A flux may be
- * nonlinear, degenerate or coupled, so it enters the equation at the wall instead, as the defect
+/* Boundary conditions. Dirichlet, Neumann and Robin conditions hold exactly. A flux may be
+ * nonlinear, degenerate or coupled, so it enters the equation at the wall instead, as the penalty
  * g - G over the wall's quadrature weight; for second order that conserves mass to round-off. */
 #include "chebyshev/chebyshev.h"
 

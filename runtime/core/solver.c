@@ -47,6 +47,7 @@ static ns_status set_settings(ns_solver *solver) {
 
 static ns_status check_assumptions(ns_solver *solver) {
     enum { POINTS = 1000 };
+    const double rounding = 1e-12; /* a square may come out just below zero */
     ns_space *space = solver->space;
     int count = space->model->assumptions;
     double *value = NS_NEW(space->arena, double, 3 * count);
@@ -61,7 +62,7 @@ static ns_status check_assumptions(ns_solver *solver) {
             low[i] = fmin(low[i], value[i]), high[i] = fmax(high[i], value[i]);
     }
     for (int i = 0; i < count; i++)
-        if (low[i] < -1e-12 * high[i])
+        if (low[i] < -rounding * high[i])
             return ns_fail(space->fault, NS_BAD_INPUT, "%s", space->model->if_violated[i]);
     return NS_OK;
 }
@@ -228,7 +229,7 @@ ns_status ns_evaluate(ns_solver *solver, const double *x, double *values) {
     double inside[NS_AXES] = {0};
     for (int axis = 0; axis < space->model->dimension; axis++) {
         double low = space->domain.low[axis], high = space->domain.high[axis];
-        double slack = 1e-9 * (high - low);
+        double slack = 1e-9 * (high - low); /* an end that is typed with ten digits is inside */
         if (!(x[axis] >= low - slack && x[axis] <= high + slack))
             return ns_fail(space->fault, NS_BAD_INPUT,
                            "%s is outside the domain; keep %c within [%.10g, %.10g]",

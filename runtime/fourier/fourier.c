@@ -1,4 +1,4 @@
-/* The operations of the Fourier space, in terms of its generated pipelines. */
+/* The Fourier pseudospectral method, in terms of its generated pipelines. */
 #include "fourier/fourier.h"
 
 static ns_status complete(ns_space *space, double t, double *state) {

@@ -4,6 +4,7 @@
 #include "io/grid.h"
 
 enum { SPAN = 5, STENCIL = SPAN + 1 };
+static const double misplaced = 0.05; /* of a spacing, as by a coordinate with few digits */
 
 typedef struct {
     int count;
@@ -18,7 +19,7 @@ void ns_grid_prepare(ns_grid *grid, const ns_box *domain) {
         size_t last = grid->count[axis] - 1;
         double length = domain->high[axis] - domain->low[axis];
         double seam = length - (along[last] - along[0]);
-        double rounding = last ? 0.05 * (along[last] - along[last - 1]) : 0;
+        double rounding = last ? misplaced * (along[last] - along[last - 1]) : 0;
         bool periodic = seam >= -rounding;
         for (int f = 0; f < model->fields; f++) periodic &= !model->field[f].walled[axis];
         grid->period[axis] = periodic ? length : 0;

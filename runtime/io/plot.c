@@ -10,8 +10,7 @@
 enum { CURVE_POINTS = 2000, COLUMNS = 800, MOST_TIMES = 600, ROWS = 600, SNAPSHOTS = 3 };
 enum { PIXELS = 500, MAP = PIXELS * PIXELS };
 
-/* Beside the largest magnitude: a variation that is only rounding, and a value that hardly shows.
- */
+/* As shares of the peak: a variation that is only rounding, and a value that hardly shows. */
 static const double rounding = 1e-9, faint = 0.2;
 
 static ns_range side_of(const ns_space *space, int axis) {

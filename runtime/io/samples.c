@@ -107,7 +107,8 @@ static int compare_numbers(const void *one, const void *other) {
 /* Drops those within rounding of the one before. Returns how many remain. */
 static size_t sort_distinct(double *numbers, size_t count) {
     qsort(numbers, count, sizeof *numbers, compare_numbers);
-    double rounding = 1e-13 * numbers[count - 1] - 1e-13 * numbers[0];
+    const double last_digits = 1e-13; /* in which two spellings of one coordinate may differ */
+    double rounding = last_digits * numbers[count - 1] - last_digits * numbers[0];
     size_t kept = 1;
     for (size_t i = 1; i < count; i++)
         if (numbers[i] - numbers[kept - 1] > rounding) numbers[kept++] = numbers[i];

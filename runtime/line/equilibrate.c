@@ -1,9 +1,11 @@
-/* Osborne's balancing, on the exponents of the entries beside those of the diagonal. */
+/* Osborne's balancing, on the exponents of the entries relative to the diagonal. */
 #include "line/equilibrate.h"
 
 #include "nullstep/model.h"
 
+/* Entries up to HARMLESS times the diagonal leave pivoting enough digits. */
 enum { HARMLESS = 1 << 24, MOST_SWEEPS = 300 };
+static const double settled = 0.25; /* a move so small hardly changes a rounded exponent */
 
 /* Moves each unknown's unit towards the one in which its row and its column are equally large.
  * Returns the largest move. */
@@ -37,7 +39,7 @@ bool ns_equilibrate(int unknowns, ns_magnitude *magnitude, int magnitudes, doubl
     for (ns_magnitude *one = magnitude; one < magnitude + magnitudes; one++)
         one->size = logb(one->size / diagonal[one->row]);
     for (int n = 0; n < MOST_SWEEPS; n++)
-        if (sweep(unknowns, magnitude, magnitudes, unit) < 0.25) break;
+        if (sweep(unknowns, magnitude, magnitudes, unit) < settled) break;
     for (int i = 0; i < unknowns; i++) weight[i] = exp2(-round(unit[i]) - logb(diagonal[i]));
     return true;
 }

@@ -4,13 +4,11 @@
 
 #include <stdbool.h>
 
-/* An entry of a matrix whose row i is the equation for unknown i. */
+/* The size of an entry of a matrix whose row i is the equation for unknown i. */
 typedef struct {
     int row, column;
     double size;
 } ns_magnitude;
 
-/* Overwrites the magnitudes. Returns false, with weights of 1, if the rows are comparable as they
- * are.
- */
+/* Overwrites the sizes. Returns false, with weights of 1, if the rows are already comparable. */
 bool ns_equilibrate(int unknowns, ns_magnitude *magnitude, int magnitudes, double *weight);

@@ -1,11 +1,13 @@
-/* Keeps fields from going negative, and keeps their mass. Negative means are first made up by the
- * next cells that have enough. Each cell is then shrunk towards its mean until its minimum is
- * zero (Zhang and Shu). Cells that are not negative stay as they are. */
+/* Zhang and Shu's limiter, which keeps fields from going negative, and keeps their mass. The mass
+ * that negative means lack, their deficit, is first taken from the next cells that have enough.
+ * Each cell that dips below zero is then shrunk towards its mean until its minimum is zero. */
 #include "line/line.h"
 
 #include "nullstep/simd.h"
 
-enum { MOST_LANES = 8 };
+/* So many halvings find a minimum to half the digits, and so its value to all. */
+enum { MOST_LANES = 8, HALVINGS = 26 };
+static const double all_but_empty = 0.01; /* a mean, over the bound on its dip */
 
 /* One field of a state. `share` has the same layout, and is zero in slots that repeat a cell. */
 typedef struct {
@@ -19,7 +21,7 @@ static ptrdiff_t row_start(const Field *field, int strip, int row) {
     return (ptrdiff_t)ns_offset(&field->line->layout, (ns_slot){strip, row}, field->line->columns);
 }
 
-/* A lane turns the deficit d that enters it into max(d - mass, left). */
+/* A deficit d that enters a lane leaves it as max(d - mass, left). */
 typedef struct {
     double mass[MOST_LANES], left[MOST_LANES], entering[MOST_LANES];
 } LaneDeficits;
@@ -81,7 +83,7 @@ static double deepest_dip(const ns_line *line, const double *modes) {
     for (int k = 0; k <= intervals; k++) {
         double angle = M_PI * k / intervals, step = M_PI / intervals, best = here;
         double after = k < intervals ? ns_polynomial(line, modes, -cos(angle + step)) : HUGE_VAL;
-        for (int pass = 0; pass < 26 && here <= before && here <= after; pass++) {
+        for (int pass = 0; pass < HALVINGS && here <= before && here <= after; pass++) {
             step /= 2;
             double left = ns_polynomial(line, modes, -cos(angle - step));
             double right = ns_polynomial(line, modes, -cos(angle + step));
@@ -108,7 +110,7 @@ NS_INLINE void shrink_row(const ns_line *line, int lanes, double *modes) {
     }
     /* That bound is sharp enough for a cell that is all but empty. */
     for (int lane = 0; lane < lanes && count > 3; lane++)
-        if (modes[lane] + dip[lane] < 0 && modes[lane] > -0.01 * dip[lane])
+        if (modes[lane] + dip[lane] < 0 && modes[lane] > -all_but_empty * dip[lane])
             dip[lane] = deepest_dip(line, modes + lane);
     double factor[MOST_LANES];
 #pragma omp simd

@@ -1,4 +1,4 @@
-/* The operations of the line space, in terms of its generated kernels. */
+/* Local discontinuous Galerkin and spectral volumes on a line, by their generated kernels. */
 #include "line/line.h"
 
 #include <string.h>

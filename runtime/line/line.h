@@ -36,7 +36,7 @@ typedef struct {
     ns_wall_cell wall[2];
     double *dense;
     ns_lu_column *dense_columns;
-    ns_magnitude *magnitude; /* by entry of a cell, or of a subdomain of the interface */
+    ns_magnitude *magnitude; /* for balancing: by entry of a cell, or of an interface block */
 
     ns_cyclic cells; /* the banded solver's matrix, made when it is first needed */
     double *forcing; /* by cell and entry: the factors of the right-hand side and the data */
@@ -57,7 +57,7 @@ typedef struct {
     double *point_value, *point_place, *scratch;
     double *frozen; /* the point values at which L was taken */
     ns_line_factors *factors;
-    ns_line_operator *op; /* by constraint, then that of the stages */
+    ns_line_operator *op; /* one for each constraint, then one for the stages */
     struct ns_line_mollifier *mollifier[NS_MAX_FIELDS];
     struct ns_wall_fit *wall_fit;
 } ns_line;
@@ -108,7 +108,7 @@ ns_status ns_line_operators_create(ns_line *line);
 /* sweep.c */
 ns_status ns_line_factors_create(ns_line *line, const ns_line_system *system,
                                  ns_line_factors *factors);
-/* False if a subdomain is singular. */
+/* False if the system of a lane, a wall cell or the interface is singular. */
 bool ns_sweep_factor(ns_line *line, ns_line_factors *factors);
 /* `data` may be NULL for zero boundary data. */
 void ns_line_solve(ns_line *line, ns_line_factors *factors, double *vector, const double *data);

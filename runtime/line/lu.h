@@ -1,5 +1,5 @@
-/* LU with partial pivoting for the few dozen unknowns that every step solves for. At that size,
- * LAPACK's calls to the BLAS cost more than a whole sweep over a thousand cells. */
+/* Banded LU with partial pivoting, for the few dozen unknowns that every step solves for. At that
+ * size, LAPACK's calls to the BLAS cost more than a whole sweep over a thousand cells. */
 #pragma once
 
 #include <stdbool.h>

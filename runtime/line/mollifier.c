@@ -1,4 +1,4 @@
-/* Convolves c with a bump, on an even grid whose spacing follows the bump's radius rather than the
+/* Friedrichs' mollifier, on an even grid whose spacing follows the bump's radius rather than the
  * mesh, so the cost per cell does not grow with the mesh.
  *
  * Each lane of the samples stays in one interval of the grid for a while, so the work is done on

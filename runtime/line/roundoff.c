@@ -35,12 +35,13 @@ static double magnified(const ns_space *space, double distance, int power) {
 
 /* A two-sided flux cannot be integrated, so the sweeps add the identity to far larger terms. */
 double ns_sweep_error(ns_line *line, ns_line_factors *factors) {
+    const double leeway = 8; /* the full spread would overstate the loss */
     const ns_space *space = line->space;
     double error = 0;
     for (int i = 0; i < factors->system->fields && factors->system->two_sided; i++) {
         int f = factors->system->field[i], order = space->model->field[f].order;
-        if (magnified(space, longest_spread(space) / 8, order) > NS_SWEEP_TOLERANCE)
-            error = fmax(error, magnified(space, spread_of(line, factors, f) / 8, order));
+        if (magnified(space, longest_spread(space) / leeway, order) > NS_SWEEP_TOLERANCE)
+            error = fmax(error, magnified(space, spread_of(line, factors, f) / leeway, order));
     }
     return error;
 }
