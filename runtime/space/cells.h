@@ -33,7 +33,15 @@ static inline double ns_position(const ns_space *space, int axis, int cell, doub
     return (space->vertex[axis][cell] * (1 - xi) + space->vertex[axis][cell + 1] * (1 + xi)) / 2;
 }
 
-/* piecewise.c: how a state holds its polynomials. A space's `self` starts with this. */
+/* piecewise.c */
+/* Points along an axis of a cell, with the Legendre polynomials at each. */
+typedef struct {
+    int count;
+    double xi[NS_MOST_POINTS], share[NS_MOST_POINTS];
+    double basis[NS_MOST_POINTS * NS_MOST_MODES];
+} ns_rule;
+
+/* How a state holds its polynomials. A space's `self` starts with this. */
 typedef struct {
     ns_space *space;
     int lanes, modes;             /* a cell's coefficients are `lanes` apart, field after field */
@@ -44,15 +52,9 @@ typedef struct {
         norm_volume; /* a squared norm is the integral over the evolving fields, divided by this */
     int norm_points, error_points, fit_points; /* along an axis; Gauss's, but for `fit_point` */
     const double *fit_point, *fit; /* modes = fit values(fit_point); NULL for the L2 projection */
+    ns_rule rule[2];               /* for norms, and for errors */
     double *values;                /* scratch */
 } ns_piecewise;
-
-/* Points along an axis of a cell, with the Legendre polynomials at each. */
-typedef struct {
-    int count;
-    double xi[NS_MOST_POINTS], share[NS_MOST_POINTS];
-    double basis[NS_MOST_POINTS * NS_MOST_MODES];
-} ns_rule;
 
 /* Once the states' size is set, makes the mesh, the norm and the transfer. */
 ns_status ns_piecewise_create(ns_piecewise *self);

@@ -137,14 +137,17 @@ static void project(ns_space *space, ns_source *source, void *context, double *s
     int count[NS_AXES] = {points, dimension > 1 ? points : 1, dimension > 2 ? points : 1};
     NS_EACH_INDEX (cell, space->options.cells) {
         double x[NS_AXES] = {0}, values[NS_MAX_FIELDS] = {0};
-        int q = 0;
-        NS_EACH_INDEX (point, count) {
-            for (int axis = 0; axis < dimension; axis++)
-                x[axis] = ns_position(space, axis, cell.along[axis], xi[point.along[axis]]);
-            source(context, x, values);
-            for (int f = 0; f < space->model->fields; f++) values_of(self, f)[q] = values[f];
-            q++;
-        }
+        for (int k = 0, q = 0; k < count[2]; k++)
+            for (int j = 0; j < count[1]; j++) {
+                for (int axis = 1; axis < dimension; axis++)
+                    x[axis] = ns_position(space, axis, cell.along[axis], xi[axis == 1 ? j : k]);
+                for (int i = 0; i < points; i++, q++) {
+                    x[0] = ns_position(space, 0, cell.along[0], xi[i]);
+                    source(context, x, values);
+                    for (int f = 0; f < space->model->fields; f++)
+                        values_of(self, f)[q] = values[f];
+                }
+            }
         double *out = state + self->offset(space, cell);
         for (int f = 0; f < space->model->fields; f++) {
             transform(dimension, (Matrix[]){fit, fit, fit}, values_of(self, f), cube);
@@ -157,29 +160,35 @@ static void project(ns_space *space, ns_source *source, void *context, double *s
 static void evaluate(ns_space *space, const double *state, const double *x, double *values) {
     const ns_piecewise *self = space->self;
     const ns_model *model = space->model;
-    int sides[NS_AXES] = {1, 1, 1}, home[NS_AXES] = {0}, met[NS_MAX_FIELDS];
+    int home[NS_AXES] = {0};
+    unsigned on_face = 0; /* it and `beyond` have a bit for each axis */
     double xi[NS_AXES] = {0}, basis[NS_AXES][NS_MOST_MODES];
     basis[1][0] = basis[2][0] = 1;
     for (int axis = 0; axis < model->dimension; axis++) {
         home[axis] = ns_find_cell(space, axis, x[axis], &xi[axis]);
-        sides[axis] += fabs(xi[axis]) >= 1 - sliver;
+        if (fabs(xi[axis]) >= 1 - sliver) on_face |= 1U << axis;
     }
-    for (int f = 0; f < model->fields; f++) values[f] = met[f] = 0;
-    NS_EACH_INDEX (side, sides) {
-        ns_index cell = {{0}};
+    int met[NS_MAX_FIELDS];
+    for (unsigned beyond = 0; beyond <= on_face; beyond++) {
+        if (beyond & ~on_face) continue;
+        ns_index cell = {{home[0], home[1], home[2]}};
         bool wraps[NS_AXES] = {0};
         for (int axis = 0; axis < model->dimension; axis++) {
-            int index = home[axis] + side.along[axis] * (xi[axis] > 0 ? 1 : -1);
-            wraps[axis] = index < 0 || index == space->options.cells[axis];
-            cell.along[axis] = wraps[axis] ? ns_wrapped(index, space->options.cells[axis]) : index;
-            ns_legendre(line_of(self), side.along[axis] ? -xi[axis] : xi[axis], basis[axis]);
+            ns_legendre(line_of(self), beyond >> axis & 1 ? -xi[axis] : xi[axis], basis[axis]);
+            if (!(beyond >> axis & 1)) continue;
+            int index = home[axis] + (xi[axis] > 0 ? 1 : -1);
+            cell.along[axis] = ns_wrapped(index, space->options.cells[axis]);
+            wraps[axis] = cell.along[axis] != index;
         }
         const double *mode = state + self->offset(space, cell);
         for (int f = 0; f < model->fields; f++, mode += self->modes * self->lanes) {
             const bool *walled = model->field[f].walled;
-            if ((wraps[0] && walled[0]) || (wraps[1] && walled[1]) || (wraps[2] && walled[2]))
-                continue;
-            values[f] += (ns_sum_modes(self, mode, basis) - values[f]) / ++met[f];
+            double value = ns_sum_modes(self, mode, basis);
+            if (!beyond)
+                values[f] = value, met[f] = 1;
+            else if (!(wraps[0] && walled[0]) && !(wraps[1] && walled[1]) &&
+                     !(wraps[2] && walled[2]))
+                values[f] += (value - values[f]) / ++met[f];
         }
     }
 }
@@ -249,14 +258,13 @@ static void visit(ns_space *space, const double *state, const ns_box *region, bo
     const ns_piecewise *self = space->self;
     const ns_model *model = space->model;
     Visit all = {self, state, region, visitor, context, errors && model->measure_points};
-    ns_rule gauss = ns_gauss_with_ends(self, errors ? self->error_points : self->norm_points);
     int batches[NS_AXES] = {1, 1, 1};
     for (int axis = 0; axis < model->dimension && all.chosen; axis++)
         batches[axis] = (model->measure_points - 1) / NS_MOST_POINTS + 1;
     NS_EACH_INDEX (batch, batches) {
         for (int axis = 0; axis < NS_AXES; axis++) {
             ns_rule *whole = &all.whole[axis];
-            *whole = all.chosen ? (ns_rule){0} : gauss;
+            *whole = all.chosen ? (ns_rule){0} : self->rule[errors];
             for (int q = batch.along[axis] * NS_MOST_POINTS;
                  all.chosen && q < model->measure_points && whole->count < NS_MOST_POINTS; q++)
                 add_point(self, whole, model->measure_at[q], 1);
@@ -285,6 +293,8 @@ ns_status ns_piecewise_create(ns_piecewise *self) {
     space->states.weight = NS_NEW(space->arena, double, space->states.size);
     NS_TRY(ns_mesh_create(space));
     space->transfer = &transfer;
+    self->rule[0] = ns_gauss_with_ends(self, self->norm_points);
+    self->rule[1] = ns_gauss_with_ends(self, self->error_points);
     space->wavenumber =
         sqrt(space->model->dimension) * line_of(self) * (line_of(self) + 1) / space->at.h;
     NS_EACH_INDEX (cell, space->options.cells) {
