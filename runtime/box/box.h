@@ -37,8 +37,6 @@ double *ns_box_new_array(const ns_box_space *box, const ns_box_grid *grid, int c
 void ns_box_run(const ns_box_space *box, ns_box_kernel kernel, const ns_box_call *call);
 /* A call on the whole box that writes its result, unscaled, to `out`. */
 ns_box_call ns_box_call_on(const ns_box_space *box, double t, const double *state, double *out);
-
-/* arrays.c */
 /* Copies one field between arrays with the given numbers of columns. NULL copies zeros. */
 void ns_box_copy(const ns_box_space *box, const double *from, int from_columns, double *to,
                  int to_columns);
@@ -107,13 +105,9 @@ extern const ns_stabiliser_ops ns_box_stabiliser;
 /* walls.c */
 /* Of one datum's values. */
 size_t ns_box_datum_size(const ns_box_space *box, int axis);
-/* Where value i of a datum lies. Returns its cell. */
-ns_index ns_box_datum_place(const ns_box_space *box, const ns_box_datum *datum, size_t i,
-                            double *x);
 ns_status ns_box_walls_create(ns_box_space *box);
 
-/* wall_stiffness.c, mollifier.c, limiter.c */
-ns_status ns_box_wall_stiffness(ns_space *space, double dt, const double *change, double *out);
+/* mollifier.c, limiter.c */
 ns_status ns_box_mollify(ns_space *space, int field, ns_smoothing smoothing, const double *c,
                          double *out);
 ns_status ns_box_limiter_create(ns_box_space *box);
