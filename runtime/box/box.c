@@ -52,13 +52,11 @@ static void apply(ns_space *space, double *state, double scale, double *out) {
     }
 }
 
-static void integrals(ns_space *space, double t, double *state, double *out) {
+static double integral(ns_space *space, int index, double t, double *state) {
     const ns_box_space *box = space->self;
     ns_box_call call = ns_box_call_on(box, t, state, box->scratch);
-    for (int i = 0; i < space->model->integrals; i++) {
-        ns_box_run(box, box->kernels->integrand[i], &call);
-        out[i] = ns_mean(&box->piecewise, box->scratch, box->modes) * ns_volume(space);
-    }
+    ns_box_run(box, box->kernels->integrand[index], &call);
+    return ns_mean(&box->piecewise, box->scratch, box->modes) * ns_volume(space);
 }
 
 static double locate(const ns_space *space, size_t sample, double *x) {
@@ -77,5 +75,5 @@ static double locate(const ns_space *space, size_t sample, double *x) {
     return share * ns_cell_volume(space, cell);
 }
 
-const ns_evolution_ops ns_box_evolution = {rate, complete, integrals};
+const ns_evolution_ops ns_box_evolution = {rate, complete, integral};
 const ns_stabiliser_ops ns_box_stabiliser = {apply, linearise, coefficient, locate, ns_box_mollify};

@@ -42,12 +42,14 @@ static ns_status set_up(void *self, double a, double b) {
 
 static double mean(void *self, const double *u) {
     const ns_cheb_operator *op = self;
-    return ns_cheb_integral(op->grid, op->grid->field[op->field].free_volume, u);
+    return ns_dots_of(op->newton.linear.op.vectors, u, op->grid->field[op->field].free_volume)
+        .product;
 }
 
 static void add_constant(void *self, double *u, double constant) {
     const ns_cheb_operator *op = self;
     const double *share = op->grid->field[op->field].free_volume;
+#pragma omp simd
     for (size_t i = 0; i < op->grid->area; i++) u[i] += share[i] > 0 ? constant : 0;
 }
 
@@ -72,12 +74,12 @@ ns_status ns_cheb_constraint_create(ns_cheb_operator *op) {
     ns_cheb_field *field = &grid->field[op->field];
     ns_operator *linear = &op->newton.linear.op;
     linear->set_up = set_up, linear->apply = apply, linear->gather = NULL, linear->scatter = NULL;
-    linear->singular = grid->space->model->field[op->field].singular;
     linear->mean = mean, linear->add_constant = add_constant;
     op->newton.residual = residual;
     op->newton.constant = !op->system->leading;
     op->shift = 1;
-    op->alpha = linear->singular ? -regularisation * lowest_eigenvalue(op) : 0;
+    op->alpha =
+        ns_is_singular(grid->space, op->field) ? -regularisation * lowest_eigenvalue(op) : 0;
     if (op->system->leading) op->leading = NS_NEW(arena, double, grid->area);
     field->free_volume = NS_NEW(arena, double, grid->area);
     NS_TRY(ns_allocated(arena));

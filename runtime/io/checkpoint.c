@@ -6,10 +6,11 @@
 
 /* Every member of ns_progress, under its name in files. One that a file lacks keeps the value that
  * it has at a start. So members may come and go, but one whose meaning changes needs a new name. */
+enum { NUMBER = sizeof(double) };
 #define STORED_AS(name, member)                                                                    \
     {                                                                                              \
-        "progress." name, offsetof(ns_progress, member) / sizeof(double),                          \
-            sizeof(((ns_progress *)0)->member) / sizeof(double)                                    \
+        "progress." name, offsetof(ns_progress, member) / NUMBER,                                  \
+            sizeof(((ns_progress *)0)->member) / NUMBER                                            \
     }
 #define STORED(member) STORED_AS(#member, member)
 static const struct {

@@ -25,7 +25,7 @@ static ns_status go_on_from(ns_output *output, const char *earlier) {
     if (status == NS_OK && rename(copy.text, output->draft.path.text) != 0)
         status = ns_cannot_write(output->fault, output->name);
     if (status == NS_OK) return NS_OK;
-    output->format->close(output, &(ns_fault){0});
+    (void)output->format->close(output, &(ns_fault){0});
     output->format = NULL;
     remove(copy.text);
     return status;
@@ -55,8 +55,7 @@ ns_status ns_output_record(ns_output *output) {
     double t = ns_time(solver);
     if (t <= output->last_time) return NS_OK;
     ns_grid_fill(&output->grid, solver);
-    if (space->model->integrals)
-        space->evolution->integrals(space, t, solver->stepper->state, output->integral);
+    ns_integrals(space, t, solver->stepper->state, output->integral);
     NS_TRY(output->format->append(output, t));
     output->records++;
     output->last_time = t;

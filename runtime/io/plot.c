@@ -81,7 +81,7 @@ static void plot_curve(FILE *script, ns_solver *solver, int f) {
     for (int i = 0; i < CURVE_POINTS; i++) {
         double values[NS_MAX_FIELDS] = {0}, exact[NS_MAX_FIELDS] = {0};
         at.x[0] = middle(side_of(space, 0), i, CURVE_POINTS);
-        ns_evaluate(solver, at.x, values);
+        (void)ns_evaluate(solver, at.x, values);
         if (has_exact) space->model->exact(&at, exact);
         fprintf(script, "%.12g %.12g %.12g\n", at.x[0], values[f], exact[f]);
         double other = has_exact && isfinite(exact[f]) ? exact[f] : values[f];
@@ -120,8 +120,8 @@ ns_status ns_history_add(ns_history *history, ns_solver *solver, ns_arena *arena
     }
     for (int i = 0; i < COLUMNS; i++) {
         double values[NS_MAX_FIELDS] = {0};
-        ns_evaluate(solver, (double[NS_AXES]){middle(side_of(solver->space, 0), i, COLUMNS)},
-                    values);
+        (void)ns_evaluate(solver, (double[NS_AXES]){middle(side_of(solver->space, 0), i, COLUMNS)},
+                          values);
         for (int f = 0; f < fields; f++) row_of(history, f, history->kept)[i] = (float)values[f];
     }
     history->time[history->kept++] = ns_time(solver);
@@ -200,7 +200,7 @@ static double fill_plane(Maps *maps, int plane, double through) {
         if (maps->nodes.value)
             ns_grid_interpolate(&maps->nodes, x, values);
         else
-            ns_evaluate(maps->solver, x, values);
+            (void)ns_evaluate(maps->solver, x, values);
         for (int f = 0; f < space->model->fields; f++) {
             map_of(maps, f, plane)[pixel] = (float)values[f];
             largest = fmax(largest, fabs(values[f]));

@@ -117,7 +117,7 @@ static size_t sort_distinct(double *numbers, size_t count) {
 
 static ns_status find_axes(const Reading *reading, ns_grid *grid) {
     enum { SPARSEST = 4 }; /* points to a sample; fewer are a grid with holes */
-    double points = 1, *along[NS_AXES];
+    double points = 1, *along[NS_AXES] = {0};
     for (int axis = 0; axis < grid->model->dimension; axis++) {
         along[axis] = NS_NEW(reading->sheet.input.arena, double, reading->count);
         if (!along[axis]) return ns_no_memory(grid->arena->fault);
@@ -131,7 +131,7 @@ static ns_status find_axes(const Reading *reading, ns_grid *grid) {
             "the points from here on are scattered; give a grid, with every x at every y%s",
             grid->model->dimension > 2 ? " and z" : "");
     NS_TRY(ns_grid_allocate(grid));
-    for (int axis = 0; axis < grid->model->dimension; axis++)
+    for (int axis = 0; axis < NS_AXES && along[axis]; axis++)
         memcpy(grid->along[axis], along[axis], grid->count[axis] * sizeof(double));
     return NS_OK;
 }

@@ -155,12 +155,10 @@ static ns_status linearise(ns_space *space, double t, double *state, bool *chang
     return NS_OK;
 }
 
-static void integrals(ns_space *space, double t, double *state, double *out) {
+static double integral(ns_space *space, int index, double t, double *state) {
     const ns_line *line = space->self;
-    for (int i = 0; i < space->model->integrals; i++) {
-        run(t, (Call){line, line->kernels->integrand[i], state, line->scratch, 1});
-        out[i] = ns_mean(&line->piecewise, line->scratch, line->columns) * ns_side(space, 0);
-    }
+    run(t, (Call){line, line->kernels->integrand[index], state, line->scratch, 1});
+    return ns_mean(&line->piecewise, line->scratch, line->columns) * ns_side(space, 0);
 }
 
 static double locate(const ns_space *space, size_t sample, double *x) {
@@ -176,6 +174,6 @@ static double locate(const ns_space *space, size_t sample, double *x) {
                                  : 0;
 }
 
-const ns_evolution_ops ns_line_evolution = {rate, complete, integrals, time_derivative};
+const ns_evolution_ops ns_line_evolution = {rate, complete, integral, time_derivative};
 const ns_stabiliser_ops ns_line_stabiliser = {apply, linearise, coefficient, locate,
                                               ns_line_mollify};

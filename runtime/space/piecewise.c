@@ -228,16 +228,17 @@ static void visit_cell(Visit *visit, ns_index cell) {
     const ns_piecewise *self = visit->self;
     const ns_space *space = self->space;
     const ns_rule *part = visit->part;
-    Matrix basis[NS_AXES];
     double place[NS_AXES][NS_MOST_POINTS], values[NS_MAX_FIELDS];
     place[1][0] = place[2][0] = 0;
     for (int axis = 0; axis < space->model->dimension; axis++) {
         clip(visit, axis, cell.along[axis]);
         if (!part[axis].count) return;
-        basis[axis] = (Matrix){part[axis].count, line_of(self), part[axis].basis};
         for (int q = 0; q < part[axis].count; q++)
             place[axis][q] = ns_position(space, axis, cell.along[axis], part[axis].xi[q]);
     }
+    Matrix basis[NS_AXES];
+    for (int axis = 0; axis < NS_AXES; axis++)
+        basis[axis] = (Matrix){part[axis].count, line_of(self), part[axis].basis};
     const double *mode = visit->state + self->offset(space, cell);
     for (int f = 0; f < space->model->fields; f++, mode += self->modes * self->lanes)
         values_on_grid(self, mode, basis, values_of(self, f));

@@ -10,7 +10,8 @@ RELEASE = "4a2efb4"
 LINE = """return { u_t = dx((1 + u^2) * dx(u)), initial = sin(x) / 2, domain = { 0, 2 * pi },
                   cells = 1024, dt = 1e-3, t_end = 2 }"""
 PLANE = """return { u_t = div((1 + u^2) * grad(u)), initial = sin(x) * cos(y) / 2,
-                   domain = { { 0, 2 * pi }, { 0, 2 * pi } }, cells = 48, dt = 1e-2, t_end = 0.3 }"""
+                   domain = { { 0, 2 * pi }, { 0, 2 * pi } }, cells = 48, dt = 1e-2,
+                   t_end = 0.3 }"""
 PAIR = """local v = field("v")
 return { u_t = lap(u) + u * v, constraints = { v = %s }, initial = { u = sin(x) + cos(2 * x) },
          domain = { 0, 2 * pi }, cells = 64, dt = 1e-3, t_end = 1 }"""
