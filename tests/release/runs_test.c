@@ -131,9 +131,10 @@ START_TEST(a_restart_ends_where_the_unbroken_run_did) {
 }
 
 static ns_archive archive_at(const char *path) {
+    static ns_fault fault;
+    static ns_arena arena = {&fault};
     ns_archive archive;
-    ns_fault fault;
-    ck_assert_msg(ns_archive_read(&archive, path, &fault) == NS_OK, "%s", fault.text);
+    ck_assert_msg(ns_archive_read(&archive, (ns_input){path, &arena}) == NS_OK, "%s", fault.text);
     return archive;
 }
 
@@ -157,8 +158,6 @@ START_TEST(a_restart_reads_all_the_progress) {
         ck_assert_msg(ns_archive_get(&new, entry, now, count) && now[0] == then[0],
                       "%s: %s is not carried over", run->name, entry);
     }
-    free(old.bytes);
-    free(new.bytes);
 }
 
 START_TEST(an_output_serves_as_initial_data) {
