@@ -1,4 +1,4 @@
-/* The operations of the box space, in terms of its generated kernels. */
+/* The local discontinuous Galerkin method on a box, in terms of its generated kernels. */
 #include "box/operator.h"
 
 static ns_status complete(ns_space *space, double t, double *state) {
@@ -56,9 +56,24 @@ static double integral(ns_space *space, int index, double t, double *state) {
     const ns_box_space *box = space->self;
     ns_box_call call = ns_box_call_on(box, t, state, box->scratch);
     ns_box_run(box, box->kernels->integrand[index], &call);
-    return ns_box_mean(box, box->scratch) * ns_volume(space);
+    return ns_mean(&box->piecewise, box->scratch, box->modes) * ns_volume(space);
+}
+
+static double locate(const ns_space *space, size_t sample, double *x) {
+    const ns_box_space *box = space->self;
+    size_t vector = sample / (size_t)box->lanes, samples = (size_t)box->kernels->samples;
+    int block = (int)(vector / samples);
+    ns_index cell = ns_row_start(box->grid.count, block / box->grid.count[0]);
+    cell.along[0] = block % box->grid.count[0] * box->lanes + (int)(sample % (size_t)box->lanes);
+    double share = cell.along[0] < box->grid.cells[0];
+    if (share == 0) cell.along[0] = box->grid.cells[0] - 1;
+    for (int axis = 0; axis < box->dimension; axis++) {
+        int node = box->sample_node[vector % samples].along[axis];
+        x[axis] = ns_position(space, axis, cell.along[axis], samples > 1 ? box->node[node] : 0);
+        share *= samples > 1 ? box->share[node] : 1;
+    }
+    return share * ns_cell_volume(space, cell);
 }
 
 const ns_evolution_ops ns_box_evolution = {rate, complete, integral};
-const ns_stabiliser_ops ns_box_stabiliser = {apply, linearise, coefficient, ns_box_locate,
-                                             ns_box_mollify};
+const ns_stabiliser_ops ns_box_stabiliser = {apply, linearise, coefficient, locate, ns_box_mollify};

@@ -20,14 +20,13 @@ void ns_box_smoother_allocate(const ns_box_space *box, ns_box_level *level) {
     level->residual = ns_box_new_field(box, grid);
     level->change = ns_box_new_field(box, grid);
     level->blocks = ns_box_new_array(box, grid, box->modes * box->modes);
-    level->colours =
-        NS_NEW(box->space->arena, int, grid->cells[0] + grid->cells[1] + grid->cells[2]);
 }
 
 /* Power iteration approaches the largest eigenvalue from below. Blocks that act on one another make
  * it about 2 or more. */
 static void bound_spectrum(const ns_box_operator *op, ns_box_level *level) {
     const ns_box_space *box = op->box;
+    const double margin = 1.2;
     double size = 1;
     ns_box_fill_rough(box, &level->grid, level->change);
     for (int n = 0; n < POWER_ITERATIONS && size > 0; n++) {
@@ -35,12 +34,12 @@ static void bound_spectrum(const ns_box_operator *op, ns_box_level *level) {
         ns_box_relax(op, level, (ns_box_relaxation){0, 1 / size, true});
         size = ns_length(ns_box_fields(box, &level->grid), level->change);
     }
-    level->largest = fmax(2, 1.2 * size);
+    level->largest = fmax(2, margin * size);
 }
 
 void ns_box_smoother_set_up(const ns_box_operator *op, ns_box_level *level) {
     ns_box_invert_blocks(op, level);
-    /* On a chessboard the eigenvalues lie symmetrically about 1. */
+    /* On a chessboard the eigenvalues lie symmetrically about 1, so just over 2 bounds them. */
     level->largest = 2.05;
     if (op->system->order > 2 || op->system->mixed) bound_spectrum(op, level);
 }

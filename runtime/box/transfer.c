@@ -16,7 +16,7 @@ static ns_range span_within(const ns_box_level *level, int coarse, int fine) {
 
 /* The mean over the fine cell of its own P_fine times the coarse cell's P_coarse. */
 static double moment(const ns_box_space *box, ns_range span, int fine, int coarse) {
-    double sum = 0, own[NS_BOX_LINE], other[NS_BOX_LINE];
+    double sum = 0, own[NS_MOST_MODES], other[NS_MOST_MODES];
     for (int q = 0; q < box->kernels->nodes; q++) {
         double xi = box->node[q];
         ns_legendre(fine + 1, xi, own);
@@ -156,20 +156,10 @@ static void move_rows(void *context, int first, int end) {
     }
 }
 
-static void run(Move move) {
-    const ns_box_grid *grid = &move.level->coarser->grid;
-    ns_parallel_for(move.box->space->team, ns_box_rows(grid),
-                    (size_t)grid->cells[0] * (size_t)(2 * move.transfer->entries), move_rows,
-                    &move);
-}
-
-void ns_box_restrict(const ns_box_space *box, const ns_box_level *level,
-                     const ns_box_transfer *transfer, int groups, const double *fine,
-                     double *coarse) {
-    run((Move){box, level, transfer, groups, false, fine, coarse});
-}
-
-void ns_box_prolong(const ns_box_space *box, const ns_box_level *level, const double *coarse,
-                    double *fine) {
-    run((Move){box, level, &level->prolongation, 1, true, coarse, fine});
+void ns_box_move(const ns_box_space *box, const ns_box_level *level,
+                 const ns_box_transfer *transfer, int groups, const double *from, double *to) {
+    const ns_box_grid *grid = &level->coarser->grid;
+    Move move = {box, level, transfer, groups, transfer == &level->prolongation, from, to};
+    ns_parallel_for(box->space->team, ns_box_rows(grid),
+                    (size_t)grid->cells[0] * (size_t)(2 * transfer->entries), move_rows, &move);
 }

@@ -1,4 +1,4 @@
-/* What the steppers ask of the space. Only the free entries of a state evolve; the others are
+/* Chebyshev collocation, for the steppers. Only the free entries of a state evolve; the others are
  * worked out from them and the tail whenever they are needed. */
 #include "chebyshev/chebyshev.h"
 
@@ -51,7 +51,7 @@ static double integral(ns_space *space, int index, double t, double *state) {
     return ns_cheb_integral(grid, grid->volume, grid->array[chain->result[index]]);
 }
 
-/* L takes its conditions from the start of the step. Its Schur forms do not depend on them. */
+/* L takes its conditions from the start of the step. Its factors do not depend on them. */
 static ns_status linearise(ns_space *space, double t, double *state, bool *changed) {
     (void)changed;
     ns_cheb *grid = space->self;
@@ -73,7 +73,7 @@ static void apply(ns_space *space, double *state, double scale, double *out) {
         double *u = memcpy(grid->work[NS_CHEB_INPUT], ns_cheb_array(grid, state, f),
                            grid->area * sizeof *u);
         double *own = ns_cheb_array(grid, out, f);
-        ns_cheb_apply(grid, op, ns_cheb_data_for(grid, op, state + space->tail), u, own);
+        ns_cheb_apply(op, ns_cheb_data_for(op, state + space->tail), u, own);
         ns_cheb_keep_free(grid, f, scale * op->gain, own, NULL, own);
     }
 }

@@ -1,5 +1,6 @@
 #include "cli/options.h"
 
+#include "io/figure.h"
 #include "io/words.h"
 
 #include <ctype.h>
@@ -114,13 +115,8 @@ READER(read_output) {
     return ns_has_extension(value, ".csv") || ns_has_extension(value, ".nc");
 }
 
-READER(read_plot) {
-    command->plot = value;
-    return ns_has_extension(value, ".png") || ns_has_extension(value, ".svg") ||
-           ns_has_extension(value, ".pdf");
-}
-
 READER(read_json) { return choose_format(command, NS_JSON, fault); }
+READER(read_plot) { return ns_is_figure_name(command->plot = value); }
 READER(read_dt) { return parse_positive(value, &command->dt); }
 READER(read_tolerance) { return parse_positive(value, &command->tolerance); }
 READER(read_end) { return parse_numbers(value, 1, &command->t_end); }
@@ -173,8 +169,9 @@ static const Option options[] = {
     {"--help", NULL, read_help, NULL, "print this"},
     {"--version", NULL, read_version, NULL, "print the version"},
 };
-enum { OPTIONS = sizeof options / sizeof *options };
+enum { OPTIONS = sizeof options / sizeof *options, TOO_MANY_EDITS = 4 /* for a slip */ };
 
+/* Levenshtein's. */
 static int edit_distance(const char *typed, size_t length, const char *name) {
     int row[32];
     size_t columns = strlen(name);
@@ -194,7 +191,7 @@ static int edit_distance(const char *typed, size_t length, const char *name) {
 /* NULL, with the fault set, if there is none of that name. */
 static const Option *find_option(const char *word, size_t length, ns_fault *fault) {
     const Option *nearest = NULL;
-    int least = 4;
+    int least = TOO_MANY_EDITS;
     for (const Option *option = options; option < options + OPTIONS; option++) {
         if (strlen(option->name) == length && strncmp(word, option->name, length) == 0)
             return option;
@@ -247,19 +244,15 @@ static ns_status check_together(const ns_command *command, ns_fault *fault) {
 }
 
 ns_status ns_parse_command(const ns_model *model, int argc, char **argv, ns_command *command,
-                           ns_fault *fault) {
+                           ns_arena *arena) {
+    ns_fault *fault = arena->fault;
     *command = (ns_command){.model = model, .t_end = (double)NAN};
-    command->parameter = calloc((size_t)model->parameters + 1, sizeof *command->parameter);
-    command->probe = calloc((size_t)argc + 1, sizeof *command->probe);
-    if (!command->parameter || !command->probe) return ns_no_memory(fault);
+    command->parameter = NS_NEW(arena, double, model->parameters);
+    command->probe = ns_allocate(arena, (size_t)argc, sizeof *command->probe);
+    if (!command->probe) return ns_no_memory(fault);
     for (int i = 0; i < model->parameters; i++) command->parameter[i] = (double)NAN;
     for (int index = 1; index < argc;) NS_TRY(read_option(command, argc, argv, &index, fault));
     return check_together(command, fault);
-}
-
-void ns_command_release(ns_command *command) {
-    free(command->parameter);
-    free(command->probe);
 }
 
 void ns_print_help(FILE *out, const ns_model *model) {

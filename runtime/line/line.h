@@ -6,8 +6,6 @@
 #include "nullstep/line.h"
 #include "space/cells.h"
 
-enum { NS_MOST_MODES = 9, NS_NORM_POINTS = 16 };
-
 /* The relative error that a solve may have. */
 #define NS_SWEEP_TOLERANCE 1e-9
 
@@ -41,7 +39,7 @@ typedef struct {
     ns_wall_cell wall[2];
     double *dense;
     ns_lu_column *dense_columns;
-    ns_magnitude *magnitude; /* by entry of a cell, or of a subdomain of the interface */
+    ns_magnitude *magnitude; /* for balancing: by entry of a cell, or of an interface block */
 
     ns_cyclic cells; /* the banded solver's matrix, made when it is first needed */
     double *forcing; /* by cell and entry: the factors of the right-hand side and the data */
@@ -50,21 +48,21 @@ typedef struct {
 typedef struct ns_line_operator ns_line_operator;
 
 typedef struct {
+    ns_piecewise piecewise;
     ns_space *space;
     const ns_line_kernels *kernels;
     ns_layout layout;
     int columns; /* of a state */
     bool walled;
-    double *faces, *geometry, *fixed, *in_last_row;
+    double *geometry, *fixed, *in_last_row;
     size_t copies;
     ns_copy *copy;
     double *point_value, *point_place, *scratch;
     double *frozen; /* the point values at which L was taken */
     ns_line_factors *factors;
-    ns_line_operator *op; /* by constraint, then that of the stages */
+    ns_line_operator *op; /* one for each constraint, then one for the stages */
     struct ns_line_mollifier *mollifier[NS_MAX_FIELDS];
     struct ns_wall_fit *wall_fit;
-    double node[NS_NORM_POINTS], weight[NS_NORM_POINTS];
 } ns_line;
 
 struct ns_line_operator {
@@ -80,7 +78,7 @@ static inline size_t ns_cell_offset(const ns_line *line, int cell) {
 }
 
 static inline double ns_cell_width(const ns_line *line, int cell) {
-    return line->space->model->mesh[0].function ? line->faces[cell + 1] - line->faces[cell]
+    return line->space->model->mesh[0].function ? ns_width(line->space, 0, cell)
                                                 : line->space->at.h;
 }
 
@@ -98,6 +96,7 @@ void ns_line_add_stabiliser(const ns_line *line, double *state, double scale, co
                             double *out);
 /* Of a constraint, whose field is taken as zero. `out` is the state. */
 void ns_line_residual(void *self, const double *u, double *out);
+double ns_polynomial(const ns_line *line, const double *modes, double xi);
 extern const ns_evolution_ops ns_line_evolution;
 extern const ns_stabiliser_ops ns_line_stabiliser;
 
@@ -107,7 +106,7 @@ ns_status ns_line_operators_create(ns_line *line);
 /* sweep.c */
 ns_status ns_line_factors_create(ns_line *line, const ns_line_system *system,
                                  ns_line_factors *factors);
-/* False if a subdomain is singular. */
+/* False if the system of a lane, a wall cell or the interface is singular. */
 bool ns_sweep_factor(ns_line *line, ns_line_factors *factors);
 /* `data` may be NULL for zero boundary data. */
 void ns_line_solve(ns_line *line, ns_line_factors *factors, double *vector, const double *data);
@@ -120,19 +119,11 @@ double ns_banded_incompatibility(const ns_line_factors *factors);
 /* Sets a wall cell's response. False if its equations are singular. */
 bool ns_reduce_wall_cell(ns_line *line, ns_line_factors *factors, int end);
 
-/* values.c */
-double ns_polynomial(const ns_line *line, const double *modes, double xi);
-/* The mean over the domain of the polynomial that starts at a column. */
-double ns_line_mean(const ns_line *line, const double *state, int column);
-extern const ns_transfer_ops ns_line_transfer;
-double ns_line_locate(const ns_space *space, size_t sample, double *x);
-
-/* mollifier.c, limiter.c, wall.c, wall_stiffness.c, roundoff.c */
+/* mollifier.c, limiter.c, walls.c, roundoff.c */
 ns_status ns_line_mollify(ns_space *space, int field, ns_smoothing smoothing, const double *c,
                           double *out);
 void ns_line_limit(ns_space *space, double *state);
 extern const ns_wall_ops ns_line_walls;
-ns_status ns_line_wall_stiffness(ns_space *space, double dt, const double *change, double *out);
 /* An estimate of the relative error of a solve by the present sweeps. */
 double ns_sweep_error(ns_line *line, ns_line_factors *factors);
 void ns_check_roundoff(ns_line *line, ns_line_factors *factors, double shift);

@@ -101,6 +101,9 @@ struct ns_space {
     void (*limit)(ns_space *space, double *state); /* if the spec has a limiter */
     ns_vectors states; /* whose norm is the evolving fields' root mean square */
     size_t tail, data; /* where the boundary data start, and their number */
+    /* Along each axis, cells + 1 faces, or the nodes of a spectral grid. */
+    double *vertex[NS_AXES];
+    bool last_is_first; /* so the grid has one node fewer */
     size_t unknowns;
     size_t samples;    /* of c, for each field */
     double wavenumber; /* the largest that one derivative multiplies by */
@@ -153,6 +156,14 @@ static inline void ns_pack_number(double *number, double *packed, bool back) {
     *(back ? number : packed) = *(back ? packed : number);
 }
 
+typedef struct {
+    int along[NS_AXES];
+} ns_index;
+
+typedef struct {
+    double low, high;
+} ns_range;
+
 /* Steps a zeroed index through a box, x fastest. False, and back at zero, after the last. */
 static inline bool ns_next_index(int *index, const int *count) {
     for (int axis = 0; axis < NS_AXES; axis++) {
@@ -161,3 +172,7 @@ static inline bool ns_next_index(int *index, const int *count) {
     }
     return false;
 }
+
+#define NS_EACH_INDEX(index, count)                                                                \
+    for (ns_index index = {{0}}, *more_##index = &(index); more_##index;                           \
+         more_##index = ns_next_index((index).along, count) ? more_##index : NULL)
