@@ -43,6 +43,14 @@ function helpers.weights(items)
   return "NULL"
 end
 
+-- The members of a set, which may be nil, in order.
+function helpers.sorted(set)
+  local members = {}
+  for member in pairs(set or {}) do members[#members + 1] = member end
+  table.sort(members)
+  return members
+end
+
 -- A kernel with no loop around it.
 function helpers.straight(kernel) return kernel.before .. kernel.body end
 

@@ -5,9 +5,8 @@
 #include "emit/print.h"
 
 #include <limits.h>
-#include <stdlib.h>
-#include <string.h>
 
+/* The operations that fit on about two lines. A longer expression gets a name. */
 enum { LONGEST_INLINE = 14 };
 
 typedef struct {
@@ -22,7 +21,8 @@ typedef struct {
 typedef struct {
     Printer printer; /* first, so that callbacks can recover the rest */
     const Problem *problem;
-    ExprMap plans, names;
+    ExprMap plans;
+    LIST(const char *) identifiers;
     Text before, body;
     int temporaries;
     PrintedKernel result;
@@ -43,6 +43,12 @@ static const char *name_of(Printer *printer, const Expr *e, int offset) {
     return format_text(printer->arena, "%s_back%d", plan->name, plan->ahead - offset);
 }
 
+static bool is_taken(const Schedule *schedule, const char *name) {
+    EACH (identifier, schedule->identifiers)
+        if (same_text(*identifier, name)) return true;
+    return false;
+}
+
 static const char *unique_name(Schedule *schedule, const Expr *e) {
     Arena *arena = schedule->printer.arena;
     const char *wanted = e->label;
@@ -54,14 +60,10 @@ static const char *unique_name(Schedule *schedule, const Expr *e) {
         return format_text(arena, is_vector(&schedule->printer, e) ? "v%d" : "s%d",
                            schedule->temporaries++);
     const char *name = wanted;
-    for (int copy = 2;; copy++) {
-        Expr *key = named_symbol(e->graph, SYM_SCALAR, name, 0);
-        if (!map_get(&schedule->names, key)) {
-            map_put(&schedule->names, key, key);
-            return name;
-        }
+    for (int copy = 2; is_taken(schedule, name); copy++)
         name = format_text(arena, "%s_v%d", wanted, copy);
-    }
+    PUSH(arena, schedule->identifiers, name);
+    return name;
 }
 
 static int larger(int a, int b) { return a > b ? a : b; }
@@ -144,19 +146,28 @@ static void carry_values(Schedule *schedule, ExprList nodes) {
     }
 }
 
-static void print_statement(Schedule *schedule, Text *text, const char *indent,
-                            Statement statement) {
-    const char *slot = statement.value ? strstr(statement.format, "%s") : NULL;
-    text_append(text, "%s", indent);
-    if (!slot) {
-        append_wrapped(text, statement.format);
-        return;
+static const char *print_statement(Printer *printer, Statement statement) {
+    if (statement.kind == STATEMENT_CALL) return format_text(printer->arena, "%s;", statement.text);
+    const char *value = print_value(printer, statement.value, 0, !printer->scalars_only);
+    if (statement.kind == STATEMENT_EMIT)
+        return format_text(printer->arena, "EMIT(%d, %s);", statement.index, value);
+    return format_text(printer->arena, "%s = %s;", print_definition(printer, statement.target, 0),
+                       value);
+}
+
+static void note_operands(Arena *arena, const Kernel *kernel, ExprList nodes,
+                          PrintedKernel *result) {
+    EACH (node, nodes) {
+        if ((*node)->array) PUSH(arena, result->elements, *node);
+        result->reads_point |=
+            (*node)->op == OP_SYMBOL && !(*node)->array && (*node)->kind != SYM_JET;
     }
-    Printer *printer = &schedule->printer;
-    append_wrapped(
-        text,
-        format_text(printer->arena, "%.*s%s%s", (int)(slot - statement.format), statement.format,
-                    print_value(printer, statement.value, 0, !printer->scalars_only), slot + 2));
+    EACH (statement, kernel->statements) {
+        if (statement->target && statement->target->array)
+            PUSH(arena, result->elements, statement->target);
+        result->emits |= statement->kind == STATEMENT_EMIT;
+    }
+    result->statements = kernel->statements.count;
 }
 
 typedef struct {
@@ -212,14 +223,16 @@ PrintedKernel kernel_print(const Problem *problem, const Kernel *kernel) {
     ExprList nodes = nodes_below(values.item, values.count);
     EACH (value, values) pass_use(&schedule, note_cells, *value, 0, 0);
     plan_uses(&schedule, nodes);
+    note_operands(arena, kernel, nodes, &schedule.result);
 
     bool guarded = schedule.result.warm_up > 0;
     Text stores = {arena};
     for (int i = 0; i < kernel->statements.count; i++) {
         if (statements[i].value)
             define(&schedule, statements[i].value, kernel->kind != KERNEL_POINT);
-        print_statement(&schedule, guarded ? &stores : &schedule.body, guarded ? "    " : "",
-                        statements[i]);
+        if (guarded) text_append(&stores, "    ");
+        append_wrapped(guarded ? &stores : &schedule.body,
+                       print_statement(&schedule.printer, statements[i]));
     }
     if (guarded) text_append(&schedule.body, "if (row >= 0) {\n%s}\n", text_string(&stores));
     carry_values(&schedule, nodes);

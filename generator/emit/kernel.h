@@ -10,6 +10,11 @@ typedef struct {
     int halo;       /* how many rows beyond either end it reads */
     int reach;      /* how many of those bear on its results */
     int operations; /* additions, multiplications and calls in the body */
+    int statements;
+    bool emits, reads_point; /* whether it needs EMIT, and `at` */
+    /* Those that it reads or writes. Templates see `uses`: by an array's name, the set of indices.
+     */
+    ExprList elements;
 } PrintedKernel;
 
 PrintedKernel kernel_print(const Problem *problem, const Kernel *kernel);

@@ -1,5 +1,7 @@
 #include "emit/print.h"
 
+#include "expr/jets.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -9,6 +11,21 @@ enum { LINE_WIDTH = 88, LARGEST_UNROLLED_POWER = 64 };
 
 bool is_vector(const Printer *printer, const Expr *e) {
     return !printer->scalars_only && !is_uniform(e);
+}
+
+static const char *print_element(Arena *arena, const Expr *e) {
+    if (!e->array->spelling) return e->array->name;
+    Text text = {arena};
+    int subscripts = 0;
+    for (const char *c = e->array->spelling; *c; c++) {
+        if (*c == '$')
+            text_append(&text, "%s", e->array->name);
+        else if (*c == '#')
+            text_append(&text, "%d", subscripts++ ? e->part : e->index);
+        else
+            text_append_bytes(&text, c, 1);
+    }
+    return text_string(&text);
 }
 
 static const char *print_symbol(const Printer *printer, const Expr *e, int offset) {
@@ -22,13 +39,15 @@ static const char *print_symbol(const Printer *printer, const Expr *e, int offse
     case SYM_LEVEL: return format_text(arena, "at->level[%d]", e->index);
     case SYM_DATUM: return format_text(arena, "at->datum[%d]", e->index);
     case SYM_SAMPLE: return format_text(arena, "at->sample[%d]", e->index);
+    case SYM_JET:
+        return format_text(arena, "jet[%d][%d][%d]", e->index, jet_count(e, 0), jet_count(e, 1));
     case SYM_SCALAR:
-    case SYM_LOCAL: return e->name;
+    case SYM_LOCAL: return print_element(arena, e);
     case SYM_FIXED:
     case SYM_ROW:
         offset += e->part;
-        if (!offset) return format_text(arena, "%s[row][%d]", e->name, e->index);
-        return format_text(arena, "%s[row %c %d][%d]", e->name, offset > 0 ? '+' : '-',
+        if (!offset) return format_text(arena, "%s[row][%d]", e->array->name, e->index);
+        return format_text(arena, "%s[row %c %d][%d]", e->array->name, offset > 0 ? '+' : '-',
                            offset > 0 ? offset : -offset, e->index);
     default: fail_surroundings("internal error: a symbol of kind %d was not lowered", e->kind);
     }
@@ -97,6 +116,8 @@ static const char *spell(Printer *printer, const Expr *e, int offset, Binding pl
                                  e->op == OP_MUL ? '*' : '/',
                                  operand(printer, e->arg[1], offset, ATOM));
         return place > IN_PRODUCT ? format_text(arena, "(%s)", text) : text;
+    case OP_TIMES_I:
+        return format_text(arena, "ns_times_i(%s)", operand(printer, e->arg[0], offset, ANYWHERE));
     case OP_DERIVATIVE:
     case OP_AT: fail_surroundings("internal error: a derivative or at() was not lowered");
     default: return print_call(printer, e, offset);

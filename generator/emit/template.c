@@ -24,6 +24,22 @@ static void set_integer(lua_State *lua, const char *key, int value) {
     lua_setfield(lua, -2, key);
 }
 
+static void set_flag(lua_State *lua, const char *key, bool value) {
+    lua_pushboolean(lua, value);
+    lua_setfield(lua, -2, key);
+}
+
+static void set_uses(lua_State *lua, ExprList elements) {
+    lua_newtable(lua);
+    EACH (element, elements) {
+        luaL_getsubtable(lua, -1, (*element)->array->name);
+        lua_pushboolean(lua, true);
+        lua_rawseti(lua, -2, (*element)->index);
+        lua_pop(lua, 1);
+    }
+    lua_setfield(lua, -2, "uses");
+}
+
 static void push_kernel(Renderer *renderer, const Kernel *kernel) {
     lua_State *lua = renderer->lua;
     PrintedKernel printed = kernel_print(renderer->program->scheme->problem, kernel);
@@ -39,13 +55,17 @@ static void push_kernel(Renderer *renderer, const Kernel *kernel) {
     lua_setfield(lua, -2, "body");
     set_integer(lua, "warm_up", printed.warm_up);
     set_integer(lua, "operations", printed.operations);
+    set_integer(lua, "statements", printed.statements);
+    set_flag(lua, "emits", printed.emits);
+    set_flag(lua, "reads_point", printed.reads_point);
+    set_uses(lua, printed.elements);
     if (printed.halo > renderer->halo) renderer->halo = printed.halo;
     if (printed.reach > renderer->reach) renderer->reach = printed.reach;
 }
 
 static void push_value(Renderer *renderer, const Value *value) {
     lua_State *lua = renderer->lua;
-    luaL_checkstack(lua, 4, NULL);
+    luaL_checkstack(lua, 5, NULL);
     switch (value->kind) {
     case VALUE_FLAG: lua_pushboolean(lua, value->number != 0); return;
     case VALUE_TEXT: lua_pushstring(lua, value->text); return;

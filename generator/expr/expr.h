@@ -42,6 +42,7 @@ typedef enum {
     OP_DERIVATIVE, /* of arg[0] along axis `index`; arg[1] is its flux, if one is set */
     OP_AT,         /* arg[0] at the point arg[1] */
     OP_SHIFT,      /* arg[0] in the cell `index` places to the right */
+    OP_TIMES_I,    /* in a kernel: complex modes arg[0] times the imaginary unit */
     FIRST_FUNCTION = OP_SIN,
     LAST_FUNCTION = OP_CEIL,
 } Op;
@@ -63,7 +64,7 @@ typedef enum {
     SYM_DATUM,       /* a boundary value */
     SYM_SAMPLE,      /* the value of an at() */
     SYM_WIDTH,       /* of the cell, along an axis */
-    /* Inputs of kernels, named by their C text. */
+    /* Elements of the arrays of kernels. */
     SYM_SCALAR, /* a double */
     SYM_LOCAL,  /* a vector */
     SYM_FIXED,  /* name[row][index], constant in time */
@@ -83,6 +84,15 @@ enum {
     USES_UNKNOWNS = USES(SYM_FIELD) | USES(SYM_JET) | USES(SYM_VARIABLE) | USES_AT,
 };
 
+/* What a kernel reads or writes: a variable, or an array. Two are told apart by their addresses;
+ * only the printer reads the text. It must last as long as the graph. */
+typedef struct {
+    SymbolKind kind;
+    const char *name;
+    /* Of an element, unless the kind says: $ is the name, and each # the next of index and part. */
+    const char *spelling;
+} Array;
+
 typedef struct Graph Graph;
 typedef struct Expr Expr;
 
@@ -95,7 +105,7 @@ struct Expr {
     SymbolKind kind;
     int index, part;
     Side side;
-    const char *name;
+    const Array *array;
     /* Derived from the above. */
     unsigned uses; /* the kinds of symbol below this node */
     int depth;
@@ -118,7 +128,7 @@ Expr *graph_intern(Graph *graph, Expr node);
 Expr *number(Graph *graph, double value);
 Expr *symbol(Graph *graph, SymbolKind kind, int index);
 Expr *sided_symbol(Graph *graph, SymbolKind kind, int index, Side side);
-Expr *named_symbol(Graph *graph, SymbolKind kind, const char *name, int index);
+Expr *element_of(Graph *graph, const Array *array, int index, int part);
 
 Expr *add(Expr *a, Expr *b);
 Expr *subtract(Expr *a, Expr *b);

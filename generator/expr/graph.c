@@ -1,7 +1,6 @@
 /* Sharing of nodes. Hashes depend on structure alone, never on addresses or on the order of
  * construction, so that output does not depend on the compiler that built gen. */
 #include "base/budget.h"
-#include "base/text.h"
 #include "expr/expr.h"
 
 #include <string.h>
@@ -32,7 +31,8 @@ static uint64_t hash_of(const Expr *node) {
     uint64_t hash = mix(mix(1, node->op), bits_of(node->value));
     hash = mix(mix(hash, node->kind), node->side);
     hash = mix(mix(hash, (uint64_t)node->index), (uint64_t)node->part);
-    for (const char *c = node->name; c && *c; c++) hash = mix(hash, (unsigned char)*c);
+    for (const char *c = node->array ? node->array->name : ""; *c; c++)
+        hash = mix(hash, (unsigned char)*c);
     for (int i = 0; i < node->arity; i++) hash = mix(hash, node->arg[i]->hash);
     return hash;
 }
@@ -41,8 +41,7 @@ static bool same_node(const Expr *a, const Expr *b) {
     return a->hash == b->hash && a->op == b->op && a->arg[0] == b->arg[0] &&
            a->arg[1] == b->arg[1] && a->arg[2] == b->arg[2] &&
            bits_of(a->value) == bits_of(b->value) && a->kind == b->kind && a->index == b->index &&
-           a->part == b->part && a->side == b->side &&
-           (a->name == b->name || same_text(a->name, b->name));
+           a->part == b->part && a->side == b->side && a->array == b->array;
 }
 
 static Expr **slot_of(const Graph *graph, const Expr *node) {
@@ -105,8 +104,10 @@ Expr *sided_symbol(Graph *graph, SymbolKind kind, int index, Side side) {
     return graph_intern(graph, (Expr){.op = OP_SYMBOL, .kind = kind, .index = index, .side = side});
 }
 
-Expr *named_symbol(Graph *graph, SymbolKind kind, const char *name, int index) {
-    return graph_intern(graph, (Expr){.op = OP_SYMBOL, .kind = kind, .name = name, .index = index});
+Expr *element_of(Graph *graph, const Array *array, int index, int part) {
+    Expr made = {
+        .op = OP_SYMBOL, .kind = array->kind, .array = array, .index = index, .part = part};
+    return graph_intern(graph, made);
 }
 
 Expr *labelled(Expr *e, const char *label) {

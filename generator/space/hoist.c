@@ -2,6 +2,11 @@
 
 #include "spec/orders.h"
 
+const Array PLACES = {SYM_FIXED, "place"}, FIXED_TABLE = {SYM_FIXED, "fixed"};
+
+/* In additions or multiplications. A load from the table costs about two multiply-adds. */
+enum { COST_OF_LOAD = 4, COST_OF_FUNCTION = 10 };
+
 static bool is_fixed(const Expr *e) { return uses_only(e, USES_CONSTANTS | USES(SYM_FIXED)); }
 
 static Expr *separate(Expr *e, void *context) {
@@ -21,14 +26,13 @@ static Expr *separate(Expr *e, void *context) {
                scale(e->op == OP_SIN ? 1 : -1, turned));
 }
 
-/* A load from the table costs about as much as two multiply-adds. */
 static bool is_costly(Expr *e) {
     ExprList nodes = nodes_below(&e, 1);
     int cost = 0;
     EACH (node, nodes)
         if (!is_uniform(*node) && (*node)->arity && (*node)->op != OP_SHIFT)
-            cost += (*node)->op <= OP_MUL ? 1 : (*node)->op == OP_LESS ? 0 : 10;
-    return cost > 4;
+            cost += (*node)->op <= OP_MUL ? 1 : (*node)->op == OP_LESS ? 0 : COST_OF_FUNCTION;
+    return cost > COST_OF_LOAD;
 }
 
 static bool has_shift(Expr *e) {
@@ -45,7 +49,7 @@ static Expr *hoist(Expr *e, void *context) {
     if (!is_costly(e)) return e;
     double factor;
     int column = list_position(&table->columns, split_factor(e, &factor));
-    return scale(factor, named_symbol(e->graph, SYM_FIXED, table->name, column));
+    return scale(factor, element_of(e->graph, &FIXED_TABLE, column, 0));
 }
 
 Expr *hoist_fixed(FixedTable *table, Expr *e) {

@@ -1,11 +1,13 @@
-/* Moves what depends on position alone out of the time loop. */
+/* Moves what depends on position alone out of the time loop: loop-invariant code motion. */
 #pragma once
 
 #include "expr/walk.h"
 
-/* Start it as {name}. Column i of the table `name` must hold columns.item[i]. */
+/* The coordinates of grid points, by axis, and the table that is computed from them. */
+extern const Array PLACES, FIXED_TABLE;
+
+/* Start it as {0}. Column i of FIXED_TABLE must hold columns.item[i]. */
 typedef struct {
-    const char *name;
     ExprList columns;
     Rewriter separated, hoisted;
 } FixedTable;

@@ -44,8 +44,14 @@ Kernel *put_kernel(Value *table, const char *key, KernelKind kind) {
     return &put(table, (Value){.kind = VALUE_KERNEL, .key = key, .kernel.kind = kind})->kernel;
 }
 
-void add_statement(Arena *arena, Kernel *kernel, const char *format, Expr *value) {
-    PUSH(arena, kernel->statements, (Statement){format, value});
+const Array *new_array(Arena *arena, Array array) {
+    Array *made = NEW(arena, Array, 1);
+    *made = array;
+    return made;
+}
+
+void store(Kernel *kernel, Expr *target, Expr *value) {
+    PUSH(value->graph->arena, kernel->statements, (Statement){STATEMENT_STORE, value, target});
 }
 
 void assign(Kernel *kernel, Expr *value, const char *target, ...) {
@@ -55,7 +61,17 @@ void assign(Kernel *kernel, Expr *value, const char *target, ...) {
     vsnprintf(name, sizeof name, target, arguments);
     va_end(arguments);
     Arena *arena = value->graph->arena;
-    add_statement(arena, kernel, format_text(arena, "%s = %%s;", name), value);
+    const Array *place = new_array(arena, (Array){SYM_LOCAL, format_text(arena, "%s", name)});
+    store(kernel, element_of(value->graph, place, 0, 0), value);
+}
+
+void emit_result(Kernel *kernel, int index, Expr *value) {
+    PUSH(value->graph->arena, kernel->statements,
+         (Statement){STATEMENT_EMIT, value, .index = index});
+}
+
+void add_call(Arena *arena, Kernel *kernel, const char *call) {
+    PUSH(arena, kernel->statements, (Statement){STATEMENT_CALL, .text = call});
 }
 
 Value *add_file(Program *program, const char *name, const char *template) {

@@ -9,10 +9,15 @@ typedef enum {
     KERNEL_SWEEP, /* vectors: the body of a loop over rows, which carries neighbours along */
 } KernelKind;
 
-/* `format` is a C statement with %s for the value. With no value, it is printed as it is. */
 typedef struct {
-    const char *format;
-    Expr *value;
+    enum {
+        STATEMENT_STORE, /* of the value, in `target` */
+        STATEMENT_EMIT,  /* of the value as result number `index`, by the template's EMIT */
+        STATEMENT_CALL,  /* `text`, which the template defines */
+    } kind;
+    Expr *value, *target;
+    int index;
+    const char *text;
 } Statement;
 
 typedef struct {
@@ -42,9 +47,13 @@ void put_numbers(Value *table, const char *key, const double *numbers, int count
 Value *put_table(Value *table, const char *key);
 Kernel *put_kernel(Value *table, const char *key, KernelKind kind);
 
-/* Adds "target = value;", where `target` is a printf format. */
+const Array *new_array(Arena *arena, Array array);
+
+void store(Kernel *kernel, Expr *target, Expr *value);
+/* Stores in a place that no kernel reads, which `target` names as a printf format. */
 void assign(Kernel *kernel, Expr *value, const char *target, ...) PRINTF_LIKE(3);
-void add_statement(Arena *arena, Kernel *kernel, const char *format, Expr *value);
+void emit_result(Kernel *kernel, int index, Expr *value);
+void add_call(Arena *arena, Kernel *kernel, const char *call);
 
 typedef struct {
     const char *name, *template; /* the latter within templates/ */

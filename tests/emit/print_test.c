@@ -7,6 +7,8 @@
 
 enum { SAMPLES = 500 };
 
+static const Array LANES = {SYM_LOCAL, "lanes"};
+
 static const char program[] =
     "#include <nullstep/simd.h>\n"
     "#include <stdio.h>\n"
@@ -24,7 +26,7 @@ START_TEST(printed_kernels_have_the_right_values) {
         "return { u_t = param('p', 1), domain = { 0, 1 }, initial = 0, t_end = 1 }", NULL);
     Graph *graph = problem->graph;
     Sampler sampler = {graph, 11, 0.63, -1.37,
-                       vectors ? named_symbol(graph, SYM_LOCAL, "lanes", 0)
+                       vectors ? element_of(graph, &LANES, 0, 0)
                                : symbol(graph, SYM_COORDINATE, 0)};
     Kernel kernel = {vectors ? KERNEL_ROW : KERNEL_POINT};
     double expected[SAMPLES];

@@ -18,6 +18,7 @@ typedef struct {
     Value *kernels;
     int modes, stored;
     int points, samples, face_sample[MAX_AXES];
+    bool needs_fftw, needs_blas, needs_umfpack;
 } Lowering;
 
 /* Adds a file with the passes of one kernel. Returns the last, to which the outputs are added. */
@@ -48,16 +49,15 @@ static Expr *whole_rate(const Form *form, int field) {
     return add(form->rate[field], form->source[field]);
 }
 
-static const char *rate_modes(Pass *pass, int field) {
+static const Buffer *rate_modes(Pass *pass, int field) {
     const Form *form = pass->plan->form;
     Expr *source = form->source[field];
     if (!form->scheme->problem->interpolate_at.count || is_uniform(source) ||
         (source->uses & USES_UNKNOWNS))
         return projection_of(pass, whole_rate(form, field), (Site){SITE_VOLUME});
-    const char *rest = projection_of(pass, form->rate[field], (Site){SITE_VOLUME});
-    const char *sum = projection_of(pass, source, (Site){SITE_FIT});
-    Expr *fitted = element_of(pass, sum);
-    add_loop(pass, "MODES", sum, add(fitted, element_of(pass, rest)));
+    const Buffer *rest = projection_of(pass, form->rate[field], (Site){SITE_VOLUME});
+    const Buffer *sum = projection_of(pass, source, (Site){SITE_FIT});
+    add_onto(pass, sum, rest);
     return sum;
 }
 
@@ -69,21 +69,20 @@ static void put_rate(Lowering *box, const Form *form) {
     Plan plan = plan_for(form, form->variables.count, rates, fields);
     Pass pass = start_kernel(box, &plan, "rate", "The right-hand side F");
     for (int f = 0; f < fields; f++)
-        add_step(&pass, "emit(call, &cell, COLUMNS, %d * MODES, %s);", f,
-                 rates[f] ? rate_modes(&pass, f) : "NULL");
+        add_step(&pass,
+                 (Step){"emit_field", .from = rates[f] ? rate_modes(&pass, f) : NULL, .index = f});
 }
 
 /* A kernel whose result is one polynomial. */
 static void put_projection(Lowering *box, const Plan *plan, Expr *e, const char *name,
                            const char *purpose) {
     Pass pass = start_kernel(box, plan, name, purpose);
-    add_step(&pass, "emit(call, &cell, MODES, 0, %s);",
-             projection_of(&pass, e, (Site){SITE_VOLUME}));
+    add_step(&pass, (Step){"emit", .from = projection_of(&pass, e, (Site){SITE_VOLUME})});
 }
 
 static void store_samples(Pass *pass, int field, Expr *c, Site site, int first, int count) {
-    add_step(pass, "for (int q = 0; q < %d; q++) SAMPLED(%d)[%d + q] = if_live(&cell, %s[q]);",
-             count, field, first, values_at(pass, c, site));
+    add_step(pass, (Step){"store_samples", .from = values_at(pass, c, site), .index = field,
+                          .first = first, .count = count});
 }
 
 static void put_coefficients(Lowering *box, const Form *form) {
@@ -99,8 +98,8 @@ static void put_coefficients(Lowering *box, const Form *form) {
         Expr *c = form->coefficient[f];
         if (!c) continue;
         if (box->samples == 1)
-            add_step(&pass, "*SAMPLED(%d) = if_live(&cell, largest_at_points(%s));", f,
-                     values_at(&pass, c, (Site){SITE_VOLUME}));
+            add_step(&pass, (Step){"store_largest",
+                                   .from = values_at(&pass, c, (Site){SITE_VOLUME}), .index = f});
         else
             store_samples(&pass, f, c, (Site){SITE_VOLUME}, 0, box->points);
         for (int face = 0; face < 2 * MAX_AXES; face++)
@@ -143,12 +142,6 @@ static void place_samples(Lowering *box, const System *systems) {
     put_number(box->program->model, "samples", box->samples);
 }
 
-static void link_with(Program *program, const char *flags) {
-    EACH (known, program->libraries)
-        if (same_text(*known, flags)) return;
-    PUSH(program->arena, program->libraries, flags);
-}
-
 static bool gives_values(const Problem *problem, int field) {
     EACH (condition, problem->conditions)
         if (condition->field == field && condition->derivatives == 0) return true;
@@ -169,19 +162,19 @@ static void choose_methods(Lowering *box, Value *entry, const System *system, in
     bool small = box->modes <= LARGEST_SMOOTHED_BLOCK;
     Value *methods = put_table(entry, "methods");
     if (circulant) {
-        put_text(methods, NULL, "&ns_box_circulant");
-        link_with(box->program, "-lfftw3_threads -lfftw3");
+        put_text(methods, NULL, "circulant");
+        box->needs_fftw = true;
     } else if (uniform && order % 2 == 0) {
         bool rough = plan->mixed && order > 2 && small &&
                      (problem->basis == BASIS_TOTAL || gives_values(problem, system->field));
-        put_text(methods, NULL, rough ? "&ns_box_smoothed" : "&ns_box_diagonalised");
-        link_with(box->program, "-lblas");
+        put_text(methods, NULL, rough ? "smoothed" : "diagonalised");
+        box->needs_blas = true;
     }
     put_flag(entry, "direct", constant && circulant);
     if (constant && circulant) return;
-    if (order % 2 == 0 && small) put_text(methods, NULL, "&ns_box_multigrid");
-    put_text(methods, NULL, "&ns_box_sparse");
-    link_with(box->program, "-lumfpack");
+    if (order % 2 == 0 && small) put_text(methods, NULL, "multigrid");
+    put_text(methods, NULL, "sparse");
+    box->needs_umfpack = true;
 }
 
 static void put_system(Lowering *box, Value *entry, const Form *form, const System *system) {
@@ -256,6 +249,9 @@ void lower_box(Program *program) {
     put_number(box.file, "stored", box.stored);
     put_flag(box.file, "limited", problem->limiter == LIMITER_POSITIVE);
     put_flag(box.file, "interpolates", problem->interpolate_at.count > 0);
+    if (box.needs_fftw) PUSH(box.arena, program->libraries, "-lfftw3_threads -lfftw3");
+    if (box.needs_blas) PUSH(box.arena, program->libraries, "-lblas");
+    if (box.needs_umfpack) PUSH(box.arena, program->libraries, "-lumfpack");
 
     const char *flux = problem->flux.text ? problem->flux.text : form->flux_text;
     program->summary = format_text(program->arena, "LDG of %s degree %d%s%s",

@@ -30,21 +30,44 @@ typedef struct {
 
 Plan plan_passes(const Form *form, int first_change, ExprList outputs);
 
+/* The length of an array of one cell; kernels.h has the numbers. */
+typedef enum { MODES, FACE_MODES, POINTS, FIT_POINTS, FACE_POINTS, NODES } Extent;
+
+/* An array of one cell, whose element is the one at a loop's q. */
+typedef struct {
+    Array array;
+    Extent extent;
+} Buffer;
+
+/* templates/box/kernel.c.in has the C of each action, and so the members that it needs. */
+typedef struct {
+    const char *action;
+    const Buffer *to, *from, *low, *high;
+    Site site;
+    int index, first, count;
+} Step;
+
+enum { SITES = 1 + 2 * MAX_AXES }; /* the volume, then the faces */
+
+/* The buffers that steps have filled so far, by the symbol that each holds. */
+typedef struct {
+    ExprMap polynomials[SITES], values[SITES];
+    ExprMap tabulated; /* the element that stands for a function of one coordinate */
+} Scope;
+
 typedef struct {
     const Plan *plan;
     Arena *arena;
     int index;
     const int *face_sample; /* by axis: the first sample of a1 on its low face */
     Value *steps;
-    ExprMap declared;
+    Scope scope;
     int temporaries;
 } Pass;
 
-void add_step(Pass *pass, const char *format, ...) PRINTF_LIKE(2);
-/* These add the steps that fill an array, and return its name. */
-const char *modes_of(Pass *pass, int variable);
-const char *values_at(Pass *pass, Expr *e, Site site);
-const char *projection_of(Pass *pass, Expr *e, Site site);
-/* Adds a loop over q that sets target[q]. */
-void add_loop(Pass *pass, const char *count, const char *target, Expr *value);
-Expr *element_of(Pass *pass, const char *array);
+void add_step(Pass *pass, Step step);
+/* These add the steps that fill a buffer. */
+const Buffer *modes_of(Pass *pass, int variable);
+const Buffer *values_at(Pass *pass, Expr *e, Site site);
+const Buffer *projection_of(Pass *pass, Expr *e, Site site);
+void add_onto(Pass *pass, const Buffer *sum, const Buffer *term);

@@ -11,7 +11,7 @@ typedef struct {
     Graph *graph;
     const char *name;
     Value *steps;
-    LIST(const char *) arrays;
+    LIST(const Array *) arrays;
     ExprMap held; /* what stands for a node that has been computed */
     int samples, passes;
 } Chain;
@@ -57,8 +57,9 @@ static Expr *gather(Expr *e, void *rewriter) {
     return sum;
 }
 
-static Expr *new_array(Chain *chain, const char *name) {
-    PUSH(chain->graph->arena, chain->arrays, name);
+static Expr *add_array(Chain *chain, const char *name) {
+    Arena *arena = chain->graph->arena;
+    PUSH(arena, chain->arrays, new_array(arena, (Array){SYM_LOCAL, name, "$[row]"}));
     return jet_along(chain->graph, chain->arrays.count - 1, 0, 0);
 }
 
@@ -66,35 +67,20 @@ static Expr *held_instead(Expr *e, void *context) { return map_get(&((Chain *)co
 
 static Expr *as_vector(Expr *e, void *context) {
     const Chain *chain = context;
-    if (is_symbol(e, SYM_COORDINATE)) return named_symbol(e->graph, SYM_FIXED, "place", e->index);
-    if (!is_symbol(e, SYM_JET)) return NULL;
-    return named_symbol(e->graph, SYM_LOCAL,
-                        format_text(e->graph->arena, "%s[row]", chain->arrays.item[e->index]), 0);
-}
-
-static const char *jet_text(const Expr *e) {
-    return format_text(e->graph->arena, "jet[%d][%d][%d]", e->index, jet_count(e, 0),
-                       jet_count(e, 1));
-}
-
-static Expr *as_scalar(Expr *e, void *context) {
-    (void)context;
-    return is_symbol(e, SYM_JET) ? named_symbol(e->graph, SYM_LOCAL, jet_text(e), 0) : NULL;
+    if (is_symbol(e, SYM_COORDINATE)) return element_of(e->graph, &PLACES, e->index, 0);
+    return is_symbol(e, SYM_JET) ? element_of(e->graph, chain->arrays.item[e->index], 0, 0) : NULL;
 }
 
 static void put_chain_rule(const Chain *chain, Kernel *kernel, int array, Expr *value) {
     for (int a = 0; a <= chain->shared->slots[0]; a++, value = total_derivative(value, 0)) {
         Expr *mixed = value;
         for (int b = 0; b <= chain->shared->slots[1]; b++, mixed = total_derivative(mixed, 1))
-            if (a || b)
-                assign(kernel, rewrite(mixed, as_scalar, NULL), "%s",
-                       jet_text(jet(chain->graph, array, (int[MAX_AXES]){a, b})));
+            if (a || b) store(kernel, jet(chain->graph, array, (int[MAX_AXES]){a, b}), mixed);
     }
 }
 
-static Value *add_step(Chain *chain, const char *action, int to) {
+static Value *add_step(Chain *chain, int to) {
     Value *step = put_table(chain->steps, NULL);
-    put_text(step, "action", action);
     put_number(step, "to", to);
     return step;
 }
@@ -115,7 +101,7 @@ static void add_pass(Chain *chain, ExprList wanted, bool in_slots) {
     for (int i = 0; i < missing.count; i++)
         values[i] = rewrite(missing.item[i], held_instead, chain);
 
-    Value *step = add_step(chain, "POINTWISE", chain->arrays.count);
+    Value *step = add_step(chain, chain->arrays.count);
     put_number(step, "count", missing.count);
     put_text(step, "name", format_text(arena, "%s_pass_%d", chain->name, ++chain->passes));
     Kernel *kernel = put_kernel(step, "kernel", KERNEL_ROW), *at_walls = NULL;
@@ -123,10 +109,10 @@ static void add_pass(Chain *chain, ExprList wanted, bool in_slots) {
         at_walls = put_kernel(step, "at_walls", KERNEL_POINT);
     for (int i = 0; i < missing.count; i++) {
         const char *name = format_text(arena, "q%d", chain->arrays.count);
-        Expr *array = new_array(chain, name);
+        Expr *array = add_array(chain, name);
         map_put(&chain->held, missing.item[i], array);
-        assign(kernel, hoist_fixed(&chain->shared->fixed, rewrite(values[i], as_vector, chain)),
-               "%s[row]", name);
+        Expr *value = hoist_fixed(&chain->shared->fixed, rewrite(values[i], as_vector, chain));
+        store(kernel, as_vector(array, chain), value);
         if (at_walls) put_chain_rule(chain, at_walls, array->index, values[i]);
         ExprList inputs = symbols_in(values[i], SYM_JET);
         EACH (input, inputs) list_position(&used, *input);
@@ -135,7 +121,7 @@ static void add_pass(Chain *chain, ExprList wanted, bool in_slots) {
     Value *arrays = put_table(step, "arrays");
     EACH (array, used) {
         Value *entry = put_table(arrays, NULL);
-        put_text(entry, "name", chain->arrays.item[(*array)->index]);
+        put_text(entry, "name", chain->arrays.item[(*array)->index]->name);
         put_number(entry, "index", (*array)->index);
     }
 }
@@ -155,8 +141,7 @@ static void add_operation(Chain *chain, Expr *e, const ExprMap *kept) {
     int count = 0, from = ((Expr *)map_get(&chain->held, operand_of(e, kept, &count)))->index;
     Arena *arena = chain->graph->arena;
     bool derives = e->op == OP_DERIVATIVE;
-    Value *step = add_step(chain, derives ? "DERIVE" : "SAMPLE",
-                           derives ? chain->arrays.count : chain->samples);
+    Value *step = add_step(chain, derives ? chain->arrays.count : chain->samples);
     put_number(step, "from", from);
     if (!derives) {
         put_text(step, "name", format_text(arena, "%s_place_%d", chain->name, chain->samples));
@@ -164,12 +149,12 @@ static void add_operation(Chain *chain, Expr *e, const ExprMap *kept) {
         map_put(&chain->held, e, symbol(chain->graph, SYM_SAMPLE, chain->samples++));
         return;
     }
-    const char *name = format_text(arena, "%s_%.*s", chain->arrays.item[from], count,
+    const char *name = format_text(arena, "%s_%.*s", chain->arrays.item[from]->name, count,
                                    e->index ? "yyyyyy" : "xxxxxx");
     put_number(step, "axis", e->index);
     put_number(step, "count", count);
     put_text(step, "name", name);
-    map_put(&chain->held, e, new_array(chain, name));
+    map_put(&chain->held, e, add_array(chain, name));
     if (count > chain->shared->order[e->index]) chain->shared->order[e->index] = count;
 }
 
@@ -232,7 +217,7 @@ void add_chain(Chains *chains, const char *name, const char *purpose, ExprList r
     for (int f = 0; f < problem->fields.count; f++) {
         const char *own = c_name(arena, problem->fields.item[f].name, "", f);
         map_put(&chain.held, symbol(chain.graph, SYM_FIELD, f),
-                new_array(&chain, format_text(arena, "f_%s", own)));
+                add_array(&chain, format_text(arena, "f_%s", own)));
     }
     Rewriter gathering = {gather, &gathering};
     ExprList gathered = {0};

@@ -239,7 +239,7 @@ void lower_chebyshev(Program *program) {
     const Problem *problem = program->scheme->problem;
     check_chebyshev(problem);
     Value *file = add_file(program, "kernels.c", "chebyshev/kernels.c.in");
-    Chains chains = {problem, put_table(file, "chains"), {"fixed"}};
+    Chains chains = {problem, put_table(file, "chains")};
     count_slots(&chains);
     put_systems(&chains, program->scheme, file);
     put_robins(problem, file);

@@ -70,7 +70,7 @@ static void put_rate_and_coefficient(Fourier *fourier, Value *file) {
 
 static void put_steady(Fourier *fourier, Value *file) {
     ExprList steady = fourier->spectra.steady;
-    put_number(file, "steady_count", steady.count);
+    put_flag(file, "has_steady", steady.count > 0);
     if (!steady.count) return;
     Pipeline pipeline =
         pipeline_create(&fourier->spectra, (Request){steady.item, steady.count, .runs_once = true});
@@ -88,12 +88,13 @@ void lower_fourier(Program *program) {
     const Problem *problem = program->scheme->problem;
     check_keys(problem);
     Value *file = add_file(program, "kernels.c", "fourier/kernels.c.in");
-    Fourier fourier = {program, problem, .spectra = {problem}, .fixed = {"fixed"}};
+    Fourier fourier = {program, problem};
+    spectra_start(&fourier.spectra, problem);
     fourier.pipelines = put_table(file, "pipelines");
     fourier.samples = put_table(file, "samples");
 
     put_rate_and_coefficient(&fourier, file);
-    put_stabiliser(&fourier, file);
+    put_stabiliser(&fourier);
     put_constraints(&fourier, file);
     Value *integrands = put_table(file, "integrands"), *names = put_table(file, "modes_names");
     EACH (integral, problem->integrals)
@@ -102,7 +103,8 @@ void lower_fourier(Program *program) {
     put_fixed_table(&fourier, file);
     put_flags(file, "keeps_value", fourier.keeps_value);
     put_flags(file, "keeps_product", fourier.keeps_product);
-    for (int f = 0; f < problem->fields.count; f++) put_text(names, NULL, modes_name(problem, f));
+    for (int f = 0; f < problem->fields.count; f++)
+        put_text(names, NULL, fourier.spectra.modes[f]->name);
     assign(put_kernel(file, "dealias", KERNEL_POINT), problem->dealias, "out[0]");
 
     PUSH(program->arena, program->libraries, "-lfftw3_threads");

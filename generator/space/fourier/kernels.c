@@ -5,19 +5,20 @@
 
 #include <math.h>
 
+/* A strip runs along x, so the other coordinates are numbers. */
+static const Array COORDINATES[] = {
+    {SYM_LOCAL, "x", "$[row]"}, {SYM_SCALAR, "y"}, {SYM_SCALAR, "z"}};
+static const Array OUTPUTS = {SYM_LOCAL, "OUT", "$(#)"};
+
 static Expr *as_fixed(Expr *e, void *context) {
     (void)context;
-    return is_symbol(e, SYM_COORDINATE) ? named_symbol(e->graph, SYM_FIXED, "place", e->index)
-                                        : NULL;
+    return is_symbol(e, SYM_COORDINATE) ? element_of(e->graph, &PLACES, e->index, 0) : NULL;
 }
 
-/* A strip runs along x, so the other coordinates are numbers. */
 static Expr *as_coordinate(Expr *e, void *context) {
-    static const char *const names[] = {"x[row]", "y", "z"};
     (void)context;
-    if (!is_symbol(e, SYM_COORDINATE) && !(is_symbol(e, SYM_FIXED) && same_text(e->name, "place")))
-        return NULL;
-    return named_symbol(e->graph, e->index ? SYM_SCALAR : SYM_LOCAL, names[e->index], 0);
+    if (!is_symbol(e, SYM_COORDINATE) && e->array != &PLACES) return NULL;
+    return element_of(e->graph, &COORDINATES[e->index], 0, 0);
 }
 
 static Expr *on_strip(Fourier *fourier, Expr *e, bool hoists) {
@@ -29,20 +30,22 @@ void put_fixed_table(Fourier *fourier, Value *file) {
     ExprList columns = fourier->fixed.columns;
     Kernel *kernel = put_kernel(file, "fixed", KERNEL_ROW);
     for (int i = 0; i < columns.count; i++)
-        assign(kernel, on_strip(fourier, columns.item[i], false), "fixed[row][%d]", i);
+        store(kernel, element_of(fourier->problem->graph, &FIXED_TABLE, i, 0),
+              on_strip(fourier, columns.item[i], false));
     put_number(file, "fixed_columns", columns.count);
 }
 
 static void put_outputs(Fourier *fourier, Heading heading, ExprList outputs, Value *pass) {
-    Arena *arena = fourier->program->arena;
     bool grid = heading.store == STORE_GRID;
     Kernel *kernel = put_kernel(pass, grid ? "grid" : "modes", KERNEL_ROW);
     for (int i = 0; i < outputs.count; i++) {
         Expr *e = outputs.item[i];
-        const char *format = heading.store == STORE_SCALED ? "EMIT(%d, %%s);" : "OUT(%d) = %%s;";
-        if (e)
-            add_statement(arena, kernel, format_text(arena, format, i),
-                          grid ? on_strip(fourier, e, true) : e);
+        if (!e) continue;
+        if (heading.store == STORE_SCALED)
+            emit_result(kernel, i, e);
+        else
+            store(kernel, element_of(e->graph, &OUTPUTS, i, 0),
+                  grid ? on_strip(fourier, e, true) : e);
     }
 }
 
@@ -54,7 +57,7 @@ static void put_values(TransformList values, int index, bool shared, Value *pass
         put_number(slots, NULL, slot);
         if (shared) continue;
         if (!kernel) kernel = put_kernel(pass, "modes", KERNEL_ROW);
-        assign(kernel, values.item[slot].source, "%s", values.item[slot].result->name);
+        store(kernel, values.item[slot].result, values.item[slot].source);
     }
 }
 
@@ -67,8 +70,7 @@ static void put_products(Fourier *fourier, Heading heading, TransformList produc
         if (product->pass != index) continue;
         put_number(slots, NULL, slot);
         if (!kernel) kernel = put_kernel(pass, "grid", KERNEL_ROW);
-        assign(kernel, on_strip(fourier, product->source, !heading.runs_once), "%s",
-               product->result->name);
+        store(kernel, product->result, on_strip(fourier, product->source, !heading.runs_once));
     }
 }
 

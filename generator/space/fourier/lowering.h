@@ -43,5 +43,5 @@ Expr *mean_sample(Fourier *fourier, Expr *e);
 /* Adds a pipeline that gives the modes of `e`, times a multiplier unless that is NULL. */
 void put_spectrum(Fourier *fourier, Heading heading, Expr *e, const Multiplier *times);
 
-void put_stabiliser(Fourier *fourier, Value *file);
+void put_stabiliser(Fourier *fourier);
 void put_constraints(Fourier *fourier, Value *file);

@@ -1,14 +1,16 @@
 #include "space/fourier/multiplier.h"
 
-#include "base/text.h"
 #include "expr/jets.h"
+
+/* A strip of modes runs along the last axis, so the other wavenumbers are numbers. */
+static const Array ALONG[] = {
+    {SYM_LOCAL, "kx", "$[row]"}, {SYM_LOCAL, "ky", "$[row]"}, {SYM_LOCAL, "kz", "$[row]"}};
+static const Array ACROSS[] = {{SYM_SCALAR, "kx"}, {SYM_SCALAR, "ky"}};
 
 Expr *wavenumber(const Problem *problem, int axis) {
     Graph *graph = problem->graph;
     if (axis >= problem->dimension) return number(graph, 0);
-    bool along = axis == problem->dimension - 1;
-    const char *name = format_text(graph->arena, "k%c%s", 'x' + axis, along ? "[row]" : "");
-    return named_symbol(graph, along ? SYM_LOCAL : SYM_SCALAR, name, 0);
+    return element_of(graph, axis == problem->dimension - 1 ? &ALONG[axis] : &ACROSS[axis], 0, 0);
 }
 
 Multiplier multiplier_of(const Problem *problem, Term term) {
@@ -43,8 +45,6 @@ Multiplier reciprocal(Multiplier a) {
 }
 
 Expr *add_multiple(Expr *total, Multiplier a, Expr *modes) {
-    Expr turned = *modes;
-    turned.name = format_text(modes->graph->arena, "ns_times_i(%s)", modes->name);
     total = add(total, multiply(a.real, modes));
-    return add(total, multiply(a.imaginary, graph_intern(modes->graph, turned)));
+    return add(total, multiply(a.imaginary, unary(OP_TIMES_I, modes)));
 }

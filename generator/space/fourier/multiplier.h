@@ -18,5 +18,5 @@ Multiplier complex_product(Multiplier a, Multiplier b);
 Multiplier reciprocal(Multiplier a);
 Expr *squared_size(Multiplier a);
 
-/* total + a modes, where `modes` is a named input of the kernel. */
+/* total + a modes. */
 Expr *add_multiple(Expr *total, Multiplier a, Expr *modes);

@@ -4,7 +4,12 @@
 #include "expr/jets.h"
 #include "space/program.h"
 
-enum { OTHER, VALUE, PRODUCT };
+/* Each is indexed by its slot. */
+static const Array VALUE = {SYM_LOCAL, "value", "$_#[row]"};
+static const Array PRODUCT = {SYM_LOCAL, "product", "$_#[row]"};
+static const Array STEADY = {SYM_LOCAL, "steady", "$_#[row]"};
+/* What normalises a transform. */
+static const Array SHARE = {SYM_SCALAR, "share"};
 
 typedef struct {
     Spectra *spectra;
@@ -18,34 +23,26 @@ typedef struct {
     ExprMap *alone;
 } Builder;
 
-const char *modes_name(const Problem *problem, int field) {
+void spectra_start(Spectra *spectra, const Problem *problem) {
     Arena *arena = problem->graph->arena;
-    return format_text(arena, "%s_hat",
-                       c_name(arena, problem->fields.item[field].name, "field_", field));
+    *spectra = (Spectra){problem};
+    for (int f = 0; f < problem->fields.count; f++) {
+        const char *name = c_name(arena, problem->fields.item[f].name, "field_", f);
+        spectra->modes[f] =
+            new_array(arena, (Array){SYM_LOCAL, format_text(arena, "%s_hat", name), "$[row]"});
+    }
 }
 
-/* An input of kernels. If it holds a transform, `index` tells of which kind, and `part` its slot.
- */
-static Expr *input(Graph *graph, const char *name, int kind, int slot) {
-    return graph_intern(graph, (Expr){.op = OP_SYMBOL,
-                                      .kind = SYM_LOCAL,
-                                      .name = format_text(graph->arena, "%s[row]", name),
-                                      .index = kind,
-                                      .part = slot});
-}
-
-Expr *modes_input(Graph *graph, const char *name) { return input(graph, name, OTHER, 0); }
-
-static Transform *transform_in(Pipeline *pipeline, const Expr *input) {
-    if (input->index == OTHER) return NULL;
-    return &(input->index == VALUE ? &pipeline->values : &pipeline->products)->item[input->part];
+static Transform *transform_in(const Pipeline *pipeline, const Expr *input) {
+    return input->array == &VALUE     ? &pipeline->values.item[input->index]
+           : input->array == &PRODUCT ? &pipeline->products.item[input->index]
+                                      : NULL;
 }
 
 /* The first pass in which a kernel can read this. */
 static int ready_in(const Pipeline *pipeline, const Expr *input) {
-    if (input->index == OTHER) return 0;
-    return input->index == VALUE ? pipeline->values.item[input->part].pass
-                                 : pipeline->products.item[input->part].pass + 1;
+    const Transform *transform = transform_in(pipeline, input);
+    return transform ? transform->pass + (input->array == &PRODUCT) : 0;
 }
 
 static int earliest_pass(const Pipeline *pipeline, Expr *e) {
@@ -64,14 +61,12 @@ static void keep_until(Pipeline *pipeline, Expr *e, int pass) {
     }
 }
 
-static Expr *transformed(Pipeline *pipeline, int kind, Expr *source) {
+static Expr *transformed(Pipeline *pipeline, const Array *array, Expr *source) {
     Arena *arena = source->graph->arena;
-    TransformList *list = kind == VALUE ? &pipeline->values : &pipeline->products;
+    TransformList *list = array == &VALUE ? &pipeline->values : &pipeline->products;
     EACH (known, *list)
         if (known->source == source) return known->result;
-    const char *name =
-        format_text(arena, "%s_%d", kind == VALUE ? "value" : "product", list->count);
-    Transform transform = {source, input(source->graph, name, kind, list->count),
+    Transform transform = {source, element_of(source->graph, array, list->count, 0),
                            earliest_pass(pipeline, source)};
     keep_until(pipeline, source, transform.pass);
     PUSH(arena, *list, transform);
@@ -91,7 +86,7 @@ static TermList with_steady_spectra(Builder *builder, TermList terms) {
     EACH (term, joined) add_term(&result, *term);
     EACH (term, result) {
         int index = list_position(&builder->spectra->steady, term->atom);
-        term->atom = modes_input(graph, format_text(graph->arena, "steady_%d", index));
+        term->atom = element_of(graph, &STEADY, index, 0);
     }
     return result;
 }
@@ -104,7 +99,7 @@ static TermList with_spectra(Builder *builder, TermList terms) {
     EACH (term, terms) {
         Term copy = *term;
         bool field = is_symbol(term->atom, SYM_FIELD);
-        if (field) copy.atom = modes_input(graph, modes_name(problem, term->atom->index));
+        if (field) copy.atom = element_of(graph, builder->spectra->modes[term->atom->index], 0, 0);
         add_term(field ? &result : is_steady(builder, term->atom) ? &steady : &moving, copy);
     }
     steady = with_steady_spectra(builder, steady);
@@ -112,9 +107,9 @@ static TermList with_spectra(Builder *builder, TermList terms) {
     moving = fewest_atoms(moving, &builder->product_of);
     EACH (term, moving) {
         Expr *product =
-            transformed(&builder->made, PRODUCT, rewrite_with(&builder->on_grid, term->atom));
+            transformed(&builder->made, &PRODUCT, rewrite_with(&builder->on_grid, term->atom));
         map_put(&builder->product_of, term->atom, product);
-        Expr *factor = multiply(named_symbol(graph, SYM_SCALAR, "share", 0), term->factor);
+        Expr *factor = multiply(element_of(graph, &SHARE, 0, 0), term->factor);
         add_term(&result, (Term){product, term->where, factor});
     }
     return result;
@@ -147,7 +142,7 @@ static Expr *as_one_value(Builder *builder, TermList terms) {
         map_put(builder->alone, jet_of(terms.item[0]), builder->alone);
     Expr *common = normalise_terms(terms);
     Expr *source = spectrum(builder->spectra->problem, with_spectra(builder, terms), 0, NULL);
-    return multiply(common, transformed(&builder->made, VALUE, source));
+    return multiply(common, transformed(&builder->made, &VALUE, source));
 }
 
 static Expr *sum_on_grid(Builder *builder, Expr *e) {

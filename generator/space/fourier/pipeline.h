@@ -8,8 +8,11 @@
 typedef struct {
     const Problem *problem;
     ExprMap terms;
-    ExprList steady; /* functions of position alone, whose spectra are found once */
+    ExprList steady;                /* functions of position alone, whose spectra are found once */
+    const Array *modes[MAX_FIELDS]; /* of the state */
 } Spectra;
+
+void spectra_start(Spectra *spectra, const Problem *problem);
 
 typedef struct {
     Expr *source; /* what is transformed, in kernel inputs */
@@ -36,8 +39,3 @@ typedef struct {
 } Request;
 
 Pipeline pipeline_create(Spectra *spectra, Request request);
-
-/* What kernels call a field's modes. */
-const char *modes_name(const Problem *problem, int field);
-/* The present row of an array of modes that needs no transform. */
-Expr *modes_input(Graph *graph, const char *name);

@@ -2,17 +2,19 @@
  * inverted symbolically: one kernel tabulates the entries, and a solve multiplies by them. */
 #include "space/fourier/lowering.h"
 
-#include "base/text.h"
+static const Array SHIFT = {SYM_SCALAR, "scale"};
+static const Array INVERSE = {SYM_LOCAL, "inverse", "$_#[row]"};
+/* A field's modes, read before any is overwritten. */
+static const Array GIVEN = {SYM_LOCAL, "given", "$_#"};
 
 typedef struct {
     int size;
     Multiplier entry[MAX_FIELDS][MAX_FIELDS];
 } ModeMatrix;
 
-/* Its kernel finds the shift in `scale`. */
 static ModeMatrix *shifted_matrix(Fourier *fourier, Expr *const *stabiliser) {
     Graph *graph = fourier->problem->graph;
-    Expr *zero = number(graph, 0), *shift = named_symbol(graph, SYM_SCALAR, "scale", 0);
+    Expr *zero = number(graph, 0), *shift = element_of(graph, &SHIFT, 0, 0);
     ModeMatrix *matrix = NEW(graph->arena, ModeMatrix, 1);
     matrix->size = fourier->problem->fields.count;
     for (int f = 0; f < matrix->size; f++) {
@@ -57,12 +59,7 @@ static Expr *tabulated(ExprList *table, Expr *e) {
     if (e->op == OP_NUMBER) return e;
     double factor;
     int index = list_position(table, split_factor(e, &factor));
-    return scale(factor, modes_input(e->graph, format_text(e->graph->arena, "inverse_%d", index)));
-}
-
-/* A field's modes, read before any is overwritten. */
-static Expr *given(Graph *graph, int field) {
-    return named_symbol(graph, SYM_LOCAL, format_text(graph->arena, "given_%d", field), 0);
+    return scale(factor, element_of(e->graph, &INVERSE, index, 0));
 }
 
 static Pipeline solve_pipeline(Graph *graph, const ModeMatrix *inverse, ExprList *table) {
@@ -72,14 +69,14 @@ static Pipeline solve_pipeline(Graph *graph, const ModeMatrix *inverse, ExprList
         for (int g = 0; g < inverse->size; g++) {
             Expr *real = tabulated(table, inverse->entry[f][g].real);
             Multiplier entry = {real, tabulated(table, inverse->entry[f][g].imaginary)};
-            sum = add_multiple(sum, entry, given(graph, g));
+            sum = add_multiple(sum, entry, element_of(graph, &GIVEN, g, 0));
         }
-        PUSH(graph->arena, solve.outputs, sum == given(graph, f) ? NULL : sum);
+        PUSH(graph->arena, solve.outputs, sum == element_of(graph, &GIVEN, f, 0) ? NULL : sum);
     }
     return solve;
 }
 
-void put_stabiliser(Fourier *fourier, Value *file) {
+void put_stabiliser(Fourier *fourier) {
     const Stabiliser *stabiliser = fourier->program->scheme->stabiliser;
     Graph *graph = fourier->problem->graph;
     int fields = fourier->problem->fields.count;
@@ -95,5 +92,4 @@ void put_stabiliser(Fourier *fourier, Value *file) {
     put_pipeline(fourier, (Heading){"factor", "The entries of the inverse of I - scale L"},
                  &factor);
     put_pipeline(fourier, (Heading){"solve", "That inverse, applied in place"}, &solve);
-    put_number(file, "inverse_count", factor.outputs.count);
 }

@@ -3,6 +3,9 @@
 #include "base/text.h"
 #include "spec/orders.h"
 
+const Array STATE = {SYM_ROW, "u"};
+static const Array GEOMETRY = {SYM_FIXED, "geometry"};
+
 typedef struct CellPoint {
     Cell *cell;
     int index;
@@ -10,7 +13,7 @@ typedef struct CellPoint {
 } CellPoint;
 
 static Expr *geometry(const Cell *cell, int column) {
-    return named_symbol(cell->graph, SYM_FIXED, "geometry", column);
+    return element_of(cell->graph, &GEOMETRY, column, 0);
 }
 
 /* Even and odd modes are summed apart, so that mirrored points share both sums. */
@@ -42,14 +45,12 @@ static Expr *symbol_at_point(Expr *e, void *context) {
     case SYM_COORDINATE:
         return add(geometry(cell, GEOMETRY_CENTRE),
                    scale(cell->basis->point[at->index] / 2, cell->width));
-    case SYM_COEFFICIENT:
-        return named_symbol(cell->graph, SYM_ROW,
-                            format_text(cell->graph->arena, "a1_%d", e->index), at->index);
+    case SYM_COEFFICIENT: return element_of(cell->graph, &cell->a1[e->index], at->index, 0);
     default: return e;
     }
 }
 
-Cell *cell_create(const Basis *basis, const Form *form, const char *state) {
+Cell *cell_create(const Basis *basis, const Form *form) {
     const Problem *problem = form->scheme->problem;
     Graph *graph = problem->graph;
     Cell *cell = NEW(graph->arena, Cell, 1);
@@ -58,9 +59,10 @@ Cell *cell_create(const Basis *basis, const Form *form, const char *state) {
     cell->width = graded ? geometry(cell, GEOMETRY_WIDTH) : symbol(graph, SYM_SPACING, 0);
     cell->modes = NEW(graph->arena, Expr **, form->variables.count);
     for (int f = 0; f < problem->fields.count; f++) {
+        cell->a1[f] = (Array){SYM_ROW, format_text(graph->arena, "a1_%d", f)};
         cell->modes[f] = NEW(graph->arena, Expr *, basis->modes);
         for (int n = 0; n < basis->modes; n++)
-            cell->modes[f][n] = named_symbol(graph, SYM_ROW, state, f * basis->modes + n);
+            cell->modes[f][n] = element_of(graph, &STATE, f * basis->modes + n, 0);
     }
     cell->point = NEW(graph->arena, CellPoint, basis->points);
     for (int q = 0; q < basis->points; q++)

@@ -8,18 +8,20 @@
 /* The columns of the runtime's geometry table. */
 enum { GEOMETRY_CENTRE, GEOMETRY_WIDTH, GEOMETRY_FIRST, GEOMETRY_LAST };
 
+/* Mode n of field f is column f * modes + n. */
+extern const Array STATE;
+
 typedef struct Cell {
     Graph *graph;
     const Basis *basis;
     const Form *form;
     Expr *width;
-    Expr ***modes; /* by variable; set one beforehand to make it an input */
+    Expr ***modes;        /* by variable; set one beforehand to make it an input */
+    Array a1[MAX_FIELDS]; /* where it varies: its samples, by point */
     struct CellPoint *point;
 } Cell;
 
-/* Mode n of field f is the kernel input `state`[row][f * modes + n]. A varying a1 is
- * a1_f[row][point]. */
-Cell *cell_create(const Basis *basis, const Form *form, const char *state);
+Cell *cell_create(const Basis *basis, const Form *form);
 
 Expr **cell_modes(Cell *cell, int variable);
 /* A pointwise expression at one of the basis's points. */

@@ -4,21 +4,18 @@
 #include "base/text.h"
 
 static void store_modes(Line *line, Kernel *kernel, int field, Expr **modes) {
-    Arena *arena = line->program->arena;
     for (int n = 0; n < line->basis.modes; n++)
-        add_statement(arena, kernel,
-                      format_text(arena, "NS_EMIT(%d, %%s);", field * line->basis.modes + n),
-                      hoist_fixed(&line->fixed, modes[n]));
+        emit_result(kernel, field * line->basis.modes + n, hoist_fixed(&line->fixed, modes[n]));
 }
 
-/* A constraint's residual is zero once it is solved, but its time_derivative is not. */
-static void put_rates(Line *line, Value *file, const char *key, const Form *form) {
+/* A constraint's residual is zero once it is solved, but its derivative in t is not. */
+static void put_rates(Line *line, Value *file, const char *key, const Form *form,
+                      bool with_constraints) {
     const Problem *problem = form->scheme->problem;
-    Cell *cell = cell_create(&line->basis, form, "u");
+    Cell *cell = cell_create(&line->basis, form);
     Kernel *kernel = put_kernel(file, key, KERNEL_SWEEP);
     for (int f = 0; f < problem->fields.count; f++) {
-        bool evolves = form->rate[f] &&
-                       (!problem->fields.item[f].constrained || same_text(key, "time_derivative"));
+        bool evolves = form->rate[f] && (!problem->fields.item[f].constrained || with_constraints);
         store_modes(line, kernel, f,
                     evolves ? cell_rate(cell, f) : cell_project(cell, number(cell->graph, 0)));
     }
@@ -26,7 +23,7 @@ static void put_rates(Line *line, Value *file, const char *key, const Form *form
 
 static void put_coefficients(Line *line, Value *file, const Form *form) {
     const Basis *basis = &line->basis;
-    Cell *cell = cell_create(basis, form, "u");
+    Cell *cell = cell_create(basis, form);
     int samples = basis->inner + (line->samples_ends ? 2 : 0);
     put_numbers(file, "sample_points", basis->point, samples);
     put_numbers(file, "sample_shares", basis->share, samples);
@@ -42,7 +39,7 @@ static void put_coefficients(Line *line, Value *file, const Form *form) {
 
 /* Kernels that leave the modes of an expression in the place of the first field's. */
 static void put_projection(Line *line, Value *entry, const Form *form, Expr *e) {
-    Cell *cell = cell_create(&line->basis, form, "u");
+    Cell *cell = cell_create(&line->basis, form);
     store_modes(line, put_kernel(entry, "kernel", KERNEL_SWEEP), 0, cell_project(cell, e));
 }
 
@@ -66,7 +63,7 @@ static void put_constraints(Line *line, Value *file, const Form *form) {
         put_number(entry, "system", line->system_count);
         put_flag(entry, "uses_samples", (problem->fields.item[f].equation->uses & USES_AT) != 0);
         add_system(line, form_linearise(form, 1U << f), ROLE_CONSTRAINT);
-        Cell *cell = cell_create(&line->basis, form, "u");
+        Cell *cell = cell_create(&line->basis, form);
         for (int n = 0; n < line->basis.modes; n++) cell->modes[f][n] = number(cell->graph, 0);
         store_modes(line, put_kernel(entry, "kernel", KERNEL_SWEEP), f, cell_rate(cell, f));
     }
@@ -82,13 +79,13 @@ static void put_implicit_part(Line *line, Value *file, const Form *form) {
                        "tableau: it multiplies by L, which \"jacobian\" cannot; use \"rodas4p\"");
         add_system(line, form_linearise(form, UINT32_MAX), ROLE_STEP);
         if (scheme_acts(scheme, ACTION_TIME_DERIVATIVE))
-            put_rates(line, file, "time_derivative", form_time_derivative(form));
+            put_rates(line, file, "time_derivative", form_time_derivative(form), true);
         return;
     }
     Form *stabilisers = form_of_stabilisers(form);
     for (int f = 0; f < fields; f++)
         if (stabilisers->rate[f]) add_system(line, form_linearise(stabilisers, 1U << f), ROLE_STEP);
-    if (applies || line->two_sided) put_rates(line, file, "apply", stabilisers);
+    if (applies || line->two_sided) put_rates(line, file, "apply", stabilisers, false);
 }
 
 static void put_initial_fit(const Fit *fit, Value *file) {
@@ -103,9 +100,9 @@ void lower_line(Program *program) {
     Form *form = form_of_equations(program->scheme);
     Value *file = add_file(program, "kernels.c", "line/kernels.c.in");
     add_file(program, "kernels.h", "line/kernels.h.in");
-    Line line = {program, basis_create(problem), {"fixed"}, put_table(program->model, "systems")};
+    Line line = {program, basis_create(problem), .systems = put_table(program->model, "systems")};
 
-    put_rates(&line, file, "rate", form);
+    put_rates(&line, file, "rate", form, false);
     put_constraints(&line, file, form);
     put_implicit_part(&line, file, form);
     put_coefficients(&line, file, form);

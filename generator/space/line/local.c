@@ -2,6 +2,10 @@
 
 #include "expr/tangent.h"
 
+const Array INVERSE_SHIFT = {SYM_SCALAR, "inverse_shift"};
+/* The unknowns and inputs, until the equations have been differentiated by them. */
+static const Array COLUMNS = {SYM_LOCAL, "column"};
+
 typedef struct {
     LocalSystem system;
     Cell *cell;
@@ -21,7 +25,7 @@ Expr ***expr_matrix(Graph *graph, int rows, int columns) {
 }
 
 static Expr *column_symbol(const Assembly *work, int column) {
-    return named_symbol(work->cell->graph, SYM_LOCAL, "column", column);
+    return element_of(work->cell->graph, &COLUMNS, column, 0);
 }
 
 static void mark_needed(Assembly *work, Expr *e) {
@@ -149,14 +153,13 @@ static void set_variable(Assembly *work, int v) {
         if (field && cell->form->scheme->problem->fields.item[variable->field].constrained)
             left = number(cell->graph, 0);
         if (field)
-            left = multiply(named_symbol(cell->graph, SYM_SCALAR, "inverse_shift", 0),
-                            subtract(left, right));
+            left = multiply(element_of(cell->graph, &INVERSE_SHIFT, 0, 0), subtract(left, right));
         set_equation(work, row, subtract(left, defined[n]));
     }
 }
 
 LocalSystem local_system(const Basis *basis, const LinearForm *linear, bool walls) {
-    Assembly work = {{linear}, cell_create(basis, &linear->form, "u"), .walls = walls};
+    Assembly work = {{linear}, cell_create(basis, &linear->form), .walls = walls};
     Arena *arena = work.cell->graph->arena;
     int variables = linear->form.variables.count;
     work.needed = NEW(arena, bool, variables);

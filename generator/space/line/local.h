@@ -24,9 +24,10 @@ typedef struct {
     Expr ***entry;
 } LocalSystem;
 
-/* The equations are (u - r) / shift = L u, or -r / shift = L u for a constraint. The scalar
- * `inverse_shift` is a kernel input. With `walls`, the entries hold for the cells at the ends too.
- */
+extern const Array INVERSE_SHIFT;
+
+/* The equations are (u - r) / shift = L u, or -r / shift = L u for a constraint. With `walls`,
+ * the entries hold for the cells at the ends too. */
 LocalSystem local_system(const Basis *basis, const LinearForm *linear, bool walls);
 
 /* The same cell after symbolic elimination: `matrix` w = `right` inputs, and

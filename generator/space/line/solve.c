@@ -8,11 +8,13 @@
 /* Past this many modes and messages in a cell, unrolling takes longer than it could ever save. */
 enum { LARGEST_UNROLLED = 40 };
 
+static const Array CORE = {SYM_LOCAL, "core", "$[#][#]"};
+
 static void note_inputs(Line *line, Expr *e, unsigned *uses) {
     *uses |= e->uses;
     ExprList loads = symbols_in(e, SYM_ROW);
     EACH (load, loads)
-        line->samples_ends |= !same_text((*load)->name, "u") && (*load)->index >= line->basis.inner;
+        line->samples_ends |= (*load)->array != &STATE && (*load)->index >= line->basis.inner;
 }
 
 /* The equations as they stand, for the cells at walls and for the banded solver. Numbers go into
@@ -90,12 +92,10 @@ static void put_response(Line *line, const LocalSystem *local, Value *file) {
     Expr ***inverse = expr_matrix(graph, core.size, core.size);
     for (int i = 0; i < core.size; i++)
         for (int j = 0; j < core.size; j++) {
-            assign(kernel, hoist_fixed(&line->fixed, gathered(core.matrix[i][j])), "core[%d][%d]",
-                   i, j);
-            inverse[i][j] =
-                named_symbol(graph, SYM_LOCAL, format_text(graph->arena, "core[%d][%d]", i, j), 0);
+            inverse[i][j] = element_of(graph, &CORE, i, j);
+            store(kernel, inverse[i][j], hoist_fixed(&line->fixed, gathered(core.matrix[i][j])));
         }
-    if (core.size) add_statement(graph->arena, kernel, "ns_invert(CORE, (ns_vec *)core);", NULL);
+    if (core.size) add_call(graph->arena, kernel, "ns_invert(CORE, (ns_vec *)core)");
     int outputs = local->outputs;
     Expr ***inside = product(graph, NULL, inverse, core.right, core.size, core.size, outputs);
     Expr ***response =
@@ -107,12 +107,12 @@ static void put_response(Line *line, const LocalSystem *local, Value *file) {
                 : n < local->rightward + local->modes ? n - local->rightward
                                                       : n;
         if (n == local->rightward && !shared)
-            add_statement(graph->arena, kernel, "start_row(&lane, response, row);", NULL);
+            add_call(graph->arena, kernel, "start_row(&lane, response, row)");
         for (int i = 0; i < outputs; i++)
             assign(kernel, hoist_fixed(&line->fixed, response[i][j]), "response[%d][%d]", i, j);
         if (n >= local->rightward && !shared)
-            add_statement(graph->arena, kernel,
-                          format_text(graph->arena, "take_column(&lane, response, %d);", j), NULL);
+            add_call(graph->arena, kernel,
+                     format_text(graph->arena, "take_column(&lane, response, %d)", j));
     }
     put_number(file, "core", core.size);
     put_flag(file, "shared", shared);
@@ -122,7 +122,7 @@ static bool reads_state(const LocalSystem *local) {
     for (int i = 0; i < local->unknowns; i++) {
         ExprList nodes = nodes_below(local->entry[i], local->columns);
         EACH (node, nodes)
-            if (is_symbol(*node, SYM_ROW) && same_text((*node)->name, "u")) return true;
+            if ((*node)->array == &STATE) return true;
     }
     return false;
 }

@@ -2,18 +2,19 @@
  * supply the series. */
 #include "space/line/line.h"
 
-#include "base/text.h"
 #include "expr/jets.h"
 #include "expr/tangent.h"
 #include "spec/orders.h"
 
 enum { TERMS = 2 * MAX_ORDER };
 
-static Expr *series(Graph *graph, int wall, const char *member, int terms) {
+static const Array DERIVATIVES = {SYM_SCALAR, "wall", "$[#].derivative[#]"};
+static const Array A1_DERIVATIVES = {SYM_SCALAR, "wall", "$[#].a1[#]"};
+
+static Expr *series(Graph *graph, int wall, const Array *derivatives, int terms) {
     Expr *sum = number(graph, 0), *monomial = number(graph, 1);
     for (int n = 0; n < terms; n++) {
-        const char *name = format_text(graph->arena, "wall[%d].%s[%d]", wall, member, n);
-        sum = add(sum, multiply(named_symbol(graph, SYM_SCALAR, name, 0), monomial));
+        sum = add(sum, multiply(element_of(graph, derivatives, wall, n), monomial));
         monomial = scale(1.0 / (n + 1), multiply(monomial, symbol(graph, SYM_COORDINATE, 0)));
     }
     return sum;
@@ -25,7 +26,7 @@ static Expr *term_at(const Scheme *scheme, int field, int end) {
     Expr *term = scheme->stabiliser[field].term;
     if (!term) return number(graph, 0);
     return substitute(term, symbol(graph, SYM_COEFFICIENT, field),
-                      series(graph, 2 * field + end, "a1", 2));
+                      series(graph, 2 * field + end, &A1_DERIVATIVES, 2));
 }
 
 static Expr *at_wall(Expr *e) {
@@ -47,7 +48,7 @@ static Expr *measured_by(const Scheme *scheme, const Condition *condition) {
     if (condition->kind == CONDITION_FLUX)
         measured = multiply(strength_at(scheme, field, condition->end), measured);
     Expr *function[MAX_FIELDS] = {0};
-    function[field] = series(graph, 2 * field + condition->end, "derivative", TERMS);
+    function[field] = series(graph, 2 * field + condition->end, &DERIVATIVES, TERMS);
     return at_wall(with_fields(measured, function));
 }
 
@@ -71,7 +72,7 @@ static Expr *from_jets(const Problem *problem, Expr *e, int end) {
     Interval span = problem->domain.along[0];
     Expr *function[MAX_FIELDS];
     for (int f = 0; f < problem->fields.count; f++)
-        function[f] = series(problem->graph, 2 * f + end, "derivative", MAX_ORDER);
+        function[f] = series(problem->graph, 2 * f + end, &DERIVATIVES, MAX_ORDER);
     e = substitute(e, symbol(e->graph, SYM_COORDINATE, 0), end ? span.high : span.low);
     return at_wall(with_fields(e, function));
 }
