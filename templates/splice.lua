@@ -22,16 +22,35 @@ function helpers.remark(text) return (text:gsub("[^%w _=+.,()#-]", "_")) end
 -- One word of a Makefile's recipe.
 function helpers.recipe_word(text) return "'" .. text:gsub("'", "'\\''"):gsub("%$", "$$") .. "'" end
 
+-- Words, joined by spaces into lines of at most `width` characters.
+function helpers.filled(words, width)
+  local lines = {}
+  for _, word in ipairs(words) do
+    if #lines > 0 and #lines[#lines] + #word < width then
+      lines[#lines] = lines[#lines] .. " " .. word
+    else
+      lines[#lines + 1] = word
+    end
+  end
+  return lines
+end
+
+-- A C comment that is filled with the words, or with those of a text.
+function helpers.comment(words)
+  if type(words) == "string" then
+    local text = words
+    words = {}
+    for word in text:gmatch("%S+") do words[#words + 1] = word end
+  end
+  return "/* " .. table.concat(helpers.filled(words, 90), "\n * ") .. " */"
+end
+
 -- A C initialiser, broken into lines. `show` turns an item into text.
 function helpers.list(items, show)
-  local lines, line = {}, ""
-  for i, item in ipairs(items) do
-    local word = (show or text_of)(item) .. (i < #items and "," or "")
-    if #line > 0 and #line + #word > 84 then lines[#lines + 1], line = line, "" end
-    line = #line > 0 and line .. " " .. word or word
-  end
-  if #lines == 0 and #line <= 56 then return "{" .. (#items > 0 and line or "0") .. "}" end
-  lines[#lines + 1] = line
+  local words = {}
+  for i, item in ipairs(items) do words[i] = (show or text_of)(item) .. (i < #items and "," or "") end
+  local lines = helpers.filled(words, 85)
+  if #lines <= 1 and #(lines[1] or "") <= 56 then return "{" .. (lines[1] or "0") .. "}" end
   return "{\n    " .. table.concat(lines, "\n    ") .. "}"
 end
 
@@ -58,7 +77,7 @@ function helpers.straight(kernel) return kernel.before .. kernel.body end
 -- only an empty splice is dropped.
 local function join_line(indent, pieces)
   for i, piece in ipairs(pieces) do
-    pieces[i] = text_of(piece):gsub("\n$", ""):gsub("\n", "\n" .. indent)
+    pieces[i] = text_of(piece):gsub("\n$", ""):gsub("\n([^\n])", "\n" .. indent .. "%1")
   end
   local line = table.concat(pieces)
   return line == "" and "" or indent .. line .. "\n"

@@ -5,6 +5,7 @@
 #include "emit/print.h"
 
 #include <limits.h>
+#include <string.h>
 
 /* The operations that fit on about two lines. A longer expression gets a name. */
 enum { LONGEST_INLINE = 14 };
@@ -14,6 +15,7 @@ typedef struct {
     int ahead, behind; /* the range of cells, relative to the row, for which it is needed */
     int needed_from;   /* the first row at which its value matters */
     int size;          /* the operations that spelling it out takes */
+    const char *given; /* the name that the kernel has for it */
     const char *name;
     bool printed;
 } Plan;
@@ -21,6 +23,7 @@ typedef struct {
 typedef struct {
     Printer printer; /* first, so that callbacks can recover the rest */
     const Problem *problem;
+    const Kernel *kernel;
     ExprMap plans;
     LIST(const char *) identifiers;
     Text before, body;
@@ -51,7 +54,7 @@ static bool is_taken(const Schedule *schedule, const char *name) {
 
 static const char *unique_name(Schedule *schedule, const Expr *e) {
     Arena *arena = schedule->printer.arena;
-    const char *wanted = e->label;
+    const char *given = plan_of(schedule, e)->given, *wanted = given ? given : e->label;
     if (is_symbol(e, SYM_PARAMETER))
         wanted = format_text(
             arena, "p_%s",
@@ -113,17 +116,25 @@ static void plan_uses(Schedule *schedule, ExprList nodes) {
     result->halo = larger(result->reach, result->warm_up + earliest);
 }
 
+/* The compiler takes these out of the loop by itself. */
+static bool is_weight_in_place(const Schedule *schedule, const Expr *e) {
+    return schedule->kernel->weights_in_place && is_uniform(e) &&
+           (e->op == OP_ADD || e->op == OP_MUL);
+}
+
 /* Prints whatever `e` needs that has a name, and `e` itself if it earns one. */
 static int define(Schedule *schedule, const Expr *e, bool in_vector) {
     if (is_transparent(schedule, e)) return define(schedule, e->arg[e->arity - 1], true) + 1;
     Plan *plan = plan_of(schedule, e);
-    if (plan->printed || !(e->arity || is_symbol(e, SYM_PARAMETER))) return plan->size;
+    if (plan->printed || !(e->arity || plan->given || is_symbol(e, SYM_PARAMETER)))
+        return plan->size;
     plan->printed = true;
     bool vector = is_vector(&schedule->printer, e);
     int size = 1;
     for (int i = 0; i < e->arity; i++) size += define(schedule, e->arg[i], vector);
     if (vector || schedule->printer.scalars_only) schedule->result.operations += e->arity > 0;
-    if (plan->uses == 1 && !e->label && e->arity && size < LONGEST_INLINE && vector == in_vector)
+    bool in_place = (plan->uses == 1 && vector == in_vector) || is_weight_in_place(schedule, e);
+    if (in_place && !plan->given && !e->label && e->arity && size < LONGEST_INLINE)
         return plan->size = size;
     const char *value = print_definition(&schedule->printer, e, plan->ahead);
     plan->name = unique_name(schedule, e);
@@ -146,7 +157,43 @@ static void carry_values(Schedule *schedule, ExprList nodes) {
     }
 }
 
+/* Columns line up if the rows fit the page. */
+static void print_table(Schedule *schedule, const WeightTable *table) {
+    Arena *arena = schedule->printer.arena;
+    const char **cell = NEW(arena, const char *, table->rows * table->columns);
+    int *width = NEW(arena, int, table->columns), total = 0, longest_name = 0;
+    for (int n = 0; n < table->rows * table->columns; n++) {
+        int i = n / table->columns, j = n % table->columns;
+        define(schedule, table->entry[i][j], false);
+        cell[n] = print_value(&schedule->printer, table->entry[i][j], 0, false);
+        width[j] = larger(width[j], (int)strlen(cell[n]));
+        longest_name = larger(longest_name, (int)strlen(table->row_name[i]));
+    }
+    for (int j = 0; j < table->columns; j++) total += width[j] + (int)strlen(", ");
+    bool aligned = total <= LINE_WIDTH,
+         beside = total + longest_name + (int)strlen("/*  */ ") <= LINE_WIDTH;
+    Text *text = &schedule->before;
+    text_append(text, "\n/* %s. */\nconst double %s[%d][%d] = {\n", table->purpose,
+                table->array->name, table->rows, table->columns);
+    for (int i = 0; i < table->rows; i++) {
+        Text row = {arena};
+        for (int j = 0; j < table->columns; j++)
+            text_append(&row, "%s%*s", j ? ", " : "    {", aligned ? width[j] : 0,
+                        cell[i * table->columns + j]);
+        if (!beside) text_append(text, "    /* %s */\n", table->row_name[i]);
+        if (beside)
+            text_append(text, "%s}, /* %s */\n", text_string(&row), table->row_name[i]);
+        else if (aligned)
+            text_append(text, "%s},\n", text_string(&row));
+        else
+            append_wrapped(text, format_text(arena, "%s},", text_string(&row)));
+    }
+    text_append(text, "};\n");
+}
+
 static const char *print_statement(Printer *printer, Statement statement) {
+    if (statement.kind == STATEMENT_SECTION)
+        return format_text(printer->arena, "/* %s. */", statement.text);
     if (statement.kind == STATEMENT_CALL) return format_text(printer->arena, "%s;", statement.text);
     const char *value = print_value(printer, statement.value, 0, !printer->scalars_only);
     if (statement.kind == STATEMENT_EMIT)
@@ -176,6 +223,7 @@ typedef struct {
     struct Shifts *all;
 } Shifted;
 
+/* In cells: beyond the reach of any chain of derivatives, with its linearisation. */
 enum { FURTHEST = 4 * MAX_ORDER };
 
 typedef struct Shifts {
@@ -195,44 +243,94 @@ static Expr *load_shifted(Expr *e, void *context) {
     return graph_intern(e->graph, load);
 }
 
-static Statement *prepared_statements(Arena *arena, const Kernel *kernel, ExprList *values) {
-    Shifts *shifts = NEW(arena, Shifts, 1);
+/* Brings values to the form in which they are printed. */
+typedef struct {
+    Shifts shifts;
+    Rewriter powers;
+    bool loads_neighbours;
+} Preparation;
+
+static Preparation *preparation_for(Arena *arena, const Kernel *kernel) {
+    Preparation *made = NEW(arena, Preparation, 1);
+    Shifts *shifts = &made->shifts;
     for (int i = 0; i < COUNT_OF(shifts->by); i++)
         shifts->by[i] = (Shifted){{load_shifted, &shifts->by[i]}, i - FURTHEST, shifts};
-    Rewriter powers = {without_powers, &powers};
-    Statement *statements = NEW(arena, Statement, kernel->statements.count);
-    for (int i = 0; i < kernel->statements.count; i++) {
-        statements[i] = kernel->statements.item[i];
-        Expr *value = statements[i].value;
-        if (!value) continue;
-        if (kernel->kind == KERNEL_ROW) value = rewrite_with(&shifts->by[FURTHEST].rewriter, value);
-        statements[i].value = rewrite_with(&powers, value);
-        PUSH(arena, *values, statements[i].value);
+    made->powers = (Rewriter){without_powers, &made->powers};
+    made->loads_neighbours = kernel->kind == KERNEL_ROW;
+    return made;
+}
+
+static Expr *prepared(Preparation *preparation, Expr *value) {
+    if (preparation->loads_neighbours)
+        value = rewrite_with(&preparation->shifts.by[FURTHEST].rewriter, value);
+    return rewrite_with(&preparation->powers, value);
+}
+
+static bool reads_array(ExprList nodes, const Array *array) {
+    EACH (node, nodes)
+        if ((*node)->array == array) return true;
+    return false;
+}
+
+/* A copy with prepared values, and only the tables that it reads. Lists all that it computes. */
+static Kernel prepared_kernel(Arena *arena, const Kernel *kernel, ExprList *values) {
+    Preparation *preparation = preparation_for(arena, kernel);
+    Kernel copy = {kernel->kind, .weights_in_place = kernel->weights_in_place};
+    EACH (statement, kernel->statements) {
+        Statement own = *statement;
+        if (own.value) PUSH(arena, *values, own.value = prepared(preparation, own.value));
+        PUSH(arena, copy.statements, own);
     }
-    return statements;
+    EACH (named, kernel->names) name_value(&copy, prepared(preparation, named->value), named->name);
+    EACH (table, kernel->tables) {
+        if (!reads_array(nodes_below(values->item, values->count), table->array)) continue;
+        WeightTable own = *table;
+        own.entry = NEW(arena, Expr **, own.rows);
+        for (int i = 0; i < own.rows; i++) {
+            own.entry[i] = NEW(arena, Expr *, own.columns);
+            for (int j = 0; j < own.columns; j++)
+                PUSH(arena, *values, own.entry[i][j] = prepared(preparation, table->entry[i][j]));
+        }
+        PUSH(arena, copy.tables, own);
+    }
+    return copy;
+}
+
+/* What the kernel names and tabulates comes ahead of its statements. */
+static void print_weights(Schedule *schedule) {
+    EACH (named, schedule->kernel->names) {
+        Plan *plan = plan_of(schedule, named->value);
+        if (!plan->given) plan->given = named->name;
+    }
+    EACH (named, schedule->kernel->names)
+        if (is_uniform(named->value) && plan_of(schedule, named->value)->uses)
+            define(schedule, named->value, false);
+    EACH (table, schedule->kernel->tables) print_table(schedule, table);
 }
 
 PrintedKernel kernel_print(const Problem *problem, const Kernel *kernel) {
     Arena *arena = problem->graph->arena;
-    Schedule schedule = {{arena, kernel->kind == KERNEL_POINT, name_of},
+    ExprList values = {0};
+    const Kernel ready = prepared_kernel(arena, kernel, &values);
+    Schedule schedule = {{arena, ready.kind == KERNEL_POINT, name_of},
                          problem,
+                         &ready,
                          .before = {arena},
                          .body = {arena}};
-    ExprList values = {0};
-    Statement *statements = prepared_statements(arena, kernel, &values);
     ExprList nodes = nodes_below(values.item, values.count);
     EACH (value, values) pass_use(&schedule, note_cells, *value, 0, 0);
     plan_uses(&schedule, nodes);
-    note_operands(arena, kernel, nodes, &schedule.result);
+    note_operands(arena, &ready, nodes, &schedule.result);
+    print_weights(&schedule);
 
     bool guarded = schedule.result.warm_up > 0;
     Text stores = {arena};
-    for (int i = 0; i < kernel->statements.count; i++) {
-        if (statements[i].value)
-            define(&schedule, statements[i].value, kernel->kind != KERNEL_POINT);
-        if (guarded) text_append(&stores, "    ");
-        append_wrapped(guarded ? &stores : &schedule.body,
-                       print_statement(&schedule.printer, statements[i]));
+    Text *text = guarded ? &stores : &schedule.body;
+    EACH (statement, ready.statements) {
+        if (statement->value) define(&schedule, statement->value, ready.kind != KERNEL_POINT);
+        if (statement->kind == STATEMENT_SECTION && text->length) text_append(text, "\n");
+        if (guarded) text_append(text, "    ");
+        append_wrapped(text, print_statement(&schedule.printer, *statement));
     }
     if (guarded) text_append(&schedule.body, "if (row >= 0) {\n%s}\n", text_string(&stores));
     carry_values(&schedule, nodes);

@@ -1,5 +1,6 @@
 #include "emit/print.h"
 
+#include "base/fraction.h"
 #include "expr/jets.h"
 
 #include <math.h>
@@ -7,7 +8,10 @@
 
 typedef enum { ANYWHERE, IN_SUM, IN_PRODUCT, ATOM } Binding;
 
-enum { LINE_WIDTH = 88, LARGEST_UNROLLED_POWER = 64 };
+/* Past this, pow() is as fast as the multiplications. */
+enum { LARGEST_UNROLLED_POWER = 64 };
+/* A longer decimal reads better as a fraction, if it is one. */
+enum { LONGEST_DECIMAL = 10 };
 
 bool is_vector(const Printer *printer, const Expr *e) {
     return !printer->scalars_only && !is_uniform(e);
@@ -53,6 +57,16 @@ static const char *print_symbol(const Printer *printer, const Expr *e, int offse
     }
 }
 
+/* The compiler's quotient is the very same double. */
+static const char *print_number(Arena *arena, double value, Binding place) {
+    const char *text = number_literal(arena, value);
+    Fraction fraction = fraction_near(value);
+    bool quotient = strlen(text) > LONGEST_DECIMAL && fraction.bottom > 1 &&
+                    fraction.top / fraction.bottom == value;
+    if (quotient) text = format_text(arena, "%.1f / %.0f", fraction.top, fraction.bottom);
+    return place == ATOM && (quotient || value < 0) ? format_text(arena, "(%s)", text) : text;
+}
+
 static const char *spell(Printer *printer, const Expr *e, int offset, Binding place);
 
 static const char *operand(Printer *printer, const Expr *e, int offset, Binding place) {
@@ -64,20 +78,20 @@ static const char *times(Printer *printer, double factor, const Expr *rest, int 
     if (factor == 1) return operand(printer, rest, offset, IN_PRODUCT);
     if (factor == -1)
         return format_text(printer->arena, "-%s", operand(printer, rest, offset, ATOM));
-    return format_text(printer->arena, "%s * %s", number_literal(printer->arena, factor),
+    return format_text(printer->arena, "%s * %s", print_number(printer->arena, factor, IN_PRODUCT),
                        operand(printer, rest, offset, ATOM));
 }
 
+/* A minus that leads the second term takes the place of the plus. */
 static const char *print_sum(Printer *printer, const Expr *e, int offset) {
-    const char *left = operand(printer, e->arg[0], offset, IN_SUM), *right;
+    const char *left = operand(printer, e->arg[0], offset, IN_SUM);
     double factor;
     Expr *rest = split_factor(e->arg[1], &factor);
-    if (factor >= 0 || printer->name_of(printer, e->arg[1], offset))
-        return format_text(printer->arena, "%s + %s", left,
-                           operand(printer, e->arg[1], offset, IN_PRODUCT));
-    right = is_number(rest, 1) ? number_literal(printer->arena, -factor)
-                               : times(printer, -factor, rest, offset);
-    return format_text(printer->arena, "%s - %s", left, right);
+    if (factor == -1 && rest->arity && !printer->name_of(printer, e->arg[1], offset))
+        return format_text(printer->arena, "%s - %s", left, times(printer, 1, rest, offset));
+    const char *right = operand(printer, e->arg[1], offset, IN_PRODUCT);
+    bool minus = *right == '-';
+    return format_text(printer->arena, "%s %c %s", left, minus ? '-' : '+', right + minus);
 }
 
 static const char *print_call(Printer *printer, const Expr *e, int offset) {
@@ -102,9 +116,7 @@ static const char *spell(Printer *printer, const Expr *e, int offset, Binding pl
     switch (e->op) {
     case OP_SYMBOL: return print_symbol(printer, e, offset);
     case OP_SHIFT: return operand(printer, e->arg[0], offset + e->index, place);
-    case OP_NUMBER:
-        text = number_literal(arena, e->value);
-        return e->value < 0 && place == ATOM ? format_text(arena, "(%s)", text) : text;
+    case OP_NUMBER: return print_number(arena, e->value, place);
     case OP_ADD:
         text = print_sum(printer, e, offset);
         return place > IN_SUM ? format_text(arena, "(%s)", text) : text;
@@ -132,11 +144,6 @@ const char *print_value(Printer *printer, const Expr *e, int offset, bool as_vec
     const char *text = operand(printer, e, offset, ANYWHERE);
     return as_vector && !is_vector(printer, e) ? format_text(printer->arena, "ns_splat(%s)", text)
                                                : text;
-}
-
-/* Built directly, as multiply() would fold it back into a power. */
-static Expr *plain_node(Op op, Expr *a, Expr *b) {
-    return graph_intern(a->graph, (Expr){.op = op, .arity = 2, .arg = {a, b}});
 }
 
 static Expr *whole_power(Expr *base, int exponent) {
@@ -169,7 +176,8 @@ static const char *best_break(const char *line, size_t room) {
     for (const char *c = line; *c && (c < line + room || !best); c++) {
         depth += (*c == '(') - (*c == ')');
         if (*c != ' ' || c < line + room / 3 || !strchr("+-*/,=", c[-1])) continue;
-        if (c[1] >= '0' && c[1] <= '9' && c[2] == ']') continue; /* inside [row + 1] */
+        if (c[1] >= '0' && c[1] <= '9' && c[2] == ']') continue;    /* inside [row + 1] */
+        if (c[-1] == '/' && c[-3] == '0' && c[-4] == '.') continue; /* inside 1.0 / 3 */
         int rank = 2 * depth + (c[-1] == '*' || c[-1] == '/');
         if (!best || rank <= best_depth) best = c, best_depth = rank;
     }

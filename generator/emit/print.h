@@ -4,6 +4,9 @@
 #include "base/text.h"
 #include "expr/walk.h"
 
+/* Of a statement: 100 columns, less the indentation that templates add. */
+enum { LINE_WIDTH = 88 };
+
 typedef struct Printer {
     Arena *arena;
     bool scalars_only;

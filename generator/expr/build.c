@@ -149,6 +149,10 @@ Expr *rebuild(Expr *e, Expr *const *arg) {
     }
 }
 
+Expr *plain_node(Op op, Expr *a, Expr *b) {
+    return graph_intern(a->graph, (Expr){.op = op, .arity = 2, .arg = {a, b}});
+}
+
 Expr *dot(const double *weight, Expr *const *value, int count) {
     Graph *graph = value[0]->graph;
     Expr *sum = number(graph, 0);

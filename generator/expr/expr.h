@@ -148,6 +148,9 @@ Expr *shift(Expr *a, int cells);
 /* The operation of `e` on other arguments. */
 Expr *rebuild(Expr *e, Expr *const *arg);
 
+/* An operation as it stands, which multiply() and divide() would rearrange. */
+Expr *plain_node(Op op, Expr *a, Expr *b);
+
 /* The sum of weight[i] value[i], arranged so that mirrored rows share their work. */
 Expr *dot(const double *weight, Expr *const *value, int count);
 

@@ -74,6 +74,14 @@ void add_call(Arena *arena, Kernel *kernel, const char *call) {
     PUSH(arena, kernel->statements, (Statement){STATEMENT_CALL, .text = call});
 }
 
+void add_section(Arena *arena, Kernel *kernel, const char *title) {
+    PUSH(arena, kernel->statements, (Statement){STATEMENT_SECTION, .text = title});
+}
+
+void name_value(Kernel *kernel, Expr *value, const char *name) {
+    PUSH(value->graph->arena, kernel->names, (NamedValue){value, name});
+}
+
 Value *add_file(Program *program, const char *name, const char *template) {
     Value *data = new_value(program->arena, (Value){.kind = VALUE_TABLE});
     PUSH(program->arena, program->files, (OutputFile){name, template, data});

@@ -11,9 +11,10 @@ typedef enum {
 
 typedef struct {
     enum {
-        STATEMENT_STORE, /* of the value, in `target` */
-        STATEMENT_EMIT,  /* of the value as result number `index`, by the template's EMIT */
-        STATEMENT_CALL,  /* `text`, which the template defines */
+        STATEMENT_STORE,   /* of the value, in `target` */
+        STATEMENT_EMIT,    /* of the value as result number `index`, by the template's EMIT */
+        STATEMENT_CALL,    /* `text`, which the template defines */
+        STATEMENT_SECTION, /* a comment, `text`, over what follows */
     } kind;
     Expr *value, *target;
     int index;
@@ -21,8 +22,25 @@ typedef struct {
 } Statement;
 
 typedef struct {
+    Expr *value;
+    const char *name;
+} NamedValue;
+
+/* A matrix of uniform entries, which statements read as elements of `array`. */
+typedef struct {
+    const Array *array;
+    const char *purpose;
+    int rows, columns;
+    Expr ***entry;
+    const char *const *row_name;
+} WeightTable;
+
+typedef struct {
     KernelKind kind;
     LIST(Statement) statements;
+    LIST(NamedValue) names;
+    LIST(WeightTable) tables;
+    bool weights_in_place; /* short uniform sums and products are spelled where they are used */
 } Kernel;
 
 typedef enum { VALUE_FLAG, VALUE_NUMBER, VALUE_TEXT, VALUE_KERNEL, VALUE_TABLE } ValueKind;
@@ -54,6 +72,10 @@ void store(Kernel *kernel, Expr *target, Expr *value);
 void assign(Kernel *kernel, Expr *value, const char *target, ...) PRINTF_LIKE(3);
 void emit_result(Kernel *kernel, int index, Expr *value);
 void add_call(Arena *arena, Kernel *kernel, const char *call);
+void add_section(Arena *arena, Kernel *kernel, const char *title);
+/* What this kernel alone calls `value`, if it needs it. Uniform values are defined in this order.
+ */
+void name_value(Kernel *kernel, Expr *value, const char *name);
 
 typedef struct {
     const char *name, *template; /* the latter within templates/ */

@@ -1,9 +1,11 @@
-/* Gaussian elimination on one cell's equations, at generation time, wherever the pivot is a number.
+/* The symbolic part of static condensation: Gauss-Jordan elimination on one cell's equations, at
+ * generation time, wherever the pivot is a number.
  *
  * Each derivative is solved for its argument, which integrates it. Constants then pass through the
  * cell exactly, and the small terms that make a fine mesh differ from a steady state are never
- * added to large ones. What is left is a system the size of the cell, which holds a1 itself and
- * never its inverse. */
+ * added to large ones. What is left is the core, a system the size of the cell, which holds a1
+ * itself and never its inverse. */
+#include "space/line/collect.h"
 #include "space/line/local.h"
 
 #include <math.h>
@@ -17,22 +19,6 @@ typedef struct {
     bool *used;     /* by row */
 } Elimination;
 
-/* Undoes the rounding in a number that should be a small fraction. */
-static double snapped(double value) {
-    double size = fabs(value), rest = size, top[2] = {0, 1}, bottom[2] = {1, 0};
-    while (size > 1e-5 && size < 1e9) {
-        double whole = floor(rest);
-        double next_top = whole * top[1] + top[0], next_bottom = whole * bottom[1] + bottom[0];
-        if (next_bottom > 1e4) break;
-        if (fabs(next_top / next_bottom - size) <= 1e-14 * size)
-            return copysign(next_top / next_bottom, value);
-        top[0] = top[1], top[1] = next_top;
-        bottom[0] = bottom[1], bottom[1] = next_bottom;
-        rest = 1 / (rest - whole);
-    }
-    return value;
-}
-
 static Expr *tidy(Expr *e) {
     double factor;
     Expr *rest = split_factor(e, &factor);
@@ -42,7 +28,7 @@ static Expr *tidy(Expr *e) {
 static Expr *cancelling_difference(Expr *a, Expr *b) {
     double factor_a, factor_b;
     bool alike = split_factor(a, &factor_a) == split_factor(b, &factor_b);
-    if (alike && fabs(factor_a - factor_b) <= 1e-11 * fabs(factor_a)) return number(a->graph, 0);
+    if (alike && cancelling_sum(factor_a, -factor_b) == 0) return number(a->graph, 0);
     return tidy(subtract(a, tidy(b)));
 }
 
@@ -93,7 +79,7 @@ static void solve_for_inputs(Elimination *work, int variable, int order) {
             for (int j = 0; j < local->unknowns; j++) {
                 const Expr *entry = work->entry[i][j];
                 if (entry->op == OP_NUMBER && fabs(entry->value) > largest &&
-                    !local->unknown[j].message && local->unknown[j].variable != variable &&
+                    !local->unknown[j].trace && local->unknown[j].variable != variable &&
                     variable_of(work, j)->order == order)
                     row = i, column = j, largest = fabs(entry->value);
             }
@@ -103,24 +89,24 @@ static void solve_for_inputs(Elimination *work, int variable, int order) {
     }
 }
 
-/* The mean of a derivative gives the message that leaves from the one that arrives, which is what
+/* The mean of a derivative gives the trace that leaves from the one that arrives, which is what
  * conserves mass. A two-sided flux cannot be integrated any further. */
 static void integrate(Elimination *work, int variable) {
     const LocalSystem *local = work->local;
-    int messages = 0, message = -1, mean_row = -1;
+    int traces = 0, trace = -1, mean_row = -1;
     for (int i = local->unknowns - 1; i >= 0; i--) {
         if (local->unknown[i].variable != variable) continue;
-        if (local->unknown[i].message)
-            messages++, message = i;
+        if (local->unknown[i].trace)
+            traces++, trace = i;
         else
             mean_row = i;
     }
     if (mean_row < 0) return;
-    const Expr *entry = message < 0 ? NULL : work->entry[mean_row][message];
-    if (entry && entry->op == OP_NUMBER && entry->value != 0) pivot_on(work, mean_row, message);
+    const Expr *entry = trace < 0 ? NULL : work->entry[mean_row][trace];
+    if (entry && entry->op == OP_NUMBER && entry->value != 0) pivot_on(work, mean_row, trace);
     int order = input_order(work, variable);
     VariableKind kind = variable_of(work, mean_row)->kind;
-    if (kind == VARIABLE_DERIVATIVE ? messages == 1 : kind == VARIABLE_FIELD && order > 0)
+    if (kind == VARIABLE_DERIVATIVE ? traces == 1 : kind == VARIABLE_FIELD && order > 0)
         solve_for_inputs(work, variable, order);
 }
 
@@ -140,14 +126,17 @@ static CoreSystem read_off(const Elimination *work) {
     int *core = NEW(work->graph->arena, int, local->unknowns), size = 0, outputs = local->outputs;
     for (int j = 0; j < local->unknowns; j++)
         if (work->solved_by[j] < 0) core[size++] = j;
-    CoreSystem system = {
-        size, expr_matrix(work->graph, size, size), expr_matrix(work->graph, size, outputs),
-        expr_matrix(work->graph, outputs, size), expr_matrix(work->graph, outputs, outputs)};
+    CoreSystem system = {size,
+                         core,
+                         expr_matrix(work->graph, size, size),
+                         expr_matrix(work->graph, outputs, size),
+                         expr_matrix(work->graph, outputs, size),
+                         expr_matrix(work->graph, outputs, outputs)};
     for (int i = 0, row = 0; i < local->unknowns; i++) {
         if (work->used[i]) continue;
         for (int k = 0; k < size; k++) system.matrix[row][k] = work->entry[i][core[k]];
         for (int j = 0; j < outputs; j++)
-            system.right[row][j] = scale(-1, work->entry[i][local->unknowns + j]);
+            system.to_core[j][row] = scale(-1, work->entry[i][local->unknowns + j]);
         row++;
     }
     for (int i = 0; i < outputs; i++) {

@@ -1,19 +1,22 @@
 #include "space/line/local.h"
 
+#include "base/text.h"
 #include "expr/tangent.h"
 
-const Array INVERSE_SHIFT = {SYM_SCALAR, "inverse_shift"};
+static const Array INVERSE_SHIFT = {SYM_SCALAR, "inverse_shift"};
 /* The unknowns and inputs, until the equations have been differentiated by them. */
 static const Array COLUMNS = {SYM_LOCAL, "column"};
 
 typedef struct {
     LocalSystem system;
     Cell *cell;
-    bool *needed;      /* by variable */
-    int *first_mode;   /* by variable */
-    int (*message)[2]; /* by variable and by the end that it leaves through; -1 if there is none */
+    bool *needed;    /* by variable */
+    int *first_mode; /* by variable */
+    int (*trace)[2]; /* by variable and by the end that it leaves through; -1 if there is none */
     bool walls;
 } Assembly;
+
+Expr *inverse_shift(Graph *graph) { return element_of(graph, &INVERSE_SHIFT, 0, 0); }
 
 Expr ***expr_matrix(Graph *graph, int rows, int columns) {
     Expr ***matrix = NEW(graph->arena, Expr **, rows), *zero = number(graph, 0);
@@ -45,21 +48,21 @@ static void mark_needed(Assembly *work, Expr *e) {
 typedef struct {
     int first;
     Side side;
-} Silence;
+} OneSide;
 
-static Expr *silence_side(Expr *e, void *context) {
-    const Silence *silence = context;
-    bool silent =
-        is_symbol(e, SYM_VARIABLE) && e->index >= silence->first && e->side == silence->side;
-    return silent ? number(e->graph, 0) : NULL;
+static Expr *without_side(Expr *e, void *context) {
+    const OneSide *dropped = context;
+    bool drops =
+        is_symbol(e, SYM_VARIABLE) && e->index >= dropped->first && e->side == dropped->side;
+    return drops ? number(e->graph, 0) : NULL;
 }
 
 /* The share of a variable's face value that a cell sends out through one of its ends. */
-static Expr *message_of(const Assembly *work, int variable, int end) {
+static Expr *trace_of(const Assembly *work, int variable, int end) {
     Expr *face = work->cell->form->variables.item[variable].face;
     if (!face || !work->needed[variable]) return number(work->cell->graph, 0);
-    return rewrite(face, silence_side,
-                   &(Silence){work->system.linear->first, end ? SIDE_RIGHT : SIDE_LEFT});
+    return rewrite(face, without_side,
+                   &(OneSide){work->system.linear->first, end ? SIDE_RIGHT : SIDE_LEFT});
 }
 
 static int add_unknowns(Assembly *work, Unknown unknown, int count) {
@@ -84,8 +87,8 @@ static void number_unknowns(Assembly *work) {
     system->modes = system->unknowns;
     for (int end = 1; end >= 0; end--)
         for (int v = derived; v < variables; v++) {
-            bool sent = !is_number(message_of(work, v, end), 0);
-            work->message[v][end] = sent ? add_unknowns(work, (Unknown){v, true}, 1) : -1;
+            bool sent = !is_number(trace_of(work, v, end), 0);
+            work->trace[v][end] = sent ? add_unknowns(work, (Unknown){v, true}, 1) : -1;
             *(end ? &system->rightward : &system->leftward) += sent;
         }
     system->outputs = system->unknowns;
@@ -93,6 +96,39 @@ static void number_unknowns(Assembly *work) {
         if (work->needed[v]) add_modes(work, v);
     system->columns =
         system->unknowns + system->outputs + (work->walls ? work->cell->form->data->count : 0);
+}
+
+/* Two derivatives that differ only in their fluxes have one name in the form. */
+static const char *distinct_name(const Assembly *work, int v) {
+    const Variable *variables = work->cell->form->variables.item;
+    int copy = 1;
+    for (int earlier = 0; earlier < v; earlier++)
+        copy += work->needed[earlier] && same_text(variables[earlier].name, variables[v].name);
+    return format_text(work->cell->graph->arena, copy > 1 ? "%s_v%d" : "%s", variables[v].name,
+                       copy);
+}
+
+static void name_columns(Assembly *work) {
+    LocalSystem *system = &work->system;
+    Arena *arena = work->cell->graph->arena;
+    const char **name = system->name = NEW(arena, const char *, system->columns);
+    for (int i = 0; i < system->unknowns; i++) {
+        int v = system->unknown[i].variable;
+        const char *own = distinct_name(work, v);
+        if (system->unknown[i].trace) {
+            bool rightward = i < system->modes + system->rightward;
+            name[i] = format_text(arena, "%s_face_to_%s", own, rightward ? "right" : "left");
+            name[system->unknowns + i] =
+                format_text(arena, "%s_face_from_%s", own, rightward ? "left" : "right");
+            continue;
+        }
+        int mode = i - work->first_mode[v];
+        name[i] = format_text(arena, i < system->modes ? "d%s_%d" : "%s_%d", own, mode);
+        if (i < system->modes)
+            name[system->unknowns + i] = format_text(arena, "rhs_%s_%d", own, mode);
+    }
+    for (int first = system->unknowns + system->outputs, j = first; j < system->columns; j++)
+        name[j] = format_text(arena, "datum_%d", j - first);
 }
 
 static Expr *datum_as_column(Expr *e, void *context) {
@@ -116,14 +152,14 @@ static void set_derivative(Assembly *work, int v) {
     const Variable *variable = &cell->form->variables.item[v];
     Expr *face[2];
     for (int end = 0; end < 2; end++) {
-        int sent = work->message[v][end], received = work->message[v][!end];
+        int sent = work->trace[v][end], received = work->trace[v][!end];
         face[end] = sent < 0 ? number(cell->graph, 0) : column_symbol(work, sent);
         bool walled = work->walls && variable->wall[end];
         if (sent >= 0) {
             /* Nothing is sent through a wall, where a coefficient such as 1 / x may be infinite. */
-            Expr *message = cell_face(cell, message_of(work, v, end), end);
-            if (walled) message = where(cell_is_at_end(cell, end), number(cell->graph, 0), message);
-            set_equation(work, sent, subtract(face[end], message));
+            Expr *trace = cell_face(cell, trace_of(work, v, end), end);
+            if (walled) trace = where(cell_is_at_end(cell, end), number(cell->graph, 0), trace);
+            set_equation(work, sent, subtract(face[end], trace));
         }
         if (received >= 0)
             face[end] = add(face[end], column_symbol(work, work->system.unknowns + received));
@@ -152,8 +188,7 @@ static void set_variable(Assembly *work, int v) {
         Expr *left = cell->modes[v][n], *right = column_symbol(work, work->system.unknowns + row);
         if (field && cell->form->scheme->problem->fields.item[variable->field].constrained)
             left = number(cell->graph, 0);
-        if (field)
-            left = multiply(element_of(cell->graph, &INVERSE_SHIFT, 0, 0), subtract(left, right));
+        if (field) left = multiply(inverse_shift(cell->graph), subtract(left, right));
         set_equation(work, row, subtract(left, defined[n]));
     }
 }
@@ -164,13 +199,15 @@ LocalSystem local_system(const Basis *basis, const LinearForm *linear, bool wall
     int variables = linear->form.variables.count;
     work.needed = NEW(arena, bool, variables);
     work.first_mode = NEW(arena, int, variables);
-    work.message = arena_allocate(arena, (size_t)variables, sizeof *work.message);
+    work.trace = arena_allocate(arena, (size_t)variables, sizeof *work.trace);
     work.system.unknown = NEW(arena, Unknown, (basis->modes + 2) * variables);
     for (int i = 0; i < linear->fields.count; i++) {
         work.needed[linear->first + i] = true;
         mark_needed(&work, linear->rate[i]);
     }
+    work.system.cell = work.cell;
     number_unknowns(&work);
+    name_columns(&work);
     work.system.entry = expr_matrix(work.cell->graph, work.system.unknowns, work.system.columns);
     for (int v = linear->first; v < variables; v++)
         if (work.needed[v]) set_variable(&work, v);

@@ -1,5 +1,5 @@
-/* What kernels do to a block of cells, one axis at a time. A solver's kernels.h sets the sizes and
- * the tables first, so that loops have fixed lengths and small ones unroll. */
+/* Sum factorisation on a block of cells, one axis at a time. A solver's kernels.h sets the sizes
+ * and the tables first, so that loops have fixed lengths and small ones unroll. */
 #pragma once
 
 #include "nullstep/box.h"

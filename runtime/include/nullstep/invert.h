@@ -43,7 +43,8 @@ static NS_UNUSED __attribute__((noinline)) void ns_invert_large(int n, ns_vec *a
  * if the rows are far from dependent. Returns false, and changes nothing, if in some lane they are
  * not. */
 NS_INLINE bool ns_invert_by_cofactors(ns_vec a[3][3]) {
-    ns_vec cofactor[3][3], determinant = ns_splat(-0.0), least = ns_splat(1e-6);
+    const double least_squared_ratio = 1e-6; /* of det to Hadamard's bound: 3 digits are lost */
+    ns_vec cofactor[3][3], determinant = ns_splat(-0.0), least = ns_splat(least_squared_ratio);
     NS_UNROLL
     for (int k = 0; k < 9; k++) {
         int i = k / 3, j = k % 3;

@@ -1,4 +1,4 @@
-/* The implicit solve along each lane, specialised by the constants of the file that includes it:
+/* Block Thomas elimination on the traces of each lane, specialised by the file that includes it:
  * FIELDS, MODES, COLUMNS, RIGHTWARD, LEFTWARD, SHARED and the array `field`.
  *
  * A cell's response takes (r, a, b') to (u, a', b), where r is its right-hand side, a and a' are
@@ -61,7 +61,7 @@ NS_INLINE ptrdiff_t backward_start(const ns_sweep *sweep, int row) {
 /* Asks for the factors of a later row. That speeds up a lane that has left the cache, and slows
  * down one that has not. */
 NS_INLINE void fetch_ahead(const ns_sweep *sweep, ptrdiff_t start, int count) {
-    enum { CACHE = 1 << 20, AHEAD = 2048, LINE = 64 };
+    enum { CACHE = 1 << 20, AHEAD = 2048, LINE = 64 }; /* bytes: of L2, to hide a miss, of a line */
     if (SHARED || sweep->end < CACHE / ROW_BYTES) return;
     const char *later = (const char *)((const ns_vec *)sweep->factors + start) + AHEAD;
     FOR (line, count * (int)sizeof(ns_vec) / LINE)
@@ -75,8 +75,8 @@ NS_INLINE int state_column(int mode) { return field[mode / MODES] * MODES + mode
 typedef struct {
     ns_sweep sweep;
     int row;
-    LaneResponse before, after;         /* this row */
-    ns_vec loop[START_FACTORS + SPARE]; /* (I - G times the response of b to a)^-1 */
+    LaneResponse before, after;                  /* this row */
+    ns_vec inverse_pivot[START_FACTORS + SPARE]; /* of I - G times the response of b to a */
 } Factoring;
 
 NS_INLINE void start_lane(Factoring *lane, const ns_sweep *sweep) {
@@ -85,8 +85,8 @@ NS_INLINE void start_lane(Factoring *lane, const ns_sweep *sweep) {
         FOR (j, TRACES) lane->before.of[i][j] = lane->after.of[i][j] = ns_splat(i == j);
 }
 
-/* What input j sends left, and the cells before send back. */
-NS_INLINE ns_vec reflected(const Factoring *lane, ns_vec response[OUTPUTS][OUTPUTS], int i, int j) {
+/* Entry i of G times the response of b to input j. */
+NS_INLINE ns_vec fill_in(const Factoring *lane, ns_vec response[OUTPUTS][OUTPUTS], int i, int j) {
     ns_vec sum = ns_splat(-0.0);
     FOR (k, LEFTWARD) sum += lane->before.of[i][RIGHTWARD + k] * response[KNOWN + k][j];
     return sum;
@@ -97,10 +97,11 @@ NS_INLINE void take_column(Factoring *lane, ns_vec response[OUTPUTS][OUTPUTS], i
     bool of_g = j >= OWN && j < KNOWN;
     ns_vec arriving[RIGHTWARD + SPARE], merged[OUTPUTS];
     FOR (i, RIGHTWARD) {
-        arriving[i] = of_g ? lane->loop[i * RIGHTWARD + j - OWN] : ns_splat(-0.0);
+        arriving[i] = of_g ? lane->inverse_pivot[i * RIGHTWARD + j - OWN] : ns_splat(-0.0);
         if (!of_g)
             FOR (k, RIGHTWARD)
-                arriving[i] += lane->loop[i * RIGHTWARD + k] * reflected(lane, response, k, j);
+                arriving[i] +=
+                    lane->inverse_pivot[i * RIGHTWARD + k] * fill_in(lane, response, k, j);
     }
     FOR (i, OUTPUTS) {
         merged[i] = of_g ? ns_splat(-0.0) : response[i][j];
@@ -132,9 +133,9 @@ NS_INLINE void start_row(Factoring *lane, ns_vec response[OUTPUTS][OUTPUTS], int
             store_factor(lane->sweep.factors, backward_start(&lane->sweep, row) + i * RIGHTWARD + j,
                          lane->before.of[i][j]);
             lane->after.of[i][j] = ns_splat(-0.0);
-            lane->loop[i * RIGHTWARD + j] = (i == j) - reflected(lane, response, i, OWN + j);
+            lane->inverse_pivot[i * RIGHTWARD + j] = (i == j) - fill_in(lane, response, i, OWN + j);
         }
-    ns_invert(RIGHTWARD, lane->loop);
+    ns_invert(RIGHTWARD, lane->inverse_pivot);
     FOR (j, RIGHTWARD) take_column(lane, response, OWN + j);
 }
 
