@@ -1,5 +1,6 @@
-/* A sweep computes each value once, for the furthest cell that needs it. Cells further left take it
- * from an earlier pass of the loop, so a whole chain of derivatives is one pass over the mesh. */
+/* Common subexpressions get names, and a sweep is software-pipelined: it computes each value once,
+ * for the furthest cell that needs it. Cells further left take it from an earlier pass of the loop,
+ * so a whole chain of derivatives is one pass over the mesh. */
 #include "emit/kernel.h"
 
 #include "emit/print.h"

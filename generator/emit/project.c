@@ -6,6 +6,7 @@
 #include <string.h>
 #include <strings.h>
 
+/* Far beyond any solver that a compiler could then build. */
 enum { LIMIT_SECONDS = 20, LIMIT_MIB = 2048 };
 
 static void add_makefile(Program *program) {

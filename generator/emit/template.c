@@ -12,6 +12,8 @@
 
 /* Of one kernel. Past it, a compiler takes many minutes. */
 enum { LIMIT_OPERATIONS = 100000 };
+/* A smaller whole number is printed as an int, which it is sure to fit. */
+enum { LARGEST_INTEGER = 1000000000 };
 
 typedef struct {
     lua_State *lua;
@@ -71,7 +73,7 @@ static void push_value(Renderer *renderer, const Value *value) {
     case VALUE_TEXT: lua_pushstring(lua, value->text); return;
     case VALUE_KERNEL: push_kernel(renderer, &value->kernel); return;
     case VALUE_NUMBER:
-        if (value->number == floor(value->number) && fabs(value->number) < 1e9)
+        if (value->number == floor(value->number) && fabs(value->number) < LARGEST_INTEGER)
             lua_pushinteger(lua, (lua_Integer)value->number);
         else
             lua_pushnumber(lua, value->number);

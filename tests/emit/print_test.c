@@ -28,7 +28,7 @@ START_TEST(printed_kernels_have_the_right_values) {
     Sampler sampler = {graph, 11, 0.63, -1.37,
                        vectors ? element_of(graph, &LANES, 0, 0)
                                : symbol(graph, SYM_COORDINATE, 0)};
-    Kernel kernel = {vectors ? KERNEL_ROW : KERNEL_POINT};
+    Kernel kernel = {vectors ? KERNEL_ROW : KERNEL_POINT, .weights_in_place = _i == 2};
     double expected[SAMPLES];
     for (int n = 0; n < SAMPLES; n++) {
         Sample sample = sample_expression(&sampler, 2 + n % 6);
@@ -49,5 +49,5 @@ START_TEST(printed_kernels_have_the_right_values) {
 }
 
 void add_tests(TCase *tests) {
-    tcase_add_loop_test(tests, printed_kernels_have_the_right_values, 0, 2);
+    tcase_add_loop_test(tests, printed_kernels_have_the_right_values, 0, 3);
 }

@@ -1,4 +1,4 @@
-/* Gauss-Lobatto collocation: turns a problem into the tables of nullstep/chebyshev.h. */
+/* Chebyshev-Gauss-Lobatto collocation: turns a problem into the tables of nullstep/chebyshev.h. */
 #include "base/text.h"
 #include "expr/jets.h"
 #include "expr/tangent.h"

@@ -34,6 +34,9 @@ static void check_walls(const Problem *problem, int axis) {
     }
 }
 
+/* Of the domain's length: a point at a wall may be written otherwise than the wall is. */
+static const double ROUND_OFF_AT_WALL = 1e-9;
+
 static void check_samples(const Problem *problem, Expr *e, Place place) {
     ExprList nodes = nodes_below(&e, 1);
     EACH (node, nodes) {
@@ -45,7 +48,8 @@ static void check_samples(const Problem *problem, Expr *e, Place place) {
         double x = default_value(problem, (*node)->arg[1]);
         double low = default_value(problem, problem->domain.along[0].low);
         double high = default_value(problem, problem->domain.along[0].high);
-        if (!(x >= low - 1e-9 * (high - low) && x <= high + 1e-9 * (high - low)))
+        if (!(x >= low - ROUND_OFF_AT_WALL * (high - low) &&
+              x <= high + ROUND_OFF_AT_WALL * (high - low)))
             fail_input(place, "at() asks for x = %g; choose a point within [%g, %g]", x, low, high);
     }
 }

@@ -19,8 +19,9 @@ static bool operator_symbol(Fourier *fourier, Expr *linear, int field, Multiplie
     return true;
 }
 
-/* Modes that neither the operator nor any derivative sees are made zero: so a floating field has
- * no mean, and a uniform background makes up for a net source. */
+/* Modes that neither the operator nor any derivative sees are made zero, as in a pseudo-inverse:
+ * the solution of a singular constraint has no mean, and a uniform background makes up for a net
+ * source. */
 static Multiplier inverse_of(const Problem *problem, Multiplier symbol, bool singular) {
     Expr *zero = number(problem->graph, 0), *size = singular ? zero : squared_size(symbol);
     for (int axis = 0; axis < problem->dimension; axis++)

@@ -1,4 +1,4 @@
-/* Fourier collocation in any dimension: each operation of the space becomes a pipeline. */
+/* Fourier collocation (the pseudospectral method): each operation becomes a pipeline. */
 #include "space/fourier/lowering.h"
 
 #include "base/text.h"
