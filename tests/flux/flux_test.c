@@ -122,8 +122,8 @@ START_TEST(spectral_volumes_take_steps_of_a_cell) {
 /* A two-sided solve must not lose on a fine mesh what it gained on a coarse one. */
 START_TEST(two_sided_fluxes_keep_their_digits) {
     Results results = solve(SMOOTH, WORDS("u_t=-dxxxx(u)", "flux={0.8,0.3,0.7,0.2}", "dt=0.001"),
-                            WORDS("--cells=1024,16384"));
-    for (int row = 0; row < 2; row++)
+                            WORDS("--cells=1024,1240,16384"));
+    for (int row = 0; row < 3; row++)
         ck_assert_double_lt(result(&results, row, "fields.u.L2"), 1e-8);
 }
 

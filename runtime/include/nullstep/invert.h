@@ -11,28 +11,29 @@ NS_INLINE void ns_swap_where(ns_mask mask, ns_vec *a, ns_vec *b) {
     *b = ns_select(mask, old_a, *b);
 }
 
-/* Gauss-Jordan elimination, in which each lane picks its own pivots. */
+/* Gauss-Jordan elimination by columns, in which each lane picks its own pivots. That choice does
+ * not depend on the scales of the equations, which differ by powers of the cell's width. */
 #define NS_GAUSS_JORDAN(unroll, largest)                                                           \
     ns_mask swapped[largest][largest];                                                             \
     unroll for (int k = 0; k < n; k++) {                                                           \
         unroll for (int i = k + 1; i < n; i++) {                                                   \
-            swapped[k][i] = (ns_mask)(ns_abs(a[i * n + k]) > ns_abs(a[k * n + k]));                \
+            swapped[k][i] = (ns_mask)(ns_abs(a[k * n + i]) > ns_abs(a[k * n + k]));                \
             unroll for (int j = 0; j < n; j++)                                                     \
-                ns_swap_where(swapped[k][i], &a[k * n + j], &a[i * n + j]);                        \
+                ns_swap_where(swapped[k][i], &a[j * n + k], &a[j * n + i]);                        \
         }                                                                                          \
         ns_vec inverse = 1 / a[k * n + k];                                                         \
         a[k * n + k] = ns_splat(1);                                                                \
-        unroll for (int j = 0; j < n; j++) a[k * n + j] *= inverse;                                \
+        unroll for (int j = 0; j < n; j++) a[j * n + k] *= inverse;                                \
         unroll for (int i = 0; i < n; i++) {                                                       \
             if (i == k) continue;                                                                  \
-            ns_vec multiple = a[i * n + k];                                                        \
-            a[i * n + k] = ns_splat(0);                                                            \
-            unroll for (int j = 0; j < n; j++) a[i * n + j] -= multiple * a[k * n + j];            \
+            ns_vec multiple = a[k * n + i];                                                        \
+            a[k * n + i] = ns_splat(0);                                                            \
+            unroll for (int j = 0; j < n; j++) a[j * n + i] -= multiple * a[j * n + k];            \
         }                                                                                          \
     }                                                                                              \
     unroll for (int k = n - 2; k >= 0; k--) unroll for (int i = n - 1; i > k; i--)                 \
         unroll for (int j = 0; j < n; j++)                                                         \
-            ns_swap_where(swapped[k][i], &a[j * n + k], &a[j * n + i]);
+            ns_swap_where(swapped[k][i], &a[k * n + j], &a[i * n + j]);
 
 enum { NS_LARGEST_UNROLLED = 5, NS_LARGEST_INVERSE = 40 };
 
