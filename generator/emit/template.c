@@ -12,6 +12,8 @@
 
 /* Of one kernel. Past it, a compiler takes many minutes. */
 enum { LIMIT_OPERATIONS = 100000 };
+/* A smaller whole number is printed as an int, which it is sure to fit. */
+enum { LARGEST_INTEGER = 1000000000 };
 
 typedef struct {
     lua_State *lua;
@@ -22,6 +24,22 @@ typedef struct {
 static void set_integer(lua_State *lua, const char *key, int value) {
     lua_pushinteger(lua, value);
     lua_setfield(lua, -2, key);
+}
+
+static void set_flag(lua_State *lua, const char *key, bool value) {
+    lua_pushboolean(lua, value);
+    lua_setfield(lua, -2, key);
+}
+
+static void set_uses(lua_State *lua, ExprList elements) {
+    lua_newtable(lua);
+    EACH (element, elements) {
+        luaL_getsubtable(lua, -1, (*element)->array->name);
+        lua_pushboolean(lua, true);
+        lua_rawseti(lua, -2, (*element)->index);
+        lua_pop(lua, 1);
+    }
+    lua_setfield(lua, -2, "uses");
 }
 
 static void push_kernel(Renderer *renderer, const Kernel *kernel) {
@@ -39,19 +57,23 @@ static void push_kernel(Renderer *renderer, const Kernel *kernel) {
     lua_setfield(lua, -2, "body");
     set_integer(lua, "warm_up", printed.warm_up);
     set_integer(lua, "operations", printed.operations);
+    set_integer(lua, "statements", printed.statements);
+    set_flag(lua, "emits", printed.emits);
+    set_flag(lua, "reads_point", printed.reads_point);
+    set_uses(lua, printed.elements);
     if (printed.halo > renderer->halo) renderer->halo = printed.halo;
     if (printed.reach > renderer->reach) renderer->reach = printed.reach;
 }
 
 static void push_value(Renderer *renderer, const Value *value) {
     lua_State *lua = renderer->lua;
-    luaL_checkstack(lua, 4, NULL);
+    luaL_checkstack(lua, 5, NULL);
     switch (value->kind) {
     case VALUE_FLAG: lua_pushboolean(lua, value->number != 0); return;
     case VALUE_TEXT: lua_pushstring(lua, value->text); return;
     case VALUE_KERNEL: push_kernel(renderer, &value->kernel); return;
     case VALUE_NUMBER:
-        if (value->number == floor(value->number) && fabs(value->number) < 1e9)
+        if (value->number == floor(value->number) && fabs(value->number) < LARGEST_INTEGER)
             lua_pushinteger(lua, (lua_Integer)value->number);
         else
             lua_pushnumber(lua, value->number);

@@ -9,15 +9,38 @@ typedef enum {
     KERNEL_SWEEP, /* vectors: the body of a loop over rows, which carries neighbours along */
 } KernelKind;
 
-/* `format` is a C statement with %s for the value. With no value, it is printed as it is. */
 typedef struct {
-    const char *format;
-    Expr *value;
+    enum {
+        STATEMENT_STORE,   /* of the value, in `target` */
+        STATEMENT_EMIT,    /* of the value as result number `index`, by the template's EMIT */
+        STATEMENT_CALL,    /* `text`, which the template defines */
+        STATEMENT_SECTION, /* a comment, `text`, over what follows */
+    } kind;
+    Expr *value, *target;
+    int index;
+    const char *text;
 } Statement;
+
+typedef struct {
+    Expr *value;
+    const char *name;
+} NamedValue;
+
+/* A matrix of uniform entries, which statements read as elements of `array`. */
+typedef struct {
+    const Array *array;
+    const char *purpose;
+    int rows, columns;
+    Expr ***entry;
+    const char *const *row_name;
+} WeightTable;
 
 typedef struct {
     KernelKind kind;
     LIST(Statement) statements;
+    LIST(NamedValue) names;
+    LIST(WeightTable) tables;
+    bool weights_in_place; /* short uniform sums and products are spelled where they are used */
 } Kernel;
 
 typedef enum { VALUE_FLAG, VALUE_NUMBER, VALUE_TEXT, VALUE_KERNEL, VALUE_TABLE } ValueKind;
@@ -42,9 +65,17 @@ void put_numbers(Value *table, const char *key, const double *numbers, int count
 Value *put_table(Value *table, const char *key);
 Kernel *put_kernel(Value *table, const char *key, KernelKind kind);
 
-/* Adds "target = value;", where `target` is a printf format. */
+const Array *new_array(Arena *arena, Array array);
+
+void store(Kernel *kernel, Expr *target, Expr *value);
+/* Stores in a place that no kernel reads, which `target` names as a printf format. */
 void assign(Kernel *kernel, Expr *value, const char *target, ...) PRINTF_LIKE(3);
-void add_statement(Arena *arena, Kernel *kernel, const char *format, Expr *value);
+void emit_result(Kernel *kernel, int index, Expr *value);
+void add_call(Arena *arena, Kernel *kernel, const char *call);
+void add_section(Arena *arena, Kernel *kernel, const char *title);
+/* What this kernel alone calls `value`, if it needs it. Uniform values are defined in this order.
+ */
+void name_value(Kernel *kernel, Expr *value, const char *name);
 
 typedef struct {
     const char *name, *template; /* the latter within templates/ */

@@ -1,4 +1,4 @@
-/* Gauss-Lobatto collocation: turns a problem into the tables of nullstep/chebyshev.h. */
+/* Chebyshev-Gauss-Lobatto collocation: turns a problem into the tables of nullstep/chebyshev.h. */
 #include "base/text.h"
 #include "expr/jets.h"
 #include "expr/tangent.h"
@@ -240,7 +240,7 @@ void lower_chebyshev(Program *program) {
     const Problem *problem = program->scheme->problem;
     check_chebyshev(problem);
     Value *file = add_file(program, "kernels.c", "chebyshev/kernels.c.in");
-    Chains chains = {problem, put_table(file, "chains"), {"fixed"}};
+    Chains chains = {problem, put_table(file, "chains")};
     count_slots(&chains);
     put_systems(&chains, program->scheme, file);
     put_robins(problem, file);
