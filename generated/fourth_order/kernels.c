@@ -4,7 +4,7 @@
 
 /* In the kernels, q_n is mode n of the variable q, q_atn its value at point n, and q_backn its
  * value n cells to the left. */
-#define NS_EMIT(column, value) \
+#define EMIT(column, value) \
     out[row][column] = plus ? scale * (value) + plus[row][column] : scale * (value)
 
 /* What depends on position alone, computed once. */
@@ -113,11 +113,11 @@ static void rate(const ns_strip *strip) {
         const ns_vec u_divx_1 = s0 * (3.0 * (u_divx_face + u_divx_face_back1) + 6.0 * q4_0);
         const ns_vec u_divx_2 = s0 * (5.0 * v12 + 10.0 * q4_1);
         if (row >= 0) {
-            NS_EMIT(0, u_divx_0 + (0.17392742256872692 * (v19 + v24) +
+            EMIT(0, u_divx_0 + (0.17392742256872692 * (v19 + v24) +
             0.32607257743127305 * (v29 + v34)));
-            NS_EMIT(1, u_divx_1 - (0.44932565746768105 * (v19 - v24) +
+            EMIT(1, u_divx_1 - (0.44932565746768105 * (v19 - v24) +
             0.3325754854784642 * (v29 - v34)));
-            NS_EMIT(2, u_divx_2 + 0.5325080420189116 * (v19 - v29 - v34 + v24));
+            EMIT(2, u_divx_2 + 0.5325080420189116 * (v19 - v29 - v34 + v24));
         }
         u_left_back1 = u_left;
         u_x_right_back1 = u_x_right;

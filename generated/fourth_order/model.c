@@ -58,6 +58,10 @@ static void initial(NS_UNUSED const ns_point *at, double *out) {
     out[0] = sin(at->x[0] + at->t);
 }
 
+static void reaction(NS_UNUSED const ns_point *at, double *out) {
+    out[0] = 0.0;
+}
+
 static void exact(NS_UNUSED const ns_point *at, double *out) {
     out[0] = sin(at->x[0] + at->t);
 }
@@ -102,6 +106,8 @@ static const ns_model model = {
     .initial = initial,
     .exact = exact,
     .step = step,
+    .reaction = reaction,
+    .time_dependent = true,
     .a1_every = 1,
     .tableau = &SOLVER(tableau),
     .create_space = SOLVER(create_space),

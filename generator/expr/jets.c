@@ -68,3 +68,14 @@ Expr *with_fields(Expr *e, Expr *const *function) {
     Insertion work = {{.rule = insert_function, .context = &work}, function};
     return rewrite_with(&work.rewriter, expand(e));
 }
+
+static Expr *write_jet(Expr *e, void *context) {
+    (void)context;
+    if (!is_symbol(e, SYM_JET)) return NULL;
+    Expr *written = symbol(e->graph, SYM_FIELD, e->index);
+    for (int axis = 0; axis < MAX_AXES; axis++)
+        for (int n = 0; n < jet_count(e, axis); n++) written = derivative(written, axis, NULL);
+    return written;
+}
+
+Expr *as_derivatives(Expr *e) { return rewrite(e, write_jet, NULL); }

@@ -13,6 +13,8 @@ int jet_order(const Expr *jet);
 Expr *total_derivative(Expr *e, int axis);
 /* Carries out every derivative by the chain rule, leaving jets in the place of fields. */
 Expr *expand(Expr *e);
+/* The way back: `e` with each jet written as derivatives of its field. */
+Expr *as_derivatives(Expr *e);
 /* `e` for fields that equal the given functions of position and time. A field whose function is
  * NULL stays as jets. */
 Expr *with_fields(Expr *e, Expr *const *function);

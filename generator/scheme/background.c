@@ -28,8 +28,7 @@ static Expr *size_of_source(const Problem *problem, int field, Expr *residual) {
 
 const Problem *with_backgrounds(const Problem *problem) {
     Arena *arena = problem->graph->arena;
-    Problem *whole = NEW(arena, Problem, 1);
-    *whole = *problem;
+    Problem *whole = editable_copy(problem);
     memset(&whole->integrals, 0, sizeof whole->integrals);
     EACH (integral, problem->integrals)
         if (integral->name) PUSH(arena, whole->integrals, *integral);

@@ -3,13 +3,6 @@
 #include "expr/jets.h"
 #include "expr/tangent.h"
 
-static Expr *as_derivatives(const Expr *jet) {
-    Expr *e = symbol(jet->graph, SYM_FIELD, jet->index);
-    for (int axis = 0; axis < MAX_AXES; axis++)
-        for (int n = 0; n < jet_count(jet, axis); n++) e = derivative(e, axis, NULL);
-    return e;
-}
-
 static Expr *coupling_of(const Problem *problem, int field, bool *stiff) {
     const Field *own = &problem->fields.item[field];
     Expr *sum = number(problem->graph, 0);

@@ -5,8 +5,6 @@
 #include "expr/walk.h"
 #include "spec/ends.h"
 
-#include <string.h>
-
 /* A coefficient, or data, below these shares of their largest have all but vanished. */
 static const double vanishing_coefficient = 1e-3, vanishing_data = 1e-2;
 /* A wall value this far above the data starts a front that is as steep as one into nothing. */
@@ -95,13 +93,8 @@ uint32_t fields_to_guard(const Problem *problem) {
 
 const Problem *with_guards(const Problem *problem, uint32_t fields) {
     if (!fields) return problem;
-    Arena *arena = problem->graph->arena;
     Guard guard = {fields, {guard_linear, &guard}, {guard_nonlinear, &guard}};
-    Problem *guarded = NEW(arena, Problem, 1);
-    *guarded = *problem;
-    guarded->fields.item = NEW(arena, Field, problem->fields.count);
-    memcpy(guarded->fields.item, problem->fields.item,
-           (size_t)problem->fields.count * sizeof(Field));
+    Problem *guarded = editable_copy(problem);
     EACH (field, guarded->fields)
         if (!field->constrained) field->equation = rewrite_with(&guard.linear, field->equation);
     return guarded;

@@ -78,6 +78,7 @@ Scheme *scheme_create(const Problem *problem) {
     scheme->guarded = fields_to_guard(problem);
     scheme->problem = problem = with_backgrounds(with_guards(problem, scheme->guarded));
     for (int f = 0; f < problem->fields.count; f++) check_well_posed(scheme, f);
+    scheme->problem = problem = with_weak_inflow(problem);
 
     bool explicit = problem->tableau && problem->tableau->kind == TABLEAU_EXPLICIT;
     scheme->jacobian = !explicit && choose_jacobian(problem);

@@ -44,6 +44,8 @@ bool scheme_acts(const Scheme *scheme, Action action);
 Expr *singularity_of(const Problem *problem, int field);
 /* Whether it does so whatever they are. */
 bool constraint_is_singular(const Problem *problem, int field);
+/* inflow.c: on a Chebyshev grid, the problem with penalties for the values of convected fields. */
+const Problem *with_weak_inflow(const Problem *problem);
 /* background.c: the problem with two more integrals for each constraint that can be singular. */
 const Problem *with_backgrounds(const Problem *problem);
 /* Whether small errors in a field can upset its equation: a coefficient of order 3 or more depends

@@ -62,9 +62,16 @@ static ExprList data_of(const Problem *problem) {
     return data;
 }
 
-static void add_counts(Kernel *kernel, const char *format, ExprList conditions) {
-    EACH (condition, conditions)
-        add_statement((*condition)->graph->arena, kernel, format, *condition);
+static const Array UNTIL = {SYM_SCALAR, "until"};
+static const Array PART[] = {{SYM_SCALAR, "part", "$->low[#]"}, {SYM_SCALAR, "part", "$->high[#]"}};
+static const Array POSSIBLE = {SYM_LOCAL, "possible"}, CERTAIN = {SYM_LOCAL, "certain"},
+                   HIDDEN = {SYM_LOCAL, "hidden"};
+
+static void add_counts(Kernel *kernel, const Array *count, ExprList conditions) {
+    EACH (condition, conditions) {
+        Expr *so_far = element_of((*condition)->graph, count, 0, 0);
+        store(kernel, so_far, plain_node(OP_ADD, so_far, *condition));
+    }
 }
 
 /* The kernels look at a part of the domain, from t to `until`. */
@@ -72,11 +79,9 @@ static void put_events(const Problem *problem, Value *file) {
     Graph *graph = problem->graph;
     Slab slab = {0};
     set_slab(&slab, symbol(graph, SYM_TIME, 0),
-             (Bounds){symbol(graph, SYM_TIME, 0), named_symbol(graph, SYM_SCALAR, "until", 0)});
+             (Bounds){symbol(graph, SYM_TIME, 0), element_of(graph, &UNTIL, 0, 0)});
     for (int axis = 0; axis < problem->dimension; axis++) {
-        Bounds part = {
-            named_symbol(graph, SYM_SCALAR, format_text(graph->arena, "part->low[%d]", axis), 0),
-            named_symbol(graph, SYM_SCALAR, format_text(graph->arena, "part->high[%d]", axis), 0)};
+        Bounds part = {element_of(graph, &PART[0], axis, 0), element_of(graph, &PART[1], axis, 0)};
         Region *regions[] = {&slab.whole, &slab.face[0], &slab.face[1]};
         for (int r = 0; r < COUNT_OF(regions); r++)
             set_range(regions[r], symbol(graph, SYM_COORDINATE, axis), part);
@@ -93,11 +98,11 @@ static void put_events(const Problem *problem, Value *file) {
     put_number(file, "event_axes", events.axes);
     if (events.switched.count) {
         Kernel *kernel = put_kernel(file, "switches", KERNEL_POINT);
-        add_counts(kernel, "possible += %s;", events.may_switch);
-        add_counts(kernel, "certain += %s;", events.switched);
+        add_counts(kernel, &POSSIBLE, events.may_switch);
+        add_counts(kernel, &CERTAIN, events.switched);
     }
     if (events.hides.count)
-        add_counts(put_kernel(file, "pulses", KERNEL_POINT), "hidden += %s;", events.hides);
+        add_counts(put_kernel(file, "pulses", KERNEL_POINT), &HIDDEN, events.hides);
 }
 
 static Expr *on_level_fields(Expr *e, void *context) {

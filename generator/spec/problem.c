@@ -5,6 +5,7 @@
 #include "expr/walk.h"
 
 #include <math.h>
+#include <string.h>
 
 static const KeyPlace *find_key(const Problem *problem, const char *key) {
     EACH (entry, problem->places)
@@ -23,6 +24,14 @@ Place equation_place(const Problem *problem, int field) {
     const Field *own = &problem->fields.item[field];
     if (own->constrained) return place_of(problem, "constraints");
     return place_of(problem, format_text(problem->graph->arena, "%s_t", own->name));
+}
+
+Problem *editable_copy(const Problem *problem) {
+    Problem *copy = NEW(problem->graph->arena, Problem, 1);
+    *copy = *problem;
+    copy->fields.item = NEW(problem->graph->arena, Field, problem->fields.count);
+    memcpy(copy->fields.item, problem->fields.item, (size_t)problem->fields.count * sizeof(Field));
+    return copy;
 }
 
 bool key_given(const Problem *problem, const char *key) { return find_key(problem, key) != NULL; }

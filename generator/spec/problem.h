@@ -173,6 +173,8 @@ typedef LIST(Problem *) ProblemList;
 Place place_of(const Problem *problem, const char *key);
 /* Where a field's equation was written. */
 Place equation_place(const Problem *problem, int field);
+/* A copy whose fields may be changed too. */
+Problem *editable_copy(const Problem *problem);
 bool key_given(const Problem *problem, const char *key);
 /* NULL if there is no built-in tableau of that name. */
 const Tableau *known_tableau(const Problem *problem, const char *name);

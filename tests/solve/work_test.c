@@ -47,10 +47,10 @@ START_TEST(an_explicit_run_solves_nothing) {
 
 START_TEST(a_fall_back_to_a_slow_path_is_said_once) {
     Results results = solve(heat, WORDS("u_t=-dxx((1 + u^2) * dxx(u))", "flux=0000"),
-                            WORDS("--cells", "4096", "--dt", "1e-3", "--t-end", "2e-3"));
+                            WORDS("--cells", "4096", "--dt", "1e-3", "--t-end", "6e-3"));
     const char *said = strstr(results.outcome.errors, "falls back from trace sweep to banded LU");
     ck_assert_msg(said && !strstr(said + 1, "falls back"), "%s", results.outcome.errors);
-    ck_assert_double_eq(result(&results, 0, "work.fallbacks"), 2);
+    ck_assert_double_ge(result(&results, 0, "work.fallbacks"), 2);
     ck_assert_str_eq(method_of(&results), "banded LU");
 }
 

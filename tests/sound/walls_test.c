@@ -127,7 +127,10 @@ static const KnownProblem flows[] = {
     {burgers, {"fields.u.mean", -0.5, 1e-2}, {"boundary={ right = { u = -1 } }"}},
     {tide, EXACT},
     {tide, EXACT, {SV}},
+    {tide, EXACT, {CHEBYSHEV, "cells=16"}},
+    {tide, EXACT, {CHEBYSHEV}},
     {rotation, EXACT},
+    {rotation, EXACT, {CHEBYSHEV}},
 };
 
 /* No mass crosses the walls, as the flux is u_x + x^2. */

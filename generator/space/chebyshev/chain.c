@@ -25,13 +25,6 @@ Expr *flux_along(Expr *e, int axis) {
     return flux;
 }
 
-static Expr *written_jet(const Expr *e) {
-    Expr *result = symbol(e->graph, SYM_FIELD, e->index);
-    for (int axis = 0; axis < CHEBYSHEV_AXES; axis++)
-        for (int n = 0; n < jet_count(e, axis); n++) result = derivative(result, axis, NULL);
-    return result;
-}
-
 /* A uniform factor is moved outside, where it does not split a higher derivative in two. */
 static Expr *bare_derivative(Expr *e, int axis) {
     if (e->op == OP_MUL && is_uniform(e->arg[0]))
@@ -41,7 +34,7 @@ static Expr *bare_derivative(Expr *e, int axis) {
 
 /* A derivative costs far more than a sum, so those that are added along one axis become one. */
 static Expr *gather(Expr *e, void *rewriter) {
-    if (is_symbol(e, SYM_JET)) return written_jet(e);
+    if (is_symbol(e, SYM_JET)) return as_derivatives(e);
     if (!(e->uses & (USES_DERIVATIVE | USES(SYM_JET)))) return e;
     if (e->op == OP_DERIVATIVE) return bare_derivative(rewrite_with(rewriter, e->arg[0]), e->index);
     if (e->op != OP_ADD) return NULL;

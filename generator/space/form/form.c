@@ -148,9 +148,7 @@ static Expr *jet_variable(Expr *jet, void *context) {
     if (jet_order(jet) == 0) return symbol(jet->graph, SYM_VARIABLE, jet->index);
     Expr *known = map_get(&builder->jets, jet);
     if (known) return known;
-    Expr *e = symbol(jet->graph, SYM_FIELD, jet->index);
-    for (int axis = 0; axis < MAX_AXES; axis++)
-        for (int n = 0; n < jet_count(jet, axis); n++) e = derivative(e, axis, NULL);
+    Expr *e = as_derivatives(jet);
     return lower_derivative(builder, e,
                             &(Context){.slope = number(e->graph, 1), .incidental = true});
 }
