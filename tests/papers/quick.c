@@ -7,8 +7,7 @@
 
 static Words files;
 
-/* The program lies beside this suite, as its scratch folder does. */
-static const char *reproduce_path(void) { return scratch_path("../reproduce"); }
+const char *reproduce_path(void) { return scratch_path("../reproduce"); }
 
 START_TEST(quick_rows_hold) {
     Outcome outcome =

@@ -4,26 +4,28 @@
 #include <string.h>
 
 static const char *ours(Arena *arena, const Verdict *verdict) {
-    if (verdict->diverged) return "diverged";
-    return isnan(verdict->value) ? "-" : format_text(arena, "%.4e", verdict->value);
+    Measured measured = verdict->measured;
+    if (measured.status == STATUS_DIVERGED) return "diverged";
+    return isnan(measured.value) ? "-" : format_text(arena, "%.4e", measured.value);
 }
 
 static const char *difference(Arena *arena, const Verdict *verdict, const char *other) {
-    double ratio = verdict->value / number_or_nan(other);
+    double ratio = verdict->measured.value / number_or_nan(other);
     if (!isfinite(ratio)) return "";
     return ratio > 3 ? format_text(arena, "%.2g times", ratio)
                      : format_text(arena, "%+.1f%%", 100 * (ratio - 1));
 }
 
 static const char *outcome(const Verdict *verdict) {
-    static const char *const names[] = {"agrees", "within bound", "unstable", "stable",
-                                        "note",   "not run",      "drawn"};
-    return verdict->passed ? names[verdict->row->check] : "FAILED";
+    static const char *const names[FAILED + 1] = {
+        "within 0.1%", "within 1%", "within 2%",  "wider",   "below bound", "stable",
+        "unstable",    "note",      "not judged", "not run", "drawn",       "FAILED"};
+    return names[verdict->grade];
 }
 
 void report_line(Arena *arena, FILE *file, const Verdict *verdict) {
     const Row *row = verdict->row;
-    fprintf(file, "%s:%d: %-8s %s, N = %s: ", row->place.file, row->place.line, outcome(verdict),
+    fprintf(file, "%s:%d: %-11s %s, N = %s: ", row->place.file, row->place.line, outcome(verdict),
             row->in.title, row->label);
     if (row->check == FIGURE)
         fprintf(file, "%s\n", verdict->figure ? verdict->figure : row->caption);
@@ -36,7 +38,7 @@ void report_line(Arena *arena, FILE *file, const Verdict *verdict) {
 
 static const char *reason_for(const Row *row) {
     double gap = number_or_nan(row->reproduced) / number_or_nan(row->published) - 1;
-    if (row->in.reason || !(fabs(gap) > 0.02)) return row->in.reason;
+    if (row->in.reason || !(fabs(gap) > STATED_TOLERANCE)) return row->in.reason;
     return "The independent implementation differs from the paper here too.";
 }
 
@@ -70,6 +72,9 @@ static void print_rows(Arena *arena, FILE *file, Verdicts verdicts) {
         fprintf(file, "| %s | %s | %s | %s | %s | %s | %s | %s", row->label, row->measure,
                 row->published, ours(arena, verdict), difference(arena, verdict, row->published),
                 row->reproduced, difference(arena, verdict, row->reproduced), outcome(verdict));
+        if (row->allowance.cause)
+            fprintf(file, ", allowed %s (%d)", row->allowance.bound,
+                    reason_number(arena, &reasons, row->allowance.cause));
         const char *reason = reason_for(row);
         if (reason) fprintf(file, " (%d)", reason_number(arena, &reasons, reason));
         fputs(" |\n", file);
@@ -86,16 +91,17 @@ void report_section(Arena *arena, FILE *file, const char *paper, const Table *ta
     EACH (verdict, verdicts) {
         if (verdict->row->check != FIGURE) continue;
         fprintf(file, "\n%s (%s)%s\n", verdict->row->caption, verdict->row->in.title,
-                verdict->passed ? ":" : ": FAILED");
-        if (verdict->passed) fprintf(file, "\n![](%s%s)\n", paper, strrchr(verdict->figure, '/'));
+                verdict->grade == DRAWN ? ":" : ": FAILED");
+        if (verdict->grade == DRAWN)
+            fprintf(file, "\n![](%s%s)\n", paper, strrchr(verdict->figure, '/'));
     }
 }
 
 void report_summary(FILE *file, const char *paper, const Table *table, Verdicts verdicts) {
-    int count[FIGURE + 1] = {0}, failed = 0;
-    EACH (verdict, verdicts) verdict->passed ? count[verdict->row->check]++ : failed++;
+    int count[FAILED + 1] = {0};
+    EACH (verdict, verdicts) count[verdict->grade]++;
     fprintf(file, "| %s ", paper);
     print_cell(file, table->title);
-    fprintf(file, "| %d | %d | %d | %d | %d | %d |\n", count[MATCH] + count[BELOW], count[UNSTABLE],
-            count[STABLE] + count[NOTE], count[SKIP], count[FIGURE], failed);
+    for (int grade = 0; grade <= FAILED; grade++) fprintf(file, "| %d ", count[grade]);
+    fputs("|\n", file);
 }

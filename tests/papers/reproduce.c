@@ -49,7 +49,7 @@ int main(int argc, char **argv) {
         Verdict verdict = run_row(&runner, row);
         report_line(&arena, stdout, &verdict);
         PUSH(&arena, verdicts, verdict);
-        passed = passed && verdict.passed;
+        passed = passed && verdict.grade != FAILED;
     }
     write_report(&runner, paper, &table, verdicts);
     return passed ? EXIT_SUCCESS : EXIT_FAILURE;

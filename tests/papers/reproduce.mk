@@ -10,11 +10,8 @@ ROWS ?= quick
 reproduce: tools $(REPRODUCE)
 	@rm -rf $(REPORT)
 	@$(MAKE) -s -j$(JOBS) reproduce-tables
-	@cat tests/papers/preface.md $(SUMMARIES) $(SUMMARIES:.summary=.md) > $(REPORT)/report.md
-	@awk -F'|' '{ agree += $$(NF - 6); unstable += $$(NF - 5); notes += $$(NF - 4) + $$(NF - 3); \
-	              figures += $$(NF - 2); failed += $$(NF - 1) } \
-	    END { print agree " values agree, " unstable " are unstable as expected, " notes " have a note, " \
-	          figures " figures, " failed " failed: see $(REPORT)/report.md"; exit failed > 0 }' $(SUMMARIES)
+	@awk -f tests/papers/total.awk tests/papers/preface.md $(SUMMARIES) > $(REPORT)/report.md; status=$$?; \
+	    cat $(SUMMARIES:.summary=.md) >> $(REPORT)/report.md && echo "See $(REPORT)/report.md" && exit $$status
 
 reproduce-tables: $(SUMMARIES)
 
@@ -22,7 +19,7 @@ reproduce-tables: $(SUMMARIES)
 # summary that it is given here.
 $(REPORT)/%.summary: tests/papers/%.table
 	@mkdir -p $(@D)
-	@echo "| $* | did not finish | 0 | 0 | 0 | 0 | 0 | 1 |" > $@; : > $(@:.summary=.md)
+	@echo "| $* | did not finish | | | | | | | | | | | | 1 |" > $@; : > $(@:.summary=.md)
 	@$(REPRODUCE) all $< $(REPORT) > $(@:.summary=.log) 2>&1 && echo "$<: done" || \
 	    grep FAILED $(@:.summary=.log) || cat $(@:.summary=.log)
 
@@ -31,9 +28,9 @@ table: export TABLE_CASE = $(CASE)
 table: tools $(REPRODUCE)
 	@$(REPRODUCE) $(ROWS) "$$TABLE_FILE" $(BUILD)/table "$$TABLE_CASE"
 
-$(REPRODUCE): $(addprefix $(PAPERS)/,reproduce.o report.o runner.o table.o) $(BUILD)/libgen.a
+$(REPRODUCE): $(addprefix $(PAPERS)/,reproduce.o report.o runner.o judge.o table.o) $(BUILD)/libgen.a
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ -lcjson -lm
 
-$(filter $(PAPERS)/%,$(SUITES)): $(PAPERS)/quick.o $(PAPERS)/table.o | $(REPRODUCE)
+$(filter $(PAPERS)/%,$(SUITES)): $(addprefix $(PAPERS)/,quick.o judge.o table.o) | $(REPRODUCE)
 
 -include $(wildcard $(PAPERS)/*.d)

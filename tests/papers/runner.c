@@ -107,30 +107,22 @@ static double read_measure(Arena *arena, const Row *row, const char *json) {
            log(read_number(arena, row, finer, "cells") / read_number(arena, row, json, "cells"));
 }
 
-static bool passes(const Verdict *verdict) {
-    const Row *row = verdict->row;
-    double target = row_target(row), allowed = row->in.tolerance * fabs(target);
-    switch (row->check) {
-    case MATCH: return fabs(verdict->value - target) <= allowed;
-    case BELOW: return verdict->value <= target + allowed;
-    case UNSTABLE: return verdict->diverged || verdict->value > row->in.blow_up;
-    case STABLE: return verdict->value <= row->in.blow_up;
-    default: return true;
-    }
+static Measured measure(Runner *runner, const Row *row, const char *figure) {
+    Measured measured = {STATUS_SURROUNDINGS, (double)NAN, (double)NAN};
+    if (row->check == SKIP || !(row->analyses || build(runner, &row->in))) return measured;
+    Run run = run_once(runner, row, figure);
+    measured.status = run.status;
+    if (run.status != 0 || row->check == FIGURE) return measured;
+    measured.value = read_measure(runner->arena, row, run.json);
+    if (row->check == STABLE)
+        measured.size = row->in.scale * read_number(runner->arena, row, run.json, "rms");
+    return measured;
 }
 
 Verdict run_row(Runner *runner, const Row *row) {
-    Verdict verdict = {row, .passed = row->check == SKIP, .value = (double)NAN};
-    if (row->check == FIGURE)
-        verdict.figure = format_text(runner->arena, "%s-%d.svg", runner->stem, row->place.line);
-    if (row->check == SKIP || !(row->analyses || build(runner, &row->in))) return verdict;
-    Run run = run_once(runner, row, verdict.figure);
-    if (row->check == FIGURE) {
-        verdict.passed = run.status == 0;
-        return verdict;
-    }
-    verdict.diverged = run.status == STATUS_DIVERGED;
-    if (run.status == 0) verdict.value = read_measure(runner->arena, row, run.json);
-    verdict.passed = (run.status == 0 || verdict.diverged) && passes(&verdict);
-    return verdict;
+    const char *figure = row->check == FIGURE ? format_text(runner->arena, "%s-%d.svg",
+                                                            runner->stem, row->place.line)
+                                              : NULL;
+    Measured measured = measure(runner, row, figure);
+    return (Verdict){row, measured, judge(row, measured), figure};
 }

@@ -1,7 +1,7 @@
-/* Builds and runs what a row asks for, and judges the result. */
+/* Builds and runs what a row asks for. */
 #pragma once
 
-#include "papers/table.h"
+#include "papers/judge.h"
 
 typedef struct {
     const char *command;
@@ -21,8 +21,8 @@ typedef struct {
 
 typedef struct {
     const Row *row;
-    bool passed, diverged;
-    double value;       /* NaN if there is none */
+    Measured measured;
+    Grade grade;
     const char *figure; /* the file's name */
 } Verdict;
 

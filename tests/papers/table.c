@@ -7,10 +7,15 @@
 #include <string.h>
 
 typedef struct {
+    const char *name, *text;
+} Cause;
+
+typedef struct {
     Arena *arena;
     Place place;
     Table table;
     Case common, current;
+    LIST(Cause) causes;
 } Reader;
 
 double number_or_nan(const char *word) {
@@ -29,6 +34,14 @@ static char *take_word(Arena *arena, const char **line) {
     char *word = format_text(arena, "%.*s", (int)length, *line);
     *line += length + strspn(*line + length, " \t");
     return word;
+}
+
+/* Takes the first word off a line if it is this one. */
+static bool take_if(Arena *arena, const char **line, const char *word) {
+    const char *rest = *line;
+    if (!same_text(take_word(arena, &rest), word)) return false;
+    *line = rest;
+    return true;
 }
 
 /* A copy, as earlier rows keep the list that they saw; without the words that start so. */
@@ -56,11 +69,55 @@ static Row start_row(const Reader *reader, const char *cells) {
 }
 
 static Check read_check(const Reader *reader, const char *word) {
-    static const char *const names[] = {"match", "below", "unstable", "stable", "note", "skip"};
+    static const char *const names[] = {"match", "below",    "unstable", "stable",
+                                        "note",  "marginal", "skip"};
     for (int i = 0; i < COUNT_OF(names); i++)
         if (same_text(word, names[i])) return (Check)i;
-    fail_input(reader->place, "'%s' is no check; use match, below, unstable, stable, note or skip",
-               word);
+    fail_input(reader->place, "'%s' is no check; see tests/papers/README.md", word);
+}
+
+static double read_tolerance(const Reader *reader, const char *text) {
+    double tolerance = positive_number(reader, text);
+    if (tolerance > STATED_TOLERANCE)
+        fail_input(reader->place,
+                   "a tolerance is at most %g; give each row that needs more 'within BOUND CAUSE'",
+                   STATED_TOLERANCE);
+    return tolerance;
+}
+
+static void read_cause(Reader *reader, const char *line) {
+    const char *name = take_word(reader->arena, &line);
+    if (!*line) fail_input(reader->place, "this cause has no text; give a name, then the reason");
+    PUSH(reader->arena, reader->causes, ((Cause){name, line}));
+}
+
+static Allowance read_allowance(const Reader *reader, const char **line) {
+    Allowance allowance = {.bound = take_word(reader->arena, line)};
+    int digits = (int)strcspn(allowance.bound, "%");
+    if (same_text(allowance.bound + digits, "%"))
+        allowance.relative =
+            positive_number(reader, format_text(reader->arena, "%.*s", digits, allowance.bound)) /
+            100;
+    else
+        allowance.absolute = positive_number(reader, allowance.bound);
+    const char *name = take_word(reader->arena, line);
+    EACH (cause, reader->causes)
+        if (same_text(cause->name, name)) allowance.cause = cause->text;
+    if (!allowance.cause)
+        fail_input(reader->place, "a wider bound needs a cause; name one that is defined above");
+    return allowance;
+}
+
+static void refuse_idle_row(const Row *row) {
+    bool compares = row->check == MATCH || row->check == BELOW;
+    bool only_shows = row->check == NOTE || row->check == MARGINAL || row->check == SKIP;
+    if ((compares || row->check == NOTE) && !isfinite(row_target(row)))
+        fail_input(row->place, "this row has no number to compare with; give one, or check its "
+                               "order or its stability");
+    if (only_shows && !row->in.reason)
+        fail_input(row->place, "this row's value is not checked; give the reason");
+    if (!compares && row->allowance.cause)
+        fail_input(row->place, "only match and below have a bound; remove 'within'");
 }
 
 static void read_row(Reader *reader, const char *line) {
@@ -69,14 +126,10 @@ static void read_row(Reader *reader, const char *line) {
     row.published = take_word(reader->arena, &line);
     row.reproduced = take_word(reader->arena, &line);
     row.check = read_check(reader, take_word(reader->arena, &line));
-    const char *rest = line;
-    row.quick = same_text(take_word(reader->arena, &rest), "quick");
-    if (row.quick) line = rest;
+    row.quick = take_if(reader->arena, &line, "quick");
+    if (take_if(reader->arena, &line, "within")) row.allowance = read_allowance(reader, &line);
     if (*line) row.in.reason = line;
-    if ((row.check == NOTE || row.check == SKIP) && !row.in.reason)
-        fail_input(reader->place, "this row is not checked; give the reason");
-    if ((row.check == MATCH || row.check == BELOW) && isnan(row_target(&row)))
-        fail_input(reader->place, "this row has no number to compare with; make it a note");
+    refuse_idle_row(&row);
     PUSH(reader->arena, reader->table.rows, row);
 }
 
@@ -125,7 +178,9 @@ static void read_keyword(Reader *reader, const char *line) {
     else if (same_text(keyword, "scale"))
         in->scale = positive_number(reader, line);
     else if (same_text(keyword, "tolerance"))
-        in->tolerance = positive_number(reader, line);
+        in->tolerance = read_tolerance(reader, line);
+    else if (same_text(keyword, "cause"))
+        read_cause(reader, line);
     else if (same_text(keyword, "blow_up"))
         in->blow_up = positive_number(reader, line);
     else if (same_text(keyword, "reason"))
@@ -137,7 +192,8 @@ static void read_keyword(Reader *reader, const char *line) {
 }
 
 Table table_read(Arena *arena, const char *path) {
-    Reader reader = {arena, {path}, .current = {.scale = 1, .tolerance = 0.02, .blow_up = 1}};
+    Reader reader = {
+        arena, {path}, .current = {.scale = 1, .tolerance = STATED_TOLERANCE, .blow_up = 1}};
     FILE *file = fopen(path, "r");
     if (!file) fail_input(reader.place, "cannot read this file");
     char *buffer = NULL;

@@ -5,7 +5,16 @@
 
 typedef LIST(const char *) Words;
 
-typedef enum { MATCH, BELOW, UNSTABLE, STABLE, NOTE, SKIP, FIGURE } Check;
+typedef enum { MATCH, BELOW, UNSTABLE, STABLE, NOTE, MARGINAL, SKIP, FIGURE } Check;
+
+/* The relative difference that docs/papers.md promises. Only an allowance goes beyond it. */
+#define STATED_TOLERANCE 0.02
+
+/* One row's wider bound, as a share of its target or as an amount on top of the tolerance. */
+typedef struct {
+    double relative, absolute;
+    const char *bound, *cause; /* for the report; NULL if the row has no allowance */
+} Allowance;
 
 /* What the keyword lines have set so far. */
 typedef struct {
@@ -18,6 +27,7 @@ typedef struct {
     Place place;
     Case in;
     Check check;
+    Allowance allowance;
     bool quick;
     bool analyses; /* it asks gen analyze, and needs no solver */
     const char *label, *cells, *measure, *published, *reproduced;
