@@ -1,6 +1,7 @@
 -- Families of well-posed equations, with drawn coefficients. A rate is the sum over the axes of
 -- D(flux), plus `rest`. Both are functions of the fields F, so they also give the walls' data.
 -- `walls` lists, for each field, sets of conditions that suit an end; without it axes are periodic.
+-- A `line` is posed in 1D alone, and a `velocity` is the rate of the first field.
 local families = {}
 
 local second_order = { { 0 }, { 1 }, { "robin" }, { "flux" } }
@@ -85,6 +86,19 @@ function families.nondivergence(draw, frame)
            walls = { { { 0 }, { 1 }, { "robin" } } } }
 end
 
+function families.anisotropic_diffusion(draw, frame)
+  local k, D, cross = coefficient(draw, frame), frame.D, draw.between(-0.8, 0.8)
+  return { walls = { { { 0 }, { "flux" } } }, flux = function(F, along)
+    local other = D[along == D[1] and #D or 1]
+    return k(F[1]) * (along(F[1]) + cross * other(F[1]))
+  end }
+end
+
+function families.hamilton_jacobi(draw, frame)
+  local speed, D = draw.between(1, 2) * draw.sign(), frame.D[1]
+  return { rest = function(F) return speed * D(F[1]) - D(F[1])^2 / 2 end, walls = { { { 0 } } }, line = true }
+end
+
 function families.dispersion(draw)
   local sign, f = draw.sign(), convection(draw)
   local slope_at = sign > 0 and 1 or 2
@@ -142,8 +156,14 @@ end
 
 function families.string(draw, frame)
   local k = coefficient(draw, frame)
-  return { fields = 2, walls = { value_or_slope, { {} } },
+  return { fields = 2, velocity = 2, walls = { value_or_slope, { {} } },
            flux = function(F, D, i) return i == 2 and k(F[1]) * D(F[1]) or 0 end,
+           rest = function(F, i) return i == 1 and F[2] or 0 end }
+end
+
+function families.beam()
+  return { fields = 2, velocity = 2, line = true, walls = { { { 0, 1 }, { 0, 2 }, { 2, 3 } }, { {} } },
+           flux = function(F, D, i) return i == 2 and -D(D(D(F[1]))) / 4 or 0 end,
            rest = function(F, i) return i == 1 and F[2] or 0 end }
 end
 
@@ -163,7 +183,9 @@ end
 function families.drift_diffusion(draw, frame)
   local charge, k = draw.sign(), coefficient(draw, frame)
   return { fields = 2, constrained = 2, walls = { value_or_slope, { { 0 }, { 1 }, { "robin" } } },
-           flux = function(F, D, i) return i == 1 and D(F[1]) + charge * F[1] * D(F[2]) or k(F[1]) * D(F[2]) end,
+           flux = function(F, D, i)
+             return i == 1 and D(F[1]) + charge * F[1] * D(F[2]) or k(F[1]) * D(F[2])
+           end,
            rest = function(F, i) return i == 2 and F[1] - F[2] or 0 end }
 end
 

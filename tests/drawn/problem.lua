@@ -49,12 +49,14 @@ local function frame_of(draw, dimension, disguised)
   return frame
 end
 
-local function smooth_fields(draw, frame, count)
+local function smooth_fields(draw, frame, family)
   local W = {}
-  for i = 1, count do
-    local phase = draw.between(0, 6) + draw.between(-2, 2) * frame.T
+  for i = 1, family.fields or 1 do
+    local frequency, amplitude = draw.between(-2, 2), draw.between(0.3, 0.6)
+    local phase = draw.between(0, 6) + frequency * frame.T
     for _, X in ipairs(frame.X) do phase = phase + draw.sign() * X end
-    W[i] = draw.between(0.3, 0.6) * sin(phase) + draw.between(-0.3, 0.3)
+    W[i] = W[i] or amplitude * sin(phase) + draw.between(-0.3, 0.3)
+    if i == 1 and family.velocity then W[family.velocity] = amplitude * frequency * cos(phase) end
   end
   return W
 end
@@ -119,7 +121,7 @@ local function posed(seed, disguised)
   draw.note("dimension", dimension)
   local frame = frame_of(disguise, dimension, disguised)
   local family = make(draw, frame)
-  local F, W = {}, smooth_fields(draw, frame, family.fields or 1)
+  local F, W = {}, smooth_fields(draw, frame, family)
   for i = 1, #W do F[i] = field(frame.names[i]) / frame.size[i] end
 
   local spec = { domain = {}, t_start = frame.start, t_end = frame.start + 0.3 * frame.duration }
@@ -148,7 +150,8 @@ function problem.manufactured(seed)
   spec.cells = spec.space == "fourier" and 32 or 18
   if has_cells(spec) then
     spec.degree = draw.index(#frame.X == 1 and 3 or 2)
-    spec.cells = #frame.X == 1 and { 12, 24, 48 } or { 6, 12, 24 }
+    spec.cells = #frame.X == 1 and { 48, 96 } or { 12, 24 }
+    spec.mesh = draw.named("mesh", { even = "uniform", uneven = { 0.8, 1.2 } })
     draw.note("degree", spec.degree)
   end
   print(table.concat(draw.story, ", "))
