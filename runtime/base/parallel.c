@@ -40,14 +40,19 @@ static Loop loop_over(size_t count, double cost, void *context) {
     return (Loop){count, pieces, context};
 }
 
+static size_t start_of(const Loop *loop, int piece) {
+    return loop->count * (size_t)piece / loop->pieces;
+}
+
 static void run_piece(void *context, int piece) {
     const Loop *loop = context;
-    size_t first = loop->count * (size_t)piece / loop->pieces;
-    size_t end = loop->count * (size_t)(piece + 1) / loop->pieces;
-    if (loop->task)
-        loop->task(loop->context, (int)first, (int)end);
-    else
-        loop->partial(loop->context, first, end, loop->out + (ptrdiff_t)piece * loop->width);
+    loop->task(loop->context, (int)start_of(loop, piece), (int)start_of(loop, piece + 1));
+}
+
+static void reduce_piece(void *context, int piece) {
+    const Loop *loop = context;
+    loop->partial(loop->context, start_of(loop, piece), start_of(loop, piece + 1),
+                  loop->out + (ptrdiff_t)piece * loop->width);
 }
 
 void ns_parallel_for(ns_team team, int count, size_t cost, ns_range_task *task, void *context) {
@@ -61,7 +66,7 @@ void ns_reduce_pieces(ns_team team, ns_reduction what, ns_partial *task, void *c
     Loop loop = loop_over(what.count, what.cost, context);
     double part[loop.pieces][what.sums + what.maxima];
     loop.partial = task, loop.width = what.sums + what.maxima, loop.out = *part;
-    ns_parallel(team, (int)loop.pieces, run_piece, &loop);
+    ns_parallel(team, (int)loop.pieces, reduce_piece, &loop);
     for (int n = 0; n < loop.width; n++) {
         out[n] = part[0][n];
         for (size_t piece = 1; piece < loop.pieces; piece++)

@@ -3,6 +3,8 @@
  * Each cell that dips below zero is then shrunk towards its mean until its minimum is zero. */
 #include "line/line.h"
 
+#include <float.h>
+
 #include "nullstep/simd.h"
 
 /* So many halvings find a minimum to half the digits, and so its value to all. */
@@ -70,9 +72,9 @@ NS_INLINE double carry_deficit(const Field *field, int lanes, bool rightward, do
     return deficit;
 }
 
-/* The least of c1 P_1 + c2 P_2 on the cell. */
+/* The least of c1 P_1 + c2 P_2 on the cell. The square of a tiny c1 would underflow. */
 NS_INLINE double quadratic_dip(double c1, double c2) {
-    double vertex = -0.5 * c2 - c1 * c1 / (6 * c2 + NS_NEGLIGIBLE);
+    double vertex = -0.5 * c2 - c1 * (c1 / (6 * c2 + DBL_MIN));
     return 3 * c2 > fabs(c1) ? vertex : c2 - fabs(c1);
 }
 

@@ -41,7 +41,8 @@ static void set_to_one(const ns_operator *op, double *vector) {
 ns_status ns_solve_singular(ns_linear_solver *solver, double *vector) {
     const ns_operator *op = &solver->op;
     ns_precondition(solver, vector);
-    double excess = op->incompatibility ? op->incompatibility(op->self) : 0;
+    if (!op->incompatibility) return NS_OK;
+    double excess = op->incompatibility(op->self);
     if (excess == 0 || !isfinite(excess)) return NS_OK;
     if (!solver->knows_constant) {
         if (!solver->response)

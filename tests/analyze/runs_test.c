@@ -2,10 +2,12 @@
 #include "analyze/analyse.h"
 #include "analyze/analysis.h"
 
-/* Three cells of width 1 hold one wave, and the constant. */
+/* Three cells of width 1 hold one wave, and the constant. They start small, as a run ends once
+ * they have blown up. */
 #define WEIGHTS                                                                                    \
     "local a, b, c, d = param('a', 1), param('b', 0), param('c', 0), param('d', 0) return { "      \
-    "domain = { 0, 3 }, cells = 3, initial = cos(2 * pi * x / 3) + sin(4 * pi * x / 3 + 1), "      \
+    "domain = { 0, 3 }, cells = 3, "                                                               \
+    "initial = 1e-9 * (cos(2 * pi * x / 3) + sin(4 * pi * x / 3 + 1)), "                           \
     "tableau = 'ssprk3', dt = 1, t_end = 1, "
 
 static const char *const families[] = {

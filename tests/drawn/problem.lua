@@ -121,6 +121,7 @@ local function posed(seed, disguised)
   draw.note("dimension", dimension)
   local frame = frame_of(disguise, dimension, disguised)
   local family = make(draw, frame)
+  if family.velocity and not disguised then frame.names[family.velocity] = "velocity" end
   local F, W = {}, smooth_fields(draw, frame, family)
   for i = 1, #W do F[i] = field(frame.names[i]) / frame.size[i] end
 

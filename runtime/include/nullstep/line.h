@@ -1,8 +1,9 @@
 /* LDG and spectral volumes on a line: what generated kernels see, and what they provide.
  *
- * Each lane of a vector holds a stretch of the mesh, so a cell's neighbours are in the rows before
- * and after it. Arrays are indexed [row][column], and have rows beyond both ends that repeat the
- * neighbouring lanes' cells. A large mesh is cut into several such strips, one for each thread. */
+ * Each lane of a vector holds a subdomain of the mesh, so a cell's neighbours are in the rows
+ * before and after it. Arrays are indexed [row][column], and have rows beyond both ends that repeat
+ * the neighbouring lanes' cells. A large mesh is cut into several such strips, one for each thread.
+ */
 #pragma once
 
 #include "nullstep/model.h"
