@@ -106,11 +106,15 @@ static const char spreading[] = "return { u_t = -dx((x - 0.5) * u), initial = 1,
 static const char burgers[] = "return { u_t = -dx(u^2 / 2), initial = 0, domain = { 0, 1 },"
                               "t_end = 1, boundary = { left = { u = 1 } } }";
 
-/* In these two, the values are wrong wherever and whenever the flow leaves. */
+/* In these three, the values are wrong wherever and whenever the flow leaves. */
 static const char tide[] =
     "local wave = sin(x - sin(t)) return { u_t = -cos(t) * dx(u), exact = wave, t_end = 3,"
     "domain = { 0, 1 }, boundary = { left = { u = wave + max(-cos(t), 0)^4 },"
     "right = { u = wave + max(cos(t), 0)^4 } } }";
+static const char passing[] =
+    "local v, wave = field('v'), sin(x - t) return { u_t = -dx(v), v_t = -dx(u), t_end = 6,"
+    "exact = { u = wave, v = wave }, domain = { 0, 2 },"
+    "boundary = { left = { u = wave, v = wave }, right = { u = 1, v = 1 } } }";
 static const char rotation[] =
     "local wave = sin(x * cos(t) + y * sin(t)) "
     "local function wall(out) return { u = wave + max(out, 0)^4 } end "
@@ -129,6 +133,8 @@ static const KnownProblem flows[] = {
     {tide, EXACT, {SV}},
     {tide, EXACT, {CHEBYSHEV, "cells=16"}},
     {tide, EXACT, {CHEBYSHEV}},
+    {passing, EXACT},
+    {passing, EXACT, {CHEBYSHEV, "cells=24"}},
     {rotation, EXACT},
     {rotation, EXACT, {CHEBYSHEV}},
 };
