@@ -28,12 +28,12 @@ typedef struct {
     double *out, scale;
     const double *plus;
     double *const *sampled;
-    ns_point at;
+    const ns_point *at;
 } Call;
 
 static void call_strip(void *context, int index) {
     const Call *call = context;
-    ns_strip strip = ns_line_strip(call->line, index, &call->at, call->state, call->sampled);
+    ns_strip strip = ns_line_strip(call->line, index, call->at, call->state, call->sampled);
     size_t start = ns_offset(&call->line->layout, (ns_slot){index}, call->line->columns);
     strip.scale = call->scale;
     strip.plus = call->plus ? call->plus + start : NULL;
@@ -49,8 +49,9 @@ static ns_point point_of(const ns_line *line, double t, const double *state) {
 }
 
 /* The kernel reads a1 unless the call has other samples. */
-static void run(double t, Call call) {
-    call.at = point_of(call.line, t, call.state);
+NS_INLINE void run(double t, Call call) {
+    const ns_point at = point_of(call.line, t, call.state);
+    call.at = &at;
     if (!call.sampled) call.sampled = call.line->space->a1.sampled;
     ns_parallel(call.line->space->team, call.line->layout.strips, call_strip, &call);
 }

@@ -51,8 +51,8 @@ void ns_check_freezing(ns_stepper *stepper) {
     const ns_space *space = stepper->space;
     const ns_field *fields = space->model->field;
     /* Any step is looked at if its number is a power of two, which costs a long run nothing. */
-    bool due = exp2(logb(stepper->progress.steps)) == stepper->progress.steps, any = false,
-         damps = false;
+    long steps = (long)stepper->progress.steps;
+    bool due = (steps & (steps - 1)) == 0, any = false, damps = false;
     for (const ns_field *field = fields; field < fields + space->model->fields; field++)
         if (ns_has_a1(field)) any = true, damps |= field->a1_order % 2 == 0;
     if (!any || stepper->warned_of_freezing || !(due || stepper->adaptive)) return;

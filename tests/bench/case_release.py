@@ -26,7 +26,7 @@ FOURTH = "-dxx((1 + u^2) * dxx(u))"
 
 CASES = {
     "1D": (LINE, {}),
-    "1D, 16 cells": (LINE, {"cells": 16, "t_end": 100}),
+    "1D, 16 cells": (LINE, {"cells": 16, "dt": 2e-5}),
     "1D, 100,000 cells": (LINE, {"cells": 100000, "t_end": 0.03}),
     "1D, pointwise, order 4": (LINE, {"a1": "pointwise", "a0": 1, "u_t": FOURTH}),
     "1D, walls": (LINE, {"boundary": ENDS, "a1": "constant"}),
@@ -55,7 +55,7 @@ CASES = {
     "3D": (PLANE, {"domain": "{ { 0, 2 * pi }, { 0, 2 * pi }, { 0, 1 } }", "cells": 16,
                    "t_end": 0.1}),
     "Fourier": (LINE, {"space": "fourier", "t_end": 5}),
-    "Fourier, 32 points": (LINE, {"space": "fourier", "cells": 32, "t_end": 100}),
+    "Fourier, 32 points": (LINE, {"space": "fourier", "cells": 32, "dt": 2e-5}),
     "Fourier, 2D": (PLANE, {"space": "fourier", "cells": 128, "t_end": 2}),
     "Fourier, Poisson": (POISSON, {"space": "fourier", "t_end": 50}),
     "Fourier, varying constraint": (VARYING, {"space": "fourier", "t_end": 3}),
