@@ -101,12 +101,22 @@ static void choose_springs(ns_line *line, ns_line_factors *factors, int cell, in
     }
 }
 
+static bool has_value(const ns_model *model, int field, int end) {
+    for (const ns_condition *at = model->condition; at < model->condition + model->conditions; at++)
+        if (at->field == field && at->end == end && at->derivatives == 0) return true;
+    return false;
+}
+
 /* Between a wall's flux and its neighbour's, a constraint fixes a cell's values only up to a
  * constant. So the cell gets a spring, whose force the interface takes away again. */
 bool ns_reduce_wall_cell(ns_line *line, ns_line_factors *factors, int end) {
     ns_wall_cell *wall = &factors->wall[end];
     int cell = end ? line->layout.cells - 1 : 0;
     wall->held = constrained_mean(line, factors->system);
+    if (wall->held >= 0 &&
+        has_value(line->space->model, factors->system->field[wall->held / line->kernels->modes],
+                  end))
+        wall->held = -1;
     if (wall->held < 0) return reduce_cell(line, factors, cell, NULL, wall->response);
     choose_springs(line, factors, end ? cell - 1 : 1, factors->system->modes,
                    outputs_of(factors->system), wall->response, wall->spring);
