@@ -102,9 +102,10 @@ static void search_domain(void *context, size_t first, size_t end, double *out) 
     out[0] = search->integral, out[1] = search->peak;
 }
 
+/* With no `x`, the peak is not looked for. */
 static void search(ns_space *space, const double *state, double *x, double *out) {
-    ns_reduce(space->team, (ns_reduction){1, 1, 1}, search_domain, &(Search){space, state, -1, x},
-              out);
+    ns_reduce(space->team, (ns_reduction){1, 1, 1}, search_domain,
+              &(Search){space, state, x ? -1 : HUGE_VAL, x}, out);
 }
 
 double ns_largest_value(ns_space *space, const double *state, double *x) {
@@ -115,6 +116,6 @@ double ns_largest_value(ns_space *space, const double *state, double *x) {
 
 double ns_absolute_integral(ns_space *space, const double *state) {
     double out[2];
-    search(space, state, (double[NS_AXES]){0}, out);
+    search(space, state, NULL, out);
     return out[0];
 }

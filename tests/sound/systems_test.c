@@ -25,6 +25,11 @@ static const char airy_pair[] =
     "local v = field('v') return { u_t = -dxxx(v), v_t = -dxxx(u), t_end = 1,"
     "exact = { u = sin(x + t), v = sin(x + t) }, domain = { 0, 2 * pi } }";
 
+static const char mixed_pair[] =
+    "local v = field('v') return { u_t = -dxxx(u + 2 * v), v_t = -dxxx(2 * u + v), t_end = 0.3,"
+    "exact = { u = sin(x + 3 * t), v = sin(x + 3 * t) }, domain = { 0, 2 * pi }, tolerance = 1e-8 "
+    "}";
+
 /* The values of these three are from Fourier grids that resolve them. */
 static const char chemotaxis[] =
     "local c, shut = field('c'), { u_x = 0, c_x = 0 } "
@@ -54,6 +59,7 @@ static const KnownProblem systems[] = {
     {three_speeds, EXACT, {"domain={ { 0, 2 * pi }, { 0, 1 } }", "cells=48x2"}},
     {euler, EXACT},
     {airy_pair, EXACT, .most_steps = 1000},
+    {mixed_pair, EXACT, .most_steps = 1000},
     {chemotaxis, {"fields.u.rms", 432.0745, 0.5}},
     {chemotaxis, {"fields.u.rms", 432.0745, 0.5}, {SV}},
     {schrodinger, {"u", -1.979793, 2e-2, "0"}, .most_steps = 3000},

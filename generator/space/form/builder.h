@@ -83,9 +83,13 @@ Expr *system_weight(const FormBuilder *builder, const Part *part);
 Expr *drift_flux(FormBuilder *builder, const Part *part, Expr *left_weight);
 /* What damps the spurious modes of a system of dispersive waves. */
 Expr *wave_damping(FormBuilder *builder, int axis);
+/* The same for dispersive systems, as a rate. */
+Expr *dispersive_damping(FormBuilder *builder, int axis);
 
 /* viscosity.c: the term that selects the viscosity solution of a Hamilton-Jacobi equation. */
 Expr *entropy_fix(FormBuilder *builder, int axis);
+/* A rate that damps the jumps in the field's slope, which took its left trace with this weight. */
+Expr *slope_penalty(FormBuilder *builder, int axis, Expr *strength, double left_weight);
 
 /* unreached.c: imposes the conditions that no face value has taken, or warns of them. */
 void impose_unreached(FormBuilder *builder);

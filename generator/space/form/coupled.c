@@ -89,3 +89,28 @@ Expr *wave_damping(FormBuilder *builder, int axis) {
     }
     return multiply(scale(damping_share, speed), jump_of(symbol(graph, SYM_VARIABLE, own)));
 }
+
+/* Central traces in the middle of third derivatives leave such modes too. This makes them
+ * Lax-Friedrichs traces, at one speed for all the fields. Only the Jacobian takes that implicitly.
+ */
+Expr *dispersive_damping(FormBuilder *builder, int axis) {
+    const Problem *problem = builder->problem;
+    int own = builder->orders.field;
+    Expr *zero = number(builder->graph, 0), *trace = zero;
+    if (!(problem->system.central_middle >> own & 1) || !builder->convects || problem->dt ||
+        problem->flux.faces.count || !builder->form->scheme->jacobian)
+        return zero;
+    uint32_t group = coupled_with(problem, own);
+    for (int i = 0; i < problem->fields.count; i++) {
+        if (!(group >> i & 1)) continue;
+        Expr *rate = problem->fields.item[i].equation;
+        if (derivatives_taken(rate, -1, axis) != 3) return zero;
+        for (int j = 0; j < problem->fields.count; j++)
+            if (group >> j & 1)
+                trace = add(trace,
+                            multiply(partial(expand(rate), jet_along(builder->graph, j, axis, 3)),
+                                     partial(expand(problem->fields.item[j].equation),
+                                             jet_along(builder->graph, i, axis, 3))));
+    }
+    return slope_penalty(builder, axis, scale(0.5, unary(OP_SQRT, larger_size(builder, trace))), 1);
+}

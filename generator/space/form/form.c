@@ -237,7 +237,7 @@ static Expr *lower_equation(FormBuilder *builder, int field, Expr *equation) {
         }
     }
     for (int axis = 0; axis < builder->problem->dimension; axis++)
-        rate = add(rate, entropy_fix(builder, axis));
+        rate = add(rate, add(entropy_fix(builder, axis), dispersive_damping(builder, axis)));
     return lower_jets(builder, rate);
 }
 

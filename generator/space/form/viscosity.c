@@ -11,12 +11,28 @@
 
 #include <math.h>
 
+Expr *slope_penalty(FormBuilder *builder, int axis, Expr *strength, double left_weight) {
+    int own = builder->orders.field;
+    Expr *zero = number(builder->graph, 0), *slope = jet_along(builder->graph, own, axis, 1);
+    Variable kinks = {VARIABLE_DERIVATIVE, .field = own, .order = 2, .axis = axis, .volume = zero};
+    kinks.face = multiply(strength, jump_of(lower_jets(builder, slope)));
+    if (builder->problem->fields.item[own].walled[axis]) kinks.wall[0] = kinks.wall[1] = zero;
+
+    /* The transpose of the derivative that gave the slope, so that the term only removes energy. */
+    Variable outer = kinks;
+    outer.order = 3;
+    outer.volume = form_variable(builder->form, kinks);
+    outer.face = add(scale(1 - left_weight, on_side(outer.volume, SIDE_LEFT)),
+                     scale(left_weight, on_side(outer.volume, SIDE_RIGHT)));
+    return scale(-1, form_variable(builder->form, outer));
+}
+
 Expr *entropy_fix(FormBuilder *builder, int axis) {
     const Problem *problem = builder->problem;
     Graph *graph = builder->graph;
     int own = builder->orders.field;
     const Field *field = &problem->fields.item[own];
-    Expr *zero = number(graph, 0), *slope = jet_along(graph, own, axis, 1);
+    Expr *zero = number(graph, 0);
     if (!builder->convects || field->constrained || field->order != 1 || problem->degree == 0)
         return zero;
     Expr *rightward = inward_speed(problem, own, axis, 0);
@@ -30,15 +46,5 @@ Expr *entropy_fix(FormBuilder *builder, int axis) {
         binary(OP_MIN, on_side(speed, SIDE_RIGHT), scale(-1, on_side(speed, SIDE_LEFT)));
     /* Each of the three derivatives multiplies by up to (k + 1)^2 / h, but convection has one. */
     Expr *strength = scale(pow(problem->degree + 1, -4), raised(face_width(graph, axis), 2));
-    Variable kinks = {VARIABLE_DERIVATIVE, .field = own, .order = 2, .axis = axis, .volume = zero};
-    kinks.face = multiply(multiply(strength, binary(OP_MAX, spreading, zero)),
-                          jump_of(lower_jets(builder, slope)));
-    if (field->walled[axis]) kinks.wall[0] = kinks.wall[1] = zero;
-
-    /* The transpose of the derivative that gave the slope, so that the term only removes energy. */
-    Variable fix = kinks;
-    fix.order = 3;
-    fix.volume = form_variable(builder->form, kinks);
-    fix.face = mean(on_side(fix.volume, SIDE_LEFT), on_side(fix.volume, SIDE_RIGHT));
-    return scale(-1, form_variable(builder->form, fix));
+    return slope_penalty(builder, axis, multiply(strength, binary(OP_MAX, spreading, zero)), 0.5);
 }
