@@ -57,7 +57,9 @@ static bool is_weak(const Waves *waves) {
         weak &= waves->value[i] && !field->constrained && field->order == 1 &&
                 derivatives_taken(field->equation, -1, waves->axis) == 1;
     }
-    return weak;
+    /* A speed that depends on the slope would feed on the penalty's own misfit. */
+    return weak && !(derivatives_taken(entry(waves, 0, 0), -1, waves->axis) &&
+                     flows_in(problem, waves->field[0], waves->axis, waves->end));
 }
 
 static Expr *squared_entry(const Waves *waves, int i, int j) {
