@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "expr/jets.h"
 #include "expr/tangent.h"
+#include "scheme/system.h"
 #include "spec/ends.h"
 
 /* Bounds the work on graphs that share their nodes. */
@@ -50,6 +51,10 @@ static void check_sign(Scheme *scheme, int field, const Leading *leading) {
     int order = leading->order;
     if (order < 2 || order < own->order || own->constrained) return;
     Sign natural = natural_sign(order), sign = leading_sign(problem, leading);
+    if (order % 2 == 0 && sign != natural && pair_diffuses(problem, field, order)) {
+        scheme->needs_jacobian = true;
+        return;
+    }
     if (order % 2 == 0 && sign != natural)
         fail_input(equation_place(problem, field),
                    "the problem is ill-posed: the coefficient of the derivative of order %d must "

@@ -82,6 +82,10 @@ Scheme *scheme_create(const Problem *problem) {
 
     bool explicit = problem->tableau && problem->tableau->kind == TABLEAU_EXPLICIT;
     scheme->jacobian = !explicit && choose_jacobian(problem);
+    if (scheme->needs_jacobian && !scheme->jacobian && !explicit)
+        fail_input(equation_place(problem, 0),
+                   "the system diffuses, but one field's own term has the opposite sign, so no a1 "
+                   "can cover it; use a1 = \"jacobian\" with 1D cells, or an explicit tableau");
     if (scheme->jacobian) assume_regular_constraints(scheme);
     scheme->tableau = choose_tableau(problem, scheme->jacobian);
     for (int f = 0; f < problem->fields.count; f++) {

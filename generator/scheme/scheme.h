@@ -29,7 +29,8 @@ typedef struct {
     Stages stages;
     int order, error_order;
     bool jacobian;
-    uint32_t guarded; /* the fields that nonlinear terms of `problem` read as max(u, 0) */
+    bool needs_jacobian; /* a field is damped only through another */
+    uint32_t guarded;    /* the fields that nonlinear terms of `problem` read as max(u, 0) */
     Stabiliser stabiliser[MAX_FIELDS];
     LIST(Assumption) assumptions;
 } Scheme;

@@ -5,6 +5,7 @@
 #include "scheme/system.h"
 
 #include "expr/jets.h"
+#include "expr/tangent.h"
 #include "expr/walk.h"
 
 /* The highest derivative of a field in a rate, or NULL. */
@@ -42,6 +43,25 @@ uint32_t coupled_with(const Problem *problem, int field) {
     for (int f = 0; f < problem->fields.count; f++)
         group |= (reach[field] >> f & reach[f] >> field & 1) << f;
     return group;
+}
+
+/* Both eigenvalues have a positive real part if the trace and the determinant are positive. */
+bool pair_diffuses(const Problem *problem, int field, int order) {
+    uint32_t others = coupled_with(problem, field) & ~(1U << field);
+    if (__builtin_popcount(others) != 1) return false;
+    int pair[2] = {field, __builtin_ctz(others)};
+    for (int axis = 0; axis < problem->dimension; axis++) {
+        Expr *a[2][2];
+        for (int i = 0; i < 2; i++)
+            for (int j = 0; j < 2; j++)
+                a[i][j] = scale(order % 4 ? 1 : -1,
+                                partial(expand(problem->fields.item[pair[i]].equation),
+                                        jet_along(problem->graph, pair[j], axis, order)));
+        Expr *determinant = subtract(multiply(a[0][0], a[1][1]), multiply(a[0][1], a[1][0]));
+        if (!(initial_range(problem, binary(OP_MIN, add(a[0][0], a[1][1]), determinant)).low > 0))
+            return false;
+    }
+    return true;
 }
 
 /* Bit n is set if a field of the group takes derivative n, and no higher, of itself or another. */

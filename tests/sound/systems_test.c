@@ -30,6 +30,13 @@ static const char mixed_pair[] =
     "exact = { u = sin(x + 3 * t), v = sin(x + 3 * t) }, domain = { 0, 2 * pi }, tolerance = 1e-8 "
     "}";
 
+/* The matrix has the eigenvalues 1 and 2, though u alone would diffuse backwards. */
+static const char backward_field[] =
+    "local v, held = field('v'), { u = 0, v = 0 } "
+    "return { u_t = dxx(2 * v - u), v_t = dxx(4 * v - 3 * u), domain = { 0, pi }, t_end = 1,"
+    "exact = { u = exp(-t) * sin(x), v = exp(-t) * sin(x) },"
+    "boundary = { left = held, right = held } }";
+
 /* The values of these three are from Fourier grids that resolve them. */
 static const char chemotaxis[] =
     "local c, shut = field('c'), { u_x = 0, c_x = 0 } "
@@ -59,6 +66,7 @@ static const KnownProblem systems[] = {
     {three_speeds, EXACT, {"domain={ { 0, 2 * pi }, { 0, 1 } }", "cells=48x2"}},
     {euler, EXACT},
     {airy_pair, EXACT, .most_steps = 1000},
+    {backward_field, EXACT},
     {mixed_pair, EXACT, .most_steps = 1000},
     {chemotaxis, {"fields.u.rms", 432.0745, 0.5}},
     {chemotaxis, {"fields.u.rms", 432.0745, 0.5}, {SV}},
