@@ -73,7 +73,7 @@ static double largest_magnitude(const Problem *problem, Expr *e) {
 /* Explicit reactions take about this many steps before a Jacobian is the cheaper way. */
 static const double stiff_reactions = 2000;
 /* With more modes in a cell, a step with the Jacobian costs more than its length gains. */
-enum { MOST_COUPLED_MODES = 8 };
+enum { MOST_COUPLED_MODES = 8, MOST_REFINED_MODES = 12 };
 /* Tolerances below which extrap6 overtakes the others: sooner on spectral grids, where its six
  * factorisations a step are cheap. */
 static const double tight_on_grids = 1e-5, tight_on_cells = 1e-6;
@@ -99,7 +99,9 @@ static bool reacts_stiffly(const Problem *problem) {
 /* The Jacobian couples every mode of every field, and its cost grows as their number cubed. */
 static bool jacobian_pays(const Problem *problem) {
     int fields = evolving_fields(problem);
-    return fields == 1 || fields * (problem->degree + 1) <= MOST_COUPLED_MODES ||
+    /* An explicit term would feel the narrowest cell of a mesh that adapts. */
+    int most = problem->adaptivity == MESH_FIXED ? MOST_COUPLED_MODES : MOST_REFINED_MODES;
+    return fields == 1 || fields * (problem->degree + 1) <= most ||
            reacts_stiffly(problem);
 }
 
@@ -144,7 +146,7 @@ static const char *adaptive_tableau(const Problem *problem) {
     }
     if (exact && second_order) return "ark436";
     bool spectral = problem->space == SPACE_FOURIER || problem->space == SPACE_CHEBYSHEV;
-    double tolerance = problem->tolerance ? default_value(problem, problem->tolerance) : 1e-6;
+    double tolerance = default_value(problem, problem->tolerance);
     if (damped && tolerance < (spectral ? tight_on_grids : tight_on_cells)) return "extrap6";
     return exact ? "ark436" : "ros34pw2";
 }

@@ -19,6 +19,10 @@ static const double exp_range = 750, sigmoid_range = 20;
 static const double denominator_ratio = 8, pole_share = 1.0 / 16;
 /* Up to this power a sine stays broad. Beyond, its crests are about 4 / sqrt(power) wide. */
 static const double broad_power = 4, crest_width = 4;
+/* Of a wave's phase across a piece of the domain: a period, and a little for rounding. */
+static const double longest_advance = 6.3;
+/* A denominator that is this much smaller on one face than on the other vanishes there. */
+static const double at_pole = 1e-9;
 
 /* A monotone staircase `op` of `argument`, or the comparison `op` of it with zero. */
 typedef struct {
@@ -37,9 +41,18 @@ static bool is_known(const Expr *e) {
     return uses_only(e, USES_CONSTANTS | USES(SYM_TIME) | USES(SYM_COORDINATE));
 }
 
-static bool moves(const Search *search, const Expr *e) {
-    return is_known(e) && (e->uses & search->slab->variable->uses);
+static bool depends(const Search *search, Expr *e) {
+    Expr *variable = search->slab->variable;
+    if (!(e->uses & variable->uses) || variable->kind == SYM_TIME) return e->uses & variable->uses;
+    ExprList coordinates = symbols_in(e, SYM_COORDINATE);
+    EACH (coordinate, coordinates)
+        if (*coordinate == variable) return true;
+    return false;
 }
+
+static bool moves(const Search *search, Expr *e) { return is_known(e) && depends(search, e); }
+
+static bool is_in_space(const Search *search) { return search->slab->variable->kind != SYM_TIME; }
 
 static Expr *less(Expr *a, Expr *b) { return binary(OP_LESS, a, b); }
 static Expr *width(Bounds a) { return subtract(a.high, a.low); }
@@ -48,6 +61,7 @@ static void note(Search *search, ExprList *list, Expr *argument, Expr *condition
     condition = multiply(search->matters_now, condition);
     if (is_number(condition, 0)) return;
     list_position(list, condition);
+    search->events.moves |= (argument->uses & USES(SYM_TIME)) != 0;
     ExprList coordinates = symbols_in(argument, SYM_COORDINATE);
     EACH (coordinate, coordinates) search->events.axes |= 1U << (*coordinate)->index;
 }
@@ -119,21 +133,28 @@ static void note_exponent(Search *search, Expr *e, double range) {
     note(search, &search->events.hides, e, less(add(near, number(e->graph, core)), far));
 }
 
-static bool is_exponential(const Search *search, const Expr *e) {
+static bool is_exponential(const Search *search, Expr *e) {
     return moves(search, e) && (e->op == OP_POW ? moves(search, e->arg[1])
                                                 : e->op == OP_EXP || e->op == OP_COSH ||
                                                       e->op == OP_SINH || e->op == OP_SECH);
 }
 
+/* A mesh gains nothing by closing in on a pole, such as that of 1 / x. */
+static Expr *keeps_off_zero(Slab *slab, Expr *e) {
+    Bounds both = magnitude(hull(bounds_of(&slab->face[0], e), bounds_of(&slab->face[1], e)));
+    return less(scale(at_pole, face_distance(slab, OP_MAX, e)), both.low);
+}
+
 /* One that holds an exponential may rise or fall freely, as that has its own limit. */
 static void note_denominator(Search *search, Expr *e, Expr *applies) {
-    if (!(e->uses & search->slab->variable->uses) || is_exponential(search, e)) return;
+    if (!depends(search, e) || is_exponential(search, e)) return;
     if (e->op == OP_MUL || e->op == OP_DIV || e->op == OP_POW || e->op == OP_SQRT) {
         for (int i = 0; i < (e->op == OP_MUL ? 2 : 1); i++)
             note_denominator(search, e->arg[i], applies);
         return;
     }
     if (!is_known(e)) return;
+    if (is_in_space(search)) applies = multiply(applies, keeps_off_zero(search->slab, e));
     Op which = OP_MAX;
     ExprList nodes = nodes_below(&e, 1);
     EACH (node, nodes)
@@ -144,6 +165,18 @@ static void note_denominator(Search *search, Expr *e, Expr *applies) {
          multiply(applies, less(near, face_distance(search->slab, which, e))));
 }
 
+static Expr *advance_of(Search *search, Expr *phase) {
+    return subtract(width(monotone_bounds(search->slab, phase)),
+                    width(bounds_of(&search->slab->face[0], phase)));
+}
+
+/* Samples that are a wavelength apart see a constant. */
+static void note_wave(Search *search, Expr *phase) {
+    if (is_in_space(search) && moves(search, phase))
+        note(search, &search->events.hides, phase,
+             less(number(phase->graph, longest_advance), advance_of(search, phase)));
+}
+
 static void note_crests(Search *search, Expr *base, Expr *exponent) {
     Expr *high = less(number(base->graph, broad_power), exponent);
     if (is_number(high, 0)) return;
@@ -151,8 +184,7 @@ static void note_crests(Search *search, Expr *base, Expr *exponent) {
     EACH (node, nodes) {
         if (((*node)->op != OP_SIN && (*node)->op != OP_COS) || !moves(search, *node)) continue;
         Expr *phase = (*node)->arg[0];
-        Expr *advance = subtract(width(monotone_bounds(search->slab, phase)),
-                                 width(bounds_of(&search->slab->face[0], phase)));
+        Expr *advance = advance_of(search, phase);
         Expr *crests = scale(1 / crest_width, multiply(advance, unary(OP_SQRT, exponent)));
         note(search, &search->events.hides, phase,
              multiply(high, less(number(base->graph, 1), crests)));
@@ -187,6 +219,8 @@ static void note_node(Search *search, Expr *e) {
     case OP_TANH:
     case OP_ERF: note_exponent(search, a, sigmoid_range); break;
     case OP_ATAN: note_exponent(search, a, HUGE_VAL); break;
+    case OP_SIN:
+    case OP_COS: note_wave(search, a); break;
     case OP_LOG: note_denominator(search, a, always); break;
     case OP_DIV: note_denominator(search, b, always); break;
     case OP_POW: note_power(search, a, b); break;

@@ -10,6 +10,7 @@ typedef struct {
     ExprList may_switch; /* or else one cannot be ruled out between them */
     ExprList hides;      /* with no switch, a few samples across the slab could miss a pulse */
     unsigned axes;       /* a bit for each coordinate that these depend on */
+    bool moves;          /* they depend on t */
 } Events;
 
 /* `data` may hold unknowns. Only their parts that are free of them are looked at. */

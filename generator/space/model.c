@@ -5,7 +5,6 @@
 #include "expr/jets.h"
 #include "expr/tangent.h"
 #include "expr/walk.h"
-#include "scheme/events.h"
 #include "scheme/tableau.h"
 #include "spec/identity.h"
 
@@ -30,79 +29,20 @@ static void put_settings(const Scheme *scheme, Value *file) {
     Kernel *settings = put_kernel(file, "settings", KERNEL_POINT);
     assign(settings, problem->t_start, "out->t_start");
     assign(settings, problem->t_end, "out->t_end");
-    if (!problem->dt)
-        assign(settings, problem->tolerance ? problem->tolerance : number(problem->graph, 1e-6),
-               "out->tolerance");
+    assign(settings, problem->tolerance, "out->tolerance");
     if (problem->steady) assign(settings, problem->steady, "out->steady");
     for (int f = 0; f < problem->fields.count; f++) {
         const Stabiliser *stabiliser = &scheme->stabiliser[f];
         Expr *singular = singularity_of(problem, f);
         if (!is_number(singular, 0)) assign(settings, singular, "out->singular[%d]", f);
+        Expr *absolute = problem->fields.item[f].absolute_tolerance;
+        if (absolute) assign(settings, absolute, "out->absolute_tolerance[%d]", f);
         if (stabiliser->a0) assign(settings, stabiliser->a0, "out->a0[%d]", f);
         if (stabiliser->a1.form != A1_MOLLIFIED) continue;
         assign(settings, stabiliser->a1.c0, "out->c0[%d]", f);
         assign(settings, stabiliser->a1.delta, "out->delta[%d]", f);
     }
     if (problem->dt) assign(put_kernel(file, "step", KERNEL_POINT), problem->dt, "out[0]");
-}
-
-/* All that may depend on t, but for the state. */
-static ExprList data_of(const Problem *problem) {
-    ExprList data = {0};
-    EACH (field, problem->fields) {
-        list_position(&data, field->equation);
-        list_position(&data, field->source);
-    }
-    EACH (condition, problem->conditions) {
-        list_position(&data, condition->value);
-        if (condition->kind != CONDITION_ROBIN) continue;
-        list_position(&data, condition->a);
-        list_position(&data, condition->b);
-    }
-    return data;
-}
-
-static const Array UNTIL = {SYM_SCALAR, "until"};
-static const Array PART[] = {{SYM_SCALAR, "part", "$->low[#]"}, {SYM_SCALAR, "part", "$->high[#]"}};
-static const Array POSSIBLE = {SYM_LOCAL, "possible"}, CERTAIN = {SYM_LOCAL, "certain"},
-                   HIDDEN = {SYM_LOCAL, "hidden"};
-
-static void add_counts(Kernel *kernel, const Array *count, ExprList conditions) {
-    EACH (condition, conditions) {
-        Expr *so_far = element_of((*condition)->graph, count, 0, 0);
-        store(kernel, so_far, plain_node(OP_ADD, so_far, *condition));
-    }
-}
-
-/* The kernels look at a part of the domain, from t to `until`. */
-static void put_events(const Problem *problem, Value *file) {
-    Graph *graph = problem->graph;
-    Slab slab = {0};
-    set_slab(&slab, symbol(graph, SYM_TIME, 0),
-             (Bounds){symbol(graph, SYM_TIME, 0), element_of(graph, &UNTIL, 0, 0)});
-    for (int axis = 0; axis < problem->dimension; axis++) {
-        Bounds part = {element_of(graph, &PART[0], axis, 0), element_of(graph, &PART[1], axis, 0)};
-        Region *regions[] = {&slab.whole, &slab.face[0], &slab.face[1]};
-        for (int r = 0; r < COUNT_OF(regions); r++)
-            set_range(regions[r], symbol(graph, SYM_COORDINATE, axis), part);
-    }
-    ExprList data = data_of(problem);
-    bool time_dependent = false;
-    EACH (e, data) time_dependent |= ((*e)->uses & USES(SYM_TIME)) != 0;
-    put_flag(file, "time_dependent", time_dependent);
-    ExprList walls = {0};
-    EACH (condition, problem->conditions) list_position(&walls, condition->value);
-    Events at_walls = find_events(walls, &slab);
-    put_flag(file, "wall_fronts", at_walls.axes && at_walls.switched.count);
-    Events events = find_events(data, &slab);
-    put_number(file, "event_axes", events.axes);
-    if (events.switched.count) {
-        Kernel *kernel = put_kernel(file, "switches", KERNEL_POINT);
-        add_counts(kernel, &POSSIBLE, events.may_switch);
-        add_counts(kernel, &CERTAIN, events.switched);
-    }
-    if (events.hides.count)
-        add_counts(put_kernel(file, "pulses", KERNEL_POINT), &HIDDEN, events.hides);
 }
 
 static Expr *on_level_fields(Expr *e, void *context) {
@@ -291,13 +231,18 @@ void describe_model(Program *program) {
     put_text(model, "summary", summary_of(program));
     put_number(model, "dimension", problem->dimension);
     put_number(model, "degree", problem->degree);
+    put_text(model, "adaptivity",
+             (const char *[]){"FIXED", "AUTO_BY_DEFAULT", "AUTO"}[problem->adaptivity]);
+    put_flag(model, "degree_is_open", problem->adaptivity != MESH_FIXED && !key_given(problem, "degree"));
+    put_flag(model, "interpolates", problem->interpolate_at.count > 0);
+    put_flag(model, "tolerance_is_open", problem->tolerance_is_open);
     put_flag(model, "spectral",
              problem->space == SPACE_FOURIER || problem->space == SPACE_CHEBYSHEV);
     put_number(model, "a1_every", problem->a1_every);
     put_lists(problem, model);
     put_fields(scheme, model, file);
     put_settings(scheme, file);
-    put_events(problem, file);
+    put_data_readers(problem, file);
     put_reactions(problem, file);
     put_meshes(problem, file);
     put_conditions(problem, model, file);

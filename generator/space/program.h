@@ -107,3 +107,5 @@ void lower_fourier(Program *program);
 void lower_chebyshev(Program *program);
 /* Adds the files that are the same for every space. */
 void describe_model(Program *program);
+/* data.c: the part of that model which bounds its data. */
+void put_data_readers(const Problem *problem, Value *file);

@@ -5,6 +5,8 @@
 #include "expr/expr.h"
 
 enum { MAX_ORDER = 6, MAX_DEGREE = 8, MAX_FIELDS = 32, MAX_STAGES = 40 };
+/* A cell has so many more points of quadrature than its degree. */
+enum { DEFAULT_DEGREE = 2, MAX_SV_DEGREE = 5, SPARE_POINTS = 2 };
 
 typedef enum { SPACE_LDG, SPACE_SV, SPACE_FOURIER, SPACE_CHEBYSHEV } SpaceKind;
 typedef enum { BASIS_TOTAL, BASIS_TENSOR } BasisKind;
@@ -13,6 +15,8 @@ typedef enum { TRACES_DEFAULT, TRACES_PROJECTED, TRACES_POINTWISE } Traces;
 typedef enum { DIFFUSION_PLAIN, DIFFUSION_SQRT } Diffusion;
 typedef enum { LIMITER_NONE, LIMITER_POSITIVE } Limiter;
 typedef enum { STAGE_DATA_DEFAULT, STAGE_DATA_CORRECTED, STAGE_DATA_PLAIN } StageData;
+
+typedef enum { MESH_FIXED, MESH_AUTO_BY_DEFAULT, MESH_AUTO } Adaptivity;
 
 typedef LIST(double) NumberList;
 
@@ -62,6 +66,7 @@ typedef struct {
     Expr *source;     /* zero if there is none */
     Expr *initial;    /* zero for a constrained field */
     Expr *exact;
+    Expr *absolute_tolerance;
     Expr *known_flux[MAX_AXES]; /* the part of G that `equation` holds as its exact derivative */
     A1Choice a1;
     bool walled[MAX_AXES];
@@ -143,7 +148,9 @@ typedef struct Problem {
     Box domain;
 
     SpaceKind space;
-    LIST(CellCount) cells;
+    Adaptivity adaptivity;
+    LIST(CellCount) cells; /* if the mesh adapts, that of the output */
+    bool uses_mesh; /* the spec names h or N */
     int degree, quadrature;
     BasisKind basis;
     Mesh mesh[MAX_AXES];
@@ -162,6 +169,7 @@ typedef struct Problem {
     LIST(const Tableau *) known_tableaux; /* specs/lib/tableaux.lua, for the defaults */
     StageData stage_data;
     Expr *dt, *tolerance, *t_start, *t_end, *steady;
+    bool tolerance_is_open; /* it is the default, which may give way to the error in space */
 
     LIST(Box) error_region;
     NumberList measure_at, interpolate_at;

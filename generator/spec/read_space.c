@@ -8,7 +8,9 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { DEFAULT_CELLS = 64, LIMIT_CELLS = 100000000, LIMIT_POINTS = 32, LIMIT_SV_DEGREE = 5 };
+enum { DEFAULT_CELLS = 64, LIMIT_CELLS = 100000000, LIMIT_POINTS = 32 };
+/* With "auto" in 3D, an output of the default size would take gigabytes. */
+enum { AUTO_CELLS_IN_3D = 16 };
 
 static bool starts_with_list(Reader *reader) {
     fetch_item(reader, 0);
@@ -77,7 +79,7 @@ static CellCount take_cell_count(Reader *reader) {
         char *end;
         long along = strtol(next, &end, 10);
         if (along < 1 || along > LIMIT_CELLS || *end != (axis + 1 < dimension ? 'x' : '\0'))
-            refuse(reader, "\"%.100s\" does not count the cells on %d axes; write a number%s", text,
+            refuse(reader, "\"%.100s\" does not count the cells on %d axes; write a number%s, or \"auto\"", text,
                    dimension,
                    (const char *[]){"", ", or \"4x5\"", ", or \"4x5x7\""}[dimension - 1]);
         count.along[axis] = (int)along;
@@ -90,6 +92,11 @@ static CellCount take_cell_count(Reader *reader) {
 static void read_cells(Reader *reader) {
     Problem *problem = reader->problem;
     if (!fetch_key(reader, "cells")) lua_pushinteger(reader->lua, DEFAULT_CELLS);
+    if (is_word(reader, "auto")) {
+        problem->adaptivity = MESH_AUTO;
+        lua_pop(reader->lua, 1);
+        lua_pushinteger(reader->lua, problem->dimension < 3 ? DEFAULT_CELLS : AUTO_CELLS_IN_3D);
+    }
     if (!lua_istable(reader->lua, -1)) {
         PUSH(reader->arena, problem->cells, take_cell_count(reader));
         return;
@@ -195,11 +202,10 @@ void read_space(Reader *reader) {
         refuse(reader, "spectral volumes are 1D only; use \"ldg\" in 2D and 3D");
     read_cells(reader);
     problem->degree = fetch_key(reader, "degree")
-                          ? take_integer(reader, volumes, volumes ? LIMIT_SV_DEGREE : MAX_DEGREE)
-                          : 2;
+                          ? take_integer(reader, volumes, volumes ? MAX_SV_DEGREE : MAX_DEGREE) : DEFAULT_DEGREE;
     problem->quadrature = fetch_key(reader, "quadrature")
                               ? take_integer(reader, problem->degree + 1, LIMIT_POINTS)
-                              : problem->degree + 2;
+                              : problem->degree + SPARE_POINTS;
     problem->basis =
         (BasisKind)word_key(reader, "basis", (const char *[]){"total", "tensor", NULL});
     read_mesh(reader);

@@ -5,6 +5,8 @@
 
 #include <math.h>
 
+static const double default_tolerance = 1e-6;
+
 static Expr *positive_key(Reader *reader, const char *key, unsigned allowed) {
     return fetch_key(reader, key) ? take_positive(reader, allowed) : NULL;
 }
@@ -32,6 +34,8 @@ void read_time(Reader *reader) {
     problem->dt = positive_key(reader, "dt", USES_CONSTANTS | USES(SYM_TIME));
     problem->tolerance = positive_key(reader, "tolerance", USES_CONSTANTS);
     settle_step_and_tolerance(reader);
+    problem->tolerance_is_open = !problem->tolerance;
+    if (!problem->tolerance) problem->tolerance = number(problem->graph, default_tolerance);
 }
 
 static Expr *take_mollifier_value(Reader *reader, const char *name, int position) {
@@ -73,20 +77,33 @@ static A1Choice take_a1(Reader *reader) {
     return (A1Choice){.form = A1_GIVEN, .given = given};
 }
 
-/* One a1 serves every field; a table by name sets each. */
+/* One value, on top, serves every field; a table by name sets each. Pushes the field's. */
+static bool fetch_for_field(Reader *reader, const Field *field) {
+    const Problem *problem = reader->problem;
+    if (!lua_istable(reader->lua, -1) || made_by(reader->lua, -1, "mollified")) {
+        lua_pushvalue(reader->lua, -1);
+        return true;
+    }
+    const char *names[MAX_FIELDS + 1] = {0};
+    for (int f = 0; f < problem->fields.count; f++) names[f] = problem->fields.item[f].name;
+    check_members(reader, names);
+    return fetch_member(reader, field->name);
+}
+
+void read_absolute_tolerance(Reader *reader) {
+    if (!fetch_key(reader, "absolute_tolerance")) return;
+    EACH (field, reader->problem->fields)
+        if (fetch_for_field(reader, field))
+            field->absolute_tolerance = take_positive(reader, USES(SYM_PARAMETER));
+    lua_pop(reader->lua, 1);
+}
+
 void read_stabiliser(Reader *reader) {
     Problem *problem = reader->problem;
     problem->a0 = positive_key(reader, "a0", USES_CONSTANTS);
     problem->a1_every = fetch_key(reader, "a1_every") ? take_integer(reader, 1, 1000000000) : 1;
     if (!fetch_key(reader, "a1")) return;
-    bool by_name = lua_istable(reader->lua, -1) && !made_by(reader->lua, -1, "mollified");
-    const char *names[MAX_FIELDS + 1] = {0};
-    for (int f = 0; f < problem->fields.count; f++) names[f] = problem->fields.item[f].name;
-    if (by_name) check_members(reader, names);
-    EACH (field, problem->fields) {
-        if (field->constrained || (by_name && !fetch_member(reader, field->name))) continue;
-        if (!by_name) lua_pushvalue(reader->lua, -1);
-        field->a1 = take_a1(reader);
-    }
+    EACH (field, problem->fields)
+        if (!field->constrained && fetch_for_field(reader, field)) field->a1 = take_a1(reader);
     lua_pop(reader->lua, 1);
 }

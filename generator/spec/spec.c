@@ -24,7 +24,7 @@ static const char *const fixed_keys[] = {
     "diffusion",      "limiter",        "a1",          "a0",
     "a1_every",       "tableau",        "dt",          "tolerance",
     "t_start",        "t_end",          "steady",      "error_region",
-    "measure_at",     "interpolate_at", "integrals"};
+    "measure_at",     "interpolate_at", "integrals", "absolute_tolerance"};
 
 static void run_file(Sandbox *sandbox, Problem *common) {
     sandbox_load(sandbox, (Place){common->path, 1}, common->text);
@@ -197,9 +197,11 @@ static void read_problem(Reader *reader) {
     read_equations(reader);
     read_boundary(reader);
     read_fluxes(reader);
+    read_absolute_tolerance(reader);
     read_stabiliser(reader);
     read_tableau(reader);
     read_measures(reader);
+    settle_resolution(reader);
     problem->parameters.count = reader->sandbox->parameters.count;
     budget_close(&budget);
     reader->budget = NULL;

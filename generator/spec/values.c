@@ -147,6 +147,7 @@ Expr *checked_expr(Reader *reader, Expr *written, unsigned allowed) {
     Expr *e = take_known_derivatives(written);
     check_use_of_mesh(reader, e, allowed);
     check_dependence(reader, e, allowed);
+    reader->problem->uses_mesh |= (e->uses & (USES(SYM_SPACING) | USES(SYM_CELLS))) != 0;
     e = rewrite(e, fit_to_problem, reader);
     ExprList coordinates = symbols_in(e, SYM_COORDINATE);
     EACH (coordinate, coordinates)

@@ -60,6 +60,8 @@ void read_time(Reader *reader);
 void read_equations(Reader *reader);
 void read_boundary(Reader *reader);
 void read_fluxes(Reader *reader);
+void read_absolute_tolerance(Reader *reader);
 void read_stabiliser(Reader *reader);
 void read_tableau(Reader *reader);
 void read_measures(Reader *reader);
+void settle_resolution(Reader *reader);

@@ -70,25 +70,49 @@ double ns_combine(ns_vectors vectors, int terms, double *const *term, int count,
 }
 
 typedef struct {
-    const ns_vec *weight, *value, *scale;
-    double floor;
-} Norm;
+    ns_parts parts;
+    const double *weight, *a, *b;
+} Norms;
 
 static void add_squares(void *context, size_t first, size_t end, double *out) {
-    const Norm norm = *(const Norm *)context;
+    const Norms *norms = context;
+    const ns_vec *value = (const ns_vec *)norms->a, *weight = (const ns_vec *)norms->weight;
     ns_vec sum = {0};
-    for (size_t at = first; at < end; at++) {
-        ns_vec value = norm.value[at];
-        if (norm.scale) value /= norm.floor + ns_abs(norm.scale[at]);
-        sum += norm.weight[at] * value * value;
-    }
+    for (size_t at = first; at < end; at++) sum += weight[at] * value[at] * value[at];
     *out = ns_lane_sum(sum);
 }
 
-double ns_scaled_norm(ns_vectors vectors, const double *vector, double floor, const double *scale) {
-    Norm norm = {(ns_vec *)vectors.weight, (const ns_vec *)vector, (const ns_vec *)scale, floor};
+double ns_norm(ns_vectors vectors, const double *vector) {
     ns_reduction what = {1, 0, vectors.size / NS_WIDTH, cost_of_number * NS_WIDTH};
     double square = 0;
-    ns_reduce(vectors.team, what, add_squares, &norm, &square);
+    ns_reduce(vectors.team, what, add_squares, &(Norms){{0}, vectors.weight, vector}, &square);
     return sqrt(square);
+}
+
+/* A solver may have been built for narrower vectors than the runtime, so runs may end anywhere. */
+static void add_parts(void *context, size_t first, size_t end, double *out) {
+    const Norms norms = *(const Norms *)context;
+    size_t run = norms.parts.run;
+    for (int part = 0; part < norms.parts.count; part++) out[part] = 0;
+    for (size_t at = first, index = first / run; at < end; index++) {
+        int part = (int)(index % (size_t)norms.parts.count);
+        size_t stop = (index + 1) * run < end ? (index + 1) * run : end;
+        const double *weight = norms.weight + (norms.parts.weighed_as[part] - part) * (ptrdiff_t)run;
+        double sum = 0;
+#pragma omp simd reduction(+ : sum)
+        for (size_t i = at; i < stop; i++) {
+            double value = norms.b ? norms.a[i] - norms.b[i] : norms.a[i];
+            sum += weight[i] * value * value;
+        }
+        out[part] += sum;
+        at = stop;
+    }
+}
+
+void ns_part_norms(ns_vectors vectors, ns_parts parts, const double *a, const double *b,
+                   double *out) {
+    if (parts.count == 1) parts.run = parts.end;
+    ns_reduce(vectors.team, (ns_reduction){parts.count, 0, parts.end, cost_of_number}, add_parts,
+              &(Norms){parts, vectors.weight, a, b}, out);
+    for (int part = 0; part < parts.count; part++) out[part] = sqrt(out[part]);
 }

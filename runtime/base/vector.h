@@ -27,12 +27,17 @@ typedef struct {
 double ns_combine(ns_vectors vectors, int terms, double *const *term, int count,
                   const ns_combination *combination);
 
-/* The weighted norm of vector / (floor + |scale|); of the vector itself if `scale` is NULL. */
-double ns_scaled_norm(ns_vectors vectors, const double *vector, double floor, const double *scale);
+double ns_norm(ns_vectors vectors, const double *vector);
 
-static inline double ns_norm(ns_vectors vectors, const double *vector) {
-    return ns_scaled_norm(vectors, vector, 0, NULL);
-}
+/* A vector holds `run` numbers of each of its parts in turn, again and again, up to `end`. */
+typedef struct {
+    int count;
+    size_t run, end;
+    const int *weighed_as; /* by part: the one whose weights it takes */
+} ns_parts;
+
+/* The norm of each part of a - b; of `a` if b is NULL. */
+void ns_part_norms(ns_vectors vectors, ns_parts parts, const double *a, const double *b, double *out);
 
 /* out = sum of weight[i] term[i], where NULL terms end the list. `out` and `other` may be NULL. */
 typedef struct {

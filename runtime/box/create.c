@@ -34,8 +34,7 @@ static ns_status set_polynomials(ns_box_space *box) {
     enum { ERROR_POINTS = 14, SPARE_FIT_POINTS = 5 };
     const ns_box_kernels *kernels = box->kernels;
     const ns_model *model = box->space->model;
-    int line = model->degree + 1, evolving = 0;
-    for (int f = 0; f < model->fields; f++) evolving += !model->field[f].constrained;
+    int line = model->degree + 1;
     box->piecewise = (ns_piecewise){
         box->space,
         box->lanes,
@@ -43,7 +42,6 @@ static ns_status set_polynomials(ns_box_space *box) {
         kernels->degree,
         offset_of,
         (size_t)box->grid.blocks,
-        evolving * ns_volume(box->space),
         .norm_points = points_within_budget(box, 0),
         .error_points = points_within_budget(box, ERROR_POINTS),
         .fit_points =

@@ -70,8 +70,7 @@ typedef struct {
     double *is_free;     /* an array of ones and zeros */
     double *free_volume; /* for a singular constraint: the free nodes' shares of their volume */
     ns_cheb_operator solved;
-    double largest;     /* the largest magnitude that has been seen */
-    bool coarse, noisy; /* it has been warned of */
+    bool noisy; /* it has been warned of */
 } ns_cheb_field;
 
 enum { NS_CHEB_WORK = 4, NS_CHEB_PARTS = 4 };
@@ -190,8 +189,11 @@ ns_status ns_cheb_constrain(ns_cheb *grid, int field, double *state);
 ns_matrix ns_cheb_series(ns_cheb *grid, const double *u, const int *kept);
 ns_status ns_cheb_wall_stiffness(ns_space *space, double dt, const double *change, double *out);
 
+/* resolution.c */
+extern const ns_resolution_ops ns_cheb_resolution;
+
 /* review.c */
-void ns_cheb_review(ns_space *space, double t, double *state);
+void ns_cheb_review(ns_space *space, double t);
 
 /* values.c */
 /* Of `count` arrays in a row. */

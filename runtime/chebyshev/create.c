@@ -81,13 +81,9 @@ static ns_status create_field(ns_cheb *grid, int f) {
 
 static void set_weights(ns_cheb *grid) {
     const ns_space *space = grid->space;
-    double total = 0;
     for (int f = 0; f < grid->fields; f++)
         if (!space->model->field[f].constrained)
-            total += ns_cheb_integral(grid, grid->volume, grid->field[f].is_free);
-    for (int f = 0; f < grid->fields; f++)
-        if (!space->model->field[f].constrained)
-            ns_cheb_keep_free(grid, f, 1 / total, grid->volume, NULL,
+            ns_cheb_keep_free(grid, f, 1 / ns_cheb_integral(grid, grid->volume, grid->field[f].is_free), grid->volume, NULL,
                               ns_cheb_array(grid, space->states.weight, f));
 }
 
@@ -97,7 +93,7 @@ static ns_status allocate_arrays(ns_cheb *grid) {
     space->tail = (size_t)grid->fields * grid->area;
     space->states.size = ns_padded(space->tail + space->data);
     space->unknowns = (size_t)grid->fields * entries + space->data;
-    space->samples = grid->area;
+    space->samples = space->run = grid->area;
     space->states.weight = NS_NEW(space->arena, double, space->states.size);
     grid->field = NS_NEW(space->arena, ns_cheb_field, grid->fields);
     grid->volume = NS_NEW(space->arena, double, grid->area);
@@ -122,6 +118,7 @@ ns_status ns_cheb_create(ns_space *space, const ns_cheb_kernels *kernels) {
     space->stabiliser = &ns_cheb_stabiliser_ops;
     space->walls = &ns_cheb_walls;
     space->transfer = &ns_cheb_transfer;
+    space->resolution = &ns_cheb_resolution;
     NS_TRY(check_size(grid));
     NS_TRY(create_axes(grid));
     grid->first_axis = choose_first_axis(grid);

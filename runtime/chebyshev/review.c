@@ -1,34 +1,9 @@
-/* Warns of a grid that is too coarse, and of one so fine that round-off spoils it. */
+/* Warns of a grid so fine that round-off spoils it. */
 #include "chebyshev/chebyshev.h"
 
 #include <float.h>
 
-/* Shares of the largest coefficient: the tail of a coarse grid, and what is too small to judge. */
-static const double coarse_tail = 1e-4, negligible = 1e-8;
 static const double worst_round_off = 1e-7;
-
-static void review_tail(ns_cheb *grid, int f, double t, const double *u) {
-    ns_cheb_field *field = &grid->field[f];
-    ns_matrix series = ns_cheb_series(grid, u, (int[]){grid->axis[0].size, grid->axis[1].size});
-    double mean = fabs(series.entry[0]);
-    series.entry[0] = 0;
-    double largest = ns_cheb_largest(grid, series);
-    field->largest = fmax(field->largest, fmax(largest, mean));
-    for (int axis = 0; axis < grid->dimension && !field->coarse; axis++) {
-        /* At least two modes, as symmetry may empty every other one. */
-        int degree = grid->axis[axis].degree, first = degree - 1 - degree / 16;
-        ns_matrix last_modes = series;
-        last_modes.entry += ns_cheb_index(grid, axis, 0, first);
-        *(axis ? &last_modes.rows : &last_modes.columns) -= first;
-        double tail = ns_cheb_largest(grid, last_modes);
-        field->coarse = tail > coarse_tail * largest && tail > negligible * field->largest;
-        if (field->coarse)
-            ns_warn(grid->space->listener,
-                    "the grid is too coarse for %s at t = %.6g: the tail of its Chebyshev "
-                    "spectrum along %c is %.1e of the peak; use more than %d cells",
-                    grid->space->model->field[f].name, t, 'x' + axis, tail / largest, degree);
-    }
-}
 
 /* How far the walls' influence has spread along an axis, from 0 to 1. */
 static double spread_by(ns_cheb *grid, int field, int axis, double t) {
@@ -63,9 +38,7 @@ static void review_round_off(ns_cheb *grid, int c, double t) {
             degree);
 }
 
-void ns_cheb_review(ns_space *space, double t, double *state) {
+void ns_cheb_review(ns_space *space, double t) {
     ns_cheb *grid = space->self;
-    for (int f = 0; f < grid->fields; f++)
-        if (!grid->field[f].coarse) review_tail(grid, f, t, ns_cheb_array(grid, state, f));
     for (int c = 0; c < grid->conditions; c++) review_round_off(grid, c, t);
 }

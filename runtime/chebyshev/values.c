@@ -82,7 +82,6 @@ static void project(ns_space *space, ns_source *source, void *context, double *s
     }
     for (int f = 0; f < grid->fields; f++) {
         double *u = ns_cheb_array(grid, state, f);
-        grid->field[f].largest = ns_cheb_largest(grid, ns_cheb_view(grid, u));
         for (int axis = 0; axis < grid->dimension; axis++)
             for (int line = 0; line < grid->axis[!axis].size; line++)
                 ns_cheb_fill_slots(&grid->axis[axis], u + ns_cheb_index(grid, axis, line, 0),

@@ -31,7 +31,7 @@ static void put_field(FILE *out, const ns_command *command, const ns_result *res
     if (command->model->field[f].has_exact)
         fprintf(out, ", \"L1\": %s, \"L2\": %s, \"Linf\": %s", number(measures->l1).text,
                 number(measures->l2).text, number(measures->linf).text);
-    fputs(", \"probes\": [", out);
+    fprintf(out, ", \"space_error\": %s, \"probes\": [", number(result->space_error[f]).text);
     for (int p = 0; p < command->probes; p++)
         fprintf(out, "%s%s", p ? ", " : "", number(result->probe[p][f]).text);
     fputs("]}", out);
@@ -66,9 +66,9 @@ void ns_print_json(FILE *out, const ns_command *command, const ns_result *result
     const ns_work *work = &result->work;
     fprintf(out,
             ", \"work\": {\"rates\": %.0f, \"jacobians\": %.0f, \"factorisations\": %.0f, "
-            "\"solves\": %.0f, \"iterations\": %.0f, \"fallbacks\": %.0f",
+            "\"solves\": %.0f, \"iterations\": %.0f, \"fallbacks\": %.0f, \"meshes\": %.0f",
             work->rates, work->jacobians, work->factorisations, work->solves, work->iterations,
-            work->fallbacks);
+            work->fallbacks, 1 + work->meshes);
     put_string(out, ", \"linear_solver\": ", result->linear_solver.text);
     fputs("}, \"fields\": {", out);
     for (int f = 0; f < model->fields; f++) put_field(out, command, result, f);

@@ -16,16 +16,21 @@ static ns_status follow_checkpoint(ns_job *job, double *parameter) {
     ns_input input = {job->restart.text, job->arena};
     NS_TRY(ns_checkpoint_read(&job->restarted, input, model));
     const ns_options *saved = &job->restarted.options;
-    bool agrees = !command->meshes && !job->restarted.spec_cells_changed;
-    for (int m = 0; m < job->meshes; m++)
+    static const int automatic[1][NS_AXES] = {{NS_AUTO_CELLS}};
+    const ns_checkpoint *checkpoint = &job->restarted;
+    bool asks_auto = command->meshes && command->cells[0][0] == NS_AUTO_CELLS;
+    bool stays = (command->meshes && !asks_auto) || command->dt > 0;
+    bool adapts = asks_auto || (checkpoint->adapts && !(checkpoint->may_adapt && stays));
+    bool agrees = asks_auto || (!command->meshes && (adapts || !checkpoint->spec_cells_changed));
+    for (int m = 0; m < job->meshes && !adapts; m++)
         agrees |= memcmp(job->cells[m], saved->cells, (size_t)model->dimension * sizeof(int)) == 0;
     if (!agrees)
         return ns_refuse(input, 0,
                          "the checkpoint is of another mesh; give --cells %s, or carry the "
                          "solution over with --output and --initial",
-                         ns_cells_word(model->dimension, saved->cells).text);
+                         adapts ? "auto" : ns_cells_word(model->dimension, saved->cells).text);
     job->meshes = 1;
-    job->cells = &saved->cells;
+    job->cells = adapts ? automatic : &saved->cells;
     for (int i = 0; i < model->parameters; i++) {
         parameter[i] = saved->parameters[i];
         if (!isnan(command->parameter[i]) && command->parameter[i] != parameter[i])
@@ -57,7 +62,8 @@ static ns_status plan(ns_job *job) {
     const ns_model *model = command->model;
     ns_fault *fault = job->arena->fault;
     job->meshes = command->meshes ? command->meshes : model->meshes;
-    job->cells = command->meshes ? command->cells : model->cells;
+    static const int open[1][NS_AXES];
+    job->cells = command->meshes ? command->cells : model->adaptivity == NS_FIXED ? model->cells : open;
     job->study = (ns_study){command, job->arena, .run = NS_NEW(job->arena, ns_result, job->meshes)};
     job->samples = (ns_grid){model, job->arena};
     double *parameter = NS_NEW(job->arena, double, model->parameters);

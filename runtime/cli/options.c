@@ -59,6 +59,11 @@ static bool scan_mesh(const char **text, int dimension, int *cells, ns_fault *fa
 }
 
 READER(read_cells) {
+    if (strcmp(value, "auto") == 0) {
+        command->meshes = 1;
+        command->cells[0][0] = NS_AUTO_CELLS;
+        return true;
+    }
     for (command->meshes = 0; command->meshes < NS_MOST_MESHES; value++) {
         if (!scan_mesh(&value, command->model->dimension, command->cells[command->meshes++], fault))
             return false;
@@ -137,8 +142,8 @@ typedef struct {
 } Option;
 
 static const Option options[] = {
-    {"--cells", "N,N,...", read_cells, "whole numbers from 1 to 1000000000, as in 20,40,80",
-     "the meshes; several are a convergence study; 4x5x7 sets each axis"},
+    {"--cells", "N,N,...", read_cells, "auto, or whole numbers from 1 to 1000000000, as in 20,40,80",
+     "the meshes, or auto; several are a study; 4x5x7 sets each axis"},
     {"--dt", "X", read_dt, "a positive number", "take fixed steps of this size"},
     {"--tolerance", "X", read_tolerance, "a positive number", "adapt the steps to this tolerance"},
     {"--t-end", "X", read_end, "a number", "stop at this time"},

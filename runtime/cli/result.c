@@ -43,6 +43,7 @@ ns_status ns_study_add(ns_study *study, ns_solver *solver, ns_status status, dou
     study->may_stop_early = solver->stepper->settings.steady > 0;
     memcpy(result->cells, space->options.cells, sizeof result->cells);
     ns_measure(space, result->t, solver->stepper->state, result->measures);
+    ns_space_error(solver, result->space_error);
     for (int p = 0; p < command->probes; p++)
         (void)ns_evaluate(solver, command->probe[p], result->probe[p]);
     ns_integrals(space, result->t, solver->stepper->state, result->integral);

@@ -12,6 +12,7 @@ typedef struct {
     ns_work work;
     ns_word linear_solver;
     ns_measures measures[NS_MAX_FIELDS];
+    double space_error[NS_MAX_FIELDS];
     double change[NS_MAX_FIELDS];   /* the rms difference from the mesh before; NaN if unknown */
     double (*probe)[NS_MAX_FIELDS]; /* by probe, then by field */
     double *integral;

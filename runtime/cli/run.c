@@ -31,8 +31,14 @@ static ns_status set_start(Run *run) {
     if (!job->command->initial) return NS_OK;
     if (!job->samples.value)
         NS_TRY(ns_read_samples(job->command->initial, &solver->space->domain, &job->samples));
-    return ns_relay(run->fault, run->solver,
-                    ns_set_state(solver, ns_time(solver), ns_grid_interpolate, &job->samples));
+    /* A cell reads its data at more than this many points. */
+    enum { SAMPLES_IN_CELL = 4 };
+    size_t most = 0;
+    for (int axis = 0; axis < NS_AXES; axis++)
+        if (job->samples.count[axis] > most) most = job->samples.count[axis];
+    int detail = (int)(solver->space->model->spectral ? most : most / SAMPLES_IN_CELL);
+    return ns_relay(run->fault, solver,
+                    ns_start_from(solver, ns_time(solver), ns_grid_interpolate, &job->samples, detail));
 }
 
 static ns_status set_schedule(Run *run) {
@@ -77,6 +83,10 @@ static ns_status prepare(Run *run, const int *cells) {
     NS_TRY(check_probes(run));
     NS_TRY(set_start(run));
     NS_TRY(set_schedule(run));
+    /* A study shows what its coarse meshes are worth. */
+    ns_stepper *stepper = run->solver->stepper;
+    stepper->warned_of_resolution |= !run->last;
+    if (job->meshes > 1) ns_join_study(stepper);
     ns_catch_signals();
     if (!*job->output.text || !run->last) return NS_OK;
     ns_output_start start = !*job->restart.text     ? NS_AFRESH
@@ -114,6 +124,7 @@ static ns_status march(Run *run) {
         run->seconds += ns_clock() - started;
         if (status != NS_OK && status != NS_INTERRUPTED) return status;
         bool ended = ns_time(solver) >= run->schedule.end || solver->stepper->progress.steady != 0;
+        if (ended) ns_review_resolution(solver->stepper);
         if (ended || ns_time(solver) >= target) NS_TRY(record(run));
         if (ended || status != NS_OK) return ended ? NS_OK : status;
         NS_TRY(save(run));

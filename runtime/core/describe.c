@@ -20,6 +20,17 @@ void ns_domain(const ns_solver *solver, double *low, double *high) {
     }
 }
 
+int ns_cell_count(const ns_solver *solver, int axis) {
+    return axis >= 0 && axis < ns_dimension(solver) ? solver->space->options.cells[axis] : 0;
+}
+
+void ns_cell_faces(const ns_solver *solver, int axis, double *faces) {
+    int cells = ns_cell_count(solver, axis);
+    if (cells) memcpy(faces, solver->space->vertex[axis], (size_t)(cells + 1) * sizeof *faces);
+}
+
+void ns_space_error(ns_solver *solver, double *errors) { ns_space_errors(solver->stepper, errors); }
+
 int ns_field_count(const ns_solver *solver) { return solver->space->model->fields; }
 
 const char *ns_field_name(const ns_solver *solver, int field) {

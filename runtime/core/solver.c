@@ -1,14 +1,14 @@
 /* The life of a solver: the calls of nullstep.h that act on it. */
 #include "core/solver.h"
 
-#include "space/measure.h"
+#include "base/fpu.h"
+#include "space/features.h"
 
 #include <omp.h>
 #include <stdlib.h>
 #include <string.h>
 
-static ns_status set_domain(ns_solver *solver) {
-    ns_space *space = solver->space;
+static ns_status set_domain(ns_space *space) {
     const ns_model *model = space->model;
     ns_box *boxes = NS_NEW(space->arena, ns_box, model->regions + 1);
     NS_TRY(ns_allocated(space->arena));
@@ -24,24 +24,6 @@ static ns_status set_domain(ns_solver *solver) {
         if (space->options.cells[axis] < 1)
             return ns_fail(space->fault, NS_BAD_INPUT, "the number of cells must be at least 1");
     }
-    return NS_OK;
-}
-
-static ns_status set_settings(ns_solver *solver) {
-    ns_space *space = solver->space;
-    const ns_options *options = &space->options;
-    solver->stepper->settings = ns_settings_of(space);
-    if (!(options->dt >= 0 && options->tolerance >= 0) ||
-        (options->dt > 0 && options->tolerance > 0))
-        return ns_fail(space->fault, NS_BAD_INPUT,
-                       "give a positive dt or a positive tolerance, not both");
-    if (options->tolerance > 0) solver->stepper->settings.tolerance = options->tolerance;
-    solver->stepper->adaptive = options->tolerance > 0 || (options->dt == 0 && !space->model->step);
-    if (!isfinite(solver->stepper->settings.t_start) ||
-        (solver->stepper->adaptive && !(solver->stepper->settings.tolerance > 0)))
-        return ns_fail(
-            space->fault, NS_BAD_INPUT,
-            "with these parameters t_start or the tolerance is not valid; choose others");
     return NS_OK;
 }
 
@@ -67,109 +49,122 @@ static ns_status check_assumptions(ns_solver *solver) {
     return NS_OK;
 }
 
-static bool is_implicit(const ns_model *model) {
-    bool any = false;
-    for (int f = 0; f < model->fields; f++) any |= model->field[f].form != NS_A1_NONE;
-    return any && ns_first_shift(model->tableau) != 0;
-}
-
-/* The parts of a solver that point to one another. */
+/* What outlasts a mesh. */
 typedef struct {
     ns_arena arena;
     ns_fault fault;
-    ns_workspace workspace;
-    ns_space space;
-    ns_stepper stepper;
-} Parts;
+    ns_space outline;
+    ns_features features;
+} Lasting;
 
-/* False if there is no memory for them. */
-static bool make_parts(ns_solver *solver, const ns_model *model, const ns_options *options) {
-    Parts *parts = calloc(1, sizeof *parts);
-    if (!parts) return false;
-    *solver = (ns_solver){&parts->arena, &parts->fault, &parts->space, &parts->stepper};
-    ns_listener listener = {options->warn, options->context};
-    parts->arena.fault = solver->fault;
-    parts->workspace = (ns_workspace){solver->arena, listener};
-    parts->space = (ns_space){model,
-                              *options,
-                              .arena = solver->arena,
-                              .fault = solver->fault,
-                              .listener = listener,
-                              .workspace = &parts->workspace};
-    parts->stepper.space = solver->space;
+/* False if there is no memory for it. */
+static bool make_lasting(ns_solver *solver, const ns_model *model, const ns_options *options) {
+    Lasting *lasting = calloc(1, sizeof *lasting);
+    if (!lasting) return false;
+    *solver = (ns_solver){&lasting->arena, &lasting->fault, &lasting->outline};
+    lasting->arena.fault = solver->fault;
+    lasting->outline = (ns_space){model, *options, .features = &lasting->features,
+                                  .arena = solver->arena, .fault = solver->fault,
+                                  .listener = {options->warn, options->context}};
     return true;
 }
 
-static void free_parts(ns_solver *solver) {
+static void release(ns_solver *solver) {
+    ns_release_mesh(solver);
     ns_arena_release(solver->arena);
-    free((Parts *)solver->arena);
+    free((Lasting *)solver->arena);
 }
 
-/* Everything but the state's values. `changed` is a parameter to set on the way, or -1. */
-static ns_status assemble(ns_solver *solver, int changed, double value) {
-    ns_space *space = solver->space;
+static ns_status set_options(ns_space *outline) {
+    const ns_model *model = outline->model;
+    ns_options *options = &outline->options;
+    if (!(options->dt >= 0 && options->tolerance >= 0) ||
+        (options->dt > 0 && options->tolerance > 0))
+        return ns_fail(outline->fault, NS_BAD_INPUT,
+                       "give a positive dt or a positive tolerance, not both");
+    bool open = !options->cells[0] && (model->dimension == 1 || !options->cells[1]) &&
+                (model->dimension < 3 || !options->cells[2]);
+    outline->adapts =
+        options->cells[0] == NS_AUTO_CELLS ||
+        (open && (model->adaptivity == NS_AUTO ||
+                  (model->adaptivity == NS_AUTO_BY_DEFAULT && options->dt == 0)));
+    for (int axis = 0; axis < NS_AXES; axis++)
+        if (!options->cells[axis] || axis >= model->dimension || outline->adapts)
+            options->cells[axis] = model->cells[0][axis];
+    if (options->threads < 1) options->threads = omp_get_max_threads();
+    outline->states.team = outline->team = (ns_team){options->threads};
+    return NS_OK;
+}
+
+/* All that needs no mesh. `changed` is a parameter to set on the way, or -1. */
+static ns_status outline(ns_solver *solver, int changed, double value) {
+    Lasting *lasting = (Lasting *)solver->arena;
+    ns_space *space = &lasting->outline;
     const ns_model *model = space->model;
-    ns_options options = space->options;
-    solver->parameter = NS_NEW(space->arena, double, model->parameters);
-    NS_TRY(ns_allocated(space->arena));
+    const double *given = space->options.parameters;
+    solver->parameter = NS_NEW(solver->arena, double, model->parameters);
+    NS_TRY(ns_allocated(solver->arena));
     for (int i = 0; i < model->parameters; i++) {
-        solver->parameter[i] = i == changed         ? value
-                               : options.parameters ? options.parameters[i]
-                                                    : model->parameter[i].value;
+        solver->parameter[i] = i == changed ? value : given ? given[i] : model->parameter[i].value;
         if (!isfinite(solver->parameter[i]))
             return ns_fail(space->fault, NS_BAD_INPUT, "the parameter %s must be finite",
                            model->parameter[i].name);
     }
-    options.parameters = solver->parameter;
-    for (int axis = 0; axis < NS_AXES; axis++)
-        if (!options.cells[axis] || axis >= model->dimension)
-            options.cells[axis] = model->cells[0][axis];
-    if (options.threads < 1) options.threads = omp_get_max_threads();
-    space->team = (ns_team){options.threads};
-    space->states.team = space->team;
-    space->options = options;
-    space->at = (ns_point){
-        .cells = options.cells[0], .parameter = solver->parameter, .level = space->a1.level};
-    NS_TRY(set_domain(solver));
-    NS_TRY(model->create_space(space));
-    if (!is_implicit(model)) space->implicit = NULL;
-    NS_TRY(set_settings(solver));
+    space->options.parameters = solver->parameter;
+    NS_TRY(set_options(space));
+    space->at = (ns_point){.cells = space->options.cells[0], .parameter = solver->parameter};
+    NS_TRY(set_domain(space));
+    /* Data that hold h are read with that of an even mesh. */
+    space->at.h = ns_side(space, 0) / space->at.cells;
+    lasting->features = ns_read_features(space, solver->arena);
+    space->at.h = 0;
+    return ns_allocated(solver->arena);
+}
+
+static ns_status build_and_start(ns_solver *solver) {
+    NS_SCRATCH(scratch, solver->fault);
+    ns_plan plan = {&scratch};
+    memcpy(plan.cells, solver->outline->options.cells, sizeof plan.cells);
+    if (solver->outline->adapts) ns_first_plan(solver->outline, 0, &plan);
+    NS_TRY(ns_allocated(&scratch));
+    NS_TRY(ns_build_on(solver, &plan));
     NS_TRY(check_assumptions(solver));
-    return ns_stepper_create(solver->stepper);
-}
-
-static void initial_data(void *context, const double *x, double *values) {
-    const ns_solver *solver = context;
-    ns_point at = solver->space->at;
-    memcpy(at.x, x, (size_t)solver->space->model->dimension * sizeof *x);
-    at.t = solver->stepper->settings.t_start;
-    solver->space->model->initial(&at, values);
-}
-
-static ns_status start(ns_solver *solver) {
-    NS_TRY(ns_set_state(solver, solver->stepper->settings.t_start, initial_data, solver));
-    solver->initial = true;
-    return NS_OK;
+    return ns_start(solver);
 }
 
 ns_status ns_create(const ns_model *model, const ns_options *options, ns_solver **solver) {
     *solver = malloc(sizeof **solver);
-    if (!*solver || !make_parts(*solver, model, options ? options : &(ns_options){0})) {
+    if (!*solver || !make_lasting(*solver, model, options ? options : &(ns_options){0})) {
         free(*solver);
         *solver = NULL;
         return NS_FAILED;
     }
-    NS_TRY(assemble(*solver, -1, 0));
-    return start(*solver);
+    NS_TRY(outline(*solver, -1, 0));
+    return build_and_start(*solver);
 }
 
 void ns_destroy(ns_solver *solver) {
-    if (solver) free_parts(solver);
+    if (solver) release(solver);
     free(solver);
 }
 
 static ns_status take_over(ns_solver *solver, const ns_solver *old) {
-    if (old->initial) return start(solver);
+    const ns_space *before = old->space;
+    const ns_box *domain = &solver->outline->domain;
+    NS_SCRATCH(scratch, solver->fault);
+    ns_plan plan = {&scratch};
+    memcpy(plan.cells, before->options.cells, sizeof plan.cells);
+    if (before->faces) plan.faces = NS_NEW(&scratch, double, plan.cells[0] + 1);
+    NS_TRY(ns_allocated(&scratch));
+    /* The mesh stretches with the domain. */
+    double stretch = ns_side(solver->outline, 0) / ns_side(before, 0);
+    bool same = stretch == 1 && domain->low[0] == before->domain.low[0];
+    for (int i = 0; i <= plan.cells[0] && plan.faces; i++)
+        plan.faces[i] = same                ? before->faces[i]
+                        : i < plan.cells[0] ? domain->low[0] + stretch * (before->faces[i] - before->faces[0])
+                                            : domain->high[0];
+    NS_TRY(ns_build_on(solver, &plan));
+    NS_TRY(check_assumptions(solver));
     ns_stepper *stepper = solver->stepper;
     memcpy(stepper->state, old->stepper->state, solver->space->states.size * sizeof(double));
     stepper->progress = old->stepper->progress;
@@ -185,34 +180,34 @@ ns_status ns_set_parameter(ns_solver *solver, const char *name, double value) {
     if (index == model->parameters)
         return ns_fail(solver->space->fault, NS_BAD_INPUT, "the spec has no parameter '%s'", name);
     ns_solver fresh;
-    if (!make_parts(&fresh, model, &solver->space->options)) return ns_no_memory(solver->fault);
-    ns_status status = assemble(&fresh, index, value);
-    if (status == NS_OK) status = take_over(&fresh, solver);
+    ns_options options = solver->outline->options;
+    if (solver->outline->adapts) options.cells[0] = NS_AUTO_CELLS;
+    if (!make_lasting(&fresh, model, &options)) return ns_no_memory(solver->fault);
+    ns_status status = outline(&fresh, index, value);
+    if (status == NS_OK) status = solver->initial ? build_and_start(&fresh) : take_over(&fresh, solver);
     if (status != NS_OK) *solver->fault = *fresh.fault;
-    free_parts(status == NS_OK ? solver : &fresh);
+    release(status == NS_OK ? solver : &fresh);
     if (status == NS_OK) *solver = fresh;
     return status;
 }
 
-ns_status ns_set_state(ns_solver *solver, double t, ns_source *source, void *context) {
-    ns_space *space = solver->space;
-    double *projected = solver->stepper->scratch, x[NS_AXES];
-    if (!isfinite(t)) return ns_fail(space->fault, NS_BAD_INPUT, "the time must be finite");
-    memset(projected, 0, space->states.size * sizeof(double));
-    space->transfer->project(space, source, context, projected);
-    if (!isfinite(ns_largest_value(space, projected, x)))
-        return ns_fail(space->fault, NS_BAD_INPUT,
-                       "the initial data are not finite near %s; correct them there",
-                       ns_place_word(space->model->dimension, x).text);
-    if (space->limit) space->limit(space, projected);
-    memcpy(solver->stepper->state, projected, space->states.size * sizeof(double));
-    ns_stepper_reset(solver->stepper, t);
-    return ns_state_changed(solver);
-}
-
-ns_status ns_state_changed(ns_solver *solver) {
-    solver->initial = false;
-    return ns_make_consistent(solver->stepper);
+static ns_status march(ns_solver *solver, double end) {
+    const ns_options *options = &solver->outline->options;
+    ns_begin_steps(solver->stepper);
+    while (ns_time(solver) < end && solver->stepper->progress.steady == 0) {
+        NS_SCRATCH(scratch, solver->fault);
+        ns_plan plan = {&scratch};
+        double steps = solver->stepper->progress.steps;
+        NS_TRY(ns_next_step(solver->stepper, end, &plan));
+        if (plan.cells[0]) {
+            NS_TRY(ns_remesh(solver, &plan, true));
+            ns_begin_steps(solver->stepper);
+        }
+        if (options->monitor && solver->stepper->progress.steps > steps &&
+            ns_may_pause(solver->stepper) && options->monitor(options->context, solver))
+            return ns_fail(solver->fault, NS_INTERRUPTED, "interrupted at t = %.9g", ns_time(solver));
+    }
+    return NS_OK;
 }
 
 ns_status ns_advance(ns_solver *solver, double t) {
@@ -221,7 +216,11 @@ ns_status ns_advance(ns_solver *solver, double t) {
                        "cannot advance from t = %.9g to %.9g; give a later, finite time",
                        ns_time(solver), t);
     solver->initial = false;
-    return ns_step_to(solver->stepper, t, solver);
+    ns_fpu_mode mode = ns_fpu_flush();
+    ns_status status = march(solver, t);
+    status = ns_end_steps(solver->stepper, status);
+    ns_fpu_restore(mode);
+    return status;
 }
 
 ns_status ns_evaluate(ns_solver *solver, const double *x, double *values) {

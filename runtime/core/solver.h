@@ -4,13 +4,27 @@
 #include "step/stepper.h"
 
 struct ns_solver {
-    ns_arena *arena; /* it holds the rest */
+    ns_arena *arena; /* for what outlasts a mesh */
     ns_fault *fault;
+    const ns_space *outline; /* all that is set before a mesh is chosen */
     ns_space *space;
     ns_stepper *stepper;
     double *parameter;
     bool initial; /* the state is still the spec's initial data */
 };
+
+/* mesh.c. Gives a solver that has none a space and a stepper, on the plan's mesh. */
+ns_status ns_build_on(ns_solver *solver, const ns_plan *plan);
+/* Releases them. */
+void ns_release_mesh(ns_solver *solver);
+/* Moves to the plan's mesh, with the progress, and with the states if `carries`. On failure nothing
+ * changes. */
+ns_status ns_remesh(ns_solver *solver, const ns_plan *plan, bool carries);
+
+/* start.c. As ns_set_state; a mesh that adapts starts from so many cells along each axis. */
+ns_status ns_start_from(ns_solver *solver, double t, ns_source *source, void *context, int detail);
+/* From the spec's initial data. */
+ns_status ns_start(ns_solver *solver);
 
 /* Call after writing to the stepper's state or progress directly. */
 ns_status ns_state_changed(ns_solver *solver);

@@ -136,12 +136,14 @@ static ns_status allocate(ns_fourier *fourier) {
     fourier->strip_wavenumber = NS_NEW(space->arena, double, layout->pitch);
     for (int axis = 0; axis < NS_AXES; axis++) {
         fourier->wavenumber[axis] = NS_NEW(space->arena, double, layout->modes[axis]);
+        fourier->energy[axis] = NS_NEW(space->arena, double, layout->modes[axis]);
         space->vertex[axis] = NS_NEW(space->arena, double, layout->points[axis] + 1);
         fourier->position[axis] =
             NS_NEW(space->arena, double, whole_vectors((size_t)layout->padded[axis]));
     }
     space->states.size = space->tail = (size_t)space->model->fields * layout->stride;
     space->states.weight = NS_NEW(space->arena, double, space->states.size);
+    space->run = layout->stride;
     space->samples = layout->grid;
     space->unknowns = 2 * (size_t)space->model->fields * (size_t)layout->modes[0] *
                       (size_t)layout->modes[1] * (size_t)layout->modes[2];
@@ -193,6 +195,7 @@ ns_status ns_fourier_create(ns_space *space, const ns_fourier_kernels *kernels) 
     space->evolution = &ns_fourier_evolution;
     space->stabiliser = &ns_fourier_stabiliser;
     space->transfer = &ns_fourier_transfer;
+    space->resolution = &ns_fourier_resolution;
     NS_TRY(count_points(fourier));
     lay_out(&fourier->layout);
     size_t most =

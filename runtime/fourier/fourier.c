@@ -52,17 +52,5 @@ static double integral(ns_space *space, int index, double t, double *state) {
            ns_fourier_take_sample(fourier, fourier->kernels->integrand[index], t, state);
 }
 
-/* Every mode reaches every point, so each is held against the size of its whole field. */
-static double relative_norm(const ns_space *space, const double *error, const double *state) {
-    size_t stride = ((const ns_fourier *)space->self)->layout.stride;
-    double sum = 0;
-    for (size_t at = 0; at < space->tail; at += stride) {
-        ns_vectors field = {space->team, stride, space->states.weight + at};
-        sum += pow(ns_norm(field, error + at) / (1 + ns_norm(field, state + at)), 2);
-    }
-    return sqrt(sum);
-}
-
-const ns_evolution_ops ns_fourier_evolution = {rate, complete,      integral,
-                                               NULL, relative_norm, ns_fourier_review};
+const ns_evolution_ops ns_fourier_evolution = {rate, complete, integral};
 const ns_stabiliser_ops ns_fourier_stabiliser = {apply, NULL, coefficient, ns_fourier_locate};

@@ -79,8 +79,7 @@ typedef struct {
 
     bool undefined; /* the values that are not finite came from this place */
     double undefined_at[NS_AXES];
-    double largest_rms[NS_MAX_FIELDS];
-    bool warned;
+    double *energy[NS_AXES]; /* by wavenumber */
 } ns_fourier;
 
 typedef struct {
@@ -160,9 +159,8 @@ double ns_fourier_locate(const ns_space *space, size_t sample, double *x);
 double ns_fourier_line_value(const ns_fourier *fourier, const double *line, const double *x);
 extern const ns_transfer_ops ns_fourier_transfer;
 
-/* review.c */
-void ns_fourier_note_size(ns_fourier *fourier, const double *state);
-void ns_fourier_review(ns_space *space, double t, double *state);
+/* resolution.c */
+extern const ns_resolution_ops ns_fourier_resolution;
 
 /* fourier.c */
 extern const ns_evolution_ops ns_fourier_evolution;

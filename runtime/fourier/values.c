@@ -82,8 +82,6 @@ static void project(ns_space *space, ns_source *source, void *context, double *s
                              (fftw_complex *)modes);
         normalise(layout, modes);
     }
-    memset(fourier->largest_rms, 0, sizeof fourier->largest_rms);
-    ns_fourier_note_size(fourier, state);
 }
 
 /* The Nyquist mode stands for a cosine. */

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { FORMAT_VERSION = 1, WORD = 8 };
+enum { FORMAT_VERSION = 2, WORD = 8 };
 static const char magic[WORD] = {'N', 'U', 'L', 'L', 'S', 'T', 'E', 'P'};
 static const uint64_t first_checksum = 0xCBF29CE484222325U;
 static const size_t most_bytes = SIZE_MAX / 4;
@@ -121,6 +121,11 @@ bool ns_archive_get(const ns_archive *archive, const char *name, double *numbers
         memcpy(&numbers[i], &word, WORD);
     }
     return true;
+}
+
+size_t ns_archive_count(const ns_archive *archive, const char *name) {
+    size_t size = 0;
+    return find(archive, name, &size) ? size / WORD : 0;
 }
 
 const char *ns_archive_text(const ns_archive *archive, const char *name) {

@@ -30,5 +30,7 @@ typedef struct {
 ns_status ns_archive_read(ns_archive *archive, ns_input input);
 /* False, with `numbers` unchanged, unless there is an entry of that name and count. */
 bool ns_archive_get(const ns_archive *archive, const char *name, double *numbers, size_t count);
+/* Of the numbers in an entry; zero if there is none. */
+size_t ns_archive_count(const ns_archive *archive, const char *name);
 /* Empty if there is no such entry. */
 const char *ns_archive_text(const ns_archive *archive, const char *name);

@@ -1,6 +1,7 @@
 #include "io/checkpoint.h"
 
 #include "io/words.h"
+#include "space/cells.h"
 
 #include <string.h>
 
@@ -25,7 +26,7 @@ static const struct {
                STORED(equal_steps),
                STORED(next_dt),
                STORED(last_error),
-               STORED_AS("travelled", arc_length),
+               STORED(last_change),
                STORED(excess),
                STORED_AS("crawling_steps", tiny_steps),
                STORED(watched_size),
@@ -37,10 +38,14 @@ static const struct {
                STORED(rough_checks),
                STORED(steady),
                STORED(margins.height),
-               STORED(margins.spread)};
+               STORED(margins.spread),
+STORED(sizes.present), STORED(sizes.peak), STORED(sizes.path), STORED(sizes.noise), STORED(sizes.first), STORED(sizes.held_until),
+STORED(resolution.error), STORED(resolution.path), STORED(resolution.steps), STORED(resolution.drift), STORED(resolution.coarse_since), STORED(resolution.easing),
+STORED(resolution.trend), STORED(resolution.trend_t), STORED(resolution.trend_error), STORED(resolution.trend_floor), STORED(resolution.in_study),
+STORED(mesh.born), STORED(mesh.lead), STORED(mesh.switched_at), STORED(mesh.after_jump), STORED(mesh.work), STORED(mesh.work_since), STORED(mesh.narrowest)};
 
-enum { MEMBERS = sizeof members / sizeof *members };
-_Static_assert(sizeof(ns_progress) == (MEMBERS - 2) * sizeof(double) + sizeof(ns_margins),
+enum { MEMBERS = sizeof members / sizeof *members, BY_FIELD = 9 };
+_Static_assert(sizeof(ns_progress) == (MEMBERS + BY_FIELD * (NS_MAX_FIELDS - 1)) * sizeof(double),
                "list every member of ns_progress");
 
 /* What each pair of numbers in a model's identity stands for. */
@@ -58,10 +63,10 @@ static void extend(Phrase *phrase, const char *before, const char *text) {
 }
 
 /* What fixes the meaning of a packed state, but for the mesh. */
-static Phrase layout_of(const ns_model *model) {
+static Phrase layout_of(const ns_model *model, int degree) {
     Phrase phrase = {""};
     extend(&phrase, ns_word_of("%dD ", model->dimension).text, model->space);
-    if (!model->spectral) extend(&phrase, " of degree ", ns_word_of("%d", model->degree).text);
+    if (!model->spectral) extend(&phrase, " of degree ", ns_word_of("%d", degree).text);
     for (int f = 0; f < model->fields; f++)
         extend(&phrase, f ? ", " : " for ", model->field[f].name);
     return phrase;
@@ -92,10 +97,13 @@ static void put_problem(ns_archive_writer *writer, const ns_solver *solver, cons
     ns_archive_put_text(writer, "release", NS_VERSION);
     ns_archive_put_text(writer, "name", model->name);
     ns_archive_put_text(writer, "spec", spec);
-    ns_archive_put_text(writer, "layout", layout_of(model).text);
+    ns_archive_put_text(writer, "layout", layout_of(model, model->degree).text);
     ns_archive_put_text(writer, "method", method_of(model).text);
     ns_archive_put(writer, "identity", model->identity, IDENTITY);
     put_cells(writer, "cells", options->cells);
+    ns_archive_put(writer, "adapts", &(double){solver->space->adapts}, 1);
+    if (solver->space->faces)
+        ns_archive_put(writer, "faces", solver->space->faces, (size_t)options->cells[0] + 1);
     put_cells(writer, "spec_cells", model->cells[0]);
     ns_archive_put(writer, "dt", &options->dt, 1);
     ns_archive_put(writer, "tolerance", &options->tolerance, 1);
@@ -161,6 +169,11 @@ static ns_status read_options(ns_checkpoint *checkpoint, const ns_model *model) 
         options->cells[axis] = (int)cells[axis];
         checkpoint->spec_cells_changed |= spec_cells[axis] != model->cells[0][axis];
     }
+    /* Version 1 had no "auto": a run on the spec's own count may now adapt, as a new one would. */
+    double adapts = model->adaptivity != NS_FIXED && options->dt == 0;
+    for (int axis = 0; axis < model->dimension; axis++) adapts *= cells[axis] == spec_cells[axis];
+    checkpoint->may_adapt = !ns_archive_get(archive, "adapts", &adapts, 1) && adapts != 0;
+    checkpoint->adapts = adapts != 0;
     double *parameter = NS_NEW(archive->input.arena, double, model->parameters);
     if (!parameter) return ns_no_memory(archive->input.arena->fault);
     options->parameters = parameter;
@@ -174,29 +187,64 @@ static ns_status read_options(ns_checkpoint *checkpoint, const ns_model *model) 
 ns_status ns_checkpoint_read(ns_checkpoint *checkpoint, ns_input input, const ns_model *model) {
     *checkpoint = (ns_checkpoint){0};
     NS_TRY(ns_archive_read(&checkpoint->archive, input));
-    Phrase ours = layout_of(model), both = {""};
+    Phrase ours = layout_of(model, model->degree), both = {""};
     const char *theirs = ns_archive_text(&checkpoint->archive, "layout");
     extend(&both, "", theirs);
     extend(&both, " rather than ", ours.text);
-    if (strcmp(theirs, ours.text) != 0)
+    checkpoint->degree = strcmp(theirs, ours.text) == 0 ? model->degree : -1;
+    for (int degree = 0; degree < NS_MOST_MODES && model->degree_is_open && model->dimension == 1; degree++)
+        if (checkpoint->degree < 0 && strcmp(theirs, layout_of(model, degree).text) == 0)
+            checkpoint->degree = degree;
+    if (checkpoint->degree < 0)
         return another_problem(&checkpoint->archive, "in", both.text);
     NS_TRY(read_options(checkpoint, model));
     return check_identity(&checkpoint->archive, model);
 }
 
+static ns_status restore_mesh(const ns_checkpoint *checkpoint, ns_solver *solver, ns_arena *arena) {
+    const ns_archive *archive = &checkpoint->archive;
+    const ns_box *domain = &solver->space->domain;
+    ns_plan plan = {arena, {1, 1, 1}};
+    memcpy(plan.cells, checkpoint->options.cells, (size_t)ns_dimension(solver) * sizeof(int));
+    size_t faces = (size_t)plan.cells[0] + 1;
+    if (ns_archive_count(archive, "faces")) {
+        bool sound = ns_archive_count(archive, "faces") == faces && ns_adapts_locally(solver->space);
+        plan.faces = NS_NEW(arena, double, sound ? faces : 1);
+        NS_TRY(ns_allocated(arena));
+        sound = sound && ns_archive_get(archive, "faces", plan.faces, faces) &&
+                ns_narrowest_piece(&(ns_partition){(int)faces, .at = plan.faces}) > 0;
+        if (!sound) return another_problem(archive, "with", "cells = \"auto\"");
+        /* Another machine may round the ends otherwise. */
+        plan.faces[0] = domain->low[0], plan.faces[faces - 1] = domain->high[0];
+    }
+    return ns_relay(arena->fault, solver, ns_remesh(solver, &plan, false));
+}
+
+/* On a line, each field of each cell gains modes of zero, or loses its highest. */
+static ns_status restore_state(const ns_checkpoint *checkpoint, const char *name, ns_space *space,
+                               double *state, ns_arena *arena) {
+    size_t ours = (size_t)space->model->degree + 1, theirs = (size_t)checkpoint->degree + 1;
+    size_t count = ours == theirs ? space->unknowns : space->unknowns / ours * theirs;
+    double *stored = NS_NEW(arena, double, count);
+    double *packed = ours == theirs ? stored : NS_NEW(arena, double, space->unknowns);
+    if (!packed) return ns_no_memory(arena->fault);
+    if (!ns_archive_get(&checkpoint->archive, name, stored, count))
+        return another_problem(&checkpoint->archive, "with", "another number of unknowns");
+    for (size_t i = 0; i < count && ours != theirs; i++)
+        if (i % theirs < ours) packed[i / theirs * ours + i % theirs] = stored[i];
+    space->transfer->pack(space, state, packed, true);
+    return NS_OK;
+}
+
 ns_status ns_checkpoint_restore(const ns_checkpoint *checkpoint, ns_solver *solver,
                                 ns_fault *fault) {
     const ns_archive *archive = &checkpoint->archive;
-    ns_space *space = solver->space;
     NS_SCRATCH(scratch, fault);
-    double *packed = NS_NEW(&scratch, double, space->unknowns), steady = 0;
-    if (!packed) return ns_no_memory(fault);
-    for (int earlier = 0; earlier < 2; earlier++) {
-        if (!ns_archive_get(archive, earlier ? "previous" : "state", packed, space->unknowns))
-            return another_problem(archive, "with", "another number of unknowns");
-        space->transfer->pack(space, earlier ? solver->stepper->previous : solver->stepper->state,
-                              packed, true);
-    }
+    if (solver->space->adapts) NS_TRY(restore_mesh(checkpoint, solver, &scratch));
+    ns_space *space = solver->space;
+    double steady = 0;
+    NS_TRY(restore_state(checkpoint, "state", space, solver->stepper->state, &scratch));
+    NS_TRY(restore_state(checkpoint, "previous", space, solver->stepper->previous, &scratch));
     for (size_t m = 0; m < MEMBERS; m++)
         ns_archive_get(archive, members[m].name,
                        (double *)&solver->stepper->progress + members[m].offset, members[m].count);

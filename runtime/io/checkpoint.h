@@ -12,6 +12,9 @@ typedef struct {
     ns_options options; /* cells, parameters, and dt or tolerance if they overrode the spec */
     bool spec_cells_changed;
     bool staged;
+    int degree;
+    bool adapts;    /* its mesh does, */
+    bool may_adapt; /* or it is of a release that had no choice */
 } ns_checkpoint;
 
 /* Refuses the checkpoint of another problem. */

@@ -102,7 +102,6 @@ ns_status ns_line_create(ns_space *space, const ns_line_kernels *kernels) {
                                      degree,
                                      offset_of,
                                      blocks,
-                                     ns_side(space, 0),
                                      NORM_POINTS,
                                      NORM_POINTS,
                                      .fit_points = kernels->fit_points,

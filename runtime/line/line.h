@@ -78,7 +78,7 @@ static inline size_t ns_cell_offset(const ns_line *line, int cell) {
 }
 
 static inline double ns_cell_width(const ns_line *line, int cell) {
-    return line->space->model->mesh[0].function ? ns_width(line->space, 0, cell)
+    return line->space->faces || line->space->model->mesh[0].function ? ns_width(line->space, 0, cell)
                                                 : line->space->at.h;
 }
 

@@ -10,6 +10,7 @@ typedef struct {
     double rates, jacobians, factorisations, solves;
     double iterations; /* products with an operator, within Krylov methods */
     double fallbacks;
+    double meshes; /* that the run has moved to */
 } ns_work;
 
 typedef struct ns_linear_solver ns_linear_solver;

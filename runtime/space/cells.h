@@ -48,12 +48,12 @@ typedef struct {
     const int (*degree)[NS_AXES]; /* of each mode */
     size_t (*offset)(const ns_space *space, ns_index cell);
     size_t blocks; /* of `lanes` cells, some of which may be copies or empty */
-    double
-        norm_volume; /* a squared norm is the integral over the evolving fields, divided by this */
     int norm_points, error_points, fit_points; /* along an axis; Gauss's, but for `fit_point` */
     const double *fit_point, *fit; /* modes = fit values(fit_point); NULL for the L2 projection */
-    ns_rule rule[2];               /* for norms, and for errors */
-    double *values;                /* scratch */
+    bool *at_jump[NS_AXES]; /* by face: the data jump there; NULL if they never do */
+    ns_rule rule[2]; /* for norms, and for errors; made when they are first needed */
+    double *values; /* scratch */
+    size_t most_values; /* there, for each field */
 } ns_piecewise;
 
 /* Once the states' size is set, makes the mesh, the norm and the transfer. */
@@ -66,6 +66,13 @@ ns_rule ns_gauss_with_ends(const ns_piecewise *self, int points);
 double ns_sum_modes(const ns_piecewise *self, const double *mode, double (*factor)[NS_MOST_MODES]);
 /* The least of zero and of one field of a cell, on the grid of a rule's points. */
 double ns_lowest_value(const ns_piecewise *self, const double *mode, const ns_rule *rule);
+
+/* estimate_cells.c and composite.c: the members of ns_resolution_ops. */
+void ns_estimate_cells(ns_space *space, const double *state, const double *allowed,
+                       ns_estimate *out);
+void ns_carry_cells(ns_space *space, ns_space *from, const double *old, double *state);
+void ns_project_cut_cells(ns_space *space, const ns_partition *cuts, ns_source *source,
+                          void *context, double *state);
 
 /* Keeps divisions finite in empty cells. */
 #define NS_NEGLIGIBLE 1e-200

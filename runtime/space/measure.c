@@ -77,6 +77,23 @@ void ns_measure(ns_space *space, double t, const double *state, ns_measures *mea
                                     .linf = ns_max1(0, error[HIGHEST + f])};
 }
 
+void ns_field_means(ns_space *space, const double *state, double *out) {
+    double own[RESULTS];
+    survey(space, 0, state, false, own);
+    for (int f = 0; f < space->model->fields; f++) out[f] = own[FIRST + f] / own[VOLUME];
+}
+
+void ns_field_norms(const ns_space *space, const double *a, const double *b, double *out) {
+    const ns_model *model = space->model;
+    int weighed_as[NS_MAX_FIELDS], evolving = 0;
+    while (model->field[evolving].constrained) evolving++;
+    for (int f = 0; f < model->fields; f++)
+        weighed_as[f] = model->field[f].constrained ? evolving : f;
+    size_t round = (size_t)model->fields * space->run;
+    ns_parts parts = {model->fields, space->run, space->tail / round * round, weighed_as};
+    ns_part_norms(space->states, parts, a, b, out);
+}
+
 typedef struct {
     ns_space *space;
     const double *state;

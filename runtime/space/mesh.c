@@ -1,6 +1,8 @@
 /* Meshes along one axis, and polynomials on their cells. */
 #include "space/cells.h"
 
+#include <string.h>
+
 static ns_status mesh_axis(ns_space *space, int axis) {
     const ns_mesh *mesh = &space->model->mesh[axis];
     int cells = space->options.cells[axis];
@@ -8,6 +10,12 @@ static ns_status mesh_axis(ns_space *space, int axis) {
     double *face = space->vertex[axis] = NS_NEW(space->arena, double, cells + 1);
     double *widths = NS_NEW(space->arena, double, mesh->pattern);
     NS_TRY(ns_allocated(space->arena));
+    if (space->faces && axis == 0) {
+        memcpy(face, space->faces, (size_t)(cells + 1) * sizeof *face);
+        space->faces = face;
+        space->at.h = ns_narrowest_piece(&(ns_partition){cells + 1, .at = face});
+        return NS_OK;
+    }
     if (mesh->pattern) mesh->function(&at, widths);
     for (int j = 0; j <= cells; j++) {
         at.x[0] = (double)j / cells;

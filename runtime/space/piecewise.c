@@ -1,6 +1,7 @@
 /* Between functions of position and states that hold Legendre series in each cell, in any
  * dimension. Values on a grid within a cell are found one axis at a time: sum factorisation. */
 #include "space/cells.h"
+#include "space/features.h"
 
 #include <string.h>
 
@@ -20,7 +21,7 @@ static int line_of(const ns_piecewise *self) { return self->space->model->degree
 static int columns_of(const ns_piecewise *self) { return self->space->model->fields * self->modes; }
 
 static double *values_of(const ns_piecewise *self, int field) {
-    return self->values + (ptrdiff_t)field * MOST_VALUES;
+    return self->values + (size_t)field * self->most_values;
 }
 
 static int place_in_cube(const ns_piecewise *self, int mode) {
@@ -121,7 +122,7 @@ double ns_mean(const ns_piecewise *self, const double *field, int columns) {
     double sum = 0;
     ns_reduce(space->team, (ns_reduction){1, 0, self->blocks, self->lanes}, add_blocks, &column,
               &sum);
-    return sum * (self->norm_volume / ns_volume(space));
+    return sum;
 }
 
 static void project(ns_space *space, ns_source *source, void *context, double *state) {
@@ -256,8 +257,10 @@ static void visit_cell(Visit *visit, ns_index cell) {
 /* A long list of chosen points is visited in batches. */
 static void visit(ns_space *space, const double *state, const ns_box *region, bool errors,
                   ns_visitor *visitor, void *context) {
-    const ns_piecewise *self = space->self;
+    ns_piecewise *self = space->self;
     const ns_model *model = space->model;
+    if (!self->rule[errors].count)
+        self->rule[errors] = ns_gauss_with_ends(self, errors ? self->error_points : self->norm_points);
     Visit all = {self, state, region, visitor, context, errors && model->measure_points};
     int batches[NS_AXES] = {1, 1, 1};
     for (int axis = 0; axis < model->dimension && all.chosen; axis++)
@@ -287,15 +290,35 @@ static void pack(const ns_space *space, double *state, double *packed, bool back
     }
 }
 
+static void mark_jumps(ns_piecewise *self, int axis) {
+    const ns_space *space = self->space;
+    const ns_partition *jumps = &space->features->jumps[axis];
+    if (jumps->count <= 2) return;
+    bool *at_jump = self->at_jump[axis] = NS_NEW(space->arena, bool, space->options.cells[axis] + 1);
+    for (int i = 1; i + 1 < jumps->count && at_jump; i++) {
+        double xi = 0;
+        int cell = ns_find_cell(space, axis, jumps->at[i], &xi);
+        if (fabs(xi) >= 1 - sliver) at_jump[cell + (xi > 0)] = true;
+    }
+}
+
 ns_status ns_piecewise_create(ns_piecewise *self) {
     static const ns_transfer_ops transfer = {project, evaluate, visit, pack};
+    static const ns_resolution_ops resolution = {ns_estimate_cells, ns_carry_cells,
+                                                 ns_project_cut_cells};
     ns_space *space = self->space;
-    self->values = NS_NEW(space->arena, double, space->model->fields *MOST_VALUES);
+    const ns_model *model = space->model;
+    self->most_values = (size_t)pow(NS_MOST_POINTS, model->dimension);
+    if (self->most_values < (size_t)self->fit_points) self->most_values = (size_t)self->fit_points;
+    self->values = NS_NEW(space->arena, double, (size_t)model->fields * self->most_values);
+    if (ns_adapts_locally(space))
+        space->indicator = NS_NEW(space->arena, double, space->options.cells[0]);
     space->states.weight = NS_NEW(space->arena, double, space->states.size);
     NS_TRY(ns_mesh_create(space));
     space->transfer = &transfer;
-    self->rule[0] = ns_gauss_with_ends(self, self->norm_points);
-    self->rule[1] = ns_gauss_with_ends(self, self->error_points);
+    space->resolution = &resolution;
+    space->run = (size_t)(self->modes * self->lanes);
+    for (int axis = 0; axis < model->dimension; axis++) mark_jumps(self, axis);
     space->wavenumber =
         sqrt(space->model->dimension) * line_of(self) * (line_of(self) + 1) / space->at.h;
     NS_EACH_INDEX (cell, space->options.cells) {
@@ -303,10 +326,10 @@ ns_status ns_piecewise_create(ns_piecewise *self) {
         for (int column = 0; column < columns_of(self); column++, weight += self->lanes) {
             const int *degree = self->degree[column % self->modes];
             if (space->model->field[column / self->modes].constrained) continue;
-            *weight = ns_cell_volume(space, cell) / (self->norm_volume * (2 * degree[0] + 1) *
+            *weight = ns_cell_volume(space, cell) / (ns_volume(space) * (2 * degree[0] + 1) *
                                                      (2 * degree[1] + 1) * (2 * degree[2] + 1));
         }
         space->unknowns += (size_t)columns_of(self);
     }
-    return NS_OK;
+    return ns_allocated(space->arena);
 }

@@ -28,7 +28,7 @@ void ns_review(ns_space *space, double t, double *state) {
                     "it, or give %s a value on a wall",
                     field->name, t, excess / ns_volume(space), field->name);
     }
-    if (space->evolution->review) space->evolution->review(space, t, state);
+    if (space->evolution->review) space->evolution->review(space, t);
 }
 
 ns_settings ns_settings_of(const ns_space *space) {

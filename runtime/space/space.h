@@ -6,6 +6,7 @@
 
 #include "nullstep/model.h"
 #include "solve/newton.h"
+#include "space/partition.h"
 
 /* The equations, for the steppers. */
 typedef struct {
@@ -17,11 +18,8 @@ typedef struct {
     double (*integral)(ns_space *space, int index, double t, double *state);
     /* Optional but for Rosenbrock methods. out = scale times the partial derivative of F in t. */
     void (*time_derivative)(ns_space *space, double t, double *state, double scale, double *out);
-    /* Optional. The root mean square of error / (1 + the size of its field in `state`), for a space
-     * whose numbers are not local. */
-    double (*relative_norm)(const ns_space *space, const double *error, const double *state);
-    /* Optional. Warns of what makes the result doubtful, such as a grid that is too coarse. */
-    void (*review)(ns_space *space, double t, double *state);
+    /* Optional. Warns of what makes the result doubtful, such as round-off. */
+    void (*review)(ns_space *space, double t);
 } ns_evolution_ops;
 
 typedef struct {
@@ -57,6 +55,31 @@ typedef struct {
                      const double *previous, double *out);
 } ns_wall_ops;
 
+/* What a state shows of its own error in space, beside what each field is allowed. */
+typedef struct {
+    double error[NS_MAX_FIELDS]; /* root mean squares */
+    double excess;               /* the root of the sum of the squares of error / allowed */
+    double cells[NS_AXES];       /* that would bring it to 1; unset where there is an indicator */
+
+    /* Where it is worst. Grids leave the place to ns_locate_on_grid. */
+    int field, axis;
+    double place[NS_AXES], worst_error;
+    double coarseness; /* the error's share of the variation there */
+    bool rough;        /* as at a jump, where more cells gain little */
+} ns_estimate;
+
+/* For meshes that are judged, and changed. */
+typedef struct {
+    void (*estimate)(ns_space *space, const double *state, const double *allowed, ns_estimate *out);
+    /* Sets all of a zeroed state but its tail, from one on another mesh of the same model. */
+    void (*carry)(ns_space *space, ns_space *from, const double *old, double *state);
+    /* Optional. Projects again the cells that these partitions cut, one piece at a time. */
+    void (*project_cut)(ns_space *space, const ns_partition *cuts, ns_source *source, void *context,
+                        double *state);
+} ns_resolution_ops;
+
+typedef struct ns_features ns_features;
+
 typedef void ns_visitor(void *context, const double *x, double weight, const double *values);
 
 /* Between states and the world outside. */
@@ -83,6 +106,9 @@ struct ns_space {
     /* Set before create_space is called. */
     const ns_model *model;
     ns_options options; /* with cells and threads filled in */
+    bool adapts;        /* the run may move to another mesh */
+    const double *faces; /* on a line, in place of the spec's mesh; NULL for that */
+    const ns_features *features;
     ns_box domain;
     const ns_box *region; /* in which errors are measured */
     ns_point at;          /* the space sets h */
@@ -98,8 +124,10 @@ struct ns_space {
     const ns_stabiliser_ops *stabiliser;
     const ns_wall_ops *walls; /* if there are any */
     const ns_transfer_ops *transfer;
+    const ns_resolution_ops *resolution;
     void (*limit)(ns_space *space, double *state); /* if the spec has a limiter */
-    ns_vectors states; /* whose norm is the evolving fields' root mean square */
+    ns_vectors states; /* whose squared norm sums the evolving fields' mean squares */
+    size_t run;        /* a state holds so many numbers of each field in turn, again and again */
     size_t tail, data; /* where the boundary data start, and their number */
     /* Along each axis, cells + 1 faces, or the nodes of a spectral grid. */
     double *vertex[NS_AXES];
@@ -112,7 +140,9 @@ struct ns_space {
     ns_linear_solver *implicit;
     const ns_linear_solver *constraint[NS_MAX_FIELDS];
 
-    bool told_of_background;
+    double *indicator; /* if cells adapt one by one: each one's share of the squared excess */
+
+    bool told_of_background, told_of_sampling;
     ns_a1_values a1; /* set by step/stabiliser.c */
 };
 
@@ -143,6 +173,17 @@ static inline bool ns_is_singular(const ns_space *space, int field) {
 
 static inline double ns_side(const ns_space *space, int axis) {
     return space->domain.high[axis] - space->domain.low[axis];
+}
+
+static inline ns_partition ns_mesh_of(const ns_space *space, int axis) {
+    return (ns_partition){space->options.cells[axis] + 1, .at = space->vertex[axis]};
+}
+
+/* Whether cells adapt one by one, rather than by their count. */
+static inline bool ns_adapts_locally(const ns_space *space) {
+    const ns_model *model = space->model;
+    return space->adapts && model->dimension == 1 && !model->spectral &&
+           model->adaptivity != NS_FIXED;
 }
 
 static inline double ns_volume(const ns_space *space) {

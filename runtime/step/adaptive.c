@@ -1,4 +1,5 @@
 /* Chooses steps so that the error of the whole run is in proportion to the tolerance. */
+#include "space/measure.h"
 #include "step/stepper.h"
 
 #include <float.h>
@@ -7,7 +8,7 @@
 /* These shares and scales were fitted so that the problems of tests/step/tolerance_test.c end
  * within ten times the tolerance. Each pair is for waves, which keep their errors, and then
  * diffusion. */
-static const double share_of_tolerance[2] = {0.1, 0.3}, free_arc_length[2] = {0.7, 4};
+static const double share_of_tolerance[2] = {0.1, 0.3}, free_arc_length[2] = {1.5, 5};
 /* What L leaves out escapes the estimate in part, the more so once a1 is this far above c. */
 static const double ein_caution = 3, free_excess = 4;
 /* Caution is bounded, and never asks for less than this, so that long runs still end. */
@@ -17,8 +18,10 @@ static const double loosest_fragile = 1e-5;
 /* The most that a step may err beside its change, or the steady state would be hidden for ever; and
  * that the first may change the solution, as an estimate means little for a far too long step. */
 static const double steady_share = 0.1, first_change = 0.1;
-/* What the sums of a step, and of its estimate, lose to round-off. */
-static const double step_roundoff = 16 * DBL_EPSILON, estimate_roundoff = 100 * DBL_EPSILON;
+/* What the sums of a step lose to round-off. */
+static const double step_roundoff = 16 * DBL_EPSILON;
+/* A field that errs by so many tolerances may be only noise. */
+static const double suspect_error = 100;
 
 /* The PI controller of Gustafsson (1991). Floors keep a lucky estimate from steering it. */
 static const double safety = 0.9, proportional_gain = 0.2, most_growth = 6;
@@ -37,43 +40,26 @@ enum { MOST_TINY_STEPS = 10000 };
 static bool is_damped(const ns_model *model) {
     bool damped = true;
     for (const ns_field *field = model->field; field < model->field + model->fields; field++)
-        damped &= field->constrained ||
-                  (field->a1_order == field->order && field->order > 0 && field->order % 2 == 0);
+        damped &= ns_is_damped(field);
     return damped;
 }
 
 static double safe_tolerance(const ns_stepper *stepper) {
     const ns_model *model = stepper->space->model;
     for (const ns_field *field = model->field; field < model->field + model->fields; field++)
-        if (field->fragile) return fmin(stepper->settings.tolerance, loosest_fragile);
-    return stepper->settings.tolerance;
-}
-
-/* The root mean square of error / (1 + |u|), at the step's start: a result that has blown up would
- * excuse its own error. Small numbers beside huge ones are not held below their round-off. */
-static double relative_size(const ns_stepper *stepper, const double *error) {
-    const ns_space *space = stepper->space;
-    if (space->evolution->relative_norm)
-        return space->evolution->relative_norm(space, error, stepper->state);
-    double roundoff = fmin(1, estimate_roundoff / stepper->settings.tolerance);
-    double least = 1 + roundoff * ns_norm(space->states, stepper->state);
-    return ns_scaled_norm(space->states, error, least, stepper->state);
-}
-
-static double last_change(ns_stepper *stepper) {
-    if (!(stepper->progress.last_dt > 0)) return 0;
-    return relative_size(stepper, ns_difference(stepper, stepper->state, stepper->previous));
+        if (field->fragile) return fmin(ns_tolerance(stepper), loosest_fragile);
+    return ns_tolerance(stepper);
 }
 
 /* The error allowed in one step. An embedded estimate is an order below the result, so errors of
  * that size add up to the tolerance while the solution changes by its own size. The longer its
  * path, the less is allowed, and the sum grows only as a logarithm. */
-static double allowance(const ns_stepper *stepper, double change) {
+static double allowance(const ns_stepper *stepper) {
     const ns_tableau *tableau = stepper->space->model->tableau;
     bool damped = is_damped(stepper->space->model);
     double allowed = safe_tolerance(stepper) * share_of_tolerance[damped];
     double caution =
-        fmin(fmax(stepper->progress.arc_length / free_arc_length[damped], 1), most_caution);
+        fmin(fmax(ns_arc_length(stepper) / free_arc_length[damped], 1), most_caution);
     if (tableau->error && !ns_has_jacobian(stepper->space->model))
         caution *= ein_caution * cbrt(fmax(stepper->progress.excess / free_excess, 1));
     allowed = fmax(allowed / caution, fmin(allowed, finest_cautious));
@@ -82,7 +68,7 @@ static double allowance(const ns_stepper *stepper, double change) {
         allowed *= fmin(1, tableau->order * (exp2(tableau->order) - 1) *
                                pow(allowed, 1.0 / tableau->order));
     if (stepper->settings.steady > 0 && stepper->progress.last_dt > 0)
-        allowed = fmin(allowed, steady_share * change);
+        allowed = fmin(allowed, steady_share * stepper->progress.last_change);
     return allowed + step_roundoff;
 }
 
@@ -98,11 +84,26 @@ static ns_status try_step(ns_stepper *stepper, double dt) {
     return NS_OK;
 }
 
-/* The change in the first step, over what it may be. */
-static double change_share(ns_stepper *stepper, double allowed) {
-    const ns_space *space = stepper->space;
-    return ns_norm(space->states, ns_difference(stepper, stepper->stage, stepper->state)) /
-           (first_change * ns_norm(space->states, stepper->state) + sqrt(allowed));
+/* Of the step that has been tried, beside the fields' sizes. */
+static ns_status measure_error(ns_stepper *stepper, double dt, double *relative) {
+    double error[NS_MAX_FIELDS];
+    ns_field_norms(stepper->space, stepper->scratch, NULL, error);
+    ns_measure_step(stepper, dt, error);
+    *relative = ns_relative_size(stepper, error);
+    if (*relative < suspect_error * ns_tolerance(stepper) && !ns_rests_on_noise(stepper)) return NS_OK;
+    ns_status status = ns_measure_noise(stepper, dt, ns_tolerance(stepper), stepper->progress.sizes.noise);
+    *relative = ns_relative_size(stepper, error);
+    return status == NS_DIVERGED ? NS_OK : status;
+}
+
+/* The change in the first step, over what it may be. A field that starts from nothing is free. */
+static double change_share(const ns_stepper *stepper) {
+    const ns_sizes *sizes = &stepper->progress.sizes;
+    double largest = 0;
+    for (int f = 0; f < stepper->space->model->fields; f++)
+        if (sizes->present[f] == sizes->peak[f] && sizes->peak[f] > 0)
+            largest = fmax(largest, stepper->change[f] / (first_change * sizes->peak[f]));
+    return largest;
 }
 
 /* The time over which the solution is expected to change. */
@@ -119,7 +120,7 @@ static bool has_collapsed(ns_stepper *stepper, double room) {
         dt < tiny_beside_elapsed * elapsed || dt < tiny_beside_run * time_scale(stepper, room);
     progress->tiny_steps = tiny ? progress->tiny_steps + 1 : 0;
     /* A jump may start a transient that is faster than t can resolve. */
-    double least = stepper->space->model->switches ? 0 : step_roundoff * fabs(progress->t);
+    double least = stepper->space->model->in_time.switches ? 0 : step_roundoff * fabs(progress->t);
     return !(dt > least && dt > 1e-100) || progress->tiny_steps > MOST_TINY_STEPS;
 }
 
@@ -157,20 +158,19 @@ ns_status ns_adaptive_step(ns_stepper *stepper, double *stop, double *dt) {
     ns_progress *progress = &stepper->progress;
     const ns_model *model = stepper->space->model;
     const ns_margins margins = progress->margins;
-    double moved = last_change(stepper);
-    progress->arc_length += moved;
+    memset(stepper->change, 0, sizeof stepper->change);
     double t = progress->t, room = *stop - t, exponent = 1.0 / (model->tableau->error_order + 1);
     bool first = progress->next_dt == 0;
     if (first)
         progress->next_dt =
-            0.5 * fmin(time_scale(stepper, room), room) * pow(allowance(stepper, moved), exponent);
+            0.5 * fmin(time_scale(stepper, room), room) * pow(allowance(stepper), exponent);
     /* Two steps ahead, as the last two before a stop share the way to it. */
     double horizon = fmin(*stop, t + 2 * progress->next_dt),
            event = ns_next_switch(stepper, t, horizon);
     if (event < horizon) *stop = event;
     /* What came before a switch says nothing of what follows. */
     if (ns_keep_between_switches(stepper, event)) progress->last_dt = progress->last_error = 0;
-    double allowed = allowance(stepper, moved), way = *stop - t;
+    double allowed = allowance(stepper), way = *stop - t;
     for (bool again = false;; again = true) {
         if (has_collapsed(stepper, room)) return ns_diverged(stepper, "the step has collapsed");
         *dt = stretch * progress->next_dt >= way ? way : fmin(progress->next_dt, way / 2);
@@ -179,8 +179,10 @@ ns_status ns_adaptive_step(ns_stepper *stepper, double *stop, double *dt) {
         if (status != NS_OK && status != NS_DIVERGED) return status;
         double shrink = blind_shrink;
         if (status == NS_OK && isfinite(stepper->largest)) {
-            double error = relative_size(stepper, stepper->scratch) / allowed;
-            double change = first ? change_share(stepper, allowed) : 0;
+            double error = 0;
+            NS_TRY(measure_error(stepper, *dt, &error));
+            error /= allowed;
+            double change = first ? change_share(stepper) : 0;
             if (error <= 1 && change <= 1) {
                 ns_stabiliser_note_excess(stepper);
                 plan_next(stepper, *dt, error, exponent, again ? 1 : most_growth);

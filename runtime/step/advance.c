@@ -1,5 +1,5 @@
-/* The time loop. */
-#include "base/fpu.h"
+/* One step of a run, with all its checks. */
+#include "space/features.h"
 #include "space/measure.h"
 #include "step/stepper.h"
 
@@ -64,57 +64,75 @@ static void accept(ns_stepper *stepper, double dt, bool lands, double end) {
 }
 
 /* A restart renews a1, so it gives the same bits only where that was due. */
-static bool may_pause(const ns_stepper *stepper) {
+bool ns_may_pause(const ns_stepper *stepper) {
     enum { LONGEST_WAIT = 1000 };
     int every = stepper->space->model->a1_every;
     return (long)stepper->progress.steps % (every < LONGEST_WAIT ? every : LONGEST_WAIT) == 0;
 }
 
-static ns_status march(ns_stepper *stepper, double end, const ns_solver *solver) {
+static void watch(ns_stepper *stepper, bool looks, bool switched) {
+    ns_space *space = stepper->space;
+    const ns_progress *progress = &stepper->progress;
+    long steps = (long)progress->steps;
+    enum { EARLY_STEPS = 1024 };
+    if (space->model->time_dependent && looks &&
+        ((steps & (steps - 1)) == 0 || (switched && steps < EARLY_STEPS)))
+        ns_check_sampling(space, progress->last_t);
+    if (stepper->adaptive || looks)
+        ns_accept_sizes(stepper, stepper->adaptive ? 1 : progress->steps - progress->resolution.steps);
+    if (looks) (space->adapts ? ns_watch_adapting_mesh : ns_watch_fixed_mesh)(stepper);
+}
+
+ns_status ns_next_step(ns_stepper *stepper, double end, ns_plan *plan) {
     ns_progress *progress = &stepper->progress;
     const ns_space *space = stepper->space;
-    while (progress->t < end && progress->steady == 0) {
-        double dt = 0, stop = end;
-        bool lands = false;
-        if (stepper->adaptive) {
-            NS_TRY(ns_adaptive_step(stepper, &stop, &dt));
-            lands = dt == stop - progress->t;
-        } else {
-            NS_TRY(fixed_step(stepper, end, &dt, &lands));
-        }
-        NS_TRY(ns_check_growth(stepper, dt, lands));
-        /* A step cut short to land changes little, however far the steady state is. */
-        progress->steady = (!lands || (progress->last_dt > 0 && dt >= progress->last_dt)) &&
-                           is_steady(stepper, dt);
-        accept(stepper, dt, lands, stop);
-        ns_check_freezing(stepper);
-        stepper->earliest = -HUGE_VAL, stepper->latest = HUGE_VAL;
-        if (space->model->moving_walls) ns_set_wall_data(stepper, progress->t, stepper->state);
-        if (progress->steady != 0 && stepper->adaptive)
-            progress->steady = ns_data_have_stopped(stepper);
-        if (space->options.monitor && may_pause(stepper) &&
-            space->options.monitor(space->options.context, solver))
-            return ns_fail(stepper->space->fault, NS_INTERRUPTED, "interrupted at t = %.9g",
-                           progress->t);
+    double dt = 0, stop = end;
+    bool lands = false, holds = true;
+    if (stepper->adaptive) {
+        NS_TRY(ns_adaptive_step(stepper, &stop, &dt));
+        lands = dt == stop - progress->t;
+    } else {
+        NS_TRY(fixed_step(stepper, end, &dt, &lands));
     }
+    bool switched = progress->last_dt == 0;
+    bool looks = (ns_looks_at_step(stepper) || (stepper->adaptive && switched)) && isfinite(stepper->largest);
+    if (looks && !stepper->adaptive) ns_measure_step(stepper, dt, NULL);
+    if (looks && space->adapts)
+        NS_TRY(ns_judge_mesh(stepper, dt, lands && stop == end ? progress->t + dt : end, &holds, plan));
+    if (!holds) {
+        progress->rejected++;
+        progress->next_dt = fmin(progress->next_dt, dt);
+        return NS_OK;
+    }
+    NS_TRY(ns_check_growth(stepper, dt, lands));
+    /* A step cut short to land changes little, however far the steady state is. */
+    progress->steady =
+        (!lands || (progress->last_dt > 0 && dt >= progress->last_dt)) && is_steady(stepper, dt);
+    if (stepper->adaptive) progress->last_change = ns_relative_size(stepper, stepper->change);
+    accept(stepper, dt, lands, stop);
+    ns_check_freezing(stepper);
+    stepper->earliest = -HUGE_VAL, stepper->latest = HUGE_VAL;
+    if (space->model->moving_walls) ns_set_wall_data(stepper, progress->t, stepper->state);
+    watch(stepper, looks, switched);
+    if (progress->steady != 0 && stepper->adaptive) progress->steady = ns_data_have_stopped(stepper);
     return NS_OK;
 }
 
-ns_status ns_step_to(ns_stepper *stepper, double end, const ns_solver *solver) {
-    ns_space *space = stepper->space;
-    ns_fpu_mode mode = ns_fpu_flush();
+void ns_begin_steps(ns_stepper *stepper) {
     ns_stabiliser_forget(stepper);
     /* A checkpoint holds no boundary data. */
     if (stepper->progress.last_dt > 0)
         ns_set_wall_data(stepper, stepper->progress.last_t, stepper->previous);
-    ns_status status = march(stepper, end, solver);
+}
+
+ns_status ns_end_steps(ns_stepper *stepper, ns_status status) {
     stepper->earliest = -HUGE_VAL, stepper->latest = HUGE_VAL;
-    if (status == NS_OK || status == NS_INTERRUPTED) {
-        ns_status completed = ns_make_consistent(stepper);
-        if (completed != NS_OK) status = completed;
-    }
-    if (status == NS_OK) ns_check_undershoot(stepper);
-    if (status == NS_OK) ns_review(space, stepper->progress.t, stepper->state);
-    ns_fpu_restore(mode);
-    return status;
+    if (status != NS_OK && status != NS_INTERRUPTED) return status;
+    NS_TRY(ns_make_consistent(stepper));
+    if (status != NS_OK) return status;
+    ns_check_undershoot(stepper);
+    ns_review(stepper->space, stepper->progress.t, stepper->state);
+    if (stepper->progress.t >= stepper->settings.t_end || stepper->progress.steady != 0)
+        ns_review_resolution(stepper);
+    return NS_OK;
 }

@@ -1,19 +1,18 @@
 /* Keeps adaptive steps from passing over what the data do: they land on jumps and kinks, and stay
  * short near pulses. The model bounds its data over any span of time. */
+#include "space/features.h"
 #include "step/stepper.h"
 
-#include <float.h>
 #include <string.h>
 
-/* Where bounds cannot tell a switch from none in so many looks, so many samples decide. */
-enum { MOST_LOOKS = 1000, SAMPLES = 256 };
-/* Spans ahead of a steady state grow by this factor, up to a time beyond any in use. */
+/* So many spans ahead of a steady state are looked at. */
+enum { MOST_LOOKS = 1000 };
+/* They grow by this factor, up to a time beyond any in use. */
 static const double span_growth = 4, end_of_time = 1e30;
 /* Where a span is sampled: at no point of its symmetry. */
 static const double golden_section = 0.6180339887498949;
 
-/* Within this of a switch, rounding decides the side. */
-static double margin(double t) { return 16 * DBL_EPSILON * fabs(t) + 1 / end_of_time; }
+static double margin(double t) { return ns_switch_margin(t); }
 
 static int look(const ns_space *space, ns_look *at_data, double from, double to) {
     ns_point at = space->at;
@@ -22,38 +21,29 @@ static int look(const ns_space *space, ns_look *at_data, double from, double to)
 }
 
 /* A front that runs along a wall passes its points one by one, which the model does not know. */
-static int look_for_switches(ns_stepper *stepper, double from, double to) {
+static int look_for_switches(void *context, double from, double to) {
+    ns_stepper *stepper = context;
     const ns_model *model = stepper->space->model;
-    int seen = look(stepper->space, model->switches, from, to);
+    int seen = look(stepper->space, model->in_time.switches, from, to);
     if (seen == NS_SWITCHED || !model->wall_fronts || !ns_wall_data_jump(stepper, from, to))
         return seen;
     return to - from < 4 * margin(from) ? NS_SWITCHED : NS_MAY_SWITCH;
 }
 
 double ns_next_switch(ns_stepper *stepper, double t, double end) {
-    double from = t + margin(t), last = end - margin(end), to = last, width = to - from;
-    for (int looks = 0; from < to; looks++) {
-        double next = fmin(from + width, to), finest = margin(from) / 16;
-        int seen = look_for_switches(stepper, from, next);
-        if (seen == NS_SWITCHED) to = next;
-        if (seen == NS_MAY_SWITCH && looks > MOST_LOOKS) finest += (last - t) / SAMPLES;
-        bool clear = seen == NS_NO_SWITCH || next - from <= finest;
-        width = clear ? 2 * width : (next - from) / 2;
-        if (clear) from = next;
-    }
-    return to < last ? to : end;
+    return ns_first_switch(look_for_switches, stepper, t, end);
 }
 
 double ns_step_for_pulses(const ns_space *space, double t, double dt) {
     while (dt > 8 * margin(t) &&
-           look(space, space->model->pulses, t + margin(t), t + dt - margin(t + dt)))
+           look(space, space->model->in_time.pulses, t + margin(t), t + dt - margin(t + dt)))
         dt /= 2;
     return dt;
 }
 
 bool ns_keep_between_switches(ns_stepper *stepper, double stop) {
     double t = stepper->progress.t;
-    if (stepper->space->model->switches) stepper->latest = stop - margin(stop);
+    if (stepper->space->model->in_time.switches) stepper->latest = stop - margin(stop);
     if (look_for_switches(stepper, t - margin(t), t + margin(t)) != NS_SWITCHED) return false;
     stepper->earliest = t + margin(t);
     ns_set_wall_data(stepper, t, stepper->state);

@@ -8,7 +8,7 @@
 /* A step is held back if the equation asks for so many times its change, and frozen at the second.
  */
 static const double held_back = 10, frozen = 1000;
-/* Of 1 + |u|: a loss below this, or below the tolerance, does not matter. */
+/* Of the solution's size: a loss below this, or below the tolerance, does not matter. */
 static const double harmless_loss = 1e-4;
 /* A frozen step errs by all of its change, so adaptive ones pass only below so many tolerances. */
 static const double unseen_change = 100;
@@ -33,7 +33,7 @@ static bool is_held_back(ns_stepper *stepper, double *change, double moved, doub
     const ns_progress *progress = &stepper->progress;
     double rate = rate_along(stepper, stepper->state, change);
     double elapsed = progress->t - stepper->settings.t_start;
-    double size = 1 + ns_norm(stepper->space->states, stepper->state);
+    double size = ns_starting_size(stepper) + ns_norm(stepper->space->states, stepper->state);
     double harmless = fmax(harmless_loss, tolerance) * size;
     if (!(rate * progress->last_dt > held_back * moved && rate * elapsed > harmless)) return false;
     double stiffness = fabs(rate_along(stepper, stepper->previous, change) - rate) / moved;
@@ -41,7 +41,7 @@ static bool is_held_back(ns_stepper *stepper, double *change, double moved, doub
     double lost = rate / (stiffness + 1 / elapsed);
     /* Any stiff part of the line makes `lost` far too small, but it still shows a run that has
      * further to go than it has come. */
-    if (lost > moved + progress->arc_length * size &&
+    if (lost > moved + (stepper->adaptive ? fmax(0, ns_arc_length(stepper) - 1) : 0) * size &&
         (shortfall > frozen || (change && progress->excess >= frozen)))
         return true;
     return shortfall > (change ? held_back : frozen) && lost > harmless;
@@ -58,8 +58,8 @@ void ns_check_freezing(ns_stepper *stepper) {
     if (!any || stepper->warned_of_freezing || !(due || stepper->adaptive)) return;
     double *change = ns_difference(stepper, stepper->state, stepper->previous);
     double moved = ns_norm(space->states, change);
-    double tolerance = stepper->adaptive ? stepper->settings.tolerance : 0;
-    if (!(due || moved < unseen_change * tolerance * (1 + stepper->largest)) ||
+    double tolerance = stepper->adaptive ? ns_tolerance(stepper) : 0;
+    if (!(due || moved < unseen_change * tolerance * (ns_starting_size(stepper) + stepper->largest)) ||
         !is_held_back(stepper, damps ? change : NULL, moved, tolerance))
         return;
     stepper->warned_of_freezing = true;

@@ -100,7 +100,7 @@ static bool is_grid_scale(ns_stepper *stepper, double t, double rate) {
 
 static ns_status check_shape(ns_stepper *stepper, double t) {
     ns_progress *progress = &stepper->progress;
-    double size = 1 + stepper->largest, before = progress->peak_size;
+    double size = ns_starting_size(stepper) + stepper->largest, before = progress->peak_size;
     if (size < GROWTH * before) return NS_OK;
     double rate = before > 0 ? log(size / before) / (t - progress->peak_t) : 0;
     bool exponential = rate > sustained * progress->peak_rate;

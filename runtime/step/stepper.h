@@ -8,6 +8,41 @@ typedef struct {
     double height[NS_MAX_FIELDS], spread[NS_MAX_FIELDS];
 } ns_margins;
 
+/* By field, as root mean squares; see sizes.c. */
+typedef struct {
+    double present[NS_MAX_FIELDS], peak[NS_MAX_FIELDS];
+    double path[NS_MAX_FIELDS];  /* its variation at the start, and the sum of its changes since */
+    double noise[NS_MAX_FIELDS]; /* what the other fields' errors do to it */
+    double first;                /* the norm of the first state that was not zero */
+    double held_until;           /* `present` does not fall before this time */
+} ns_sizes;
+
+/* What is known of the error in space; see resolution.c. */
+typedef struct {
+    double error[NS_MAX_FIELDS], path[NS_MAX_FIELDS], steps; /* at the last look */
+    double drift[NS_MAX_FIELDS];                             /* what waves have gathered */
+    double coarse_since;                                     /* infinite while the mesh serves */
+    double easing;                                           /* multiplies the tolerance in time */
+    double trend, trend_t, trend_error, trend_floor;
+    double in_study; /* nonzero if the easing may be below 1 */
+} ns_resolution;
+
+/* Of a mesh that adapts; see mesh_control.c. */
+typedef struct {
+    double born;                    /* the step at which it last gained cells */
+    double lead;                    /* fine cells ahead of a front */
+    double switched_at, after_jump; /* the latter is nonzero if that switch started a layer */
+    double work, work_since;        /* spent on a jump that moves */
+    double narrowest;               /* the limit that this has set, as a share of the domain */
+} ns_mesh_progress;
+
+/* The mesh to move to. It starts zeroed, but for the arena, and has no cells if there is none. */
+typedef struct {
+    ns_arena *arena;
+    int cells[NS_AXES];
+    double *faces; /* NULL for the spec's own */
+} ns_plan;
+
 /* With `state` and `previous`, all that the next step depends on. Plain doubles, so that a
  * checkpoint can hold them as they are. */
 typedef struct {
@@ -17,13 +52,16 @@ typedef struct {
     double last_t;              /* of `previous` */
     double anchor, equal_steps; /* t = anchor + equal_steps * last_dt, which does not drift */
     double next_dt, last_error; /* the controller's */
-    double arc_length;          /* the sum of the steps' relative changes */
+    double last_change;         /* of the last step, beside the fields' sizes */
     double excess;              /* the largest a1 / c, when it was last looked at */
     double tiny_steps;          /* in a row, too short ever to finish the run */
     double watched_size, trusted_norm, failed_checks;  /* see growth.c */
     double peak_size, peak_t, peak_rate, rough_checks; /* see growth.c */
     double steady;                                     /* nonzero once the spec's `steady` is met */
     ns_margins margins;
+    ns_sizes sizes;
+    ns_resolution resolution;
+    ns_mesh_progress mesh;
 } ns_progress;
 
 struct ns_stepper {
@@ -42,7 +80,10 @@ struct ns_stepper {
     double factored;         /* the shift of the present factors; zero if they are out of date */
     double largest;          /* magnitude in the last step's result */
     double earliest, latest; /* the times between which the step reads its data; see events.c */
-    bool warned_of_undershoot, warned_of_freezing;
+    double size[NS_MAX_FIELDS], change[NS_MAX_FIELDS]; /* of the last try; see ns_measure_step */
+    ns_estimate estimate;                              /* of the last try, if the mesh adapts */
+    bool at_limit;                                     /* which keeps it far from the tolerance */
+    bool warned_of_undershoot, warned_of_freezing, warned_of_resolution;
     struct ns_stabiliser *stabiliser;
     struct ns_stage_data *stage_data;
 };
@@ -75,8 +116,62 @@ ns_status ns_take_step(ns_stepper *stepper, ns_step step);
 /* From the state, in two steps. */
 ns_status ns_half_steps(ns_stepper *stepper, double dt, double *to);
 
-/* advance.c: steps to exactly `end`, or to a steady state. `monitor` gets `solver`. */
-ns_status ns_step_to(ns_stepper *stepper, double end, const ns_solver *solver);
+/* advance.c. Steps come between a begin and an end, on each mesh. */
+void ns_begin_steps(ns_stepper *stepper);
+/* Takes one step towards `end`, or none if the mesh must change first. Move to the plan's mesh
+ * before the next. */
+ns_status ns_next_step(ns_stepper *stepper, double end, ns_plan *plan);
+/* Whether a run that is interrupted now would go on with the same bits. */
+bool ns_may_pause(const ns_stepper *stepper);
+/* Completes the state unless the steps have failed, and returns their status or its own. */
+ns_status ns_end_steps(ns_stepper *stepper, ns_status status);
+
+/* sizes.c. Errors below this are never worth telling from zero. */
+#define NS_LEAST_ERROR 1e-60
+/* In time. */
+double ns_tolerance(const ns_stepper *stepper);
+/* In a field of that size. */
+double ns_allowed_error(const ns_stepper *stepper, int field, double size, double tolerance);
+/* Of a change or an error, given by field, beside the evolving fields' sizes. */
+double ns_relative_size(const ns_stepper *stepper, const double *by_field);
+/* How far the solution has travelled, beside its size. */
+double ns_arc_length(const ns_stepper *stepper);
+void ns_start_sizes(ns_stepper *stepper);
+/* What growth is measured from, in the units of the state. */
+double ns_starting_size(const ns_stepper *stepper);
+/* Sets `size` and `change` from `stage`. Its error by field may be NULL for none. */
+void ns_measure_step(ns_stepper *stepper, double dt, const double *error);
+/* Takes them in, for so many like steps, once the last is accepted. */
+void ns_accept_sizes(ns_stepper *stepper, double steps);
+/* Whether some field's allowed error is its noise. */
+bool ns_rests_on_noise(const ns_stepper *stepper);
+/* Over a step of dt from the state. Uses `spare` and `halfway`. */
+ns_status ns_measure_noise(ns_stepper *stepper, double dt, double tolerance, double *noise);
+
+/* resolution.c */
+bool ns_is_damped(const ns_field *field);
+/* Whether the step that is about to be accepted is measured, and its mesh watched. */
+bool ns_looks_at_step(const ns_stepper *stepper);
+void ns_watch_fixed_mesh(ns_stepper *stepper);
+void ns_note_estimate(ns_stepper *stepper, const ns_estimate *estimate);
+void ns_ease_tolerance(ns_stepper *stepper);
+/* Before the first step: lets the tolerance tighten too, so that the order in space shows. */
+void ns_join_study(ns_stepper *stepper);
+/* Of the state, by field. */
+void ns_space_errors(ns_stepper *stepper, double *error);
+/* Warns if the state, as a run's result, is too coarse. */
+void ns_review_resolution(ns_stepper *stepper);
+/* Once. `limit` says what is in the way; without it, the warning advises a mesh. */
+void ns_warn_of_resolution(ns_stepper *stepper, const char *limit);
+
+/* mesh_control.c. The first mesh has at least `fewest` cells, and misses no feature. */
+void ns_first_plan(const ns_space *space, int fewest, ns_plan *plan);
+/* True, with a finer plan, unless the state resolves the data, whose pieces these are. */
+bool ns_plan_for_initial_data(ns_stepper *stepper, const ns_partition *pieces, ns_plan *plan);
+/* Judges the measured step in `stage`. Unless the mesh holds, it is to be taken again. */
+ns_status ns_judge_mesh(ns_stepper *stepper, double dt, double end, bool *holds, ns_plan *plan);
+/* Once that step is accepted. */
+void ns_watch_adapting_mesh(ns_stepper *stepper);
 
 /* adaptive.c: takes one accepted step into the stepper's `stage`. It goes at most to *stop, which
  * it brings forward to any switch nearby. */

@@ -25,13 +25,22 @@ typedef struct {
     double low[NS_AXES], high[NS_AXES];
 } ns_box;
 
-/* What the data do within a box, from at->t to `until`. */
+/* What the data do within a box, from at->t to `until`, along one of those variables. */
 typedef int ns_look(const ns_point *at, const ns_box *box, double until);
 enum { NS_NO_SWITCH, NS_MAY_SWITCH, NS_SWITCHED };
 
 typedef struct {
+    ns_look *switches; /* NULL if the data have no jump or kink */
+    ns_look *pulses;   /* nonzero if a few samples could miss a pulse; NULL if none ever could */
+} ns_reader;
+
+/* Fixed steps from the command line keep a mesh that is automatic only by default. */
+typedef enum { NS_FIXED, NS_AUTO_BY_DEFAULT, NS_AUTO } ns_adaptivity;
+
+typedef struct {
     double t_start, t_end;
-    double tolerance, steady; /* zero if unused */
+    double tolerance;
+    double steady, absolute_tolerance[NS_MAX_FIELDS]; /* zero if unused */
     double a0[NS_MAX_FIELDS], c0[NS_MAX_FIELDS], delta[NS_MAX_FIELDS];
     double singular[NS_MAX_FIELDS]; /* nonzero if its constraint leaves a constant open */
 } ns_settings;
@@ -142,6 +151,9 @@ struct ns_model {
     const double *identity;  /* of the problem, for checkpoints; see generator/spec/identity.h */
     int dimension, degree;
     bool spectral; /* the space has one grid of points, rather than cells */
+    bool interpolates; /* the spec asks for that, rather than a projection */
+    ns_adaptivity adaptivity;
+    bool degree_is_open, tolerance_is_open; /* the spec leaves them to us */
 
     int fields, parameters, meshes, regions, conditions, assumptions, integrals, measure_points;
     const ns_field *field;
@@ -162,8 +174,11 @@ struct ns_model {
     bool moving_walls;
     bool time_dependent;   /* the equations or the walls hold t */
     bool wall_fronts;      /* wall data switch at different times in different places */
-    ns_look *switches;     /* NULL if the data have no jump or kink in time */
-    ns_look *pulses;       /* nonzero if one step could miss a pulse; NULL if none ever could */
+    bool moving_data;      /* the terms' jumps or pulses move */
+    ns_reader in_time, in_initial[NS_AXES], in_terms[NS_AXES];
+    int known_parts;    /* of the terms: those that vary in space, and hold no unknown */
+    int coefficients;   /* the first so many, rather than sources */
+    ns_function *known; /* NULL unless they can jump or peak */
     ns_function *reaction; /* the largest rate, if the fields are `sample` and have no slopes */
 
     int a1_every;

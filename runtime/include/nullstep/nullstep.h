@@ -25,6 +25,9 @@ typedef struct ns_model ns_model;
 /* One run of a model, with its own mesh, parameters and state. Use it from one thread at a time. */
 typedef struct ns_solver ns_solver;
 
+/* For cells[0]: the solver chooses its mesh, and changes it as the run goes. */
+enum { NS_AUTO_CELLS = -1 };
+
 /* A member left zero takes the spec's value. */
 typedef struct {
     int cells[3];             /* along each axis */
@@ -61,6 +64,13 @@ double ns_end_time(const ns_solver *solver);
 int ns_dimension(const ns_solver *solver);
 /* Writes the ends of the domain, one for each axis. */
 void ns_domain(const ns_solver *solver, double *low, double *high);
+
+/* Of the present mesh, which ns_advance and ns_set_state may change. */
+int ns_cell_count(const ns_solver *solver, int axis);
+/* Writes ns_cell_count + 1 positions: the faces of the cells, or the nodes of a grid. */
+void ns_cell_faces(const ns_solver *solver, int axis, double *faces);
+/* Writes each field's estimated error in space, as a root mean square. */
+void ns_space_error(ns_solver *solver, double *errors);
 
 /* Fields and parameters count from 0, in the order of the spec. Past the last, a name is NULL. */
 int ns_field_count(const ns_solver *solver);

@@ -1,0 +1,132 @@
+/* Turns a function of position into the first state, on a mesh that suits it if there is a choice.
+ */
+#include "core/solver.h"
+#include "space/features.h"
+#include "space/measure.h"
+
+#include <string.h>
+
+/* A function that cannot be read is first sampled on so many cells, by dimension. */
+static const int blind_detail[NS_AXES] = {128, 32, 12};
+/* With fixed steps, the plain projection stays unless it misses this share of a field. */
+static const double harmless_loss = 0.01;
+
+typedef struct {
+    double t;
+    ns_source *source;
+    void *context;
+    const ns_partition *pieces; /* NULL unless they are the spec's initial data */
+} Data;
+
+static bool is_cut(const ns_space *space, const Data *data) {
+    bool cut = false;
+    for (int axis = 0; axis < space->model->dimension && data->pieces; axis++)
+        cut |= data->pieces[axis].count > 2;
+    return cut && space->resolution->project_cut && !space->model->interpolates;
+}
+
+/* A jump or a spike within a cell is integrated piece by piece. */
+static void project_pieces(ns_stepper *stepper, const Data *data, double *projected) {
+    ns_space *space = stepper->space;
+    size_t bytes = space->states.size * sizeof *projected;
+    double *exact = memcpy(stepper->spare, projected, bytes);
+    space->resolution->project_cut(space, data->pieces, data->source, data->context, exact);
+    double size[NS_MAX_FIELDS], loss[NS_MAX_FIELDS];
+    ns_field_norms(space, exact, NULL, size);
+    ns_field_norms(space, exact, projected, loss);
+    bool matters = stepper->adaptive;
+    for (int f = 0; f < space->model->fields; f++) matters |= loss[f] > harmless_loss * size[f];
+    if (matters) memcpy(projected, exact, bytes);
+}
+
+static ns_status project(ns_stepper *stepper, const Data *data) {
+    ns_space *space = stepper->space;
+    double *projected = stepper->scratch, x[NS_AXES], size[NS_MAX_FIELDS], total = 0;
+    memset(projected, 0, space->states.size * sizeof(double));
+    space->transfer->project(space, data->source, data->context, projected);
+    if (is_cut(space, data)) project_pieces(stepper, data, projected);
+    ns_field_norms(space, projected, NULL, size);
+    for (int f = 0; f < space->model->fields; f++) total += size[f];
+    if (!isfinite(total) && !isfinite(ns_largest_value(space, projected, x)))
+        return ns_fail(space->fault, NS_BAD_INPUT,
+                       "the initial data are not finite near %s; correct them there",
+                       ns_place_word(space->model->dimension, x).text);
+    if (space->limit) space->limit(space, projected);
+    memcpy(stepper->state, projected, space->states.size * sizeof(double));
+    ns_stepper_reset(stepper, data->t);
+    return NS_OK;
+}
+
+static ns_status refine_for(ns_solver *solver, const Data *data) {
+    for (;;) {
+        NS_TRY(project(solver->stepper, data));
+        ns_stepper *stepper = solver->stepper;
+        ns_space *space = solver->space;
+        /* The walls of a grid overwrite its data, which is no reason for more points. */
+        bool constrained = false;
+        for (int f = 0; f < space->model->fields; f++) constrained |= space->model->field[f].constrained;
+        if (constrained) NS_TRY(ns_make_consistent(stepper));
+        ns_start_sizes(stepper);
+        NS_SCRATCH(scratch, solver->fault);
+        ns_plan plan = {&scratch};
+        if (!ns_plan_for_initial_data(stepper, data->pieces ? data->pieces : space->features->terms, &plan))
+            return ns_allocated(&scratch);
+        NS_TRY(ns_remesh(solver, &plan, false));
+    }
+}
+
+static ns_status finish(ns_solver *solver) {
+    ns_stepper *stepper = solver->stepper;
+    NS_TRY(ns_state_changed(solver));
+    ns_start_sizes(stepper);
+    ns_check_sampling(solver->space, stepper->progress.t);
+    if (stepper->adaptive && !solver->space->adapts) ns_watch_fixed_mesh(stepper);
+    return NS_OK;
+}
+
+ns_status ns_start_from(ns_solver *solver, double t, ns_source *source, void *context, int detail) {
+    if (!isfinite(t)) return ns_fail(solver->fault, NS_BAD_INPUT, "the time must be finite");
+    Data data = {t, source, context};
+    if (!solver->space->adapts) {
+        NS_TRY(project(solver->stepper, &data));
+        return finish(solver);
+    }
+    /* The source may read the present state, which must also outlast a failure. */
+    NS_SCRATCH(scratch, solver->fault);
+    ns_plan plan = {&scratch};
+    ns_first_plan(solver->outline, detail, &plan);
+    NS_TRY(ns_allocated(&scratch));
+    ns_solver fresh = *solver;
+    fresh.space = NULL;
+    ns_status status = ns_build_on(&fresh, &plan);
+    if (status == NS_OK) status = refine_for(&fresh, &data);
+    ns_release_mesh(status == NS_OK ? solver : &fresh);
+    if (status != NS_OK) return status;
+    *solver = fresh;
+    return finish(solver);
+}
+
+ns_status ns_set_state(ns_solver *solver, double t, ns_source *source, void *context) {
+    return ns_start_from(solver, t, source, context, blind_detail[ns_dimension(solver) - 1]);
+}
+
+static void initial_data(void *context, const double *x, double *values) {
+    const ns_solver *solver = context;
+    ns_point at = solver->space->at;
+    memcpy(at.x, x, (size_t)solver->space->model->dimension * sizeof *x);
+    at.t = solver->stepper->settings.t_start;
+    solver->space->model->initial(&at, values);
+}
+
+ns_status ns_start(ns_solver *solver) {
+    Data data = {solver->stepper->settings.t_start, initial_data, solver, solver->space->features->all};
+    NS_TRY(solver->space->adapts ? refine_for(solver, &data) : project(solver->stepper, &data));
+    NS_TRY(finish(solver));
+    solver->initial = true;
+    return NS_OK;
+}
+
+ns_status ns_state_changed(ns_solver *solver) {
+    solver->initial = false;
+    return ns_make_consistent(solver->stepper);
+}

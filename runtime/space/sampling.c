@@ -1,0 +1,115 @@
+/* Finds a layer or a spike of the terms that the mesh all but misses. The solution then shows no
+ * sign of it, so each known part is integrated twice: as the mesh samples it, and piece by piece
+ * between its features. A layer that insulates shows only in the integral of the reciprocal. */
+#include "space/cells.h"
+#include "space/features.h"
+
+/* Of an integral: as for the error in space. */
+static const double largest_loss = 0.01;
+
+enum { VALUE, MAGNITUDE, RECIPROCAL, INTEGRALS };
+typedef double Integrals[INTEGRALS];
+
+typedef struct {
+    int count;
+    double *x, *weight;
+} Rule;
+
+static Rule gauss_on(const ns_partition *pieces, int points, ns_arena *arena) {
+    double xi[NS_MOST_POINTS], share[NS_MOST_POINTS];
+    int count = points * (pieces->count - 1);
+    Rule rule = {0, NS_NEW(arena, double, count), NS_NEW(arena, double, count)};
+    ns_gauss_rule(points, xi, share);
+    for (; rule.count < count && rule.weight; rule.count++) {
+        const double *end = pieces->at + rule.count / points;
+        rule.x[rule.count] = end[0] + (end[1] - end[0]) * (1 + xi[rule.count % points]) / 2;
+        rule.weight[rule.count] = (end[1] - end[0]) * share[rule.count % points];
+    }
+    return rule;
+}
+
+static Rule trapezoids_on(const ns_partition *nodes, ns_arena *arena) {
+    Rule rule = {nodes->count, nodes->at, NS_NEW(arena, double, nodes->count)};
+    for (int i = 1; i < nodes->count && rule.weight; i++)
+        for (int end = i - 1; end <= i; end++)
+            rule.weight[end] += (nodes->at[i] - nodes->at[i - 1]) / 2;
+    return rule;
+}
+
+static void integrate(const ns_space *space, double t, const Rule *rule, Integrals *sum) {
+    ns_point at = space->at;
+    double value[space->model->known_parts];
+    int count[NS_AXES] = {1, 1, 1};
+    for (int axis = 0; axis < space->model->dimension; axis++) count[axis] = rule[axis].count;
+    at.t = t;
+    NS_EACH_INDEX (point, count) {
+        double weight = 1;
+        for (int axis = 0; axis < space->model->dimension; axis++) {
+            at.x[axis] = rule[axis].x[point.along[axis]];
+            weight *= rule[axis].weight[point.along[axis]];
+        }
+        space->model->known(&at, value);
+        for (int i = 0; i < space->model->known_parts; i++) {
+            sum[i][VALUE] += weight * value[i];
+            sum[i][MAGNITUDE] += weight * fabs(value[i]);
+            sum[i][RECIPROCAL] += weight / value[i];
+        }
+    }
+}
+
+/* The piece that is narrowest beside its cell. Only one between two features can hide anything. */
+typedef struct {
+    double share, middle, width;
+    int axis;
+} Suspect;
+
+static void find_suspect(const ns_space *space, int axis, const ns_partition *pieces,
+                         Suspect *suspect) {
+    for (int i = 1; i < pieces->count && pieces->count > 3; i++) {
+        double width = pieces->at[i] - pieces->at[i - 1], middle = pieces->at[i] - width / 2, xi = 0;
+        double share = width / ns_width(space, axis, ns_find_cell(space, axis, middle, &xi));
+        if (share < suspect->share) *suspect = (Suspect){share, middle, width, axis};
+    }
+}
+
+static double loss_of(const double *sampled, const double *exact, bool insulates) {
+    double loss = fabs(sampled[VALUE] - exact[VALUE]) / exact[MAGNITUDE];
+    bool one_sign = fabs(exact[VALUE]) == exact[MAGNITUDE];
+    return insulates && one_sign ? fmax(loss, fabs(sampled[RECIPROCAL] / exact[RECIPROCAL] - 1))
+                                 : loss;
+}
+
+void ns_check_sampling(ns_space *space, double t) {
+    const ns_model *model = space->model;
+    if (!model->known || space->told_of_sampling) return;
+    NS_SCRATCH(scratch, space->fault);
+    ns_partition pieces[NS_AXES];
+    Suspect suspect = {.share = 1};
+    for (int axis = 0; axis < model->dimension; axis++) {
+        pieces[axis] = model->moving_data ? ns_read_moving_terms(space, axis, t, &scratch)
+                                          : space->features->terms[axis];
+        find_suspect(space, axis, &pieces[axis], &suspect);
+    }
+    if (suspect.share >= 1) return;
+    Rule sampled[NS_AXES], exact[NS_AXES];
+    for (int axis = 0; axis < model->dimension; axis++) {
+        ns_partition mesh = ns_mesh_of(space, axis);
+        ns_partition both = ns_merge_cuts(&mesh, &pieces[axis], 0, &scratch);
+        sampled[axis] = model->spectral ? trapezoids_on(&mesh, &scratch) : gauss_on(&mesh, model->degree + 2, &scratch);
+        exact[axis] = gauss_on(&both, model->degree + 2, &scratch);
+    }
+    Integrals *sum = NS_NEW(&scratch, Integrals, 2 * model->known_parts);
+    if (!sum) return;
+    integrate(space, t, sampled, sum);
+    integrate(space, t, exact, sum + model->known_parts);
+    double loss = 0;
+    for (int i = 0; i < model->known_parts; i++)
+        loss = fmax(loss, loss_of(sum[i], sum[model->known_parts + i], i < model->coefficients));
+    space->told_of_sampling = loss > largest_loss;
+    if (space->told_of_sampling)
+        ns_warn(space->listener,
+                "the mesh misses %.2g%% of a coefficient or a source, which jumps or peaks within "
+                "%.3g near %c = %.6g; use cells that are narrower than that%s",
+                100 * fmin(loss, 1), suspect.width, "xyz"[suspect.axis], suspect.middle,
+                space->adapts ? "" : ", or cells = \"auto\"");
+}

@@ -1,0 +1,341 @@
+/* Chooses meshes so that the error in space stays near the tolerance. Cells on a line are split and
+ * merged one by one; all other spaces change their count along each axis. */
+#include "space/bisection.h"
+#include "space/features.h"
+#include "step/stepper.h"
+
+#include <string.h>
+
+/* In errors over what is allowed: what a new mesh aims for, and the most that a step may end with
+ * and not be taken again. Beyond the third, the user is told of a limit that is in the way. */
+static const double aim = 0.3, most_excess = 3, excess_to_warn = 10;
+/* A series gains so much from a few more terms that it keeps this far below the tolerance. */
+static const double spectral_share = 0.1;
+/* Every so many steps, a mesh gives way to one that has at most this share of its cells. */
+enum { MERGING_STEPS = 8 };
+static const double worth_merging = 0.7;
+/* What is left of a field that has faded below this share of its peak may be all error. It keeps
+ * the cells that it has, but gets no more. */
+static const double faded = 1e-2;
+/* Meshes are to last between so many steps. The fine cells ahead of a front see to that. */
+enum { SHORTEST_LIFE = 40, LONGEST_LIFE = 160, MOST_LEAD = 64 };
+
+/* A jump or a kink that moves takes more steps the finer it is drawn. After so many, if the rest of
+ * the run would take over the second number, the cells are widened until it takes the third. Steps
+ * on more than SMALL_MESH cells count for more. */
+static const double trial_work = 500, most_work = 1e5, frugal_work = 4000;
+enum { SMALL_MESH = 256, SLOW_LIFE = 400 };
+/* The rest of such a mesh is not held far below the error that the jump leaves. */
+static const double limited_share = 0.03;
+
+enum { FEWEST_ON_LINE = 8, FEWEST_IN_BOX = 4, FEWEST_ON_GRID = 12, POINTS_IN_PIECE = 3 };
+enum { MOST_ON_LINE = 16384 };
+
+static int most_cells(const ns_space *space) {
+    static const int most[][NS_AXES] = {{MOST_ON_LINE, 256, 48}, {16384, 1024, 128}, {384, 128}};
+    int kind = !space->model->spectral ? 0 : space->last_is_first ? 1 : 2;
+    return most[kind][space->model->dimension - 1];
+}
+
+static double narrowest_allowed(const ns_stepper *stepper, int axis) {
+    const ns_space *space = stepper->space;
+    double share = stepper->progress.mesh.narrowest;
+    if (!ns_adapts_locally(space)) share = fmax(share, 1.0 / most_cells(space));
+    return fmax(share * ns_side(space, axis), ns_finest_width(space, axis));
+}
+
+/* As a share of the domain. */
+static double narrowest_cell(const ns_space *space) {
+    if (ns_adapts_locally(space)) return space->at.h / ns_side(space, 0);
+    const int *cells = space->options.cells;
+    return 1 / fmax(cells[0], fmax(cells[1], cells[2]));
+}
+
+static void allow(const ns_stepper *stepper, double *allowed) {
+    const ns_progress *progress = &stepper->progress;
+    const ns_model *model = stepper->space->model;
+    double tolerance = stepper->settings.tolerance * (model->spectral ? spectral_share : 1);
+    for (int f = 0; f < model->fields; f++) {
+        double size = fmax(progress->sizes.present[f], stepper->size[f]);
+        double strict = ns_allowed_error(stepper, f, size, tolerance);
+        double generous = stepper->settings.absolute_tolerance[f] > 0
+                              ? strict
+                              : ns_allowed_error(stepper, f, faded * progress->sizes.peak[f], tolerance);
+        allowed[f] = fmax(strict, fmin(generous, progress->resolution.error[f] / aim));
+    }
+}
+
+/* A jump in the data starts a layer that is as thin as the time is short. Diffusion wipes out its
+ * errors faster than it widens, so they may be larger the further off the next output is. */
+static double leniency(const ns_stepper *stepper, double t, double end) {
+    const ns_mesh_progress *mesh = &stepper->progress.mesh;
+    if (mesh->after_jump == 0 || !(t > mesh->switched_at)) return 1;
+    double horizon = isfinite(end) ? end : t + 1 / stepper->settings.tolerance * (t - mesh->switched_at);
+    return sqrt(fmax(1, (horizon - mesh->switched_at) / (t - mesh->switched_at)));
+}
+
+/* 2^n, and 1.25 and 1.5 times that, which suit transforms and multigrid. */
+static int round_count(double cells) {
+    double unit = exp2(floor(log2(cells))) / 4, quarters = ceil(cells / unit - 1e-9);
+    return (int)ceil(unit * (quarters == 7 ? 8 : quarters));
+}
+
+/* What the data ask for, so that no feature lies between two samples. */
+static double cells_for_data(const ns_space *space, int axis, const ns_partition *pieces) {
+    const ns_model *model = space->model;
+    double fewest = model->spectral ? FEWEST_ON_GRID : FEWEST_IN_BOX;
+    /* The first and the last piece may be narrow only because a jump lies near a wall. */
+    ns_partition inner = {pieces->count - 2, .at = pieces->at + 1};
+    double samples = ns_side(space, axis) / ns_narrowest_piece(&inner);
+    return fmax(fewest, samples * (model->spectral ? POINTS_IN_PIECE : 1));
+}
+
+typedef struct {
+    ns_stepper *stepper;
+    const double *state;
+    double allowed[NS_MAX_FIELDS];
+    ns_estimate estimate;
+    double lenient;   /* what the aim is multiplied by, for more cells */
+    double removable; /* the excess, but for what a limit leaves */
+    ns_partition pieces[NS_AXES];
+} Verdict;
+
+static void estimate(Verdict *verdict) {
+    ns_stepper *stepper = verdict->stepper;
+    ns_space *space = stepper->space;
+    allow(stepper, verdict->allowed);
+    space->resolution->estimate(space, verdict->state, verdict->allowed, &verdict->estimate);
+    verdict->removable = verdict->estimate.excess;
+    double narrowest = 1.99 * narrowest_allowed(stepper, 0), fixed = 0, rest = 0;
+    if (!space->indicator || space->at.h >= narrowest) return;
+    for (int cell = 0; cell < space->options.cells[0]; cell++)
+        *(space->vertex[0][cell + 1] - space->vertex[0][cell] < narrowest ? &fixed : &rest) +=
+            space->indicator[cell];
+    verdict->removable = sqrt(rest);
+    verdict->lenient = fmax(verdict->lenient, limited_share * sqrt(fixed));
+}
+
+static bool plan_faces(const Verdict *verdict, bool merges, ns_plan *plan) {
+    const ns_stepper *stepper = verdict->stepper;
+    const ns_space *space = stepper->space;
+    bool limited = stepper->progress.mesh.narrowest > 0;
+    ns_mesh_request request = {
+        .merging_aim = merges ? aim * (limited ? verdict->lenient : 1) : 0,
+        .splitting_aim = aim * verdict->lenient,
+        .narrowest = narrowest_allowed(stepper, 0),
+        .widest = ns_side(space, 0) / (limited ? space->model->cells[0][0] : FEWEST_ON_LINE),
+        .most_cells = MOST_ON_LINE,
+        .pieces = {&verdict->pieces[0], &space->features->terms[0]},
+        .before = verdict->state == stepper->stage ? stepper->state : NULL,
+        .after = verdict->state,
+        .allowed = verdict->allowed,
+        .lead = stepper->progress.mesh.lead};
+    ns_partition faces = ns_plan_faces(space, &request, plan->arena);
+    plan->cells[0] = faces.count - 1, plan->cells[1] = plan->cells[2] = 1;
+    plan->faces = faces.at;
+    return !plan->arena->exhausted &&
+           (plan->cells[0] != space->options.cells[0] ||
+            memcmp(faces.at, space->vertex[0], (size_t)faces.count * sizeof *faces.at) != 0);
+}
+
+static bool plan_counts(const Verdict *verdict, bool merges, ns_plan *plan) {
+    const double least_growth = 1.2, most_growth = 4;
+    const ns_stepper *stepper = verdict->stepper;
+    ns_space *space = stepper->space;
+    ns_estimate wanted[2];
+    for (int more = 0; more < 2; more++) {
+        double allowed[NS_MAX_FIELDS];
+        for (int f = 0; f < space->model->fields; f++)
+            allowed[f] = aim * (more ? verdict->lenient : 1) * verdict->allowed[f];
+        if (more && verdict->lenient == 1)
+            wanted[1] = wanted[0];
+        else
+            space->resolution->estimate(space, verdict->state, allowed, &wanted[more]);
+    }
+    memcpy(plan->cells, space->options.cells, sizeof plan->cells);
+    for (int axis = 0; axis < space->model->dimension; axis++) {
+        double now = space->options.cells[axis], cells = now;
+        if (verdict->removable > verdict->lenient && wanted[1].cells[axis] > now)
+            cells = fmin(fmax(wanted[1].cells[axis], least_growth * now), most_growth * now);
+        else if (merges && wanted[0].cells[axis] < worth_merging * now)
+            cells = fmax(wanted[0].cells[axis], now / most_growth);
+        cells = fmax(cells, cells_for_data(space, axis, &verdict->pieces[axis]));
+        double most = ns_side(space, axis) / narrowest_allowed(stepper, axis);
+        if (cells != now || now > 1.5 * most)
+            plan->cells[axis] = round_count(fmin(cells, (1 - 1e-6) * most));
+    }
+    return memcmp(plan->cells, space->options.cells, sizeof plan->cells) != 0;
+}
+
+/* False, and no plan, if it would be the present mesh. */
+static bool make_plan(const Verdict *verdict, bool merges, ns_plan *plan) {
+    bool differs = (verdict->stepper->space->indicator ? plan_faces : plan_counts)(verdict, merges, plan);
+    if (!differs) plan->cells[0] = 0;
+    return differs;
+}
+
+static bool misses_data(const Verdict *verdict) {
+    const ns_stepper *stepper = verdict->stepper;
+    const ns_space *space = stepper->space;
+    if (space->indicator)
+        return ns_is_too_coarse_for(space, &verdict->pieces[0], narrowest_allowed(stepper, 0));
+    bool misses = false;
+    for (int axis = 0; axis < space->model->dimension; axis++)
+        misses |= space->options.cells[axis] <
+                  fmin(cells_for_data(space, axis, &verdict->pieces[axis]), most_cells(space)) / 2;
+    return misses;
+}
+
+static void warn_of_limit(ns_stepper *stepper) {
+    const ns_space *space = stepper->space;
+    ns_word limit = ns_word_of("that is the limit of cells = \"auto\", %d %s", most_cells(space),
+                               space->model->dimension > 1 ? "along an axis" : "cells");
+    if (stepper->progress.mesh.narrowest > 0 ||
+        (space->indicator && space->options.cells[0] < MOST_ON_LINE / 2))
+        limit = ns_word_of("a jump or a kink there has reached the limit of cells = \"auto\", a "
+                           "width of %.2g", narrowest_allowed(stepper, 0));
+    ns_warn_of_resolution(
+        stepper, ns_word_of("%s, so the tolerance is not met", limit.text).text);
+}
+
+void ns_first_plan(const ns_space *space, int fewest, ns_plan *plan) {
+    const ns_model *model = space->model;
+    plan->cells[0] = plan->cells[1] = plan->cells[2] = 1;
+    if (ns_adapts_locally(space)) {
+        ns_mesh_request request = {.narrowest = ns_finest_width(space, 0),
+                                   .widest = ns_side(space, 0) / fmax(fewest, FEWEST_ON_LINE),
+                                   .most_cells = MOST_ON_LINE,
+                                   .pieces = {&space->features->all[0]}};
+        ns_partition faces = ns_plan_faces(space, &request, plan->arena);
+        plan->cells[0] = faces.count - 1, plan->faces = faces.at;
+        return;
+    }
+    /* The model does not say which grid it is; all allow this many. */
+    const double most = model->dimension == 1 ? 384 : model->dimension == 2 ? 128 : 48;
+    for (int axis = 0; axis < model->dimension; axis++) {
+        double cells = cells_for_data(space, axis, &space->features->all[axis]);
+        plan->cells[axis] = round_count(fmin(fmax(cells, fewest), most));
+    }
+}
+
+bool ns_plan_for_initial_data(ns_stepper *stepper, const ns_partition *pieces, ns_plan *plan) {
+    Verdict verdict = {stepper, stepper->state, .lenient = 1};
+    memcpy(verdict.pieces, pieces, sizeof verdict.pieces);
+    estimate(&verdict);
+    bool coarse = verdict.removable > 2 * aim || misses_data(&verdict);
+    verdict.removable /= 2 * aim;
+    if (coarse && make_plan(&verdict, false, plan)) return true;
+    if (verdict.estimate.excess > excess_to_warn) warn_of_limit(stepper);
+    return false;
+}
+
+/* Returns whether the cells are now too narrow. */
+static bool limit_work(ns_stepper *stepper, const Verdict *verdict, double t, double end) {
+    const ns_space *space = stepper->space;
+    ns_mesh_progress *mesh = &stepper->progress.mesh;
+    const int *cells = space->options.cells;
+    double count = (double)cells[0] * cells[1] * cells[2], narrowest = narrowest_cell(space);
+    double coarsest = 1.0 / (space->model->dimension == 1 ? SMALL_MESH : space->model->cells[0][0]);
+    if (!verdict->estimate.rough && verdict->estimate.excess > excess_to_warn * verdict->lenient)
+        mesh->narrowest /= 2;
+    /* The Jacobian takes long steps on any mesh that stays put. */
+    bool stays = ns_has_jacobian(space->model) && stepper->progress.steps - mesh->born > SLOW_LIFE;
+    if (!verdict->estimate.rough || stays || narrowest >= coarsest) {
+        mesh->work = fmax(0, mesh->work - 1);
+        return false;
+    }
+    if (mesh->work == 0) mesh->work_since = stepper->progress.t;
+    mesh->work += fmax(1, count / SMALL_MESH);
+    if (mesh->work < trial_work * sqrt(fmax(1, count / SMALL_MESH))) return false;
+    double last = isfinite(stepper->settings.t_end) ? fmax(end, stepper->settings.t_end) : t;
+    double forecast = mesh->work * (last - t) / (t - mesh->work_since);
+    mesh->work = 0;
+    if (!(forecast > most_work)) return false;
+    /* A count changes the cost of a step as well as its length. */
+    double power = space->indicator ? 1 : 1 + space->model->dimension;
+    mesh->narrowest = fmin(coarsest, narrowest * pow(forecast / frugal_work, 1 / power));
+    return true;
+}
+
+static bool is_worth_merging(const ns_stepper *stepper, const ns_plan *plan) {
+    const ns_space *space = stepper->space;
+    if (!plan->faces) return true;
+    double widening = ns_narrowest_piece(&(ns_partition){plan->cells[0] + 1, .at = plan->faces}) / space->at.h;
+    return plan->cells[0] < worth_merging * space->options.cells[0] ||
+           widening > (ns_has_jacobian(space->model) ? 6 : 1.5);
+}
+
+static void note_life(ns_stepper *stepper) {
+    ns_mesh_progress *mesh = &stepper->progress.mesh;
+    double life = stepper->progress.steps - mesh->born;
+    if (life > 0 && life < SHORTEST_LIFE && mesh->after_jump == 0)
+        mesh->lead = fmin(fmax(2 * mesh->lead, 1), MOST_LEAD);
+    if (life > LONGEST_LIFE) mesh->lead = floor(mesh->lead / 2);
+    mesh->born = stepper->progress.steps;
+}
+
+static void note_jump(ns_stepper *stepper, const Verdict *verdict) {
+    const ns_model *model = stepper->space->model;
+    ns_mesh_progress *mesh = &stepper->progress.mesh;
+    if (stepper->progress.last_dt > 0) return;
+    if (mesh->switched_at != stepper->progress.t) mesh->after_jump = 0;
+    mesh->switched_at = stepper->progress.t;
+    if (verdict->estimate.rough && verdict->estimate.excess > 1 &&
+        ns_is_damped(&model->field[verdict->estimate.field]))
+        mesh->after_jump = 1;
+}
+
+static bool has_noisy_field(const Verdict *verdict) {
+    const double noisy = 1e-2;
+    bool any = false;
+    for (int f = 0; f < verdict->stepper->space->model->fields; f++)
+        any |= verdict->estimate.error[f] > fmax(verdict->allowed[f], noisy * verdict->stepper->size[f]);
+    return any;
+}
+
+ns_status ns_judge_mesh(ns_stepper *stepper, double dt, double end, bool *holds, ns_plan *plan) {
+    ns_space *space = stepper->space;
+    ns_progress *progress = &stepper->progress;
+    double t = progress->t + dt;
+    Verdict verdict = {stepper, stepper->stage, .lenient = 1};
+    estimate(&verdict);
+    if (space->model->fields > 1 && has_noisy_field(&verdict)) {
+        NS_TRY(ns_measure_noise(stepper, dt, stepper->settings.tolerance, progress->sizes.noise));
+        verdict.lenient = 1;
+        estimate(&verdict);
+    }
+    note_jump(stepper, &verdict);
+    double transient = leniency(stepper, t, end);
+    verdict.lenient = fmax(verdict.lenient, transient);
+    bool moving = space->model->moving_data, last = t >= end;
+    for (int axis = 0; axis < space->model->dimension; axis++)
+        verdict.pieces[axis] =
+            moving ? ns_read_moving_terms(space, axis, ns_data_time(stepper, t), plan->arena)
+                   : space->features->terms[axis];
+    double excess = verdict.removable / verdict.lenient;
+    bool blind = (moving || progress->last_dt == 0) && misses_data(&verdict);
+    *holds = !((blind || excess > (last ? 1 : most_excess)) && make_plan(&verdict, false, plan));
+    if (!*holds) note_life(stepper);
+    if (!*holds) return NS_OK;
+
+    stepper->estimate = verdict.estimate;
+    stepper->at_limit = verdict.estimate.excess > excess_to_warn * transient;
+    bool too_narrow = limit_work(stepper, &verdict, t, end) ||
+                      narrowest_cell(space) < progress->mesh.narrowest / 2;
+    if (excess > 1 || too_narrow) {
+        if (make_plan(&verdict, true, plan)) note_life(stepper);
+    } else if ((long)progress->steps % MERGING_STEPS == MERGING_STEPS - 1 && !last &&
+               make_plan(&verdict, true, plan) && !is_worth_merging(stepper, plan)) {
+        plan->cells[0] = 0;
+    }
+    return ns_allocated(plan->arena);
+}
+
+void ns_watch_adapting_mesh(ns_stepper *stepper) {
+    ns_note_estimate(stepper, &stepper->estimate);
+    if (stepper->at_limit) warn_of_limit(stepper);
+    if (stepper->progress.mesh.narrowest > 0)
+        ns_ease_tolerance(stepper);
+    else
+        stepper->progress.resolution.easing = 1;
+}
