@@ -49,6 +49,7 @@ static void boxes(NS_UNUSED const ns_point *at, ns_box *box) {
 static void settings(NS_UNUSED const ns_point *at, ns_settings *out) {
     out->t_start = 0.0;
     out->t_end = 1.0;
+    out->tolerance = 1e-06;
     out->a0[0] = 0.54;
     out->c0[0] = 1.2;
     out->delta[0] = 0.5;
@@ -66,6 +67,10 @@ static void exact(NS_UNUSED const ns_point *at, double *out) {
     out[0] = sin(at->x[0] + at->t);
 }
 
+static void known_parts(NS_UNUSED const ns_point *at, double *out) {
+    out[0] = sin(at->x[0] + at->t);
+}
+
 static void step(NS_UNUSED const ns_point *at, double *out) {
     out[0] = 0.1 * at->h;
 }
@@ -74,6 +79,21 @@ static void assumed(NS_UNUSED const ns_point *at, double *out) {
     const double p_alpha = at->parameter[0];
     const double s0 = cos(at->x[0] + at->t);
     out[0] = 1.0 + p_alpha * (s0 * s0);
+}
+
+/* Interval bounds on the arguments of the initial data's steep functions, along x. */
+static int pulses_in_initial_x(NS_UNUSED const ns_point *at, NS_UNUSED const ns_box *part, NS_UNUSED double until) {
+    double hidden = 0;
+    hidden = hidden + ns_lt1(6.3, part->high[0] - part->low[0]);
+    return hidden > 0;
+}
+
+/* Interval bounds on the arguments of the terms' steep functions, along x. */
+static int pulses_in_terms_x(NS_UNUSED const ns_point *at, NS_UNUSED const ns_box *part, NS_UNUSED double until) {
+    double hidden = 0;
+    const double s0 = -(part->low[0] + at->t);
+    hidden = hidden + ns_lt1(6.3, part->high[0] + until + s0 - (part->low[0] + until + s0));
+    return hidden > 0;
 }
 
 static const ns_parameter parameters[] = {
@@ -90,6 +110,8 @@ static const ns_model model = {
         32.05770332, 1489.836595, 1.302374457, 239.3837748, -2.967853977, 4726.795068, 0, 0},
     .dimension = 1,
     .degree = 2,
+    .adaptivity = NS_FIXED,
+    .tolerance_is_open = true,
     .fields = 1,
     .field = fields,
     .parameters = 1,
@@ -108,6 +130,12 @@ static const ns_model model = {
     .step = step,
     .reaction = reaction,
     .time_dependent = true,
+    .moving_data = true,
+    .in_initial[0].pulses = pulses_in_initial_x,
+    .in_terms[0].pulses = pulses_in_terms_x,
+    .known_parts = 1,
+    .coefficients = 0,
+    .known = known_parts,
     .a1_every = 1,
     .tableau = &SOLVER(tableau),
     .create_space = SOLVER(create_space),

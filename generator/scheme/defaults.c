@@ -101,8 +101,7 @@ static bool jacobian_pays(const Problem *problem) {
     int fields = evolving_fields(problem);
     /* An explicit term would feel the narrowest cell of a mesh that adapts. */
     int most = problem->adaptivity == MESH_FIXED ? MOST_COUPLED_MODES : MOST_REFINED_MODES;
-    return fields == 1 || fields * (problem->degree + 1) <= most ||
-           reacts_stiffly(problem);
+    return fields == 1 || fields * (problem->degree + 1) <= most || reacts_stiffly(problem);
 }
 
 bool choose_jacobian(const Problem *problem) {

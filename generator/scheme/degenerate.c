@@ -23,6 +23,19 @@ bool is_fragile(const Problem *problem, int field) {
            degenerates_on_data(problem, &leading);
 }
 
+bool is_degenerate(const Problem *problem) {
+    for (int f = 0; f < problem->fields.count; f++) {
+        Leading leading = leading_term(problem, f);
+        if (leading.order < 2 || problem->fields.item[f].constrained) continue;
+        if (degenerates_on_data(problem, &leading)) return true;
+        /* A medium that starts empty has no scale to vanish beside. */
+        Expr *c = leading.paths.item[0].coefficient;
+        if ((c->uses & USES_UNKNOWNS) && initial_range(problem, unary(OP_ABS, c)).low == 0)
+            return true;
+    }
+    return false;
+}
+
 static bool starts_steep_front(const Problem *problem, const Condition *condition) {
     Problem near = beside_wall(problem, condition->axis, condition->end);
     near.t_end = near.t_start;

@@ -52,12 +52,16 @@ const Problem *with_backgrounds(const Problem *problem);
 /* Whether small errors in a field can upset its equation: a coefficient of order 3 or more depends
  * on it, and all but vanishes in places. */
 bool is_fragile(const Problem *problem, int field);
+/* Whether that is so at any order, for any field. */
+bool is_degenerate(const Problem *problem);
 /* The word for a form in specs and reports. */
 const char *a1_name(A1Form form);
 
 /* The parts of scheme_create. */
 /* Whether the coefficient depends on the unknowns, and all but vanishes on part of the data. */
 bool degenerates_on_data(const Problem *problem, const Leading *leading);
+/* degree.c: the problem with the fastest degree, if the solver chooses its mesh. */
+const Problem *with_fastest_degree(const Problem *problem);
 uint32_t fields_to_guard(const Problem *problem);
 const Problem *with_guards(const Problem *problem, uint32_t fields);
 bool offers_jacobian(const Problem *problem);

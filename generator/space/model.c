@@ -7,6 +7,7 @@
 #include "expr/walk.h"
 #include "scheme/tableau.h"
 #include "spec/identity.h"
+#include "spec/orders.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -61,6 +62,14 @@ static void put_reactions(const Problem *problem, Value *file) {
             largest = binary(OP_MAX, unary(OP_ABS, reaction), largest);
     }
     assign(put_kernel(file, "reaction", KERNEL_POINT), largest, "out[0]");
+}
+
+static bool is_viscous_conservation_law(const Problem *problem) {
+    const Field *field = problem->fields.item;
+    bool is = problem->fields.count == 1 && field->order == 2 && !(field->equation->uses & USES_AT);
+    SummandList terms = summands_of(field->equation);
+    EACH (term, terms) is &= term->rest->op == OP_DERIVATIVE || !(term->rest->uses & USES_UNKNOWNS);
+    return is;
 }
 
 static void put_meshes(const Problem *problem, Value *file) {
@@ -233,7 +242,8 @@ void describe_model(Program *program) {
     put_number(model, "degree", problem->degree);
     put_text(model, "adaptivity",
              (const char *[]){"FIXED", "AUTO_BY_DEFAULT", "AUTO"}[problem->adaptivity]);
-    put_flag(model, "degree_is_open", problem->adaptivity != MESH_FIXED && !key_given(problem, "degree"));
+    put_flag(model, "degree_is_open",
+             problem->adaptivity != MESH_FIXED && !key_given(problem, "degree"));
     put_flag(model, "interpolates", problem->interpolate_at.count > 0);
     put_flag(model, "tolerance_is_open", problem->tolerance_is_open);
     put_flag(model, "spectral",
@@ -244,6 +254,9 @@ void describe_model(Program *program) {
     put_settings(scheme, file);
     put_data_readers(problem, file);
     put_reactions(problem, file);
+    bool degenerate = is_degenerate(problem);
+    put_flag(file, "degenerates", degenerate);
+    put_flag(file, "contracts", !degenerate && is_viscous_conservation_law(problem));
     put_meshes(problem, file);
     put_conditions(problem, model, file);
     put_assumptions(scheme, file);

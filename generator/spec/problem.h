@@ -150,7 +150,7 @@ typedef struct Problem {
     SpaceKind space;
     Adaptivity adaptivity;
     LIST(CellCount) cells; /* if the mesh adapts, that of the output */
-    bool uses_mesh; /* the spec names h or N */
+    bool uses_mesh;        /* the spec names h or N */
     int degree, quadrature;
     BasisKind basis;
     Mesh mesh[MAX_AXES];

@@ -79,8 +79,9 @@ static CellCount take_cell_count(Reader *reader) {
         char *end;
         long along = strtol(next, &end, 10);
         if (along < 1 || along > LIMIT_CELLS || *end != (axis + 1 < dimension ? 'x' : '\0'))
-            refuse(reader, "\"%.100s\" does not count the cells on %d axes; write a number%s, or \"auto\"", text,
-                   dimension,
+            refuse(reader,
+                   "\"%.100s\" does not count the cells on %d axes; write a number%s, or \"auto\"",
+                   text, dimension,
                    (const char *[]){"", ", or \"4x5\"", ", or \"4x5x7\""}[dimension - 1]);
         count.along[axis] = (int)along;
         next = end + 1;
@@ -202,7 +203,8 @@ void read_space(Reader *reader) {
         refuse(reader, "spectral volumes are 1D only; use \"ldg\" in 2D and 3D");
     read_cells(reader);
     problem->degree = fetch_key(reader, "degree")
-                          ? take_integer(reader, volumes, volumes ? MAX_SV_DEGREE : MAX_DEGREE) : DEFAULT_DEGREE;
+                          ? take_integer(reader, volumes, volumes ? MAX_SV_DEGREE : MAX_DEGREE)
+                          : DEFAULT_DEGREE;
     problem->quadrature = fetch_key(reader, "quadrature")
                               ? take_integer(reader, problem->degree + 1, LIMIT_POINTS)
                               : problem->degree + SPARE_POINTS;

@@ -24,7 +24,7 @@ static const char *const fixed_keys[] = {
     "diffusion",      "limiter",        "a1",          "a0",
     "a1_every",       "tableau",        "dt",          "tolerance",
     "t_start",        "t_end",          "steady",      "error_region",
-    "measure_at",     "interpolate_at", "integrals", "absolute_tolerance"};
+    "measure_at",     "interpolate_at", "integrals",   "absolute_tolerance"};
 
 static void run_file(Sandbox *sandbox, Problem *common) {
     sandbox_load(sandbox, (Place){common->path, 1}, common->text);

@@ -1,5 +1,7 @@
 #include "base/vector.h"
 
+#include <string.h>
+
 enum { GROUP = 4 };
 
 /* These loops do so little with each number that it counts for less when they are shared out. */
@@ -89,23 +91,34 @@ double ns_norm(ns_vectors vectors, const double *vector) {
     return sqrt(square);
 }
 
+NS_INLINE ns_vec loaded(const double *from) {
+    ns_vec value;
+    memcpy(&value, from, sizeof value);
+    return value;
+}
+
 /* A solver may have been built for narrower vectors than the runtime, so runs may end anywhere. */
 static void add_parts(void *context, size_t first, size_t end, double *out) {
     const Norms norms = *(const Norms *)context;
-    size_t run = norms.parts.run;
-    for (int part = 0; part < norms.parts.count; part++) out[part] = 0;
-    for (size_t at = first, index = first / run; at < end; index++) {
-        int part = (int)(index % (size_t)norms.parts.count);
-        size_t stop = (index + 1) * run < end ? (index + 1) * run : end;
-        const double *weight = norms.weight + (norms.parts.weighed_as[part] - part) * (ptrdiff_t)run;
-        double sum = 0;
-#pragma omp simd reduction(+ : sum)
-        for (size_t i = at; i < stop; i++) {
-            double value = norms.b ? norms.a[i] - norms.b[i] : norms.a[i];
-            sum += weight[i] * value * value;
+    size_t run = norms.parts.run, round = run * (size_t)norms.parts.count;
+    for (int part = 0; part < norms.parts.count; part++) {
+        const double *weight =
+            norms.weight + (norms.parts.weighed_as[part] - part) * (ptrdiff_t)run;
+        ns_vec sum = {0};
+        for (size_t start = first / round * round + (size_t)part * run; start < end;
+             start += round) {
+            size_t at = start > first ? start : first, stop = start + run < end ? start + run : end;
+            for (; at + NS_WIDTH <= stop; at += NS_WIDTH) {
+                ns_vec value =
+                    norms.b ? loaded(norms.a + at) - loaded(norms.b + at) : loaded(norms.a + at);
+                sum += loaded(weight + at) * value * value;
+            }
+            for (; at < stop; at++) {
+                double value = norms.b ? norms.a[at] - norms.b[at] : norms.a[at];
+                sum += ns_splat(weight[at] * value * value / NS_WIDTH);
+            }
         }
-        out[part] += sum;
-        at = stop;
+        out[part] = ns_lane_sum(sum);
     }
 }
 

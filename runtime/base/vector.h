@@ -37,7 +37,8 @@ typedef struct {
 } ns_parts;
 
 /* The norm of each part of a - b; of `a` if b is NULL. */
-void ns_part_norms(ns_vectors vectors, ns_parts parts, const double *a, const double *b, double *out);
+void ns_part_norms(ns_vectors vectors, ns_parts parts, const double *a, const double *b,
+                   double *out);
 
 /* out = sum of weight[i] term[i], where NULL terms end the list. `out` and `other` may be NULL. */
 typedef struct {

@@ -83,8 +83,9 @@ static void set_weights(ns_cheb *grid) {
     const ns_space *space = grid->space;
     for (int f = 0; f < grid->fields; f++)
         if (!space->model->field[f].constrained)
-            ns_cheb_keep_free(grid, f, 1 / ns_cheb_integral(grid, grid->volume, grid->field[f].is_free), grid->volume, NULL,
-                              ns_cheb_array(grid, space->states.weight, f));
+            ns_cheb_keep_free(grid, f,
+                              1 / ns_cheb_integral(grid, grid->volume, grid->field[f].is_free),
+                              grid->volume, NULL, ns_cheb_array(grid, space->states.weight, f));
 }
 
 static ns_status allocate_arrays(ns_cheb *grid) {

@@ -21,7 +21,8 @@ static void print_stepping(FILE *out, const ns_solver *solver) {
     const ns_tableau *tableau = space->model->tableau;
     fprintf(out, "  tableau     %s (order %d), ", tableau->name, tableau->order);
     if (solver->stepper->adaptive) {
-        fprintf(out, "adaptive steps with tolerance %g\n", solver->stepper->settings.tolerance);
+        fprintf(out, "adaptive steps with tolerance %g%s\n", solver->stepper->settings.tolerance,
+                ns_may_ease(solver->stepper) && !space->adapts ? ", or as the mesh needs" : "");
     } else if (space->options.dt > 0) {
         fprintf(out, "dt = %g\n", space->options.dt);
     } else {
@@ -40,13 +41,17 @@ static void print_stepping(FILE *out, const ns_solver *solver) {
     }
 }
 
-void ns_print_header(FILE *out, const ns_solver *solver, double t_end) {
+void ns_print_header(FILE *out, const ns_solver *solver, double t_end, bool too_few_points) {
     const ns_model *model = solver->space->model;
     fputs(model->name, out);
     if (*model->variant) fprintf(out, " [%s]", model->variant);
     fprintf(out, ", from t = %.10g to %.10g%s\n", ns_time(solver), t_end,
             solver->stepper->settings.steady > 0 ? " or a steady state" : "");
     fprintf(out, "  space       %s\n", model->summary);
+    if (solver->space->adapts)
+        fprintf(out, "  cells       auto, for a tolerance of %g; %s at the start\n",
+                solver->stepper->settings.tolerance,
+                ns_cells_word(model->dimension, solver->space->options.cells).text);
     const char *label = "a1";
     for (int f = 0; f < model->fields; f++) {
         if (model->field[f].constrained) continue;
@@ -58,6 +63,7 @@ void ns_print_header(FILE *out, const ns_solver *solver, double t_end) {
     }
     print_stepping(out, solver);
     fprintf(out, "  solver      %s\n", ns_linear_solver_name(solver->space).text);
+    if (too_few_points) fputs("  output      " NS_TOO_FEW_POINTS "\n", out);
     for (int i = 0; i < model->parameters; i++)
         fprintf(out, "%s%s = %s%s", i ? ", " : "  parameters  ", model->parameter[i].name,
                 ns_number_word(solver->parameter[i]).text, i + 1 < model->parameters ? "" : "\n");

@@ -63,7 +63,9 @@ static ns_status plan(ns_job *job) {
     ns_fault *fault = job->arena->fault;
     job->meshes = command->meshes ? command->meshes : model->meshes;
     static const int open[1][NS_AXES];
-    job->cells = command->meshes ? command->cells : model->adaptivity == NS_FIXED ? model->cells : open;
+    job->cells = command->meshes                 ? command->cells
+                 : model->adaptivity == NS_FIXED ? model->cells
+                                                 : open;
     job->study = (ns_study){command, job->arena, .run = NS_NEW(job->arena, ns_result, job->meshes)};
     job->samples = (ns_grid){model, job->arena};
     double *parameter = NS_NEW(job->arena, double, model->parameters);

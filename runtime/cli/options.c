@@ -132,6 +132,7 @@ READER(read_initial) { return *(command->initial = value); }
 READER(read_checkpoint) { return *(command->checkpoint = value); }
 READER(read_restart) { return *(command->restart = value); }
 READER(read_tag) { return *(command->tag = value) && !strchr(value, '/'); }
+READER(read_plot_mesh) { return command->plot_mesh = true; }
 READER(read_help) { return command->help = true; }
 READER(read_version) { return command->version = true; }
 
@@ -142,7 +143,8 @@ typedef struct {
 } Option;
 
 static const Option options[] = {
-    {"--cells", "N,N,...", read_cells, "auto, or whole numbers from 1 to 1000000000, as in 20,40,80",
+    {"--cells", "N,N,...", read_cells,
+     "auto, or whole numbers from 1 to 1000000000, as in 20,40,80",
      "the meshes, or auto; several are a study; 4x5x7 sets each axis"},
     {"--dt", "X", read_dt, "a positive number", "take fixed steps of this size"},
     {"--tolerance", "X", read_tolerance, "a positive number", "adapt the steps to this tolerance"},
@@ -164,6 +166,7 @@ static const Option options[] = {
      "output points along each cell or grid interval"},
     {"--plot", "FILE", read_plot, "a name that ends in .png, .svg or .pdf",
      "plot the solution, or a study's errors, as .png, .svg or .pdf"},
+    {"--plot-mesh", NULL, read_plot_mesh, NULL, "in 1D, mark the faces of the cells in that plot"},
     {"--checkpoint", "FILE", read_checkpoint, "a file's name",
      "save the state at each output, at the end, and when interrupted"},
     {"--restart", "FILE", read_restart, "a file's name",
@@ -239,6 +242,10 @@ static ns_status check_together(const ns_command *command, ns_fault *fault) {
     if (command->dt > 0 && command->tolerance > 0)
         return ns_fail(fault, NS_BAD_INPUT,
                        "give --dt for fixed steps or --tolerance for adaptive ones, not both");
+    if (command->plot_mesh && (!command->plot || command->model->dimension > 1))
+        return ns_fail(
+            fault, NS_BAD_INPUT,
+            "--plot-mesh marks the cells of a 1D plot; give --plot FILE too, for a 1D spec");
     if (same_path(command->checkpoint, command->output) ||
         same_path(command->checkpoint, command->plot) ||
         same_path(command->checkpoint, command->initial))

@@ -28,7 +28,7 @@ typedef struct {
     const char *tag;
     double every;
     int points;
-    bool help, version;
+    bool plot_mesh, help, version;
 } ns_command;
 
 ns_status ns_parse_command(const ns_model *model, int argc, char **argv, ns_command *command,

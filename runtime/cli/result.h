@@ -43,7 +43,8 @@ double ns_study_resolution(const ns_study *study, int run);
 const char *ns_status_name(ns_status status);
 
 /* header.c: the method, with all that was chosen for the user. */
-void ns_print_header(FILE *out, const ns_solver *solver, double t_end);
+void ns_print_header(FILE *out, const ns_solver *solver, double t_end, bool too_few_points);
+#define NS_TOO_FEW_POINTS "too few points to show the solution; raise --points"
 /* json.c */
 void ns_print_json(FILE *out, const ns_command *command, const ns_result *result);
 /* table.c: in the command's format. */

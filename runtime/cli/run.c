@@ -22,6 +22,7 @@ typedef struct {
     ns_output output;
     ns_history history;
     double seconds;
+    bool told_of_points;
 } Run;
 
 static ns_status set_start(Run *run) {
@@ -37,8 +38,9 @@ static ns_status set_start(Run *run) {
     for (int axis = 0; axis < NS_AXES; axis++)
         if (job->samples.count[axis] > most) most = job->samples.count[axis];
     int detail = (int)(solver->space->model->spectral ? most : most / SAMPLES_IN_CELL);
-    return ns_relay(run->fault, solver,
-                    ns_start_from(solver, ns_time(solver), ns_grid_interpolate, &job->samples, detail));
+    return ns_relay(
+        run->fault, solver,
+        ns_start_from(solver, ns_time(solver), ns_grid_interpolate, &job->samples, detail));
 }
 
 static ns_status set_schedule(Run *run) {
@@ -96,8 +98,18 @@ static ns_status prepare(Run *run, const int *cells) {
                           run->arena);
 }
 
+static bool has_too_few_points(const Run *run) {
+    return run->output.format && ns_output_is_coarse(run->solver->space, run->job->command->points);
+}
+
 static ns_status record(Run *run) {
     const ns_job *job = run->job;
+    if (!run->told_of_points && has_too_few_points(run)) {
+        ns_console_clear(&run->console);
+        fprintf(stderr, "%s: note: at t = %.6g the output has %s\n", job->command->model->name,
+                ns_time(run->solver), NS_TOO_FEW_POINTS);
+        run->told_of_points = true;
+    }
     if (run->output.format) NS_TRY(ns_output_record(&run->output));
     if (*job->plot.text && job->meshes == 1 && job->command->model->dimension == 1 &&
         run->schedule.every > 0)
@@ -162,7 +174,8 @@ static ns_status report(Run *run, ns_status status) {
     if (!run->last || !*job->plot.text || status == NS_INTERRUPTED) return NS_OK;
     if (ns_error_plots(&job->study)) return ns_plot_errors(job->plot.text, &job->study);
     if (status != NS_OK) return NS_OK;
-    return ns_plot_solution(job->plot.text, run->solver, &run->history, run->arena);
+    return ns_plot_solution(job->plot.text, run->solver, &run->history, command->plot_mesh,
+                            run->arena);
 }
 
 ns_status ns_run(ns_job *job, int mesh) {
@@ -170,8 +183,10 @@ ns_status ns_run(ns_job *job, int mesh) {
     Run run = {job, &arena, arena.fault, mesh + 1 == job->meshes};
     ns_status status = prepare(&run, job->cells[mesh]);
     bool started = status == NS_OK;
-    if (started && mesh == 0 && job->command->format == NS_TEXT)
-        ns_print_header(stdout, run.solver, run.schedule.end);
+    if (started && mesh == 0 && job->command->format == NS_TEXT) {
+        run.told_of_points = has_too_few_points(&run);
+        ns_print_header(stdout, run.solver, run.schedule.end, run.told_of_points);
+    }
     if (started) status = march(&run);
     ns_console_clear(&run.console);
     ns_status stepping = status;

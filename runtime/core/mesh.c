@@ -90,6 +90,7 @@ ns_status ns_remesh(ns_solver *solver, const ns_plan *plan, bool carries) {
     ns_status status = ns_build_on(&fresh, plan);
     if (status == NS_OK) inherit(fresh.stepper, solver->stepper);
     if (status == NS_OK && carries) carry(fresh.stepper, solver->stepper);
+    if (status == NS_OK) status = ns_allocated(solver->space->arena);
     ns_release_mesh(status == NS_OK ? solver : &fresh);
     if (status == NS_OK) *solver = fresh;
     if (status == NS_OK && carries) solver->space->workspace->work.meshes++;

@@ -63,8 +63,11 @@ static bool make_lasting(ns_solver *solver, const ns_model *model, const ns_opti
     if (!lasting) return false;
     *solver = (ns_solver){&lasting->arena, &lasting->fault, &lasting->outline};
     lasting->arena.fault = solver->fault;
-    lasting->outline = (ns_space){model, *options, .features = &lasting->features,
-                                  .arena = solver->arena, .fault = solver->fault,
+    lasting->outline = (ns_space){model,
+                                  *options,
+                                  .features = &lasting->features,
+                                  .arena = solver->arena,
+                                  .fault = solver->fault,
                                   .listener = {options->warn, options->context}};
     return true;
 }
@@ -84,10 +87,9 @@ static ns_status set_options(ns_space *outline) {
                        "give a positive dt or a positive tolerance, not both");
     bool open = !options->cells[0] && (model->dimension == 1 || !options->cells[1]) &&
                 (model->dimension < 3 || !options->cells[2]);
-    outline->adapts =
-        options->cells[0] == NS_AUTO_CELLS ||
-        (open && (model->adaptivity == NS_AUTO ||
-                  (model->adaptivity == NS_AUTO_BY_DEFAULT && options->dt == 0)));
+    outline->adapts = options->cells[0] == NS_AUTO_CELLS ||
+                      (open && (model->adaptivity == NS_AUTO ||
+                                (model->adaptivity == NS_AUTO_BY_DEFAULT && options->dt == 0)));
     for (int axis = 0; axis < NS_AXES; axis++)
         if (!options->cells[axis] || axis >= model->dimension || outline->adapts)
             options->cells[axis] = model->cells[0][axis];
@@ -160,9 +162,10 @@ static ns_status take_over(ns_solver *solver, const ns_solver *old) {
     double stretch = ns_side(solver->outline, 0) / ns_side(before, 0);
     bool same = stretch == 1 && domain->low[0] == before->domain.low[0];
     for (int i = 0; i <= plan.cells[0] && plan.faces; i++)
-        plan.faces[i] = same                ? before->faces[i]
-                        : i < plan.cells[0] ? domain->low[0] + stretch * (before->faces[i] - before->faces[0])
-                                            : domain->high[0];
+        plan.faces[i] = same ? before->faces[i]
+                        : i < plan.cells[0]
+                            ? domain->low[0] + stretch * (before->faces[i] - before->faces[0])
+                            : domain->high[0];
     NS_TRY(ns_build_on(solver, &plan));
     NS_TRY(check_assumptions(solver));
     ns_stepper *stepper = solver->stepper;
@@ -184,7 +187,8 @@ ns_status ns_set_parameter(ns_solver *solver, const char *name, double value) {
     if (solver->outline->adapts) options.cells[0] = NS_AUTO_CELLS;
     if (!make_lasting(&fresh, model, &options)) return ns_no_memory(solver->fault);
     ns_status status = outline(&fresh, index, value);
-    if (status == NS_OK) status = solver->initial ? build_and_start(&fresh) : take_over(&fresh, solver);
+    if (status == NS_OK)
+        status = solver->initial ? build_and_start(&fresh) : take_over(&fresh, solver);
     if (status != NS_OK) *solver->fault = *fresh.fault;
     release(status == NS_OK ? solver : &fresh);
     if (status == NS_OK) *solver = fresh;
@@ -197,15 +201,15 @@ static ns_status march(ns_solver *solver, double end) {
     while (ns_time(solver) < end && solver->stepper->progress.steady == 0) {
         NS_SCRATCH(scratch, solver->fault);
         ns_plan plan = {&scratch};
-        double steps = solver->stepper->progress.steps;
         NS_TRY(ns_next_step(solver->stepper, end, &plan));
         if (plan.cells[0]) {
             NS_TRY(ns_remesh(solver, &plan, true));
             ns_begin_steps(solver->stepper);
         }
-        if (options->monitor && solver->stepper->progress.steps > steps &&
-            ns_may_pause(solver->stepper) && options->monitor(options->context, solver))
-            return ns_fail(solver->fault, NS_INTERRUPTED, "interrupted at t = %.9g", ns_time(solver));
+        if (options->monitor && ns_may_pause(solver->stepper) &&
+            options->monitor(options->context, solver))
+            return ns_fail(solver->fault, NS_INTERRUPTED, "interrupted at t = %.9g",
+                           ns_time(solver));
     }
     return NS_OK;
 }

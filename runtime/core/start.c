@@ -64,12 +64,14 @@ static ns_status refine_for(ns_solver *solver, const Data *data) {
         ns_space *space = solver->space;
         /* The walls of a grid overwrite its data, which is no reason for more points. */
         bool constrained = false;
-        for (int f = 0; f < space->model->fields; f++) constrained |= space->model->field[f].constrained;
+        for (int f = 0; f < space->model->fields; f++)
+            constrained |= space->model->field[f].constrained;
         if (constrained) NS_TRY(ns_make_consistent(stepper));
         ns_start_sizes(stepper);
         NS_SCRATCH(scratch, solver->fault);
         ns_plan plan = {&scratch};
-        if (!ns_plan_for_initial_data(stepper, data->pieces ? data->pieces : space->features->terms, &plan))
+        if (!ns_plan_for_initial_data(stepper, data->pieces ? data->pieces : space->features->terms,
+                                      &plan))
             return ns_allocated(&scratch);
         NS_TRY(ns_remesh(solver, &plan, false));
     }
@@ -119,7 +121,8 @@ static void initial_data(void *context, const double *x, double *values) {
 }
 
 ns_status ns_start(ns_solver *solver) {
-    Data data = {solver->stepper->settings.t_start, initial_data, solver, solver->space->features->all};
+    Data data = {solver->stepper->settings.t_start, initial_data, solver,
+                 solver->space->features->all};
     NS_TRY(solver->space->adapts ? refine_for(solver, &data) : project(solver->stepper, &data));
     NS_TRY(finish(solver));
     solver->initial = true;

@@ -27,6 +27,7 @@ static const struct {
                STORED(next_dt),
                STORED(last_error),
                STORED(last_change),
+               STORED(fading),
                STORED(excess),
                STORED_AS("crawling_steps", tiny_steps),
                STORED(watched_size),
@@ -39,12 +40,36 @@ static const struct {
                STORED(steady),
                STORED(margins.height),
                STORED(margins.spread),
-STORED(sizes.present), STORED(sizes.peak), STORED(sizes.path), STORED(sizes.noise), STORED(sizes.first), STORED(sizes.held_until),
-STORED(resolution.error), STORED(resolution.path), STORED(resolution.steps), STORED(resolution.drift), STORED(resolution.coarse_since), STORED(resolution.easing),
-STORED(resolution.trend), STORED(resolution.trend_t), STORED(resolution.trend_error), STORED(resolution.trend_floor), STORED(resolution.in_study),
-STORED(mesh.born), STORED(mesh.lead), STORED(mesh.switched_at), STORED(mesh.after_jump), STORED(mesh.work), STORED(mesh.work_since), STORED(mesh.narrowest)};
+               STORED(sizes.present),
+               STORED(sizes.peak),
+               STORED(sizes.path),
+               STORED(sizes.noise),
+               STORED(sizes.first),
+               STORED(sizes.promised),
+               STORED(sizes.promised_by),
+               STORED(resolution.error),
+               STORED(resolution.path),
+               STORED(resolution.steps),
+               STORED(resolution.drift),
+               STORED(resolution.drift_rate),
+               STORED(resolution.coarse_since),
+               STORED(resolution.easing),
+               STORED(resolution.trend),
+               STORED(resolution.trend_t),
+               STORED(resolution.trend_error),
+               STORED(resolution.trend_floor),
+               STORED(resolution.in_study),
+               STORED(mesh.born),
+               STORED(mesh.refinements),
+               STORED(mesh.merged),
+               STORED(mesh.lead),
+               STORED(mesh.switched_at),
+               STORED(mesh.after_jump),
+               STORED(mesh.work),
+               STORED(mesh.work_since),
+               STORED(mesh.narrowest)};
 
-enum { MEMBERS = sizeof members / sizeof *members, BY_FIELD = 9 };
+enum { MEMBERS = sizeof members / sizeof *members, BY_FIELD = 11 };
 _Static_assert(sizeof(ns_progress) == (MEMBERS + BY_FIELD * (NS_MAX_FIELDS - 1)) * sizeof(double),
                "list every member of ns_progress");
 
@@ -192,11 +217,11 @@ ns_status ns_checkpoint_read(ns_checkpoint *checkpoint, ns_input input, const ns
     extend(&both, "", theirs);
     extend(&both, " rather than ", ours.text);
     checkpoint->degree = strcmp(theirs, ours.text) == 0 ? model->degree : -1;
-    for (int degree = 0; degree < NS_MOST_MODES && model->degree_is_open && model->dimension == 1; degree++)
+    for (int degree = 0; degree < NS_MOST_MODES && model->degree_is_open && model->dimension == 1;
+         degree++)
         if (checkpoint->degree < 0 && strcmp(theirs, layout_of(model, degree).text) == 0)
             checkpoint->degree = degree;
-    if (checkpoint->degree < 0)
-        return another_problem(&checkpoint->archive, "in", both.text);
+    if (checkpoint->degree < 0) return another_problem(&checkpoint->archive, "in", both.text);
     NS_TRY(read_options(checkpoint, model));
     return check_identity(&checkpoint->archive, model);
 }
@@ -208,7 +233,8 @@ static ns_status restore_mesh(const ns_checkpoint *checkpoint, ns_solver *solver
     memcpy(plan.cells, checkpoint->options.cells, (size_t)ns_dimension(solver) * sizeof(int));
     size_t faces = (size_t)plan.cells[0] + 1;
     if (ns_archive_count(archive, "faces")) {
-        bool sound = ns_archive_count(archive, "faces") == faces && ns_adapts_locally(solver->space);
+        bool sound =
+            ns_archive_count(archive, "faces") == faces && ns_adapts_locally(solver->space);
         plan.faces = NS_NEW(arena, double, sound ? faces : 1);
         NS_TRY(ns_allocated(arena));
         sound = sound && ns_archive_get(archive, "faces", plan.faces, faces) &&

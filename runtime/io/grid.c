@@ -38,26 +38,62 @@ size_t ns_nearest_point(const ns_grid *grid, const double *x) {
     return point;
 }
 
+/* Of the even mesh that stands for one that adapts. */
+static double standing_vertex(const ns_space *space, int axis, size_t index) {
+    double share = (double)index / space->model->cells[0][axis];
+    if (share == 1) return space->domain.high[axis];
+    if (space->model->spectral && !space->last_is_first) share = pow(sin(M_PI_2 * share), 2);
+    return space->domain.low[axis] + ns_side(space, axis) * share;
+}
+
 /* Cuts each interval of the mesh into equal parts. Cells give their midpoints, which never lie on a
  * face, where the solution has two values; a spectral grid gives their ends. */
-ns_status ns_grid_for_output(ns_grid *grid, const ns_space *space, int points, ns_arena *arena) {
+static ns_status cut_mesh(ns_grid *grid, const ns_space *space, int points, bool standing) {
     const ns_model *model = space->model;
+    const int *cells = standing ? model->cells[0] : space->options.cells;
     bool ends = model->spectral;
-    if (!points)
-        points = ends ? 1 : model->degree + 2 + (model->dimension == 1 ? model->degree : 0);
     size_t parts = (size_t)points;
-    *grid = (ns_grid){model, arena, .nodal = ends && parts == 1};
+    grid->nodal = ends && parts == 1 && !standing;
     for (int axis = 0; axis < model->dimension; axis++)
-        grid->count[axis] =
-            (size_t)space->options.cells[axis] * parts + (ends && !space->last_is_first);
+        grid->count[axis] = (size_t)cells[axis] * parts + (ends && !space->last_is_first);
     NS_TRY(ns_grid_allocate(grid));
     for (int axis = 0; axis < model->dimension; axis++)
         for (size_t i = 0; i < grid->count[axis]; i++) {
-            const double *end = space->vertex[axis] + i / parts;
-            double share = ((double)(i % parts) + (ends ? 0 : 0.5)) / points;
-            grid->along[axis][i] = share == 0 ? end[0] : end[0] + share * (end[1] - end[0]);
+            double share = ((double)(i % parts) + (ends ? 0 : 0.5)) / points, end[2];
+            for (size_t n = 0; n < 2; n++) {
+                size_t index = i / parts + (share > 0 ? n : 0);
+                end[n] =
+                    standing ? standing_vertex(space, axis, index) : space->vertex[axis][index];
+            }
+            grid->along[axis][i] = end[0] + share * (end[1] - end[0]);
         }
     return NS_OK;
+}
+
+/* Where the degree is ours to choose, the points stay those of release 1.0.0. */
+static int points_or_default(const ns_model *model, int points) {
+    int degree = model->degree_is_open ? 2 : model->degree;
+    return points            ? points
+           : model->spectral ? 1
+                             : degree + 2 + (model->dimension == 1 ? degree : 0);
+}
+
+ns_status ns_grid_for_output(ns_grid *grid, const ns_space *space, int points, ns_arena *arena) {
+    *grid = (ns_grid){space->model, arena};
+    return cut_mesh(grid, space, points_or_default(space->model, points), space->adapts);
+}
+
+bool ns_output_is_coarse(const ns_space *space, int points) {
+    bool coarse = false;
+    for (int axis = 0; axis < space->model->dimension && space->adapts; axis++)
+        coarse |= points_or_default(space->model, points) * space->model->cells[0][axis] <
+                  (space->faces ? ns_side(space, 0) / space->at.h : space->options.cells[axis]);
+    return coarse;
+}
+
+ns_status ns_grid_of_nodes(ns_grid *grid, const ns_space *space, ns_arena *arena) {
+    *grid = (ns_grid){space->model, arena};
+    return cut_mesh(grid, space, 1, false);
 }
 
 static void store(ns_grid *grid, size_t point, const double *values) {

@@ -24,8 +24,13 @@ ns_status ns_grid_allocate(ns_grid *grid);
 void ns_grid_position(const ns_grid *grid, size_t point, double *x);
 size_t ns_nearest_point(const ns_grid *grid, const double *x);
 
-/* With `points` along each cell or grid interval; zero for enough to show the solution. */
+/* With `points` along each cell or grid interval; zero for enough to show the solution. A mesh that
+ * adapts gives way to an even one that stays. */
 ns_status ns_grid_for_output(ns_grid *grid, const ns_space *space, int points, ns_arena *arena);
+/* Whether such a grid is coarser than the present mesh. */
+bool ns_output_is_coarse(const ns_space *space, int points);
+/* The present nodes of a spectral space. */
+ns_status ns_grid_of_nodes(ns_grid *grid, const ns_space *space, ns_arena *arena);
 void ns_grid_fill(ns_grid *grid, ns_solver *solver);
 
 size_t ns_nearest_index(const double *sorted, size_t count, double x);

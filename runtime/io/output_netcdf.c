@@ -53,7 +53,9 @@ static void describe(Writer *writer, const ns_solver *solver, const char *spec) 
     if (*model->variant) put_text(writer, NC_GLOBAL, "variant", model->variant);
     put_text(writer, NC_GLOBAL, "space", model->summary);
     put_text(writer, NC_GLOBAL, "cells",
-             ns_cells_word(model->dimension, solver->space->options.cells).text);
+             solver->space->adapts
+                 ? "auto"
+                 : ns_cells_word(model->dimension, solver->space->options.cells).text);
     put_text(writer, NC_GLOBAL, "tableau", model->tableau->name);
     if (solver->stepper->adaptive)
         put_number(writer, "tolerance", solver->stepper->settings.tolerance);

@@ -3,6 +3,7 @@
 #include "io/figure.h"
 #include "io/grid.h"
 #include "io/words.h"
+#include "space/cells.h"
 #include "space/measure.h"
 
 #include <string.h>
@@ -71,16 +72,37 @@ static void frame_curves(FILE *script, const ns_space *space, int f, ns_range va
     ns_figure_ylabel(script, space->model->field[f].name);
 }
 
-static void plot_curve(FILE *script, ns_solver *solver, int f) {
+/* Marks along the foot of the frame. */
+static void mark_faces(FILE *script, const ns_space *space) {
+    fputs("$faces << END\n", script);
+    for (int i = 0; i <= space->options.cells[0]; i++)
+        fprintf(script, "%.17g\n", space->vertex[0][i]);
+    fputs("END\nset y2range [0:1]\n", script);
+}
+
+/* Evenly, and more closely in cells that are narrower than that. */
+static double next_on_curve(const ns_space *space, double x) {
+    enum { POINTS_IN_CELL = 6 };
+    double xi = 0, step = ns_side(space, 0) / CURVE_POINTS;
+    if (!space->faces) return x + step;
+    int cell = ns_find_cell(space, 0, x, &xi);
+    double next = x + fmin(step, ns_width(space, 0, cell) / POINTS_IN_CELL),
+           face = space->vertex[0][cell + 1];
+    if (next < face || cell + 1 == space->options.cells[0]) return next;
+    return fmin(next, face + ns_width(space, 0, cell + 1) / (2 * POINTS_IN_CELL));
+}
+
+static void plot_curve(FILE *script, ns_solver *solver, int f, bool with_mesh) {
     const ns_space *space = solver->space;
     bool has_exact = space->model->field[f].has_exact;
     ns_point at = space->at;
     at.t = ns_time(solver);
     double low = HUGE_VAL, high = -HUGE_VAL;
+    if (with_mesh) mark_faces(script, space);
     fputs("$curve << END\n", script);
-    for (int i = 0; i < CURVE_POINTS; i++) {
+    at.x[0] = (space->domain.low[0] + next_on_curve(space, space->domain.low[0])) / 2;
+    for (; at.x[0] < space->domain.high[0]; at.x[0] = next_on_curve(space, at.x[0])) {
         double values[NS_MAX_FIELDS] = {0}, exact[NS_MAX_FIELDS] = {0};
-        at.x[0] = middle(side_of(space, 0), i, CURVE_POINTS);
         (void)ns_evaluate(solver, at.x, values);
         if (has_exact) space->model->exact(&at, exact);
         fprintf(script, "%.12g %.12g %.12g\n", at.x[0], values[f], exact[f]);
@@ -90,9 +112,14 @@ static void plot_curve(FILE *script, ns_solver *solver, int f) {
     fputs("END\n", script);
     frame_curves(script, space, f, (ns_range){low, high});
     fputs(has_exact ? "plot $curve using 1:2 with lines lt 6 lw 3 title 'computed', "
-                      "$curve using 1:3 with lines lc rgb 'black' lw 1 dt (10,8) title 'exact'\n"
-                    : "plot $curve using 1:2 with lines lt 1 notitle\n",
+                      "$curve using 1:3 with lines lc rgb 'black' lw 1 dt (10,8) title 'exact'"
+                    : "plot $curve using 1:2 with lines lt 1 notitle",
           script);
+    if (with_mesh)
+        fputs(", $faces using 1:(0):(0):(0.035) axes x1y2 with vectors nohead lc rgb '#D55E00' "
+              "notitle",
+              script);
+    fputc('\n', script);
 }
 
 static float *row_of(const ns_history *history, int f, int time) {
@@ -215,7 +242,7 @@ static ns_status fill_maps(Maps *maps, ns_arena *arena) {
     maps->pixel = NS_NEW(arena, float, space->model->fields * maps->planes * MAP);
     if (!maps->pixel) return ns_no_memory(arena->fault);
     if (space->model->spectral) {
-        NS_TRY(ns_grid_for_output(&maps->nodes, space, 1, arena));
+        NS_TRY(ns_grid_of_nodes(&maps->nodes, space, arena));
         ns_grid_fill(&maps->nodes, maps->solver);
         ns_grid_prepare(&maps->nodes, &space->domain);
     }
@@ -263,12 +290,12 @@ static ns_panels panels_for(const ns_space *space, int planes, bool evolves) {
 }
 
 ns_status ns_plot_solution(const char *path, ns_solver *solver, const ns_history *history,
-                           ns_arena *arena) {
+                           bool with_mesh, ns_arena *arena) {
     const ns_space *space = solver->space;
     const ns_model *model = space->model;
     Maps maps = {solver, model->dimension * (model->dimension - 1) / 2};
     if (maps.planes) NS_TRY(fill_maps(&maps, arena));
-    bool evolves = history->kept > 1;
+    bool evolves = history->kept > 1 && !with_mesh;
     ns_word cells = ns_cells_word(model->dimension, space->options.cells);
     ns_word mesh = model->spectral ? ns_word_of("N = %s", cells.text)
                                    : ns_word_of("%s cells of degree %d", cells.text, model->degree);
@@ -282,6 +309,6 @@ ns_status ns_plot_solution(const char *path, ns_solver *solver, const ns_history
         else if (maps.planes)
             plot_maps(script, &maps, f);
         else
-            plot_curve(script, solver, f);
+            plot_curve(script, solver, f, with_mesh);
     return ns_figure_draw(script, path, arena->fault);
 }

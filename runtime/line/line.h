@@ -78,8 +78,9 @@ static inline size_t ns_cell_offset(const ns_line *line, int cell) {
 }
 
 static inline double ns_cell_width(const ns_line *line, int cell) {
-    return line->space->faces || line->space->model->mesh[0].function ? ns_width(line->space, 0, cell)
-                                                : line->space->at.h;
+    return line->space->faces || line->space->model->mesh[0].function
+               ? ns_width(line->space, 0, cell)
+               : line->space->at.h;
 }
 
 /* The position in a cell's slot of the i-th mode of a system. */

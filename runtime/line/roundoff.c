@@ -51,7 +51,9 @@ double ns_sweep_error(ns_line *line, ns_line_factors *factors) {
  * that in turn. */
 void ns_check_roundoff(ns_line *line, ns_line_factors *factors, double shift) {
     ns_space *space = line->space;
-    if (factors->system->constraint || shift < 2 * factors->checked_shift) return;
+    /* On a mesh that adapts, the estimate of the error shows such noise. */
+    if (space->indicator || factors->system->constraint || shift < 2 * factors->checked_shift)
+        return;
     factors->checked_shift = shift;
     for (int i = 0; i < factors->system->fields; i++) {
         int f = factors->system->field[i];

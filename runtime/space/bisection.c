@@ -5,8 +5,8 @@
 #include "space/cells.h"
 #include "space/features.h"
 
-/* The estimate says little of cells that are wider or narrower than this, beside their own. */
-static const double most_merging = 4, most_splitting = 16;
+/* The estimate says little of cells that are wider than this, beside their own. */
+static const double most_merging = 4;
 /* A feature is expected to keep its speed for so many steps. */
 static const double steps_ahead = 100;
 /* Widths that should be equal differ by rounding. */
@@ -74,12 +74,12 @@ static Demand demand_of(const ns_space *space, const ns_mesh_request *request, d
     double shares = space->indicator[cell] * space->options.cells[0] / (relaxed * relaxed);
     double merging = request->merging_aim * request->merging_aim;
     double splitting = request->splitting_aim * request->splitting_aim;
-    double factor = shares > splitting ? fmax(pow(splitting / shares, exponent), 1 / most_splitting)
+    double factor = shares > splitting
+                        ? fmax(pow(splitting / shares, exponent), 1 / request->most_splitting)
                     : shares < merging ? pow(merging / shares, exponent)
                                        : 1;
     /* A cell with no need of its own makes none of its neighbours. */
-    if (factor >= most_merging)
-        return (Demand){face[0], face[1], most_merging * width, false};
+    if (factor >= most_merging) return (Demand){face[0], face[1], most_merging * width, false};
     Demand demand = {face[0], face[1], fmax(factor * width, request->narrowest), true};
     if (!request->before || request->lead == 0) return demand;
     double shift = shift_in(space, request, cell);

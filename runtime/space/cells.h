@@ -50,10 +50,10 @@ typedef struct {
     size_t blocks; /* of `lanes` cells, some of which may be copies or empty */
     int norm_points, error_points, fit_points; /* along an axis; Gauss's, but for `fit_point` */
     const double *fit_point, *fit; /* modes = fit values(fit_point); NULL for the L2 projection */
-    bool *at_jump[NS_AXES]; /* by face: the data jump there; NULL if they never do */
-    ns_rule rule[2]; /* for norms, and for errors; made when they are first needed */
-    double *values; /* scratch */
-    size_t most_values; /* there, for each field */
+    bool *at_jump[NS_AXES];        /* by face: the data jump there; NULL if they never do */
+    ns_rule rule[2];               /* for norms, and for errors; made when they are first needed */
+    double *values;                /* scratch */
+    size_t most_values;            /* there, for each field */
 } ns_piecewise;
 
 /* Once the states' size is set, makes the mesh, the norm and the transfer. */

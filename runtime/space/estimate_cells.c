@@ -12,6 +12,8 @@
 static const double isolated = 3, slow_decay = 0.5;
 /* Beside the variation in its cell, an error this large does not fall at the full order. */
 static const double rough_share = 0.05;
+/* The highest modes overstate the wavenumber that errs. Fitted on pulses and solitons. */
+static const double tempering = 0.75;
 
 /* The modes of a cell that differ only in their degree along the axis. */
 typedef struct {
@@ -21,8 +23,13 @@ typedef struct {
 
 /* One such line in one cell. */
 typedef struct {
-    double end[2], top, below;
+    double end[2], top, below, linear;
 } Profile;
+
+/* Integrals of squares along each axis: of the error; and for waves, of the error and of the
+ * highest and the linear modes. Where cells adapt, the narrowest stand for the wave. */
+enum { ERROR, WAVE_ERROR, TOP, LINEAR, KINDS };
+typedef double Squares[NS_AXES][KINDS];
 
 typedef struct {
     const ns_piecewise *self;
@@ -30,8 +37,9 @@ typedef struct {
     ns_estimate *out;
     int axis, cells, lines;
     ModeLine line[NS_MOST_MODES * NS_MOST_MODES];
-    double square[NS_MAX_FIELDS][NS_AXES]; /* integrals */
-    double worst;
+    Squares square[NS_MAX_FIELDS];
+    double per_allowed; /* turns the present field's integral into a share of the excess */
+    double worst, worst_square;
     const double *worst_modes;
 } Survey;
 
@@ -55,7 +63,8 @@ static Profile profile_of(const ModeLine *line, const double *modes) {
     for (int n = 0; n <= line->degree; n++) sum[n % 2] += modes[line->mode[n]];
     return (Profile){{sum[0] - sum[1], sum[0] + sum[1]},
                      modes[line->mode[line->degree]],
-                     line->degree > 1 ? modes[line->mode[line->degree - 1]] : HUGE_VAL};
+                     line->degree > 1 ? modes[line->mode[line->degree - 1]] : HUGE_VAL,
+                     line->degree ? modes[line->mode[1]] : 0};
 }
 
 /* A cell's view across one of its faces. */
@@ -69,19 +78,27 @@ static double mean_square(int degree, const Profile *own, const Side *side) {
     double jumps = 0, change = HUGE_VAL, beside = 0;
     for (int end = 0; end < 2; end++) {
         if (!side[end].open) continue;
-        double stretch = side[end].stretch, power = 1;
-        for (int n = 0; n < degree; n++) power *= stretch;
-        double jump = own->end[end] - side[end].beyond.end[!end], top = power * side[end].beyond.top;
-        /* The wider cell is to blame, as its error is larger. */
-        double blame = power * stretch * power * stretch;
-        jumps += jump * jump * blame / (1 + blame);
-        change = ns_min1(change, fabs(top - own->top) * stretch / (1 + stretch));
+        double stretch = side[end].stretch, power = 1, blame = 0.5, near = 0.5;
+        if (stretch != 1) {
+            for (int n = 0; n < degree; n++) power *= stretch;
+            /* The wider cell is to blame for a jump, as its error is larger. */
+            blame = 1 - 1 / (1 + power * stretch * power * stretch), near = stretch / (1 + stretch);
+        }
+        double jump = own->end[end] - side[end].beyond.end[!end],
+               top = power * side[end].beyond.top;
+        jumps += blame * jump * jump;
+        change = ns_min1(change, near * fabs(top - own->top));
         beside = ns_max1(beside, fabs(top));
     }
     double next = ns_min1(change / (2 * degree + 1), ns_max1(fabs(own->top), fabs(own->below)));
     if (!isfinite(next)) next = 0;
     if (degree > 1) next = ns_max1(next, slow_decay * (fabs(own->top) - isolated * beside));
     return ns_max1(jumps / (4 * degree + 4), next * next / (2 * degree + 3));
+}
+
+static double stretch_of(double width, double other) {
+    const double rounding = 1e-6;
+    return fabs(width - other) < rounding * width ? 1 : width / other;
 }
 
 static bool is_open(const Survey *survey, int field, int face) {
@@ -91,16 +108,19 @@ static bool is_open(const Survey *survey, int field, int face) {
     return !self->at_jump[survey->axis] || !self->at_jump[survey->axis][face];
 }
 
-static void note_cell(Survey *survey, ns_index cell, int field, const double *modes, double square) {
+static void note_cell(Survey *survey, ns_index cell, int field, const double *modes,
+                      const double *square) {
     const ns_space *space = survey->self->space;
-    double integral = square * ns_cell_volume(space, cell), allowed = survey->allowed[field];
-    double share = integral / ns_volume(space) / allowed / allowed;
-    survey->square[field][survey->axis] += integral;
+    double volume = ns_cell_volume(space, cell),
+           share = volume * square[ERROR] * survey->per_allowed;
+    bool holds_wave = !space->indicator || volume < 1.5 * space->at.h;
+    for (int kind = 0; kind < (holds_wave ? KINDS : 1); kind++)
+        survey->square[field][survey->axis][kind] += volume * square[kind];
     if (space->indicator) space->indicator[cell.along[0]] += share;
     if (!(share > survey->worst)) return;
     survey->worst = share, survey->worst_modes = modes;
     survey->out->field = field;
-    survey->out->worst_error = sqrt(square);
+    survey->worst_square = square[ERROR];
     for (int axis = 0; axis < space->model->dimension; axis++)
         survey->out->place[axis] = ns_position(space, axis, cell.along[axis], 0);
 }
@@ -112,6 +132,7 @@ static void walk_row(Survey *survey, ns_index cell, int field) {
     const double *start = survey->state + (ptrdiff_t)field * self->modes * self->lanes, *modes[3];
     Profile profile[survey->lines][3];
     double width[3] = {0};
+    survey->per_allowed = 1 / ns_volume(space) / survey->allowed[field] / survey->allowed[field];
     /* A window of three cells, of which the middle one is judged. */
     for (int ahead = -1; ahead <= cells; ahead++) {
         int now = (ahead + 1) % 3, middle = (now + 2) % 3, behind = (now + 1) % 3;
@@ -121,14 +142,19 @@ static void walk_row(Survey *survey, ns_index cell, int field) {
         for (int n = 0; n < survey->lines; n++)
             profile[n][now] = profile_of(&survey->line[n], modes[now]);
         if (ahead < 1) continue;
-        Side side[2] = {{is_open(survey, field, ahead - 1), width[middle] / width[behind]},
-                        {is_open(survey, field, ahead), width[middle] / width[now]}};
-        double square = 0;
+        Side side[2] = {
+            {is_open(survey, field, ahead - 1), stretch_of(width[middle], width[behind])},
+            {is_open(survey, field, ahead), stretch_of(width[middle], width[now])}};
+        double square[KINDS] = {0};
         for (int n = 0; n < survey->lines; n++) {
             side[0].beyond = profile[n][behind], side[1].beyond = profile[n][now];
-            square += survey->line[n].weight *
-                      mean_square(survey->line[n].degree, &profile[n][middle], side);
+            const Profile *own = &profile[n][middle];
+            square[ERROR] +=
+                survey->line[n].weight * mean_square(survey->line[n].degree, own, side);
+            square[TOP] += n ? 0 : own->top * own->top;
+            square[LINEAR] += n ? 0 : own->linear * own->linear;
         }
+        square[WAVE_ERROR] = square[ERROR];
         cell.along[axis] = ahead - 1;
         note_cell(survey, cell, field, modes[middle], square);
     }
@@ -160,6 +186,19 @@ static double variation_of(const ns_piecewise *self, const double *modes) {
     return sqrt(sum);
 }
 
+/* A wave of wavenumber k has modes that fall by k h / (4 n - 2) from one to the next. In crossing a
+ * cell, which changes it by twice its linear mode, upwinding takes twice the square of its first
+ * missing mode from it, both beside its amplitude (Ainsworth, 2004). The highest modes tell the
+ * wavenumber that errs. */
+static double damping_of(const double *square, int degree) {
+    if (!(square[WAVE_ERROR] > 0)) return 0;
+    if (degree == 0) return fmin(1, sqrt(square[WAVE_ERROR] / square[TOP]));
+    double missing = sqrt((degree + 1) * square[WAVE_ERROR]), share = 1;
+    double kh = (4 * degree + 2) * fmin(1, tempering * missing / sqrt(square[TOP]));
+    for (int n = 1; n <= degree + 1; n++) share *= kh / (4 * n - 2);
+    return fmin(1, fmin(share, 1) * missing / sqrt(square[LINEAR]));
+}
+
 void ns_estimate_cells(ns_space *space, const double *state, const double *allowed,
                        ns_estimate *out) {
     const ns_piecewise *self = space->self;
@@ -171,20 +210,24 @@ void ns_estimate_cells(ns_space *space, const double *state, const double *allow
     *out = (ns_estimate){0};
     if (space->indicator)
         memset(space->indicator, 0, (size_t)space->options.cells[0] * sizeof *space->indicator);
-    double square[NS_MAX_FIELDS][NS_AXES], excess[NS_AXES] = {0};
-    ns_reduce(space->team, (ns_reduction){NS_AXES * model->fields, 0, (size_t)model->dimension},
-              walk_axes, &survey, *square);
-    for (int f = 0; f < model->fields; f++) {
-        out->error[f] = sqrt((square[f][0] + square[f][1] + square[f][2]) / ns_volume(space));
-        for (int axis = 0; axis < NS_AXES; axis++)
-            excess[axis] += square[f][axis] / ns_volume(space) / allowed[f] / allowed[f];
-    }
+    Squares square[NS_MAX_FIELDS];
+    double excess[NS_AXES] = {0};
+    ns_reduction what = {NS_AXES * KINDS * model->fields, 0, (size_t)model->dimension};
+    ns_reduce(space->team, what, walk_axes, &survey, **square);
+    for (int f = 0; f < model->fields; f++)
+        for (int axis = 0; axis < model->dimension; axis++) {
+            double error = sqrt(square[f][axis][ERROR] / ns_volume(space));
+            out->error[f] = hypot(out->error[f], error);
+            out->damping[f] = fmax(out->damping[f], damping_of(square[f][axis], model->degree));
+            const double *wave = square[f][axis];
+            if (wave[WAVE_ERROR] > 0)
+                out->dissipation[f] += (2 * model->degree + 2) * wave[WAVE_ERROR] /
+                                       sqrt(ns_volume(space) * (wave[LINEAR] + wave[WAVE_ERROR]));
+            excess[axis] += error / allowed[f] * error / allowed[f];
+        }
     out->excess = sqrt(excess[0] + excess[1] + excess[2]);
-    out->coarseness =
-        survey.worst_modes
-            ? out->worst_error / (out->worst_error + variation_of(self, survey.worst_modes))
-            : 0;
-    out->rough = out->coarseness > rough_share;
+    out->rough = survey.worst_modes &&
+                 sqrt(survey.worst_square) > rough_share * variation_of(self, survey.worst_modes);
     for (int axis = 0; axis < model->dimension && !space->indicator; axis++)
         out->cells[axis] =
             space->options.cells[axis] *

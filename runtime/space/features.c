@@ -96,7 +96,8 @@ static ns_partition with_pulses(ns_partition cuts, Reading reading, ns_look *loo
     ns_partition pieces = {0};
     reading.look = look, reading.direction = 1;
     ns_add_cut(&pieces, cuts.at[0], reading.arena);
-    for (int i = 1; i < cuts.count; i++) halve_pulses(&reading, cuts.at[i - 1], cuts.at[i], &pieces);
+    for (int i = 1; i < cuts.count; i++)
+        halve_pulses(&reading, cuts.at[i - 1], cuts.at[i], &pieces);
     return pieces;
 }
 

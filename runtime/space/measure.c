@@ -83,7 +83,8 @@ void ns_field_means(ns_space *space, const double *state, double *out) {
     for (int f = 0; f < space->model->fields; f++) out[f] = own[FIRST + f] / own[VOLUME];
 }
 
-void ns_field_norms(const ns_space *space, const double *a, const double *b, double *out) {
+static void weighted_norms(const ns_space *space, double *weight, const double *a, const double *b,
+                           double *out) {
     const ns_model *model = space->model;
     int weighed_as[NS_MAX_FIELDS], evolving = 0;
     while (model->field[evolving].constrained) evolving++;
@@ -91,7 +92,16 @@ void ns_field_norms(const ns_space *space, const double *a, const double *b, dou
         weighed_as[f] = model->field[f].constrained ? evolving : f;
     size_t round = (size_t)model->fields * space->run;
     ns_parts parts = {model->fields, space->run, space->tail / round * round, weighed_as};
-    ns_part_norms(space->states, parts, a, b, out);
+    ns_part_norms((ns_vectors){space->team, space->states.size, weight}, parts, a, b, out);
+}
+
+void ns_field_norms(const ns_space *space, const double *a, const double *b, double *out) {
+    weighted_norms(space, space->states.weight, a, b, out);
+}
+
+void ns_error_norms(const ns_space *space, const double *error, double *out) {
+    weighted_norms(space, space->error_weight ? space->error_weight : space->states.weight, error,
+                   NULL, out);
 }
 
 typedef struct {

@@ -14,6 +14,8 @@ void ns_measure(ns_space *space, double t, const double *state, ns_measures *mea
 
 /* The root mean square of each field of a - b; of `a` if b is NULL. */
 void ns_field_norms(const ns_space *space, const double *a, const double *b, double *out);
+/* The same for a step's error. */
+void ns_error_norms(const ns_space *space, const double *error, double *out);
 void ns_field_means(ns_space *space, const double *state, double *out);
 
 /* The largest magnitude of any field, and where it is; the first one that is not finite, if any. */

@@ -260,7 +260,8 @@ static void visit(ns_space *space, const double *state, const ns_box *region, bo
     ns_piecewise *self = space->self;
     const ns_model *model = space->model;
     if (!self->rule[errors].count)
-        self->rule[errors] = ns_gauss_with_ends(self, errors ? self->error_points : self->norm_points);
+        self->rule[errors] =
+            ns_gauss_with_ends(self, errors ? self->error_points : self->norm_points);
     Visit all = {self, state, region, visitor, context, errors && model->measure_points};
     int batches[NS_AXES] = {1, 1, 1};
     for (int axis = 0; axis < model->dimension && all.chosen; axis++)
@@ -294,11 +295,25 @@ static void mark_jumps(ns_piecewise *self, int axis) {
     const ns_space *space = self->space;
     const ns_partition *jumps = &space->features->jumps[axis];
     if (jumps->count <= 2) return;
-    bool *at_jump = self->at_jump[axis] = NS_NEW(space->arena, bool, space->options.cells[axis] + 1);
+    bool *at_jump = self->at_jump[axis] =
+        NS_NEW(space->arena, bool, space->options.cells[axis] + 1);
     for (int i = 1; i + 1 < jumps->count && at_jump; i++) {
         double xi = 0;
         int cell = ns_find_cell(space, axis, jumps->at[i], &xi);
         if (fabs(xi) >= 1 - sliver) at_jump[cell + (xi > 0)] = true;
+    }
+}
+
+/* A front into an empty region stalls unless the steps are accurate in its own narrow cells. It
+ * would then steepen, and call for narrower ones still. So each cell counts alike. */
+static void weigh_cells_alike(const ns_piecewise *self) {
+    ns_space *space = self->space;
+    double *weight = space->error_weight = NS_NEW(space->arena, double, space->states.size);
+    for (int cell = 0; cell < space->options.cells[0] && weight; cell++) {
+        double widening = ns_side(space, 0) / space->options.cells[0] / ns_width(space, 0, cell);
+        size_t at = self->offset(space, (ns_index){{cell}});
+        for (int column = 0; column < columns_of(self); column++, at += (size_t)self->lanes)
+            weight[at] = fmax(1, widening) * space->states.weight[at];
     }
 }
 
@@ -331,5 +346,6 @@ ns_status ns_piecewise_create(ns_piecewise *self) {
         }
         space->unknowns += (size_t)columns_of(self);
     }
+    if (space->indicator && model->degenerates) weigh_cells_alike(self);
     return ns_allocated(space->arena);
 }

@@ -66,7 +66,8 @@ typedef struct {
 static void find_suspect(const ns_space *space, int axis, const ns_partition *pieces,
                          Suspect *suspect) {
     for (int i = 1; i < pieces->count && pieces->count > 3; i++) {
-        double width = pieces->at[i] - pieces->at[i - 1], middle = pieces->at[i] - width / 2, xi = 0;
+        double width = pieces->at[i] - pieces->at[i - 1], middle = pieces->at[i] - width / 2,
+               xi = 0;
         double share = width / ns_width(space, axis, ns_find_cell(space, axis, middle, &xi));
         if (share < suspect->share) *suspect = (Suspect){share, middle, width, axis};
     }
@@ -95,7 +96,8 @@ void ns_check_sampling(ns_space *space, double t) {
     for (int axis = 0; axis < model->dimension; axis++) {
         ns_partition mesh = ns_mesh_of(space, axis);
         ns_partition both = ns_merge_cuts(&mesh, &pieces[axis], 0, &scratch);
-        sampled[axis] = model->spectral ? trapezoids_on(&mesh, &scratch) : gauss_on(&mesh, model->degree + 2, &scratch);
+        sampled[axis] = model->spectral ? trapezoids_on(&mesh, &scratch)
+                                        : gauss_on(&mesh, model->degree + 2, &scratch);
         exact[axis] = gauss_on(&both, model->degree + 2, &scratch);
     }
     Integrals *sum = NS_NEW(&scratch, Integrals, 2 * model->known_parts);

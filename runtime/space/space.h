@@ -59,13 +59,15 @@ typedef struct {
 typedef struct {
     double error[NS_MAX_FIELDS]; /* root mean squares */
     double excess;               /* the root of the sum of the squares of error / allowed */
-    double cells[NS_AXES];       /* that would bring it to 1; unset where there is an indicator */
+    /* What a wave would lose, for each unit that it changes: of its amplitude, and of its energy.
+     */
+    double damping[NS_MAX_FIELDS], dissipation[NS_MAX_FIELDS];
+    double cells[NS_AXES]; /* that would bring it to 1; unset where there is an indicator */
 
     /* Where it is worst. Grids leave the place to ns_locate_on_grid. */
     int field, axis;
-    double place[NS_AXES], worst_error;
-    double coarseness; /* the error's share of the variation there */
-    bool rough;        /* as at a jump, where more cells gain little */
+    double place[NS_AXES];
+    bool rough; /* as at a jump, where more cells gain little */
 } ns_estimate;
 
 /* For meshes that are judged, and changed. */
@@ -105,8 +107,8 @@ typedef struct {
 struct ns_space {
     /* Set before create_space is called. */
     const ns_model *model;
-    ns_options options; /* with cells and threads filled in */
-    bool adapts;        /* the run may move to another mesh */
+    ns_options options;  /* with cells and threads filled in */
+    bool adapts;         /* the run may move to another mesh */
     const double *faces; /* on a line, in place of the spec's mesh; NULL for that */
     const ns_features *features;
     ns_box domain;
@@ -141,6 +143,9 @@ struct ns_space {
     const ns_linear_solver *constraint[NS_MAX_FIELDS];
 
     double *indicator; /* if cells adapt one by one: each one's share of the squared excess */
+
+    /* Optional. The weights of the steps' errors, in place of those of `states`. */
+    double *error_weight;
 
     bool told_of_background, told_of_sampling;
     ns_a1_values a1; /* set by step/stabiliser.c */
@@ -183,7 +188,7 @@ static inline ns_partition ns_mesh_of(const ns_space *space, int axis) {
 static inline bool ns_adapts_locally(const ns_space *space) {
     const ns_model *model = space->model;
     return space->adapts && model->dimension == 1 && !model->spectral &&
-           model->adaptivity != NS_FIXED;
+           model->adaptivity != NS_FIXED && !ns_is_fragile(model);
 }
 
 static inline double ns_volume(const ns_space *space) {

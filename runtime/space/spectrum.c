@@ -66,13 +66,17 @@ void ns_estimate_series(ns_space *space, const ns_spectra *spectra, const double
             double error = sqrt(squared_error(energy, highest));
             double needed = highest_needed(energy, highest, allowed[f] / sqrt(model->dimension));
             out->error[f] = hypot(out->error[f], error);
+            /* What is aliased acts back through the square of its share. */
+            double variation = band_energy(energy, highest, highest);
+            if (variation > 0)
+                out->damping[f] = fmax(out->damping[f], fmin(1, error * error / variation));
+            out->dissipation[f] = HUGE_VAL;
             out->cells[axis] =
                 fmax(out->cells[axis], space->options.cells[axis] * needed / fmax(highest, 1));
             if (!(error / allowed[f] > worst)) continue;
             worst = error / allowed[f];
             out->field = f, out->axis = axis;
             out->rough = ratio_of(energy, highest) > rough_ratio;
-            out->coarseness = error / (error + sqrt(band_energy(energy, highest, highest)));
         }
         out->excess = hypot(out->excess, out->error[f] / allowed[f]);
     }

@@ -11,6 +11,13 @@
 static const double share_of_tolerance[2] = {0.1, 0.3}, free_arc_length[2] = {1.5, 5};
 /* What L leaves out escapes the estimate in part, the more so once a1 is this far above c. */
 static const double ein_caution = 3, free_excess = 4;
+/* Errors that will be forgotten before the next output may be so many times larger. They are
+ * trusted to fade at this share of their measured rate, and only once a run has taken some steps.
+ */
+static const double most_forgotten = 60, trusted_fading = 0.2, steps_for_trust = 40;
+/* Slower than this in a step, they add up. */
+static const double least_fading = 0.05;
+enum { FADING_STEPS = 8 };
 /* Caution is bounded, and never asks for less than this, so that long runs still end. */
 static const double most_caution = 1e3, finest_cautious = 1e-12;
 /* Where c of order 3 or more all but vanishes, a looser tolerance upsets the equation. */
@@ -45,23 +52,54 @@ static bool is_damped(const ns_model *model) {
 }
 
 static double safe_tolerance(const ns_stepper *stepper) {
-    const ns_model *model = stepper->space->model;
-    for (const ns_field *field = model->field; field < model->field + model->fields; field++)
-        if (field->fragile) return fmin(ns_tolerance(stepper), loosest_fragile);
-    return ns_tolerance(stepper);
+    return fmin(ns_tolerance(stepper),
+                ns_is_fragile(stepper->space->model) ? loosest_fragile : HUGE_VAL);
+}
+
+bool ns_forgets_errors(const ns_stepper *stepper) {
+    return stepper->progress.fading >= least_fading;
+}
+
+/* A viscous conservation law is a contraction (Kruzhkov, 1970), and steps keep its mass. So a front
+ * stays where it should be, and what else a step gets wrong fades. */
+static double forgetting(const ns_stepper *stepper, double room) {
+    const ns_progress *progress = &stepper->progress;
+    if (!ns_forgets_errors(stepper) || !(progress->last_dt > 0)) return 1;
+    double ahead = trusted_fading * fmin(progress->fading, 1) * (room / progress->next_dt - 1);
+    return fmax(1, fmin(fmin(exp(ahead), progress->steps / steps_for_trust), most_forgotten));
+}
+
+/* The share of the estimated error that fades in a step, by the Rayleigh quotient of the Jacobian.
+ */
+static ns_status measure_fading(ns_stepper *stepper) {
+    const ns_space *space = stepper->space;
+    if (!space->adapts || !space->model->contracts || !ns_has_jacobian(space->model) ||
+        stepper->factored == 0 || (long)stepper->progress.steps % FADING_STEPS != 0)
+        return NS_OK;
+    double *error = stepper->scratch, *damped = stepper->spare, before = 0, after = 0, gap = 0;
+    memcpy(damped, error, space->tail * sizeof *error);
+    memset(damped + space->tail, 0, space->data * sizeof *error);
+    NS_TRY(ns_linear_solve(space->implicit, damped));
+    ns_field_norms(space, error, NULL, &before);
+    ns_field_norms(space, damped, NULL, &after);
+    ns_field_norms(space, error, damped, &gap);
+    double quotient = (before * before - after * after - gap * gap) / (2 * after * after);
+    stepper->progress.fading = after > 0 ? quotient / ns_first_shift(space->model->tableau) : 0;
+    return NS_OK;
 }
 
 /* The error allowed in one step. An embedded estimate is an order below the result, so errors of
  * that size add up to the tolerance while the solution changes by its own size. The longer its
  * path, the less is allowed, and the sum grows only as a logarithm. */
-static double allowance(const ns_stepper *stepper) {
+static double allowance(const ns_stepper *stepper, double room) {
     const ns_tableau *tableau = stepper->space->model->tableau;
     bool damped = is_damped(stepper->space->model);
     double allowed = safe_tolerance(stepper) * share_of_tolerance[damped];
-    double caution =
-        fmin(fmax(ns_arc_length(stepper) / free_arc_length[damped], 1), most_caution);
+    double caution = fmin(fmax(ns_arc_length(stepper) / free_arc_length[damped], 1), most_caution);
     if (tableau->error && !ns_has_jacobian(stepper->space->model))
         caution *= ein_caution * cbrt(fmax(stepper->progress.excess / free_excess, 1));
+    double forgotten = forgetting(stepper, room);
+    caution = fmax(1, caution / forgotten) / forgotten;
     allowed = fmax(allowed / caution, fmin(allowed, finest_cautious));
     /* Step doubling estimates the result's own error. */
     if (tableau->error_order >= tableau->order)
@@ -87,11 +125,13 @@ static ns_status try_step(ns_stepper *stepper, double dt) {
 /* Of the step that has been tried, beside the fields' sizes. */
 static ns_status measure_error(ns_stepper *stepper, double dt, double *relative) {
     double error[NS_MAX_FIELDS];
-    ns_field_norms(stepper->space, stepper->scratch, NULL, error);
+    ns_error_norms(stepper->space, stepper->scratch, error);
     ns_measure_step(stepper, dt, error);
     *relative = ns_relative_size(stepper, error);
-    if (*relative < suspect_error * ns_tolerance(stepper) && !ns_rests_on_noise(stepper)) return NS_OK;
-    ns_status status = ns_measure_noise(stepper, dt, ns_tolerance(stepper), stepper->progress.sizes.noise);
+    if (*relative < suspect_error * ns_tolerance(stepper) && !ns_rests_on_noise(stepper))
+        return NS_OK;
+    ns_status status =
+        ns_measure_noise(stepper, dt, ns_tolerance(stepper), stepper->progress.sizes.noise);
     *relative = ns_relative_size(stepper, error);
     return status == NS_DIVERGED ? NS_OK : status;
 }
@@ -101,7 +141,7 @@ static double change_share(const ns_stepper *stepper) {
     const ns_sizes *sizes = &stepper->progress.sizes;
     double largest = 0;
     for (int f = 0; f < stepper->space->model->fields; f++)
-        if (sizes->present[f] == sizes->peak[f] && sizes->peak[f] > 0)
+        if (sizes->promised[f] == 0 && sizes->peak[f] > 0)
             largest = fmax(largest, stepper->change[f] / (first_change * sizes->peak[f]));
     return largest;
 }
@@ -163,14 +203,14 @@ ns_status ns_adaptive_step(ns_stepper *stepper, double *stop, double *dt) {
     bool first = progress->next_dt == 0;
     if (first)
         progress->next_dt =
-            0.5 * fmin(time_scale(stepper, room), room) * pow(allowance(stepper), exponent);
+            0.5 * fmin(time_scale(stepper, room), room) * pow(allowance(stepper, room), exponent);
     /* Two steps ahead, as the last two before a stop share the way to it. */
     double horizon = fmin(*stop, t + 2 * progress->next_dt),
            event = ns_next_switch(stepper, t, horizon);
     if (event < horizon) *stop = event;
     /* What came before a switch says nothing of what follows. */
     if (ns_keep_between_switches(stepper, event)) progress->last_dt = progress->last_error = 0;
-    double allowed = allowance(stepper), way = *stop - t;
+    double allowed = allowance(stepper, room), way = *stop - t;
     for (bool again = false;; again = true) {
         if (has_collapsed(stepper, room)) return ns_diverged(stepper, "the step has collapsed");
         *dt = stretch * progress->next_dt >= way ? way : fmin(progress->next_dt, way / 2);
@@ -178,15 +218,16 @@ ns_status ns_adaptive_step(ns_stepper *stepper, double *stop, double *dt) {
         ns_status status = try_step(stepper, *dt);
         if (status != NS_OK && status != NS_DIVERGED) return status;
         double shrink = blind_shrink;
-        if (status == NS_OK && isfinite(stepper->largest)) {
-            double error = 0;
+        double error = HUGE_VAL;
+        if (status == NS_OK && isfinite(stepper->largest))
             NS_TRY(measure_error(stepper, *dt, &error));
+        if (isfinite(error)) {
             error /= allowed;
             double change = first ? change_share(stepper) : 0;
             if (error <= 1 && change <= 1) {
                 ns_stabiliser_note_excess(stepper);
                 plan_next(stepper, *dt, error, exponent, again ? 1 : most_growth);
-                return NS_OK;
+                return measure_fading(stepper);
             }
             /* On stiff transients the error falls more slowly than the order promises. */
             double slope = progress->last_dt == 0 || again ? fmin(2 * exponent, 1) : exponent;

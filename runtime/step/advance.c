@@ -79,7 +79,8 @@ static void watch(ns_stepper *stepper, bool looks, bool switched) {
         ((steps & (steps - 1)) == 0 || (switched && steps < EARLY_STEPS)))
         ns_check_sampling(space, progress->last_t);
     if (stepper->adaptive || looks)
-        ns_accept_sizes(stepper, stepper->adaptive ? 1 : progress->steps - progress->resolution.steps);
+        ns_accept_sizes(stepper,
+                        stepper->adaptive ? 1 : progress->steps - progress->resolution.steps);
     if (looks) (space->adapts ? ns_watch_adapting_mesh : ns_watch_fixed_mesh)(stepper);
 }
 
@@ -95,10 +96,12 @@ ns_status ns_next_step(ns_stepper *stepper, double end, ns_plan *plan) {
         NS_TRY(fixed_step(stepper, end, &dt, &lands));
     }
     bool switched = progress->last_dt == 0;
-    bool looks = (ns_looks_at_step(stepper) || (stepper->adaptive && switched)) && isfinite(stepper->largest);
+    bool looks = (ns_looks_at_step(stepper) || (stepper->adaptive && switched)) &&
+                 isfinite(stepper->largest);
     if (looks && !stepper->adaptive) ns_measure_step(stepper, dt, NULL);
     if (looks && space->adapts)
-        NS_TRY(ns_judge_mesh(stepper, dt, lands && stop == end ? progress->t + dt : end, &holds, plan));
+        NS_TRY(ns_judge_mesh(stepper, dt, lands && stop == end ? progress->t + dt : end, &holds,
+                             plan));
     if (!holds) {
         progress->rejected++;
         progress->next_dt = fmin(progress->next_dt, dt);
@@ -114,7 +117,8 @@ ns_status ns_next_step(ns_stepper *stepper, double end, ns_plan *plan) {
     stepper->earliest = -HUGE_VAL, stepper->latest = HUGE_VAL;
     if (space->model->moving_walls) ns_set_wall_data(stepper, progress->t, stepper->state);
     watch(stepper, looks, switched);
-    if (progress->steady != 0 && stepper->adaptive) progress->steady = ns_data_have_stopped(stepper);
+    if (progress->steady != 0 && stepper->adaptive)
+        progress->steady = ns_data_have_stopped(stepper);
     return NS_OK;
 }
 

@@ -59,7 +59,8 @@ void ns_check_freezing(ns_stepper *stepper) {
     double *change = ns_difference(stepper, stepper->state, stepper->previous);
     double moved = ns_norm(space->states, change);
     double tolerance = stepper->adaptive ? ns_tolerance(stepper) : 0;
-    if (!(due || moved < unseen_change * tolerance * (ns_starting_size(stepper) + stepper->largest)) ||
+    if (!(due ||
+          moved < unseen_change * tolerance * (ns_starting_size(stepper) + stepper->largest)) ||
         !is_held_back(stepper, damps ? change : NULL, moved, tolerance))
         return;
     stepper->warned_of_freezing = true;

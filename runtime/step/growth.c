@@ -1,6 +1,7 @@
 /* An instability need not overflow before the run ends. So whenever the solution has grown much,
  * the step is repeated as two halves: the equation's growth stays the same, the method's does not.
  * Growth that comes from the scheme in space passes that test, and is told by its shape instead. */
+#include "space/cells.h"
 #include "step/stepper.h"
 
 #include <string.h>
@@ -70,7 +71,9 @@ static bool oscillates(ns_space *space, const double *state, const Peak *peak) {
         int axis = n / (2 * DISTANCES), rank = n / 2 % DISTANCES;
         double cells = (n % 2 ? reach : -reach) * pow(M_SQRT1_2, rank);
         double x[NS_AXES] = {peak->at.x[0], peak->at.x[1], peak->at.x[2]};
-        x[axis] += cells * ns_side(space, axis) / space->options.cells[axis];
+        double xi = 0;
+        x[axis] += cells * (space->faces ? ns_width(space, 0, ns_find_cell(space, 0, x[0], &xi))
+                                         : ns_side(space, axis) / space->options.cells[axis]);
         double laps = floor((x[axis] - space->domain.low[axis]) / ns_side(space, axis));
         if (laps != 0 && space->model->field[peak->field].walled[axis]) continue;
         x[axis] -= laps * ns_side(space, axis);

@@ -7,7 +7,7 @@
 #include <string.h>
 
 /* In errors over what is allowed: what a new mesh aims for, and the most that a step may end with
- * and not be taken again. Beyond the third, the user is told of a limit that is in the way. */
+ * and not be taken again. Beyond the third, some limit is in the way. */
 static const double aim = 0.3, most_excess = 3, excess_to_warn = 10;
 /* A series gains so much from a few more terms that it keeps this far below the tolerance. */
 static const double spectral_share = 0.1;
@@ -16,13 +16,22 @@ enum { MERGING_STEPS = 8 };
 static const double worth_merging = 0.7;
 /* What is left of a field that has faded below this share of its peak may be all error. It keeps
  * the cells that it has, but gets no more. */
-static const double faded = 1e-2;
+static const double faded = 1e-2, faded_wave = 0.3;
+/* The error that calls for finer cells stays in the solution, as in a random walk. So many such
+ * errors are free, and this share of each is reported. */
+static const double free_refinements = 4, kept_share = 0.5;
+/* A wave is never held to less than this share of what is allowed. */
+static const double most_caution = 0.01;
 /* Meshes are to last between so many steps. The fine cells ahead of a front see to that. */
-enum { SHORTEST_LIFE = 40, LONGEST_LIFE = 160, MOST_LEAD = 64 };
+enum { SHORTEST_LIFE = 20, LONGEST_LIFE = 80, MOST_LEAD = 64 };
 
-/* A jump or a kink that moves takes more steps the finer it is drawn. After so many, if the rest of
- * the run would take over the second number, the cells are widened until it takes the third. Steps
- * on more than SMALL_MESH cells count for more. */
+/* A jump or a kink that moves takes more steps the finer it is drawn, and never comes right. So
+ * there are at most so many cells to the domain: at a front into nothing, where derivatives of
+ * order 3 or more vanish with the solution, and at a jump in a wave. */
+enum { FINEST_FRONT = 4096, FINEST_FRAGILE = 256, FINEST_JUMP = 1024 };
+/* Diffusion rounds it off in the end, but that may take too long as well. After so many steps, if
+ * the rest of the run would take over the second number, cells are widened until it takes the
+ * third. Steps on more than SMALL_MESH cells count for more. */
 static const double trial_work = 500, most_work = 1e5, frugal_work = 4000;
 enum { SMALL_MESH = 256, SLOW_LIFE = 400 };
 /* The rest of such a mesh is not held far below the error that the jump leaves. */
@@ -51,27 +60,64 @@ static double narrowest_cell(const ns_space *space) {
     return 1 / fmax(cells[0], fmax(cells[1], cells[2]));
 }
 
+/* The local error at which a wave would just lose what is allowed, over the whole run. Its losses
+ * go as the square of that error. */
+static double error_for_drift(const ns_stepper *stepper, int f, double allowed) {
+    const ns_progress *progress = &stepper->progress;
+    const ns_resolution *resolution = &progress->resolution;
+    double path = progress->sizes.path[f], to_go = stepper->settings.t_end - progress->t;
+    if (resolution->drift_rate[f] == 0 || progress->mesh.narrowest > 0 ||
+        progress->mesh.refinements + ns_keeps_errors(&stepper->space->model->field[f]) < 1 ||
+        ns_forgets_errors(stepper))
+        return HUGE_VAL;
+    double elapsed = progress->t - stepper->settings.t_start;
+    if (isfinite(to_go) && to_go > 0)
+        path += to_go * fmin(path / elapsed, stepper->change[f] / progress->last_dt);
+    double error = resolution->error[f] * sqrt(allowed / (resolution->drift_rate[f] * path));
+    return fmax(error / aim, most_caution * allowed);
+}
+
+static double caution_for_refinements(const ns_stepper *stepper) {
+    const ns_progress *progress = &stepper->progress;
+    const ns_settings *settings = &stepper->settings;
+    const double furthest = 10; /* that the rate so far is trusted, in times the time so far */
+    if (progress->mesh.refinements == 0 || progress->mesh.narrowest > 0 ||
+        ns_forgets_errors(stepper))
+        return 1;
+    double to_go = (settings->t_end - settings->t_start) / (progress->t - settings->t_start);
+    return sqrt(
+        fmax(1, progress->mesh.refinements * fmin(fmax(to_go, 1), furthest) / free_refinements));
+}
+
 static void allow(const ns_stepper *stepper, double *allowed) {
     const ns_progress *progress = &stepper->progress;
     const ns_model *model = stepper->space->model;
-    double tolerance = stepper->settings.tolerance * (model->spectral ? spectral_share : 1);
+    double tolerance = stepper->settings.tolerance *
+                       (model->spectral ? spectral_share : 1 / caution_for_refinements(stepper));
     for (int f = 0; f < model->fields; f++) {
-        double size = fmax(progress->sizes.present[f], stepper->size[f]);
+        double size = fmax(ns_size_of(stepper, f), stepper->size[f]);
         double strict = ns_allowed_error(stepper, f, size, tolerance);
-        double generous = stepper->settings.absolute_tolerance[f] > 0
-                              ? strict
-                              : ns_allowed_error(stepper, f, faded * progress->sizes.peak[f], tolerance);
+        double generous =
+            stepper->settings.absolute_tolerance[f] > 0
+                ? strict
+                : ns_allowed_error(stepper, f,
+                                   (ns_keeps_errors(&model->field[f]) ? faded_wave : faded) *
+                                       progress->sizes.peak[f],
+                                   tolerance);
         allowed[f] = fmax(strict, fmin(generous, progress->resolution.error[f] / aim));
+        allowed[f] = fmin(allowed[f], error_for_drift(stepper, f, allowed[f]));
     }
 }
 
 /* A jump in the data starts a layer that is as thin as the time is short. Diffusion wipes out its
- * errors faster than it widens, so they may be larger the further off the next output is. */
+ * errors, which hold no mass, as t^(-3/4). So they may be larger the further off the next output
+ * is. */
 static double leniency(const ns_stepper *stepper, double t, double end) {
     const ns_mesh_progress *mesh = &stepper->progress.mesh;
     if (mesh->after_jump == 0 || !(t > mesh->switched_at)) return 1;
-    double horizon = isfinite(end) ? end : t + 1 / stepper->settings.tolerance * (t - mesh->switched_at);
-    return sqrt(fmax(1, (horizon - mesh->switched_at) / (t - mesh->switched_at)));
+    double horizon =
+        isfinite(end) ? end : t + 1 / stepper->settings.tolerance * (t - mesh->switched_at);
+    return pow(fmax(1, (horizon - mesh->switched_at) / (t - mesh->switched_at)), 0.75);
 }
 
 /* 2^n, and 1.25 and 1.5 times that, which suit transforms and multigrid. */
@@ -84,6 +130,9 @@ static int round_count(double cells) {
 static double cells_for_data(const ns_space *space, int axis, const ns_partition *pieces) {
     const ns_model *model = space->model;
     double fewest = model->spectral ? FEWEST_ON_GRID : FEWEST_IN_BOX;
+    /* A change of mesh could upset the edge of such a solution, so it starts with all that it
+     * needs. */
+    if (ns_is_fragile(model) && model->dimension == 1) fewest = FINEST_FRAGILE;
     /* The first and the last piece may be narrow only because a jump lies near a wall. */
     ns_partition inner = {pieces->count - 2, .at = pieces->at + 1};
     double samples = ns_side(space, axis) / ns_narrowest_piece(&inner);
@@ -119,17 +168,18 @@ static bool plan_faces(const Verdict *verdict, bool merges, ns_plan *plan) {
     const ns_stepper *stepper = verdict->stepper;
     const ns_space *space = stepper->space;
     bool limited = stepper->progress.mesh.narrowest > 0;
-    ns_mesh_request request = {
-        .merging_aim = merges ? aim * (limited ? verdict->lenient : 1) : 0,
-        .splitting_aim = aim * verdict->lenient,
-        .narrowest = narrowest_allowed(stepper, 0),
-        .widest = ns_side(space, 0) / (limited ? space->model->cells[0][0] : FEWEST_ON_LINE),
-        .most_cells = MOST_ON_LINE,
-        .pieces = {&verdict->pieces[0], &space->features->terms[0]},
-        .before = verdict->state == stepper->stage ? stepper->state : NULL,
-        .after = verdict->state,
-        .allowed = verdict->allowed,
-        .lead = stepper->progress.mesh.lead};
+    ns_mesh_request request = {.merging_aim = merges ? aim * (limited ? verdict->lenient : 1) : 0,
+                               .splitting_aim = aim * verdict->lenient,
+                               .narrowest = narrowest_allowed(stepper, 0),
+                               .most_splitting = verdict->estimate.rough ? 4 : 16,
+                               .widest = ns_side(space, 0) /
+                                         (limited ? space->model->cells[0][0] : FEWEST_ON_LINE),
+                               .most_cells = MOST_ON_LINE,
+                               .pieces = {&verdict->pieces[0], &space->features->terms[0]},
+                               .before = verdict->state == stepper->stage ? stepper->state : NULL,
+                               .after = verdict->state,
+                               .allowed = verdict->allowed,
+                               .lead = stepper->progress.mesh.lead};
     ns_partition faces = ns_plan_faces(space, &request, plan->arena);
     plan->cells[0] = faces.count - 1, plan->cells[1] = plan->cells[2] = 1;
     plan->faces = faces.at;
@@ -169,7 +219,8 @@ static bool plan_counts(const Verdict *verdict, bool merges, ns_plan *plan) {
 
 /* False, and no plan, if it would be the present mesh. */
 static bool make_plan(const Verdict *verdict, bool merges, ns_plan *plan) {
-    bool differs = (verdict->stepper->space->indicator ? plan_faces : plan_counts)(verdict, merges, plan);
+    bool differs =
+        (verdict->stepper->space->indicator ? plan_faces : plan_counts)(verdict, merges, plan);
     if (!differs) plan->cells[0] = 0;
     return differs;
 }
@@ -186,16 +237,37 @@ static bool misses_data(const Verdict *verdict) {
     return misses;
 }
 
-static void warn_of_limit(ns_stepper *stepper) {
+ns_word ns_limit_of_mesh(const ns_stepper *stepper) {
     const ns_space *space = stepper->space;
-    ns_word limit = ns_word_of("that is the limit of cells = \"auto\", %d %s", most_cells(space),
-                               space->model->dimension > 1 ? "along an axis" : "cells");
     if (stepper->progress.mesh.narrowest > 0 ||
         (space->indicator && space->options.cells[0] < MOST_ON_LINE / 2))
-        limit = ns_word_of("a jump or a kink there has reached the limit of cells = \"auto\", a "
-                           "width of %.2g", narrowest_allowed(stepper, 0));
-    ns_warn_of_resolution(
-        stepper, ns_word_of("%s, so the tolerance is not met", limit.text).text);
+        return ns_word_of("at a jump or a kink, cells = \"auto\" goes no finer than %.2g",
+                          narrowest_allowed(stepper, 0));
+    return ns_word_of("cells = \"auto\" stops at %d %s", most_cells(space),
+                      space->model->dimension > 1 ? "along an axis" : "cells");
+}
+
+static bool has_lasting_jumps(const ns_model *model, int f) {
+    return model->degenerates || ns_keeps_errors(&model->field[f]);
+}
+
+static void limit_singularity(ns_stepper *stepper, const Verdict *verdict) {
+    const ns_space *space = stepper->space;
+    const ns_model *model = space->model;
+    ns_mesh_progress *mesh = &stepper->progress.mesh;
+    /* A kink in a wave's data is soon smeared, and no longer looks like one. */
+    bool rough = verdict->estimate.rough;
+    bool kinked = model->in_initial[0].switches && space->features->jumps[0].count > 2;
+    if (mesh->narrowest > 0 || !(rough || kinked) || verdict->estimate.excess <= aim ||
+        !has_lasting_jumps(model, verdict->estimate.field))
+        return;
+    double cells = model->dimension > 1   ? 2 * model->cells[0][0]
+                   : ns_is_fragile(model) ? FINEST_FRAGILE
+                   : model->degenerates   ? FINEST_FRONT
+                                          : FINEST_JUMP;
+    /* What is smooth looks rough too, on a mesh that is far too coarse. */
+    if (narrowest_cell(space) < 8 / cells || kinked)
+        mesh->narrowest = space->indicator ? fmin(1 / cells, narrowest_cell(space)) : 1 / cells;
 }
 
 void ns_first_plan(const ns_space *space, int fewest, ns_plan *plan) {
@@ -222,10 +294,14 @@ bool ns_plan_for_initial_data(ns_stepper *stepper, const ns_partition *pieces, n
     Verdict verdict = {stepper, stepper->state, .lenient = 1};
     memcpy(verdict.pieces, pieces, sizeof verdict.pieces);
     estimate(&verdict);
+    if (stepper->space->model->degenerates || !stepper->space->indicator)
+        limit_singularity(stepper, &verdict);
     bool coarse = verdict.removable > 2 * aim || misses_data(&verdict);
     verdict.removable /= 2 * aim;
     if (coarse && make_plan(&verdict, false, plan)) return true;
-    if (verdict.estimate.excess > excess_to_warn) warn_of_limit(stepper);
+    /* A grid only samples its data, so what it misses stays wrong. */
+    if (!stepper->space->indicator && verdict.estimate.excess > excess_to_warn / spectral_share)
+        ns_warn_of_resolution(stepper);
     return false;
 }
 
@@ -236,7 +312,8 @@ static bool limit_work(ns_stepper *stepper, const Verdict *verdict, double t, do
     const int *cells = space->options.cells;
     double count = (double)cells[0] * cells[1] * cells[2], narrowest = narrowest_cell(space);
     double coarsest = 1.0 / (space->model->dimension == 1 ? SMALL_MESH : space->model->cells[0][0]);
-    if (!verdict->estimate.rough && verdict->estimate.excess > excess_to_warn * verdict->lenient)
+    if (!verdict->estimate.rough && verdict->estimate.excess > excess_to_warn &&
+        !has_lasting_jumps(space->model, verdict->estimate.field))
         mesh->narrowest /= 2;
     /* The Jacobian takes long steps on any mesh that stays put. */
     bool stays = ns_has_jacobian(space->model) && stepper->progress.steps - mesh->born > SLOW_LIFE;
@@ -260,18 +337,41 @@ static bool limit_work(ns_stepper *stepper, const Verdict *verdict, double t, do
 static bool is_worth_merging(const ns_stepper *stepper, const ns_plan *plan) {
     const ns_space *space = stepper->space;
     if (!plan->faces) return true;
-    double widening = ns_narrowest_piece(&(ns_partition){plan->cells[0] + 1, .at = plan->faces}) / space->at.h;
+    double widening =
+        ns_narrowest_piece(&(ns_partition){plan->cells[0] + 1, .at = plan->faces}) / space->at.h;
     return plan->cells[0] < worth_merging * space->options.cells[0] ||
            widening > (ns_has_jacobian(space->model) ? 6 : 1.5);
 }
 
-static void note_life(ns_stepper *stepper) {
-    ns_mesh_progress *mesh = &stepper->progress.mesh;
-    double life = stepper->progress.steps - mesh->born;
-    if (life > 0 && life < SHORTEST_LIFE && mesh->after_jump == 0)
+static void note_refinement(ns_stepper *stepper, const Verdict *verdict) {
+    ns_progress *progress = &stepper->progress;
+    const ns_model *model = stepper->space->model;
+    ns_mesh_progress *mesh = &progress->mesh;
+    double life = progress->steps - mesh->born;
+    mesh->born = progress->steps;
+    if (life == 0 || (mesh->after_jump != 0 && verdict->lenient > most_excess)) return;
+    mesh->refinements++;
+    if (stepper->space->indicator ? life < SHORTEST_LIFE : mesh->merged != 0)
         mesh->lead = fmin(fmax(2 * mesh->lead, 1), MOST_LEAD);
-    if (life > LONGEST_LIFE) mesh->lead = floor(mesh->lead / 2);
-    mesh->born = stepper->progress.steps;
+    if (stepper->space->indicator && life > LONGEST_LIFE) mesh->lead = floor(mesh->lead / 2);
+    mesh->merged = 0;
+    for (int f = 0; f < model->fields; f++)
+        if (ns_keeps_errors(&model->field[f]))
+            progress->resolution.drift[f] =
+                hypot(progress->resolution.drift[f], kept_share * progress->resolution.error[f]);
+}
+
+/* A count that was lowered in vain waits longer the next time. */
+static void merge_if_due(ns_stepper *stepper, const Verdict *verdict, ns_plan *plan) {
+    ns_progress *progress = &stepper->progress;
+    if ((long)progress->steps % MERGING_STEPS != MERGING_STEPS - 1 ||
+        (!stepper->space->indicator &&
+         progress->steps - progress->mesh.born < LONGEST_LIFE * progress->mesh.lead))
+        return;
+    if (make_plan(verdict, true, plan) && is_worth_merging(stepper, plan))
+        progress->mesh.merged = 1;
+    else
+        plan->cells[0] = 0;
 }
 
 static void note_jump(ns_stepper *stepper, const Verdict *verdict) {
@@ -281,7 +381,7 @@ static void note_jump(ns_stepper *stepper, const Verdict *verdict) {
     if (mesh->switched_at != stepper->progress.t) mesh->after_jump = 0;
     mesh->switched_at = stepper->progress.t;
     if (verdict->estimate.rough && verdict->estimate.excess > 1 &&
-        ns_is_damped(&model->field[verdict->estimate.field]))
+        ns_is_damped(&model->field[verdict->estimate.field]) && !model->degenerates)
         mesh->after_jump = 1;
 }
 
@@ -289,7 +389,8 @@ static bool has_noisy_field(const Verdict *verdict) {
     const double noisy = 1e-2;
     bool any = false;
     for (int f = 0; f < verdict->stepper->space->model->fields; f++)
-        any |= verdict->estimate.error[f] > fmax(verdict->allowed[f], noisy * verdict->stepper->size[f]);
+        any |= verdict->estimate.error[f] >
+               fmax(verdict->allowed[f], noisy * verdict->stepper->size[f]);
     return any;
 }
 
@@ -297,6 +398,9 @@ ns_status ns_judge_mesh(ns_stepper *stepper, double dt, double end, bool *holds,
     ns_space *space = stepper->space;
     ns_progress *progress = &stepper->progress;
     double t = progress->t + dt;
+    /* A grid works out its values on the walls only when they are needed. */
+    if (space->model->spectral && space->data)
+        NS_TRY(space->evolution->complete(space, ns_data_time(stepper, t), stepper->stage));
     Verdict verdict = {stepper, stepper->stage, .lenient = 1};
     estimate(&verdict);
     if (space->model->fields > 1 && has_noisy_field(&verdict)) {
@@ -305,8 +409,8 @@ ns_status ns_judge_mesh(ns_stepper *stepper, double dt, double end, bool *holds,
         estimate(&verdict);
     }
     note_jump(stepper, &verdict);
-    double transient = leniency(stepper, t, end);
-    verdict.lenient = fmax(verdict.lenient, transient);
+    limit_singularity(stepper, &verdict);
+    verdict.lenient = fmax(verdict.lenient, leniency(stepper, t, end));
     bool moving = space->model->moving_data, last = t >= end;
     for (int axis = 0; axis < space->model->dimension; axis++)
         verdict.pieces[axis] =
@@ -315,25 +419,23 @@ ns_status ns_judge_mesh(ns_stepper *stepper, double dt, double end, bool *holds,
     double excess = verdict.removable / verdict.lenient;
     bool blind = (moving || progress->last_dt == 0) && misses_data(&verdict);
     *holds = !((blind || excess > (last ? 1 : most_excess)) && make_plan(&verdict, false, plan));
-    if (!*holds) note_life(stepper);
+    if (!*holds) note_refinement(stepper, &verdict);
     if (!*holds) return NS_OK;
 
     stepper->estimate = verdict.estimate;
-    stepper->at_limit = verdict.estimate.excess > excess_to_warn * transient;
     bool too_narrow = limit_work(stepper, &verdict, t, end) ||
                       narrowest_cell(space) < progress->mesh.narrowest / 2;
     if (excess > 1 || too_narrow) {
-        if (make_plan(&verdict, true, plan)) note_life(stepper);
-    } else if ((long)progress->steps % MERGING_STEPS == MERGING_STEPS - 1 && !last &&
-               make_plan(&verdict, true, plan) && !is_worth_merging(stepper, plan)) {
-        plan->cells[0] = 0;
+        if (make_plan(&verdict, true, plan)) note_refinement(stepper, &verdict);
+    } else if (!last) {
+        merge_if_due(stepper, &verdict, plan);
     }
     return ns_allocated(plan->arena);
 }
 
 void ns_watch_adapting_mesh(ns_stepper *stepper) {
     ns_note_estimate(stepper, &stepper->estimate);
-    if (stepper->at_limit) warn_of_limit(stepper);
+    ns_judge_lasting_error(stepper, stepper->estimate.excess > excess_to_warn);
     if (stepper->progress.mesh.narrowest > 0)
         ns_ease_tolerance(stepper);
     else

@@ -9,13 +9,16 @@
 
 /* Of a field's size: the error that draws a warning, and the one that its advice aims for. */
 static const double largest_error = 0.01, advised_error = 0.003;
+/* The same for a mesh that adapts, in tolerances. */
+static const double most_tolerances = 10;
 /* What is left of a field that has faded below this share of its peak may be all error. */
 static const double faded = 0.1;
 /* Before the end, an error counts once it has lasted this share of the run. */
 static const double lasting_share = 0.1;
-/* Upwinding takes 2 a^2 / c_1 from a wave for each radian, where c_1 is its linear mode and a its
- * first missing one (Ainsworth, 2004). Errors in its speed add to that. */
-static const double drift_rate = 8;
+/* A wave loses more than the estimate's damping, as its speed errs too. */
+static const double drift_factor = 2;
+/* The most that a jump errs by, over its local error. */
+static const double smearing = 3;
 /* The tolerance in time may be this share of the error in space, within these limits. Only a study
  * goes below the default. */
 static const double time_share = 0.1, loosest = 1e-3, tightest = 1e-10;
@@ -28,24 +31,37 @@ bool ns_is_damped(const ns_field *field) {
            (field->a1_order == field->order && field->order > 0 && field->order % 2 == 0);
 }
 
+bool ns_keeps_errors(const ns_field *field) { return field->order > 0 && !ns_is_damped(field); }
+
 static double size_of(const ns_stepper *stepper, int f) {
     return fmax(stepper->size[f], faded * stepper->progress.sizes.peak[f]);
 }
 
-/* What a wave has lost since the last look. Diffusion forgets its errors. */
-static double drift_since(const ns_stepper *stepper, const ns_estimate *estimate, int f,
-                          double distance) {
-    const ns_field *field = &stepper->space->model->field[f];
-    if (field->order % 2 == 0 && (field->order == 0 || ns_is_damped(field))) return 0;
-    double size = size_of(stepper, f);
-    return size > 0 ? drift_rate * distance * estimate->coarseness * estimate->error[f] / size : 0;
+/* The drift after a further path. Short waves are soon gone and then lose no more, so its square
+ * cannot pass the energy that was lost. A jump is only smeared. */
+static double drift_after(const ns_stepper *stepper, const ns_estimate *estimate, int f,
+                          double path) {
+    double drift = stepper->progress.resolution.drift[f];
+    if (!(path > 0)) return drift;
+    double later = fmin(drift + drift_factor * estimate->damping[f] * path,
+                        sqrt(drift * drift + estimate->dissipation[f] * path));
+    return estimate->rough ? fmax(drift, fmin(later, smearing * estimate->error[f])) : later;
+}
+
+static double reported_drift(const ns_stepper *stepper, const ns_estimate *estimate, int f,
+                             double path) {
+    if (!ns_keeps_errors(&stepper->space->model->field[f])) return 0;
+    return fmin(drift_after(stepper, estimate, f, path), size_of(stepper, f));
 }
 
 void ns_note_estimate(ns_stepper *stepper, const ns_estimate *estimate) {
     ns_resolution *resolution = &stepper->progress.resolution;
     const ns_sizes *sizes = &stepper->progress.sizes;
     for (int f = 0; f < stepper->space->model->fields; f++) {
-        resolution->drift[f] += drift_since(stepper, estimate, f, sizes->path[f] - resolution->path[f]);
+        double path = sizes->path[f] - resolution->path[f],
+               drift = drift_after(stepper, estimate, f, path);
+        resolution->drift_rate[f] = path > 0 ? (drift - resolution->drift[f]) / path : 0;
+        resolution->drift[f] = drift;
         resolution->path[f] = sizes->path[f];
         resolution->error[f] = estimate->error[f];
     }
@@ -64,15 +80,15 @@ static ns_estimate estimate_whole(ns_stepper *stepper, const double *allowed) {
     ns_space *space = stepper->space;
     const ns_progress *progress = &stepper->progress;
     ns_estimate estimate;
-    double change[NS_MAX_FIELDS] = {0}, local = 0, steps = progress->steps - progress->resolution.steps;
+    double change[NS_MAX_FIELDS] = {0}, local = 0,
+           steps = progress->steps - progress->resolution.steps;
     space->resolution->estimate(space, stepper->state, allowed, &estimate);
     if (steps > 0 && progress->last_dt > 0)
         ns_field_norms(space, stepper->state, stepper->previous, change);
     local = estimate.excess, estimate.excess = 0;
     for (int f = 0; f < space->model->fields; f++) {
-        double drift =
-            progress->resolution.drift[f] + drift_since(stepper, &estimate, f, steps * change[f]);
-        estimate.error[f] = hypot(estimate.error[f], fmin(drift, size_of(stepper, f)));
+        estimate.error[f] =
+            hypot(estimate.error[f], reported_drift(stepper, &estimate, f, steps * change[f]));
         estimate.excess = hypot(estimate.excess, estimate.error[f] / allowed[f]);
     }
     /* Drift falls as the square of the local error. */
@@ -101,7 +117,7 @@ static ns_word advised_cells(const ns_space *space, const ns_estimate *estimate)
     return word;
 }
 
-void ns_warn_of_resolution(ns_stepper *stepper, const char *limit) {
+void ns_warn_of_resolution(ns_stepper *stepper) {
     ns_space *space = stepper->space;
     if (stepper->warned_of_resolution) return;
     stepper->warned_of_resolution = true;
@@ -110,9 +126,10 @@ void ns_warn_of_resolution(ns_stepper *stepper, const char *limit) {
     ns_estimate estimate = estimate_whole(stepper, allowed);
     if (space->model->spectral) ns_locate_on_grid(space, stepper->state, &estimate);
     int f = estimate.field;
-    ns_word remedy = limit ? ns_word_of("%s", limit)
-                           : ns_word_of("about %s cells would do, or cells = \"auto\"",
-                                        advised_cells(space, &estimate).text);
+    ns_word remedy = space->adapts ? ns_word_of("%s, so the tolerance is not met",
+                                                ns_limit_of_mesh(stepper).text)
+                                   : ns_word_of("about %s cells would do, or cells = \"auto\"",
+                                                advised_cells(space, &estimate).text);
     ns_warn(space->listener,
             "the %s is too coarse for %s at t = %.6g: its error in space is about %.2g%% of its "
             "size, and worst near %s; %s",
@@ -121,34 +138,32 @@ void ns_warn_of_resolution(ns_stepper *stepper, const char *limit) {
             ns_place_word(space->model->dimension, estimate.place).text, remedy.text);
 }
 
-/* Whether some field errs by more than a mesh of the user's may. */
-static bool is_too_coarse(ns_stepper *stepper, const ns_estimate *estimate) {
+static bool is_too_coarse(ns_stepper *stepper) {
+    double share =
+        stepper->space->adapts ? most_tolerances * stepper->settings.tolerance : largest_error;
     double allowed[NS_MAX_FIELDS], noise[NS_MAX_FIELDS] = {0};
-    allow(stepper, largest_error, allowed);
+    allow(stepper, share, allowed);
+    ns_estimate estimate = estimate_whole(stepper, allowed);
     bool measured = false;
     for (int f = 0; f < stepper->space->model->fields; f++) {
-        if (!(estimate->error[f] > allowed[f])) continue;
-        if (!measured && ns_measure_noise(stepper, stepper->progress.last_dt, largest_error, noise))
+        if (!(estimate.error[f] > allowed[f])) continue;
+        if (!measured &&
+            ns_measure_noise(stepper, stepper->progress.last_dt, share, noise) != NS_OK)
             return false;
         measured = true;
-        if (estimate->error[f] > noise[f]) return true;
+        if (estimate.error[f] > noise[f]) return true;
     }
     return false;
 }
 
-static void judge(ns_stepper *stepper, bool at_end) {
-    const ns_settings *settings = &stepper->settings;
+void ns_judge_lasting_error(ns_stepper *stepper, bool suspect) {
     double *since = &stepper->progress.resolution.coarse_since, t = stepper->progress.t;
-    if (stepper->warned_of_resolution) return;
-    double allowed[NS_MAX_FIELDS], span = settings->t_end - settings->t_start;
-    allow(stepper, largest_error, allowed);
-    ns_estimate estimate = estimate_whole(stepper, allowed);
-    if (!is_too_coarse(stepper, &estimate)) {
-        *since = HUGE_VAL;
+    *since = suspect ? fmin(*since, t) : HUGE_VAL;
+    if (stepper->warned_of_resolution ||
+        !(t - *since > lasting_share * (stepper->settings.t_end - stepper->settings.t_start)))
         return;
-    }
-    *since = fmin(*since, t);
-    if (at_end || t - *since > lasting_share * span) ns_warn_of_resolution(stepper, NULL);
+    if (is_too_coarse(stepper)) ns_warn_of_resolution(stepper);
+    *since = t;
 }
 
 /* The least relative error of an evolving field: the steps must serve that one too. */
@@ -158,7 +173,7 @@ static double least_relative_error(const ns_stepper *stepper) {
     for (int f = 0; f < stepper->space->model->fields; f++)
         if (!stepper->space->model->field[f].constrained)
             least = fmin(least, progress->resolution.error[f] /
-                                    ns_allowed_error(stepper, f, progress->sizes.present[f], 1));
+                                    ns_allowed_error(stepper, f, ns_size_of(stepper, f), 1));
     return least;
 }
 
@@ -184,14 +199,15 @@ void ns_ease_tolerance(ns_stepper *stepper) {
     resolution->easing = fmax(wanted, fmin(least, settings->tolerance)) / settings->tolerance;
 }
 
-static bool may_ease(const ns_stepper *stepper) {
+bool ns_may_ease(const ns_stepper *stepper) {
     const ns_space *space = stepper->space;
     return stepper->adaptive && space->model->tolerance_is_open && space->options.tolerance == 0;
 }
 
 void ns_join_study(ns_stepper *stepper) {
     stepper->progress.resolution.in_study = !stepper->space->model->spectral;
-    if (may_ease(stepper) && stepper->progress.resolution.error[0] > 0) ns_ease_tolerance(stepper);
+    if (ns_may_ease(stepper) && stepper->progress.resolution.error[0] > 0)
+        ns_ease_tolerance(stepper);
 }
 
 bool ns_looks_at_step(const ns_stepper *stepper) {
@@ -208,23 +224,16 @@ void ns_watch_fixed_mesh(ns_stepper *stepper) {
     allow(stepper, largest_error, allowed);
     space->resolution->estimate(space, stepper->state, allowed, &estimate);
     ns_note_estimate(stepper, &estimate);
-    if (may_ease(stepper)) ns_ease_tolerance(stepper);
-    bool drifts = false;
+    if (ns_may_ease(stepper)) ns_ease_tolerance(stepper);
+    bool suspect = false;
     for (int f = 0; f < space->model->fields; f++)
-        drifts |= 2 * stepper->progress.resolution.drift[f] > allowed[f];
-    if (2 * estimate.excess > 1 || drifts)
-        judge(stepper, false);
-    else
-        stepper->progress.resolution.coarse_since = HUGE_VAL;
+        suspect |= hypot(estimate.error[f], reported_drift(stepper, &estimate, f, 0)) > allowed[f];
+    ns_judge_lasting_error(stepper, suspect);
 }
 
 void ns_review_resolution(ns_stepper *stepper) {
     ns_space *space = stepper->space;
     ns_field_norms(space, stepper->state, NULL, stepper->size);
     if (space->model->time_dependent) ns_check_sampling(space, stepper->progress.t);
-    if (!space->adapts) {
-        double since = stepper->progress.resolution.coarse_since;
-        judge(stepper, true);
-        stepper->progress.resolution.coarse_since = since;
-    }
+    if (!stepper->warned_of_resolution && is_too_coarse(stepper)) ns_warn_of_resolution(stepper);
 }

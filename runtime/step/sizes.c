@@ -13,14 +13,14 @@ static const double variation_weight = 10, least_variation = 1e-3;
  * this size on. */
 static const double faded = 1e-6, negligible_size = 1e-30;
 /* A step leaves this share of the size before it, which tides a field over a zero. */
-static const double memory = 0.25;
-/* A try with an error below this share of its result shows roughly where a field is going. The
- * second share of that result counts as its size, even if the step is rejected. */
+static const double memory = 0.25, memory_of_wave = 0.95;
+/* A first try with the Jacobian shows roughly where a field is going, if its error is below this
+ * share of its result. The second share of that, or of a wall's value, counts as its size. */
 static const double trusted_error = 0.05, promised_share = 0.1;
 /* What the sums of an estimate lose to round-off. */
 static const double estimate_roundoff = 100 * DBL_EPSILON;
 /* What this share of the others' errors does to a field is its noise. */
-static const double noise_share = 1e-3;
+static const double noise_share = 0.01;
 
 static int fields_of(const ns_stepper *stepper) { return stepper->space->model->fields; }
 
@@ -37,7 +37,7 @@ static double unit_without_noise(const ns_stepper *stepper, int f, double size, 
     double absolute = stepper->settings.absolute_tolerance[f];
     double least =
         absolute > 0 ? absolute / tolerance : fmax(faded * sizes->peak[f], negligible_size);
-    double scale = scale_of(size, sizes->path[f] + stepper->change[f]);
+    double scale = scale_of(size, sizes->path[f] + stepper->change[f] + sizes->promised[f]);
     return fmax(fmax(scale, least), estimate_roundoff * size / tolerance);
 }
 
@@ -50,8 +50,8 @@ double ns_relative_size(const ns_stepper *stepper, const double *by_field) {
     double sum = 0, tolerance = ns_tolerance(stepper);
     for (int f = 0; f < fields_of(stepper); f++) {
         if (stepper->space->model->field[f].constrained) continue;
-        double size = stepper->progress.sizes.present[f];
-        double share = by_field[f] / ns_allowed_error(stepper, f, size, tolerance);
+        double share =
+            by_field[f] / ns_allowed_error(stepper, f, ns_size_of(stepper, f), tolerance);
         sum += share * share;
     }
     return tolerance * sqrt(sum);
@@ -61,7 +61,7 @@ double ns_arc_length(const ns_stepper *stepper) {
     const ns_sizes *sizes = &stepper->progress.sizes;
     double longest = 0, tolerance = ns_tolerance(stepper);
     for (int f = 0; f < fields_of(stepper); f++) {
-        double size = fmax(sizes->peak[f], sizes->present[f]);
+        double size = fmax(sizes->peak[f], ns_size_of(stepper, f));
         longest = fmax(longest, sizes->path[f] / ns_allowed_error(stepper, f, size, tolerance));
     }
     return tolerance * longest;
@@ -75,7 +75,8 @@ double ns_starting_size(const ns_stepper *stepper) {
 static void note_first_size(ns_stepper *stepper) {
     ns_sizes *sizes = &stepper->progress.sizes;
     if (sizes->first > 0) return;
-    for (int f = 0; f < fields_of(stepper); f++) sizes->first = hypot(sizes->first, sizes->present[f]);
+    for (int f = 0; f < fields_of(stepper); f++)
+        sizes->first = hypot(sizes->first, ns_size_of(stepper, f));
 }
 
 void ns_start_sizes(ns_stepper *stepper) {
@@ -92,22 +93,59 @@ void ns_start_sizes(ns_stepper *stepper) {
     note_first_size(stepper);
 }
 
+static void note_wall_values(const ns_stepper *stepper, double t, double *size) {
+    enum { POINTS = 8 };
+    const ns_model *model = stepper->space->model;
+    double data[3 * model->conditions + 1];
+    ns_point at = stepper->space->at;
+    at.t = ns_data_time(stepper, t);
+    for (int n = 0; n < (model->dimension > 1 ? POINTS : 1) && model->conditions; n++) {
+        ns_scattered_point(stepper->space, n, at.x);
+        model->boundary(&at, data);
+        for (int i = 0; i < model->conditions; i++)
+            if (model->condition[i].kind == NS_DERIVATIVE && model->condition[i].derivatives == 0)
+                size[model->condition[i].field] =
+                    fmax(size[model->condition[i].field], fabs(data[i]));
+    }
+}
+
+/* A layer that grows from nothing looks the same however short the step, so its errors must be held
+ * against what it will become. */
+static void look_ahead(ns_stepper *stepper, double dt, const double *error) {
+    ns_sizes *sizes = &stepper->progress.sizes;
+    double ahead[NS_MAX_FIELDS] = {0}, t = stepper->progress.t + dt;
+    for (int f = 0; f < fields_of(stepper) && error && ns_has_jacobian(stepper->space->model); f++)
+        if (error[f] <= trusted_error * stepper->size[f]) ahead[f] = stepper->size[f];
+    note_wall_values(stepper, t, ahead);
+    for (int f = 0; f < fields_of(stepper); f++) {
+        double promise = promised_share * ahead[f];
+        if (!isfinite(promise) || promise <= fmax(sizes->present[f], sizes->promised[f])) continue;
+        sizes->promised[f] = promise;
+        sizes->promised_by = fmax(sizes->promised_by, t);
+    }
+}
+
 void ns_measure_step(ns_stepper *stepper, double dt, const double *error) {
     ns_sizes *sizes = &stepper->progress.sizes;
     ns_field_norms(stepper->space, stepper->stage, NULL, stepper->size);
     ns_field_norms(stepper->space, stepper->stage, stepper->state, stepper->change);
-    for (int f = 0; f < fields_of(stepper); f++) {
-        if (error && !(error[f] <= trusted_error * stepper->size[f])) continue;
-        if (!(promised_share * stepper->size[f] > sizes->present[f])) continue;
-        sizes->present[f] = promised_share * stepper->size[f];
-        sizes->held_until = fmax(sizes->held_until, stepper->progress.t + dt);
-    }
+    if (stepper->progress.last_dt == 0) look_ahead(stepper, dt, error);
+    /* A promise lasts only while the field could keep it at its present rate. */
+    double steps = fmax(1, (sizes->promised_by - stepper->progress.t) / dt);
+    for (int f = 0; f < fields_of(stepper); f++)
+        sizes->promised[f] =
+            fmin(sizes->promised[f], sizes->present[f] + steps * stepper->change[f]);
+}
+
+double ns_size_of(const ns_stepper *stepper, int f) {
+    return fmax(stepper->progress.sizes.present[f], stepper->progress.sizes.promised[f]);
 }
 
 void ns_accept_sizes(ns_stepper *stepper, double steps) {
     ns_sizes *sizes = &stepper->progress.sizes;
-    double kept = stepper->progress.t < sizes->held_until ? 1 : memory;
     for (int f = 0; f < fields_of(stepper); f++) {
+        double kept = ns_keeps_errors(&stepper->space->model->field[f]) ? memory_of_wave : memory;
+        if (stepper->progress.t >= sizes->promised_by) sizes->promised[f] *= kept;
         sizes->present[f] = fmax(stepper->size[f], kept * sizes->present[f]);
         sizes->peak[f] = fmax(sizes->peak[f], stepper->size[f]);
         sizes->path[f] += steps * stepper->change[f];
@@ -122,18 +160,25 @@ bool ns_rests_on_noise(const ns_stepper *stepper) {
     bool any = false;
     for (int f = 0; f < fields_of(stepper); f++)
         any |= sizes->noise[f] >
-               tolerance * unit_without_noise(stepper, f, sizes->present[f], tolerance);
+               tolerance * unit_without_noise(stepper, f, ns_size_of(stepper, f), tolerance);
     return any;
 }
 
 /* Each field by its own share, or differences between them would not change; and each number by a
  * little more or less, as rounding would. */
-static void nudge(const ns_space *space, const double *state, double share, double *out) {
-    memcpy(out, state, space->states.size * sizeof *out);
+static void nudge(const ns_stepper *stepper, double tolerance, double *out) {
+    const ns_space *space = stepper->space;
+    const ns_sizes *sizes = &stepper->progress.sizes;
+    double share[NS_MAX_FIELDS];
+    for (int f = 0; f < fields_of(stepper); f++)
+        share[f] = sizes->peak[f] > 0 ? noise_share * tolerance / (1 + f) *
+                                            scale_of(1, sizes->path[f] / sizes->peak[f])
+                                      : 0;
+    memcpy(out, stepper->state, space->states.size * sizeof *out);
     for (size_t i = 0; i < space->tail; i++) {
         size_t field = i / space->run % (size_t)space->model->fields;
         double scatter = (double)(i * 0x9E3779B97F4A7C15U >> 60) - 8;
-        out[i] *= 1 + share / (double)(1 + field) + DBL_EPSILON * scatter;
+        out[i] *= 1 + share[field] + DBL_EPSILON * scatter;
     }
 }
 
@@ -144,7 +189,7 @@ ns_status ns_measure_noise(ns_stepper *stepper, double dt, double tolerance, dou
     if (space->model->fields == 1) return NS_OK;
     double t = ns_data_time(stepper, stepper->progress.t), moved[NS_MAX_FIELDS];
     double *nudged = stepper->spare, *response = stepper->halfway;
-    nudge(space, stepper->state, noise_share * tolerance, nudged);
+    nudge(stepper, tolerance, nudged);
     NS_TRY(ns_rate(space, t, nudged, dt, NULL, response));
     NS_TRY(ns_rate(space, t, stepper->state, -dt, response, response));
     memset(response + space->tail, 0, space->data * sizeof *response);

@@ -37,13 +37,14 @@ bool ns_wall_data_jump(ns_stepper *stepper, double from, double to) {
     double *a = stepper->stage_data->now, *b = a + 3 * n, dt = to - from;
     double size = HUGE_VAL;
     for (int f = 0; f < stepper->space->model->fields; f++)
-        size = fmin(size, stepper->progress.sizes.present[f]);
+        size = fmin(size, ns_size_of(stepper, f));
     stepper->space->walls->data(stepper->space, from, a);
     stepper->space->walls->data(stepper->space, to, b);
     for (size_t i = 0; i < n; i++) {
         double smooth =
             dt * (a[n + i] + b[n + i]) / 2 + dt * dt * (a[2 * n + i] - b[2 * n + i]) / 12;
-        if (fabs(b[i] - a[i] - smooth) > stepper->settings.tolerance * (fabs(a[i]) + size)) return true;
+        if (fabs(b[i] - a[i] - smooth) > stepper->settings.tolerance * (fabs(a[i]) + size))
+            return true;
     }
     return false;
 }

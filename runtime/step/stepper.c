@@ -37,7 +37,8 @@ ns_status ns_stepper_create(ns_stepper *stepper) {
 }
 
 void ns_stepper_reset(ns_stepper *stepper, double t) {
-    stepper->progress = (ns_progress){.t = t, .sizes.held_until = t, .resolution = {.coarse_since = HUGE_VAL, .easing = 1}};
+    stepper->progress = (ns_progress){
+        .t = t, .sizes.promised_by = t, .resolution = {.coarse_since = HUGE_VAL, .easing = 1}};
     for (int f = 0; f < stepper->space->model->fields; f++)
         stepper->progress.margins.height[f] = stepper->progress.margins.spread[f] = 1;
 }

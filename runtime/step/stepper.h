@@ -14,15 +14,15 @@ typedef struct {
     double path[NS_MAX_FIELDS];  /* its variation at the start, and the sum of its changes since */
     double noise[NS_MAX_FIELDS]; /* what the other fields' errors do to it */
     double first;                /* the norm of the first state that was not zero */
-    double held_until;           /* `present` does not fall before this time */
+    double promised[NS_MAX_FIELDS], promised_by; /* a size that it is about to reach */
 } ns_sizes;
 
 /* What is known of the error in space; see resolution.c. */
 typedef struct {
     double error[NS_MAX_FIELDS], path[NS_MAX_FIELDS], steps; /* at the last look */
-    double drift[NS_MAX_FIELDS];                             /* what waves have gathered */
-    double coarse_since;                                     /* infinite while the mesh serves */
-    double easing;                                           /* multiplies the tolerance in time */
+    double drift[NS_MAX_FIELDS], drift_rate[NS_MAX_FIELDS]; /* what waves have lost; along a path */
+    double coarse_since;                                    /* infinite while the mesh serves */
+    double easing;                                          /* multiplies the tolerance in time */
     double trend, trend_t, trend_error, trend_floor;
     double in_study; /* nonzero if the easing may be below 1 */
 } ns_resolution;
@@ -30,7 +30,8 @@ typedef struct {
 /* Of a mesh that adapts; see mesh_control.c. */
 typedef struct {
     double born;                    /* the step at which it last gained cells */
-    double lead;                    /* fine cells ahead of a front */
+    double refinements, merged;     /* their count; and nonzero if the last change was none */
+    double lead;                    /* fine cells ahead of a front; with counts, lives to wait */
     double switched_at, after_jump; /* the latter is nonzero if that switch started a layer */
     double work, work_since;        /* spent on a jump that moves */
     double narrowest;               /* the limit that this has set, as a share of the domain */
@@ -53,6 +54,7 @@ typedef struct {
     double anchor, equal_steps; /* t = anchor + equal_steps * last_dt, which does not drift */
     double next_dt, last_error; /* the controller's */
     double last_change;         /* of the last step, beside the fields' sizes */
+    double fading;              /* the share of a step's error that the next one damps */
     double excess;              /* the largest a1 / c, when it was last looked at */
     double tiny_steps;          /* in a row, too short ever to finish the run */
     double watched_size, trusted_norm, failed_checks;  /* see growth.c */
@@ -82,7 +84,6 @@ struct ns_stepper {
     double earliest, latest; /* the times between which the step reads its data; see events.c */
     double size[NS_MAX_FIELDS], change[NS_MAX_FIELDS]; /* of the last try; see ns_measure_step */
     ns_estimate estimate;                              /* of the last try, if the mesh adapts */
-    bool at_limit;                                     /* which keeps it far from the tolerance */
     bool warned_of_undershoot, warned_of_freezing, warned_of_resolution;
     struct ns_stabiliser *stabiliser;
     struct ns_stage_data *stage_data;
@@ -136,6 +137,7 @@ double ns_allowed_error(const ns_stepper *stepper, int field, double size, doubl
 double ns_relative_size(const ns_stepper *stepper, const double *by_field);
 /* How far the solution has travelled, beside its size. */
 double ns_arc_length(const ns_stepper *stepper);
+double ns_size_of(const ns_stepper *stepper, int field);
 void ns_start_sizes(ns_stepper *stepper);
 /* What growth is measured from, in the units of the state. */
 double ns_starting_size(const ns_stepper *stepper);
@@ -150,10 +152,14 @@ ns_status ns_measure_noise(ns_stepper *stepper, double dt, double tolerance, dou
 
 /* resolution.c */
 bool ns_is_damped(const ns_field *field);
+/* Whether a field carries its errors along, as waves do. */
+bool ns_keeps_errors(const ns_field *field);
 /* Whether the step that is about to be accepted is measured, and its mesh watched. */
 bool ns_looks_at_step(const ns_stepper *stepper);
 void ns_watch_fixed_mesh(ns_stepper *stepper);
 void ns_note_estimate(ns_stepper *stepper, const ns_estimate *estimate);
+/* Whether the tolerance in time is ours to set, by the error in space. */
+bool ns_may_ease(const ns_stepper *stepper);
 void ns_ease_tolerance(ns_stepper *stepper);
 /* Before the first step: lets the tolerance tighten too, so that the order in space shows. */
 void ns_join_study(ns_stepper *stepper);
@@ -161,8 +167,10 @@ void ns_join_study(ns_stepper *stepper);
 void ns_space_errors(ns_stepper *stepper, double *error);
 /* Warns if the state, as a run's result, is too coarse. */
 void ns_review_resolution(ns_stepper *stepper);
-/* Once. `limit` says what is in the way; without it, the warning advises a mesh. */
-void ns_warn_of_resolution(ns_stepper *stepper, const char *limit);
+/* Once. */
+void ns_warn_of_resolution(ns_stepper *stepper);
+/* Warns if the error has been too large for long. Unless it is `suspect`, it is not. */
+void ns_judge_lasting_error(ns_stepper *stepper, bool suspect);
 
 /* mesh_control.c. The first mesh has at least `fewest` cells, and misses no feature. */
 void ns_first_plan(const ns_space *space, int fewest, ns_plan *plan);
@@ -170,12 +178,16 @@ void ns_first_plan(const ns_space *space, int fewest, ns_plan *plan);
 bool ns_plan_for_initial_data(ns_stepper *stepper, const ns_partition *pieces, ns_plan *plan);
 /* Judges the measured step in `stage`. Unless the mesh holds, it is to be taken again. */
 ns_status ns_judge_mesh(ns_stepper *stepper, double dt, double end, bool *holds, ns_plan *plan);
+/* What keeps the mesh from being finer. */
+ns_word ns_limit_of_mesh(const ns_stepper *stepper);
 /* Once that step is accepted. */
 void ns_watch_adapting_mesh(ns_stepper *stepper);
 
 /* adaptive.c: takes one accepted step into the stepper's `stage`. It goes at most to *stop, which
  * it brings forward to any switch nearby. */
 ns_status ns_adaptive_step(ns_stepper *stepper, double *stop, double *dt);
+/* Whether the steps' errors have been seen to fade, rather than add up. */
+bool ns_forgets_errors(const ns_stepper *stepper);
 
 /* events.c: the first jump or kink of the data after t, or `end` if none comes before. */
 double ns_next_switch(ns_stepper *stepper, double t, double end);

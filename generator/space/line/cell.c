@@ -55,7 +55,8 @@ Cell *cell_create(const Basis *basis, const Form *form) {
     Graph *graph = problem->graph;
     Cell *cell = NEW(graph->arena, Cell, 1);
     *cell = (Cell){graph, basis, form};
-    bool graded = problem->adaptivity != MESH_FIXED || problem->mesh[0].mapping || problem->mesh[0].pattern.count;
+    bool graded = problem->adaptivity != MESH_FIXED || problem->mesh[0].mapping ||
+                  problem->mesh[0].pattern.count;
     cell->width = graded ? geometry(cell, GEOMETRY_WIDTH) : symbol(graph, SYM_SPACING, 0);
     cell->modes = NEW(graph->arena, Expr **, form->variables.count);
     for (int f = 0; f < problem->fields.count; f++) {

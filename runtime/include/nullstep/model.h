@@ -150,7 +150,7 @@ struct ns_model {
     const char *const *spec; /* its lines, ending in NULL */
     const double *identity;  /* of the problem, for checkpoints; see generator/spec/identity.h */
     int dimension, degree;
-    bool spectral; /* the space has one grid of points, rather than cells */
+    bool spectral;     /* the space has one grid of points, rather than cells */
     bool interpolates; /* the spec asks for that, rather than a projection */
     ns_adaptivity adaptivity;
     bool degree_is_open, tolerance_is_open; /* the spec leaves them to us */
@@ -171,14 +171,16 @@ struct ns_model {
     ns_function *step;                       /* NULL if steps adapt */
     ns_function *boundary;                   /* every g, then every g', then every g'' */
     ns_function *assumed;                    /* each must not be negative */
+    bool degenerates; /* a highest coefficient all but vanishes with the solution, in places */
+    bool contracts;   /* it is one conservation law, with diffusion */
     bool moving_walls;
-    bool time_dependent;   /* the equations or the walls hold t */
-    bool wall_fronts;      /* wall data switch at different times in different places */
-    bool moving_data;      /* the terms' jumps or pulses move */
+    bool time_dependent; /* the equations or the walls hold t */
+    bool wall_fronts;    /* wall data switch at different times in different places */
+    bool moving_data;    /* the terms' jumps or pulses move */
     ns_reader in_time, in_initial[NS_AXES], in_terms[NS_AXES];
-    int known_parts;    /* of the terms: those that vary in space, and hold no unknown */
-    int coefficients;   /* the first so many, rather than sources */
-    ns_function *known; /* NULL unless they can jump or peak */
+    int known_parts;       /* of the terms: those that vary in space, and hold no unknown */
+    int coefficients;      /* the first so many, rather than sources */
+    ns_function *known;    /* NULL unless they can jump or peak */
     ns_function *reaction; /* the largest rate, if the fields are `sample` and have no slopes */
 
     int a1_every;
@@ -190,6 +192,12 @@ struct ns_model {
 static inline bool ns_has_jacobian(const ns_model *model) {
     for (int f = 0; f < model->fields; f++)
         if (model->field[f].form == NS_A1_JACOBIAN) return true;
+    return false;
+}
+
+static inline bool ns_is_fragile(const ns_model *model) {
+    for (int f = 0; f < model->fields; f++)
+        if (model->field[f].fragile) return true;
     return false;
 }
 
