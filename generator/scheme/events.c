@@ -261,7 +261,8 @@ Events find_events(ExprList data, Slab *slab) {
     ExprList nodes = nodes_below(data.item, data.count);
     for (int n = nodes.count - 1; n >= 0; n--) {
         Expr *e = nodes.item[n], *matters = map_get(&search.matters, e);
-        if (!(e->uses & slab->variable->uses)) continue;
+        /* What stands only inside an at() has no use. */
+        if (!matters || !(e->uses & slab->variable->uses)) continue;
         note_node(&search, e);
         for (int i = 0; i < e->arity; i++)
             if (e->arg[i]->uses & slab->variable->uses)

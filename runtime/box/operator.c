@@ -88,7 +88,8 @@ static void residual(void *self, const double *u, double *out) {
 }
 
 static double tolerance_of(const ns_space *space) {
-    double tolerance = space->options.dt > 0 ? 0 : ns_settings_of(space).tolerance;
+    bool fixed = space->options.dt > 0 || space->model->step;
+    double tolerance = fixed ? 0 : ns_settings_of(space).tolerance;
     if (space->options.tolerance > 0) tolerance = space->options.tolerance;
     return fmin(fmax(share_of_tolerance * tolerance, tightest), loosest);
 }

@@ -144,7 +144,7 @@ typedef struct {
 
 static const Option options[] = {
     {"--cells", "N,N,...", read_cells,
-     "auto, or whole numbers from 1 to 1000000000, as in 20,40,80",
+     "whole numbers from 1 to 1000000000, as in 20,40,80, or auto",
      "the meshes, or auto; several are a study; 4x5x7 sets each axis"},
     {"--dt", "X", read_dt, "a positive number", "take fixed steps of this size"},
     {"--tolerance", "X", read_tolerance, "a positive number", "adapt the steps to this tolerance"},

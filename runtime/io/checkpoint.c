@@ -274,6 +274,12 @@ ns_status ns_checkpoint_restore(const ns_checkpoint *checkpoint, ns_solver *solv
     for (size_t m = 0; m < MEMBERS; m++)
         ns_archive_get(archive, members[m].name,
                        (double *)&solver->stepper->progress + members[m].offset, members[m].count);
+    /* Version 1 has one path for all fields, beside 1 + their size. */
+    ns_sizes *sizes = &solver->stepper->progress.sizes;
+    double travelled = 0;
+    ns_archive_get(archive, "progress.travelled", &travelled, 1);
+    for (int f = 0; f < space->model->fields; f++)
+        sizes->path[f] += travelled * (1 + sizes->peak[f]);
     ns_archive_get(archive, "steady", &steady, 1);
     if (steady != solver->stepper->settings.steady) solver->stepper->progress.steady = 0;
     const char *method = ns_archive_text(archive, "method");

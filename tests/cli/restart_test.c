@@ -19,6 +19,11 @@ static const char *const methods[][6] = {
     {"a1=mollified { c0 = 0.6, delta = 0.5 }", "a1_every=7", "dt=0.013"},
     {"space=fourier", "tolerance=1e-4"},
     {"space=chebyshev", "tolerance=1e-4", WALLS},
+    {"cells=auto", "degree=3", "exact=sech(8 * sin((x - t) / 2))"},
+    {"cells=auto", "exact=sech(8 * sin((x - t) / 2))", "tolerance=1e-3", WALLS},
+    {"cells=auto", "space=fourier", "exact=exp(3 * sin(t) * cos(x)) / 20", "tolerance=1e-4"},
+    {"cells=auto", "space=chebyshev", "exact=exp(3 * sin(t) * cos(x)) / 20", "tolerance=1e-3",
+     WALLS},
     {"domain={ { 0, 2 * pi }, { 0, 1 } }", "u_t=div((1 + param('k', 1) * u^2) * grad(u))",
      "cells=5x2", "a1=pointwise", "tolerance=1e-3"},
 };

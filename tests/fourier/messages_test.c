@@ -13,12 +13,15 @@ static const char *errors_of(const char *spec, int status, const char *const *op
     return results.outcome.errors;
 }
 
-START_TEST(a_coarse_grid_is_named_with_its_axis) {
-    const char *errors = errors_of(heat, 0, WORDS("--cells", "8"));
+START_TEST(a_coarse_grid_is_warned_of_with_the_axis_to_refine) {
+    const char *errors = errors_of(heat, 0, WORDS("--cells", "8", "--param", "a=4"));
     assert_contains(errors, "too coarse for u");
-    assert_contains(errors, "along y");
-    assert_contains(errors_of(heat, 0, WORDS("--cells", "8", "--param", "pad=1.5")), "too coarse");
-    ck_assert_ptr_null(strstr(errors_of(heat, 0, WORDS("--cells", "8x24")), "warning"));
+    assert_contains(errors, "about 8x1");
+    assert_contains(
+        errors_of(heat, 0, WORDS("--cells", "8", "--param", "a=4", "--param", "pad=1.5")),
+        "too coarse");
+    ck_assert_ptr_null(
+        strstr(errors_of(heat, 0, WORDS("--cells", "8x24", "--param", "a=4")), "warning"));
 }
 
 START_TEST(round_off_left_by_decay_is_no_tail) {
@@ -55,7 +58,7 @@ START_TEST(a_value_that_is_not_finite_is_traced_to_its_point) {
 }
 
 void add_tests(TCase *tests) {
-    tcase_add_test(tests, a_coarse_grid_is_named_with_its_axis);
+    tcase_add_test(tests, a_coarse_grid_is_warned_of_with_the_axis_to_refine);
     tcase_add_test(tests, round_off_left_by_decay_is_no_tail);
     tcase_add_test(tests, a_grid_too_large_is_refused_with_its_size);
     tcase_add_test(tests, a_padding_below_one_is_refused);

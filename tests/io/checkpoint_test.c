@@ -111,6 +111,7 @@ START_TEST(any_cut_or_flipped_bit_is_found) {
         whole.bytes[i] ^= 2;
         assert_refused(whole.bytes, whole.size,
                        i < 8    ? "not a checkpoint"
+                       : i == 8 ? "damaged"
                        : i < 16 ? "newer Nullstep"
                                 : "damaged");
         whole.bytes[i] ^= 2;

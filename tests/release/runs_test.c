@@ -148,7 +148,7 @@ START_TEST(a_restart_reads_all_the_progress) {
     ns_archive old = archive_at(original), new = archive_at(again);
     for (const char *const *name =
              WORDS("t", "steps", "rejected", "last_dt", "last_t", "anchor", "equal_steps",
-                   "next_dt", "last_error", "travelled", "excess", "crawling_steps", "watched_size",
+                   "next_dt", "last_error", "excess", "crawling_steps", "watched_size",
                    "trusted_norm", "doubts", "steady", "margins.height", "margins.spread");
          *name; name++) {
         const char *entry = text("progress.%s", *name);

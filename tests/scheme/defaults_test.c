@@ -46,11 +46,12 @@ START_TEST(defaults_follow_the_problem) {
 
 /* The second reaction is fast only once v has formed. */
 START_TEST(large_systems_get_the_jacobian_only_if_they_react_stiffly) {
-    const Scheme *scheme = scheme_create(read_problem(
-        "local v, w = field('v'), field('w') "
-        "return { u_t = dxx(u) - u, v_t = dxx(v) + u - v^2, w_t = dxx(w) + v^2, "
-        "initial = { u = 1 + sin(x), v = 0, w = 0 }, domain = { 0, 2 * pi }, t_end = 1 }",
-        WORDS(_i ? "v_t=dxx(field('v')) + u - 1e7 * field('v')^2" : NULL)));
+    const Scheme *scheme = scheme_create(
+        read_problem("local v, w = field('v'), field('w') "
+                     "return { u_t = dxx(u) - u, v_t = dxx(v) + u - v^2, w_t = dxx(w) + v^2, "
+                     "initial = { u = 1 + sin(x), v = 0, w = 0 }, domain = { 0, 2 * pi }, cells = "
+                     "64, t_end = 1 }",
+                     WORDS(_i ? "v_t=dxx(field('v')) + u - 1e7 * field('v')^2" : NULL)));
     ck_assert_str_eq(scheme->tableau->name, _i ? "rodas5p" : "ark436");
 }
 

@@ -26,7 +26,7 @@ typedef struct ns_model ns_model;
 typedef struct ns_solver ns_solver;
 
 /* For cells[0]: the solver chooses its mesh, and changes it as the run goes. */
-enum { NS_AUTO_CELLS = -1 };
+enum { NS_AUTO_CELLS = -0x7FFFFFFF };
 
 /* A member left zero takes the spec's value. */
 typedef struct {
