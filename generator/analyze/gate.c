@@ -3,6 +3,7 @@
 #include "analyze/analysis.h"
 #include "base/text.h"
 #include "expr/walk.h"
+#include "scheme/scheme.h"
 #include "scheme/system.h"
 
 #include <math.h>
@@ -44,6 +45,7 @@ static bool needs_tensor_basis(const Problem *problem) {
 
 /* A spec with dt keeps the traces that each field would have alone, unless they are unstable. */
 void choose_stable_defaults(Problem *problem) {
+    choose_fastest_degree(problem);
     if (!has_cells(problem)) return;
     if (!problem->dt && !key_given(problem, "basis") && needs_tensor_basis(problem))
         problem->basis = BASIS_TENSOR;

@@ -48,17 +48,15 @@ static int highest_useful(const Problem *problem) {
     return problem->space == SPACE_SV ? MAX_SV_DEGREE : MAX_DEGREE;
 }
 
-const Problem *with_fastest_degree(const Problem *problem) {
+void choose_fastest_degree(Problem *problem) {
     bool has_cells = problem->space == SPACE_LDG || problem->space == SPACE_SV;
-    if (problem->adaptivity == MESH_FIXED || !has_cells || is_tuned(problem)) return problem;
+    if (problem->adaptivity == MESH_FIXED || !has_cells || is_tuned(problem)) return;
     double digits = -log10(default_value(problem, problem->tolerance));
     int degree = digits < 3.5 ? 3 : digits < 5.5 ? 4 : digits < 7.5 ? 5 : 6;
     int highest = highest_useful(problem);
     while (degree > DEFAULT_DEGREE &&
            (degree > highest || problem->fields.count * (degree + 1) > MOST_MODES))
         degree--;
-    Problem *chosen = editable_copy(problem);
-    chosen->degree = degree;
-    chosen->quadrature = degree + SPARE_POINTS;
-    return chosen;
+    problem->degree = degree;
+    problem->quadrature = degree + SPARE_POINTS;
 }

@@ -75,10 +75,11 @@ static Stages choose_stages(const Scheme *scheme, StageNeeds needs) {
 Scheme *scheme_create(const Problem *problem) {
     Arena *arena = problem->graph->arena;
     Scheme *scheme = NEW(arena, Scheme, 1);
-    problem = with_fastest_degree(problem);
     scheme->guarded = fields_to_guard(problem);
     scheme->problem = problem = with_backgrounds(with_guards(problem, scheme->guarded));
     for (int f = 0; f < problem->fields.count; f++) check_well_posed(scheme, f);
+    for (int f = 0; f < problem->fields.count; f++) check_for_peaks(problem, f);
+    scheme->stated = problem;
     scheme->problem = problem = with_weak_inflow(problem);
 
     bool explicit = problem->tableau && problem->tableau->kind == TABLEAU_EXPLICIT;

@@ -25,6 +25,7 @@ typedef struct {
 
 typedef struct {
     const Problem *problem;
+    const Problem *stated; /* before any term was added for the walls */
     const Tableau *tableau;
     Stages stages;
     int order, error_order;
@@ -36,6 +37,8 @@ typedef struct {
 } Scheme;
 
 Scheme *scheme_create(const Problem *problem);
+/* degree.c: does so if the solver chooses its mesh, and the spec leaves the degree open. */
+void choose_fastest_degree(Problem *problem);
 
 /* Notes that the code relies on the sign of a term's coefficient, which parameters could change. */
 void assume_sign(Scheme *scheme, Expr *coefficient, Sign sign, int order);
@@ -60,8 +63,6 @@ const char *a1_name(A1Form form);
 /* The parts of scheme_create. */
 /* Whether the coefficient depends on the unknowns, and all but vanishes on part of the data. */
 bool degenerates_on_data(const Problem *problem, const Leading *leading);
-/* degree.c: the problem with the fastest degree, if the solver chooses its mesh. */
-const Problem *with_fastest_degree(const Problem *problem);
 uint32_t fields_to_guard(const Problem *problem);
 const Problem *with_guards(const Problem *problem, uint32_t fields);
 bool offers_jacobian(const Problem *problem);
@@ -70,3 +71,5 @@ const Tableau *choose_tableau(const Problem *problem, bool jacobian);
 Stabiliser stabiliser_create(Scheme *scheme, int field, A1Choice a1);
 void assume_regular_constraints(Scheme *scheme);
 void check_well_posed(Scheme *scheme, int field);
+/* peaks.c: warns of a term with a peak in an unknown that is too narrow to be seen. */
+void check_for_peaks(const Problem *problem, int field);

@@ -100,8 +100,9 @@ static Expr *note_coefficient(Expr *e, void *parts) {
     return e;
 }
 
-void put_data_readers(const Problem *problem, Value *file) {
-    put_in_time(problem, file);
+void put_data_readers(const Scheme *scheme, Value *file) {
+    const Problem *problem = scheme->stated;
+    put_in_time(scheme->problem, file);
     ExprList initial = {0}, terms = {0}, parts = {0};
     EACH (field, problem->fields) {
         list_position(&initial, substitute(field->initial, symbol(problem->graph, SYM_TIME, 0),

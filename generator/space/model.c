@@ -252,7 +252,7 @@ void describe_model(Program *program) {
     put_lists(problem, model);
     put_fields(scheme, model, file);
     put_settings(scheme, file);
-    put_data_readers(problem, file);
+    put_data_readers(scheme, file);
     put_reactions(problem, file);
     bool degenerate = is_degenerate(problem);
     put_flag(file, "degenerates", degenerate);

@@ -108,4 +108,4 @@ void lower_chebyshev(Program *program);
 /* Adds the files that are the same for every space. */
 void describe_model(Program *program);
 /* data.c: the part of that model which bounds its data. */
-void put_data_readers(const Problem *problem, Value *file);
+void put_data_readers(const Scheme *scheme, Value *file);

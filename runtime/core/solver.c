@@ -204,9 +204,11 @@ static ns_status march(ns_solver *solver, double end) {
         NS_TRY(ns_next_step(solver->stepper, end, &plan));
         if (plan.cells[0]) {
             NS_TRY(ns_remesh(solver, &plan, true));
+            if (solver->initial && solver->stepper->progress.steps == 0) ns_project_again(solver);
             ns_begin_steps(solver->stepper);
         }
-        if (options->monitor && ns_may_pause(solver->stepper) &&
+        solver->initial &= solver->stepper->progress.steps == 0;
+        if (options->monitor && !solver->initial && ns_may_pause(solver->stepper) &&
             options->monitor(options->context, solver))
             return ns_fail(solver->fault, NS_INTERRUPTED, "interrupted at t = %.9g",
                            ns_time(solver));
@@ -219,11 +221,11 @@ ns_status ns_advance(ns_solver *solver, double t) {
         return ns_fail(solver->fault, NS_BAD_INPUT,
                        "cannot advance from t = %.9g to %.9g; give a later, finite time",
                        ns_time(solver), t);
-    solver->initial = false;
     ns_fpu_mode mode = ns_fpu_flush();
     ns_status status = march(solver, t);
     status = ns_end_steps(solver->stepper, status);
     ns_fpu_restore(mode);
+    solver->initial = false;
     return status;
 }
 

@@ -23,6 +23,8 @@ ns_status ns_remesh(ns_solver *solver, const ns_plan *plan, bool carries);
 
 /* start.c. As ns_set_state; a mesh that adapts starts from so many cells along each axis. */
 ns_status ns_start_from(ns_solver *solver, double t, ns_source *source, void *context, int detail);
+/* Replaces a state that was carried from a coarser mesh with the spec's initial data. */
+void ns_project_again(ns_solver *solver);
 /* From the spec's initial data. */
 ns_status ns_start(ns_solver *solver);
 

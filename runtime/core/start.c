@@ -81,7 +81,7 @@ static ns_status finish(ns_solver *solver) {
     ns_stepper *stepper = solver->stepper;
     NS_TRY(ns_state_changed(solver));
     ns_start_sizes(stepper);
-    ns_check_sampling(solver->space, stepper->progress.t);
+    ns_check_sampling(solver->space, stepper->progress.t, !solver->space->model->time_dependent);
     if (stepper->adaptive && !solver->space->adapts) ns_watch_fixed_mesh(stepper);
     return NS_OK;
 }
@@ -118,6 +118,16 @@ static void initial_data(void *context, const double *x, double *values) {
     memcpy(at.x, x, (size_t)solver->space->model->dimension * sizeof *x);
     at.t = solver->stepper->settings.t_start;
     solver->space->model->initial(&at, values);
+}
+
+void ns_project_again(ns_solver *solver) {
+    ns_stepper *stepper = solver->stepper;
+    ns_space *space = solver->space;
+    Data data = {0, initial_data, solver, space->features->all};
+    double *state = memset(stepper->state, 0, space->tail * sizeof *state);
+    space->transfer->project(space, initial_data, solver, state);
+    if (is_cut(space, &data)) project_pieces(stepper, &data, state);
+    if (space->limit) space->limit(space, state);
 }
 
 ns_status ns_start(ns_solver *solver) {

@@ -44,6 +44,8 @@ static const struct {
                STORED(sizes.peak),
                STORED(sizes.path),
                STORED(sizes.noise),
+               STORED(sizes.forced),
+               STORED(sizes.forced_by),
                STORED(sizes.first),
                STORED(sizes.promised),
                STORED(sizes.promised_by),
@@ -65,11 +67,12 @@ static const struct {
                STORED(mesh.lead),
                STORED(mesh.switched_at),
                STORED(mesh.after_jump),
+               STORED(mesh.rough_at),
                STORED(mesh.work),
                STORED(mesh.work_since),
                STORED(mesh.narrowest)};
 
-enum { MEMBERS = sizeof members / sizeof *members, BY_FIELD = 11 };
+enum { MEMBERS = sizeof members / sizeof *members, BY_FIELD = 12 };
 _Static_assert(sizeof(ns_progress) == (MEMBERS + BY_FIELD * (NS_MAX_FIELDS - 1)) * sizeof(double),
                "list every member of ns_progress");
 

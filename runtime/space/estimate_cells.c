@@ -103,8 +103,8 @@ static double stretch_of(double width, double other) {
 
 static bool is_open(const Survey *survey, int field, int face) {
     const ns_piecewise *self = survey->self;
-    if (face == 0 || face == survey->cells)
-        return !self->space->model->field[field].walled[survey->axis];
+    const ns_field *own = &self->space->model->field[field];
+    if (face == 0 || face == survey->cells) return own->order > 0 && !own->walled[survey->axis];
     return !self->at_jump[survey->axis] || !self->at_jump[survey->axis][face];
 }
 

@@ -27,5 +27,6 @@ ns_partition ns_read_moving_terms(const ns_space *space, int axis, double t, ns_
 /* The narrowest piece that is worth telling from a point. */
 double ns_finest_width(const ns_space *space, int axis);
 
-/* sampling.c: warns if the terms do something between the mesh's samples that matters. */
-void ns_check_sampling(ns_space *space, double t);
+/* sampling.c: looks at what the terms do between the mesh's samples at time t. The `last` look
+ * warns if that mattered. */
+void ns_check_sampling(ns_space *space, double t, bool last);

@@ -73,16 +73,25 @@ static void find_suspect(const ns_space *space, int axis, const ns_partition *pi
     }
 }
 
-static double loss_of(const double *sampled, const double *exact, bool insulates) {
-    double loss = fabs(sampled[VALUE] - exact[VALUE]) / exact[MAGNITUDE];
-    bool one_sign = fabs(exact[VALUE]) == exact[MAGNITUDE];
-    return insulates && one_sign ? fmax(loss, fabs(sampled[RECIPROCAL] / exact[RECIPROCAL] - 1))
-                                 : loss;
+/* Of one known part, over all looks so far. A pulse that has yet to come is all tail, so a loss is
+ * held against the most that the part ever is. */
+typedef struct ns_sampling {
+    double loss, magnitude, share_of_reciprocal;
+    Suspect suspect;
+} Record;
+
+static void note_loss(Record *record, const double *sampled, const double *exact, bool insulates,
+                      Suspect suspect) {
+    double loss = fabs(sampled[VALUE] - exact[VALUE]);
+    if (loss >= record->loss) record->loss = loss, record->suspect = suspect;
+    record->magnitude = fmax(record->magnitude, exact[MAGNITUDE]);
+    if (insulates && fabs(exact[VALUE]) == exact[MAGNITUDE])
+        record->share_of_reciprocal =
+            fmax(record->share_of_reciprocal, fabs(sampled[RECIPROCAL] / exact[RECIPROCAL] - 1));
 }
 
-void ns_check_sampling(ns_space *space, double t) {
+static void look(ns_space *space, double t) {
     const ns_model *model = space->model;
-    if (!model->known || space->told_of_sampling) return;
     NS_SCRATCH(scratch, space->fault);
     ns_partition pieces[NS_AXES];
     Suspect suspect = {.share = 1};
@@ -104,14 +113,27 @@ void ns_check_sampling(ns_space *space, double t) {
     if (!sum) return;
     integrate(space, t, sampled, sum);
     integrate(space, t, exact, sum + model->known_parts);
-    double loss = 0;
     for (int i = 0; i < model->known_parts; i++)
-        loss = fmax(loss, loss_of(sum[i], sum[model->known_parts + i], i < model->coefficients));
-    space->told_of_sampling = loss > largest_loss;
-    if (space->told_of_sampling)
+        note_loss(&space->sampling[i], sum[i], sum[model->known_parts + i], i < model->coefficients,
+                  suspect);
+}
+
+void ns_check_sampling(ns_space *space, double t, bool last) {
+    int parts = space->model->known_parts;
+    if (!space->model->known || space->told_of_sampling || space->indicator) return;
+    if (!space->sampling) space->sampling = NS_NEW(space->arena, Record, parts);
+    if (!space->sampling) return;
+    look(space, t);
+    for (const Record *record = space->sampling; last && record < space->sampling + parts;
+         record++) {
+        double loss = fmax(record->loss / record->magnitude, record->share_of_reciprocal);
+        if (!(loss > largest_loss)) continue;
+        space->told_of_sampling = true;
         ns_warn(space->listener,
-                "the mesh misses %.2g%% of a coefficient or a source, which jumps or peaks within "
+                "the mesh misses %.0f%% of a coefficient or a source, which jumps or peaks within "
                 "%.3g near %c = %.6g; use cells that are narrower than that%s",
-                100 * fmin(loss, 1), suspect.width, "xyz"[suspect.axis], suspect.middle,
-                space->adapts ? "" : ", or cells = \"auto\"");
+                100 * fmin(loss, 1), record->suspect.width, "xyz"[record->suspect.axis],
+                record -> suspect.middle, space->adapts ? "" : ", or cells = \"auto\"");
+        return;
+    }
 }

@@ -147,6 +147,7 @@ struct ns_space {
     /* Optional. The weights of the steps' errors, in place of those of `states`. */
     double *error_weight;
 
+    struct ns_sampling *sampling; /* see sampling.c */
     bool told_of_background, told_of_sampling;
     ns_a1_values a1; /* set by step/stabiliser.c */
 };

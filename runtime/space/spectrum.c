@@ -9,7 +9,7 @@
 enum { BANDS = 8, NARROWEST_BAND = 2 };
 /* The ratio of the last band's energy to the one before. Steps fill the end of a steep tail with
  * errors; and a flat one is taken for that of a jump. Above the third it decays only as a power. */
-static const double steepest = 0.02, flattest = 0.8, rough_ratio = 0.3;
+static const double steepest = 0.02, flattest = 0.6, rough_ratio = 0.3;
 
 static int band_of(int highest) {
     return highest / BANDS > NARROWEST_BAND ? highest / BANDS : NARROWEST_BAND;
@@ -43,7 +43,7 @@ static double highest_needed(const double *energy, int highest, double allowed) 
     if (excess > 1) {
         double ratio = ratio_of(energy, highest);
         return ratio > rough_ratio ? highest * sqrt(excess)
-                                   : highest - band_of(highest) * log(excess) / log(ratio);
+                                   : highest + band_of(highest) * (1 - log(excess) / log(ratio));
     }
     double dropped = 0;
     int last = highest;
@@ -68,9 +68,10 @@ void ns_estimate_series(ns_space *space, const ns_spectra *spectra, const double
             out->error[f] = hypot(out->error[f], error);
             /* What is aliased acts back through the square of its share. */
             double variation = band_energy(energy, highest, highest);
-            if (variation > 0)
+            if (variation > 0) {
                 out->damping[f] = fmax(out->damping[f], fmin(1, error * error / variation));
-            out->dissipation[f] = HUGE_VAL;
+                out->dissipation[f] += highest * error * error / sqrt(variation);
+            }
             out->cells[axis] =
                 fmax(out->cells[axis], space->options.cells[axis] * needed / fmax(highest, 1));
             if (!(error / allowed[f] > worst)) continue;

@@ -126,6 +126,8 @@ static ns_status try_step(ns_stepper *stepper, double dt) {
 static ns_status measure_error(ns_stepper *stepper, double dt, double *relative) {
     double error[NS_MAX_FIELDS];
     ns_error_norms(stepper->space, stepper->scratch, error);
+    if (stepper->progress.steps + stepper->progress.rejected == 0)
+        NS_TRY(ns_look_at_forcing(stepper));
     ns_measure_step(stepper, dt, error);
     *relative = ns_relative_size(stepper, error);
     if (*relative < suspect_error * ns_tolerance(stepper) && !ns_rests_on_noise(stepper))
@@ -234,6 +236,11 @@ ns_status ns_adaptive_step(ns_stepper *stepper, double *stop, double *dt) {
             shrink = fmax(least_shrink, retry_safety * fmin(pow(error, -slope), 1 / change));
         } else {
             clear_registers(stepper);
+        }
+        /* A study must not ask for more than round-off allows. */
+        if (again && progress->resolution.easing < 1 && *dt < tiny_beside_elapsed * room) {
+            progress->resolution.in_study = 0, progress->resolution.easing = 1;
+            allowed = allowance(stepper, room), shrink = 1 / tiny_beside_elapsed * blind_shrink;
         }
         undo_step(stepper, &margins);
         progress->next_dt = shrink * *dt;

@@ -70,14 +70,15 @@ bool ns_may_pause(const ns_stepper *stepper) {
     return (long)stepper->progress.steps % (every < LONGEST_WAIT ? every : LONGEST_WAIT) == 0;
 }
 
-static void watch(ns_stepper *stepper, bool looks, bool switched) {
+static void watch(ns_stepper *stepper, bool looks) {
     ns_space *space = stepper->space;
     const ns_progress *progress = &stepper->progress;
     long steps = (long)progress->steps;
-    enum { EARLY_STEPS = 1024 };
+    /* Each look costs as much as some steps. */
+    enum { EARLY_STEPS = 512 };
     if (space->model->time_dependent && looks &&
-        ((steps & (steps - 1)) == 0 || (switched && steps < EARLY_STEPS)))
-        ns_check_sampling(space, progress->last_t);
+        ((steps & (steps - 1)) == 0 || steps < EARLY_STEPS))
+        ns_check_sampling(space, progress->last_t, false);
     if (stepper->adaptive || looks)
         ns_accept_sizes(stepper,
                         stepper->adaptive ? 1 : progress->steps - progress->resolution.steps);
@@ -116,7 +117,7 @@ ns_status ns_next_step(ns_stepper *stepper, double end, ns_plan *plan) {
     ns_check_freezing(stepper);
     stepper->earliest = -HUGE_VAL, stepper->latest = HUGE_VAL;
     if (space->model->moving_walls) ns_set_wall_data(stepper, progress->t, stepper->state);
-    watch(stepper, looks, switched);
+    watch(stepper, looks);
     if (progress->steady != 0 && stepper->adaptive)
         progress->steady = ns_data_have_stopped(stepper);
     return NS_OK;

@@ -1,6 +1,7 @@
 /* Keeps adaptive steps from passing over what the data do: they land on jumps and kinks, and stay
  * short near pulses. The model bounds its data over any span of time. */
 #include "space/features.h"
+#include "space/measure.h"
 #include "step/stepper.h"
 
 #include <string.h>
@@ -57,6 +58,37 @@ static ns_status response(ns_stepper *stepper, double t, double duration, double
                    memset(out, 0, bytes)));
     ns_set_wall_data(stepper, t, out);
     return NS_OK;
+}
+
+ns_status ns_look_at_forcing(ns_stepper *stepper) {
+    enum { SPANS = 8, MOST_SPANS = 200 };
+    ns_space *space = stepper->space;
+    ns_sizes *sizes = &stepper->progress.sizes;
+    double t = stepper->progress.t, end = stepper->settings.t_end, longest = (end - t) / SPANS;
+    bool any = false;
+    for (int f = 0; f < space->model->fields; f++)
+        any |= sizes->peak[f] == 0 && !space->model->field[f].constrained;
+    if (!any || !space->model->time_dependent || !isfinite(longest)) return NS_OK;
+    double earliest = stepper->earliest, latest = stepper->latest, span = longest;
+    stepper->earliest = -HUGE_VAL, stepper->latest = HUGE_VAL;
+    ns_status status = NS_OK;
+    for (int n = 0; n < MOST_SPANS && t < end && status == NS_OK; n++, t += span) {
+        span = ns_next_switch(stepper, t, fmin(t + fmin(span_growth * span, longest), end)) - t;
+        span = ns_step_for_pulses(space, t, span);
+        /* One step of the linearly implicit Euler method, from the present state. */
+        double *change = stepper->halfway, size[NS_MAX_FIELDS];
+        status = response(stepper, t + golden_section * span, span, change);
+        for (size_t i = space->tail; i < space->tail + space->data; i++)
+            change[i] -= stepper->state[i];
+        if (status == NS_OK && stepper->factored != 0)
+            status = ns_solve_shifted(stepper, span, change);
+        ns_field_norms(space, change, NULL, size);
+        for (int f = 0; f < space->model->fields && status == NS_OK; f++)
+            if (sizes->peak[f] == 0 && size[f] > 2 * sizes->forced[f] && isfinite(size[f]))
+                sizes->forced[f] = size[f], sizes->forced_by = fmax(sizes->forced_by, t + span / 2);
+    }
+    stepper->earliest = earliest, stepper->latest = latest;
+    return status == NS_DIVERGED ? NS_OK : status;
 }
 
 bool ns_data_have_stopped(ns_stepper *stepper) {

@@ -19,7 +19,7 @@ static const double worth_merging = 0.7;
 static const double faded = 1e-2, faded_wave = 0.3;
 /* The error that calls for finer cells stays in the solution, as in a random walk. So many such
  * errors are free, and this share of each is reported. */
-static const double free_refinements = 4, kept_share = 0.5;
+static const double free_refinements = 4, kept_share = 0.3;
 /* A wave is never held to less than this share of what is allowed. */
 static const double most_caution = 0.01;
 /* Meshes are to last between so many steps. The fine cells ahead of a front see to that. */
@@ -66,7 +66,8 @@ static double error_for_drift(const ns_stepper *stepper, int f, double allowed) 
     const ns_progress *progress = &stepper->progress;
     const ns_resolution *resolution = &progress->resolution;
     double path = progress->sizes.path[f], to_go = stepper->settings.t_end - progress->t;
-    if (resolution->drift_rate[f] == 0 || progress->mesh.narrowest > 0 ||
+    if (resolution->drift_rate[f] == 0 || stepper->space->model->field[f].order == 0 ||
+        progress->mesh.narrowest > 0 ||
         progress->mesh.refinements + ns_keeps_errors(&stepper->space->model->field[f]) < 1 ||
         ns_forgets_errors(stepper))
         return HUGE_VAL;
@@ -89,12 +90,28 @@ static double caution_for_refinements(const ns_stepper *stepper) {
         fmax(1, progress->mesh.refinements * fmin(fmax(to_go, 1), furthest) / free_refinements));
 }
 
+/* In a wave such as u_t = v, v_t = u_xx, the errors of u reach v magnified by the derivatives, as
+ * short waves that finer cells come too late to remove. So u is held tighter, in place of v. */
+static double caution_for_partners(const ns_model *model, int f) {
+    const double most = 30, for_velocity = 1e-3;
+    const ns_field *own = &model->field[f];
+    if (model->spectral || own->constrained) return 1;
+    if (ns_is_velocity(model, f)) return for_velocity;
+    int gap = 0;
+    for (const ns_field *other = model->field; other < model->field + model->fields; other++)
+        if (ns_keeps_errors(other) && other->a1_order != other->order &&
+            other->order - own->order > gap)
+            gap = other->order - own->order;
+    return fmin(most, pow(model->degree + 1, gap));
+}
+
 static void allow(const ns_stepper *stepper, double *allowed) {
     const ns_progress *progress = &stepper->progress;
     const ns_model *model = stepper->space->model;
-    double tolerance = stepper->settings.tolerance *
-                       (model->spectral ? spectral_share : 1 / caution_for_refinements(stepper));
+    double common = stepper->settings.tolerance *
+                    (model->spectral ? spectral_share : 1 / caution_for_refinements(stepper));
     for (int f = 0; f < model->fields; f++) {
+        double tolerance = common / caution_for_partners(model, f);
         double size = fmax(ns_size_of(stepper, f), stepper->size[f]);
         double strict = ns_allowed_error(stepper, f, size, tolerance);
         double generous =
@@ -149,11 +166,38 @@ typedef struct {
     ns_partition pieces[NS_AXES];
 } Verdict;
 
+/* A layer that is far thinner than its cell leaves no trace there, but for a gap to the wall's
+ * value. That counts as a jump. */
+static void add_wall_gaps(Verdict *verdict) {
+    ns_space *space = verdict->stepper->space;
+    const ns_model *model = space->model;
+    ns_estimate *estimate = &verdict->estimate;
+    for (int i = 0; i < model->conditions; i++) {
+        const ns_condition *condition = &model->condition[i];
+        int f = condition->field, cell = condition->end ? space->options.cells[0] - 1 : 0;
+        if (condition->kind != NS_DERIVATIVE || condition->derivatives ||
+            model->field[f].constrained || !ns_is_damped(&model->field[f]))
+            continue;
+        const double *face = space->vertex[0] + cell;
+        double values[NS_MAX_FIELDS];
+        space->transfer->evaluate(space, verdict->state, &face[condition->end], values);
+        double gap = (values[f] - verdict->state[space->tail + (size_t)i]) / verdict->allowed[f];
+        double share =
+            gap * gap * (face[1] - face[0]) / ns_side(space, 0) / (4 * model->degree + 4);
+        double added = share - space->indicator[cell], before = estimate->excess * estimate->excess;
+        if (!(added > 0)) continue;
+        if (added > before) estimate->field = f, estimate->rough |= added > 100 * before;
+        space->indicator[cell] = share;
+        estimate->excess = sqrt(before + added);
+    }
+}
+
 static void estimate(Verdict *verdict) {
     ns_stepper *stepper = verdict->stepper;
     ns_space *space = stepper->space;
     allow(stepper, verdict->allowed);
     space->resolution->estimate(space, verdict->state, verdict->allowed, &verdict->estimate);
+    if (space->indicator && verdict->state == stepper->stage) add_wall_gaps(verdict);
     verdict->removable = verdict->estimate.excess;
     double narrowest = 1.99 * narrowest_allowed(stepper, 0), fixed = 0, rest = 0;
     if (!space->indicator || space->at.h >= narrowest) return;
@@ -313,12 +357,15 @@ static bool limit_work(ns_stepper *stepper, const Verdict *verdict, double t, do
     double count = (double)cells[0] * cells[1] * cells[2], narrowest = narrowest_cell(space);
     double coarsest = 1.0 / (space->model->dimension == 1 ? SMALL_MESH : space->model->cells[0][0]);
     if (!verdict->estimate.rough && verdict->estimate.excess > excess_to_warn &&
-        !has_lasting_jumps(space->model, verdict->estimate.field))
+        !has_lasting_jumps(space->model, verdict->estimate.field) && !space->indicator)
         mesh->narrowest /= 2;
     /* The Jacobian takes long steps on any mesh that stays put. */
     bool stays = ns_has_jacobian(space->model) && stepper->progress.steps - mesh->born > SLOW_LIFE;
-    if (!verdict->estimate.rough || stays || narrowest >= coarsest) {
-        mesh->work = fmax(0, mesh->work - 1);
+    /* A jump need not look like one at every step. */
+    if (verdict->estimate.rough) mesh->rough_at = stepper->progress.steps;
+    if (stepper->progress.steps > mesh->rough_at + SHORTEST_LIFE || stays ||
+        narrowest >= coarsest) {
+        mesh->work = 0;
         return false;
     }
     if (mesh->work == 0) mesh->work_since = stepper->progress.t;
@@ -327,7 +374,9 @@ static bool limit_work(ns_stepper *stepper, const Verdict *verdict, double t, do
     double last = isfinite(stepper->settings.t_end) ? fmax(end, stepper->settings.t_end) : t;
     double forecast = mesh->work * (last - t) / (t - mesh->work_since);
     mesh->work = 0;
-    if (!(forecast > most_work)) return false;
+    if (!(forecast >
+          (mesh->narrowest > 0 && !space->model->degenerates ? 5 * frugal_work : most_work)))
+        return false;
     /* A count changes the cost of a step as well as its length. */
     double power = space->indicator ? 1 : 1 + space->model->dimension;
     mesh->narrowest = fmin(coarsest, narrowest * pow(forecast / frugal_work, 1 / power));
@@ -356,7 +405,7 @@ static void note_refinement(ns_stepper *stepper, const Verdict *verdict) {
     if (stepper->space->indicator && life > LONGEST_LIFE) mesh->lead = floor(mesh->lead / 2);
     mesh->merged = 0;
     for (int f = 0; f < model->fields; f++)
-        if (ns_keeps_errors(&model->field[f]))
+        if (ns_keeps_errors(&model->field[f]) && !ns_is_velocity(model, f))
             progress->resolution.drift[f] =
                 hypot(progress->resolution.drift[f], kept_share * progress->resolution.error[f]);
 }

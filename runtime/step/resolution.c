@@ -15,13 +15,11 @@ static const double most_tolerances = 10;
 static const double faded = 0.1;
 /* Before the end, an error counts once it has lasted this share of the run. */
 static const double lasting_share = 0.1;
-/* A wave loses more than the estimate's damping, as its speed errs too. */
-static const double drift_factor = 2;
 /* The most that a jump errs by, over its local error. */
 static const double smearing = 3;
 /* The tolerance in time may be this share of the error in space, within these limits. Only a study
  * goes below the default. */
-static const double time_share = 0.1, loosest = 1e-3, tightest = 1e-10;
+static const double time_share = 0.1, loosest = 1e-3, tightest = 1e-9;
 /* Adaptive steps are looked at so often. A fixed one costs less than a look, so they come in powers
  * of two. */
 enum { ADAPTIVE_LOOKS = 8, FIRST_FIXED_LOOK = 128 };
@@ -33,6 +31,13 @@ bool ns_is_damped(const ns_field *field) {
 
 bool ns_keeps_errors(const ns_field *field) { return field->order > 0 && !ns_is_damped(field); }
 
+bool ns_is_velocity(const ns_model *model, int f) {
+    bool has_partner = false;
+    for (const ns_field *other = model->field; other < model->field + model->fields; other++)
+        has_partner |= other->order == 0 && !other->constrained;
+    return has_partner && model->field[f].order > 1 && model->field[f].a1_order == 0;
+}
+
 static double size_of(const ns_stepper *stepper, int f) {
     return fmax(stepper->size[f], faded * stepper->progress.sizes.peak[f]);
 }
@@ -42,8 +47,9 @@ static double size_of(const ns_stepper *stepper, int f) {
 static double drift_after(const ns_stepper *stepper, const ns_estimate *estimate, int f,
                           double path) {
     double drift = stepper->progress.resolution.drift[f];
-    if (!(path > 0)) return drift;
-    double later = fmin(drift + drift_factor * estimate->damping[f] * path,
+    /* The short waves that a velocity loses were themselves errors. */
+    if (!(path > 0) || ns_is_velocity(stepper->space->model, f)) return drift;
+    double later = fmin(drift + estimate->damping[f] * path,
                         sqrt(drift * drift + estimate->dissipation[f] * path));
     return estimate->rough ? fmax(drift, fmin(later, smearing * estimate->error[f])) : later;
 }
@@ -126,6 +132,8 @@ void ns_warn_of_resolution(ns_stepper *stepper) {
     ns_estimate estimate = estimate_whole(stepper, allowed);
     if (space->model->spectral) ns_locate_on_grid(space, stepper->state, &estimate);
     int f = estimate.field;
+    for (int other = 0; other < space->model->fields; other++)
+        if (estimate.error[other] / allowed[other] > estimate.error[f] / allowed[f]) f = other;
     ns_word remedy = space->adapts ? ns_word_of("%s, so the tolerance is not met",
                                                 ns_limit_of_mesh(stepper).text)
                                    : ns_word_of("about %s cells would do, or cells = \"auto\"",
@@ -234,6 +242,6 @@ void ns_watch_fixed_mesh(ns_stepper *stepper) {
 void ns_review_resolution(ns_stepper *stepper) {
     ns_space *space = stepper->space;
     ns_field_norms(space, stepper->state, NULL, stepper->size);
-    if (space->model->time_dependent) ns_check_sampling(space, stepper->progress.t);
+    if (space->model->time_dependent) ns_check_sampling(space, stepper->progress.t, true);
     if (!stepper->warned_of_resolution && is_too_coarse(stepper)) ns_warn_of_resolution(stepper);
 }

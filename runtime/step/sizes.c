@@ -12,6 +12,8 @@ static const double variation_weight = 10, least_variation = 1e-3;
 /* A field that fades is followed to this share of its peak, and one that rises from nothing from
  * this size on. */
 static const double faded = 1e-6, negligible_size = 1e-30;
+/* One that a source will raise is followed from this share of a rough forecast on. */
+static const double forced_share = 1e-2;
 /* A step leaves this share of the size before it, which tides a field over a zero. */
 static const double memory = 0.25, memory_of_wave = 0.95;
 /* A first try with the Jacobian shows roughly where a field is going, if its error is below this
@@ -35,8 +37,10 @@ static double scale_of(double size, double path) {
 static double unit_without_noise(const ns_stepper *stepper, int f, double size, double tolerance) {
     const ns_sizes *sizes = &stepper->progress.sizes;
     double absolute = stepper->settings.absolute_tolerance[f];
-    double least =
-        absolute > 0 ? absolute / tolerance : fmax(faded * sizes->peak[f], negligible_size);
+    double least = fmax(faded * sizes->peak[f], negligible_size);
+    if (stepper->progress.t < sizes->forced_by)
+        least = fmax(least, forced_share * sizes->forced[f]);
+    if (absolute > 0) least = absolute / tolerance;
     double scale = scale_of(size, sizes->path[f] + stepper->change[f] + sizes->promised[f]);
     return fmax(fmax(scale, least), estimate_roundoff * size / tolerance);
 }
@@ -118,7 +122,8 @@ static void look_ahead(ns_stepper *stepper, double dt, const double *error) {
         if (error[f] <= trusted_error * stepper->size[f]) ahead[f] = stepper->size[f];
     note_wall_values(stepper, t, ahead);
     for (int f = 0; f < fields_of(stepper); f++) {
-        double promise = promised_share * ahead[f];
+        double promise =
+            (ns_keeps_errors(&stepper->space->model->field[f]) ? 1 : promised_share) * ahead[f];
         if (!isfinite(promise) || promise <= fmax(sizes->present[f], sizes->promised[f])) continue;
         sizes->promised[f] = promise;
         sizes->promised_by = fmax(sizes->promised_by, t);

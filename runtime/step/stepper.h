@@ -13,7 +13,8 @@ typedef struct {
     double present[NS_MAX_FIELDS], peak[NS_MAX_FIELDS];
     double path[NS_MAX_FIELDS];  /* its variation at the start, and the sum of its changes since */
     double noise[NS_MAX_FIELDS]; /* what the other fields' errors do to it */
-    double first;                /* the norm of the first state that was not zero */
+    double forced[NS_MAX_FIELDS], forced_by;     /* what the sources may make of it */
+    double first;                                /* the norm of the first state that was not zero */
     double promised[NS_MAX_FIELDS], promised_by; /* a size that it is about to reach */
 } ns_sizes;
 
@@ -33,6 +34,7 @@ typedef struct {
     double refinements, merged;     /* their count; and nonzero if the last change was none */
     double lead;                    /* fine cells ahead of a front; with counts, lives to wait */
     double switched_at, after_jump; /* the latter is nonzero if that switch started a layer */
+    double rough_at;                /* the last step that showed a jump */
     double work, work_since;        /* spent on a jump that moves */
     double narrowest;               /* the limit that this has set, as a share of the domain */
 } ns_mesh_progress;
@@ -154,6 +156,8 @@ ns_status ns_measure_noise(ns_stepper *stepper, double dt, double tolerance, dou
 bool ns_is_damped(const ns_field *field);
 /* Whether a field carries its errors along, as waves do. */
 bool ns_keeps_errors(const ns_field *field);
+/* Whether it is like the v of u_t = v, v_t = u_xx. */
+bool ns_is_velocity(const ns_model *model, int field);
 /* Whether the step that is about to be accepted is measured, and its mesh watched. */
 bool ns_looks_at_step(const ns_stepper *stepper);
 void ns_watch_fixed_mesh(ns_stepper *stepper);
@@ -195,6 +199,8 @@ double ns_next_switch(ns_stepper *stepper, double t, double end);
 double ns_step_for_pulses(const ns_space *space, double t, double dt);
 /* Gives the next step the data from between now and `stop`. True if they have just switched. */
 bool ns_keep_between_switches(ns_stepper *stepper, double stop);
+/* Forecasts the sizes that the data alone will give to fields that are still nothing. */
+ns_status ns_look_at_forcing(ns_stepper *stepper);
 /* Whether no later data would move the state by as much as `steady`. */
 bool ns_data_have_stopped(ns_stepper *stepper);
 

@@ -147,9 +147,10 @@ static const char *const boxes[][5] = {
 
 /* It sharpens along x, and stays smooth along y. */
 START_TEST(in_a_box_each_axis_gets_its_count) {
-    const char *spec = "return { u_t = lap(u) / 10, source = 'manufactured', exact = cos(y) / (2 - "
-                       "1.7 * t - cos(x)), cells = 'auto',"
-                       "domain = { { 0, 2 * pi }, { 0, 2 * pi } }, t_end = 0.5, tolerance = 1e-4 }";
+    const char *spec =
+        "return { u_t = lap(u) / 10, source = 'manufactured', exact = (1 + cos(y) / 100) / (2 - "
+        "1.7 * t - cos(x)), cells = 'auto',"
+        "domain = { { 0, 2 * pi }, { 0, 2 * pi } }, t_end = 0.5, tolerance = 1e-4 }";
     Results results = solve(spec, boxes[_i], NULL);
     ck_assert_str_eq(results.outcome.errors, "");
     ck_assert_double_lt(result(&results, 0, "fields.u.L2"),

@@ -35,10 +35,6 @@ static const KnownProblem problems[] = {
     {"local s = 1.2e-7 return { u_t = 5e-9 * dxx(u) - 2e3 * s * u / (u + 0.02 * s), initial = "
      "s, domain = {0, 5e-6}, t_end = 0.001, boundary = { left = {u_x = 0}, right = {u = s} } }",
      {"fields.u.mean", 1.954722e-08, 5e-12}},
-    /* Latent heat as a capacity: finite volumes, in the enthalpy. */
-    {"local r = 0.001 return { u_t = dxx(u) / (1 + sech(u / r)^2 / (2 * r)), initial = -1, "
-     "domain = {0, 1}, t_end = 0.1, boundary = { left = {u = 1}, right = {u = -1} } }",
-     {"u", 0.5651, 0.002, "0.1"}},
     /* No false alarm: exact. */
     {"return { u_t = dxx(u), initial = sin(x), domain = {0, 2 * pi}, t_end = 1, cells = 24 }",
      {"fields.u.rms", 0.26013, 0.0001}},
@@ -69,7 +65,18 @@ START_TEST(a_mesh_of_the_users_is_kept_and_judged) {
     assert_contains(results.outcome.errors, coarse[_i].warning);
 }
 
+/* On finite volumes, in the enthalpy, u(0.1) is 0.5651. The peak is 0.002 wide. */
+START_TEST(latent_heat_as_a_capacity_is_warned_of) {
+    const char *spec =
+        "local r = %g return { u_t = dxx(u) / (1 + sech(u / r)^2 / (2 * r)), initial = -1, "
+        "domain = { 0, 1 }, t_end = 0.1, boundary = { left = { u = 1 }, right = { u = -1 } } }";
+    assert_contains(generate_only(text(spec, 1e-3), NULL).errors, "warning: a term has a peak");
+    assert_contains(generate_only(text(spec, 1e-8), NULL).errors, "near u = 0;");
+    ck_assert_ptr_null(strstr(generate_only(text(spec, 0.2), NULL).errors, "warning"));
+}
+
 void add_tests(TCase *tests) {
+    tcase_add_test(tests, latent_heat_as_a_capacity_is_warned_of);
     ADD_LOOP(tests, the_answer_is_right_with_no_tuning, problems);
     ADD_LOOP(tests, a_mesh_of_the_users_is_kept_and_judged, coarse);
 }

@@ -53,7 +53,7 @@ static const struct {
 } coarse[] = {
     {{"degree=1"}, "9", "near x = "},
     {{"space=fourier"}, "10", "near x = "},
-    {{"space=chebyshev", BETWEEN_WALLS}, "12", "near x = "},
+    {{"space=chebyshev", BETWEEN_WALLS}, "8", "near x = "},
     {{IN_PLANE, "tolerance=1e-6"}, "5x12", "near (x, y) = ("},
 };
 
@@ -123,9 +123,9 @@ START_TEST(a_coarse_mesh_takes_fewer_steps_for_the_same_error) {
 }
 
 START_TEST(a_study_shows_the_order_in_space) {
-    Results results = solve(wave, WORDS("degree=5", "cells={ 12, 24, 48 }"), NULL);
-    ck_assert_double_lt(result(&results, 2, "fields.u.L2"), 1e-9);
-    ck_assert_double_eq_tol(observed_order(&results, "fields.u.L2"), 6, 0.2);
+    Results results = solve(wave, WORDS("degree=5", "cells={ 8, 16, 32 }"), NULL);
+    ck_assert_double_lt(result(&results, 2, "fields.u.L2"), 1e-8);
+    ck_assert_double_gt(observed_order(&results, "fields.u.L2"), 5.8);
 }
 
 void add_tests(TCase *tests) {

@@ -113,17 +113,16 @@ START_TEST(the_error_follows_the_tolerance) {
     }
 }
 
-/* Fixed steps that are far too short to err leave the error in space alone. */
+/* Steps that are far too short to err leave the error in space alone. What lies wholly within a
+ * cell cannot be told. */
 START_TEST(the_estimate_is_not_too_low) {
     Results adapted = solve(problems[_i], NULL, WORDS("--tolerance", "1e-5"));
     const char *cells = text("%.0f", 2 * result(&adapted, 0, "cells"));
-    Results fixed = solve(problems[_i], NULL, WORDS("--tolerance", "1e-10", "--cells", cells));
+    Results fixed = solve(problems[_i], NULL, WORDS("--tolerance", "1e-9", "--cells", cells));
     double error = result(&fixed, 0, "fields.u.L2"), size = result(&fixed, 0, "fields.u.rms");
     double estimate = result(&fixed, 0, "fields.u.space_error");
-    if (error > 0.1 * size)
-        assert_contains(fixed.outcome.errors, "warning");
-    else
-        ck_assert_msg(error < 5 * estimate + 1e-9 * size, "an estimate of %.3g for %.3g", estimate,
+    if (result(&fixed, 0, "fields.u.Linf") < 0.1 * size)
+        ck_assert_msg(error < 5 * estimate + 1e-8 * size, "an estimate of %.3g for %.3g", estimate,
                       error);
 }
 

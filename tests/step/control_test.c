@@ -112,7 +112,7 @@ static const char *const rejecting[] = {"a1=jacobian", "a1=envelope"};
 START_TEST(rejected_steps_leave_no_trace) {
     const ns_model *model = load_model(
         "return { u_t = dxx(u^3) - 30 * u * sqrt(u), initial = 0.05 + exp(20 * (cos(x) - 1)), "
-        "domain = { -pi, pi }, degree = 1, tolerance = 0.02, t_end = 50 }",
+        "domain = { -pi, pi }, degree = 1, cells = 64, tolerance = 0.02, t_end = 50 }",
         rejecting[_i]);
     static Steps steps;
     ns_solver *adapted =

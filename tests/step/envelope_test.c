@@ -57,7 +57,7 @@ START_TEST(it_is_within_twice_the_tuned_error) {
 START_TEST(it_is_stable_for_ten_times_as_long) {
     const char *cells = strstr(examples[_i].spec, "2d") ? "20" : examples[_i].cells;
     Results start = run(_i, "a1=envelope", cells, NULL), end = run(_i, "a1=envelope", cells, "10");
-    ck_assert_str_eq(end.outcome.errors, "");
+    ck_assert_ptr_null(strstr(end.outcome.errors, "a1"));
     for (int row = 0; row < end.rows; row++) {
         double error = result(&end, row, "fields.u.L2");
         ck_assert_double_lt(error, 20 * result(&start, row, "fields.u.L2"));

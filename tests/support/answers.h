@@ -14,7 +14,8 @@ typedef struct {
     Answer answer;
     const char *settings[6], *options[5];
     int most_steps; /* zero for any number */
+    bool singular;  /* it has a jump or a kink, whose error in space may be warned of */
 } KnownProblem;
 
-/* Fails the test on a wrong answer, and on any warning. */
+/* Fails the test on a wrong answer, and on any other warning. */
 void assert_answer(const KnownProblem *problem);

@@ -3,6 +3,8 @@
 #include "base/text.h"
 #include "spec/orders.h"
 
+#include <math.h>
+
 const Array STATE = {SYM_ROW, "u"};
 static const Array GEOMETRY = {SYM_FIXED, "geometry"};
 
@@ -34,11 +36,26 @@ static Expr *polynomial_at(Cell *cell, int variable, int point) {
                              : format_text(arena, "%s_at%d", name, point));
 }
 
+/* A known jump on a face gives each cell the value of its own side. Fixed steps keep the digits of
+ * release 1.0.0. */
+static Expr *switch_within(const CellPoint *at, Expr *e) {
+    const double inside = 0.999;
+    const Cell *cell = at->cell;
+    bool switches =
+        e->op == OP_LESS || e->op == OP_LESS_EQUAL || (e->op >= OP_SIGN && e->op <= OP_CEIL);
+    double xi = cell->basis->point[at->index];
+    if (!switches || fabs(xi) != 1 || cell->form->scheme->problem->dt ||
+        !uses_only(e, USES_CONSTANTS | USES(SYM_TIME) | USES(SYM_COORDINATE)))
+        return NULL;
+    Expr *x = add(geometry(cell, GEOMETRY_CENTRE), scale(inside * xi / 2, cell->width));
+    return substitute(e, symbol(cell->graph, SYM_COORDINATE, 0), x);
+}
+
 static Expr *symbol_at_point(Expr *e, void *context) {
     const CellPoint *at = context;
     Cell *cell = at->cell;
     if (is_uniform(e)) return e;
-    if (e->op != OP_SYMBOL) return NULL;
+    if (e->op != OP_SYMBOL) return switch_within(at, e);
     switch (e->kind) {
     case SYM_VARIABLE: return polynomial_at(cell, e->index, at->index);
     case SYM_WIDTH: return cell->width;
