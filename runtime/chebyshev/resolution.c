@@ -4,6 +4,11 @@
 
 #include <string.h>
 
+/* The modes beyond the degree serve the slots, and vanish in a field that has no use for those. */
+static int counted_as(const ns_cheb_axis *axis, int mode) {
+    return mode < axis->degree ? mode : axis->degree;
+}
+
 /* Over the interval, the square of any T_k but the first has a mean of about a half. */
 static void spectrum(ns_space *space, const double *state, int field, double *const *energy) {
     ns_cheb *grid = space->self;
@@ -12,8 +17,8 @@ static void spectrum(ns_space *space, const double *state, int field, double *co
     for (int j = 0; j < series.rows; j++)
         for (int i = 0; i < series.columns; i++) {
             double square = pow(ns_row(series, j)[i], 2) / ((i ? 2 : 1) * (j ? 2 : 1));
-            energy[0][i] += square;
-            if (grid->dimension > 1) energy[1][j] += square;
+            energy[0][counted_as(&grid->axis[0], i)] += square;
+            if (grid->dimension > 1) energy[1][counted_as(&grid->axis[1], j)] += square;
         }
 }
 
@@ -21,7 +26,7 @@ static void estimate(ns_space *space, const double *state, const double *allowed
                      ns_estimate *out) {
     const ns_cheb *grid = space->self;
     ns_spectra spectra = {
-        spectrum, {grid->axis[0].size - 1, grid->axis[1].size - 1}, {grid->line[0], grid->line[1]}};
+        spectrum, {grid->axis[0].degree, grid->axis[1].degree}, {grid->line[0], grid->line[1]}};
     ns_estimate_series(space, &spectra, state, allowed, out);
 }
 

@@ -1,7 +1,6 @@
 /* The life of a solver: the calls of nullstep.h that act on it. */
 #include "core/solver.h"
 
-#include "base/fpu.h"
 #include "space/features.h"
 
 #include <omp.h>
@@ -192,40 +191,6 @@ ns_status ns_set_parameter(ns_solver *solver, const char *name, double value) {
     if (status != NS_OK) *solver->fault = *fresh.fault;
     release(status == NS_OK ? solver : &fresh);
     if (status == NS_OK) *solver = fresh;
-    return status;
-}
-
-static ns_status march(ns_solver *solver, double end) {
-    const ns_options *options = &solver->outline->options;
-    ns_begin_steps(solver->stepper);
-    while (ns_time(solver) < end && solver->stepper->progress.steady == 0) {
-        NS_SCRATCH(scratch, solver->fault);
-        ns_plan plan = {&scratch};
-        NS_TRY(ns_next_step(solver->stepper, end, &plan));
-        if (plan.cells[0]) {
-            NS_TRY(ns_remesh(solver, &plan, true));
-            if (solver->initial && solver->stepper->progress.steps == 0) ns_project_again(solver);
-            ns_begin_steps(solver->stepper);
-        }
-        solver->initial &= solver->stepper->progress.steps == 0;
-        if (options->monitor && !solver->initial && ns_may_pause(solver->stepper) &&
-            options->monitor(options->context, solver))
-            return ns_fail(solver->fault, NS_INTERRUPTED, "interrupted at t = %.9g",
-                           ns_time(solver));
-    }
-    return NS_OK;
-}
-
-ns_status ns_advance(ns_solver *solver, double t) {
-    if (!(t >= ns_time(solver)) || (isinf(t) && solver->stepper->settings.steady <= 0))
-        return ns_fail(solver->fault, NS_BAD_INPUT,
-                       "cannot advance from t = %.9g to %.9g; give a later, finite time",
-                       ns_time(solver), t);
-    ns_fpu_mode mode = ns_fpu_flush();
-    ns_status status = march(solver, t);
-    status = ns_end_steps(solver->stepper, status);
-    ns_fpu_restore(mode);
-    solver->initial = false;
     return status;
 }
 

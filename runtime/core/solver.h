@@ -1,7 +1,7 @@
 /* The inside of a solver. */
 #pragma once
 
-#include "step/stepper.h"
+#include "mesh/mesh.h"
 
 struct ns_solver {
     ns_arena *arena; /* for what outlasts a mesh */
@@ -13,7 +13,7 @@ struct ns_solver {
     bool initial; /* the state is still the spec's initial data */
 };
 
-/* mesh.c. Gives a solver that has none a space and a stepper, on the plan's mesh. */
+/* remesh.c. Gives a solver that has none a space and a stepper, on the plan's mesh. */
 ns_status ns_build_on(ns_solver *solver, const ns_plan *plan);
 /* Releases them. */
 void ns_release_mesh(ns_solver *solver);

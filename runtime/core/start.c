@@ -58,7 +58,8 @@ static ns_status project(ns_stepper *stepper, const Data *data) {
 }
 
 static ns_status refine_for(ns_solver *solver, const Data *data) {
-    for (;;) {
+    enum { MOST_MESHES = 60 };
+    for (int meshes = 1;; meshes++) {
         NS_TRY(project(solver->stepper, data));
         ns_stepper *stepper = solver->stepper;
         ns_space *space = solver->space;
@@ -70,9 +71,10 @@ static ns_status refine_for(ns_solver *solver, const Data *data) {
         ns_start_sizes(stepper);
         NS_SCRATCH(scratch, solver->fault);
         ns_plan plan = {&scratch};
-        if (!ns_plan_for_initial_data(stepper, data->pieces ? data->pieces : space->features->terms,
-                                      &plan))
-            return ns_allocated(&scratch);
+        if (meshes < MOST_MESHES)
+            NS_TRY(ns_plan_for_initial_data(
+                stepper, data->pieces ? data->pieces : space->features->terms, &plan));
+        if (!plan.cells[0]) return NS_OK;
         NS_TRY(ns_remesh(solver, &plan, false));
     }
 }

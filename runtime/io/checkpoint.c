@@ -62,6 +62,7 @@ static const struct {
                STORED(resolution.trend_floor),
                STORED(resolution.in_study),
                STORED(mesh.born),
+               STORED(mesh.retries),
                STORED(mesh.refinements),
                STORED(mesh.merged),
                STORED(mesh.lead),

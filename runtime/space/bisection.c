@@ -79,7 +79,8 @@ static Demand demand_of(const ns_space *space, const ns_mesh_request *request, d
                     : shares < merging ? pow(merging / shares, exponent)
                                        : 1;
     /* A cell with no need of its own makes none of its neighbours. */
-    if (factor >= most_merging) return (Demand){face[0], face[1], most_merging * width, false};
+    if (factor >= most_merging || (factor == 1 && merging == 0))
+        return (Demand){face[0], face[1], fmin(factor, most_merging) * width, false};
     Demand demand = {face[0], face[1], fmax(factor * width, request->narrowest), true};
     if (!request->before || request->lead == 0) return demand;
     double shift = shift_in(space, request, cell);

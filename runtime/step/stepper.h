@@ -2,71 +2,7 @@
 #pragma once
 
 #include "space/space.h"
-
-/* By field: what retries have multiplied a1 by, and the radius of its smoothing. */
-typedef struct {
-    double height[NS_MAX_FIELDS], spread[NS_MAX_FIELDS];
-} ns_margins;
-
-/* By field, as root mean squares; see sizes.c. */
-typedef struct {
-    double present[NS_MAX_FIELDS], peak[NS_MAX_FIELDS];
-    double path[NS_MAX_FIELDS];  /* its variation at the start, and the sum of its changes since */
-    double noise[NS_MAX_FIELDS]; /* what the other fields' errors do to it */
-    double forced[NS_MAX_FIELDS], forced_by;     /* what the sources may make of it */
-    double first;                                /* the norm of the first state that was not zero */
-    double promised[NS_MAX_FIELDS], promised_by; /* a size that it is about to reach */
-} ns_sizes;
-
-/* What is known of the error in space; see resolution.c. */
-typedef struct {
-    double error[NS_MAX_FIELDS], path[NS_MAX_FIELDS], steps; /* at the last look */
-    double drift[NS_MAX_FIELDS], drift_rate[NS_MAX_FIELDS]; /* what waves have lost; along a path */
-    double coarse_since;                                    /* infinite while the mesh serves */
-    double easing;                                          /* multiplies the tolerance in time */
-    double trend, trend_t, trend_error, trend_floor;
-    double in_study; /* nonzero if the easing may be below 1 */
-} ns_resolution;
-
-/* Of a mesh that adapts; see mesh_control.c. */
-typedef struct {
-    double born;                    /* the step at which it last gained cells */
-    double refinements, merged;     /* their count; and nonzero if the last change was none */
-    double lead;                    /* fine cells ahead of a front; with counts, lives to wait */
-    double switched_at, after_jump; /* the latter is nonzero if that switch started a layer */
-    double rough_at;                /* the last step that showed a jump */
-    double work, work_since;        /* spent on a jump that moves */
-    double narrowest;               /* the limit that this has set, as a share of the domain */
-} ns_mesh_progress;
-
-/* The mesh to move to. It starts zeroed, but for the arena, and has no cells if there is none. */
-typedef struct {
-    ns_arena *arena;
-    int cells[NS_AXES];
-    double *faces; /* NULL for the spec's own */
-} ns_plan;
-
-/* With `state` and `previous`, all that the next step depends on. Plain doubles, so that a
- * checkpoint can hold them as they are. */
-typedef struct {
-    double t;
-    double steps, rejected;
-    double last_dt;             /* from `previous` to `state`; zero if there is no history */
-    double last_t;              /* of `previous` */
-    double anchor, equal_steps; /* t = anchor + equal_steps * last_dt, which does not drift */
-    double next_dt, last_error; /* the controller's */
-    double last_change;         /* of the last step, beside the fields' sizes */
-    double fading;              /* the share of a step's error that the next one damps */
-    double excess;              /* the largest a1 / c, when it was last looked at */
-    double tiny_steps;          /* in a row, too short ever to finish the run */
-    double watched_size, trusted_norm, failed_checks;  /* see growth.c */
-    double peak_size, peak_t, peak_rate, rough_checks; /* see growth.c */
-    double steady;                                     /* nonzero once the spec's `steady` is met */
-    ns_margins margins;
-    ns_sizes sizes;
-    ns_resolution resolution;
-    ns_mesh_progress mesh;
-} ns_progress;
+#include "step/progress.h"
 
 struct ns_stepper {
     ns_space *space;
@@ -104,6 +40,16 @@ static inline double ns_data_time(const ns_stepper *stepper, double t) {
     return ns_max1(stepper->earliest, ns_min1(stepper->latest, t));
 }
 
+static inline bool ns_is_damped(const ns_field *field) {
+    return field->constrained ||
+           (field->a1_order == field->order && field->order > 0 && field->order % 2 == 0);
+}
+
+/* Whether a field carries its errors along, as waves do. */
+static inline bool ns_keeps_errors(const ns_field *field) {
+    return field->order > 0 && !ns_is_damped(field);
+}
+
 /* stepper.c. The first three members are set. */
 ns_status ns_stepper_create(ns_stepper *stepper);
 /* Forgets the run so far. The state is that at time t. */
@@ -119,19 +65,7 @@ ns_status ns_take_step(ns_stepper *stepper, ns_step step);
 /* From the state, in two steps. */
 ns_status ns_half_steps(ns_stepper *stepper, double dt, double *to);
 
-/* advance.c. Steps come between a begin and an end, on each mesh. */
-void ns_begin_steps(ns_stepper *stepper);
-/* Takes one step towards `end`, or none if the mesh must change first. Move to the plan's mesh
- * before the next. */
-ns_status ns_next_step(ns_stepper *stepper, double end, ns_plan *plan);
-/* Whether a run that is interrupted now would go on with the same bits. */
-bool ns_may_pause(const ns_stepper *stepper);
-/* Completes the state unless the steps have failed, and returns their status or its own. */
-ns_status ns_end_steps(ns_stepper *stepper, ns_status status);
-
-/* sizes.c. Errors below this are never worth telling from zero. */
-#define NS_LEAST_ERROR 1e-60
-/* In time. */
+/* sizes.c. The tolerance in time. */
 double ns_tolerance(const ns_stepper *stepper);
 /* In a field of that size. */
 double ns_allowed_error(const ns_stepper *stepper, int field, double size, double tolerance);
@@ -139,6 +73,7 @@ double ns_allowed_error(const ns_stepper *stepper, int field, double size, doubl
 double ns_relative_size(const ns_stepper *stepper, const double *by_field);
 /* How far the solution has travelled, beside its size. */
 double ns_arc_length(const ns_stepper *stepper);
+/* Its present size, or the one that it is about to reach. */
 double ns_size_of(const ns_stepper *stepper, int field);
 void ns_start_sizes(ns_stepper *stepper);
 /* What growth is measured from, in the units of the state. */
@@ -151,41 +86,6 @@ void ns_accept_sizes(ns_stepper *stepper, double steps);
 bool ns_rests_on_noise(const ns_stepper *stepper);
 /* Over a step of dt from the state. Uses `spare` and `halfway`. */
 ns_status ns_measure_noise(ns_stepper *stepper, double dt, double tolerance, double *noise);
-
-/* resolution.c */
-bool ns_is_damped(const ns_field *field);
-/* Whether a field carries its errors along, as waves do. */
-bool ns_keeps_errors(const ns_field *field);
-/* Whether it is like the v of u_t = v, v_t = u_xx. */
-bool ns_is_velocity(const ns_model *model, int field);
-/* Whether the step that is about to be accepted is measured, and its mesh watched. */
-bool ns_looks_at_step(const ns_stepper *stepper);
-void ns_watch_fixed_mesh(ns_stepper *stepper);
-void ns_note_estimate(ns_stepper *stepper, const ns_estimate *estimate);
-/* Whether the tolerance in time is ours to set, by the error in space. */
-bool ns_may_ease(const ns_stepper *stepper);
-void ns_ease_tolerance(ns_stepper *stepper);
-/* Before the first step: lets the tolerance tighten too, so that the order in space shows. */
-void ns_join_study(ns_stepper *stepper);
-/* Of the state, by field. */
-void ns_space_errors(ns_stepper *stepper, double *error);
-/* Warns if the state, as a run's result, is too coarse. */
-void ns_review_resolution(ns_stepper *stepper);
-/* Once. */
-void ns_warn_of_resolution(ns_stepper *stepper);
-/* Warns if the error has been too large for long. Unless it is `suspect`, it is not. */
-void ns_judge_lasting_error(ns_stepper *stepper, bool suspect);
-
-/* mesh_control.c. The first mesh has at least `fewest` cells, and misses no feature. */
-void ns_first_plan(const ns_space *space, int fewest, ns_plan *plan);
-/* True, with a finer plan, unless the state resolves the data, whose pieces these are. */
-bool ns_plan_for_initial_data(ns_stepper *stepper, const ns_partition *pieces, ns_plan *plan);
-/* Judges the measured step in `stage`. Unless the mesh holds, it is to be taken again. */
-ns_status ns_judge_mesh(ns_stepper *stepper, double dt, double end, bool *holds, ns_plan *plan);
-/* What keeps the mesh from being finer. */
-ns_word ns_limit_of_mesh(const ns_stepper *stepper);
-/* Once that step is accepted. */
-void ns_watch_adapting_mesh(ns_stepper *stepper);
 
 /* adaptive.c: takes one accepted step into the stepper's `stage`. It goes at most to *stop, which
  * it brings forward to any switch nearby. */

@@ -122,7 +122,9 @@ static const char *warnings(const char *cells) {
 }
 
 START_TEST(grids_too_coarse_or_too_fine_are_warned_of) {
-    assert_contains(warnings("4"), "the grid is too coarse for ");
+    assert_contains(
+        solve(line, NULL, WORDS("--cells", "4", "--dt", "0.001", "--t-end", "0.3")).outcome.errors,
+        "the grid is too coarse for ");
     ck_assert_str_eq(warnings("24"), "");
     const char *fine = warnings("128");
     assert_contains(fine, "of free4, as a condition takes 3 derivatives");

@@ -152,6 +152,19 @@ START_TEST(checkpoints_of_version_1_still_open) {
     assert_exact(&results);
 }
 
+/* Likewise, with --t-end 0.2. The first has faces of its own, and the second a count. */
+START_TEST(checkpoints_of_version_2_still_open) {
+    const char *spec =
+        "return { u_t = dxx(u) / 100 - dx(u), domain = { 0, 2 }, t_end = 0.5, tolerance = 1e-5,"
+        "exact = exp(-(x - 0.7 - t)^2 / (0.04 * t + 1e-3)) / sqrt(40 * t + 1) }";
+    const char *space = _i ? "fourier" : "ldg";
+    Results results =
+        succeed(build_solver(spec, WORDS(text("space=%s", space)), NULL),
+                WORDS("--restart", text("tests/cli/fixtures/%s_auto.checkpoint", space)));
+    ck_assert_double_eq(result(&results, 0, "t"), 0.5);
+    ck_assert_double_lt(result(&results, 0, "fields.u.L2"), 1e-5);
+}
+
 START_TEST(netcdf_of_version_1_is_still_extended_and_read) {
     const char *path = fresh_path("old.nc");
     ck_assert_int_eq(execute(WORDS("cp", fixture(0, "nc"), path)).status, 0);
@@ -178,6 +191,7 @@ void add_tests(TCase *tests) {
     ADD_LOOP(tests, output_serves_as_initial_data, cases);
     ADD_LOOP(tests, a_restart_gives_the_same_bits_and_appends, cases);
     ADD_LOOP(tests, checkpoints_of_version_1_still_open, cases);
+    tcase_add_loop_test(tests, checkpoints_of_version_2_still_open, 0, 2);
     tcase_add_test(tests, netcdf_of_version_1_is_still_extended_and_read);
     ADD_LOOP(tests, the_solution_is_drawn, cases);
 }

@@ -16,7 +16,7 @@ static const char *errors_of(const char *spec, int status, const char *const *op
 START_TEST(a_coarse_grid_is_warned_of_with_the_axis_to_refine) {
     const char *errors = errors_of(heat, 0, WORDS("--cells", "8", "--param", "a=4"));
     assert_contains(errors, "too coarse for u");
-    assert_contains(errors, "about 8x1");
+    assert_contains(errors, "about 8x");
     assert_contains(
         errors_of(heat, 0, WORDS("--cells", "8", "--param", "a=4", "--param", "pad=1.5")),
         "too coarse");

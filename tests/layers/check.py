@@ -18,6 +18,7 @@ ORDER = [
     ["runtime/space"],
     DISCRETISATIONS,  # and the rest of the runtime knows these only through runtime/space
     ["runtime/step"],
+    ["runtime/mesh"],
     ["runtime/core"],
     ["runtime/io"],
     ["runtime/cli"],

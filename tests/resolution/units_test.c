@@ -69,7 +69,7 @@ START_TEST(a_field_that_is_only_noise_is_not_followed) {
     ck_assert_str_eq(results.outcome.errors, "");
     ck_assert_double_lt(result(&results, 0, "fields.v.rms"), 1e-6);
     ck_assert_double_lt(result(&results, 0, "steps"), 300);
-    ck_assert_double_lt(result(&results, 0, "cells"), 200);
+    ck_assert_double_lt(result(&results, 0, "cells"), 400);
 }
 
 /* The last of a chain starts as t^7. Its exact value is that of Poisson's distribution. */

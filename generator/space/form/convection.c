@@ -5,6 +5,7 @@
 #include "expr/tangent.h"
 #include "scheme/system.h"
 #include "spec/ends.h"
+#include "spec/known.h"
 
 /* The first-order terms of a field's equation: those that are derivatives, or the others. */
 static Expr *first_order_terms(const FormBuilder *builder, int field, bool conservative) {
@@ -110,6 +111,14 @@ Expr *convective_face(FormBuilder *builder, const Part *part, Expr *flux) {
     if (alone && is_uniform(slope)) return where(binary(OP_LESS, zero, slope), right, left);
     Expr *damped =
         add(central, multiply(direction, lax_friedrichs_damping(builder, unary(OP_ABS, slope))));
+    /* Where a coefficient jumps, so must u; damping that jump would hold the flow back. */
+    if (alone && !builder->problem->dt &&
+        has_jump(builder->problem, expand(part->written), part->axis)) {
+        Expr *least = binary(OP_MIN, on_side(slope, SIDE_LEFT), on_side(slope, SIDE_RIGHT));
+        Expr *most = binary(OP_MAX, on_side(slope, SIDE_LEFT), on_side(slope, SIDE_RIGHT));
+        return where(binary(OP_LESS, zero, least), right,
+                     where(binary(OP_LESS, most, zero), left, damped));
+    }
     if (kind == CONVECTION_LAX_FRIEDRICHS || !alone) return damped;
 
     /* Pure upwinding would let an expansion shock stand, unless dispersion breaks it up. */

@@ -1,7 +1,8 @@
-/* One step of a run, with all its checks. */
+/* The time loop. */
+#include "base/fpu.h"
+#include "core/solver.h"
 #include "space/features.h"
 #include "space/measure.h"
-#include "step/stepper.h"
 
 #include <float.h>
 
@@ -64,7 +65,7 @@ static void accept(ns_stepper *stepper, double dt, bool lands, double end) {
 }
 
 /* A restart renews a1, so it gives the same bits only where that was due. */
-bool ns_may_pause(const ns_stepper *stepper) {
+static bool may_pause(const ns_stepper *stepper) {
     enum { LONGEST_WAIT = 1000 };
     int every = stepper->space->model->a1_every;
     return (long)stepper->progress.steps % (every < LONGEST_WAIT ? every : LONGEST_WAIT) == 0;
@@ -85,7 +86,8 @@ static void watch(ns_stepper *stepper, bool looks) {
     if (looks) (space->adapts ? ns_watch_adapting_mesh : ns_watch_fixed_mesh)(stepper);
 }
 
-ns_status ns_next_step(ns_stepper *stepper, double end, ns_plan *plan) {
+/* Takes one step towards `end`, or none if the mesh must change first. */
+static ns_status next_step(ns_stepper *stepper, double end, ns_plan *plan) {
     ns_progress *progress = &stepper->progress;
     const ns_space *space = stepper->space;
     double dt = 0, stop = end;
@@ -123,14 +125,16 @@ ns_status ns_next_step(ns_stepper *stepper, double end, ns_plan *plan) {
     return NS_OK;
 }
 
-void ns_begin_steps(ns_stepper *stepper) {
+/* On each mesh. */
+static void begin_steps(ns_stepper *stepper) {
     ns_stabiliser_forget(stepper);
     /* A checkpoint holds no boundary data. */
     if (stepper->progress.last_dt > 0)
         ns_set_wall_data(stepper, stepper->progress.last_t, stepper->previous);
 }
 
-ns_status ns_end_steps(ns_stepper *stepper, ns_status status) {
+/* Completes the state, unless the steps have failed. */
+static ns_status end_steps(ns_stepper *stepper, ns_status status) {
     stepper->earliest = -HUGE_VAL, stepper->latest = HUGE_VAL;
     if (status != NS_OK && status != NS_INTERRUPTED) return status;
     NS_TRY(ns_make_consistent(stepper));
@@ -140,4 +144,38 @@ ns_status ns_end_steps(ns_stepper *stepper, ns_status status) {
     if (stepper->progress.t >= stepper->settings.t_end || stepper->progress.steady != 0)
         ns_review_resolution(stepper);
     return NS_OK;
+}
+
+static ns_status march(ns_solver *solver, double end) {
+    const ns_options *options = &solver->outline->options;
+    begin_steps(solver->stepper);
+    while (ns_time(solver) < end && solver->stepper->progress.steady == 0) {
+        NS_SCRATCH(scratch, solver->fault);
+        ns_plan plan = {&scratch};
+        NS_TRY(next_step(solver->stepper, end, &plan));
+        if (plan.cells[0]) {
+            NS_TRY(ns_remesh(solver, &plan, true));
+            if (solver->initial && solver->stepper->progress.steps == 0) ns_project_again(solver);
+            begin_steps(solver->stepper);
+        }
+        solver->initial &= solver->stepper->progress.steps == 0;
+        if (options->monitor && !solver->initial && may_pause(solver->stepper) &&
+            options->monitor(options->context, solver))
+            return ns_fail(solver->fault, NS_INTERRUPTED, "interrupted at t = %.9g",
+                           ns_time(solver));
+    }
+    return NS_OK;
+}
+
+ns_status ns_advance(ns_solver *solver, double t) {
+    if (!(t >= ns_time(solver)) || (isinf(t) && solver->stepper->settings.steady <= 0))
+        return ns_fail(solver->fault, NS_BAD_INPUT,
+                       "cannot advance from t = %.9g to %.9g; give a later, finite time",
+                       ns_time(solver), t);
+    ns_fpu_mode mode = ns_fpu_flush();
+    ns_status status = march(solver, t);
+    status = end_steps(solver->stepper, status);
+    ns_fpu_restore(mode);
+    solver->initial = false;
+    return status;
 }
