@@ -159,6 +159,10 @@ Expr *dot(const double *weight, Expr *const *value, int count);
 /* Gives `e` a name in generated code, unless it has one. Returns `e`. */
 Expr *labelled(Expr *e, const char *label);
 
+/* Whether its value jumps. */
+static inline bool is_step(Op op) {
+    return op == OP_LESS || op == OP_LESS_EQUAL || (op >= OP_SIGN && op <= OP_CEIL);
+}
 static inline bool is_number(const Expr *e, double value) {
     return e->op == OP_NUMBER && e->value == value;
 }

@@ -22,9 +22,7 @@ static bool can_switch(Expr *e) {
     ExprList nodes = nodes_below(&e, 1);
     EACH (node, nodes) {
         Op op = (*node)->op;
-        if (op == OP_LESS || op == OP_LESS_EQUAL || op == OP_MIN || op == OP_MAX ||
-            (op >= OP_ABS && op <= OP_CEIL))
-            return true;
+        if (is_step(op) || op == OP_MIN || op == OP_MAX || op == OP_ABS) return true;
     }
     return false;
 }

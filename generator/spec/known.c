@@ -50,9 +50,8 @@ bool has_jump(const Problem *problem, Expr *e, int axis) {
     ExprList roots = {0}, nodes = nodes_below(&e, 1);
     PUSH(arena, roots, e);
     EACH (node, nodes) {
-        Op op = (*node)->op;
-        bool steps = op == OP_LESS || op == OP_LESS_EQUAL || (op >= OP_SIGN && op <= OP_CEIL);
-        if (steps && ((*node)->uses & USES(SYM_COORDINATE))) PUSH(arena, roots, *node);
+        if (is_step((*node)->op) && ((*node)->uses & USES(SYM_COORDINATE)))
+            PUSH(arena, roots, *node);
     }
     if (roots.count == 1 || axis >= problem->dimension) return false;
     Scan scan = {tape_record(roots.item, roots.count), .axis = axis};

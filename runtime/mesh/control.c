@@ -56,16 +56,12 @@ static void estimate(ns_verdict *verdict) {
     verdict->lenient = fmax(verdict->lenient, limited_share * sqrt(fixed));
 }
 
-/* A field that errs by much of itself may be only noise. */
+/* A field that calls for more cells may be only noise. */
 static ns_status estimate_above_noise(ns_verdict *verdict, double dt) {
-    const double noisy = 1e-2;
     ns_stepper *stepper = verdict->stepper;
-    int fields = stepper->space->model->fields;
     estimate(verdict);
-    bool any = false;
-    for (int f = 0; f < fields && fields > 1; f++)
-        any |= verdict->estimate.error[f] > fmax(verdict->allowed[f], noisy * stepper->size[f]);
-    if (!any) return NS_OK;
+    if (stepper->space->model->fields == 1 || verdict->removable < 2 * NS_AIM * verdict->lenient)
+        return NS_OK;
     NS_TRY(
         ns_measure_noise(stepper, dt, stepper->settings.tolerance, stepper->progress.sizes.noise));
     estimate(verdict);

@@ -3,8 +3,6 @@
 #include "base/text.h"
 #include "spec/orders.h"
 
-#include <math.h>
-
 const Array STATE = {SYM_ROW, "u"};
 static const Array GEOMETRY = {SYM_FIXED, "geometry"};
 
@@ -36,26 +34,11 @@ static Expr *polynomial_at(Cell *cell, int variable, int point) {
                              : format_text(arena, "%s_at%d", name, point));
 }
 
-/* A known jump on a face gives each cell the value of its own side. Fixed steps keep the digits of
- * release 1.0.0. */
-static Expr *switch_within(const CellPoint *at, Expr *e) {
-    const double inside = 0.999;
-    const Cell *cell = at->cell;
-    bool switches =
-        e->op == OP_LESS || e->op == OP_LESS_EQUAL || (e->op >= OP_SIGN && e->op <= OP_CEIL);
-    double xi = cell->basis->point[at->index];
-    if (!switches || fabs(xi) != 1 || cell->form->scheme->problem->dt ||
-        !uses_only(e, USES_CONSTANTS | USES(SYM_TIME) | USES(SYM_COORDINATE)))
-        return NULL;
-    Expr *x = add(geometry(cell, GEOMETRY_CENTRE), scale(inside * xi / 2, cell->width));
-    return substitute(e, symbol(cell->graph, SYM_COORDINATE, 0), x);
-}
-
 static Expr *symbol_at_point(Expr *e, void *context) {
     const CellPoint *at = context;
     Cell *cell = at->cell;
     if (is_uniform(e)) return e;
-    if (e->op != OP_SYMBOL) return switch_within(at, e);
+    if (e->op != OP_SYMBOL) return NULL;
     switch (e->kind) {
     case SYM_VARIABLE: return polynomial_at(cell, e->index, at->index);
     case SYM_WIDTH: return cell->width;
@@ -97,8 +80,24 @@ typedef struct {
     int end;
 } CellEnd;
 
+/* A known jump on a face gives each cell the value of its own side. Fixed steps keep the digits of
+ * release 1.0.0. */
+static Expr *switch_within(const CellEnd *at, Expr *e) {
+    const double inside = 0.499; /* of the width, from the centre */
+    const Cell *cell = at->cell;
+    if (!is_step(e->op) || cell->form->scheme->problem->dt ||
+        !uses_only(e, USES_CONSTANTS | USES(SYM_TIME) | USES(SYM_COORDINATE)))
+        return NULL;
+    ExprList places = symbols_in(e, SYM_COORDINATE);
+    if (places.count != 1 || places.item[0]->side == SIDE_NONE) return NULL;
+    int own_end = places.item[0]->side == SIDE_LEFT;
+    Expr *x = add(geometry(cell, GEOMETRY_CENTRE), scale(own_end ? inside : -inside, cell->width));
+    return substitute(e, places.item[0], shift(x, at->end - own_end));
+}
+
 static Expr *symbol_at_face(Expr *e, void *context) {
     const CellEnd *at = context;
+    if (e->arity) return switch_within(at, e);
     if (e->op != OP_SYMBOL || e->side == SIDE_NONE) return NULL;
     int own_end = e->side == SIDE_LEFT;
     Expr *trace = cell_value(at->cell, on_side(e, SIDE_NONE), end_point(at->cell->basis, own_end));
