@@ -9,13 +9,28 @@ static const double blown_up = 1e30;
 /* Of the maximum: what a scheme leaves beside a front that it resolves. */
 static const double usual_undershoot = 0.02;
 
-static const char *likely_remedy(const ns_stepper *stepper, bool undefined) {
+/* A solution that blows up would change by far more than so many times its size, if its rate lasted
+ * as long as the run has. */
+static const double calm_change = 100;
+
+static bool is_held_by_a1(const ns_stepper *stepper, const double *rate) {
+    const ns_space *space = stepper->space;
+    double elapsed = stepper->progress.t - stepper->settings.t_start;
+    return stepper->progress.excess > 0 && !ns_has_jacobian(space->model) &&
+           elapsed * ns_norm(space->states, rate) <
+               calm_change * ns_norm(space->states, stepper->state);
+}
+
+static const char *likely_remedy(const ns_stepper *stepper, const double *rate, bool undefined) {
     if (undefined)
         return "the equation is undefined there, as a root or a fractional power of a negative "
                "value is; guard it with max(u, 0)";
     if (stepper->progress.rough_checks > 1 && !ns_stabiliser_remedy(stepper) &&
         stepper->progress.failed_checks == 0)
         return "check the flux with gen analyze, and the walls' conditions";
+    if (stepper->adaptive && is_held_by_a1(stepper, rate))
+        return "a1 is so far above the coefficient that acts on the solution that longer steps "
+               "would leave it frozen; use a smaller or a varying a1";
     if (stepper->adaptive)
         return "the solution probably blows up there; stop earlier, or check the equation";
     if (ns_stabiliser_remedy(stepper)) return ns_stabiliser_remedy(stepper);
@@ -33,7 +48,7 @@ ns_status ns_diverged(ns_stepper *stepper, const char *symptom) {
     return ns_fail(space->fault, NS_DIVERGED, "diverged at t = %.9g near %s: %s%s; %s",
                    stepper->progress.t, ns_place_word(space->model->dimension, x).text, symptom,
                    ns_stabiliser_remedy(stepper) ? ", after a1 fell below the stability bound" : "",
-                   likely_remedy(stepper, undefined));
+                   likely_remedy(stepper, rate, undefined));
 }
 
 void ns_check_undershoot(ns_stepper *stepper) {

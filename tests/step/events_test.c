@@ -99,7 +99,7 @@ static const struct {
      "right = { flux = between(t - y, 40, 41) } }",
      1},
     {"u_t = lap(u) + exp(-(10 * (y + z - t + 50))^2), t_end = 1e3, domain = { { 0, 1 }, { 0, 1 }, "
-     "{ 0, 1 } }, cells = 2, degree = 1",
+     "{ 0, 1 } }, cells = 6, degree = 1",
      root_pi / 10},
     /* `steady` waits for the data, and does not mind the domain's size. */
     {"u_t = dxx(u) + gt(t, 1) * (1 - u), t_end = 100, steady = 1e-8", 1},

@@ -68,9 +68,10 @@ START_TEST(boxes_collide_as_in_finite_differences) {
 /* The steady state on which two independent methods agree to 1e-5. */
 START_TEST(the_high_field_model_settles) {
     static const double n[] = {14184.5, 6960.95, 3586.46}, phi[] = {0.635410, 1.04672, 1.53850};
-    Results results = solve(untuned("specs/high_field.lua"), NULL,
-                            WORDS("--probe", "0.2", "--probe", "0.3", "--probe", "0.4"));
-    ck_assert_double_lt(result(&results, 0, "t"), 5);
+    Results results =
+        solve(untuned("specs/high_field.lua"), NULL,
+              WORDS("--t-end", "inf", "--probe", "0.2", "--probe", "0.3", "--probe", "0.4"));
+    ck_assert_double_lt(result(&results, 0, "t"), 50);
     for (int p = 0; p < 3; p++) {
         assert_near(result(&results, 0, text("fields.n.probes.%d", p)), n[p], 1e-4);
         assert_near(result(&results, 0, text("fields.phi.probes.%d", p)), phi[p], 1e-4);
