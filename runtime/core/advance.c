@@ -122,6 +122,7 @@ static ns_status next_step(ns_stepper *stepper, double end, ns_plan *plan) {
     watch(stepper, looks);
     if (progress->steady != 0 && stepper->adaptive)
         progress->steady = ns_data_have_stopped(stepper);
+    if (plan->cells[0] && stepper->estimate.excess > 1) progress->steady = 0;
     return NS_OK;
 }
 

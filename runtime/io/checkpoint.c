@@ -71,7 +71,8 @@ static const struct {
                STORED(mesh.rough_at),
                STORED(mesh.work),
                STORED(mesh.work_since),
-               STORED(mesh.narrowest)};
+               STORED(mesh.narrowest),
+               STORED(mesh.fewest)};
 
 enum { MEMBERS = sizeof members / sizeof *members, BY_FIELD = 12 };
 _Static_assert(sizeof(ns_progress) == (MEMBERS + BY_FIELD * (NS_MAX_FIELDS - 1)) * sizeof(double),

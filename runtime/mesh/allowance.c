@@ -79,11 +79,16 @@ void ns_allow_in_space(const ns_stepper *stepper, double *allowed) {
 
 /* A jump in the data starts a layer that is as thin as the time is short. Diffusion wipes out its
  * errors, which hold no mass, as t^(-3/4). So they may be larger the further off the next output
- * is. */
+ * is. A steady state may come at any time, so then they also stay below the change in a step. */
 double ns_leniency(const ns_stepper *stepper, double t, double end) {
     const ns_mesh_progress *mesh = &stepper->progress.mesh;
     if (mesh->after_jump == 0 || !(t > mesh->switched_at)) return 1;
+    /* A limiter moves mass, as far as the cells are wide. */
+    if (stepper->space->limit) return 1;
     double horizon =
         isfinite(end) ? end : t + 1 / stepper->settings.tolerance * (t - mesh->switched_at);
-    return pow(fmax(1, (horizon - mesh->switched_at) / (t - mesh->switched_at)), 0.75);
+    double lenient = pow(fmax(1, (horizon - mesh->switched_at) / (t - mesh->switched_at)), 0.75);
+    if (stepper->settings.steady <= 0) return lenient;
+    return fmin(lenient,
+                fmax(1, ns_relative_size(stepper, stepper->change) / stepper->settings.tolerance));
 }

@@ -89,6 +89,8 @@ static void note_refinement(ns_stepper *stepper, const ns_verdict *verdict) {
     ns_mesh_progress *mesh = &progress->mesh;
     double life = progress->steps - mesh->born;
     mesh->born = progress->steps;
+    /* A state that had all but settled will now move by its error. */
+    progress->last_change += verdict->removable * stepper->settings.tolerance;
     if (life == 0 || (mesh->after_jump != 0 && verdict->lenient > most_excess)) return;
     mesh->refinements++;
     if (stepper->space->indicator ? life < NS_SHORTEST_LIFE : mesh->merged != 0)
@@ -143,7 +145,9 @@ ns_status ns_judge_mesh(ns_stepper *stepper, double dt, double end, bool *holds,
             moving ? ns_read_moving_terms(space, axis, ns_data_time(stepper, t), plan->arena)
                    : space->features->terms[axis];
     double excess = verdict.removable / verdict.lenient;
-    bool blind = (moving || progress->last_dt == 0) && ns_misses_data(&verdict);
+    NS_TRY(ns_bound_widths(stepper));
+    bool blind = ((moving || progress->last_dt == 0) && ns_misses_data(&verdict)) ||
+                 ns_exceeds_widths(stepper);
     *holds = !((blind || excess > (last ? 1 : most_excess)) &&
                progress->mesh.retries < MOST_RETRIES && ns_make_plan(&verdict, false, plan));
     progress->mesh.retries = *holds ? 0 : progress->mesh.retries + 1;

@@ -39,6 +39,10 @@ double ns_narrowest_cell(const ns_space *space);
 void ns_limit_singularity(ns_stepper *stepper, const ns_verdict *verdict);
 void ns_limit_work(ns_stepper *stepper, const ns_verdict *verdict, double t, double end);
 
+/* instability.c. Now and then sets the widest cell that is allowed. */
+ns_status ns_bound_widths(ns_stepper *stepper);
+bool ns_exceeds_widths(const ns_stepper *stepper);
+
 /* plan.c. False, and no plan, if it would be the present mesh. */
 bool ns_make_plan(const ns_verdict *verdict, bool merges, ns_plan *plan);
 /* Whether some feature of the data could lie between the mesh's samples. */

@@ -39,6 +39,7 @@ typedef struct {
     double rough_at;                /* the last step that showed a jump */
     double work, work_since;        /* spent on a jump that moves */
     double narrowest;               /* the limit that this has set, as a share of the domain */
+    double fewest;                  /* no cell is wider than so many even ones; 0 for no bound */
 } ns_mesh_progress;
 
 /* With `state` and `previous`, all that the next step depends on. Plain doubles, so that a
