@@ -139,6 +139,34 @@ static const KnownProblem flows[] = {
     {rotation, EXACT, {CHEBYSHEV}},
 };
 
+/* The flow leaves on the right. Along the characteristics, u = (x - t)^2 / (8 + 2 t). */
+static const char sloping[] =
+    "local wave = (x - t)^2 / (8 + 2 * t) return { u_t = -dx(u) - dx(u)^2 / 2, exact = wave,"
+    "domain = { 0, 1 }, t_end = 1, cells = 32,"
+    "boundary = { left = { u = wave }, right = { u = wave - t } } }";
+#define SLOPING_LEFT                                                                               \
+    "u_t=dx(u) - dx(u)^2 / 2", "exact=(x + t)^2 / (8 + 2 * t)",                                    \
+        "boundary={ left = { u = -t }, right = { u = 'exact' } }"
+
+/* The wall can rise at 1/2 at most. By the Hopf-Lax formula, u = (t - x)^2 / (2 t) for x < t. */
+static const char sonic[] =
+    "return { u_t = -dx(u) - dx(u)^2 / 2, initial = 0, domain = { 0, 1 }, t_end = 0.6, cells = 64,"
+    "boundary = { left = { u = 2 * t }, right = { u = 0 } } }";
+#define FAN                                                                                        \
+    { "fields.u.mean", 0.06, 5e-4 }
+
+static const KnownProblem hamiltonians[] = {
+    {sloping, EXACT},
+    {sloping, EXACT, {SLOPING_LEFT}},
+    {sloping, EXACT, {SV}},
+    {sloping, EXACT, {CHEBYSHEV}},
+    {sloping, EXACT, {STRIP}},
+    {sloping, EXACT, {"dt=1e-3"}},
+    {sonic, FAN},
+    {sonic, FAN, {CHEBYSHEV}},
+    {sonic, FAN, {"dt=2e-4"}},
+};
+
 /* No mass crosses the walls, as the flux is u_x + x^2. */
 static const char known[] =
     "return { u_t = dxx(u) + dx(x^2), initial = 0, domain = { 0, 1 }, t_end = 1,"
@@ -175,11 +203,13 @@ static const KnownProblem data[] = {
 START_TEST(a_value_enters_a_degenerate_medium_from_either_end) { assert_answer(&fronts[_i]); }
 START_TEST(conditions_on_coupled_fields_hold) { assert_answer(&pairs[_i]); }
 START_TEST(a_value_counts_only_where_the_flow_enters) { assert_answer(&flows[_i]); }
+START_TEST(a_hamilton_jacobi_equation_takes_what_flows_in) { assert_answer(&hamiltonians[_i]); }
 START_TEST(known_terms_and_parameters_reach_the_walls) { assert_answer(&data[_i]); }
 
 void add_tests(TCase *tests) {
     ADD_LOOP(tests, a_value_enters_a_degenerate_medium_from_either_end, fronts);
     ADD_LOOP(tests, conditions_on_coupled_fields_hold, pairs);
     ADD_LOOP(tests, a_value_counts_only_where_the_flow_enters, flows);
+    ADD_LOOP(tests, a_hamilton_jacobi_equation_takes_what_flows_in, hamiltonians);
     ADD_LOOP(tests, known_terms_and_parameters_reach_the_walls, data);
 }

@@ -13,6 +13,7 @@ typedef struct {
     Orders orders;       /* in the equation being lowered */
     ExprMap jets;        /* the variable of each jet */
     bool convects;       /* false in L, which has no first-order terms */
+    bool *by_godunov;    /* for each condition: it enters by a penalty, and no trace takes it */
     bool robin_is_value; /* Robin conditions are being read with b = 0 */
     /* The left trace's weight in the first term met, by axis and depth; lower terms follow it. */
     Expr *outer_weight[MAX_AXES][MAX_NESTING];
@@ -91,8 +92,22 @@ Expr *entropy_fix(FormBuilder *builder, int axis);
 /* A rate that damps the jumps in the field's slope, which took its left trace with this weight. */
 Expr *slope_penalty(FormBuilder *builder, int axis, Expr *strength, double left_weight);
 
+/* Makes such an equation's speed take the central slope, as its Hamiltonian does. */
+void centre_speed(FormBuilder *builder, int axis);
+/* The rate by which a Hamilton-Jacobi equation takes its values at walls. */
+Expr *godunov_walls(FormBuilder *builder, int axis);
+
+/* scheme/inflow.c: whether a condition is such a value. */
+bool takes_godunov_penalty(const Problem *problem, const Condition *condition);
+/* In jets: what the rate at its wall gains from a datum that stands `distance` outside. */
+Expr *godunov_penalty(const Problem *problem, const Condition *condition, Expr *datum,
+                      Expr *distance);
+
 /* unreached.c: imposes the conditions that no face value has taken, or warns of them. */
 void impose_unreached(FormBuilder *builder);
+/* The trace of the polynomial that a face value of 1 adds to the derivative on a cell of width 1.
+ */
+double trace_of_lift(const Problem *problem);
 
 /* walls.c */
 bool meets_walls(const FormBuilder *builder, const Part *part);

@@ -220,6 +220,7 @@ static Expr *lower_equation(FormBuilder *builder, int field, Expr *equation) {
     SummandList terms = summands_of(with_chosen_fluxes(builder, equation));
     PartList parts = {0};
     Expr *rate = number(builder->graph, 0);
+    for (int axis = 0; axis < builder->problem->dimension; axis++) centre_speed(builder, axis);
     EACH (term, terms)
         if (is_divergence(builder, term->rest))
             split_into_parts(builder, term->rest, &(Context){.slope = term->factor}, &parts);
@@ -236,8 +237,10 @@ static Expr *lower_equation(FormBuilder *builder, int field, Expr *equation) {
                 add(rate, multiply(term->factor, lower_pointwise(builder, term->rest, &context)));
         }
     }
-    for (int axis = 0; axis < builder->problem->dimension; axis++)
+    for (int axis = 0; axis < builder->problem->dimension; axis++) {
         rate = add(rate, add(entropy_fix(builder, axis), dispersive_damping(builder, axis)));
+        rate = add(rate, godunov_walls(builder, axis));
+    }
     return lower_jets(builder, rate);
 }
 
@@ -250,7 +253,10 @@ static FormBuilder start_form(Scheme *scheme, DatumList *data) {
         const char *name = c_name(problem->graph->arena, problem->fields.item[f].name, "field", f);
         form_variable(form, (Variable){VARIABLE_FIELD, name, f});
     }
-    return (FormBuilder){form, problem, problem->graph};
+    bool *by_godunov = NEW(problem->graph->arena, bool, problem->conditions.count + 1);
+    for (int i = 0; i < problem->conditions.count; i++)
+        by_godunov[i] = takes_godunov_penalty(problem, &problem->conditions.item[i]);
+    return (FormBuilder){form, problem, problem->graph, .by_godunov = by_godunov};
 }
 
 Form *form_of_equations(Scheme *scheme) {

@@ -8,9 +8,7 @@
 #include "scheme/basis.h"
 #include "spec/ends.h"
 
-/* The trace of the polynomial that a face value of 1 adds to the derivative on a cell of width 1.
- */
-static double trace_of_lift(const Problem *problem) {
+double trace_of_lift(const Problem *problem) {
     if (problem->dimension > 1) return (problem->degree + 1) * (problem->degree + 1);
     Basis basis = basis_create(problem);
     double sum = 0;

@@ -63,7 +63,7 @@ static Expr *inner_trace(const Wall *wall, Expr *jets) {
 /* The value that the conditions give to a jet, or NULL. */
 static Expr *given_jet(const Wall *wall, const Expr *wanted) {
     int index = find_condition(wall, wanted->index, jet_count(wanted, wall->axis), false);
-    if (index < 0) return NULL;
+    if (index < 0 || wall->builder->by_godunov[index]) return NULL;
     const Condition *condition = &wall->builder->problem->conditions.item[index];
     Expr *value = condition->value;
     int along_wall[MAX_AXES] = {0};
