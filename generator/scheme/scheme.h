@@ -50,6 +50,11 @@ Expr *singularity_of(const Problem *problem, int field);
 bool constraint_is_singular(const Problem *problem, int field);
 /* inflow.c: on a Chebyshev grid, the problem with penalties for the values of convected fields. */
 const Problem *with_weak_inflow(const Problem *problem);
+/* Whether a condition is a value of a Hamilton-Jacobi equation, which enters by a penalty. */
+bool takes_godunov_penalty(const Problem *problem, const Condition *condition);
+/* In jets: what the rate at its wall gains from a datum that stands `distance` outside. */
+Expr *godunov_penalty(const Problem *problem, const Condition *condition, Expr *datum,
+                      Expr *distance);
 /* background.c: the problem with two more integrals for each constraint that can be singular. */
 const Problem *with_backgrounds(const Problem *problem);
 /* Whether small errors in a field can upset its equation: a coefficient of order 3 or more depends

@@ -122,7 +122,8 @@ static void note_jump(ns_stepper *stepper, const ns_verdict *verdict) {
     if (stepper->progress.last_dt > 0) return;
     if (mesh->switched_at != stepper->progress.t) mesh->after_jump = 0;
     mesh->switched_at = stepper->progress.t;
-    if (verdict->estimate.rough && verdict->estimate.excess > 1 &&
+    bool from_rest = stepper->progress.sizes.peak[verdict->estimate.field] == 0;
+    if ((verdict->estimate.rough || from_rest) && verdict->estimate.excess > 1 &&
         ns_is_damped(&model->field[verdict->estimate.field]) && !model->degenerates)
         mesh->after_jump = 1;
 }

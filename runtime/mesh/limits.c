@@ -12,6 +12,8 @@ enum { FINEST_FRONT = 4096, FINEST_JUMP = 1024 };
  * the rest of the run would take over the second number, cells are widened until it takes the
  * third. Steps on more than SMALL_MESH cells count for more. */
 static const double trial_work = 500, most_work = 1e5, frugal_work = 4000;
+/* A kink in the equation, as at a melting front, shows in so many rejections for each step. */
+static const double stumbling_share = 0.25;
 /* A mesh that lasts for SLOW_LIFE steps stays put. */
 enum { SMALL_MESH = 256, SLOW_LIFE = 400 };
 
@@ -87,8 +89,9 @@ void ns_limit_work(ns_stepper *stepper, const ns_verdict *verdict, double t, dou
     bool stays = ns_has_jacobian(space->model) && stepper->progress.steps - mesh->born > SLOW_LIFE;
     /* A jump need not look like one at every step. */
     if (verdict->estimate.rough) mesh->rough_at = stepper->progress.steps;
-    if (stepper->progress.steps > mesh->rough_at + NS_SHORTEST_LIFE || stays ||
-        narrowest >= coarsest) {
+    bool smooth = stepper->progress.steps > mesh->rough_at + NS_SHORTEST_LIFE;
+    bool stumbles = stepper->progress.rejected > stumbling_share * stepper->progress.steps;
+    if (((smooth || stays) && !stumbles) || narrowest >= coarsest) {
         mesh->work = 0;
         return;
     }

@@ -80,14 +80,26 @@ typedef struct ns_sampling {
     Suspect suspect;
 } Record;
 
-static void note_loss(Record *record, const double *sampled, const double *exact, bool insulates,
+/* `misses` sums each slab's own, so that those of a laminate do not cancel. */
+static void note_loss(Record *record, const double *sampled, const double *exact, double misses,
                       Suspect suspect) {
     double loss = fabs(sampled[VALUE] - exact[VALUE]);
     if (loss >= record->loss) record->loss = loss, record->suspect = suspect;
     record->magnitude = fmax(record->magnitude, exact[MAGNITUDE]);
-    if (insulates && fabs(exact[VALUE]) == exact[MAGNITUDE])
+    if (fabs(exact[VALUE]) == exact[MAGNITUDE])
         record->share_of_reciprocal =
-            fmax(record->share_of_reciprocal, fabs(sampled[RECIPROCAL] / exact[RECIPROCAL] - 1));
+            fmax(record->share_of_reciprocal, misses / fabs(exact[RECIPROCAL]));
+}
+
+/* Adds the integrals over the points that come next along an axis, up to `end`. */
+static void integrate_slab(const ns_space *space, double t, Rule *rule, int axis, double end,
+                           Integrals *sum) {
+    Rule rest = rule[axis];
+    int count = 0;
+    while (count < rest.count && rest.x[count] <= end) count++;
+    rule[axis].count = count;
+    integrate(space, t, rule, sum);
+    rule[axis] = (Rule){rest.count - count, rest.x + count, rest.weight + count};
 }
 
 static void look(ns_space *space, double t) {
@@ -109,13 +121,22 @@ static void look(ns_space *space, double t) {
                                         : gauss_on(&mesh, model->degree + 2, &scratch);
         exact[axis] = gauss_on(&both, model->degree + 2, &scratch);
     }
-    Integrals *sum = NS_NEW(&scratch, Integrals, 2 * model->known_parts);
-    if (!sum) return;
-    integrate(space, t, sampled, sum);
-    integrate(space, t, exact, sum + model->known_parts);
-    for (int i = 0; i < model->known_parts; i++)
-        note_loss(&space->sampling[i], sum[i], sum[model->known_parts + i], i < model->coefficients,
-                  suspect);
+    int parts = model->known_parts;
+    Integrals *sum = NS_NEW(&scratch, Integrals, 2 * parts);
+    double *gap = NS_NEW(&scratch, double, 2 * parts), *misses = gap + parts;
+    if (scratch.exhausted) return;
+    int axis = suspect.axis, slabs = model->spectral ? 1 : space->options.cells[axis];
+    for (int slab = 1; slab <= slabs; slab++) {
+        double end = slab < slabs ? space->vertex[axis][slab] : HUGE_VAL;
+        integrate_slab(space, t, sampled, axis, end, sum);
+        integrate_slab(space, t, exact, axis, end, sum + parts);
+        for (int i = 0; i < model->coefficients; i++) {
+            double so_far = sum[i][RECIPROCAL] - sum[parts + i][RECIPROCAL];
+            misses[i] += fabs(so_far - gap[i]), gap[i] = so_far;
+        }
+    }
+    for (int i = 0; i < parts; i++)
+        note_loss(&space->sampling[i], sum[i], sum[parts + i], misses[i], suspect);
 }
 
 void ns_check_sampling(ns_space *space, double t, bool last) {

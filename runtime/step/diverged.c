@@ -13,12 +13,11 @@ static const double usual_undershoot = 0.02;
  * as long as the run has. */
 static const double calm_change = 100;
 
-static bool is_held_by_a1(const ns_stepper *stepper, const double *rate) {
+static bool is_calm(const ns_stepper *stepper, const double *rate) {
     const ns_space *space = stepper->space;
     double elapsed = stepper->progress.t - stepper->settings.t_start;
-    return stepper->progress.excess > 0 && !ns_has_jacobian(space->model) &&
-           elapsed * ns_norm(space->states, rate) <
-               calm_change * ns_norm(space->states, stepper->state);
+    return elapsed * ns_norm(space->states, rate) <
+           calm_change * ns_norm(space->states, stepper->state);
 }
 
 static const char *likely_remedy(const ns_stepper *stepper, const double *rate, bool undefined) {
@@ -28,7 +27,12 @@ static const char *likely_remedy(const ns_stepper *stepper, const double *rate, 
     if (stepper->progress.rough_checks > 1 && !ns_stabiliser_remedy(stepper) &&
         stepper->progress.failed_checks == 0)
         return "check the flux with gen analyze, and the walls' conditions";
-    if (stepper->adaptive && is_held_by_a1(stepper, rate))
+    const ns_model *model = stepper->space->model;
+    bool calm = stepper->adaptive && is_calm(stepper, rate);
+    if (calm && model->tableau->order < 3)
+        return "the tolerance asks too much of a tableau of so low an order; loosen it, or leave "
+               "out the tableau";
+    if (calm && stepper->progress.excess > 0 && !ns_has_jacobian(model))
         return "a1 is so far above the coefficient that acts on the solution that longer steps "
                "would leave it frozen; use a smaller or a varying a1";
     if (stepper->adaptive)

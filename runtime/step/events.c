@@ -60,15 +60,24 @@ static ns_status response(ns_stepper *stepper, double t, double duration, double
     return NS_OK;
 }
 
+/* Sources that do not change need no forecast where the first step, by the Jacobian, is one; and a
+ * wave would keep the errors of a poor one. */
+static bool needs_forecast(const ns_stepper *stepper, int f) {
+    const ns_model *model = stepper->space->model;
+    return stepper->progress.sizes.peak[f] == 0 && !model->field[f].constrained &&
+           (model->time_dependent ||
+            (!ns_has_jacobian(model) && !ns_keeps_errors(&model->field[f])));
+}
+
 ns_status ns_look_at_forcing(ns_stepper *stepper) {
     enum { SPANS = 8, MOST_SPANS = 200 };
     ns_space *space = stepper->space;
     ns_sizes *sizes = &stepper->progress.sizes;
     double t = stepper->progress.t, end = stepper->settings.t_end, longest = (end - t) / SPANS;
     bool any = false;
-    for (int f = 0; f < space->model->fields; f++)
-        any |= sizes->peak[f] == 0 && !space->model->field[f].constrained;
-    if (!any || !space->model->time_dependent || !isfinite(longest)) return NS_OK;
+    for (int f = 0; f < space->model->fields; f++) any |= needs_forecast(stepper, f);
+    if (!any) return NS_OK;
+    if (!isfinite(longest)) end = t + 1, longest = 1.0 / SPANS;
     double earliest = stepper->earliest, latest = stepper->latest, span = longest;
     stepper->earliest = -HUGE_VAL, stepper->latest = HUGE_VAL;
     ns_status status = NS_OK;
@@ -84,7 +93,7 @@ ns_status ns_look_at_forcing(ns_stepper *stepper) {
             status = ns_solve_shifted(stepper, span, change);
         ns_field_norms(space, change, NULL, size);
         for (int f = 0; f < space->model->fields && status == NS_OK; f++)
-            if (sizes->peak[f] == 0 && size[f] > 2 * sizes->forced[f] && isfinite(size[f]))
+            if (needs_forecast(stepper, f) && size[f] > 2 * sizes->forced[f] && isfinite(size[f]))
                 sizes->forced[f] = size[f], sizes->forced_by = fmax(sizes->forced_by, t + span / 2);
     }
     stepper->earliest = earliest, stepper->latest = latest;

@@ -69,6 +69,41 @@ START_TEST(mass_is_kept_as_the_mesh_changes) {
     ck_assert_double_lt(result(&results, 0, "cells"), 200);
 }
 
+static const char *const hidden[] = {
+    /* Fisher's front, by Ablowitz and Zeppetella (1979). Its far tail sets its speed. */
+    "return { u_t = dxx(u) + u * (1 - u), exact = 1 / (1 + exp(x / sqrt(6) - 5 * t / 6))^2, "
+    "domain = { -30, 170 }, t_end = 70, " WALLS " }",
+    /* The run ends long before t_end. */
+    "return { u_t = dxx(u) / 100 - dx(u) + 1, initial = 0, exact = x - exp(100 * (x - 1)), "
+    "domain = { 0, 1 }, t_end = 1e6, steady = 1e-9, " WALLS " }",
+    "local s = 2 * sqrt(t) return { u_t = dxx(u), initial = between(x, 0.4, 0.6), exact = "
+    "(erf((x - 0.4) / s) - erf((x - 0.6) / s)) / 2, domain = { -1, 2 }, t_end = 0.01, "
+    "limiter = 'positive' }",
+};
+
+START_TEST(errors_that_matter_later_are_not_let_pass) {
+    Results results = solve_quietly(hidden[_i], NULL);
+    ck_assert_double_lt(result(&results, 0, "fields.u.L2"),
+                        1e-5 * result(&results, 0, "fields.u.rms"));
+}
+
+START_TEST(a_melting_front_ends_with_a_warning) {
+    Results results =
+        solve("return { u_t = dxx(min(u, 0) + max(u - 1, 0)), initial = -0.1, domain = { 0, 1 }, "
+              "t_end = 0.1, boundary = { left = { u = 2 }, right = { u = -0.1 } } }",
+              NULL, NULL);
+    ck_assert_double_lt(result(&results, 0, "steps"), 5e4);
+    assert_contains(results.outcome.errors, "the tolerance is not met");
+}
+
+START_TEST(a_laminate_that_is_finer_than_the_mesh_is_warned_of) {
+    Results results =
+        solve("return { u_t = dx((1.1 + sin(400 * pi * x)) * dx(u)), initial = sin(2 * pi * x), "
+              "domain = { 0, 1 }, t_end = 0.01, cells = 64 }",
+              NULL, NULL);
+    assert_contains(results.outcome.errors, "the mesh misses");
+}
+
 START_TEST(a_limited_field_stays_positive) {
     const char *output = fresh_path("drop.csv");
     Results results = solve("return { u_t = dxx(u^2), initial = max(1 - x^2, 0), domain = { -4, 4 "
@@ -190,6 +225,9 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, what_needs_a_fixed_mesh_is_refused);
     tcase_add_test(tests, cells_follow_a_front);
     ADD_LOOP(tests, mass_is_kept_as_the_mesh_changes, spaces);
+    ADD_LOOP(tests, errors_that_matter_later_are_not_let_pass, hidden);
+    tcase_add_test(tests, a_melting_front_ends_with_a_warning);
+    tcase_add_test(tests, a_laminate_that_is_finer_than_the_mesh_is_warned_of);
     tcase_add_test(tests, a_limited_field_stays_positive);
     ADD_LOOP(tests, a_jump_that_moves_meets_a_limit_and_says_so, singular);
     tcase_add_test(tests, a_jump_of_a_coefficient_gets_a_face);

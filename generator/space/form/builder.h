@@ -97,12 +97,6 @@ void centre_speed(FormBuilder *builder, int axis);
 /* The rate by which a Hamilton-Jacobi equation takes its values at walls. */
 Expr *godunov_walls(FormBuilder *builder, int axis);
 
-/* scheme/inflow.c: whether a condition is such a value. */
-bool takes_godunov_penalty(const Problem *problem, const Condition *condition);
-/* In jets: what the rate at its wall gains from a datum that stands `distance` outside. */
-Expr *godunov_penalty(const Problem *problem, const Condition *condition, Expr *datum,
-                      Expr *distance);
-
 /* unreached.c: imposes the conditions that no face value has taken, or warns of them. */
 void impose_unreached(FormBuilder *builder);
 /* The trace of the polynomial that a face value of 1 adds to the derivative on a cell of width 1.
