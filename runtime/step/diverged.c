@@ -28,11 +28,11 @@ static const char *likely_remedy(const ns_stepper *stepper, const double *rate, 
         stepper->progress.failed_checks == 0)
         return "check the flux with gen analyze, and the walls' conditions";
     const ns_model *model = stepper->space->model;
-    bool calm = stepper->adaptive && is_calm(stepper, rate);
-    if (calm && model->tableau->order < 3)
-        return "the tolerance asks too much of a tableau of so low an order; loosen it, or leave "
-               "out the tableau";
-    if (calm && stepper->progress.excess > 0 && !ns_has_jacobian(model))
+    if (stepper->adaptive && model->tableau->order < 2)
+        return "the tolerance asks too much of a first-order tableau, or the solution blows up "
+               "there; loosen it, or leave out the tableau";
+    if (stepper->adaptive && stepper->progress.excess > 0 && !ns_has_jacobian(model) &&
+        is_calm(stepper, rate))
         return "a1 is so far above the coefficient that acts on the solution that longer steps "
                "would leave it frozen; use a smaller or a varying a1";
     if (stepper->adaptive)
