@@ -1,6 +1,7 @@
 """Meshes that follow the solution: against the release, against the best fixed mesh, and by degree."""
 
 import math
+from functools import partial
 
 from case_release import released_gen
 
@@ -23,6 +24,7 @@ SMOOTH = {
     "fourth order": "return { u_t = -dxx((1 + dx(u)^2) * dxx(u)), exact = sin(x + t),"
                     f"source = 'manufactured', {RING}, t_end = 10 }}",
 }
+PEERS = {"mesh": (1e-6, 3e-7), "mesh and tolerance": (1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 3e-7)}
 SOLITON = ("return { u_t = -6 * u * dx(u) - dxxx(u), exact = 2 * sech(x + 10 - 4 * t)^2,"
            "domain = { -30, 30 }, t_end = 5 }")
 
@@ -39,11 +41,11 @@ def against_the_release(bench):
     bench.report("A thin front, with no tuning", "the release on 8,192 cells", timings, at_least=25)
 
 
-def best_fixed(bench, solver, error):
+def best_fixed(bench, solver, error, tolerances):
     """The options of the fastest even mesh and tolerance that reach this error."""
     found = []
     for cells in (4, 6, 8, 10, 12, 16, 20, 24, 32, 40, 48, 64):
-        for tolerance in (1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 3e-7):
+        for tolerance in tolerances:
             options = ("--cells", cells, "--tolerance", tolerance)
             row = bench.run(solver, *options)
             if error_of(row) <= error:
@@ -56,11 +58,12 @@ def against_the_best_mesh(bench, name, spec):
     auto = bench.solver(spec)
     row = bench.run(auto)
     fixed = bench.solver(spec, cells=8, degree=row["degree"])
-    options = best_fixed(bench, fixed, 1.05 * error_of(row))
-    ours, best = bench.alternate(lambda: bench.run(auto), lambda: bench.run(fixed, *options),
-                                 rounds=5 * bench.rounds)
-    bench.figure(f"Auto over the best fixed mesh, {name}", ours.median / best.median, "times as long",
-                 f"{row['cells']} cells against {options[1]} at a tolerance of {options[3]:g}", at_most=2)
+    for peer, tolerances in PEERS.items():
+        options = best_fixed(bench, fixed, 1.05 * error_of(row), tolerances)
+        ours, best = bench.alternate(lambda: bench.run(auto), partial(bench.run, fixed, *options),
+                                     rounds=5 * bench.rounds)
+        bench.figure(f"Auto over the best fixed {peer}, {name}", ours.median / best.median, "times as long",
+                     f"{row['cells']} cells against {options[1]} at a tolerance of {options[3]:g}", at_most=2)
 
 
 def by_degree(bench):
