@@ -50,9 +50,11 @@ static double peak_in(Search *search, double *at, double piece, double integral)
     if (!isfinite(height) || !(height > prominence * value_of(search, *at - piece)) ||
         !(height > prominence * value_of(search, *at + piece)))
         return 0;
-    for (width = piece; width > narrowest_peak * piece; width /= 2)
+    for (int halvings = 0; ldexp(1, -halvings) > narrowest_peak; halvings++) {
+        width = ldexp(piece, -halvings);
         if (fmax(value_of(search, *at - width / 2), value_of(search, *at + width / 2)) > height / 2)
             return height * width > least_share * integral ? width : 0;
+    }
     return 0;
 }
 

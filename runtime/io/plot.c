@@ -101,13 +101,14 @@ static void plot_curve(FILE *script, ns_solver *solver, int f, bool with_mesh) {
     if (with_mesh) mark_faces(script, space);
     fputs("$curve << END\n", script);
     at.x[0] = (space->domain.low[0] + next_on_curve(space, space->domain.low[0])) / 2;
-    for (; at.x[0] < space->domain.high[0]; at.x[0] = next_on_curve(space, at.x[0])) {
+    while (at.x[0] < space->domain.high[0]) {
         double values[NS_MAX_FIELDS] = {0}, exact[NS_MAX_FIELDS] = {0};
         (void)ns_evaluate(solver, at.x, values);
         if (has_exact) space->model->exact(&at, exact);
         fprintf(script, "%.12g %.12g %.12g\n", at.x[0], values[f], exact[f]);
         double other = has_exact && isfinite(exact[f]) ? exact[f] : values[f];
         low = fmin(low, fmin(values[f], other)), high = fmax(high, fmax(values[f], other));
+        at.x[0] = next_on_curve(space, at.x[0]);
     }
     fputs("END\n", script);
     frame_curves(script, space, f, (ns_range){low, high});

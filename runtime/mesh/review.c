@@ -32,7 +32,7 @@ static void allow(const ns_stepper *stepper, double share, double *allowed) {
 }
 
 void ns_space_errors(ns_stepper *stepper, double *error) {
-    double allowed[NS_MAX_FIELDS];
+    double allowed[NS_MAX_FIELDS] = {0};
     ns_field_norms(stepper->space, stepper->state, NULL, stepper->size);
     allow(stepper, 1, allowed);
     memcpy(error, ns_whole_estimate(stepper, allowed).error,
@@ -55,7 +55,7 @@ void ns_warn_of_resolution(ns_stepper *stepper) {
     ns_space *space = stepper->space;
     if (stepper->warned_of_resolution) return;
     stepper->warned_of_resolution = true;
-    double allowed[NS_MAX_FIELDS];
+    double allowed[NS_MAX_FIELDS] = {0};
     allow(stepper, advised_error, allowed);
     ns_estimate estimate = ns_whole_estimate(stepper, allowed);
     if (space->model->spectral) ns_locate_on_grid(space, stepper->state, &estimate);
@@ -77,7 +77,7 @@ void ns_warn_of_resolution(ns_stepper *stepper) {
 static bool is_too_coarse(ns_stepper *stepper) {
     double share =
         stepper->space->adapts ? most_tolerances * stepper->settings.tolerance : largest_error;
-    double allowed[NS_MAX_FIELDS], noise[NS_MAX_FIELDS] = {0};
+    double allowed[NS_MAX_FIELDS] = {0}, noise[NS_MAX_FIELDS] = {0};
     allow(stepper, share, allowed);
     ns_estimate estimate = ns_whole_estimate(stepper, allowed);
     bool measured = false;
@@ -111,7 +111,7 @@ bool ns_looks_at_step(const ns_stepper *stepper) {
 
 void ns_watch_fixed_mesh(ns_stepper *stepper) {
     ns_space *space = stepper->space;
-    double allowed[NS_MAX_FIELDS];
+    double allowed[NS_MAX_FIELDS] = {0};
     ns_estimate estimate;
     allow(stepper, largest_error, allowed);
     space->resolution->estimate(space, stepper->state, allowed, &estimate);

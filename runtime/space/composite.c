@@ -47,7 +47,8 @@ static void project_cell(const Projection *projection, const Pieces *pieces, con
     const ns_model *model = self->space->model;
     const ns_rule *gauss = &projection->gauss;
     int points[NS_AXES] = {1, 1, 1};
-    for (int axis = 0; axis < model->dimension; axis++) points[axis] = count[axis] * gauss->count;
+    for (int axis = 0; axis < model->dimension && axis < NS_AXES; axis++)
+        points[axis] = count[axis] * gauss->count;
     for (int column = 0; column < model->fields * self->modes; column++)
         mode[(ptrdiff_t)column * self->lanes] = 0;
     double basis[NS_AXES][NS_MOST_MODES] = {{1}, {1}, {1}}, x[NS_AXES] = {0}, share[] = {1, 1, 1};

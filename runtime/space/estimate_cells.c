@@ -130,7 +130,7 @@ static void walk_row(Survey *survey, ns_index cell, int field) {
     const ns_space *space = self->space;
     int axis = survey->axis, cells = survey->cells;
     const double *start = survey->state + (ptrdiff_t)field * self->modes * self->lanes, *modes[3];
-    Profile profile[survey->lines][3];
+    Profile profile[NS_MOST_MODES * NS_MOST_MODES][3];
     double width[3] = {0};
     survey->per_allowed = 1 / ns_volume(space) / survey->allowed[field] / survey->allowed[field];
     /* A window of three cells, of which the middle one is judged. */

@@ -81,7 +81,7 @@ ns_status ns_look_at_forcing(ns_stepper *stepper) {
     double earliest = stepper->earliest, latest = stepper->latest, span = longest;
     stepper->earliest = -HUGE_VAL, stepper->latest = HUGE_VAL;
     ns_status status = NS_OK;
-    for (int n = 0; n < MOST_SPANS && t < end && status == NS_OK; n++, t += span) {
+    for (int n = 0; n < MOST_SPANS && t < end && status == NS_OK; n++) {
         span = ns_next_switch(stepper, t, fmin(t + fmin(span_growth * span, longest), end)) - t;
         span = ns_step_for_pulses(space, t, span);
         /* One step of the linearly implicit Euler method, from the present state. */
@@ -95,6 +95,7 @@ ns_status ns_look_at_forcing(ns_stepper *stepper) {
         for (int f = 0; f < space->model->fields && status == NS_OK; f++)
             if (needs_forecast(stepper, f) && size[f] > 2 * sizes->forced[f] && isfinite(size[f]))
                 sizes->forced[f] = size[f], sizes->forced_by = fmax(sizes->forced_by, t + span / 2);
+        t += span;
     }
     stepper->earliest = earliest, stepper->latest = latest;
     return status == NS_DIVERGED ? NS_OK : status;

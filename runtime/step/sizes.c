@@ -174,7 +174,7 @@ bool ns_rests_on_noise(const ns_stepper *stepper) {
 static void nudge(const ns_stepper *stepper, double tolerance, double *out) {
     const ns_space *space = stepper->space;
     const ns_sizes *sizes = &stepper->progress.sizes;
-    double share[NS_MAX_FIELDS];
+    double share[NS_MAX_FIELDS] = {0};
     for (int f = 0; f < fields_of(stepper); f++)
         share[f] = sizes->peak[f] > 0 ? noise_share * tolerance / (1 + f) *
                                             scale_of(1, sizes->path[f] / sizes->peak[f])
