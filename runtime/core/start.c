@@ -8,8 +8,9 @@
 
 /* A function that cannot be read is first sampled on so many cells, by dimension. */
 static const int blind_detail[NS_AXES] = {128, 32, 12};
-/* With fixed steps, the plain projection stays unless it misses this share of a field. */
-static const double harmless_loss = 0.01;
+/* With fixed steps, the plain projection stays unless it misses these shares of a field's size, in
+ * all and in the mean. Spectral volumes fit their data otherwise, but lose no mass by that. */
+static const double harmless_loss = 0.01, harmless_mass = 1e-3;
 
 typedef struct {
     double t;
@@ -31,11 +32,15 @@ static void project_pieces(ns_stepper *stepper, const Data *data, double *projec
     size_t bytes = space->states.size * sizeof *projected;
     double *exact = memcpy(stepper->spare, projected, bytes);
     space->resolution->project_cut(space, data->pieces, data->source, data->context, exact);
-    double size[NS_MAX_FIELDS], loss[NS_MAX_FIELDS];
+    double size[NS_MAX_FIELDS], loss[NS_MAX_FIELDS], mean[2][NS_MAX_FIELDS];
+    ns_field_means(space, exact, mean[0]);
+    ns_field_means(space, projected, mean[1]);
     ns_field_norms(space, exact, NULL, size);
     ns_field_norms(space, exact, projected, loss);
     bool matters = stepper->adaptive;
-    for (int f = 0; f < space->model->fields; f++) matters |= loss[f] > harmless_loss * size[f];
+    for (int f = 0; f < space->model->fields; f++)
+        matters |= loss[f] > harmless_loss * size[f] &&
+                   fabs(mean[0][f] - mean[1][f]) > harmless_mass * size[f];
     if (matters) memcpy(projected, exact, bytes);
 }
 

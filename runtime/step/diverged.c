@@ -9,18 +9,7 @@ static const double blown_up = 1e30;
 /* Of the maximum: what a scheme leaves beside a front that it resolves. */
 static const double usual_undershoot = 0.02;
 
-/* A solution that blows up would change by far more than so many times its size, if its rate lasted
- * as long as the run has. */
-static const double calm_change = 100;
-
-static bool is_calm(const ns_stepper *stepper, const double *rate) {
-    const ns_space *space = stepper->space;
-    double elapsed = stepper->progress.t - stepper->settings.t_start;
-    return elapsed * ns_norm(space->states, rate) <
-           calm_change * ns_norm(space->states, stepper->state);
-}
-
-static const char *likely_remedy(const ns_stepper *stepper, const double *rate, bool undefined) {
+static const char *likely_remedy(const ns_stepper *stepper, bool undefined) {
     if (undefined)
         return "the equation is undefined there, as a root or a fractional power of a negative "
                "value is; guard it with max(u, 0)";
@@ -31,10 +20,6 @@ static const char *likely_remedy(const ns_stepper *stepper, const double *rate, 
     if (stepper->adaptive && model->tableau->order < 2)
         return "the tolerance asks too much of a first-order tableau, or the solution blows up "
                "there; loosen it, or leave out the tableau";
-    if (stepper->adaptive && stepper->progress.excess > 0 && !ns_has_jacobian(model) &&
-        is_calm(stepper, rate))
-        return "a1 is so far above the coefficient that acts on the solution that longer steps "
-               "would leave it frozen; use a smaller or a varying a1";
     if (stepper->adaptive)
         return "the solution probably blows up there; stop earlier, or check the equation";
     if (ns_stabiliser_remedy(stepper)) return ns_stabiliser_remedy(stepper);
@@ -52,7 +37,7 @@ ns_status ns_diverged(ns_stepper *stepper, const char *symptom) {
     return ns_fail(space->fault, NS_DIVERGED, "diverged at t = %.9g near %s: %s%s; %s",
                    stepper->progress.t, ns_place_word(space->model->dimension, x).text, symptom,
                    ns_stabiliser_remedy(stepper) ? ", after a1 fell below the stability bound" : "",
-                   likely_remedy(stepper, rate, undefined));
+                   likely_remedy(stepper, undefined));
 }
 
 void ns_check_undershoot(ns_stepper *stepper) {

@@ -12,6 +12,10 @@ static const double held_back = 10, frozen = 1000;
 static const double harmless_loss = 1e-4;
 /* A frozen step errs by all of its change, so adaptive ones pass only below so many tolerances. */
 static const double unseen_change = 100;
+/* After the first number of steps, a run that would take the second has stalled. */
+static const double trial_steps = 512, endless_steps = 1e7;
+/* Steps, or a rise, are even if the latest is within this factor of the mean. */
+static const double even = 2;
 
 /* The rate of `state` with the present data: its component along `change`, or else its size. */
 static double rate_along(ns_stepper *stepper, const double *state, double *change) {
@@ -47,6 +51,25 @@ static bool is_held_back(ns_stepper *stepper, double *change, double moved, doub
     return shortfall > (change ? held_back : frozen) && lost > harmless;
 }
 
+/* A field that rises from nothing is held to its own size, and so shows the error that a1 causes.
+ * Its steps then stay far too short ever to end the run, though it rises at an even pace. From
+ * here on it is held to the size that this pace would give. */
+static bool gives_up_stalled_run(ns_stepper *stepper) {
+    ns_progress *progress = &stepper->progress;
+    const ns_model *model = stepper->space->model;
+    double elapsed = progress->t - stepper->settings.t_start;
+    double to_go = stepper->settings.t_end - progress->t;
+    if (!stepper->adaptive || ns_has_jacobian(model) || progress->steps < trial_steps ||
+        !isfinite(to_go) || to_go < endless_steps * progress->last_dt ||
+        progress->steps * progress->last_dt > even * elapsed)
+        return false;
+    double rate = rate_along(stepper, stepper->state, NULL);
+    double pace = rate * elapsed / ns_norm(stepper->space->states, stepper->state);
+    if (!(pace < even && pace > 1 / even)) return false;
+    ns_hold_to_size(stepper, rate * to_go);
+    return true;
+}
+
 void ns_check_freezing(ns_stepper *stepper) {
     const ns_space *space = stepper->space;
     const ns_field *fields = space->model->field;
@@ -55,13 +78,14 @@ void ns_check_freezing(ns_stepper *stepper) {
     bool due = (steps & (steps - 1)) == 0, any = false, damps = false;
     for (const ns_field *field = fields; field < fields + space->model->fields; field++)
         if (ns_has_a1(field)) any = true, damps |= field->a1_order % 2 == 0;
+    bool stalled = any && due && gives_up_stalled_run(stepper);
     if (!any || stepper->warned_of_freezing || !(due || stepper->adaptive)) return;
     double *change = ns_difference(stepper, stepper->state, stepper->previous);
     double moved = ns_norm(space->states, change);
     double tolerance = stepper->adaptive ? ns_tolerance(stepper) : 0;
-    if (!(due ||
-          moved < unseen_change * tolerance * (ns_starting_size(stepper) + stepper->largest)) ||
-        !is_held_back(stepper, damps ? change : NULL, moved, tolerance))
+    bool looks =
+        due || moved < unseen_change * tolerance * (ns_starting_size(stepper) + stepper->largest);
+    if (!stalled && !(looks && is_held_back(stepper, damps ? change : NULL, moved, tolerance)))
         return;
     stepper->warned_of_freezing = true;
     ns_warn(

@@ -142,6 +142,12 @@ void ns_measure_step(ns_stepper *stepper, double dt, const double *error) {
             fmin(sizes->promised[f], sizes->present[f] + steps * stepper->change[f]);
 }
 
+void ns_hold_to_size(ns_stepper *stepper, double size) {
+    ns_sizes *sizes = &stepper->progress.sizes;
+    for (int f = 0; f < fields_of(stepper); f++) sizes->forced[f] = size / forced_share;
+    sizes->forced_by = stepper->settings.t_end;
+}
+
 double ns_size_of(const ns_stepper *stepper, int f) {
     return fmax(stepper->progress.sizes.present[f], stepper->progress.sizes.promised[f]);
 }

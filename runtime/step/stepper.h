@@ -75,6 +75,8 @@ double ns_relative_size(const ns_stepper *stepper, const double *by_field);
 double ns_arc_length(const ns_stepper *stepper);
 /* Its present size, or the one that it is about to reach. */
 double ns_size_of(const ns_stepper *stepper, int field);
+/* For the rest of the run, no field counts as smaller. */
+void ns_hold_to_size(ns_stepper *stepper, double size);
 void ns_start_sizes(ns_stepper *stepper);
 /* What growth is measured from, in the units of the state. */
 double ns_starting_size(const ns_stepper *stepper);
