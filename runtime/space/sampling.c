@@ -6,6 +6,8 @@
 
 /* Of an integral: as for the error in space. */
 static const double largest_loss = 0.01;
+/* In cells: a jump that lies within one cannot cost a wider piece that much. */
+static const double widest_suspect = 16;
 
 enum { VALUE, MAGNITUDE, RECIPROCAL, INTEGRALS };
 typedef double Integrals[INTEGRALS];
@@ -106,13 +108,13 @@ static void look(ns_space *space, double t) {
     const ns_model *model = space->model;
     NS_SCRATCH(scratch, space->fault);
     ns_partition pieces[NS_AXES];
-    Suspect suspect = {.share = 1};
+    Suspect suspect = {.share = widest_suspect};
     for (int axis = 0; axis < model->dimension; axis++) {
         pieces[axis] = model->moving_data ? ns_read_moving_terms(space, axis, t, &scratch)
                                           : space->features->terms[axis];
         find_suspect(space, axis, &pieces[axis], &suspect);
     }
-    if (suspect.share >= 1) return;
+    if (suspect.share >= widest_suspect) return;
     Rule sampled[NS_AXES], exact[NS_AXES];
     for (int axis = 0; axis < model->dimension; axis++) {
         ns_partition mesh = ns_mesh_of(space, axis);
@@ -152,9 +154,11 @@ void ns_check_sampling(ns_space *space, double t, bool last) {
         space->told_of_sampling = true;
         ns_warn(space->listener,
                 "the mesh misses %.0f%% of a coefficient or a source, which jumps or peaks within "
-                "%.3g near %c = %.6g; use cells that are narrower than that%s",
+                "%.3g near %c = %.6g; use %s%s",
                 100 * fmin(loss, 1), record->suspect.width, "xyz"[record->suspect.axis],
-                record -> suspect.middle, space->adapts ? "" : ", or cells = \"auto\"");
+                record -> suspect.middle,
+                record->suspect.share < 1 ? "cells that are narrower than that" : "more cells",
+                space->adapts ? "" : ", or cells = \"auto\"");
         return;
     }
 }

@@ -105,6 +105,15 @@ START_TEST(a_laminate_that_is_finer_than_the_mesh_is_warned_of) {
     assert_contains(results.outcome.errors, "the mesh misses");
 }
 
+START_TEST(a_source_whose_edges_lie_within_cells_is_warned_of) {
+    const char *spec = "return { u_t = dxx(u) + between(x, 0.1, 0.2), initial = 0, domain = { 0, 1 "
+                       "}, t_end = 1, cells = 16 }";
+    Results cut = solve(spec, NULL, NULL), on_faces = solve(spec, NULL, WORDS("--cells", "20"));
+    ck_assert_double_gt(fabs(result(&cut, 0, "fields.u.mean") - 0.1), 1e-3);
+    assert_contains(cut.outcome.errors, "the mesh misses");
+    ck_assert_str_eq(on_faces.outcome.errors, "");
+}
+
 START_TEST(a_limited_field_stays_positive) {
     const char *output = fresh_path("drop.csv");
     Results results = solve("return { u_t = dxx(u^2), initial = max(1 - x^2, 0), domain = { -4, 4 "
@@ -229,6 +238,7 @@ void add_tests(TCase *tests) {
     ADD_LOOP(tests, errors_that_matter_later_are_not_let_pass, hidden);
     tcase_add_test(tests, a_melting_front_ends_with_a_warning);
     tcase_add_test(tests, a_laminate_that_is_finer_than_the_mesh_is_warned_of);
+    tcase_add_test(tests, a_source_whose_edges_lie_within_cells_is_warned_of);
     tcase_add_test(tests, a_limited_field_stays_positive);
     ADD_LOOP(tests, a_jump_that_moves_meets_a_limit_and_says_so, singular);
     tcase_add_test(tests, a_jump_of_a_coefficient_gets_a_face);
