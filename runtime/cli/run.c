@@ -135,8 +135,11 @@ static ns_status march(Run *run) {
         ns_status status = ns_relay(run->fault, run->solver, ns_advance(solver, target));
         run->seconds += ns_clock() - started;
         if (status != NS_OK && status != NS_INTERRUPTED) return status;
-        bool ended = ns_time(solver) >= run->schedule.end || solver->stepper->progress.steady != 0;
-        if (ended) ns_review_resolution(solver->stepper);
+        bool steady = solver->stepper->progress.steady != 0;
+        bool ended = ns_time(solver) >= run->schedule.end || steady;
+        /* ns_advance has done so at the spec's own end, but knows nothing of --t-end. */
+        bool reviewed = status == NS_OK && (steady || ns_time(solver) >= ns_end_time(solver));
+        if (ended && !reviewed) ns_review_resolution(solver->stepper);
         if (ended || ns_time(solver) >= target) NS_TRY(record(run));
         if (ended || status != NS_OK) return ended ? NS_OK : status;
         NS_TRY(save(run));

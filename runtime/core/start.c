@@ -30,26 +30,32 @@ static bool is_cut(const ns_space *space, const Data *data) {
 static void project_pieces(ns_stepper *stepper, const Data *data, double *projected) {
     ns_space *space = stepper->space;
     size_t bytes = space->states.size * sizeof *projected;
-    double *exact = memcpy(stepper->spare, projected, bytes);
+    double *exact = stepper->adaptive ? projected : memcpy(stepper->spare, projected, bytes);
     space->resolution->project_cut(space, data->pieces, data->source, data->context, exact);
+    if (stepper->adaptive) return;
     double size[NS_MAX_FIELDS], loss[NS_MAX_FIELDS], mean[2][NS_MAX_FIELDS];
     ns_field_means(space, exact, mean[0]);
     ns_field_means(space, projected, mean[1]);
     ns_field_norms(space, exact, NULL, size);
     ns_field_norms(space, exact, projected, loss);
-    bool matters = stepper->adaptive;
+    bool matters = false;
     for (int f = 0; f < space->model->fields; f++)
         matters |= loss[f] > harmless_loss * size[f] &&
                    fabs(mean[0][f] - mean[1][f]) > harmless_mass * size[f];
     if (matters) memcpy(projected, exact, bytes);
 }
 
+static void project_data(ns_stepper *stepper, const Data *data, double *projected) {
+    ns_space *space = stepper->space;
+    space->transfer->project(space, data->source, data->context, projected);
+    if (is_cut(space, data)) project_pieces(stepper, data, projected);
+}
+
 static ns_status project(ns_stepper *stepper, const Data *data) {
     ns_space *space = stepper->space;
     double *projected = stepper->scratch, x[NS_AXES], size[NS_MAX_FIELDS], total = 0;
     memset(projected, 0, space->states.size * sizeof(double));
-    space->transfer->project(space, data->source, data->context, projected);
-    if (is_cut(space, data)) project_pieces(stepper, data, projected);
+    project_data(stepper, data, projected);
     ns_field_norms(space, projected, NULL, size);
     for (int f = 0; f < space->model->fields; f++) total += size[f];
     if (!isfinite(total) && !isfinite(ns_largest_value(space, projected, x)))
@@ -132,8 +138,7 @@ void ns_project_again(ns_solver *solver) {
     ns_space *space = solver->space;
     Data data = {0, initial_data, solver, space->features->all};
     double *state = memset(stepper->state, 0, space->tail * sizeof *state);
-    space->transfer->project(space, initial_data, solver, state);
-    if (is_cut(space, &data)) project_pieces(stepper, &data, state);
+    project_data(stepper, &data, state);
     if (space->limit) space->limit(space, state);
 }
 

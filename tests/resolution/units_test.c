@@ -65,8 +65,7 @@ static const char *const at_rest[] = {
 };
 
 START_TEST(a_field_that_is_only_noise_is_not_followed) {
-    Results results = solve(at_rest[_i], NULL, NULL);
-    ck_assert_str_eq(results.outcome.errors, "");
+    Results results = solve_quietly(at_rest[_i], NULL);
     ck_assert_double_lt(result(&results, 0, "fields.v.rms"), 1e-6);
     ck_assert_double_lt(result(&results, 0, "steps"), 300);
     ck_assert_double_lt(result(&results, 0, "cells"), 400);

@@ -7,12 +7,6 @@ static const char *from_rest(const char *keys) {
                 keys);
 }
 
-static Results solve_quietly(const char *spec, const char *const *options) {
-    Results results = solve(spec, NULL, options);
-    ck_assert_str_eq(results.outcome.errors, "");
-    return results;
-}
-
 static double tries(const Results *results) {
     return result(results, 0, "steps") + result(results, 0, "rejected");
 }

@@ -182,3 +182,9 @@ double random_between(uint64_t *seed, double low, double high) {
     *seed = *seed * 6364136223846793005U + 1442695040888963407U;
     return low + (high - low) * (double)(*seed >> 11) / 0x1p53;
 }
+
+Results solve_quietly(const char *spec, const char *const *options) {
+    Results results = solve(spec, NULL, options);
+    ck_assert_str_eq(results.outcome.errors, "");
+    return results;
+}

@@ -55,6 +55,8 @@ typedef struct {
 Results run_solver(const char *program, const char *const *options);
 /* Builds and runs, and fails the test unless the status is 0. */
 Results solve(const char *spec, const char *const *settings, const char *const *options);
+/* The same, and it must not warn. */
+Results solve_quietly(const char *spec, const char *const *options);
 
 /* A number by its path in a row, such as "steps", "fields.u.L2" or "fields.u.probes.0". NaN for
  * null. */
