@@ -9,6 +9,8 @@ local functions = {
 }
 local language = {
   "u", "x", "y", "z", "t", "h", "N", "pi", "inf", "field", "param", "each", "mollified", "at",
+  "scalar", "integral", "ddt", "complex", "im", "real", "imag", "conj", "multiplier", "variation",
+  "noise", "tabulated",
   "where", "lt", "le", "gt", "ge", "between", "grad", "div", "dot", "lap",
   math = { fields = functions },
 }

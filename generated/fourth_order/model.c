@@ -114,6 +114,7 @@ static const ns_model model = {
     .tolerance_is_open = true,
     .fields = 1,
     .field = fields,
+    .shown_fields = 1,
     .parameters = 1,
     .parameter = parameters,
     .meshes = 4,

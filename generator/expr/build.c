@@ -128,12 +128,31 @@ Expr *written_derivative(Expr *a, int axis, Expr *flux) {
 }
 
 Expr *derivative(Expr *a, int axis, Expr *flux) {
-    if (!(a->uses & (USES(SYM_FIELD) | USES(SYM_COEFFICIENT)))) return total_derivative(a, axis);
+    if (!(a->uses & (USES(SYM_FIELD) | USES(SYM_COEFFICIENT) | USES(SYM_CURVATURE) | USES_DDT)))
+        return total_derivative(a, axis);
     return written_derivative(a, axis, flux);
 }
 
 Expr *value_at(Expr *a, Expr *point) {
     return graph_intern(a->graph, (Expr){.op = OP_AT, .arity = 2, .arg = {a, point}});
+}
+
+Expr *mean_value(Expr *a) {
+    return uses_only(a, USES_UNIFORM | USES_AT) ? a : value_at(a, number(a->graph, HUGE_VAL));
+}
+
+Expr *written_integral(Expr *a) { return value_at(a, number(a->graph, -HUGE_VAL)); }
+
+Expr *written_ddt(Expr *a) {
+    if (a->op == OP_NUMBER) return number(a->graph, 0);
+    return graph_intern(a->graph, (Expr){.op = OP_DDT, .arity = 1, .arg = {a}});
+}
+
+Expr *fourier_multiple(Expr *a, Expr *real, Expr *imaginary) {
+    if (is_number(a, 0) || (is_number(real, 0) && is_number(imaginary, 0)))
+        return number(a->graph, 0);
+    return graph_intern(a->graph,
+                        (Expr){.op = OP_MULTIPLIER, .arity = 3, .arg = {a, real, imaginary}});
 }
 
 Expr *shift(Expr *a, int cells) {
@@ -148,7 +167,9 @@ Expr *rebuild(Expr *e, Expr *const *arg) {
     case OP_SYMBOL: return e;
     case OP_WHERE: return where(arg[0], arg[1], arg[2]);
     case OP_DERIVATIVE: return derivative(arg[0], e->index, e->arity == 2 ? arg[1] : NULL);
-    case OP_AT: return value_at(arg[0], arg[1]);
+    case OP_AT: return is_mean(e) ? mean_value(arg[0]) : value_at(arg[0], arg[1]);
+    case OP_DDT: return written_ddt(arg[0]);
+    case OP_MULTIPLIER: return fourier_multiple(arg[0], arg[1], arg[2]);
     case OP_SHIFT: return shift(arg[0], e->index);
     default: return e->arity == 1 ? unary(e->op, arg[0]) : binary(e->op, arg[0], arg[1]);
     }

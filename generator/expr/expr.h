@@ -40,9 +40,12 @@ typedef enum {
     OP_FLOOR,
     OP_CEIL,
     OP_DERIVATIVE, /* of arg[0] along axis `index`; arg[1] is its flux, if one is set */
-    OP_AT,         /* arg[0] at the point arg[1] */
+    OP_AT,         /* arg[0] at the point arg[1]; or its mean or integral, see mean_value */
+
     OP_SHIFT,      /* arg[0] in the cell `index` places to the right */
     OP_TIMES_I,    /* in a kernel: complex modes arg[0] times the imaginary unit */
+    OP_DDT,        /* the time derivative of arg[0]; only the reader meets it */
+    OP_MULTIPLIER, /* arg[0], with each Fourier mode times arg[1] + i arg[2] */
     FIRST_FUNCTION = OP_SIN,
     LAST_FUNCTION = OP_CEIL,
 } Op;
@@ -56,6 +59,7 @@ typedef enum {
     SYM_COORDINATE,
     SYM_FIELD,
     SYM_ARGUMENT, /* in a flux: a trace of the argument `index` derivatives further in */
+
     /* Made by analysis and lowering. */
     SYM_JET,         /* an exact derivative of a field; see jets.h */
     SYM_LEVEL,       /* the a1 of a field, where it is constant in space */
@@ -69,6 +73,10 @@ typedef enum {
     SYM_LOCAL,  /* a vector */
     SYM_FIXED,  /* name[row][index], constant in time */
     SYM_ROW,    /* name[row][index] */
+    /* Written in specs too. Hashes hold these numbers and order the output, so new kinds go last.
+     */
+    SYM_CURVATURE,  /* in div: the slope of the logarithm of the coordinates' weight */
+    SYM_WAVENUMBER, /* in a multiplier, along axis `index` */
 } SymbolKind;
 
 /* At a face, the cell that a symbol is taken from. */
@@ -76,12 +84,15 @@ typedef enum { SIDE_NONE, SIDE_LEFT, SIDE_RIGHT } Side;
 
 #define USES(kind) (1U << (kind))
 enum {
+    USES_MULTIPLIER = 1 << 27,
+    USES_DDT = 1 << 28,
     USES_DERIVATIVE = 1 << 29,
     USES_AT = 1 << 30,
     USES_CONSTANTS = USES(SYM_PARAMETER) | USES(SYM_SPACING) | USES(SYM_CELLS),
     USES_UNIFORM = USES_CONSTANTS | USES(SYM_TIME) | USES(SYM_LEVEL) | USES(SYM_DATUM) |
                    USES(SYM_SAMPLE) | USES(SYM_SCALAR),
-    USES_UNKNOWNS = USES(SYM_FIELD) | USES(SYM_JET) | USES(SYM_VARIABLE) | USES_AT,
+    USES_UNKNOWNS =
+        USES(SYM_FIELD) | USES(SYM_JET) | USES(SYM_VARIABLE) | USES_AT | USES_MULTIPLIER,
 };
 
 /* What a kernel reads or writes: a variable, or an array. Two are told apart by their addresses;
@@ -146,6 +157,13 @@ Expr *derivative(Expr *a, int axis, Expr *flux);
 /* The same, left as it stands; spec/known.h says why. */
 Expr *written_derivative(Expr *a, int axis, Expr *flux);
 Expr *value_at(Expr *a, Expr *point);
+/* Over the domain, with no weight. It is an OP_AT at an infinite point. */
+Expr *mean_value(Expr *a);
+/* As a spec writes it, before the domain is known. The reader turns it into a mean. */
+Expr *written_integral(Expr *a);
+Expr *written_ddt(Expr *a);
+/* The symbol's parts are in SYM_WAVENUMBER. It must map real fields to real ones. */
+Expr *fourier_multiple(Expr *a, Expr *real, Expr *imaginary);
 Expr *shift(Expr *a, int cells);
 /* The operation of `e` on other arguments. */
 Expr *rebuild(Expr *e, Expr *const *arg);
@@ -165,6 +183,12 @@ static inline bool is_step(Op op) {
 }
 static inline bool is_number(const Expr *e, double value) {
     return e->op == OP_NUMBER && e->value == value;
+}
+static inline bool is_mean(const Expr *e) {
+    return e->op == OP_AT && is_number(e->arg[1], __builtin_inf());
+}
+static inline bool is_written_integral(const Expr *e) {
+    return e->op == OP_AT && is_number(e->arg[1], -__builtin_inf());
 }
 static inline bool is_symbol(const Expr *e, SymbolKind kind) {
     return e->op == OP_SYMBOL && e->kind == kind;

@@ -62,11 +62,13 @@ static void derive_properties(Expr *node) {
     node->uses = node->op == OP_SYMBOL       ? USES(node->kind)
                  : node->op == OP_DERIVATIVE ? USES_DERIVATIVE
                  : node->op == OP_AT         ? USES_AT
+                 : node->op == OP_DDT        ? USES_DDT
+                 : node->op == OP_MULTIPLIER ? USES_MULTIPLIER
                                              : 0;
     node->depth = 0;
     for (int i = 0; i < node->arity; i++) {
-        /* at() hides its argument, and a flux is no part of the equation. */
-        bool hidden = node->op == OP_AT || (node->op == OP_DERIVATIVE && i == 1);
+        /* at() hides its argument. A flux or a multiplier's symbol is no part of the equation. */
+        bool hidden = node->op == OP_AT || (node->op >= OP_DERIVATIVE && i > 0);
         if (!hidden) node->uses |= node->arg[i]->uses;
         if (node->arg[i]->depth >= node->depth) node->depth = node->arg[i]->depth + 1;
     }

@@ -54,6 +54,7 @@ static Expr *insert_function(Expr *e, void *context) {
     Insertion *work = context;
     if (e->op == OP_AT) {
         Expr *inside = rewrite_with(&work->rewriter, e->arg[0]);
+        if (is_mean(e)) return mean_value(inside);
         if (inside->uses & USES_UNKNOWNS) return value_at(inside, e->arg[1]);
         return substitute(inside, symbol(e->graph, SYM_COORDINATE, 0), e->arg[1]);
     }

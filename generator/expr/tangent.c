@@ -88,7 +88,7 @@ static Expr *chain_rule(Differentiation *work, Expr *e) {
         constant &= change[i] == zero;
     }
     if (constant) return zero;
-    if (e->op >= OP_DERIVATIVE) return rebuild(e, (Expr *[]){change[0], e->arg[1], NULL});
+    if (e->op >= OP_DERIVATIVE) return rebuild(e, (Expr *[]){change[0], e->arg[1], e->arg[2]});
     switch (e->op) {
     case OP_ADD: return add(change[0], change[1]);
     case OP_MUL: return add(chain(e->arg[1], change[0]), chain(e->arg[0], change[1]));
@@ -125,7 +125,8 @@ Expr *finite_tangent(Expr *e, Rule *seed, void *context) {
 static Expr *seed_one_leaf(Expr *e, void *context) {
     Expr *leaf = context;
     if (e == leaf) return number(e->graph, 1);
-    bool blind = e->op == OP_DERIVATIVE || e->op == OP_AT || (leaf->uses & ~e->uses);
+    bool blind = e->op == OP_DERIVATIVE || e->op == OP_AT || e->op == OP_DDT ||
+                 e->op == OP_MULTIPLIER || (leaf->uses & ~e->uses);
     return blind ? number(e->graph, 0) : NULL;
 }
 

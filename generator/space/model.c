@@ -90,6 +90,10 @@ static void put_meshes(const Problem *problem, Value *file) {
 static void put_fields(const Scheme *scheme, Value *model, Value *file) {
     const Problem *problem = scheme->problem;
     Value *fields = put_table(model, "fields");
+    int count[FIELD_HIDDEN + 1] = {0};
+    EACH (field, problem->fields) count[field->kind]++;
+    put_number(model, "shown_fields", count[FIELD_SHOWN]);
+    put_number(model, "scalars", count[FIELD_SCALAR]);
     Kernel *initial = put_kernel(file, "initial", KERNEL_POINT), *exact = NULL, *given = NULL;
     for (int f = 0; f < problem->fields.count; f++) {
         const Field *field = &problem->fields.item[f];
@@ -240,6 +244,8 @@ void describe_model(Program *program) {
     put_text(model, "summary", summary_of(program));
     put_number(model, "dimension", problem->dimension);
     put_number(model, "degree", problem->degree);
+    put_flag(model, "backwards", problem->backwards);
+    put_number(model, "curvature", problem->curvature);
     put_text(model, "adaptivity",
              (const char *[]){"FIXED", "AUTO_BY_DEFAULT", "AUTO"}[problem->adaptivity]);
     put_flag(model, "degree_is_open",

@@ -59,6 +59,9 @@ typedef struct {
     const char *text;
 } FluxChoice;
 
+/* Fields are listed in this order. */
+typedef enum { FIELD_SHOWN, FIELD_SCALAR, FIELD_HIDDEN } FieldKind;
+
 typedef struct {
     const char *name;
     bool constrained; /* `equation` is zero at all times, rather than the rate */
@@ -70,6 +73,7 @@ typedef struct {
     Expr *known_flux[MAX_AXES]; /* the part of G that `equation` holds as its exact derivative */
     A1Choice a1;
     bool walled[MAX_AXES];
+    FieldKind kind;
     int order; /* the highest derivative in `equation`, of the field's own if it is constrained */
 } Field;
 
@@ -144,6 +148,8 @@ typedef struct Problem {
     LIST(Condition) conditions;
     LIST(Integral) integrals;
     bool manufactured;
+    bool backwards; /* the spec's time is minus that of every expression here */
+    int curvature;  /* 1 in cylindrical coordinates and 2 in spherical ones */
     int dimension;
     Box domain;
 

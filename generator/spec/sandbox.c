@@ -290,7 +290,9 @@ void sandbox_open(Sandbox *sandbox, Graph *graph, const char *path) {
     lua_newtable(lua);
     lua_setfield(lua, LUA_REGISTRYINDEX, UNTOUCHED_GLOBALS);
     keep_untouched_globals(lua);
-    sandbox_run_builtin(sandbox, "vectors");
+    load_builtin(sandbox, "vectors");
+    push_expr(lua, symbol(graph, SYM_CURVATURE, 0));
+    sandbox_call(sandbox, 1);
     for (lua_pushnil(lua); lua_next(lua, -2);) lua_setglobal(lua, lua_tostring(lua, -2));
     keep_untouched_globals(lua);
     lua_sethook(lua, follow_line, LUA_MASKLINE, 0);

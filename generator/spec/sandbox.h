@@ -5,12 +5,14 @@
 #include "spec/problem.h"
 
 #include <lua.h>
+#include <stdint.h>
 
 typedef struct {
     lua_State *lua;
     Graph *graph;
     const char *path;
     LIST(const char *) field_names; /* "u" first */
+    uint32_t scalars;               /* a bit for each of those that depends on time alone */
     LIST(Parameter) parameters;
     Place running; /* what to blame when Lua cannot give a line */
     Budget budget; /* open while Lua runs */

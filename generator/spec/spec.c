@@ -24,7 +24,8 @@ static const char *const fixed_keys[] = {
     "diffusion",      "limiter",        "a1",          "a0",
     "a1_every",       "tableau",        "dt",          "tolerance",
     "t_start",        "t_end",          "steady",      "error_region",
-    "measure_at",     "interpolate_at", "integrals",   "absolute_tolerance"};
+    "measure_at",     "interpolate_at", "integrals",   "absolute_tolerance",
+    "equations",      "coordinates"};
 
 static void run_file(Sandbox *sandbox, Problem *common) {
     sandbox_load(sandbox, (Place){common->path, 1}, common->text);
@@ -90,8 +91,10 @@ static void apply_setting(Sandbox *sandbox, Problem *common, const char *setting
 static void place_keys(Reader *reader, const char **keys) {
     Problem *common = reader->problem;
     StringList known = {0};
-    EACH (name, reader->sandbox->field_names)
+    EACH (name, reader->sandbox->field_names) {
         PUSH(reader->arena, known, format_text(reader->arena, "%s_t", *name));
+        PUSH(reader->arena, known, format_text(reader->arena, "%s_tt", *name));
+    }
     for (int i = 0; i < COUNT_OF(fixed_keys); i++) PUSH(reader->arena, known, fixed_keys[i]);
     PUSH(reader->arena, known, NULL);
     for (; *keys; keys++) {

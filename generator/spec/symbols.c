@@ -181,9 +181,10 @@ static int call_derivative(lua_State *lua) {
 static int call_at(lua_State *lua) {
     check_count(lua, 2, "at(e, x0)");
     Expr *e = check_expr(lua, 1), *point = check_expr(lua, 2);
-    if (!uses_only(point, USES(SYM_PARAMETER)))
+    if (!uses_only(point, USES(SYM_PARAMETER)) || isinf(point->value))
         return luaL_error(lua, "the point of at(e, x0) must be a number or a parameter");
-    if (e->uses & USES_UNKNOWNS) return give(lua, value_at(e, point));
+    if (e->uses & (USES_UNKNOWNS | USES_DDT | USES(SYM_CURVATURE)))
+        return give(lua, value_at(e, point));
     return give(lua, substitute(e, symbol(e->graph, SYM_COORDINATE, 0), point));
 }
 
@@ -214,17 +215,38 @@ static int call_param(lua_State *lua) {
     return give(lua, symbol(sandbox->graph, SYM_PARAMETER, index));
 }
 
-static int call_field(lua_State *lua) {
+static Expr *declare(lua_State *lua, bool scalar) {
     Sandbox *sandbox = sandbox_of(lua);
-    const char *name = check_name(lua, "field(\"name\")");
+    const char *name = check_name(lua, scalar ? "scalar(\"name\")" : "field(\"name\")");
     int index = 0;
     while (index < sandbox->field_names.count && !same_text(sandbox->field_names.item[index], name))
         index++;
-    if (index == MAX_FIELDS)
-        return luaL_error(lua, "past the limit of %d fields; use fewer", index);
-    if (index == sandbox->field_names.count)
+    if (index == MAX_FIELDS) luaL_error(lua, "past the limit of %d fields; use fewer", index);
+    if (index == sandbox->field_names.count) {
         PUSH(sandbox->graph->arena, sandbox->field_names, name);
-    return give(lua, symbol(sandbox->graph, SYM_FIELD, index));
+        sandbox->scalars |= (uint32_t)scalar << index;
+    }
+    if ((sandbox->scalars >> index & 1) != scalar)
+        luaL_error(lua, "'%s' is already a %s; choose another name", name,
+                   scalar ? "field" : "scalar");
+    return symbol(sandbox->graph, SYM_FIELD, index);
+}
+
+static int call_field(lua_State *lua) { return give(lua, declare(lua, false)); }
+
+/* It is stored as a field that is the same everywhere, so that states stay plain arrays. */
+static int call_scalar(lua_State *lua) { return give(lua, mean_value(declare(lua, true))); }
+
+static int call_integral(lua_State *lua) {
+    if (lua_gettop(lua) != 1)
+        return luaL_error(lua, "write integral(e); it is over the whole domain");
+    return give(lua, written_integral(check_expr(lua, 1)));
+}
+
+static int call_ddt(lua_State *lua) {
+    if (lua_gettop(lua) != 1)
+        return luaL_error(lua, "write ddt(e), or ddt(ddt(e)) for the second derivative");
+    return give(lua, written_ddt(check_expr(lua, 1)));
 }
 
 /* each { ... } and mollified { ... } give a marked copy of their table; the upvalue is the mark. */
@@ -297,9 +319,10 @@ static void define_axis(lua_State *lua, Graph *graph, int axis) {
 }
 
 void symbols_open(Sandbox *sandbox) {
-    static const luaL_Reg plain[] = {{"where", call_where}, {"between", call_between},
-                                     {"at", call_at},       {"param", call_param},
-                                     {"field", call_field}, {NULL, NULL}};
+    static const luaL_Reg plain[] = {
+        {"where", call_where},       {"between", call_between}, {"at", call_at},
+        {"param", call_param},       {"field", call_field},     {"scalar", call_scalar},
+        {"integral", call_integral}, {"ddt", call_ddt},         {NULL, NULL}};
     lua_State *lua = sandbox->lua;
     Graph *graph = sandbox->graph;
     PUSH(graph->arena, sandbox->field_names, "u");

@@ -136,7 +136,7 @@ Expr *take_written(Reader *reader) {
         refuse(reader, "expected a number or an expression, such as 0.5 or sin(x), but got a %s",
                luaL_typename(reader->lua, -1));
     lua_pop(reader->lua, 1);
-    return e;
+    return substitute(e, symbol(e->graph, SYM_CURVATURE, 0), number(e->graph, 0));
 }
 
 Expr *take_expr(Reader *reader, unsigned allowed) {

@@ -1,4 +1,6 @@
 -- grad, div and lap. Every spec has them. Axes that the domain lacks contribute nothing.
+local curvature = ... -- becomes 0, 1 / x or 2 / x, once `coordinates` is known
+if not curvature then return { grad = grad, div = div, dot = dot, lap = lap } end -- under require
 local derivatives = { dx, dy, dz }
 local Vector = {}
 
@@ -37,7 +39,8 @@ end
 local function grad(e) return map(function(i) return derivatives[i](e) end) end
 
 local function div(v)
-  return dx(component(v, 1)) + dy(component(v, 2)) + dz(component(v, 3))
+  local radial = component(v, 1)
+  return dx(radial) + curvature * radial + dy(component(v, 2)) + dz(component(v, 3))
 end
 
 return { grad = grad, div = div, dot = dot, lap = function(e) return div(grad(e)) end }

@@ -156,6 +156,11 @@ struct ns_model {
     bool degree_is_open, tolerance_is_open; /* the spec leaves them to us */
 
     int fields, parameters, meshes, regions, conditions, assumptions, integrals, measure_points;
+    /* The fields that users see come first. Then come the `scalar` unknowns, each stored as a field
+     * that is the same everywhere, and last those that only the solver needs. */
+    int shown_fields, scalars;
+    bool backwards; /* the spec's t is minus that of the model, which always runs forwards */
+    int curvature;  /* means and norms carry the weight x to this power */
     const ns_field *field;
     const ns_parameter *parameter;
     const int (*cells)[NS_AXES];
