@@ -131,3 +131,10 @@ static Expr *seed_one_leaf(Expr *e, void *context) {
 }
 
 Expr *partial(Expr *e, Expr *leaf) { return tangent(e, seed_one_leaf, leaf); }
+
+static Expr *seed_time(Expr *e, void *context) {
+    (void)context;
+    return is_symbol(e, SYM_TIME) ? number(e->graph, 1) : NULL;
+}
+
+Expr *time_partial(Expr *e) { return tangent(e, seed_time, NULL); }

@@ -11,5 +11,7 @@ Expr *tangent(Expr *e, Rule *seed, void *context);
  * zero. */
 Expr *finite_tangent(Expr *e, Rule *seed, void *context);
 
+/* The partial derivative in t, taken also within derivatives, multipliers and at(). */
+Expr *time_partial(Expr *e);
 /* With respect to a symbol, or to a derivative node. Derivative nodes count as independent. */
 Expr *partial(Expr *e, Expr *leaf);

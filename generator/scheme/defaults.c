@@ -121,7 +121,7 @@ bool choose_jacobian(const Problem *problem) {
         if (default_value(problem, singularity_of(problem, f)) != 0) return false;
         can_be_singular |= !is_number(singularity_of(problem, f), 0);
     }
-    if (escapes_a1(problem)) return true;
+    if (escapes_a1(problem) || is_nonlocal(problem)) return true;
     if (can_be_singular && !problem->dt && !problem->tableau && !reacts_stiffly(problem))
         return false;
     for (int f = 0; f < problem->fields.count; f++)

@@ -95,7 +95,7 @@ uint32_t fields_to_guard(const Problem *problem) {
     uint32_t fields = 0;
     for (int f = 0; f < problem->fields.count; f++) {
         const Field *field = &problem->fields.item[f];
-        if (field->constrained) continue;
+        if (field->constrained || field->algebraic) continue;
         if (problem->limiter == LIMITER_POSITIVE
                 ? !problem->dt
                 : field->a1.form == A1_DEFAULT && fails_below_zero(problem, f))

@@ -46,7 +46,7 @@ static Waves waves_at(const Problem *problem, const Condition *condition) {
             if (given->field == waves.field[i] && given->axis == waves.axis &&
                 given->end == waves.end && given->kind == CONDITION_DERIVATIVE &&
                 !given->derivatives)
-                waves.value[i] = given->value;
+                waves.value[i] = wall_datum(given);
     }
     return waves;
 }
@@ -55,7 +55,8 @@ static Waves waves_at(const Problem *problem, const Condition *condition) {
  */
 static bool is_weak(const Waves *waves) {
     const Problem *problem = waves->problem;
-    bool weak = !problem->dt || conditions_at(problem, waves->field[0], waves->axis, !waves->end);
+    bool weak = !problem->dt || (waves->value[0] && (waves->value[0]->uses & USES_UNKNOWNS)) ||
+                conditions_at(problem, waves->field[0], waves->axis, !waves->end);
     for (int i = 0; i < waves->count; i++) {
         const Field *field = &problem->fields.item[waves->field[i]];
         weak &= waves->value[i] && !field->constrained && field->order == 1 &&

@@ -5,7 +5,9 @@
 #include "expr/jets.h"
 #include "expr/tangent.h"
 #include "scheme/system.h"
+#include "spec/coordinates.h"
 #include "spec/ends.h"
+#include "spec/orders.h"
 
 /* Bounds the work on graphs that share their nodes. */
 enum { DEEPEST_FACTOR = 20 };
@@ -45,11 +47,19 @@ static const Path *path_along(const Leading *leading, int axis) {
     return NULL;
 }
 
+/* Along one axis, or any if that is -1. */
+static int mass_order(const Problem *problem, int field, int axis) {
+    Expr *mass = mass_of(problem, field);
+    return axis < 0 ? nesting(mass) : derivatives_taken(mass, field, axis);
+}
+
 static void check_sign(Scheme *scheme, int field, const Leading *leading) {
     const Problem *problem = scheme->problem;
     const Field *own = &problem->fields.item[field];
     int order = leading->order;
-    if (order < 2 || order < own->order || own->constrained) return;
+    if (order < 2 || order < own->order || own->constrained || own->algebraic ||
+        order <= mass_order(problem, field, -1))
+        return;
     Sign natural = natural_sign(order), sign = leading_sign(problem, leading);
     if (order % 2 == 0 && sign != natural && pair_diffuses(problem, field, order)) {
         scheme->needs_jacobian = true;
@@ -92,7 +102,7 @@ static void conditions_needed(Scheme *scheme, const Path *path, int order, int a
 static void check_inflow(Scheme *scheme, int field, int axis, int end) {
     const Problem *problem = scheme->problem;
     const char *name = problem->fields.item[field].name;
-    if (conditions_at(problem, field, axis, end)) return;
+    if (conditions_at(problem, field, axis, end) || (!axis && !end && has_centre(problem))) return;
     Expr *speed = inward_speed(problem, field, axis, end);
     const char *complaint =
         format_text(speed->graph->arena,
@@ -146,16 +156,22 @@ static void check_conditions(Scheme *scheme, int field, const Leading *leading, 
     for (int end = 0; end < 2; end++) given[end] = count_conditions(problem, field, axis, end);
     const Path *path = path_along(leading, axis);
     bool coupled = problem->fields.count > 1 && own->order == 1;
-    if (!path || leading->order < own->order || coupled) return;
-    for (int end = 0; end < 2 && leading->order == 1; end++) check_inflow(scheme, field, axis, end);
-    if (leading->order == 1) return;
-    conditions_needed(scheme, path, leading->order, axis, needed);
+    int order = mass_order(problem, field, axis);
+    if (order >= leading->order && order > 0 && order % 2 == 0 && order == own->order) {
+        needed[0] = needed[1] = order / 2;
+    } else {
+        order = leading->order;
+        if (!path || order < own->order || coupled) return;
+        for (int end = 0; end < 2 && order == 1; end++) check_inflow(scheme, field, axis, end);
+        if (order == 1) return;
+        conditions_needed(scheme, path, order, axis, needed);
+    }
     if (given[0] != needed[0] || given[1] != needed[1])
         fail_input(place_of(problem, "boundary"),
                    "boundary: the equation for %s, of order %d, needs %d condition%s at the %s end "
                    "and %d at the %s end, but has %d and %d; give that many at each",
-                   own->name, leading->order, needed[0], needed[0] == 1 ? "" : "s",
-                   end_name(axis, 0), needed[1], end_name(axis, 1), given[0], given[1]);
+                   own->name, order, needed[0], needed[0] == 1 ? "" : "s", end_name(axis, 0),
+                   needed[1], end_name(axis, 1), given[0], given[1]);
 }
 
 /* 1 if the parameters make `e` zero everywhere, and else 0. */

@@ -1,5 +1,7 @@
 #include "scheme/scheme.h"
 
+#include "expr/walk.h"
+
 #include "scheme/coupling.h"
 #include "scheme/tableau.h"
 #include "spec/ends.h"
@@ -38,15 +40,17 @@ static void check_tableau(const Scheme *scheme, bool implicit) {
                    scheme->tableau->name, scheme->order == 1 ? "first" : "second");
 }
 
+/* Within at() too. */
+static bool holds_time(Expr *e) { return symbols_in(e, SYM_TIME).count > 0; }
+
 static StageNeeds needs_of(const Scheme *scheme) {
     const Problem *problem = scheme->problem;
-    StageNeeds needs = {.jacobian = scheme->jacobian};
+    StageNeeds needs = {.jacobian = scheme->jacobian, .whole = scheme->newton};
     int order = 0;
     for (int f = 0; f < problem->fields.count; f++) {
         const Field *field = &problem->fields.item[f];
         needs.implicit |= scheme->stabiliser[f].a1.form != A1_NONE;
-        needs.time_dependent |=
-            ((field->equation->uses | field->source->uses) & USES(SYM_TIME)) != 0;
+        needs.time_dependent |= holds_time(field->equation) || holds_time(field->source);
         if (!field->constrained && field->order > order) order = field->order;
     }
     /* A system may put its data into a rate; see space/form/unreached.c. */
@@ -57,6 +61,8 @@ static StageNeeds needs_of(const Scheme *scheme) {
         if (condition->kind == CONDITION_ROBIN)
             needs.time_dependent |=
                 ((condition->a->uses | condition->b->uses) & USES(SYM_TIME)) != 0;
+    EACH (condition, problem->conditions)
+        needs.time_dependent |= condition->unknown && holds_time(condition->unknown);
     needs.corrected = problem->stage_data == STAGE_DATA_DEFAULT
                           ? order % 2 == 0
                           : problem->stage_data == STAGE_DATA_CORRECTED;
@@ -80,23 +86,25 @@ Scheme *scheme_create(const Problem *problem) {
     for (int f = 0; f < problem->fields.count; f++) check_well_posed(scheme, f);
     for (int f = 0; f < problem->fields.count; f++) check_for_peaks(problem, f);
     scheme->stated = problem;
-    scheme->problem = problem = with_weak_inflow(problem);
+    scheme->newton = choose_newton(problem);
+    scheme->problem = problem = with_weight(with_weak_walls(with_weak_inflow(problem)));
 
     bool explicit = problem->tableau && problem->tableau->kind == TABLEAU_EXPLICIT;
-    scheme->jacobian = !explicit && choose_jacobian(problem);
+    scheme->jacobian = scheme->newton || (!explicit && choose_jacobian(problem));
     if (scheme->needs_jacobian && !scheme->jacobian && !explicit)
         fail_input(equation_place(problem, 0),
                    "the system diffuses, but one field's own term has the opposite sign, so no a1 "
                    "can cover it; use a1 = \"jacobian\" with 1D cells, or an explicit tableau");
-    if (scheme->jacobian) assume_regular_constraints(scheme);
-    scheme->tableau = choose_tableau(problem, scheme->jacobian);
+    if (scheme->jacobian && offers_jacobian(problem)) assume_regular_constraints(scheme);
+    scheme->tableau =
+        scheme->newton ? implicit_half(problem) : choose_tableau(problem, scheme->jacobian);
     for (int f = 0; f < problem->fields.count; f++) {
         A1Choice a1 = problem->fields.item[f].a1;
         if (scheme->jacobian) a1.form = A1_JACOBIAN;
         if (explicit || problem->fields.item[f].constrained) a1.form = A1_NONE;
         scheme->stabiliser[f] = stabiliser_create(scheme, f, a1);
     }
-    add_couplings(scheme);
+    if (!scheme->newton) add_couplings(scheme);
     StageNeeds needs = needs_of(scheme);
     scheme->order = tableau_order(arena, scheme->tableau, scheme->jacobian);
     check_tableau(scheme, needs.implicit);

@@ -30,6 +30,7 @@ typedef struct {
     Stages stages;
     int order, error_order;
     bool jacobian;
+    bool newton; /* each stage is solved whole, by Newton's method; `jacobian` is then set too */
     bool needs_jacobian; /* a field is damped only through another */
     uint32_t guarded;    /* the fields that nonlinear terms of `problem` read as max(u, 0) */
     Stabiliser stabiliser[MAX_FIELDS];
@@ -55,6 +56,22 @@ bool takes_godunov_penalty(const Problem *problem, const Condition *condition);
 /* In jets: what the rate at its wall gains from a datum that stands `distance` outside. */
 Expr *godunov_penalty(const Problem *problem, const Condition *condition, Expr *datum,
                       Expr *distance);
+/* implicit.c: whether the stages must be solved whole. It refuses keys that rule that out. */
+bool choose_newton(const Problem *problem);
+/* The implicit half of a tableau, as both of its halves. */
+const Tableau *implicit_half(const Problem *problem);
+/* Whether it holds integral(), a scalar, or a wall condition with unknowns. */
+bool is_nonlocal(const Problem *problem);
+/* In jets: what multiplies a jet's change in a field's mass, and in its rate. The field's hidden
+ * rate counts towards the mass. */
+Expr *mass_slope(const Problem *problem, int field, Expr *jet);
+Expr *rate_slope(const Problem *problem, int field, Expr *jet);
+/* The jets for which either is not zero. */
+ExprList acting_jets(const Problem *problem, int field);
+/* weight.c: on cells, the equations times the coordinates' weight, in divergence form. */
+const Problem *with_weight(const Problem *problem);
+/* weak_walls.c: on a Chebyshev grid, the problem with fluxes for conditions that hold unknowns. */
+const Problem *with_weak_walls(const Problem *problem);
 /* background.c: the problem with two more integrals for each constraint that can be singular. */
 const Problem *with_backgrounds(const Problem *problem);
 /* Whether small errors in a field can upset its equation: a coefficient of order 3 or more depends

@@ -241,6 +241,19 @@ static void build_rosenbrock(Builder *b) {
     spread_row(b->stages.error, place, -1, states, n + 1, n);
 }
 
+static void build_diagonally_implicit(Builder *b) {
+    const Tableau *tableau = b->tableau;
+    int n = tableau->stages;
+    bool used = false;
+    for (int i = 0; i < n + 2; i++) used |= tableau->implicit[i][0] != 0;
+    for (int first = !used, i = first; i < n; i++) {
+        Stage *stage = add_stage(b, ACTION_RATE, b->stages.node[i], tableau->implicit[i][i]);
+        for (int j = first; j < i; j++) stage->right[j - first] = tableau->implicit[i][j];
+        b->stages.result[i - first] = tableau->implicit[n][i];
+        b->stages.error[i - first] = tableau->implicit[n][i] - tableau->implicit[n + 1][i];
+    }
+}
+
 Stages stages_build(Arena *arena, const Tableau *tableau, StageNeeds needs) {
     Builder b = {.arena = arena, .tableau = tableau, .needs = needs};
     b.needs.implicit &= tableau->kind != TABLEAU_EXPLICIT;
@@ -253,6 +266,10 @@ Stages stages_build(Arena *arena, const Tableau *tableau, StageNeeds needs) {
     b.stages.has_error = needs.estimate && tableau->embedded;
     b.stages.nodes = b.rows;
     for (int i = 0; i < b.rows; i++) b.stages.node[i] = row_sum(tableau->explicit[i]);
+    if (needs.whole) {
+        build_diagonally_implicit(&b);
+        return b.stages;
+    }
     if (b.needs.implicit && tableau->kind == TABLEAU_ROSENBROCK) {
         build_rosenbrock(&b);
         return b.stages;

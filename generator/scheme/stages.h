@@ -43,6 +43,8 @@ typedef struct {
     bool time_dependent; /* F depends on t other than through boundary data */
     bool estimate;       /* use the embedded weights, if there are any */
     bool corrected;      /* stage_boundary */
+    bool whole; /* stage i solves mass(U) = mass(u) + sum_j right[j] v_j + shift v_i, for v_i = dt
+                   F(U) */
 } StageNeeds;
 
 Stages stages_build(Arena *arena, const Tableau *tableau, StageNeeds needs);

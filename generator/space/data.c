@@ -52,16 +52,18 @@ static void put_in_time(const Problem *problem, Value *file) {
     EACH (field, problem->fields) {
         list_position(&data, field->equation);
         list_position(&data, field->source);
+        if (field->mass) list_position(&data, field->mass);
     }
     EACH (condition, problem->conditions) {
         list_position(&data, condition->value);
         list_position(&walls, condition->value);
+        if (condition->unknown) list_position(&data, condition->unknown);
         if (condition->kind != CONDITION_ROBIN) continue;
         list_position(&data, condition->a);
         list_position(&data, condition->b);
     }
     bool time_dependent = false;
-    EACH (e, data) time_dependent |= ((*e)->uses & USES(SYM_TIME)) != 0;
+    EACH (e, data) time_dependent |= symbols_in(*e, SYM_TIME).count > 0;
     put_flag(file, "time_dependent", time_dependent);
     Slab slab = slab_across(problem, symbol(problem->graph, SYM_TIME, 0));
     Events at_walls = find_events(walls, &slab), events = find_events(data, &slab);
@@ -108,6 +110,7 @@ void put_data_readers(const Scheme *scheme, Value *file) {
         list_position(&initial, substitute(field->initial, symbol(problem->graph, SYM_TIME, 0),
                                            problem->t_start));
         list_position(&terms, field->equation);
+        if (field->mass) list_position(&terms, field->mass);
         /* A manufactured source is as narrow as its solution, which is far shorter. */
         list_position(&terms, problem->manufactured && field->exact ? field->exact : field->source);
     }
@@ -115,7 +118,10 @@ void put_data_readers(const Scheme *scheme, Value *file) {
     put_in_space(problem, file, "in_initial", initial, &moves);
     bool any = put_in_space(problem, file, "in_terms", terms, &moves);
     put_flag(file, "moving_data", moves);
-    EACH (field, problem->fields) rewrite(field->equation, note_coefficient, &parts);
+    EACH (field, problem->fields) {
+        rewrite(field->equation, note_coefficient, &parts);
+        if (field->mass) rewrite(field->mass, note_known_part, &parts);
+    }
     put_number(file, "coefficients", parts.count);
     EACH (term, terms) rewrite(*term, note_known_part, &parts);
     put_number(file, "known_parts", any ? parts.count : 0);

@@ -48,7 +48,7 @@ static void put_settings(const Scheme *scheme, Value *file) {
 
 static Expr *on_level_fields(Expr *e, void *context) {
     (void)context;
-    if (e->op == OP_AT) return number(e->graph, 0);
+    if (e->op == OP_AT || e->op == OP_MULTIPLIER) return number(e->graph, 0);
     if (!is_symbol(e, SYM_JET)) return NULL;
     return jet_order(e) ? number(e->graph, 0) : symbol(e->graph, SYM_SAMPLE, e->index);
 }
@@ -104,6 +104,9 @@ static void put_fields(const Scheme *scheme, Value *model, Value *file) {
         for (int i = 0; i < problem->integrals.count; i++)
             if (problem->integrals.item[i].is_residual && problem->integrals.item[i].field == f)
                 put_number(entry, "background", i);
+        put_flag(entry, "auxiliary", field->kind != FIELD_SHOWN);
+        put_flag(entry, "algebraic", field->algebraic);
+        put_flag(entry, "massless", field->mass && is_number(field->mass, 0));
         put_flag(entry, "has_exact", field->exact != NULL);
         Value *walled = put_table(entry, "walled");
         for (int axis = 0; axis < problem->dimension; axis++)
@@ -113,7 +116,7 @@ static void put_fields(const Scheme *scheme, Value *model, Value *file) {
         put_number(entry, "a1_order", stabiliser->order);
         put_number(entry, "bound", stabiliser->bound);
         put_flag(entry, "guarded", scheme->guarded >> f & 1);
-        put_flag(entry, "fragile", is_fragile(problem, f));
+        put_flag(entry, "fragile", is_fragile(scheme->stated, f));
         put_flag(entry, "varies", stabiliser->varies);
         put_flag(entry, "adjust", stabiliser->a1.adjust);
         put_flag(entry, "steady_coefficient",
@@ -140,6 +143,7 @@ static void put_conditions(const Problem *problem, Value *model, Value *file) {
         put_number(entry, "axis", condition->axis);
         put_number(entry, "high", condition->end);
         put_number(entry, "derivatives", condition->derivatives);
+        put_flag(entry, "coupled", condition->unknown != NULL);
         put_text(entry, "kind", (const char *[]){"DERIVATIVE", "FLUX", "ROBIN"}[condition->kind]);
         Expr *value = condition->value;
         moving |= (value->uses & USES(SYM_TIME)) != 0;
@@ -246,6 +250,7 @@ void describe_model(Program *program) {
     put_number(model, "degree", problem->degree);
     put_flag(model, "backwards", problem->backwards);
     put_number(model, "curvature", problem->curvature);
+    put_flag(model, "implicit", scheme->newton);
     put_text(model, "adaptivity",
              (const char *[]){"FIXED", "AUTO_BY_DEFAULT", "AUTO"}[problem->adaptivity]);
     put_flag(model, "degree_is_open",
@@ -259,10 +264,12 @@ void describe_model(Program *program) {
     put_fields(scheme, model, file);
     put_settings(scheme, file);
     put_data_readers(scheme, file);
-    put_reactions(problem, file);
-    bool degenerate = is_degenerate(problem);
+    put_reactions(scheme->stated, file);
+    bool degenerate = is_degenerate(scheme->stated);
     put_flag(file, "degenerates", degenerate);
-    put_flag(file, "contracts", !degenerate && is_viscous_conservation_law(problem));
+    put_flag(file, "contracts",
+             !degenerate && !scheme->newton && !is_nonlocal(problem) &&
+                 is_viscous_conservation_law(problem));
     put_meshes(problem, file);
     put_conditions(problem, model, file);
     put_assumptions(scheme, file);

@@ -19,6 +19,18 @@ int derivatives_taken(Expr *e, int field, int axis) {
     return order;
 }
 
+int derivatives_of(const Problem *problem, int field, int axis) {
+    int most = 0;
+    EACH (other, problem->fields) {
+        if (other->formula) continue;
+        int taken = derivatives_taken(other->equation, field, axis);
+        int in_mass = other->mass ? derivatives_taken(other->mass, field, axis) : 0;
+        most = taken > most ? taken : most;
+        most = in_mass > most ? in_mass : most;
+    }
+    return most;
+}
+
 Expr *inward_speed(const Problem *problem, int field, int axis, int end) {
     Expr *slope = jet_along(problem->graph, field, axis, 1);
     return scale(end ? 1 : -1, partial(expand(problem->fields.item[field].equation), slope));
@@ -41,10 +53,16 @@ bool flows_in(const Problem *problem, int field, int axis, int end) {
     return initial_range(&near, speed).high > least_inflow * fmax(everywhere.high, -everywhere.low);
 }
 
+static Expr *move_to_wall(Expr *e, void *context) {
+    Expr **pair = context;
+    return e == pair[0] ? pair[1] : e->op == OP_AT ? e : NULL;
+}
+
 Expr *on_wall(const Problem *problem, const Condition *condition, Expr *e) {
     Interval span = problem->domain.along[condition->axis];
-    return substitute(e, symbol(e->graph, SYM_COORDINATE, condition->axis),
-                      condition->end ? span.high : span.low);
+    Expr *pair[] = {symbol(e->graph, SYM_COORDINATE, condition->axis),
+                    condition->end ? span.high : span.low};
+    return rewrite(e, move_to_wall, pair);
 }
 
 Expr *measured_on_wall(const Problem *problem, const Condition *condition, Expr *const *function) {
@@ -66,9 +84,7 @@ int conditions_at(const Problem *problem, int field, int axis, int end) {
 }
 
 bool is_only_coupled(const Problem *problem, const Condition *condition) {
-    EACH (field, problem->fields)
-        if (derivatives_taken(field->equation, condition->field, condition->axis)) return false;
-    return true;
+    return derivatives_of(problem, condition->field, condition->axis) == 0;
 }
 
 bool is_unreached(const Problem *problem, const Condition *condition) {
@@ -117,6 +133,7 @@ static bool move_to_displacement(const Problem *problem, Condition *condition) {
 static bool needs_condition(const Problem *problem, int field, int axis) {
     const Field *own = &problem->fields.item[field];
     int order = derivatives_taken(own->equation, field, axis);
+    if (own->mass && derivatives_taken(own->mass, field, axis) > 1) return true;
     if (order != 1) return order > 1;
     for (int other = 0; other < problem->fields.count; other++) {
         const Field *partner = &problem->fields.item[other];

@@ -5,6 +5,8 @@
 
 /* The most derivatives along an axis that `e` takes of a field, or of any if `field` is -1. */
 int derivatives_taken(Expr *e, int field, int axis);
+/* The most that any equation takes of a field, on either of its sides. */
+int derivatives_of(const Problem *problem, int field, int axis);
 /* In jets: the speed at which a field's own first-order terms carry it inwards through an end. */
 Expr *inward_speed(const Problem *problem, int field, int axis, int end);
 /* The problem on a sliver of its domain beside an end. */

@@ -22,13 +22,34 @@ Place place_of(const Problem *problem, const char *key) {
 
 Place equation_place(const Problem *problem, int field) {
     const Field *own = &problem->fields.item[field];
-    if (own->constrained) return place_of(problem, "constraints");
-    return place_of(problem, format_text(problem->graph->arena, "%s_t", own->name));
+    return place_of(problem, own->key ? own->key : "u_t");
+}
+
+Expr *coordinate_weight(const Problem *problem) {
+    return raised(symbol(problem->graph, SYM_COORDINATE, 0), problem->curvature);
+}
+
+Expr *mass_of(const Problem *problem, int field) {
+    const Field *own = &problem->fields.item[field];
+    if (own->constrained) return number(problem->graph, 0);
+    return own->mass ? own->mass : symbol(problem->graph, SYM_FIELD, field);
+}
+
+Expr *wall_datum(const Condition *condition) {
+    return condition->unknown ? add(condition->value, condition->unknown) : condition->value;
+}
+
+int governing_field(const Problem *problem, int field) {
+    int velocity = problem->fields.item[field].velocity;
+    return velocity && problem->fields.item[velocity].kind != FIELD_HIDDEN ? velocity : field;
 }
 
 Problem *editable_copy(const Problem *problem) {
     Problem *copy = NEW(problem->graph->arena, Problem, 1);
     *copy = *problem;
+    copy->fields.capacity = problem->fields.count;
+    copy->conditions.item = NULL, copy->conditions.count = copy->conditions.capacity = 0;
+    EACH (condition, problem->conditions) PUSH(problem->graph->arena, copy->conditions, *condition);
     copy->fields.item = NEW(problem->graph->arena, Field, problem->fields.count);
     memcpy(copy->fields.item, problem->fields.item, (size_t)problem->fields.count * sizeof(Field));
     return copy;
@@ -109,14 +130,19 @@ Probe scattered_probe(const Problem *problem, int n) {
     return probe_within(problem, &span, n);
 }
 
+/* The values at single points bracket a mean. */
+static Expr *take_local_value(Expr *e, void *context) {
+    if (!(e->uses & USES_AT)) return e;
+    return is_mean(e) ? rewrite(e->arg[0], take_local_value, context) : NULL;
+}
+
 Range initial_range(const Problem *problem, Expr *e) {
     Graph *graph = problem->graph;
     Expr *initial[MAX_FIELDS];
     for (int f = 0; f < problem->fields.count; f++)
         initial[f] = substitute(problem->fields.item[f].initial, symbol(graph, SYM_TIME, 0),
                                 problem->t_start);
-    e = with_fields(e, initial);
-
+    e = rewrite(with_fields(e, initial), take_local_value, NULL);
     Tape tape = tape_record(&e, 1);
     Range range = {HUGE_VAL, -HUGE_VAL};
     Span span = span_of(problem);

@@ -48,6 +48,7 @@ typedef struct {
     int derivatives; /* along the axis: 0 for a value, 1 for a Robin condition */
     Expr *a, *b;     /* Robin: a u + b u_x = value */
     Expr *value;     /* in t, the parameters and the other coordinates */
+    Expr *unknown;   /* what the datum gains from the solution; NULL for nothing */
     Expr *known;     /* a flux: the known part of G, which `value` has lost; NULL for none */
 } Condition;
 
@@ -62,19 +63,28 @@ typedef struct {
 /* Fields are listed in this order. */
 typedef enum { FIELD_SHOWN, FIELD_SCALAR, FIELD_HIDDEN } FieldKind;
 
+/* d/dt mass = equation + source. */
 typedef struct {
     const char *name;
-    bool constrained; /* `equation` is zero at all times, rather than the rate */
+    const char *key;  /* that states its equation */
+    bool constrained; /* the left side is zero, and the space solves for it before each rate */
+    bool algebraic;   /* the left side is zero, and it is solved for together with the others */
     Expr *equation;   /* without the source */
+    Expr *mass;       /* NULL for the field itself */
     Expr *source;     /* zero if there is none */
-    Expr *initial;    /* zero for a constrained field */
+    Expr *initial;    /* zero for a constrained field; a guess for an algebraic one */
     Expr *exact;
     Expr *absolute_tolerance;
     Expr *known_flux[MAX_AXES]; /* the part of G that `equation` holds as its exact derivative */
+    Expr *source_scale, *flux_scale; /* what turns the spec's source and G into those here */
+    Expr *formula;        /* what its constraint says that it is; the other equations hold that */
+    Expr *regularisation; /* what preconditioners take for the mean in an algebraic equation */
+    int velocity;         /* the field that is its rate; zero for none */
+    bool is_velocity;
     A1Choice a1;
     bool walled[MAX_AXES];
     FieldKind kind;
-    int order; /* the highest derivative in `equation`, of the field's own if it is constrained */
+    int order; /* the highest derivative in `equation` or `mass`; its own, if it is constrained */
 } Field;
 
 typedef struct {
@@ -182,6 +192,16 @@ typedef struct Problem {
 } Problem;
 
 typedef LIST(Problem *) ProblemList;
+
+/* d/dt of the spec over d/dt of the problem. */
+static inline double time_sign(const Problem *problem) { return problem->backwards ? -1 : 1; }
+/* The weight of the coordinates: 1, x or x^2. */
+Expr *coordinate_weight(const Problem *problem);
+Expr *mass_of(const Problem *problem, int field);
+/* All that a condition asks for. */
+Expr *wall_datum(const Condition *condition);
+/* The field whose equation takes the derivatives of this one: its velocity under u_tt. */
+int governing_field(const Problem *problem, int field);
 
 /* Where a key was written; the spec's table if it was not. */
 Place place_of(const Problem *problem, const char *key);

@@ -2,45 +2,84 @@
 #include "base/text.h"
 #include "expr/jets.h"
 #include "expr/tangent.h"
+#include "spec/constraints.h"
+#include "spec/ddt.h"
 #include "spec/known.h"
 #include "spec/orders.h"
 #include "spec/values.h"
 
 #include <math.h>
 
-static const char *rate_key(const Reader *reader, const char *name) {
-    return format_text(reader->arena, "%s_t", name);
-}
-
-static bool has_constraint(Reader *reader, const char *name) {
-    if (!fetch_key(reader, "constraints")) return false;
+/* Pushes the expression that a key gives for a field, if it gives one. */
+static bool fetch_equation(Reader *reader, const char *key, const char *name) {
+    if (!fetch_key(reader, key)) return false;
+    if (!same_text(key, "constraints") && !same_text(key, "equations")) return true;
     bool found = fetch_member(reader, name);
-    lua_pop(reader->lua, 1 + found);
+    lua_remove(reader->lua, -1 - found);
     return found;
 }
 
-static void list_fields(Reader *reader) {
+/* Adds a declared field, if it has an equation; and its velocity, if that is of second order. */
+static void list_field(Reader *reader, int declared, FieldKind kind) {
     Problem *problem = reader->problem;
-    bool evolves = false;
-    for (int i = 0; i < reader->sandbox->field_names.count; i++) {
-        const char *name = reader->sandbox->field_names.item[i];
-        bool has_rate = key_given(problem, rate_key(reader, name));
-        bool constrained = has_constraint(reader, name);
-        if (has_rate && constrained)
-            refuse(reader, "%s has both a constraint and %s_t; keep one", name, name);
-        reader->field_index[i] = has_rate || constrained ? problem->fields.count : -1;
-        if (has_rate || constrained)
-            PUSH(reader->arena, problem->fields, (Field){.name = name, .constrained = constrained});
-        evolves |= has_rate;
+    const char *name = reader->sandbox->field_names.item[declared];
+    const char *rate = format_text(reader->arena, "%s_t", name);
+    const char *keys[] = {rate, format_text(reader->arena, "%s_tt", name), "equations",
+                          "constraints"};
+    Expr *zero = number(problem->graph, 0), *one = number(problem->graph, 1);
+    Field field = {name,
+                   .source = zero,
+                   .known_flux = {zero, zero, zero},
+                   .source_scale = one,
+                   .flux_scale = one,
+                   .kind = kind};
+    bool second_order = false;
+    for (int i = 0; i < COUNT_OF(keys); i++) {
+        if (!fetch_equation(reader, keys[i], name)) continue;
+        if (field.key)
+            refuse(reader, "%s has both %s and %s; keep one", name,
+                   i == 3 ? "a constraint" : keys[i], field.key);
+        Expr *written = take_written(reader);
+        field.key = keys[i];
+        field.constrained = i >= 2 && !has_ddt(written);
+        second_order =
+            i == 1 || takes_second_ddt(written, symbol(problem->graph, SYM_FIELD, declared));
     }
-    reader->key = "u_t";
-    if (!evolves) refuse(reader, "it is missing; add the equation, such as u_t = dxx(u)");
+    reader->field_index[declared] = field.key ? problem->fields.count : -1;
+    if (!field.key) return;
+    if (problem->fields.count + second_order >= MAX_FIELDS)
+        refuse(reader, "with their velocities there are past the limit of %d fields; use fewer",
+               MAX_FIELDS);
+    field.velocity = second_order ? problem->fields.count + 1 : 0;
+    PUSH(reader->arena, problem->fields, field);
+    if (!second_order) return;
+    EACH (other, reader->sandbox->field_names)
+        if (same_text(*other, rate))
+            refuse(reader, "%s is the name of %s's velocity; call the other field otherwise", rate,
+                   name);
+    field.name = rate, field.velocity = 0, field.is_velocity = true;
+    PUSH(reader->arena, problem->fields, field);
+}
+
+static void list_fields(Reader *reader) {
+    bool evolves = false;
+    for (FieldKind kind = FIELD_SHOWN; kind <= FIELD_SCALAR; kind++) {
+        for (int i = 0; i < reader->sandbox->field_names.count; i++)
+            if ((reader->sandbox->scalars >> i & 1) == kind) list_field(reader, i, kind);
+        EACH (field, reader->problem->fields)
+            evolves |= !field->constrained && reader->problem->fields.item[0].kind == FIELD_SHOWN;
+    }
+    reader->key = key_given(reader->problem, "equations") ? "equations" : "u_t";
+    if (!evolves)
+        refuse(reader, "%s; add the equation, such as u_t = dxx(u)",
+               same_text(reader->key, "u_t") ? "it is missing" : "no field has a ddt");
 }
 
 static const char **field_names(const Reader *reader) {
     const char **names = NEW(reader->arena, const char *, reader->problem->fields.count + 1);
     for (int f = 0; f < reader->problem->fields.count; f++)
-        names[f] = reader->problem->fields.item[f].name;
+        if (reader->problem->fields.item[f].kind != FIELD_HIDDEN)
+            names[f] = reader->problem->fields.item[f].name;
     return names;
 }
 
@@ -50,7 +89,9 @@ static void take_by_field(Reader *reader, unsigned allowed, Expr **value) {
     if (!lua_istable(reader->lua, -1)) {
         int evolving = 0, only = 0;
         for (int f = 0; f < problem->fields.count; f++)
-            if (!problem->fields.item[f].constrained) evolving++, only = f;
+            if (!problem->fields.item[f].constrained && !problem->fields.item[f].algebraic &&
+                !problem->fields.item[f].is_velocity)
+                evolving++, only = f;
         if (evolving > 1)
             refuse(reader, "there are several fields; write { %s = ..., %s = ... }",
                    problem->fields.item[0].name, problem->fields.item[1].name);
@@ -59,61 +100,60 @@ static void take_by_field(Reader *reader, unsigned allowed, Expr **value) {
     }
     check_members(reader, field_names(reader));
     for (int f = 0; f < problem->fields.count; f++)
-        if (fetch_member(reader, problem->fields.item[f].name))
+        if (problem->fields.item[f].kind != FIELD_HIDDEN &&
+            fetch_member(reader, problem->fields.item[f].name))
             value[f] = take_expr(reader, allowed);
     lua_pop(reader->lua, 1);
 }
 
-static void check_constraint(Reader *reader, int field) {
-    const Field *own = &reader->problem->fields.item[field];
-    if (own->order == 0)
-        refuse(reader,
-               "the constraint on %s has order 0, but must be elliptic; for a plain formula, such "
-               "as a "
-               "chemical potential, drop the field and use a Lua local: local m = u^3 - u - dxx(u)",
-               own->name);
-    if (own->order % 2)
-        refuse(reader,
-               "the constraint on %s has order %d; it must be elliptic, such as dxx(%s) - u",
-               own->name, own->order, own->name);
-    Expr *expanded = expand(own->equation);
-    ExprList jets = symbols_in(expanded, SYM_JET);
-    EACH (first, jets) {
-        if ((*first)->index > field && reader->problem->fields.item[(*first)->index].constrained)
-            refuse(reader,
-                   "the constraint on %s uses %s, which is solved later; declare that first",
-                   own->name, reader->problem->fields.item[(*first)->index].name);
-        if ((*first)->index != field) continue;
-        ExprList in_slope = symbols_in(partial(expanded, *first), SYM_JET);
-        EACH (second, in_slope)
-            if ((*second)->index == field)
-                refuse(reader, "the constraint is not linear in %s; make it so, or give %s_t",
-                       own->name, own->name);
+static void read_equation(Reader *reader, int f) {
+    Problem *problem = reader->problem;
+    Field *field = &problem->fields.item[f];
+    if (field->velocity) {
+        field->equation = symbol(problem->graph, SYM_FIELD, field->velocity);
+        return;
     }
+    fetch_equation(reader, field->key, field[-field->is_velocity].name);
+    Expr *written = with_jumps_in_flux(problem, take_written(reader));
+    field->equation = checked_expr(reader, written, USES_SOLUTION);
+    for (int axis = 0; axis < problem->dimension; axis++)
+        field->known_flux[axis] = known_flux(written, axis);
 }
 
-/* Constraints come first, since the orders of the rates depend on theirs. */
-static void read_right_hand_sides(Reader *reader, bool constrained) {
-    Problem *problem = reader->problem;
-    for (int f = 0; f < problem->fields.count; f++) {
-        Field *field = &problem->fields.item[f];
-        if (field->constrained != constrained) continue;
-        int top = lua_gettop(reader->lua);
-        fetch_key(reader, constrained ? "constraints" : rate_key(reader, field->name));
-        if (constrained) check_members(reader, field_names(reader));
-        if (constrained) fetch_member(reader, field->name);
-        Expr *written = with_jumps_in_flux(problem, take_written(reader));
-        field->equation = checked_expr(reader, written, USES_SOLUTION);
-        for (int axis = 0; axis < problem->dimension; axis++)
-            field->known_flux[axis] = known_flux(written, axis);
-        lua_settop(reader->lua, top);
-        int order = order_of(&(Orders){.problem = problem, .field = f}, field->equation).total;
-        field->order = order > 0 ? order : 0;
-        if (order > MAX_ORDER)
-            refuse(reader, "its order, %d, is past the limit of %d; use fewer derivatives", order,
-                   MAX_ORDER);
-        if (constrained) check_constraint(reader, f);
+static void read_right_hand_sides(Reader *reader) {
+    for (const char *const *key = (const char *const[]){"constraints", "equations", NULL}; *key;
+         key++) {
+        if (!fetch_key(reader, *key)) continue;
+        check_members(reader, field_names(reader));
+        lua_pop(reader->lua, 1);
     }
+    for (int f = 0; f < reader->problem->fields.count; f++) read_equation(reader, f);
+    sort_constraints(reader->problem);
+}
+
+static void lower_equations(Reader *reader) {
+    Problem *problem = reader->problem;
+    for (int f = 0, stated = problem->fields.count; f < stated; f++) {
+        Field *field = &problem->fields.item[f];
+        bool in_equations = same_text(field->key, "equations");
+        if (!field->constrained && !field->algebraic) {
+            lower_ddts(problem, f,
+                       !field->velocity && (in_equations || same_text(field->key, "constraints")));
+        } else if (in_equations) {
+            /* As if the coefficient of ddt(u) in ddt(u) - dx(G) = source were zero. */
+            field->source_scale = field->flux_scale = number(problem->graph, -1);
+            for (int axis = 0; axis < problem->dimension; axis++)
+                field->known_flux[axis] = scale(-1, field->known_flux[axis]);
+        }
+        field = &problem->fields.item[f];
+        reader->key = field->key;
+        if (field->kind == FIELD_SCALAR && !field->velocity &&
+            !uses_only(field->equation, USES_UNIFORM | USES_AT))
+            refuse(reader,
+                   "the scalar %s cannot vary in space; take at(e, x0) or integral(e) of what does",
+                   field->name);
+    }
+    set_orders(problem);
 }
 
 static void check_order_key(Reader *reader) {
@@ -129,8 +169,7 @@ static void check_order_key(Reader *reader) {
 /* What must be added to the equation for `exact` to solve it. */
 static Expr *defect(const Problem *problem, int field, Expr *const *exact) {
     const Field *own = &problem->fields.item[field];
-    Expr *change = own->constrained ? number(problem->graph, 0)
-                                    : partial(exact[field], symbol(problem->graph, SYM_TIME, 0));
+    Expr *change = time_partial(with_fields(mass_of(problem, field), exact));
     return subtract(change, with_fields(own->equation, exact));
 }
 
@@ -163,53 +202,73 @@ static void warn_if_not_a_solution(const Problem *problem, int field, Expr *cons
                    own->name, error);
 }
 
-static void read_sources(Reader *reader, Expr *const *exact) {
+static void read_sources(Reader *reader) {
     Problem *problem = reader->problem;
-    Expr *source[MAX_FIELDS] = {0};
+    Expr *source[MAX_FIELDS] = {0}, *exact[MAX_FIELDS] = {0};
+    for (int f = 0; f < problem->fields.count; f++) exact[f] = problem->fields.item[f].exact;
     if (fetch_key(reader, "source")) {
         if (lua_type(reader->lua, -1) == LUA_TSTRING)
             problem->manufactured =
                 take_word(reader, (const char *[]){"none", "manufactured", NULL});
         else
-            take_by_field(reader, USES_SOLUTION, source);
+            take_by_field(reader, USES_SOLUTION & ~USES_DDT, source);
     }
     for (int f = 0; f < problem->fields.count; f++) {
         Field *field = &problem->fields.item[f];
         if (problem->manufactured && !exact[f])
             refuse(reader, "\"manufactured\" needs the solution; give exact for %s", field->name);
-        field->source = source[f] ? source[f] : number(problem->graph, 0);
-        if (field->source->uses & USES_DERIVATIVE)
+        if (!source[f]) continue;
+        if (field->formula)
+            refuse(reader, "%s is given by a formula; write the term into its constraint",
+                   field->name);
+        Field *governing = &problem->fields.item[governing_field(problem, f)];
+        governing->source = multiply(governing->source_scale, source[f]);
+        if (field->kind == FIELD_SCALAR && !uses_only(source[f], USES_UNIFORM | USES_AT))
+            refuse(reader, "the scalar %s cannot vary in space; write its source without",
+                   field->name);
+        if (source[f]->uses & USES_DERIVATIVE)
             refuse(reader, "it holds a derivative of an unknown; move that term to %s_t",
                    field->name);
     }
     if (!problem->manufactured) reader->budget->place = place_of(problem, "exact");
     for (int f = 0; f < problem->fields.count; f++) {
-        if (problem->manufactured)
+        bool by_definition =
+            governing_field(problem, f) != f || problem->fields.item[f].kind == FIELD_HIDDEN;
+        if (problem->manufactured && !by_definition && !problem->fields.item[f].formula)
             problem->fields.item[f].source = manufacture(reader, f, exact);
         else if (exact[f])
             warn_if_not_a_solution(problem, f, exact);
     }
 }
 
-void read_equations(Reader *reader) {
+static void read_solutions(Reader *reader) {
     Problem *problem = reader->problem;
-    list_fields(reader);
-    read_right_hand_sides(reader, true);
-    read_right_hand_sides(reader, false);
-    check_order_key(reader);
-
     Expr *exact[MAX_FIELDS] = {0}, *initial[MAX_FIELDS] = {0};
     if (fetch_key(reader, "exact")) take_by_field(reader, USES_PLACE_AND_TIME, exact);
     if (fetch_key(reader, "initial"))
         take_by_field(reader, USES_PLACE_AND_TIME | USES_CONSTANTS, initial);
     for (int f = 0; f < problem->fields.count; f++) {
         Field *field = &problem->fields.item[f];
+        if (field->velocity && exact[f] && !exact[field->velocity])
+            exact[field->velocity] = scale(time_sign(problem), time_partial(exact[f]));
+        if (field->formula && !exact[f]) exact[f] = with_fields(field->formula, exact);
+        if (exact[f] && (exact[f]->uses & USES_UNKNOWNS)) exact[f] = NULL;
         field->exact = exact[f];
-        field->initial = field->constrained ? number(problem->graph, 0)
-                         : initial[f]       ? initial[f]
-                                            : exact[f];
+        field->initial = initial[f] ? initial[f] : exact[f];
+        if (field->constrained || (field->algebraic && !field->initial))
+            field->initial = number(problem->graph, 0);
         if (!field->initial)
             refuse(reader, "it is missing for %s; give initial or exact", field->name);
+        if (field->kind == FIELD_SCALAR && !is_uniform(field->initial))
+            refuse(reader, "the scalar %s cannot vary in space; give it a number", field->name);
     }
-    read_sources(reader, exact);
+}
+
+void read_equations(Reader *reader) {
+    list_fields(reader);
+    read_right_hand_sides(reader);
+    read_solutions(reader);
+    lower_equations(reader);
+    check_order_key(reader);
+    read_sources(reader);
 }

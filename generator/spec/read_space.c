@@ -2,6 +2,7 @@
  */
 #include "base/text.h"
 #include "expr/walk.h"
+#include "spec/ddt.h"
 #include "spec/symbols.h"
 #include "spec/values.h"
 
@@ -278,6 +279,11 @@ static void read_error_region(Reader *reader) {
         take_region(reader);
 }
 
+static Expr *take_integrand(Reader *reader) {
+    Expr *integrand = measured_rates(reader->problem, take_expr(reader, USES_SOLUTION));
+    return multiply(coordinate_weight(reader->problem), integrand);
+}
+
 void read_measures(Reader *reader) {
     Problem *problem = reader->problem;
     read_error_region(reader);
@@ -289,8 +295,7 @@ void read_measures(Reader *reader) {
     if (!fetch_key(reader, "integrals")) return;
     for (const char **name = member_names(reader); *name; name++) {
         fetch_member(reader, *name);
-        PUSH(reader->arena, problem->integrals,
-             (Integral){*name, take_expr(reader, USES_SOLUTION)});
+        PUSH(reader->arena, problem->integrals, (Integral){*name, take_integrand(reader)});
     }
     lua_pop(reader->lua, 1);
 }

@@ -29,7 +29,10 @@ void read_time(Reader *reader) {
     if (!fetch_key(reader, "t_end")) refuse(reader, "it is missing; add the final time, t_end = 1");
     problem->t_end = take_expr(reader, USES_CONSTANTS);
     double span = default_value(problem, subtract(problem->t_end, problem->t_start));
-    if (!(span >= 0)) refuse(reader, "it is before t_start; give a later time");
+    if (isnan(span)) refuse(reader, "it is no time; give a number");
+    problem->backwards = span < 0;
+    problem->t_start = scale(time_sign(problem), problem->t_start);
+    problem->t_end = scale(time_sign(problem), problem->t_end);
     if (isinf(span) && !problem->steady) refuse(reader, "the run would never end; add steady");
     problem->dt = positive_key(reader, "dt", USES_CONSTANTS | USES(SYM_TIME));
     problem->tolerance = positive_key(reader, "tolerance", USES_CONSTANTS);

@@ -196,6 +196,7 @@ static void read_problem(Reader *reader) {
     read_name(reader);
     read_domain(reader);
     read_space(reader);
+    read_coordinates(reader);
     read_time(reader);
     read_equations(reader);
     read_boundary(reader);

@@ -2,6 +2,8 @@
 
 #include "base/text.h"
 #include "expr/walk.h"
+#include "spec/constraints.h"
+#include "spec/coordinates.h"
 #include "spec/known.h"
 #include "spec/misreadings.h"
 #include "spec/symbols.h"
@@ -119,7 +121,8 @@ static void check_dependence(const Reader *reader, Expr *e, unsigned allowed) {
                  {USES(SYM_SPACING), "h"},
                  {USES(SYM_CELLS), "N"},
                  {USES(SYM_PARAMETER), "a parameter"},
-                 {USES(SYM_ARGUMENT), "the traces of a flux"}};
+                 {USES(SYM_ARGUMENT), "the traces of a flux"},
+                 {USES_DDT, "ddt"}};
     for (int i = 0; i < COUNT_OF(kinds); i++)
         if (e->uses & ~allowed & kinds[i].uses)
             refuse(reader, "this cannot depend on %s; write it without", kinds[i].name);
@@ -136,7 +139,7 @@ Expr *take_written(Reader *reader) {
         refuse(reader, "expected a number or an expression, such as 0.5 or sin(x), but got a %s",
                luaL_typename(reader->lua, -1));
     lua_pop(reader->lua, 1);
-    return substitute(e, symbol(e->graph, SYM_CURVATURE, 0), number(e->graph, 0));
+    return in_own_terms(reader->problem, e);
 }
 
 Expr *take_expr(Reader *reader, unsigned allowed) {
@@ -156,7 +159,7 @@ Expr *checked_expr(Reader *reader, Expr *written, unsigned allowed) {
                    "xyz"[(*coordinate)->index]);
     if (allowed & USES(SYM_FIELD))
         warn_of_lost_jumps(reader->problem, written, place_of(reader->problem, reader->key));
-    return e;
+    return with_formulas(reader->problem, e);
 }
 
 Expr *take_positive(Reader *reader, unsigned allowed) {

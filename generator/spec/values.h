@@ -49,13 +49,14 @@ bool is_word(const Reader *reader, const char *word);
 
 enum {
     USES_PLACE_AND_TIME = USES(SYM_PARAMETER) | USES(SYM_COORDINATE) | USES(SYM_TIME),
-    USES_SOLUTION =
-        USES_PLACE_AND_TIME | USES_CONSTANTS | USES(SYM_FIELD) | USES_DERIVATIVE | USES_AT,
+    USES_SOLUTION = USES_PLACE_AND_TIME | USES_CONSTANTS | USES(SYM_FIELD) | USES_DERIVATIVE |
+                    USES_AT | USES_MULTIPLIER | USES_DDT,
 };
 
 /* The readers of each group of keys, in the order in which they must run. */
 void read_domain(Reader *reader);
 void read_space(Reader *reader);
+void read_coordinates(Reader *reader);
 void read_time(Reader *reader);
 void read_equations(Reader *reader);
 void read_boundary(Reader *reader);

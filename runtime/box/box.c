@@ -1,14 +1,28 @@
 /* The local discontinuous Galerkin method on a box, in terms of its generated kernels. */
 #include "box/operator.h"
 
+static double mean_of(const ns_box_space *box, ns_box_kernel kernel, double t,
+                      const double *state) {
+    ns_box_call call = ns_box_call_on(box, t, state, box->scratch);
+    ns_box_run(box, kernel, &call);
+    return ns_mean(&box->piecewise, box->scratch, box->modes);
+}
+
+static void take_means(const ns_box_space *box, double t, const double *state) {
+    for (int i = 0; i < box->kernels->means; i++)
+        box->mean[i] = mean_of(box, box->kernels->mean[i], t, state);
+}
+
 static ns_status complete(ns_space *space, double t, double *state) {
     const ns_box_space *box = space->self;
     EACH_OPERATOR (op, box) {
         if (!op->system->residual) continue;
+        take_means(box, t, state);
         op->call = ns_box_call_on(box, t, state, NULL);
         NS_TRY(ns_newton_solve(&op->newton, box->scratch));
         ns_box_copy(box, box->scratch, box->modes, state + ns_box_field_start(op), box->columns);
     }
+    take_means(box, t, state);
     return NS_OK;
 }
 
@@ -21,6 +35,12 @@ static ns_status rate(ns_space *space, double t, double *state, double scale, co
     call.plus = plus;
     ns_box_run(box, box->kernels->rate, &call);
     return NS_OK;
+}
+
+static void mass(ns_space *space, double t, double *state, double *out) {
+    const ns_box_space *box = space->self;
+    ns_box_call call = ns_box_call_on(box, t, state, out);
+    ns_box_run(box, box->kernels->mass, &call);
 }
 
 static void coefficient(ns_space *space, double t, double *state, double *const *c) {
@@ -54,9 +74,7 @@ static void apply(ns_space *space, double *state, double scale, double *out) {
 
 static double integral(ns_space *space, int index, double t, double *state) {
     const ns_box_space *box = space->self;
-    ns_box_call call = ns_box_call_on(box, t, state, box->scratch);
-    ns_box_run(box, box->kernels->integrand[index], &call);
-    return ns_mean(&box->piecewise, box->scratch, box->modes) * ns_volume(space);
+    return mean_of(box, box->kernels->integrand[index], t, state) * ns_volume(space);
 }
 
 static double locate(const ns_space *space, size_t sample, double *x) {
@@ -75,5 +93,5 @@ static double locate(const ns_space *space, size_t sample, double *x) {
     return share * ns_cell_volume(space, cell);
 }
 
-const ns_evolution_ops ns_box_evolution = {rate, complete, integral};
+const ns_evolution_ops ns_box_evolution = {rate, complete, integral, .mass = mass};
 const ns_stabiliser_ops ns_box_stabiliser = {apply, linearise, coefficient, locate, ns_box_mollify};

@@ -19,6 +19,7 @@ typedef struct {
     ns_index *sample_node;
     int *colour[NS_AXES]; /* scratch for probes, by cell along the axis */
     size_t *datum_start;
+    double *mean;        /* what at->sample points to */
     double *steady_data; /* boundary data that never change */
 
     struct ns_box_operator *op; /* by system */

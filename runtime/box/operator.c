@@ -43,6 +43,11 @@ static ns_status set_up(void *self, double a, double b) {
     ns_box_operator *op = self;
     op->identity = a;
     op->scale = -b;
+    if (op->box->space->model->implicit && !op->system->residual) {
+        /* The kernel holds the mass. */
+        op->box->space->a1.level[op->system->field] = a / b;
+        op->identity = 0;
+    }
     op->level = op->box->space->a1.level[op->system->field];
     if (ns_box_a1_varies(op)) ns_box_survey_a1(op);
     return NS_OK;
@@ -88,6 +93,7 @@ static void residual(void *self, const double *u, double *out) {
 }
 
 static double tolerance_of(const ns_space *space) {
+    if (space->model->implicit) return loosest; /* Newton's method does the rest */
     bool fixed = space->options.dt > 0 || space->model->step;
     double tolerance = fixed ? 0 : ns_settings_of(space).tolerance;
     if (space->options.tolerance > 0) tolerance = space->options.tolerance;
@@ -109,10 +115,12 @@ static void describe(ns_box_space *box, const ns_box_system *system, ns_box_oper
                       .varies = ns_box_a1_varies(op),
                       .krylov = &ns_bicgstab,
                       .tolerance = stage ? tolerance_of(box->space) : tightest,
-                      .conservative = stage,
+                      .conservative = stage && !box->space->model->implicit,
                       .mean = mean,
                       .add_constant = add_constant,
-                      .remedy = "use a1 = \"constant\", a smaller step or fewer cells",
+                      .remedy = box->space->model->implicit
+                                    ? "take a smaller step"
+                                    : "use a1 = \"constant\", a smaller step or fewer cells",
                       .t = &op->call.at.t};
 }
 

@@ -108,6 +108,12 @@ void ns_cheb_run(ns_cheb *grid, const ns_cheb_chain *chain) {
             break;
         case NS_CHEB_SAMPLE:
             step->place(&grid->space->at, x);
+            if (isinf(x[0])) {
+                grid->sample[step->to] =
+                    ns_cheb_integral(grid, grid->volume, grid->array[step->from]) /
+                    ns_volume(grid->space);
+                break;
+            }
             x[0] = fmin(fmax(x[0], grid->space->domain.low[0]), grid->space->domain.high[0]);
             ns_cheb_interpolate(grid, 1, grid->array[step->from], x, &grid->sample[step->to]);
             break;

@@ -16,21 +16,32 @@ static ns_status complete(ns_space *space, double t, double *state) {
     return NS_OK;
 }
 
-static ns_status rate(ns_space *space, double t, double *state, double scale, const double *plus,
-                      double *out) {
-    ns_cheb *grid = space->self;
-    const ns_cheb_chain *chain = grid->kernels->rate;
-    NS_TRY(complete(space, t, state));
+static void evaluate(ns_cheb *grid, const ns_cheb_chain *chain, const double *data, double scale,
+                     const double *plus, double *out) {
     ns_cheb_run(grid, chain);
     for (int f = 0; f < grid->fields; f++) {
         double *own = ns_cheb_array(grid, out, f);
-        if (space->model->field[f].constrained)
+        if (grid->space->model->field[f].constrained)
             memset(own, 0, grid->area * sizeof *own);
         else
-            ns_cheb_keep_free(grid, f, scale, ns_cheb_equation(grid, chain, f, state + space->tail),
+            ns_cheb_keep_free(grid, f, scale, ns_cheb_equation(grid, chain, f, data),
                               plus ? ns_cheb_array(grid, plus, f) : NULL, own);
     }
+}
+
+static ns_status rate(ns_space *space, double t, double *state, double scale, const double *plus,
+                      double *out) {
+    ns_cheb *grid = space->self;
+    NS_TRY(complete(space, t, state));
+    evaluate(grid, grid->kernels->rate, state + space->tail, scale, plus, out);
     return NS_OK;
+}
+
+static void mass(ns_space *space, double t, double *state, double *out) {
+    ns_cheb *grid = space->self;
+    space->at.t = t;
+    ns_cheb_bind(grid, state);
+    evaluate(grid, grid->kernels->mass, NULL, 1, NULL, out);
 }
 
 static void coefficient(ns_space *space, double t, double *state, double *const *c) {
@@ -58,6 +69,9 @@ static ns_status linearise(ns_space *space, double t, double *state, bool *chang
     ns_cheb_set_time(grid, t);
     if (grid->kernels->robin)
         memcpy(grid->old_robin, grid->robin, 2 * space->data * sizeof(double));
+    for (int f = 0; f < grid->fields; f++)
+        if (grid->kernels->system[f].slopes)
+            ns_cheb_freeze_slopes(&grid->field[f].solved, t, state);
     if (!grid->kernels->flux_slope) return NS_OK;
     NS_TRY(complete(space, t, state));
     ns_cheb_find_flux_slopes(grid);
@@ -78,6 +92,7 @@ static void apply(ns_space *space, double *state, double scale, double *out) {
     }
 }
 
-const ns_evolution_ops ns_cheb_evolution = {rate, complete, integral, .review = ns_cheb_review};
+const ns_evolution_ops ns_cheb_evolution = {rate, complete, integral, .review = ns_cheb_review,
+                                            .mass = mass};
 const ns_stabiliser_ops ns_cheb_stabiliser_ops = {apply, linearise, coefficient, ns_cheb_locate};
 const ns_wall_ops ns_cheb_walls = {ns_cheb_boundary, ns_cheb_wall_stiffness, ns_cheb_wall_mismatch};

@@ -158,6 +158,8 @@ const double *ns_cheb_equation(ns_cheb *grid, const ns_cheb_chain *chain, int fi
 
 /* operator.c */
 ns_status ns_cheb_operator_create(ns_cheb *grid, int field);
+/* For a whole stage: takes the means of the terms' coefficients at a complete state. */
+void ns_cheb_freeze_slopes(ns_cheb_operator *op, double t, const double *state);
 /* A field's L, for the present a1; NULL if it has none. */
 ns_cheb_operator *ns_cheb_stabiliser(ns_cheb *grid, int field);
 /* A derivative of `u` by its counts, in an inner array, at the two walls of an axis alone. */

@@ -95,7 +95,31 @@ ns_cheb_operator *ns_cheb_stabiliser(ns_cheb *grid, int field) {
     return op;
 }
 
+void ns_cheb_freeze_slopes(ns_cheb_operator *op, double t, const double *state) {
+    ns_cheb *grid = op->grid;
+    const double *is_free = grid->field[op->field].is_free;
+    double *volume = grid->work[NS_CHEB_IMAGE];
+    ns_cheb_run_on(grid, op->system->slopes, t, state);
+    ns_cheb_keep_free(grid, op->field, 1 / ns_cheb_integral(grid, grid->volume, is_free),
+                      grid->volume, NULL, volume);
+    for (int i = 0; i < 2 * op->system->terms; i++)
+        op->parts[i] = ns_cheb_integral(grid, volume, grid->array[op->system->slopes->result[i]]);
+}
+
+/* The field itself is the first term, and its share goes into alpha. */
+static void mix_slopes(ns_cheb_operator *op, double a, double b) {
+    for (ptrdiff_t t = 0; t < op->system->terms; t++)
+        op->coefficient[t] = b * op->parts[2 * t + 1] - a * op->parts[2 * t];
+    op->alpha = -op->coefficient[0], op->coefficient[0] = 0, op->shift = 1;
+    op->factors->ready = false;
+}
+
+static bool takes_no_derivative(const ns_cheb_operator *op) {
+    return op->system->terms == 1 && !op->system->term->count[0] && !op->system->term->count[1];
+}
+
 static ns_status factor(const ns_cheb_operator *op) {
+    if (takes_no_derivative(op)) op->factors->direct = op->factors->ready = true;
     if (!op->factors->ready) NS_TRY(ns_cheb_separate(op));
     op->factors->ready = true;
     return NS_OK;
@@ -105,6 +129,7 @@ static ns_status set_up(void *self, double a, double b) {
     ns_cheb_operator *op = self;
     weigh(op);
     op->alpha = a, op->shift = b * op->gain;
+    if (op->system->slopes) mix_slopes(op, a, b);
     return factor(op);
 }
 
@@ -141,7 +166,8 @@ static void scatter(void *self, double *solution, double *state) {
 static ns_status judge(void *self, ns_factors *factors) {
     const ns_cheb_operator *op = self;
     bool exact = op->factors->direct && !op->leading && !op->newton.linear.op.singular;
-    factors->accuracy = exact ? NS_EXACT : NS_APPROXIMATE;
+    /* What preconditions a whole stage need only be near its own terms. */
+    factors->accuracy = exact || op->system->slopes ? NS_EXACT : NS_APPROXIMATE;
     return NS_OK;
 }
 
@@ -150,6 +176,11 @@ static void solve(void *self, void *kept, double *u) {
     const ns_cheb_operator *op = self;
     for (size_t i = 0; i < op->grid->area && op->leading; i++)
         if (isnormal(op->leading[i])) u[i] /= op->leading[i];
+    if (takes_no_derivative(op)) {
+        ns_cheb_keep_free(op->grid, op->field, 1 / (op->alpha - op->shift * *op->coefficient), u,
+                          NULL, u);
+        return;
+    }
     bool lifts = takes_data(op) && !op->system->residual;
     ns_cheb_separated_solve(op, lifts ? op->data : NULL, u);
 }
@@ -181,5 +212,5 @@ ns_status ns_cheb_operator_create(ns_cheb *grid, int field) {
     if (op->system->residual) NS_TRY(ns_cheb_constraint_create(op));
     ns_add_solver(space, field, &op->newton.linear);
     bool waits_for_a1 = op->factors->unit == 0 && ns_has_a1(&space->model->field[field]);
-    return waits_for_a1 ? NS_OK : factor(op);
+    return waits_for_a1 || op->system->slopes ? NS_OK : factor(op);
 }

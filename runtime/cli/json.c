@@ -71,8 +71,13 @@ void ns_print_json(FILE *out, const ns_command *command, const ns_result *result
             work->fallbacks, 1 + work->meshes);
     put_string(out, ", \"linear_solver\": ", result->linear_solver.text);
     fputs("}, \"fields\": {", out);
-    for (int f = 0; f < model->fields; f++) put_field(out, command, result, f);
+    for (int f = 0; f < model->shown_fields; f++) put_field(out, command, result, f);
     fputc('}', out);
+    for (int i = 0; i < model->scalars; i++) {
+        put_string(out, i ? ", " : ", \"scalars\": {", model->field[model->shown_fields + i].name);
+        fprintf(out, ": %s%s", number(result->measures[model->shown_fields + i].mean).text,
+                i + 1 < model->scalars ? "" : "}");
+    }
     for (int i = 0; i < model->integrals; i++) {
         put_string(out, i ? ", " : ", \"integrals\": {", model->integral[i]);
         fprintf(out, ": %s", number(result->integral[i]).text);

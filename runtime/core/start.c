@@ -78,6 +78,10 @@ static ns_status refine_for(ns_solver *solver, const Data *data) {
         bool constrained = false;
         for (int f = 0; f < space->model->fields; f++)
             constrained |= space->model->field[f].constrained;
+        bool algebraic = false;
+        for (int f = 0; f < space->model->fields; f++)
+            algebraic |= space->model->field[f].algebraic;
+        if (algebraic) NS_TRY(ns_meet_algebraic_equations(stepper));
         if (constrained) NS_TRY(ns_make_consistent(stepper));
         ns_start_sizes(stepper);
         NS_SCRATCH(scratch, solver->fault);
@@ -92,6 +96,7 @@ static ns_status refine_for(ns_solver *solver, const Data *data) {
 
 static ns_status finish(ns_solver *solver) {
     ns_stepper *stepper = solver->stepper;
+    if (solver->space->model->implicit) NS_TRY(ns_meet_algebraic_equations(stepper));
     NS_TRY(ns_state_changed(solver));
     ns_start_sizes(stepper);
     ns_check_sampling(solver->space, stepper->progress.t, !solver->space->model->time_dependent);

@@ -46,11 +46,22 @@ static void apply(ns_space *space, double *state, double scale, double *out) {
     ns_fourier_run(fourier, fourier->kernels->apply, (ns_fourier_call){0, state, out, NULL, scale});
 }
 
+static void mass(ns_space *space, double t, double *state, double *out) {
+    ns_fourier *fourier = space->self;
+    ns_fourier_run(fourier, fourier->kernels->mass, (ns_fourier_call){t, state, out});
+}
+
+static ns_status linearise(ns_space *space, double t, double *state, bool *changed) {
+    ns_fourier *fourier = space->self;
+    if (space->model->implicit) fourier->frozen = state, fourier->frozen_at = t, *changed = true;
+    return NS_OK;
+}
+
 static double integral(ns_space *space, int index, double t, double *state) {
     ns_fourier *fourier = space->self;
     return ns_volume(space) *
            ns_fourier_take_sample(fourier, fourier->kernels->integrand[index], t, state);
 }
 
-const ns_evolution_ops ns_fourier_evolution = {rate, complete, integral};
-const ns_stabiliser_ops ns_fourier_stabiliser = {apply, NULL, coefficient, ns_fourier_locate};
+const ns_evolution_ops ns_fourier_evolution = {rate, complete, integral, .mass = mass};
+const ns_stabiliser_ops ns_fourier_stabiliser = {apply, linearise, coefficient, ns_fourier_locate};

@@ -66,6 +66,8 @@ typedef struct {
     double *phase;   /* e^(ikx) at one point, axis by axis */
     ns_linear_solver implicit;
     double shift;
+    const double *frozen; /* the state at which L takes its coefficients, if it has any */
+    double frozen_at;
     struct ns_fourier_solver *solver; /* by constraint */
 
     /* The state whose grid values are in kept_value. If `primed`, its rate is yet to be taken. */

@@ -26,7 +26,8 @@ static ns_status take_shift(void *self, double a, double b) {
 static ns_status invert(void *self, ns_factors *factors) {
     ns_fourier *fourier = self;
     ns_fourier_run(fourier, fourier->kernels->factor,
-                   (ns_fourier_call){.out = fourier->inverse, .scale = fourier->shift});
+                   (ns_fourier_call){fourier->frozen_at, fourier->frozen, fourier->inverse,
+                                     .scale = fourier->shift});
     factors->accuracy = NS_EXACT;
     return NS_OK;
 }

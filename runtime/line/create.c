@@ -44,8 +44,8 @@ static ns_status place_point_values(ns_line *line) {
     if (line->kernels->point_values)
         line->kernels->point_value_places(&space->at, line->point_place);
     for (int i = 0; i < line->kernels->point_values; i++)
-        if (!(line->point_place[i] >= space->domain.low[0] &&
-              line->point_place[i] <= space->domain.high[0]))
+        if (!isinf(line->point_place[i]) && !(line->point_place[i] >= space->domain.low[0] &&
+                                              line->point_place[i] <= space->domain.high[0]))
             return ns_fail(space->fault, NS_BAD_INPUT,
                            "at() looks at x = %g, outside the domain; move it inside",
                            line->point_place[i]);
@@ -70,6 +70,7 @@ static ns_status allocate(ns_line *line) {
     line->point_place = NS_NEW(space->arena, double, kernels->point_values);
     line->frozen = NS_NEW(space->arena, double, kernels->point_values);
     line->scratch = NS_NEW(space->arena, double, space->states.size);
+    if (kernels->border) line->nudged = NS_NEW(space->arena, double, space->states.size);
     line->factors = NS_NEW(space->arena, ns_line_factors, kernels->systems);
     return ns_allocated(space->arena);
 }
@@ -83,6 +84,7 @@ ns_status ns_line_create(ns_space *space, const ns_line_kernels *kernels) {
     space->evolution = &ns_line_evolution;
     space->stabiliser = &ns_line_stabiliser;
     space->walls = &ns_line_walls;
+    space->has_whole_jacobian = true;
     space->limit = kernels->limited ? ns_line_limit : NULL;
     for (int f = 0; f < model->fields; f++) line->walled |= model->field[f].walled[0];
     line->layout =

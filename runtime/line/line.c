@@ -1,6 +1,7 @@
 /* Local discontinuous Galerkin and spectral volumes on a line, by their generated kernels. */
 #include "line/line.h"
 
+#include <math.h>
 #include <string.h>
 
 ns_strip ns_line_strip(const ns_line *line, int index, const ns_point *at, const double *state,
@@ -41,7 +42,7 @@ static void call_strip(void *context, int index) {
     call->kernel(&strip);
 }
 
-static ns_point point_of(const ns_line *line, double t, const double *state) {
+ns_point ns_line_point(const ns_line *line, double t, const double *state) {
     ns_point at = line->space->at;
     at.t = t;
     at.datum = state + line->space->tail;
@@ -50,13 +51,13 @@ static ns_point point_of(const ns_line *line, double t, const double *state) {
 
 /* The kernel reads a1 unless the call has other samples. */
 NS_INLINE void run(double t, Call call) {
-    const ns_point at = point_of(call.line, t, call.state);
+    const ns_point at = ns_line_point(call.line, t, call.state);
     call.at = &at;
     if (!call.sampled) call.sampled = call.line->space->a1.sampled;
     ns_parallel(call.line->space->team, call.line->layout.strips, call_strip, &call);
 }
 
-static void copy_neighbours(const ns_line *line, double *state, int first, int end) {
+void ns_copy_neighbours(const ns_line *line, double *state, int first, int end) {
     ptrdiff_t lanes = line->layout.lanes;
     for (const ns_copy *copy = line->copy; copy < line->copy + line->copies; copy++) {
         double *to = state + copy->to;
@@ -73,43 +74,36 @@ double ns_polynomial(const ns_line *line, const double *modes, double xi) {
     return sum;
 }
 
-static void take_point_values(const ns_line *line, double t, const double *state) {
-    const ns_layout *layout = &line->layout;
-    for (int i = 0; i < line->kernels->point_values; i++) {
-        double x = line->point_place[i], xi = 0;
-        if (!line->walled && x >= line->space->domain.high[0]) x = line->space->domain.low[0];
-        int cell = ns_find_cell(line->space, 0, x, &xi);
-        ns_slot slot = ns_slot_of(layout, cell), row = {slot.strip, slot.row};
-        ns_point at = point_of(line, t, state);
-        ns_strip strip = ns_line_strip(line, slot.strip, &at, state, line->space->a1.sampled);
-        strip.rows = 1;
-        strip.geometry = line->geometry + ns_offset(layout, row, NS_GEOMETRY_COLUMNS);
-        strip.fixed = line->fixed + ns_offset(layout, row, line->kernels->fixed_columns);
-        strip.state = state + ns_offset(layout, row, line->columns);
-        strip.out = line->scratch;
-        line->kernels->point_value[i](&strip);
-        line->point_value[i] = ns_polynomial(line, line->scratch + slot.lane, xi);
-    }
+void ns_line_run(const ns_line *line, ns_line_kernel *kernel, const ns_point *at,
+                 const double *state, double scale, const double *plus, double *out) {
+    Call call = {line, kernel, state, out, scale, plus, line->space->a1.sampled, at};
+    ns_parallel(line->space->team, line->layout.strips, call_strip, &call);
+}
+
+double ns_line_mean(const ns_line *line, ns_line_kernel *kernel, const ns_point *at,
+                    const double *state) {
+    ns_line_run(line, kernel, at, state, 1, NULL, line->scratch);
+    return ns_mean(&line->piecewise, line->scratch, line->columns);
 }
 
 void ns_line_residual(void *self, const double *u, double *out) {
     (void)u;
     const ns_line_operator *op = self;
-    if (op->constraint->uses_samples) take_point_values(op->line, op->first->at.t, out);
+    if (op->constraint->uses_samples) ns_take_point_values(op->line, op->first->at.t, out);
     run(op->first->at.t, (Call){op->line, op->constraint->residual, out, out, 1});
 }
 
 static ns_status complete(ns_space *space, double t, double *state) {
     ns_line *line = space->self;
-    copy_neighbours(line, state, 0, line->columns);
+    ns_copy_neighbours(line, state, 0, line->columns);
     for (ns_line_operator *op = line->op; op < line->op + line->kernels->constraints; op++) {
         int modes = line->kernels->modes, column = op->first->system->field[0] * modes;
-        op->first->at = point_of(line, t, state);
+        op->first->at = ns_line_point(line, t, state);
         op->first->state = state;
         NS_TRY(ns_newton_solve(&op->newton, state));
-        copy_neighbours(line, state, column, column + modes);
+        ns_copy_neighbours(line, state, column, column + modes);
     }
-    take_point_values(line, t, state);
+    ns_take_point_values(line, t, state);
     return NS_OK;
 }
 
@@ -128,7 +122,7 @@ static void coefficient(ns_space *space, double t, double *state, double *const 
 
 void ns_line_add_stabiliser(const ns_line *line, double *state, double scale, const double *plus,
                             double *out) {
-    copy_neighbours(line, state, 0, line->columns);
+    ns_copy_neighbours(line, state, 0, line->columns);
     run(line->factors[line->kernels->systems - 1].at.t,
         (Call){line, line->kernels->apply, state, out, scale, plus});
 }
@@ -140,17 +134,25 @@ static void apply(ns_space *space, double *state, double scale, double *out) {
 static void time_derivative(ns_space *space, double t, double *state, double scale, double *out) {
     const ns_line *line = space->self;
     run(t, (Call){line, line->kernels->time_derivative, state, out, scale});
+    if (line->kernels->border)
+        ns_add_point_value_rates(&line->op[line->kernels->constraints], sqrt(scale), out);
+}
+
+static void mass(ns_space *space, double t, double *state, double *out) {
+    const ns_line *line = space->self;
+    run(t, (Call){line, line->kernels->mass, state, out, 1});
 }
 
 static ns_status linearise(ns_space *space, double t, double *state, bool *changed) {
     ns_line *line = space->self;
     for (int i = line->kernels->constraints; i < line->kernels->systems; i++) {
         ns_line_factors *factors = &line->factors[i];
-        factors->at = point_of(line, t, state);
+        factors->at = ns_line_point(line, t, state);
         factors->at.sample = line->frozen;
         factors->state = state;
         *changed |= factors->system->reads_state || factors->system->changes;
     }
+    *changed |= line->kernels->border > 0;
     if (*changed || line->kernels->time_derivative) NS_TRY(complete(space, t, state));
     memcpy(line->frozen, line->point_value, (size_t)line->kernels->point_values * sizeof(double));
     return NS_OK;
@@ -158,8 +160,8 @@ static ns_status linearise(ns_space *space, double t, double *state, bool *chang
 
 static double integral(ns_space *space, int index, double t, double *state) {
     const ns_line *line = space->self;
-    run(t, (Call){line, line->kernels->integrand[index], state, line->scratch, 1});
-    return ns_mean(&line->piecewise, line->scratch, line->columns) * ns_side(space, 0);
+    ns_point at = ns_line_point(line, t, state);
+    return ns_line_mean(line, line->kernels->integrand[index], &at, state) * ns_side(space, 0);
 }
 
 static double locate(const ns_space *space, size_t sample, double *x) {
@@ -175,6 +177,7 @@ static double locate(const ns_space *space, size_t sample, double *x) {
                                  : 0;
 }
 
-const ns_evolution_ops ns_line_evolution = {rate, complete, integral, time_derivative};
+const ns_evolution_ops ns_line_evolution = {rate, complete, integral, time_derivative,
+                                            .mass = mass};
 const ns_stabiliser_ops ns_line_stabiliser = {apply, linearise, coefficient, locate,
                                               ns_line_mollify};

@@ -4,6 +4,7 @@
 #include "line/cyclic.h"
 #include "line/layout.h"
 #include "nullstep/line.h"
+#include "solve/border.h"
 #include "space/cells.h"
 
 /* The relative error that a solve may have. */
@@ -58,6 +59,7 @@ typedef struct {
     size_t copies;
     ns_copy *copy;
     double *point_value, *point_place, *scratch;
+    double *nudged; /* a state near that one, for the border */
     double *frozen; /* the point values at which L was taken */
     ns_line_factors *factors;
     ns_line_operator *op; /* one for each constraint, then one for the stages */
@@ -71,6 +73,8 @@ struct ns_line_operator {
     const ns_line_constraint *constraint; /* NULL for the stages, which use only `newton.linear` */
     double shift;
     ns_newton newton;
+    ns_border border;
+    bool has_border; /* it is factored for the present A */
 };
 
 static inline size_t ns_cell_offset(const ns_line *line, int cell) {
@@ -92,6 +96,15 @@ static inline size_t ns_mode_offset(const ns_line *line, const ns_line_system *s
 /* line.c: the arguments of a kernel on one strip. `sampled` holds a1 or c, by field. */
 ns_strip ns_line_strip(const ns_line *line, int index, const ns_point *at, const double *state,
                        double *const *sampled);
+ns_point ns_line_point(const ns_line *line, double t, const double *state);
+/* out = scale times a kernel's result + plus. */
+void ns_line_run(const ns_line *line, ns_line_kernel *kernel, const ns_point *at,
+                 const double *state, double scale, const double *plus, double *out);
+/* Of what a kernel leaves in the first columns. */
+double ns_line_mean(const ns_line *line, ns_line_kernel *kernel, const ns_point *at,
+                    const double *state);
+/* In the columns from `first` up to `end`. */
+void ns_copy_neighbours(const ns_line *line, double *state, int first, int end);
 /* out = scale L state + plus. */
 void ns_line_add_stabiliser(const ns_line *line, double *state, double scale, const double *plus,
                             double *out);
@@ -100,6 +113,13 @@ void ns_line_residual(void *self, const double *u, double *out);
 double ns_polynomial(const ns_line *line, const double *modes, double xi);
 extern const ns_evolution_ops ns_line_evolution;
 extern const ns_stabiliser_ops ns_line_stabiliser;
+
+/* point_values.c */
+void ns_take_point_values(const ns_line *line, double t, const double *state);
+/* The rows of the border, for the stages' operator. */
+void ns_point_value_changes(void *self, const double *change, double *out);
+/* Adds dt^2 times what F gains in a unit of time through the t within them. */
+void ns_add_point_value_rates(const ns_line_operator *op, double dt, double *out);
 
 /* operator.c */
 ns_status ns_line_operators_create(ns_line *line);

@@ -14,6 +14,7 @@ static const double unrefined_tolerance = 1e3 * NS_SWEEP_TOLERANCE;
 static ns_status set_up(void *self, double a, double b) {
     ns_line_operator *op = self;
     op->shift = a > 0 ? b / a : 1;
+    op->has_border = false;
     EACH_SYSTEM (factors, op) {
         factors->inverse_shift = 1 / op->shift;
         factors->banded = true;
@@ -65,14 +66,31 @@ static void clear_constrained(const ns_line *line, const ns_line_system *system,
     }
 }
 
-static void solve(void *self, void *kept, double *vector) {
-    (void)kept;
-    const ns_line_operator *op = self;
-    EACH_SYSTEM (factors, op) {
+static void solve_cells(const ns_line_operator *op, double *vector) {
+    EACH_SYSTEM (factors, op)
         ns_line_solve(op->line, factors, vector,
                       op->constraint ? NULL : vector + op->line->space->tail);
-        if (!op->constraint) clear_constrained(op->line, factors->system, vector);
+}
+
+static void solved_column(void *self, int index, double *out) {
+    const ns_line_operator *op = self;
+    const ns_line *line = op->line;
+    ns_line_run(line, line->kernels->by_point_value[index], &op->first->at, op->first->state,
+                op->shift, NULL, out);
+    solve_cells(op, out);
+}
+
+static void solve(void *self, void *kept, double *vector) {
+    (void)kept;
+    ns_line_operator *op = self;
+    solve_cells(op, vector);
+    if (op->border.rank) {
+        if (!op->has_border) ns_border_factor(&op->border);
+        op->has_border = true;
+        ns_border_correct(&op->border, vector);
     }
+    EACH_SYSTEM (factors, op)
+        if (!op->constraint) clear_constrained(op->line, factors->system, vector);
 }
 
 static const ns_preconditioner sweeps = {"trace sweep", NULL, factor_by_sweeps, solve};
@@ -136,5 +154,8 @@ ns_status ns_line_operators_create(ns_line *line) {
     NS_TRY(ns_allocated(line->space->arena));
     for (int i = 0; i <= constraints && i < systems; i++)
         add_operator(line, &line->op[i], i, i < constraints ? i + 1 : systems);
-    return NS_OK;
+    ns_line_operator *stages = &line->op[constraints];
+    stages->border = (ns_border){line->kernels->border, line->space->states, stages, solved_column,
+                                 ns_point_value_changes};
+    return stages->border.rank ? ns_border_create(&stages->border, line->space->arena) : NS_OK;
 }

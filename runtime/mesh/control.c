@@ -23,7 +23,7 @@ static void add_wall_gaps(ns_verdict *verdict) {
     for (int i = 0; i < model->conditions; i++) {
         const ns_condition *condition = &model->condition[i];
         int f = condition->field, cell = condition->end ? space->options.cells[0] - 1 : 0;
-        if (condition->kind != NS_DERIVATIVE || condition->derivatives ||
+        if (condition->kind != NS_DERIVATIVE || condition->derivatives || condition->coupled ||
             model->field[f].constrained || !ns_is_damped(&model->field[f]))
             continue;
         const double *face = space->vertex[0] + cell;

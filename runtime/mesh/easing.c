@@ -9,7 +9,7 @@ static const double time_share = 0.1, loosest = 1e-3, tightest = 1e-9;
 static double least_relative_error(const ns_stepper *stepper) {
     const ns_progress *progress = &stepper->progress;
     double least = HUGE_VAL;
-    for (int f = 0; f < stepper->space->model->fields; f++)
+    for (int f = 0; f < stepper->space->model->shown_fields; f++)
         if (!stepper->space->model->field[f].constrained)
             least = fmin(least, progress->resolution.error[f] /
                                     ns_allowed_error(stepper, f, ns_size_of(stepper, f), 1));

@@ -11,7 +11,7 @@ static const double narrow_share = 0.6;
 bool ns_is_velocity(const ns_model *model, int f) {
     bool has_partner = false;
     for (const ns_field *other = model->field; other < model->field + model->fields; other++)
-        has_partner |= other->order == 0 && !other->constrained;
+        has_partner |= other->order == 0 && !ns_is_damped(other);
     return has_partner && model->field[f].order > 1 && model->field[f].a1_order == 0;
 }
 

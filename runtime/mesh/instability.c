@@ -69,7 +69,8 @@ ns_status ns_bound_widths(ns_stepper *stepper) {
     double widest = HUGE_VAL;
     for (int f = 0; f < model->fields; f++) {
         const ns_field *field = &model->field[f];
-        if (field->constrained || field->order < 2 || !ns_is_damped(field)) continue;
+        if (field->constrained || field->algebraic || field->order < 2 || !ns_is_damped(field))
+            continue;
         ns_status status = narrow_for_field(stepper, f, &widest);
         if (status != NS_DIVERGED) NS_TRY(status);
     }

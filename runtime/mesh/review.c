@@ -27,8 +27,10 @@ static double size_of(const ns_stepper *stepper, int f) {
 static void allow(const ns_stepper *stepper, double share, double *allowed) {
     const ns_sizes *sizes = &stepper->progress.sizes;
     for (int f = 0; f < stepper->space->model->fields; f++)
-        allowed[f] = fmax(fmax(share * size_of(stepper, f), sizes->noise[f]),
-                          fmax(stepper->settings.absolute_tolerance[f], least_error));
+        allowed[f] = stepper->space->model->field[f].auxiliary
+                         ? HUGE_VAL
+                         : fmax(fmax(share * size_of(stepper, f), sizes->noise[f]),
+                                fmax(stepper->settings.absolute_tolerance[f], least_error));
 }
 
 void ns_space_errors(ns_stepper *stepper, double *error) {

@@ -1,67 +1,89 @@
-/* Damped by Armijo's rule; see Kelley (2003), Solving Nonlinear Equations with Newton's Method. */
+/* Steps are judged and damped by the next correction, not by the residual, so the scaling of the
+ * equations does not matter. That is the natural monotonicity test of Deuflhard (2004), Newton
+ * Methods for Nonlinear Problems. A Jacobian is kept for as long as it converges fast. */
 #include "solve/newton.h"
 
+#include <math.h>
 #include <string.h>
 
-/* An iteration that converges at all needs far fewer. */
-enum { MOST_CORRECTIONS = 50, MOST_HALVINGS = 30 };
-/* After a correction of this relative size, quadratic convergence leaves only round-off. */
-static const double converged = 1e-8;
-static const double sufficient_decrease = 1e-4;
-
-/* Turns a residual into a correction. */
-static ns_status correct(ns_newton *newton, bool renews, double *vector) {
-    if (renews) NS_TRY(ns_linear_set_up(&newton->linear, 0, 1));
-    return ns_linear_solve(&newton->linear, vector);
-}
-
-/* Moves u along the correction until the residual falls. False if it never does. */
-static bool search_line(const ns_newton *newton, double *u, double *residual, double *size) {
-    const ns_operator *op = &newton->linear.op;
-    double taken = 0, before = *size;
-    for (int n = 0; n < MOST_HALVINGS; n++) {
-        double length = ldexp(1, -n);
-        ns_update(op->vectors, (ns_sum){u, {1, length - taken}, {u, newton->correction}});
-        taken = length;
-        newton->residual(op->self, u, residual);
-        *size = ns_length(op->vectors, residual);
-        if (*size <= (1 - sufficient_decrease * length) * before) return true;
-    }
-    return false;
-}
-
-static ns_status solve_nonlinear(ns_newton *newton, double *u) {
-    const ns_operator *op = &newton->linear.op;
-    double *correction = newton->correction, *residual = correction + op->vectors.size;
-    newton->residual(op->self, memset(u, 0, op->vectors.size * sizeof *u), residual);
-    double size = ns_length(op->vectors, residual);
-    for (int n = 0; n < MOST_CORRECTIONS; n++) {
-        newton->linear.workspace->work.jacobians++;
-        NS_TRY(correct(newton, true, memcpy(correction, residual, op->vectors.size * sizeof *u)));
-        if (ns_length(op->vectors, correction) <= converged * ns_length(op->vectors, u)) {
-            ns_update(op->vectors, (ns_sum){u, {1, 1}, {u, correction}});
-            return NS_OK;
-        }
-        if (!search_line(newton, u, residual, &size)) break;
-    }
-    return ns_fail(newton->linear.workspace->arena->fault, NS_DIVERGED,
-                   "Newton's method for %s did not converge at t = %.9g; %s", op->unknown, *op->t,
-                   op->remedy);
-}
+/* Each correction must be this share of the last, or the Jacobian is taken again. */
+static const double slow_contraction = 0.15;
+static const double shortest_step = 1e-4;
 
 ns_status ns_newton_solve(ns_newton *newton, double *u) {
     const ns_operator *op = &newton->linear.op;
-    if (newton->corrections != 1 && !newton->correction) {
-        newton->correction = NS_NEW(newton->linear.workspace->arena, double, 2 * op->vectors.size);
+    if (newton->corrections > 1 && !newton->correction) {
+        newton->correction = NS_NEW(newton->linear.workspace->arena, double, op->vectors.size);
         NS_TRY(ns_allocated(newton->linear.workspace->arena));
     }
-    if (!newton->corrections) return solve_nonlinear(newton, u);
     newton->residual(op->self, NULL, u);
-    NS_TRY(correct(newton, !newton->constant || !newton->linear.used, u));
+    if (!newton->constant || !newton->linear.used) NS_TRY(ns_linear_set_up(&newton->linear, 0, 1));
+    NS_TRY(ns_linear_solve(&newton->linear, u));
     for (int n = 1; n < newton->corrections; n++) {
         newton->residual(op->self, u, newton->correction);
-        NS_TRY(correct(newton, false, newton->correction));
+        NS_TRY(ns_linear_solve(&newton->linear, newton->correction));
         ns_update(op->vectors, (ns_sum){u, {1, 1}, {u, newton->correction}});
     }
     return NS_OK;
+}
+
+typedef struct {
+    double *u, *residual, *correction;
+    double size; /* of the correction; infinite if there is none */
+} Iterate;
+
+static ns_status find_correction(const ns_nonlinear *problem, Iterate *at) {
+    memcpy(at->correction, at->residual, problem->vectors.size * sizeof *at->u);
+    ns_status status = ns_linear_solve(problem->linear, at->correction);
+    at->size = status == NS_OK ? problem->size(problem->self, at->u, at->correction) : HUGE_VAL;
+    if (!isfinite(at->size)) at->size = HUGE_VAL;
+    return status == NS_DIVERGED ? NS_OK : status;
+}
+
+static ns_status evaluate(const ns_nonlinear *problem, Iterate *at) {
+    ns_status status = problem->residual(problem->self, at->u, at->residual);
+    at->size = HUGE_VAL;
+    if (status == NS_OK) return find_correction(problem, at);
+    return status == NS_DIVERGED ? NS_OK : status;
+}
+
+static ns_status try_step(const ns_nonlinear *problem, const Iterate *from, double length,
+                          Iterate *to) {
+    ns_update(problem->vectors, (ns_sum){to->u, {1, length}, {from->u, from->correction}});
+    return evaluate(problem, to);
+}
+
+static ns_status finish(const ns_nonlinear *problem, const Iterate *at, double *u) {
+    ns_update(problem->vectors, (ns_sum){u, {1, 1}, {at->u, at->correction}});
+    return NS_OK;
+}
+
+ns_status ns_solve_nonlinear(const ns_nonlinear *problem, double *u) {
+    double *const *work = problem->work, length = 1;
+    Iterate now = {u, work[0], work[1]}, next = {work[2], work[3], work[4]};
+    NS_TRY(evaluate(problem, &now));
+    bool fresh = false;
+    for (int jacobians = 0; now.size > 1;) {
+        next.size = HUGE_VAL;
+        if (now.size < HUGE_VAL) NS_TRY(try_step(problem, &now, length, &next));
+        double contraction = next.size / now.size;
+        if (contraction <= 1 - length / 4) {
+            Iterate last = now;
+            now = next, next = last, fresh = false;
+            if (length == 1 && contraction * now.size <= 1 - contraction) break;
+            bool fast = length == 1 && contraction <= slow_contraction;
+            length = fmin(1, 4 * length);
+            if (fast) continue;
+        } else if (fresh) {
+            if (now.size <= problem->attainable) break;
+            length /= contraction < 4 ? 2 : 8;
+            if (length < shortest_step || now.size == HUGE_VAL) return NS_DIVERGED;
+            continue;
+        }
+        if (++jacobians > problem->most_jacobians) return NS_DIVERGED;
+        NS_TRY(problem->linearise(problem->self, now.u));
+        NS_TRY(find_correction(problem, &now));
+        fresh = true;
+    }
+    return finish(problem, &now, u);
 }

@@ -1,5 +1,5 @@
 /* What a space supplies to the solver layer: the operator A = a M - b J, and ways to invert it. M
- * is the mass matrix, which every space has scaled to the identity. For a stage, J is L and a is 1;
+ * is the identity, unless the equations have a mass of their own. For a stage, J is L and a is 1;
  * for a constraint, J is its Jacobian and a is 0. */
 #pragma once
 

@@ -30,6 +30,7 @@ static void add_point(void *context, const double *x, double weight, const doubl
         memcpy(tally->at.x, x, (size_t)model->dimension * sizeof *x);
         model->exact(&tally->at, memset(exact, 0, sizeof exact));
     }
+    for (int n = 0; n < model->curvature; n++) weight *= x[0];
     tally->sum[VOLUME] += weight;
     for (int f = 0; f < model->fields; f++) {
         double value = tally->errors ? fabs(values[f] - exact[f]) : values[f];

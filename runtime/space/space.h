@@ -20,6 +20,8 @@ typedef struct {
     void (*time_derivative)(ns_space *space, double t, double *state, double scale, double *out);
     /* Optional. Warns of what makes the result doubtful, such as round-off. */
     void (*review)(ns_space *space, double t);
+    /* For an implicit model: what the time derivative is taken of. The state is complete. */
+    void (*mass)(ns_space *space, double t, double *state, double *out);
 } ns_evolution_ops;
 
 typedef struct {
@@ -141,6 +143,7 @@ struct ns_space {
     /* Set by ns_add_solver: the blocks of I - shift L, and the constraints. */
     ns_linear_solver *implicit;
     const ns_linear_solver *constraint[NS_MAX_FIELDS];
+    bool has_whole_jacobian; /* in an implicit model, `implicit` leaves no term out */
 
     double *indicator; /* if cells adapt one by one: each one's share of the squared excess */
 

@@ -46,6 +46,7 @@ static double unit_without_noise(const ns_stepper *stepper, int f, double size, 
 }
 
 double ns_allowed_error(const ns_stepper *stepper, int f, double size, double tolerance) {
+    if (ns_is_hidden(stepper->space->model, f)) return HUGE_VAL;
     return fmax(tolerance * unit_without_noise(stepper, f, size, tolerance),
                 stepper->progress.sizes.noise[f]);
 }

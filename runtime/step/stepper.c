@@ -33,6 +33,7 @@ ns_status ns_stepper_create(ns_stepper *stepper) {
     stepper->spare = NS_NEW(space->arena, double, space->states.size);
     stepper->earliest = -HUGE_VAL, stepper->latest = HUGE_VAL;
     stepper->lasting_factors = factors_last(space->model);
+    if (space->model->implicit) NS_TRY(ns_implicit_create(stepper));
     return ns_stage_data_create(stepper);
 }
 

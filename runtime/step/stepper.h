@@ -19,12 +19,15 @@ struct ns_stepper {
     bool lasting_factors;    /* only a change of dt calls for new ones */
     double factored;         /* the shift of the present factors; zero if they are out of date */
     double largest;          /* magnitude in the last step's result */
+    double allowance;        /* of the adaptive step that is being tried */
+    bool retries;            /* a longer one has failed */
     double earliest, latest; /* the times between which the step reads its data; see events.c */
     double size[NS_MAX_FIELDS], change[NS_MAX_FIELDS]; /* of the last try; see ns_measure_step */
     ns_estimate estimate;                              /* of the last try, if the mesh adapts */
     bool warned_of_undershoot, warned_of_freezing, warned_of_resolution;
     struct ns_stabiliser *stabiliser;
     struct ns_stage_data *stage_data;
+    struct ns_implicit *implicit;
 };
 
 /* What a method is asked for. It leaves the result's largest magnitude in the stepper. */
@@ -41,7 +44,7 @@ static inline double ns_data_time(const ns_stepper *stepper, double t) {
 }
 
 static inline bool ns_is_damped(const ns_field *field) {
-    return field->constrained ||
+    return field->constrained || field->algebraic || field->auxiliary ||
            (field->a1_order == field->order && field->order > 0 && field->order % 2 == 0);
 }
 
@@ -126,6 +129,11 @@ ns_status ns_stage_data_prepare(ns_stepper *stepper, double t, double dt, double
 /* Sets a vector's tail to that of `base` plus a combination; either may be NULL for none. */
 void ns_stage_data_set(const ns_stepper *stepper, const double *base, const double *weights,
                        double *vector);
+
+/* implicit.c, for an implicit model. */
+ns_status ns_implicit_create(ns_stepper *stepper);
+/* Moves a fresh state onto the equations that hold no time derivative, wherever there are any. */
+ns_status ns_meet_algebraic_equations(ns_stepper *stepper);
 
 /* stabiliser.c: keeps each field's a1 above its coefficient c. */
 ns_status ns_stabiliser_create(ns_stepper *stepper);

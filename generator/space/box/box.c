@@ -5,6 +5,8 @@
 #include "base/text.h"
 #include "expr/tangent.h"
 
+#include <math.h>
+
 /* Past this, a dense block for each wavenumber costs more than diagonalising along each axis. */
 enum { LARGEST_TENSOR_BLOCK = 16 };
 /* Multigrid keeps a dense block for each cell. */
@@ -61,13 +63,13 @@ static const Buffer *rate_modes(Pass *pass, int field) {
     return sum;
 }
 
-static void put_rate(Lowering *box, const Form *form) {
+static void put_rate(Lowering *box, const Form *form, const char *name, const char *purpose) {
     int fields = box->problem->fields.count;
     Expr *rates[MAX_FIELDS] = {0};
     for (int f = 0; f < fields; f++)
         if (!box->problem->fields.item[f].constrained) rates[f] = whole_rate(form, f);
     Plan plan = plan_for(form, form->variables.count, rates, fields);
-    Pass pass = start_kernel(box, &plan, "rate", "The right-hand side F");
+    Pass pass = start_kernel(box, &plan, name, purpose);
     for (int f = 0; f < fields; f++)
         add_step(&pass,
                  (Step){"emit_field", .from = rates[f] ? rate_modes(&pass, f) : NULL, .index = f});
@@ -116,7 +118,8 @@ typedef struct {
 } System;
 
 static System system_of(const Form *form, int field) {
-    LinearForm *linear = form_linearise(form, 1U << field);
+    bool whole = form->mass[field] != NULL;
+    LinearForm *linear = whole ? form_newton_block(form, field) : form_linearise(form, 1U << field);
     return (System){field, linear->rate[0],
                     plan_for(&linear->form, linear->first, linear->rate, 1)};
 }
@@ -148,6 +151,10 @@ static bool gives_values(const Problem *problem, int field) {
     return false;
 }
 
+static bool is_newton_block(const Lowering *box, int field) {
+    return box->program->scheme->newton && !box->problem->fields.item[field].constrained;
+}
+
 static void choose_methods(Lowering *box, Value *entry, const System *system, int order) {
     const Problem *problem = box->problem;
     const Plan *plan = &system->plan;
@@ -155,12 +162,18 @@ static void choose_methods(Lowering *box, Value *entry, const System *system, in
     for (int axis = 0; axis < problem->dimension; axis++)
         even_mesh &= !problem->fields.item[system->field].walled[axis] &&
                      !problem->mesh[axis].mapping && !problem->mesh[axis].pattern.count;
-    bool uniform = !plan->reads_state && !(plan->uses & USES(SYM_COORDINATE));
+    bool uniform = !plan->reads_state && !(plan->uses & USES(SYM_COORDINATE)) &&
+                   !is_newton_block(box, system->field);
     bool constant = uniform && !(plan->uses & USES(SYM_COEFFICIENT));
     bool large = problem->basis == BASIS_TENSOR && box->modes > LARGEST_TENSOR_BLOCK;
     bool circulant = uniform && even_mesh && !(large && order % 2 == 0);
     bool small = box->modes <= LARGEST_SMOOTHED_BLOCK;
     Value *methods = put_table(entry, "methods");
+    if (order == 0) {
+        put_text(methods, NULL, "cellwise");
+        put_flag(entry, "direct", true);
+        return;
+    }
     if (circulant) {
         put_text(methods, NULL, "circulant");
         box->needs_fftw = true;
@@ -182,15 +195,20 @@ static void put_system(Lowering *box, Value *entry, const Form *form, const Syst
     const Field *field = &box->problem->fields.item[f];
     const Plan *plan = &system->plan;
     int order = field->constrained ? field->order : form->scheme->stabiliser[f].order;
+    if (is_newton_block(box, f))
+        order = plan->reach[0] + plan->reach[1] + plan->reach[2] ? field->order : 0;
     put_number(entry, "field", f);
     put_number(entry, "order", order);
     put_flag(entry, "mixed", plan->mixed);
-    put_flag(entry, "changes", plan->reads_state || (plan->uses & USES(SYM_TIME)));
+    put_flag(entry, "changes",
+             plan->reads_state || (plan->uses & (USES(SYM_TIME) | USES(SYM_SAMPLE))));
     put_numbers(entry, "reach", (double[]){plan->reach[0], plan->reach[1], plan->reach[2]},
                 MAX_AXES);
     choose_methods(box, entry, system, order);
     put_projection(box, plan, system->rate, format_text(box->arena, "linear_%d", f),
-                   field->constrained ? "The linear part of a constraint" : "The stabiliser L");
+                   field->constrained        ? "The linear part of a constraint"
+                   : is_newton_block(box, f) ? "A field's own block of J - M / shift"
+                                             : "The stabiliser L");
     if (!field->constrained) return;
     Expr *residual = whole_rate(form, f);
     Plan own = plan_for(form, form->variables.count, &residual, 1);
@@ -219,11 +237,14 @@ static void put_data(Lowering *box, const Form *form) {
 void lower_box(Program *program) {
     const Problem *problem = program->scheme->problem;
     Form *form = form_of_equations(program->scheme), *stabilisers = form_of_stabilisers(form);
-    if (form->samples.count)
-        fail_input(equation_place(problem, 0),
-                   "at(e, x0) names a point of a line, but this problem has %d dimensions; remove "
-                   "it, or use a constraint",
-                   problem->dimension);
+    bool newton = program->scheme->newton;
+    EACH (sample, form->samples)
+        if (!is_number(sample->point, HUGE_VAL))
+            fail_input(
+                equation_place(problem, 0),
+                "at(e, x0) names a point of a line, but this problem has %d dimensions; remove "
+                "it, or use an integral",
+                problem->dimension);
     Lowering box = {program, problem, program->arena,
                     add_file(program, "space.c", "box/space.c.in")};
     Value *header = add_file(program, "kernels.h", "box/kernels.h.in");
@@ -232,10 +253,12 @@ void lower_box(Program *program) {
 
     System systems[MAX_FIELDS] = {0};
     for (int f = 0; f < problem->fields.count; f++)
-        if (problem->fields.item[f].constrained || stabilisers->rate[f])
+        if (problem->fields.item[f].constrained || stabilisers->rate[f] || newton)
             systems[f] = system_of(stabilisers->rate[f] ? stabilisers : form, f);
     place_samples(&box, systems);
-    put_rate(&box, form);
+    put_rate(&box, form, "rate", "The right-hand side F");
+    if (newton)
+        put_rate(&box, form_of_masses(form), "mass", "What the time derivative is taken of");
     put_coefficients(&box, form);
     Value *list = put_table(box.file, "systems");
     for (int f = 0; f < problem->fields.count; f++)
@@ -245,6 +268,13 @@ void lower_box(Program *program) {
         put_projection(&box, &plan, form->integrands.item[i],
                        format_text(box.arena, "integrand_%d", i), "An integrand");
     }
+    for (int i = 0; i < form->samples.count; i++) {
+        Expr *argument = form->samples.item[i].argument;
+        Plan plan = plan_for(form, form->variables.count, &argument, 1);
+        put_projection(&box, &plan, argument, format_text(box.arena, "mean_%d", i),
+                       "What a mean is taken of");
+    }
+    put_number(box.file, "means", form->samples.count);
     put_data(&box, form);
     put_number(box.file, "stored", box.stored);
     put_flag(box.file, "limited", problem->limiter == LIMITER_POSITIVE);

@@ -22,8 +22,10 @@ static void set_equation(const Problem *problem, ExprList results, int field, Ex
     results.item[field] = source ? add(equation, source) : equation;
     for (int c = 0; c < problem->conditions.count; c++) {
         const Condition *condition = &problem->conditions.item[c];
-        if (condition->field == field && condition->kind == CONDITION_FLUX)
-            results.item[problem->fields.count + c] = flux_along(equation, condition->axis);
+        if (condition->field != field || condition->kind != CONDITION_FLUX) continue;
+        Expr *flux = flux_along(equation, condition->axis);
+        results.item[problem->fields.count + c] =
+            source && condition->unknown ? subtract(flux, condition->unknown) : flux;
     }
 }
 
@@ -145,10 +147,33 @@ static void put_constraint(Chains *chains, Value *system, int f) {
     put_terms(chains, system, terms.count ? terms : approximate_terms(chains, f, linear), f);
 }
 
+/* What preconditions a whole stage in 2D: the field's own even derivatives, with the means of their
+ * coefficients. The first term is the field itself. */
+static void put_frozen_terms(Chains *chains, Value *system, int field) {
+    const Problem *problem = chains->problem;
+    Expr *zero = number(problem->graph, 0);
+    TermList terms = {0};
+    add_term(&terms, (Term){jet_along(problem->graph, field, 0, 0), zero, -1});
+    ExprList jets = acting_jets(problem, field), slopes = {0};
+    EACH (jet, jets) {
+        int across = jet_count(*jet, 0), along = jet_count(*jet, 1);
+        if ((*jet)->index == field && across % 2 == 0 && along % 2 == 0 && across + along)
+            add_term(&terms, (Term){*jet, zero, across ? 0 : 1});
+    }
+    EACH (term, terms) {
+        PUSH(problem->graph->arena, slopes, mass_slope(problem, field, term->jet));
+        PUSH(problem->graph->arena, slopes, rate_slope(problem, field, term->jet));
+    }
+    add_chain(chains, format_text(problem->graph->arena, "slopes_%d", field),
+              "The coefficients of a stage's linearisation", slopes, false);
+    put_flag(system, "frozen", true);
+    put_terms(chains, system, terms, field);
+}
+
 static void put_systems(Chains *chains, const Scheme *scheme, Value *file) {
     const Problem *problem = scheme->problem;
     Value *systems = put_table(file, "systems");
-    ExprList rates = equation_results(problem);
+    ExprList rates = equation_results(problem), masses = equation_results(problem);
     ExprList coefficients = empty_results(problem, problem->fields.count);
     bool any = false;
     for (int f = 0; f < problem->fields.count; f++) {
@@ -160,11 +185,18 @@ static void put_systems(Chains *chains, const Scheme *scheme, Value *file) {
             continue;
         }
         set_equation(problem, rates, f, field->equation, field->source);
-        put_terms(chains, system,
-                  stabiliser->term ? constant_terms(stabiliser->term, f) : (TermList){0}, f);
+        set_equation(problem, masses, f, mass_of(problem, f), NULL);
+        if (scheme->newton && problem->dimension > 1)
+            put_frozen_terms(chains, system, f);
+        else
+            put_terms(chains, system,
+                      stabiliser->term ? constant_terms(stabiliser->term, f) : (TermList){0}, f);
         any |= (coefficients.item[f] = stabiliser->coefficient) != NULL;
     }
     add_chain(chains, "rate", "The right-hand side F", rates, drives_slots(problem));
+    if (scheme->newton)
+        add_chain(chains, "mass", "What the time derivative is taken of", masses,
+                  drives_slots(problem));
     if (any)
         add_chain(chains, "coefficient", "The coefficient c of the highest derivative",
                   coefficients, false);

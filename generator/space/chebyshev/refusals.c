@@ -10,7 +10,8 @@ static void check_walls(const Problem *problem, int axis) {
     EACH (field, problem->fields) any |= field->walled[axis];
     for (int f = 0; f < problem->fields.count; f++) {
         const Field *field = &problem->fields.item[f];
-        if (field->walled[axis] || derivatives_taken(field->equation, any ? f : -1, axis) == 0)
+        if (field->walled[axis] || field->kind != FIELD_SHOWN ||
+            derivatives_taken(field->equation, any ? f : -1, axis) == 0)
             continue;
         bool leans = false;
         for (int other = 0; other < problem->fields.count && field->order == 1; other++)
@@ -33,7 +34,7 @@ static void check_samples(const Problem *problem, Expr *e, Place place) {
     EACH (node, nodes) {
         if ((*node)->op == OP_DERIVATIVE && nesting(*node) > MAX_ORDER)
             fail_input(place, "derivatives are nested past the limit of %d; use fewer", MAX_ORDER);
-        if ((*node)->op != OP_AT) continue;
+        if ((*node)->op != OP_AT || is_mean(*node)) continue;
         if (problem->dimension > 1)
             fail_input(place, "at() names a point of a line, but the domain is 2D; remove it");
         double x = default_value(problem, (*node)->arg[1]);

@@ -13,6 +13,9 @@ typedef struct {
     Orders orders;       /* in the equation being lowered */
     ExprMap jets;        /* the variable of each jet */
     bool convects;       /* false in L, which has no first-order terms */
+    bool in_mass;        /* it is a mass that is being lowered, whose flux no condition gives */
+    bool stabilises;     /* it is L, whose data hold no unknowns */
+    bool in_datum;       /* the unknowns in a datum are being lowered */
     bool *by_godunov;    /* for each condition: it enters by a penalty, and no trace takes it */
     bool robin_is_value; /* Robin conditions are being read with b = 0 */
     /* The left trace's weight in the first term met, by axis and depth; lower terms follow it. */

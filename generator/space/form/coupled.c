@@ -79,7 +79,8 @@ Expr *wave_damping(FormBuilder *builder, int axis) {
         Expr *partner = problem->fields.item[other].equation;
         int there = derivatives_taken(rate, other, axis),
             back = derivatives_taken(partner, own, axis);
-        if (other == own || !(group >> other & 1) || there < 2 || there < back ||
+        if (other == own || !(group >> other & 1) || problem->fields.item[own].algebraic ||
+            problem->fields.item[other].algebraic || there < 2 || there < back ||
             (there + back) % 2 || derivatives_taken(partner, other, axis) > 1)
             continue;
         Expr *loop = multiply(partial(expand(rate), jet_along(graph, other, axis, there)),

@@ -128,7 +128,8 @@ static Expr *lower_derivative(FormBuilder *builder, Expr *e, const Context *cont
     Expr *jet = as_jet(e);
     if (jet) variable.name = jet_name(builder, jet);
     Expr *result = form_variable(builder->form, variable);
-    if (jet && !map_get(&builder->jets, jet)) map_put(&builder->jets, jet, result);
+    if (jet && !builder->in_datum && !map_get(&builder->jets, jet))
+        map_put(&builder->jets, jet, result);
     return result;
 }
 
@@ -277,6 +278,12 @@ Form *form_of_equations(Scheme *scheme) {
             if (coefficient) form->coefficient[f] = lower_jets(&builder, coefficient);
         }
     impose_unreached(&builder);
+    builder.convects = false, builder.in_mass = true;
+    for (int f = 0; f < problem->fields.count && scheme->newton; f++)
+        if (!problem->fields.item[f].constrained)
+            form->mass[f] = lower_equation(&builder, f, mass_of(problem, f));
+    builder.convects = true, builder.in_mass = false;
+    form->rate_samples = form->samples.count;
     EACH (integral, problem->integrals)
         PUSH(arena, form->integrands,
              integral->is_residual ? add(form->rate[integral->field], form->source[integral->field])
@@ -284,9 +291,19 @@ Form *form_of_equations(Scheme *scheme) {
     return form;
 }
 
+Form *form_of_masses(const Form *form) {
+    const Problem *problem = form->scheme->problem;
+    Form *masses = NEW(problem->graph->arena, Form, 1);
+    *masses = *form;
+    for (int f = 0; f < problem->fields.count; f++)
+        masses->rate[f] = form->mass[f], masses->source[f] = number(problem->graph, 0);
+    return masses;
+}
+
 Form *form_of_stabilisers(const Form *equations) {
     Scheme *scheme = equations->scheme;
     FormBuilder builder = start_form(scheme, equations->data);
+    builder.stabilises = true;
     for (int f = 0; f < scheme->problem->fields.count; f++)
         if (scheme->stabiliser[f].term)
             builder.form->rate[f] = lower_equation(&builder, f, scheme->stabiliser[f].term);

@@ -29,7 +29,7 @@ typedef struct {
 } Datum;
 typedef LIST(Datum) DatumList;
 
-/* SYM_SAMPLE i stands for the value of `argument` at `point`. */
+/* SYM_SAMPLE i stands for the value of `argument` at `point`; its mean, if that is infinite. */
 typedef struct {
     Expr *argument, *point;
 } Sample;
@@ -39,9 +39,11 @@ typedef struct {
     LIST(Variable) variables; /* the fields come first */
     Expr *rate[MAX_FIELDS];   /* to be projected, without the source; NULL if the form has none */
     Expr *source[MAX_FIELDS];
+    Expr *mass[MAX_FIELDS];        /* NULL unless stages are solved whole */
     Expr *coefficient[MAX_FIELDS]; /* the stabiliser's c */
     ExprList integrands;
     LIST(Sample) samples;
+    int rate_samples; /* the first so many; only integrands read the rest */
     DatumList *data;
     const char *flux_text; /* of the first field's highest term, for reports */
 } Form;
@@ -57,14 +59,19 @@ typedef struct {
     int first; /* the first variable that is a change; those of the fields lead, in order */
     LIST(int) fields;
     Expr *rate[MAX_FIELDS]; /* the change in each of `fields`' rates */
+    Expr *mass[MAX_FIELDS]; /* and masses; NULL for the change itself */
 } LinearForm;
 
 /* The change in datum i. */
 Expr *datum_change(Graph *graph, int datum);
 /* With respect to the fields whose bits are set, and to the boundary data. */
 LinearForm *form_linearise(const Form *form, uint32_t fields);
-/* The same form with each rate replaced by its partial derivative in t. */
-Form *form_time_derivative(const Form *form);
+/* One field's own block of J - M / shift, with its SYM_LEVEL for 1 / shift. */
+LinearForm *form_newton_block(const Form *form, int field);
+/* The same form with each rate replaced by its partial derivative in t, or in a sample. */
+Form *form_partial(const Form *form, Expr *symbol);
+/* The same form with the masses for its rates. */
+Form *form_of_masses(const Form *form);
 
 /* Returns the symbol of an equal variable, which is added if there is none. */
 Expr *form_variable(Form *form, Variable variable);

@@ -7,7 +7,7 @@
 typedef struct {
     Form *form;
     Expr **change; /* of each original variable */
-    bool in_time;
+    Expr *symbol;  /* that changes in place of the fields and the data; or NULL */
 } Changes;
 
 Expr *datum_change(Graph *graph, int datum) {
@@ -18,8 +18,8 @@ Expr *datum_change(Graph *graph, int datum) {
 static Expr *seed(Expr *e, void *context) {
     const Changes *changes = context;
     if (is_symbol(e, SYM_VARIABLE)) return on_side(changes->change[e->index], e->side);
-    if (is_symbol(e, SYM_TIME) && changes->in_time) return number(e->graph, 1);
-    if (is_symbol(e, SYM_DATUM) && !changes->in_time) return datum_change(e->graph, e->index);
+    if (e == changes->symbol) return number(e->graph, 1);
+    if (is_symbol(e, SYM_DATUM) && !changes->symbol) return datum_change(e->graph, e->index);
     return NULL;
 }
 
@@ -51,7 +51,8 @@ static Changes start_changes(Form *copy, const Form *form) {
     return changes;
 }
 
-LinearForm *form_linearise(const Form *form, uint32_t fields) {
+/* With `rates_follow`, a field's hidden rate changes with it, as it does within a stage. */
+static LinearForm *linearise(const Form *form, uint32_t fields, bool rates_follow) {
     const Problem *problem = form->scheme->problem;
     Arena *arena = problem->graph->arena;
     LinearForm *linear = NEW(arena, LinearForm, 1);
@@ -61,25 +62,46 @@ LinearForm *form_linearise(const Form *form, uint32_t fields) {
         if (!(fields >> f & 1)) continue;
         changes.change[f] = form_variable(&linear->form, form->variables.item[f]);
         PUSH(arena, linear->fields, f);
+        int rate = problem->fields.item[f].velocity;
+        if (rates_follow && rate && governing_field(problem, f) == f)
+            changes.change[rate] =
+                multiply(symbol(problem->graph, SYM_LEVEL, f), changes.change[f]);
     }
     propagate(&changes, form);
     for (int i = 0; i < linear->fields.count; i++) {
         int f = linear->fields.item[i];
         Expr *whole = form->source[f] ? add(form->rate[f], form->source[f]) : form->rate[f];
         linear->rate[i] = change_in(&changes, whole);
+        linear->mass[i] = change_in(&changes, form->mass[f]);
+        Expr *regular = problem->fields.item[f].regularisation;
+        if (regular)
+            linear->rate[i] =
+                add(linear->rate[i],
+                    substitute(regular, symbol(problem->graph, SYM_FIELD, f), changes.change[f]));
     }
     return linear;
 }
 
-Form *form_time_derivative(const Form *form) {
+LinearForm *form_linearise(const Form *form, uint32_t fields) {
+    return linearise(form, fields, false);
+}
+
+LinearForm *form_newton_block(const Form *form, int field) {
+    LinearForm *linear = linearise(form, 1U << field, true);
+    Expr *inverse_shift = symbol(form->scheme->problem->graph, SYM_LEVEL, field);
+    linear->rate[0] = subtract(linear->rate[0], multiply(inverse_shift, linear->mass[0]));
+    return linear;
+}
+
+Form *form_partial(const Form *form, Expr *symbol) {
     const Problem *problem = form->scheme->problem;
-    Form *time_derivative = NEW(problem->graph->arena, Form, 1);
-    Changes changes = start_changes(time_derivative, form);
-    changes.in_time = true;
+    Form *partial = NEW(problem->graph->arena, Form, 1);
+    Changes changes = start_changes(partial, form);
+    changes.symbol = symbol;
     propagate(&changes, form);
     for (int f = 0; f < problem->fields.count; f++) {
-        time_derivative->rate[f] = change_in(&changes, form->rate[f]);
-        time_derivative->source[f] = change_in(&changes, form->source[f]);
+        partial->rate[f] = change_in(&changes, form->rate[f]);
+        partial->source[f] = change_in(&changes, form->source[f]);
     }
-    return time_derivative;
+    return partial;
 }

@@ -60,18 +60,36 @@ static Expr *inner_trace(const Wall *wall, Expr *jets) {
     return on_side(lower_jets(wall->builder, jets), inside_of(wall->end));
 }
 
+static Expr *given_or_inner(Expr *e, void *context);
+
+/* What a datum gains from the solution, differentiated along the wall. It reads no such datum
+ * itself, or it might wait for its own value. */
+static Expr *unknown_part(const Wall *wall, const Condition *condition, const int *along_wall) {
+    FormBuilder *builder = wall->builder;
+    if (!condition->unknown || builder->stabilises) return number(builder->graph, 0);
+    Expr *part = expand(condition->unknown);
+    for (int axis = 0; axis < MAX_AXES; axis++)
+        for (int n = 0; n < along_wall[axis]; n++) part = total_derivative(part, axis);
+    builder->in_datum = condition->kind != CONDITION_FLUX;
+    part = rewrite(part, given_or_inner, (void *)wall);
+    builder->in_datum = false;
+    return part;
+}
+
 /* The value that the conditions give to a jet, or NULL. */
 static Expr *given_jet(const Wall *wall, const Expr *wanted) {
     int index = find_condition(wall, wanted->index, jet_count(wanted, wall->axis), false);
     if (index < 0 || wall->builder->by_godunov[index]) return NULL;
     const Condition *condition = &wall->builder->problem->conditions.item[index];
+    if (condition->unknown && wall->builder->in_datum) return NULL;
     Expr *value = condition->value;
     int along_wall[MAX_AXES] = {0};
     for (int axis = 0; axis < MAX_AXES; axis++)
         for (; axis != wall->axis && along_wall[axis] < jet_count(wanted, axis); along_wall[axis]++)
             value = total_derivative(value, axis);
     Expr *datum = datum_symbol(wall->builder, index, value);
-    if (condition->kind != CONDITION_ROBIN) return datum;
+    if (condition->kind != CONDITION_ROBIN)
+        return add(datum, unknown_part(wall, condition, along_wall));
     if (wall->builder->robin_is_value) return divide(datum, inner_trace(wall, condition->a));
     Expr *own = multiply(condition->a, jet(value->graph, wanted->index, along_wall));
     return divide(subtract(datum, inner_trace(wall, own)), inner_trace(wall, condition->b));
@@ -104,8 +122,12 @@ Expr *given_value(FormBuilder *builder, int field, int axis, int end) {
 }
 
 Expr *given_flux(FormBuilder *builder, int axis, int end) {
-    int index = find_condition(&(Wall){builder, axis, end}, builder->orders.field, 0, true);
-    return index < 0 ? NULL : symbol(builder->graph, SYM_DATUM, index);
+    const Wall wall = {builder, axis, end};
+    int index = find_condition(&wall, builder->orders.field, 0, true);
+    if (index < 0) return NULL;
+    if (builder->in_mass) return number(builder->graph, 0);
+    return add(symbol(builder->graph, SYM_DATUM, index),
+               unknown_part(&wall, &builder->problem->conditions.item[index], (int[MAX_AXES]){0}));
 }
 
 /* Whether a wall reflects a system's waves, as it does if it leaves some of their fields free. */

@@ -68,6 +68,14 @@ static void put_rate_and_coefficient(Fourier *fourier, Value *file) {
     put_flag(file, "shares_values", heading.shares != NULL);
 }
 
+static void put_masses(Fourier *fourier) {
+    const Problem *problem = fourier->problem;
+    Expr *mass[MAX_FIELDS];
+    for (int f = 0; f < problem->fields.count; f++) mass[f] = mass_of(problem, f);
+    Pipeline pipeline = pipeline_create(&fourier->spectra, (Request){mass, problem->fields.count});
+    put_pipeline(fourier, (Heading){"mass", "What the time derivative is taken of"}, &pipeline);
+}
+
 static void put_steady(Fourier *fourier, Value *file) {
     ExprList steady = fourier->spectra.steady;
     put_flag(file, "has_steady", steady.count > 0);
@@ -94,6 +102,7 @@ void lower_fourier(Program *program) {
     fourier.samples = put_table(file, "samples");
 
     put_rate_and_coefficient(&fourier, file);
+    if (program->scheme->newton) put_masses(&fourier);
     put_stabiliser(&fourier);
     put_constraints(&fourier, file);
     Value *integrands = put_table(file, "integrands"), *names = put_table(file, "modes_names");

@@ -125,6 +125,7 @@ static Expr *take_sample(Expr *e, void *context) {
     Fourier *fourier = context;
     if (!(e->uses & USES_AT)) return e;
     if (e->op != OP_AT) return NULL;
+    if (is_mean(e)) return mean_sample(fourier, e->arg[0]);
     if (fourier->problem->dimension > 1)
         fail_input(equation_place(fourier->problem, 0),
                    "at(e, x0) names a point of a line, but this problem is %dD; remove it",

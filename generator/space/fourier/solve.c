@@ -12,26 +12,46 @@ typedef struct {
     Multiplier entry[MAX_FIELDS][MAX_FIELDS];
 } ModeMatrix;
 
-static ModeMatrix *shifted_matrix(Fourier *fourier, Expr *const *stabiliser) {
+/* Adds `factor` times what a linear expression does to a mode of each field. */
+static void add_to_row(Fourier *fourier, Multiplier *row, Expr *factor, Expr *linear) {
+    Expr *zero = number(linear->graph, 0);
+    Multiplier sum[MAX_FIELDS];
+    for (int g = 0; g < MAX_FIELDS; g++) sum[g] = (Multiplier){zero, zero};
+    TermList terms = terms_of(&fourier->spectra.terms, linear);
+    EACH (term, terms) {
+        if (!is_symbol(term->atom, SYM_FIELD))
+            fail_surroundings("internal error: the stabiliser mixes Fourier modes");
+        Multiplier *entry = &sum[term->atom->index];
+        *entry = complex_sum(*entry, multiplier_of(fourier->problem, *term));
+    }
+    for (int g = 0; g < fourier->problem->fields.count; g++)
+        row[g] = complex_sum(row[g], complex_product((Multiplier){factor, zero}, sum[g]));
+}
+
+static ModeMatrix *shifted_matrix(Fourier *fourier, Expr *const *mass, Expr *const *stabiliser) {
     Graph *graph = fourier->problem->graph;
     Expr *zero = number(graph, 0), *shift = element_of(graph, &SHIFT, 0, 0);
     ModeMatrix *matrix = NEW(graph->arena, ModeMatrix, 1);
     matrix->size = fourier->problem->fields.count;
     for (int f = 0; f < matrix->size; f++) {
-        Multiplier *row = matrix->entry[f];
-        for (int g = 0; g < matrix->size; g++) row[g] = (Multiplier){zero, zero};
-        TermList terms = terms_of(&fourier->spectra.terms, stabiliser[f]);
-        EACH (term, terms) {
-            if (!is_symbol(term->atom, SYM_FIELD))
-                fail_surroundings("internal error: the stabiliser mixes Fourier modes");
-            Multiplier *entry = &row[term->atom->index];
-            *entry = complex_sum(*entry, multiplier_of(fourier->problem, *term));
-        }
-        for (int g = 0; g < matrix->size; g++)
-            row[g] = complex_product((Multiplier){scale(-1, shift), zero}, row[g]);
-        row[f].real = add(number(graph, 1), row[f].real);
+        for (int g = 0; g < matrix->size; g++) matrix->entry[f][g] = (Multiplier){zero, zero};
+        add_to_row(fourier, matrix->entry[f], number(graph, 1), mass[f]);
+        add_to_row(fourier, matrix->entry[f], scale(-1, shift), stabiliser[f]);
     }
     return matrix;
+}
+
+typedef Expr *Slope(const Problem *problem, int field, Expr *jet);
+
+/* What preconditions a whole stage: one side of its linearisation, with mean coefficients. */
+static Expr *frozen_terms(Fourier *fourier, int field, Slope *slope, ExprList *samples) {
+    const Problem *problem = fourier->problem;
+    Expr *sum = number(problem->graph, 0);
+    ExprList jets = acting_jets(problem, field);
+    EACH (jet, jets)
+        if (!problem->fields.item[(*jet)->index].constrained)
+            sum = add(sum, multiply(mean_value(slope(problem, field, *jet)), *jet));
+    return with_samples(fourier, sum, samples);
 }
 
 /* Gauss-Jordan, in place. Every mode takes the same pivots, which start from the identity's. */
@@ -80,16 +100,21 @@ void put_stabiliser(Fourier *fourier) {
     const Stabiliser *stabiliser = fourier->program->scheme->stabiliser;
     Graph *graph = fourier->problem->graph;
     int fields = fourier->problem->fields.count;
-    Expr *term[MAX_FIELDS];
-    for (int f = 0; f < fields; f++)
+    Expr *term[MAX_FIELDS], *mass[MAX_FIELDS];
+    Heading heading = {"factor", "The entries of the inverse of M - scale L"};
+    for (int f = 0; f < fields; f++) {
         term[f] = stabiliser[f].term ? stabiliser[f].term : number(graph, 0);
+        mass[f] = symbol(graph, SYM_FIELD, f);
+        if (stabiliser[f].a1.form != A1_JACOBIAN) continue;
+        term[f] = frozen_terms(fourier, f, rate_slope, &heading.samples);
+        mass[f] = frozen_terms(fourier, f, mass_slope, &heading.samples);
+    }
     Pipeline apply = pipeline_create(&fourier->spectra, (Request){term, fields});
     put_pipeline(fourier, (Heading){"apply", "The stabiliser L", STORE_SCALED}, &apply);
 
-    ModeMatrix *matrix = shifted_matrix(fourier, term);
+    ModeMatrix *matrix = shifted_matrix(fourier, mass, term);
     invert(matrix);
     Pipeline factor = {.passes = 1}, solve = solve_pipeline(graph, matrix, &factor.outputs);
-    put_pipeline(fourier, (Heading){"factor", "The entries of the inverse of I - scale L"},
-                 &factor);
+    put_pipeline(fourier, heading, &factor);
     put_pipeline(fourier, (Heading){"solve", "That inverse, applied in place"}, &solve);
 }

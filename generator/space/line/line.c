@@ -61,12 +61,29 @@ static void put_constraints(Line *line, Value *file, const Form *form) {
         if (!problem->fields.item[f].constrained) continue;
         Value *entry = put_table(constraints, NULL);
         put_number(entry, "system", line->system_count);
-        put_flag(entry, "uses_samples", (problem->fields.item[f].equation->uses & USES_AT) != 0);
+        put_flag(entry, "uses_samples",
+                 (add(problem->fields.item[f].equation, problem->fields.item[f].source)->uses &
+                  USES_AT) != 0 ||
+                     is_nonlocal(problem));
         add_system(line, form_linearise(form, 1U << f), ROLE_CONSTRAINT);
         Cell *cell = cell_create(&line->basis, form);
         for (int n = 0; n < line->basis.modes; n++) cell->modes[f][n] = number(cell->graph, 0);
         store_modes(line, put_kernel(entry, "kernel", KERNEL_SWEEP), f, cell_rate(cell, f));
     }
+}
+
+/* The Jacobian follows at() and integrals, as a bordered system. Fixed steps by a tableau that
+ * keeps its order without that keep the scheme of release 1.0.0. */
+static void put_border(Line *line, Value *file, const Form *form) {
+    const Scheme *scheme = form->scheme;
+    const Problem *problem = scheme->problem;
+    if (problem->dt && scheme->tableau->kind != TABLEAU_ROSENBROCK && !scheme->newton &&
+        !is_nonlocal(problem))
+        return;
+    Value *columns = put_table(file, "border");
+    for (int i = 0; i < form->rate_samples; i++)
+        put_rates(line, put_table(columns, NULL), "kernel",
+                  form_partial(form, symbol(problem->graph, SYM_SAMPLE, i)), true);
 }
 
 static void put_implicit_part(Line *line, Value *file, const Form *form) {
@@ -77,9 +94,15 @@ static void put_implicit_part(Line *line, Value *file, const Form *form) {
         if (applies)
             fail_input(place_of(scheme->problem, "tableau"),
                        "tableau: it multiplies by L, which \"jacobian\" cannot; use \"rodas4p\"");
-        add_system(line, form_linearise(form, UINT32_MAX), ROLE_STEP);
+        uint32_t coupled = 0;
+        for (int f = 0; f < fields; f++)
+            coupled |= (uint32_t)!scheme->problem->fields.item[f].formula << f;
+        add_system(line, form_linearise(form, coupled), ROLE_STEP);
+        put_border(line, file, form);
+        if (scheme->newton) put_rates(line, file, "mass", form_of_masses(form), false);
         if (scheme_acts(scheme, ACTION_TIME_DERIVATIVE))
-            put_rates(line, file, "time_derivative", form_time_derivative(form), true);
+            put_rates(line, file, "time_derivative",
+                      form_partial(form, symbol(scheme->problem->graph, SYM_TIME, 0)), true);
         return;
     }
     Form *stabilisers = form_of_stabilisers(form);

@@ -182,12 +182,14 @@ static void set_variable(Assembly *work, int v) {
         return;
     }
     bool field = variable->kind == VARIABLE_FIELD;
+    Expr *mass = field ? linear->mass[v - linear->first] : NULL;
     Expr **defined = cell_project(cell, field ? linear->rate[v - linear->first] : variable->volume);
     for (int n = 0; n < cell->basis->modes; n++) {
         int row = work->first_mode[v] + n;
         Expr *left = cell->modes[v][n], *right = column_symbol(work, work->system.unknowns + row);
         if (field && cell->form->scheme->problem->fields.item[variable->field].constrained)
             left = number(cell->graph, 0);
+        if (mass) left = cell_project(cell, mass)[n];
         if (field) left = multiply(inverse_shift(cell->graph), subtract(left, right));
         set_equation(work, row, subtract(left, defined[n]));
     }

@@ -29,7 +29,7 @@ typedef struct {
 
 Expr *inverse_shift(Graph *graph);
 
-/* The equations are (u - r) / shift = L u, or -r / shift = L u for a constraint. With `walls`,
+/* The equations are (M u - r) / shift = L u, where M is zero for a constraint. With `walls`,
  * the entries hold for the cells at the ends too. */
 LocalSystem local_system(const Basis *basis, const LinearForm *linear, bool walls);
 

@@ -50,10 +50,10 @@ typedef ns_box_pass *const *ns_box_kernel; /* its passes, ending in NULL */
 
 /* Ways to invert a linear system, exactly or roughly. A solver links only those that it names. */
 extern const struct ns_preconditioner ns_box_circulant, ns_box_diagonalised, ns_box_smoothed,
-    ns_box_multigrid, ns_box_sparse;
+    ns_box_multigrid, ns_box_sparse, ns_box_cellwise;
 enum { NS_BOX_METHODS = 3 };
 
-/* L for one field, or the part of a constraint that is linear in its field. */
+/* L for one field, its block of a whole stage, or the part of a constraint that is linear in it. */
 typedef struct {
     int field, order;
     int reach[NS_AXES]; /* in cells */
@@ -81,7 +81,9 @@ typedef struct {
     int stored; /* variables, at most */
     bool limited;
 
-    ns_box_kernel rate, coefficient;
+    ns_box_kernel rate, mass, coefficient;
+    int means; /* at->sample holds those of these kernels' results */
+    const ns_box_kernel *mean;
     const ns_box_kernel *integrand;
     int systems, data;
     const ns_box_system *system;

@@ -27,7 +27,7 @@ typedef void ns_cheb_wall_kernel(const ns_point *at, ns_cheb_jet *jet);
 typedef enum {
     NS_CHEB_POINTWISE, /* fills `count` arrays, starting with `to`, from earlier ones */
     NS_CHEB_DERIVE,    /* array `to` is derivative `count` of array `from` along `axis` */
-    NS_CHEB_SAMPLE,    /* at->sample[to] is the value of array `from` at `place` */
+    NS_CHEB_SAMPLE,    /* at->sample[to] is array `from` at `place`; its mean if that is infinite */
 } ns_cheb_action;
 
 typedef struct {
@@ -59,13 +59,15 @@ typedef struct {
     /* A constraint's equation. If its coefficients vary the terms only precondition it; `linear` is
      * then its part in the field, and `leading` gives the coefficient of the highest derivative. */
     const ns_cheb_chain *residual, *linear, *leading;
+    /* For a whole stage: each term's coefficient in the mass, and in the rate. */
+    const ns_cheb_chain *slopes;
 } ns_cheb_system;
 
 typedef struct {
     int lanes, arrays, samples, fixed_columns;
     int order[NS_CHEB_AXES]; /* the most derivatives that are taken at once */
     ns_cheb_kernel *fixed;
-    const ns_cheb_chain *rate, *coefficient, *integrands;
+    const ns_cheb_chain *rate, *mass, *coefficient, *integrands;
     const ns_cheb_chain *flux_slope; /* by condition: the coefficient of G's highest derivative */
     const ns_cheb_chain *flux_value; /* likewise G itself, where it is not a multiple of L's flux */
     const ns_cheb_system *system;    /* by field */

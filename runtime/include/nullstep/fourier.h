@@ -79,7 +79,7 @@ typedef struct {
     ns_fourier_kernel *fixed;
     const ns_fourier_pipeline *steady;
 
-    const ns_fourier_pipeline *rate, *apply;
+    const ns_fourier_pipeline *rate, *mass, *apply;
     const ns_fourier_pipeline *factor, *solve; /* one writes `inverse`, and the other reads it */
     const ns_fourier_pipeline *coefficient;    /* its outputs are on the grid, by field */
     bool shares_values;                        /* its one pass has the values of the rate's first */

@@ -85,14 +85,16 @@ typedef struct {
     bool banded; /* always use the banded solver */
 
     int fixed_columns;
-    ns_line_kernel *fixed, *rate, *apply, *time_derivative, *coefficient;
+    ns_line_kernel *fixed, *rate, *mass, *apply, *time_derivative, *coefficient;
 
     int systems, constraints, point_values;
     const ns_line_system *const *system;
     const ns_line_constraint *constraint;
     /* These leave the modes of an expression in the first columns. */
     ns_line_kernel *const *point_value, *const *integrand;
-    ns_function *point_value_places;
+    ns_function *point_value_places;       /* infinite for a mean */
+    int border;                            /* the Jacobian follows the first so many point values */
+    ns_line_kernel *const *by_point_value; /* the partial derivatives of F in each */
 
     /* For each condition, what it measures of L applied to the change; and for each wall, L's
      * highest coefficient. Wall 2 f + 1 is the right one of field f. */

@@ -60,6 +60,8 @@ typedef enum {
 typedef struct {
     const char *name;
     bool constrained, has_exact;
+    bool auxiliary;           /* it is a scalar, or hidden */
+    bool massless, algebraic; /* its equation has no mass; nor any time derivative */
     bool walled[NS_AXES];
     int order; /* of its equation */
     ns_a1_form form;
@@ -83,6 +85,7 @@ typedef struct {
     int field, axis, end;
     ns_condition_kind kind;
     int derivatives;
+    bool coupled; /* the kernels add a function of the solution to its datum */
 } ns_condition;
 
 /* Uniform if `function` is NULL. It gives `pattern` relative widths, or if that is zero the
@@ -114,7 +117,7 @@ typedef struct {
 typedef struct ns_stepper ns_stepper;
 typedef struct ns_step ns_step;
 typedef ns_status ns_method(ns_stepper *stepper, const ns_step *step);
-ns_method ns_runge_kutta, ns_leapfrog;
+ns_method ns_runge_kutta, ns_leapfrog, ns_diagonally_implicit;
 
 typedef struct {
     const char *name;
@@ -159,6 +162,7 @@ struct ns_model {
     /* The fields that users see come first. Then come the `scalar` unknowns, each stored as a field
      * that is the same everywhere, and last those that only the solver needs. */
     int shown_fields, scalars;
+    bool implicit;  /* the equations are d/dt mass = F, and each stage is solved whole */
     bool backwards; /* the spec's t is minus that of the model, which always runs forwards */
     int curvature;  /* means and norms carry the weight x to this power */
     const ns_field *field;
@@ -193,6 +197,10 @@ struct ns_model {
     /* Completes a space whose common part is set; see runtime/space/space.h. */
     ns_status (*create_space)(ns_space *space);
 };
+
+static inline bool ns_is_hidden(const ns_model *model, int field) {
+    return field >= model->shown_fields + model->scalars;
+}
 
 static inline bool ns_has_jacobian(const ns_model *model) {
     for (int f = 0; f < model->fields; f++)

@@ -1,0 +1,179 @@
+#include "spec/constraints.h"
+
+#include "expr/jets.h"
+#include "expr/tangent.h"
+#include "spec/ddt.h"
+#include "spec/ends.h"
+#include "spec/orders.h"
+
+/* Of the term in the mean: what keeps the rest of the operator regular, and hardly changes it. */
+static const double regular_share = 1e-3;
+
+static Expr *insert_formula(Expr *e, void *context) {
+    const Problem *problem = context;
+    return is_symbol(e, SYM_FIELD) ? problem->fields.item[e->index].formula : NULL;
+}
+
+Expr *with_formulas(const Problem *problem, Expr *e) {
+    return rewrite(e, insert_formula, (void *)problem);
+}
+
+static bool holds_jet_of(Expr *e, int field) {
+    ExprList jets = symbols_in(e, SYM_JET);
+    EACH (jet, jets)
+        if ((*jet)->index == field) return true;
+    return false;
+}
+
+/* In its own field, and at each point by itself. */
+static bool is_linear(Expr *expanded, int field) {
+    ExprList nodes = nodes_below(&expanded, 1);
+    EACH (node, nodes) {
+        bool own = is_symbol(*node, SYM_JET) && (*node)->index == field;
+        if (own && holds_jet_of(partial(expanded, *node), field)) return false;
+        if (is_mean(*node) && holds_jet_of(expand((*node)->arg[0]), field)) return false;
+        /* A step has no slope to show for it. */
+        if (is_step((*node)->op) && holds_jet_of(*node, field)) return false;
+    }
+    return true;
+}
+
+static int own_order(const Problem *problem, int field, Expr *e) {
+    int order = order_of(&(Orders){problem, field, .own_only = true}, e).total;
+    return order > 0 ? order : 0;
+}
+
+static void make_algebraic(Problem *problem, int field) {
+    Field *own = &problem->fields.item[field];
+    own->constrained = false, own->algebraic = true;
+    own->mass = number(problem->graph, 0);
+}
+
+static bool take_formula(Problem *problem, int field) {
+    Field *own = &problem->fields.item[field];
+    Expr *self = symbol(problem->graph, SYM_FIELD, field), *expanded = expand(own->equation);
+    Expr *slope = partial(own->equation, self);
+    if (own->kind != FIELD_SHOWN || own_order(problem, field, own->equation) ||
+        is_number(slope, 0) || !is_linear(expanded, field) ||
+        (own->equation->uses & (USES_AT | USES_MULTIPLIER)))
+        return false;
+    own->formula =
+        divide(substitute(own->equation, self, number(problem->graph, 0)), scale(-1, slope));
+    EACH (other, problem->fields) {
+        if (other == own) continue;
+        other->equation = substitute(other->equation, self, own->formula);
+        if (other->formula) other->formula = substitute(other->formula, self, own->formula);
+    }
+    own->equation = subtract(own->formula, self);
+    return true;
+}
+
+static bool suits_space(const Problem *problem, int field) {
+    const Field *own = &problem->fields.item[field];
+    Expr *expanded = expand(own->equation);
+    int order = own_order(problem, field, own->equation);
+    for (int later = field + 1; later < problem->fields.count; later++)
+        if (problem->fields.item[later].constrained && holds_jet_of(expanded, later)) return false;
+    return order > 0 && order % 2 == 0 && is_linear(expanded, field);
+}
+
+void sort_constraints(Problem *problem) {
+    for (int f = 0; f < problem->fields.count; f++)
+        if (problem->fields.item[f].constrained) take_formula(problem, f);
+    for (int f = 0; f < problem->fields.count; f++) {
+        const Field *own = &problem->fields.item[f];
+        if (!own->constrained || own->formula) continue;
+        if (!holds_jet_of(expand(own->equation), f) && !(own->equation->uses & USES_AT))
+            fail_input(equation_place(problem, f),
+                       "%s: the constraint on %s does not hold it; give the equation that %s "
+                       "solves, such as a Poisson equation for a pressure",
+                       own->key, own->name, own->name);
+        if (!suits_space(problem, f)) make_algebraic(problem, f);
+    }
+}
+
+void set_orders(Problem *problem) {
+    for (int constrained = 1; constrained >= 0; constrained--)
+        for (int f = 0; f < problem->fields.count; f++) {
+            Field *own = &problem->fields.item[f];
+            if (own->constrained != constrained) continue;
+            int order = order_of(&(Orders){.problem = problem, .field = f}, own->equation).total;
+            int in_mass = own->mass ? own_order(problem, f, own->mass) : 0;
+            own->order = order > in_mass ? order : in_mass;
+            if (own->order > MAX_ORDER)
+                fail_input(equation_place(problem, f),
+                           "%s: its order, %d, is past the limit of %d; use fewer derivatives",
+                           own->key, order, MAX_ORDER);
+        }
+}
+
+bool leaves_constant_open(const Problem *problem, int field) {
+    Expr *self = jet_along(problem->graph, field, 0, 0);
+    Expr *expanded = expand(problem->fields.item[field].equation);
+    EACH (condition, problem->conditions)
+        if (condition->field == field &&
+            (condition->derivatives == 0 || condition->a ||
+             (condition->unknown && holds_jet_of(expand(condition->unknown), field))))
+            return false;
+    ExprList nodes = nodes_below(&expanded, 1);
+    EACH (node, nodes)
+        if (*node == self) return false;
+    return true;
+}
+
+/* In jets: the coefficient of the highest derivative that an equation takes of its own field. */
+static Expr *own_coefficient(const Problem *problem, int field, int *order) {
+    Expr *expanded = expand(problem->fields.item[field].equation), *slope = expanded;
+    for (*order = MAX_ORDER; *order >= 0; --*order)
+        for (int axis = 0; axis < problem->dimension; axis++) {
+            slope = partial(expanded, jet_along(problem->graph, field, axis, *order));
+            if (!is_number(slope, 0)) return slope;
+        }
+    *order = 0;
+    return slope;
+}
+
+/* The equation takes the sign of one that would relax to its solution, as the traces and the
+ * checks expect. One of first order is then carried inwards from the end that gives its value. */
+static void orient(Problem *problem, int field) {
+    int order = 0;
+    Range range = initial_range(problem, own_coefficient(problem, field, &order));
+    double wanted = order % 4 == 2 ? 1 : -1;
+    if (order % 2 && conditions_at(problem, field, 0, 1) > conditions_at(problem, field, 0, 0))
+        wanted = order % 4 == 1 ? 1 : -1;
+    else if (order % 4 == 3)
+        wanted = 1;
+    if (wanted * (range.low + range.high) < 0) scale_equation(problem, field, -1);
+}
+
+/* A multiple of the mean takes up what the source lacks, and holds the mean at zero if it lacks
+ * nothing. Its size is that of the operator on the longest wave. */
+static void fix_constant(Problem *problem, int field) {
+    Field *own = &problem->fields.item[field];
+    int order = 0;
+    double size =
+        initial_range(problem, unary(OP_ABS, own_coefficient(problem, field, &order))).high;
+    Interval span = problem->domain.along[0];
+    Expr *strength = scale(size > 0 ? -size : -1, raised(subtract(span.high, span.low), -order));
+    Expr *self = symbol(problem->graph, SYM_FIELD, field), *weight = coordinate_weight(problem);
+    Expr *level = divide(mean_value(multiply(weight, self)), mean_value(weight));
+    own->equation = add(own->equation, multiply(strength, level));
+    own->regularisation = scale(regular_share, multiply(strength, self));
+}
+
+void settle_constraints(Problem *problem) {
+    EACH (condition, problem->conditions)
+        if (condition->unknown && problem->fields.item[condition->field].constrained)
+            make_algebraic(problem, condition->field);
+    for (int f = 0; f < problem->fields.count; f++) {
+        const Field *own = &problem->fields.item[f];
+        bool open = (own->constrained || own->algebraic) && !own->formula &&
+                    own->kind == FIELD_SHOWN && leaves_constant_open(problem, f);
+        /* The spaces know only the mean that has no weight. */
+        if (open && problem->curvature) make_algebraic(problem, f);
+        if (!own->algebraic) continue;
+        orient(problem, f);
+        if (open) fix_constant(problem, f);
+    }
+    set_orders(problem);
+}

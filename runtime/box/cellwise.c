@@ -1,0 +1,33 @@
+/* For an operator that takes no derivative, and so leaves each cell to itself. */
+#include "box/levels.h"
+
+static ns_forecast forecast(const void *self) {
+    const ns_box_space *box = ((const ns_box_operator *)self)->box;
+    return (ns_forecast){1, 1, ns_box_cells(box) * sizeof(double) * box->modes * (box->modes + 2)};
+}
+
+static ns_status set_up(void *self, ns_factors *factors) {
+    const ns_box_operator *op = self;
+    ns_box_level *level = factors->kept;
+    if (!level) {
+        level = NS_NEW(op->box->space->arena, ns_box_level, 1);
+        NS_TRY(ns_allocated(op->box->space->arena));
+        level->grid = op->box->grid;
+        ns_box_smoother_allocate(op->box, level);
+        NS_TRY(ns_allocated(op->box->space->arena));
+        *factors = (ns_factors){level, NS_EXACT};
+    }
+    level->call = op->call;
+    ns_box_invert_blocks(op, level);
+    return NS_OK;
+}
+
+static void solve(void *self, void *kept, double *vector) {
+    const ns_box_space *box = ((const ns_box_operator *)self)->box;
+    ns_box_level *level = kept;
+    ns_box_copy(box, vector, box->modes, level->residual, box->modes);
+    level->solution = vector;
+    ns_box_relax(self, level, (ns_box_relaxation){0, 1, true});
+}
+
+const ns_preconditioner ns_box_cellwise = {"cell by cell", forecast, set_up, solve};
