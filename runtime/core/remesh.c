@@ -74,13 +74,14 @@ static void inherit(ns_stepper *stepper, const ns_stepper *old) {
     stepper->space->workspace->told_of_fallback = old->space->workspace->told_of_fallback;
 }
 
-static void carry(ns_stepper *stepper, const ns_stepper *old) {
+static ns_status carry(ns_stepper *stepper, ns_stepper *old) {
     ns_space *space = stepper->space;
     space->resolution->carry(space, old->space, old->state, stepper->state);
     if (space->limit) space->limit(space, stepper->state);
     if (stepper->progress.last_dt > 0)
         space->resolution->carry(space, old->space, old->previous, stepper->previous);
     ns_set_wall_data(stepper, stepper->progress.t, stepper->state);
+ return ns_carry_masses(stepper, old);
 }
 
 ns_status ns_remesh(ns_solver *solver, const ns_plan *plan, bool carries) {
@@ -89,7 +90,7 @@ ns_status ns_remesh(ns_solver *solver, const ns_plan *plan, bool carries) {
     fresh.space = NULL;
     ns_status status = ns_build_on(&fresh, plan);
     if (status == NS_OK) inherit(fresh.stepper, solver->stepper);
-    if (status == NS_OK && carries) carry(fresh.stepper, solver->stepper);
+    if (status == NS_OK && carries) status = carry(fresh.stepper, solver->stepper);
     if (status == NS_OK) status = ns_allocated(solver->space->arena);
     ns_release_mesh(status == NS_OK ? solver : &fresh);
     if (status == NS_OK) *solver = fresh;

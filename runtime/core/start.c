@@ -81,7 +81,7 @@ static ns_status refine_for(ns_solver *solver, const Data *data) {
         bool algebraic = false;
         for (int f = 0; f < space->model->fields; f++)
             algebraic |= space->model->field[f].algebraic;
-        if (algebraic) NS_TRY(ns_meet_algebraic_equations(stepper));
+        if (algebraic) NS_TRY(ns_meet_masses(stepper, NULL));
         if (constrained) NS_TRY(ns_make_consistent(stepper));
         ns_start_sizes(stepper);
         NS_SCRATCH(scratch, solver->fault);
@@ -96,7 +96,7 @@ static ns_status refine_for(ns_solver *solver, const Data *data) {
 
 static ns_status finish(ns_solver *solver) {
     ns_stepper *stepper = solver->stepper;
-    if (solver->space->model->implicit) NS_TRY(ns_meet_algebraic_equations(stepper));
+    if (solver->space->model->implicit) NS_TRY(ns_meet_masses(stepper, NULL));
     NS_TRY(ns_state_changed(solver));
     ns_start_sizes(stepper);
     ns_check_sampling(solver->space, stepper->progress.t, !solver->space->model->time_dependent);

@@ -54,3 +54,5 @@ void ns_watch_adapting_mesh(ns_stepper *stepper);
 
 /* limits.c: what keeps the mesh from being finer. */
 ns_word ns_limit_of_mesh(const ns_stepper *stepper);
+/* masses.c: corrects a state that has been carried from the old mesh, so that it keeps its masses. */
+ns_status ns_carry_masses(ns_stepper *stepper, ns_stepper *old);

@@ -49,3 +49,5 @@ bool ns_make_plan(const ns_verdict *verdict, bool merges, ns_plan *plan);
 bool ns_misses_data(const ns_verdict *verdict);
 /* Whether a plan saves enough to be worth the move. */
 bool ns_is_worth_merging(const ns_stepper *stepper, const ns_plan *plan);
+/* masses.c: adds the error in the first state's masses to its estimate. */
+ns_status ns_estimate_masses(ns_verdict *verdict);

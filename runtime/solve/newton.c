@@ -6,9 +6,8 @@
 #include <math.h>
 #include <string.h>
 
-/* Each correction must be this share of the last, or the Jacobian is taken again. */
-static const double slow_contraction = 0.15;
-static const double shortest_step = 1e-4;
+/* The share of the last correction that the next may be: to keep the Jacobian, and the step. */
+static const double slow_contraction = 0.15, least_contraction = 0.75;
 
 ns_status ns_newton_solve(ns_newton *newton, double *u) {
     const ns_operator *op = &newton->linear.op;
@@ -53,37 +52,64 @@ static ns_status try_step(const ns_nonlinear *problem, const Iterate *from, doub
     return evaluate(problem, to);
 }
 
-static ns_status finish(const ns_nonlinear *problem, const Iterate *at, double *u) {
-    ns_update(problem->vectors, (ns_sum){u, {1, 1}, {at->u, at->correction}});
+
+
+typedef struct {
+    const ns_nonlinear *problem;
+    Iterate now, next;
+    int jacobians;
+} Search;
+
+static void accept(Search *search) {
+    Iterate last = search->now;
+    search->now = search->next, search->next = last;
+}
+
+static ns_status renew_jacobian(Search *search, Iterate *at) {
+    if (++search->jacobians > search->problem->most_jacobians) return NS_DIVERGED;
+    ns_status status = search->problem->linearise(search->problem->self, at->u);
+    at->size = HUGE_VAL;
+    return status == NS_OK ? find_correction(search->problem, at) : status == NS_DIVERGED ? NS_OK : status;
+}
+
+/* Shortens a step that has been tried, until the correction beyond it is smaller. That is found with
+ * the Jacobian there, as the step may have crossed a kink. */
+static ns_status damp(Search *search) {
+    for (double length = 1;;) {
+        NS_TRY(renew_jacobian(search, &search->next));
+        if (search->next.size <= (1 - length / 4) * search->now.size) break;
+        length /= search->next.size < 2 * search->now.size ? 2 : 4;
+        NS_TRY(try_step(search->problem, &search->now, length, &search->next));
+    }
+    accept(search);
     return NS_OK;
 }
 
 ns_status ns_solve_nonlinear(const ns_nonlinear *problem, double *u) {
-    double *const *work = problem->work, length = 1;
-    Iterate now = {u, work[0], work[1]}, next = {work[2], work[3], work[4]};
-    NS_TRY(evaluate(problem, &now));
-    bool fresh = false;
-    for (int jacobians = 0; now.size > 1;) {
-        next.size = HUGE_VAL;
-        if (now.size < HUGE_VAL) NS_TRY(try_step(problem, &now, length, &next));
-        double contraction = next.size / now.size;
-        if (contraction <= 1 - length / 4) {
-            Iterate last = now;
-            now = next, next = last, fresh = false;
-            if (length == 1 && contraction * now.size <= 1 - contraction) break;
-            bool fast = length == 1 && contraction <= slow_contraction;
-            length = fmin(1, 4 * length);
-            if (fast) continue;
-        } else if (fresh) {
-            if (now.size <= problem->attainable) break;
-            length /= contraction < 4 ? 2 : 8;
-            if (length < shortest_step || now.size == HUGE_VAL) return NS_DIVERGED;
-            continue;
+    double *const *work = problem->work;
+    Search search = {problem, {u, work[0], work[1]}, {work[2], work[3], work[4]}};
+    Iterate *now = &search.now;
+    NS_TRY(evaluate(problem, now));
+    for (bool fresh = false; now->size > 1;) {
+        double contraction = HUGE_VAL;
+        if (now->size < HUGE_VAL) {
+            NS_TRY(try_step(problem, now, 1, &search.next));
+            contraction = search.next.size / now->size;
         }
-        if (++jacobians > problem->most_jacobians) return NS_DIVERGED;
-        NS_TRY(problem->linearise(problem->self, now.u));
-        NS_TRY(find_correction(problem, &now));
-        fresh = true;
+        if (contraction <= least_contraction) {
+            accept(&search);
+            if (contraction * now->size <= 1 - contraction) break;
+            fresh = contraction > slow_contraction;
+            if (fresh) NS_TRY(renew_jacobian(&search, now));
+        } else if (!fresh) {
+            NS_TRY(renew_jacobian(&search, now));
+            fresh = true;
+        } else if (now->size <= problem->attainable) {
+            break;
+        } else {
+            NS_TRY(now->size < HUGE_VAL ? damp(&search) : NS_DIVERGED);
+        }
     }
-    return finish(problem, &now, u);
+    ns_update(problem->vectors, (ns_sum){u, {1, 1}, {now->u, now->correction}});
+    return NS_OK;
 }

@@ -1,4 +1,6 @@
 /* Chooses steps so that the error of the whole run is in proportion to the tolerance. */
+#include <stdio.h> //DBG
+#include <stdlib.h> //DBG
 #include "space/measure.h"
 #include "step/stepper.h"
 
@@ -244,7 +246,8 @@ ns_status ns_adaptive_step(ns_stepper *stepper, double *stop, double *dt) {
             progress->resolution.in_study = 0, progress->resolution.easing = 1;
             allowed = allowance(stepper, room), shrink = 1 / tiny_beside_elapsed * blind_shrink;
         }
-        undo_step(stepper, &margins);
+        if (getenv("DBG")) fprintf(stderr, "t=%.10g dt=%g st=%d err=%g N=%d h=%g\n", t, *dt, status, error, stepper->space->options.cells[0], stepper->space->at.h);
+ undo_step(stepper, &margins);
         progress->next_dt = shrink * *dt;
     }
 }

@@ -21,8 +21,8 @@ static const double least_unit = 1e-8;
 /* Steps of backward Euler, too short to err, make data consistent. One is this share of the step
  * that it leads into, and one at the start this share of the run. */
 static const double lead_in = 1e-5, instant = 1e-12;
-/* A shorter step is cheaper than a long search, but the start has no other way. */
-enum { MOST_JACOBIANS = 12, MOST_FIRST_JACOBIANS = 100, MOST_HALVINGS = 20 };
+/* A shorter step is cheaper than a long search, but may not help data that miss their equations. */
+enum { MOST_JACOBIANS = 20, MOST_FIRST_JACOBIANS = 100, MOST_HALVINGS = 20 };
 
 typedef struct ns_implicit {
     ns_stepper *stepper;
@@ -30,7 +30,9 @@ typedef struct ns_implicit {
     ns_nonlinear newton;
     double t, shift; /* of the present stage; the latter holds dt */
     double dt;
-    double *start, *start_mass, *known, *mass, *iterate;
+    double capacity[NS_MAX_FIELDS]; /* how much faster than a field its mass last changed, beside their sizes */
+ double *last_u, *last_mass;
+ double *start, *start_mass, *known, *mass, *iterate;
 } Implicit;
 
 static void find_units(const Implicit *self, const double *u, double *unit) {
@@ -61,19 +63,37 @@ static double size(void *context, const double *u, const double *correction) {
         if (model->field[f].constrained) continue;
         double allowed = least_share * unit[f], tolerance = ns_tolerance(stepper);
         if (stepper->adaptive)
-            allowed += share_of_allowance * stepper->allowance / tolerance *
+            allowed += share_of_allowance * stepper->allowance / tolerance / fmax(1, self->capacity[f]) *
                        ns_allowed_error(stepper, f, unit[f], tolerance);
         total = hypot(total, moved[f] / allowed);
     }
     return total;
 }
 
+/* Within a phase change, a small error in the field is a large one in what is conserved. */
+static void note_capacity(Implicit *self, const double *u) {
+    const ns_space *space = self->stepper->space;
+    double field[2][NS_MAX_FIELDS], mass[2][NS_MAX_FIELDS];
+    for (int moved = 0; moved < 2; moved++) {
+        ns_field_norms(space, u, moved ? self->last_u : NULL, field[moved]);
+        ns_field_norms(space, self->mass, moved ? self->last_mass : NULL, mass[moved]);
+    }
+    for (int f = 0; f < space->model->fields; f++) {
+        double ratio = mass[1][f] / mass[0][f] * field[0][f] / field[1][f];
+        const ns_field *own = &space->model->field[f];
+        self->capacity[f] = own->own_mass && !own->mass_order && isfinite(ratio) ? ratio : 1;
+    }
+    memcpy(self->last_u, u, space->tail * sizeof *u);
+    memcpy(self->last_mass, self->mass, space->tail * sizeof *u);
+}
+
 static ns_status residual(void *context, double *u, double *out) {
-    const Implicit *self = context;
+ Implicit *self = context;
     ns_space *space = self->stepper->space;
     NS_TRY(ns_rate(space, self->t, u, self->shift, self->known, out));
     space->evolution->mass(space, self->t, u, self->mass);
     ns_update(space->states, (ns_sum){out, {1, -1}, {out, self->mass}});
+ if (self->stepper->adaptive) note_capacity(self, u);
     memset(out + space->tail, 0, space->data * sizeof *out);
     return NS_OK;
 }
@@ -118,6 +138,8 @@ static ns_status begin(Implicit *self, double t, const double *from) {
     NS_TRY(space->evolution->complete(space, ns_data_time(stepper, t), self->start));
     space->evolution->mass(space, ns_data_time(stepper, t), self->start, self->start_mass);
     memcpy(self->known, self->start_mass, bytes);
+ memcpy(self->last_mass, self->start_mass, bytes);
+ memcpy(self->last_u, self->start, bytes);
     stepper->factored = 0;
     return NS_OK;
 }
@@ -203,7 +225,7 @@ ns_status ns_diagonally_implicit(ns_stepper *stepper, const ns_step *step) {
     Implicit *self = stepper->implicit;
     const ns_space *space = stepper->space;
     const ns_tableau *tableau = space->model->tableau;
-    self->newton.most_jacobians = MOST_JACOBIANS;
+    self->newton.most_jacobians = stepper->retries ? MOST_FIRST_JACOBIANS : MOST_JACOBIANS;
     self->newton.attainable = attainable[stepper->adaptive];
     if (stepper->adaptive)
         NS_TRY(run_stages(self, step->t, step->dt, step->from,
@@ -220,7 +242,7 @@ ns_status ns_diagonally_implicit(ns_stepper *stepper, const ns_step *step) {
     return ns_linear_solve(space->implicit, step->error);
 }
 
-ns_status ns_meet_algebraic_equations(ns_stepper *stepper) {
+ns_status ns_meet_masses(ns_stepper *stepper, const double *masses) {
     Implicit *self = stepper->implicit;
     const ns_model *model = stepper->space->model;
     double span = stepper->settings.t_end - stepper->settings.t_start, t = stepper->progress.t;
@@ -229,6 +251,7 @@ ns_status ns_meet_algebraic_equations(ns_stepper *stepper) {
     self->newton.attainable = attainable[0];
     stepper->allowance = 0;
     NS_TRY(begin(self, t, stepper->state));
+ if (masses) memcpy(self->known, masses, stepper->space->tail * sizeof *masses);
     ns_status status = solve_stage(self, t, instant * self->dt, self->start);
     stepper->factored = 0;
     if (status == NS_OK)
@@ -250,8 +273,7 @@ ns_status ns_implicit_create(ns_stepper *stepper) {
     self->newton = (ns_nonlinear){self, space->states, space->implicit, residual, linearise, size};
     for (int i = 0; i < NS_NONLINEAR_VECTORS; i++)
         self->newton.work[i] = NS_NEW(space->arena, double, space->states.size);
-    double **vectors[] = {&self->start, &self->start_mass, &self->known, &self->mass,
-                          &self->iterate};
+    double **vectors[] = {&self->start, &self->start_mass, &self->known, &self->mass, &self->iterate, &self->last_u, &self->last_mass};
     for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
         *vectors[i] = NS_NEW(space->arena, double, space->states.size);
     return ns_allocated(space->arena);

@@ -132,8 +132,9 @@ void ns_stage_data_set(const ns_stepper *stepper, const double *base, const doub
 
 /* implicit.c, for an implicit model. */
 ns_status ns_implicit_create(ns_stepper *stepper);
-/* Moves a fresh state onto the equations that hold no time derivative, wherever there are any. */
-ns_status ns_meet_algebraic_equations(ns_stepper *stepper);
+/* Moves a fresh state onto the equations that hold no time derivative, wherever there are any. It
+ * keeps its masses, or takes those that are given. */
+ns_status ns_meet_masses(ns_stepper *stepper, const double *masses);
 
 /* stabiliser.c: keeps each field's a1 above its coefficient c. */
 ns_status ns_stabiliser_create(ns_stepper *stepper);

@@ -206,6 +206,7 @@ LocalSystem local_system(const Basis *basis, const LinearForm *linear, bool wall
     for (int i = 0; i < linear->fields.count; i++) {
         work.needed[linear->first + i] = true;
         mark_needed(&work, linear->rate[i]);
+ mark_needed(&work, linear->mass[i]);
     }
     work.system.cell = work.cell;
     number_unknowns(&work);

@@ -61,7 +61,9 @@ typedef struct {
     const char *name;
     bool constrained, has_exact;
     bool auxiliary;           /* it is a scalar, or hidden */
-    bool massless, algebraic; /* its equation has no mass; nor any time derivative */
+    int mass_order; /* the derivatives in its mass */
+ bool own_mass; /* its mass is neither the field itself nor zero */
+ bool massless, algebraic; /* its equation has no mass; nor any time derivative */
     bool walled[NS_AXES];
     int order; /* of its equation */
     ns_a1_form form;
