@@ -76,8 +76,9 @@ $(BUILD)/flags $(BUILD)/sources: FORCE
 	@mkdir -p $(@D)
 	@printf '%s\n' "$$RECORD" | cmp -s - $@ || printf '%s\n' "$$RECORD" > $@
 
-# gen links the runtime's gnuplot driver. Folders of the two share names, so one file alone sees both.
-$(BUILD)/generator/base/gnuplot.o: private GENERATOR_FLAGS += -Iruntime
+# gen links the runtime's gnuplot driver and its reader of samples. Folders of the two share names,
+# so two files alone see both.
+$(BUILD)/generator/base/gnuplot.o $(BUILD)/generator/base/pairs.o: private GENERATOR_FLAGS += -Iruntime
 $(GEN): $(GENERATOR_OBJECTS) $(BUILD)/lib/libnullstep.a | $(RUNTIME)
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(GENERATOR_LIBS)

@@ -2,6 +2,7 @@
 
 #include "base/fraction.h"
 #include "expr/jets.h"
+#include "expr/noise.h"
 
 #include <math.h>
 #include <string.h>
@@ -94,16 +95,31 @@ static const char *print_sum(Printer *printer, const Expr *e, int offset) {
     return format_text(printer->arena, "%s %c %s", left, minus ? '-' : '+', right + minus);
 }
 
-static const char *print_call(Printer *printer, const Expr *e, int offset) {
-    bool vector = is_vector(printer, e);
+/* The function that reads a dataset, and the arguments that come before those of the node. */
+static void open_reading(Text *call, const Expr *e, bool vector) {
+    static const char *const function[] = {"noise", "lookup", "table_bound", "table_stretch"};
+    if (!e->data->name) fail_surroundings("internal error: noise was not fitted to the domain");
+    text_append(call, "ns_%s%s(&SOLVER(%s), ", function[e->op - OP_NOISE], vector ? "" : "1",
+                e->data->name);
+    if (e->op == OP_NOISE) text_append(call, "\"%s\", ", noise_derivatives(e, (char[256]){0}));
+    if (e->op == OP_TABLE || e->op == OP_TABLE_BOUND) text_append(call, "%d, ", e->index);
+    if (e->op == OP_TABLE_BOUND) text_append(call, "%d, ", e->part);
+}
+
+static void open_function(Text *call, const Expr *e, bool vector) {
     bool own = e->op <= OP_WHERE || e->op == OP_MIN || e->op == OP_MAX || e->op == OP_SECH ||
                e->op == OP_SIGN;
-    Text call = {.arena = printer->arena};
-    text_append(&call, "%s%s%s(",
+    text_append(call, "%s%s%s(",
                 vector || own     ? "ns_"
                 : e->op == OP_ABS ? "f"
                                   : "",
                 op_name(e->op), !vector && own ? "1" : "");
+}
+
+static const char *print_call(Printer *printer, const Expr *e, int offset) {
+    bool vector = is_vector(printer, e);
+    Text call = {.arena = printer->arena};
+    (e->data ? open_reading : open_function)(&call, e, vector);
     for (int i = 0; i < e->arity; i++)
         text_append(&call, i ? ", %s" : "%s", print_value(printer, e->arg[i], offset, vector));
     text_append(&call, ")");

@@ -2,6 +2,7 @@
 
 #include "base/budget.h"
 #include "base/text.h"
+#include "emit/datasets.h"
 
 #include <string.h>
 #include <strings.h>
@@ -52,6 +53,7 @@ RenderedFiles project_render(const Problem *problem) {
                      LIMIT_SECONDS, LIMIT_MIB, equation_place(problem, 0)};
     budget_open(&budget);
     Program *program = program_create(problem);
+    add_datasets(program);
     add_file(program, "solver.h", "solver.h.in");
     add_makefile(program);
     add_file(program, "main.c", "main.c.in");

@@ -1,5 +1,8 @@
 #include "expr/bounds.h"
 
+#include "expr/jets.h"
+#include "expr/noise.h"
+#include "expr/table.h"
 #include "expr/tangent.h"
 
 #include <math.h>
@@ -92,7 +95,23 @@ static Bounds branches(Bounds condition, Bounds a, Bounds b) {
     return choose(size.low, a, choose(size.high, hull(a, b), b));
 }
 
-static Bounds apply(Op op, const Bounds *arg) {
+/* By Taylor's theorem about the centre. */
+static Bounds noise_bounds(Expr *e, const Bounds *arg) {
+    Expr *centre[MAX_AXES], *spread = number(e->graph, 0), *distance = spread;
+    for (int axis = 0; axis < MAX_AXES; axis++) centre[axis] = mean(arg[axis].low, arg[axis].high);
+    for (int axis = 0; axis < MAX_AXES; axis++) {
+        Expr *radius = scale(0.5, subtract(arg[axis].high, arg[axis].low));
+        spread = add(spread, multiply(radius, unary(OP_ABS, rebuild(next_jet(e, axis), centre))));
+        distance = add(distance, radius);
+    }
+    spread = add(spread, scale(noise_bound(e, 2) / 2, raised(distance, 2)));
+    Expr *value = rebuild(e, centre), *largest = number(e->graph, noise_bound(e, 0));
+    return (Bounds){most(subtract(value, spread), scale(-1, largest)),
+                    least(add(value, spread), largest)};
+}
+
+static Bounds apply(Expr *e, const Bounds *arg) {
+    Op op = e->op;
     Bounds a = arg[0], b = arg[1];
     switch (op) {
     case OP_ADD:
@@ -122,6 +141,9 @@ static Bounds apply(Op op, const Bounds *arg) {
     case OP_SIGN:
     case OP_FLOOR:
     case OP_CEIL: return rising(op, a);
+    case OP_NOISE: return noise_bounds(e, arg);
+    case OP_TABLE:
+        return (Bounds){table_bound(e, -1, a.low, a.high), table_bound(e, 1, a.low, a.high)};
     default: return everything(a.low->graph);
     }
 }
@@ -141,8 +163,8 @@ Bounds bounds_of(Region *region, Expr *e) {
         arg[i] = bounds_of(region, e->arg[i]);
         exact &= arg[i].low == arg[i].high;
     }
-    Bounds result = exact ? point(rebuild(e, (Expr *[]){arg[0].low, arg[1].low, arg[2].low}))
-                          : apply(e->op, arg);
+    Bounds result =
+        exact ? point(rebuild(e, (Expr *[]){arg[0].low, arg[1].low, arg[2].low})) : apply(e, arg);
     set_range(region, e, result);
     return result;
 }

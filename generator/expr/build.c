@@ -5,14 +5,18 @@
 
 #include <math.h>
 
-static Expr *node(Op op, Expr *a, Expr *b, Expr *c) {
-    Expr made = {.op = op, .arity = c ? 3 : b ? 2 : 1, .arg = {a, b, c}};
+Expr *folded(Expr made) {
+    Graph *graph = made.arg[0]->graph;
     double value[3] = {0};
     for (int i = 0; i < made.arity; i++) {
-        if (made.arg[i]->op != OP_NUMBER) return graph_intern(a->graph, made);
+        if (made.arg[i]->op != OP_NUMBER) return graph_intern(graph, made);
         value[i] = made.arg[i]->value;
     }
-    return number(a->graph, op_apply(op, value));
+    return number(graph, node_apply(&made, value));
+}
+
+static Expr *node(Op op, Expr *a, Expr *b, Expr *c) {
+    return folded((Expr){.op = op, .arity = c ? 3 : b ? 2 : 1, .arg = {a, b, c}});
 }
 
 Expr *split_factor(Expr *e, double *factor) {
@@ -162,6 +166,11 @@ Expr *shift(Expr *a, int cells) {
 }
 
 Expr *rebuild(Expr *e, Expr *const *arg) {
+    if (e->data) {
+        Expr made = *e;
+        for (int i = 0; i < e->arity; i++) made.arg[i] = arg[i];
+        return folded(made);
+    }
     switch (e->op) {
     case OP_NUMBER:
     case OP_SYMBOL: return e;

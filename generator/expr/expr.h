@@ -46,6 +46,11 @@ typedef enum {
     OP_TIMES_I,    /* in a kernel: complex modes arg[0] times the imaginary unit */
     OP_DDT,        /* the time derivative of arg[0]; only the reader meets it */
     OP_MULTIPLIER, /* arg[0], with each Fourier mode times arg[1] + i arg[2] */
+    /* Pointwise again. These read `data`. */
+    OP_NOISE,         /* at the point arg; `part` counts its derivatives, as a jet's does */
+    OP_TABLE,         /* its derivative of order `index`, at arg[0] */
+    OP_TABLE_BOUND,   /* of that, from arg[0] to arg[1]: below if `part` is -1, above if 1 */
+    OP_TABLE_STRETCH, /* the length of its narrowest feature from arg[0] to arg[1] */
     FIRST_FUNCTION = OP_SIN,
     LAST_FUNCTION = OP_CEIL,
 } Op;
@@ -104,6 +109,13 @@ typedef struct {
     const char *spelling;
 } Array;
 
+/* The numbers behind a table or a noise; see table.h and noise.h. */
+typedef struct {
+    const char *name; /* in generated code */
+    uint64_t digest;  /* of all that decides the contents */
+    const void *contents;
+} Dataset;
+
 typedef struct Graph Graph;
 typedef struct Expr Expr;
 
@@ -117,6 +129,7 @@ struct Expr {
     int index, part;
     Side side;
     const Array *array;
+    const Dataset *data;
     /* Derived from the above. */
     unsigned uses; /* the kinds of symbol below this node */
     int depth;
@@ -128,6 +141,7 @@ struct Graph {
     Arena *arena;
     Expr **table;
     int count, capacity;
+    LIST(Dataset *) datasets;
 };
 
 typedef LIST(Expr *) ExprList;
@@ -135,6 +149,11 @@ typedef LIST(Expr *) ExprList;
 Graph *graph_create(Arena *arena);
 /* The shared node that equals `node`, with no simplification. */
 Expr *graph_intern(Graph *graph, Expr node);
+/* The shared dataset with that digest. A new one is named after `kind`, and has no contents. */
+Dataset *graph_dataset(Graph *graph, const char *kind, uint64_t digest);
+/* One step of a hash. */
+uint64_t mix(uint64_t hash, uint64_t word);
+uint64_t mix_number(uint64_t hash, double value);
 
 Expr *number(Graph *graph, double value);
 Expr *symbol(Graph *graph, SymbolKind kind, int index);
@@ -168,6 +187,8 @@ Expr *shift(Expr *a, int cells);
 /* The operation of `e` on other arguments. */
 Expr *rebuild(Expr *e, Expr *const *arg);
 
+/* A pointwise node, or its value if all its arguments are numbers. */
+Expr *folded(Expr made);
 /* An operation as it stands, which multiply() and divide() would rearrange. */
 Expr *plain_node(Op op, Expr *a, Expr *b);
 
@@ -177,6 +198,8 @@ Expr *dot(const double *weight, Expr *const *value, int count);
 /* Gives `e` a name in generated code, unless it has one. Returns `e`. */
 Expr *labelled(Expr *e, const char *label);
 
+/* Whether it acts on arg[0] as a whole, and linearly. */
+static inline bool is_operator(Op op) { return op >= OP_DERIVATIVE && op < OP_NOISE; }
 /* Whether its value jumps. */
 static inline bool is_step(Op op) {
     return op == OP_LESS || op == OP_LESS_EQUAL || (op >= OP_SIGN && op <= OP_CEIL);
@@ -204,3 +227,5 @@ Expr *split_factor(Expr *e, double *factor);
 const char *op_name(Op op);
 /* The value of a pointwise operation. */
 double op_apply(Op op, const double *arg);
+/* The same for a node, which may read data. */
+double node_apply(const Expr *e, const double *arg);

@@ -1,5 +1,6 @@
 /* The names and values of the pointwise operations. */
-#include "expr/expr.h"
+#include "expr/noise.h"
+#include "expr/table.h"
 
 #include <math.h>
 
@@ -55,4 +56,9 @@ double op_apply(Op op, const double *arg) {
         if (op < FIRST_FUNCTION || op > LAST_FUNCTION) return (double)NAN;
         return (double)functions[op].apply(arg[0]);
     }
+}
+
+double node_apply(const Expr *e, const double *arg) {
+    if (!e->data) return op_apply(e->op, arg);
+    return e->op == OP_NOISE ? noise_value(e, arg) : table_value(e, arg);
 }

@@ -1,6 +1,7 @@
 /* Sharing of nodes. Hashes depend on structure alone, never on addresses or on the order of
  * construction, so that output does not depend on the compiler that built gen. */
 #include "base/budget.h"
+#include "base/text.h"
 #include "expr/expr.h"
 
 #include <string.h>
@@ -16,7 +17,7 @@ Graph *graph_create(Arena *arena) {
     return graph;
 }
 
-static uint64_t mix(uint64_t hash, uint64_t word) {
+uint64_t mix(uint64_t hash, uint64_t word) {
     hash = (hash ^ word) * 0x9E3779B97F4A7C15U;
     return hash ^ hash >> 29;
 }
@@ -27,12 +28,15 @@ static uint64_t bits_of(double value) {
     return bits;
 }
 
+uint64_t mix_number(uint64_t hash, double value) { return mix(hash, bits_of(value)); }
+
 static uint64_t hash_of(const Expr *node) {
-    uint64_t hash = mix(mix(1, node->op), bits_of(node->value));
+    uint64_t hash = mix_number(mix(1, node->op), node->value);
     hash = mix(mix(hash, node->kind), node->side);
     hash = mix(mix(hash, (uint64_t)node->index), (uint64_t)node->part);
     for (const char *c = node->array ? node->array->name : ""; *c; c++)
         hash = mix(hash, (unsigned char)*c);
+    if (node->data) hash = mix(hash, node->data->digest);
     for (int i = 0; i < node->arity; i++) hash = mix(hash, node->arg[i]->hash);
     return hash;
 }
@@ -68,7 +72,7 @@ static void derive_properties(Expr *node) {
     node->depth = 0;
     for (int i = 0; i < node->arity; i++) {
         /* at() hides its argument. A flux or a multiplier's symbol is no part of the equation. */
-        bool hidden = node->op == OP_AT || (node->op >= OP_DERIVATIVE && i > 0);
+        bool hidden = node->op == OP_AT || (is_operator(node->op) && i > 0);
         if (!hidden) node->uses |= node->arg[i]->uses;
         if (node->arg[i]->depth >= node->depth) node->depth = node->arg[i]->depth + 1;
     }
@@ -90,6 +94,18 @@ Expr *graph_intern(Graph *graph, Expr node) {
     **slot = node;
     graph->count++;
     return *slot;
+}
+
+Dataset *graph_dataset(Graph *graph, const char *kind, uint64_t digest) {
+    int ordinal = 1;
+    EACH (known, graph->datasets) {
+        if ((*known)->digest == digest) return *known;
+        ordinal += strncmp((*known)->name, kind, strlen(kind)) == 0;
+    }
+    Dataset *data = NEW(graph->arena, Dataset, 1);
+    *data = (Dataset){format_text(graph->arena, "%s_%d", kind, ordinal), digest};
+    PUSH(graph->arena, graph->datasets, data);
+    return data;
 }
 
 Expr *number(Graph *graph, double value) {

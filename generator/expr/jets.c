@@ -22,14 +22,17 @@ int jet_count(const Expr *jet, int axis) {
 
 int jet_order(const Expr *jet) { return jet_count(jet, 0) + jet_count(jet, 1) + jet_count(jet, 2); }
 
+Expr *next_jet(const Expr *jet, int axis) {
+    Expr next = *jet;
+    next.part += 1 << BITS_PER_AXIS * axis;
+    return graph_intern(jet->graph, next);
+}
+
 static Expr *move_along_axis(Expr *e, void *context) {
     int axis = *(int *)context;
     if (!(e->uses & (USES(SYM_JET) | USES(SYM_COORDINATE)))) return number(e->graph, 0);
     if (is_symbol(e, SYM_COORDINATE)) return number(e->graph, e->index == axis);
-    if (!is_symbol(e, SYM_JET)) return NULL;
-    Expr next = *e;
-    next.part += 1 << BITS_PER_AXIS * axis;
-    return graph_intern(e->graph, next);
+    return is_symbol(e, SYM_JET) ? next_jet(e, axis) : NULL;
 }
 
 Expr *total_derivative(Expr *e, int axis) { return tangent(e, move_along_axis, &axis); }

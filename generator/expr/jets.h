@@ -8,6 +8,8 @@ Expr *jet(Graph *graph, int field, const int count[MAX_AXES]);
 Expr *jet_along(Graph *graph, int field, int axis, int count);
 int jet_count(const Expr *jet, int axis);
 int jet_order(const Expr *jet);
+/* With one more derivative. This and the two above serve for an OP_NOISE too. */
+Expr *next_jet(const Expr *jet, int axis);
 
 /* The derivative of an expression in jets and coordinates. */
 Expr *total_derivative(Expr *e, int axis);

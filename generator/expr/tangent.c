@@ -1,5 +1,8 @@
 #include "expr/tangent.h"
 
+#include "expr/jets.h"
+#include "expr/table.h"
+
 #include <math.h>
 
 typedef struct {
@@ -37,6 +40,7 @@ static Expr *slope_of(Expr *e) {
     case OP_SQRT: return scale(0.5, divide(one, e));
     case OP_ERF: return scale(M_2_SQRTPI, unary(OP_EXP, scale(-1, raised(a, 2))));
     case OP_ABS: return unary(OP_SIGN, a);
+    case OP_TABLE: return table_slope(e);
     default: return number(e->graph, 0);
     }
 }
@@ -78,17 +82,24 @@ static Expr *extremum_change(Expr *e, Expr *const *change) {
     return where(wins, change[moving], change[other]);
 }
 
+static Expr *noise_change(Expr *e, Expr *const *change) {
+    Expr *sum = number(e->graph, 0);
+    for (int axis = 0; axis < MAX_AXES; axis++)
+        sum = add(sum, chain(next_jet(e, axis), change[axis]));
+    return sum;
+}
+
 static Expr *chain_rule(Differentiation *work, Expr *e) {
     Expr *seeded = work->seed(e, work->context), *zero = number(e->graph, 0);
     if (seeded) return seeded;
     Expr *change[3] = {zero, zero, zero};
     bool constant = true;
-    for (int i = e->op == OP_WHERE; i < (e->op >= OP_DERIVATIVE ? 1 : e->arity); i++) {
+    for (int i = e->op == OP_WHERE; i < (is_operator(e->op) ? 1 : e->arity); i++) {
         change[i] = rewrite_with(&work->memo, e->arg[i]);
         constant &= change[i] == zero;
     }
     if (constant) return zero;
-    if (e->op >= OP_DERIVATIVE) return rebuild(e, (Expr *[]){change[0], e->arg[1], e->arg[2]});
+    if (is_operator(e->op)) return rebuild(e, (Expr *[]){change[0], e->arg[1], e->arg[2]});
     switch (e->op) {
     case OP_ADD: return add(change[0], change[1]);
     case OP_MUL: return add(chain(e->arg[1], change[0]), chain(e->arg[0], change[1]));
@@ -97,6 +108,7 @@ static Expr *chain_rule(Differentiation *work, Expr *e) {
                      subtract(change[0], chain(e, change[1])));
     case OP_WHERE: return where(e->arg[0], change[1], change[2]);
     case OP_POW: return power_change(work, e, change);
+    case OP_NOISE: return noise_change(e, change);
     case OP_MIN:
     case OP_MAX: return extremum_change(e, change);
     default: return chain(tamed(work, e, slope_of(e)), change[0]);

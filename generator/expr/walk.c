@@ -120,7 +120,7 @@ void tape_play(const Tape *tape, Valuation *valuation, void *context, double *re
         for (int i = 0; i < e->arity; i++) arg[i] = tape->value[tape->argument[n][i]];
         tape->value[n] = e->op == OP_NUMBER   ? e->value
                          : e->op == OP_SYMBOL ? valuation(e, context)
-                                              : op_apply(e->op, arg);
+                                              : node_apply(e, arg);
     }
     for (int i = 0; i < tape->roots; i++) result[i] = tape->value[tape->root[i]];
 }

@@ -4,6 +4,8 @@
  * and whatever is added to it. */
 #include "scheme/events.h"
 
+#include "expr/noise.h"
+#include "expr/table.h"
 #include "expr/tangent.h"
 
 #include <math.h>
@@ -21,6 +23,8 @@ static const double denominator_ratio = 8, pole_share = 1.0 / 16;
 static const double broad_power = 4, crest_width = 4;
 /* Of a wave's phase across a piece of the domain: a period, and a little for rounding. */
 static const double longest_advance = 6.3;
+/* Of a table's featureless stretches: a peak has at least two. */
+static const double most_stretches = 1.5;
 /* A denominator that is this much smaller on one face than on the other vanishes there. */
 static const double at_pole = 1e-9;
 
@@ -200,6 +204,32 @@ static void note_power(Search *search, Expr *base, Expr *exponent) {
     note_crests(search, base, exponent);
 }
 
+static Expr *stretch_on(Region *region, Expr *table) {
+    Bounds range = bounds_of(region, table->arg[0]);
+    return table_stretch(table, range.low, range.high);
+}
+
+/* A feature that both faces cross already is in view, and may move as far as a face is wide. */
+static void note_table(Search *search, Expr *e) {
+    Slab *slab = search->slab;
+    Expr *a = e->arg[0];
+    if (!moves(search, a)) return;
+    Bounds range = monotone_bounds(slab, a);
+    Expr *stretch = scale(most_stretches, table_stretch(e, range.low, range.high));
+    Expr *across =
+        binary(OP_MIN, width(bounds_of(&slab->face[0], a)), width(bounds_of(&slab->face[1], a)));
+    Expr *on_faces = binary(OP_MAX, stretch_on(&slab->face[0], e), stretch_on(&slab->face[1], e));
+    Expr *allowed = add(stretch, where(less(on_faces, stretch), scale(2, across), across));
+    note(search, &search->events.hides, a, less(allowed, width(range)));
+    note_switch(search, (Switch){OP_LESS_EQUAL, subtract(table_end(e, 0), a)});
+    note_switch(search, (Switch){OP_LESS_EQUAL, subtract(a, table_end(e, 1))});
+}
+
+static void note_noise(Search *search, Expr *e) {
+    for (int axis = 0; axis < MAX_AXES; axis++)
+        note_wave(search, scale(2 * M_PI / noise_of(e->data)->length, e->arg[axis]));
+}
+
 static void note_node(Search *search, Expr *e) {
     Expr *a = e->arg[0], *b = e->arg[1], *always = number(e->graph, 1);
     search->matters_now = map_get(&search->matters, e);
@@ -224,6 +254,8 @@ static void note_node(Search *search, Expr *e) {
     case OP_LOG: note_denominator(search, a, always); break;
     case OP_DIV: note_denominator(search, b, always); break;
     case OP_POW: note_power(search, a, b); break;
+    case OP_TABLE: note_table(search, e); break;
+    case OP_NOISE: note_noise(search, e); break;
     default: break;
     }
 }

@@ -3,6 +3,7 @@
 
 #include "base/text.h"
 #include "expr/jets.h"
+#include "expr/table.h"
 #include "expr/walk.h"
 
 #include <math.h>
@@ -75,6 +76,7 @@ static void place_trials(const Problem *problem, Trial *trials) {
 /* asinh keeps a few huge values from hiding the rest. */
 static void add_values(double *sums, Trial *trials, const char *name, int which, Expr *e) {
     e = rewrite(expand(e), make_local, NULL);
+    sums[0] += tables_fingerprint(e); /* the trials miss most rows of a long table */
     Tape tape = tape_record(&e, 1);
     for (int n = 0; n < TRIALS; n++) {
         double value = 0;

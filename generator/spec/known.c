@@ -1,6 +1,7 @@
 #include "spec/known.h"
 
 #include "expr/jets.h"
+#include "expr/table.h"
 #include "spec/orders.h"
 
 #include <math.h>
@@ -52,6 +53,8 @@ bool has_jump(const Problem *problem, Expr *e, int axis) {
     EACH (node, nodes) {
         if (is_step((*node)->op) && ((*node)->uses & USES(SYM_COORDINATE)))
             PUSH(arena, roots, *node);
+        /* A table's curvature jumps wherever its third derivative does. */
+        if ((*node)->op == OP_TABLE && (*node)->index == 2) PUSH(arena, roots, table_slope(*node));
     }
     if (roots.count == 1 || axis >= problem->dimension) return false;
     Scan scan = {tape_record(roots.item, roots.count), .axis = axis};

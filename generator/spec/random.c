@@ -142,8 +142,8 @@ static void judge(ProblemList problems, Rereader *reread, const void *context) {
         if (datum->verdict == ONE_CONSTANT && is_first_of_its_key(data, datum))
             warn_input(place_of(datum->problem, datum->key),
                        "%s: math.random gives one number while the spec is read, so here it is a "
-                       "constant, the same at every point and time; for noise, add up many modes, "
-                       "each as math.random() * sin(k * x + 2 * pi * math.random())",
+                       "constant, the same at every point and time; for a random function of "
+                       "position, write noise { length = L }",
                        datum->key);
 }
 

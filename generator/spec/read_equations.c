@@ -4,6 +4,7 @@
 #include "expr/tangent.h"
 #include "spec/known.h"
 #include "spec/orders.h"
+#include "spec/random_field.h"
 #include "spec/values.h"
 
 #include <math.h>
@@ -105,7 +106,7 @@ static void read_right_hand_sides(Reader *reader, bool constrained) {
         Expr *written = with_jumps_in_flux(problem, take_written(reader));
         field->equation = checked_expr(reader, written, USES_SOLUTION);
         for (int axis = 0; axis < problem->dimension; axis++)
-            field->known_flux[axis] = known_flux(written, axis);
+            field->known_flux[axis] = fit_noise(reader, known_flux(written, axis));
         lua_settop(reader->lua, top);
         int order = order_of(&(Orders){.problem = problem, .field = f}, field->equation).total;
         field->order = order > 0 ? order : 0;

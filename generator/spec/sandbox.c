@@ -3,8 +3,10 @@
 #include "base/builtin.h"
 #include "base/text.h"
 #include "spec/mistakes.h"
+#include "spec/random_field.h"
 #include "spec/source.h"
 #include "spec/symbols.h"
+#include "spec/tabulated.h"
 
 #include <lauxlib.h>
 #include <lualib.h>
@@ -148,12 +150,11 @@ void sandbox_run_builtin(Sandbox *sandbox, const char *name) {
     sandbox_call(sandbox, 0);
 }
 
-/* Refuses a link that leads out of the spec's folder. */
-static bool load_beside_spec(Sandbox *sandbox, const char *name) {
+const char *sandbox_file(Sandbox *sandbox, const char *name) {
     Arena *arena = sandbox->graph->arena;
     const char *slash = strrchr(sandbox->path, '/');
     int folder_length = slash ? (int)(slash - sandbox->path) + 1 : 0;
-    const char *path = format_text(arena, "%.*s%s.lua", folder_length, sandbox->path, name);
+    const char *path = format_text(arena, "%.*s%s", folder_length, sandbox->path, name);
     char *folder = realpath(format_text(arena, "%.*s.", folder_length, sandbox->path), NULL);
     char *file = realpath(path, NULL);
     struct stat status;
@@ -165,7 +166,13 @@ static bool load_beside_spec(Sandbox *sandbox, const char *name) {
     if (exists && !inside)
         fail_input(sandbox_place(sandbox->lua),
                    "%s leads outside the spec's folder; copy the file there instead", path);
-    const char *text = exists ? source_read(arena, path) : NULL;
+    return exists ? path : NULL;
+}
+
+static bool load_beside_spec(Sandbox *sandbox, const char *name) {
+    Arena *arena = sandbox->graph->arena;
+    const char *path = sandbox_file(sandbox, format_text(arena, "%s.lua", name));
+    const char *text = path ? source_read(arena, path) : NULL;
     if (text) sandbox_load(sandbox, (Place){path, 1}, text);
     return text != NULL;
 }
@@ -287,6 +294,8 @@ void sandbox_open(Sandbox *sandbox, Graph *graph, const char *path) {
     lua_atpanic(lua, report_error);
     open_libraries(lua);
     symbols_open(sandbox);
+    lua_register(lua, "noise", call_noise);
+    lua_register(lua, "tabulated", call_tabulated);
     lua_newtable(lua);
     lua_setfield(lua, LUA_REGISTRYINDEX, UNTOUCHED_GLOBALS);
     keep_untouched_globals(lua);

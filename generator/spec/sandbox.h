@@ -18,6 +18,7 @@ typedef struct {
     Budget budget; /* open while Lua runs */
     size_t memory, printed;
     Place named_axis[MAX_AXES];  /* where the user took a derivative along each, if anywhere */
+    uint64_t unseeded;           /* the calls of noise so far that gave no seed */
     int nodes_before;            /* the size of the graph when Lua was last entered */
     LIST(const char *) warnings; /* those given so far, each with its place */
 } Sandbox;
@@ -32,6 +33,9 @@ void sandbox_load(Sandbox *sandbox, Place start, const char *text);
 void sandbox_call(Sandbox *sandbox, int arguments);
 /* Leaves the result of a module in specs/lib/. */
 void sandbox_run_builtin(Sandbox *sandbox, const char *name);
+/* The path of a file in the spec's folder, or NULL if there is none. `name` has no slash. Refuses a
+ * link that leads out of the folder. */
+const char *sandbox_file(Sandbox *sandbox, const char *name);
 /* The innermost line of the user's Lua that is running. */
 Place sandbox_place(lua_State *lua);
 /* Once, though a loop or `each` may come to the same place many times. */

@@ -4,6 +4,7 @@
 #include "expr/walk.h"
 #include "spec/known.h"
 #include "spec/misreadings.h"
+#include "spec/random_field.h"
 #include "spec/symbols.h"
 
 #include <lauxlib.h>
@@ -101,6 +102,7 @@ static Expr *fit_to_problem(Expr *e, void *context) {
         refuse(reader, "a part of it is not a number (NaN); look for 0/0 or a negative root");
     if (e->op == OP_DERIVATIVE && e->index >= reader->problem->dimension)
         return number(e->graph, 0);
+    if (e->op == OP_NOISE) return fit_noise(reader, e);
     if (!is_symbol(e, SYM_FIELD)) return NULL;
     const char *name = reader->sandbox->field_names.item[e->index];
     if (reader->field_index[e->index] < 0)

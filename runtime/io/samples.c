@@ -163,20 +163,35 @@ static ns_status fill_grid(const Reading *reading, ns_grid *grid, size_t *row) {
                      ns_place_word(grid->model->dimension, x).text);
 }
 
-ns_status ns_parse_samples(ns_input input, const char *bytes, size_t size, const ns_box *domain,
-                           ns_grid *grid) {
-    Reading reading = {.time = -HUGE_VAL};
+static ns_status read_rows(Reading *reading, ns_input input, const char *bytes, size_t size,
+                           const ns_model *model) {
+    *reading = (Reading){.time = -HUGE_VAL};
     char *text = NULL;
     NS_TRY(ns_decode(input, bytes, size, &text));
-    NS_TRY(ns_sheet_find(&reading.sheet, input, grid->model, text));
+    NS_TRY(ns_sheet_find(&reading->sheet, input, model, text));
     size_t rows = 1;
-    for (ns_text_line line = reading.sheet.first; ns_next_filled_line(&line);) rows++;
-    reading.sample = NS_NEW(input.arena, double, rows *(size_t)reading.sheet.roles);
-    reading.row = NS_NEW(input.arena, size_t, rows);
-    if (!reading.row) return ns_no_memory(input.arena->fault);
-    for (ns_text_line line = reading.sheet.first; rows-- > 0; ns_next_filled_line(&line))
-        NS_TRY(read_row(&reading, line));
-    NS_TRY(check_marks(&reading));
+    for (ns_text_line line = reading->sheet.first; ns_next_filled_line(&line);) rows++;
+    reading->sample = NS_NEW(input.arena, double, rows *(size_t)reading->sheet.roles);
+    reading->row = NS_NEW(input.arena, size_t, rows);
+    if (!reading->row) return ns_no_memory(input.arena->fault);
+    for (ns_text_line line = reading->sheet.first; rows-- > 0; ns_next_filled_line(&line))
+        NS_TRY(read_row(reading, line));
+    return check_marks(reading);
+}
+
+ns_status ns_parse_pairs(ns_input input, const char *bytes, size_t size, ns_pairs *pairs) {
+    /* Not x and y, which a header may well have in the other order. */
+    static const ns_field columns[] = {{"argument"}, {"result"}};
+    Reading reading;
+    NS_TRY(read_rows(&reading, input, bytes, size, &(ns_model){.fields = 2, .field = columns}));
+    *pairs = (ns_pairs){reading.count, reading.sample, reading.row};
+    return NS_OK;
+}
+
+ns_status ns_parse_samples(ns_input input, const char *bytes, size_t size, const ns_box *domain,
+                           ns_grid *grid) {
+    Reading reading;
+    NS_TRY(read_rows(&reading, input, bytes, size, grid->model));
     NS_TRY(find_axes(&reading, grid));
     size_t *row = NS_NEW(input.arena, size_t, grid->points);
     if (!row) return ns_no_memory(input.arena->fault);

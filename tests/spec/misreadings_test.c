@@ -17,7 +17,7 @@
 #define MODES SUM("1", "9", "random() * sin(k * x + 2 * pi * random())")
 #define PENALTY "function(l, r) return r[2] + (r[1] - l[1]) / h end"
 
-#define ONE_NUMBER "math.random gives one number", "add up many modes"
+#define ONE_NUMBER "math.random gives one number", "write noise { length = L }"
 static const struct {
     const char *spec, *cause, *remedy;
 } misread[] = {
