@@ -16,7 +16,7 @@ static void gather(const Value *value, ExprList *roots) {
 static void put_knots(Value *entry, const ns_table *table) {
     Value *knots = put_table(entry, "knots");
     for (const ns_knot *k = table->knot; k < table->knot + table->knots; k++)
-        put_numbers(knots, NULL, (double[]){k->x, k->y, k->slope, k->stretch}, 4);
+        put_numbers(knots, NULL, (double[]){k->x, k->y, k->slope, k->from, k->to}, 5);
 }
 
 static void put_modes(Value *entry, const Noise *noise) {

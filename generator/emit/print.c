@@ -97,7 +97,8 @@ static const char *print_sum(Printer *printer, const Expr *e, int offset) {
 
 /* The function that reads a dataset, and the arguments that come before those of the node. */
 static void open_reading(Text *call, const Expr *e, bool vector) {
-    static const char *const function[] = {"noise", "lookup", "table_bound", "table_stretch"};
+    static const char *const function[] = {"noise", "lookup", "table_bound", "table_start",
+                                           "table_stretch"};
     if (!e->data->name) fail_surroundings("internal error: noise was not fitted to the domain");
     text_append(call, "ns_%s%s(&SOLVER(%s), ", function[e->op - OP_NOISE], vector ? "" : "1",
                 e->data->name);

@@ -50,7 +50,8 @@ typedef enum {
     OP_NOISE,         /* at the point arg; `part` counts its derivatives, as a jet's does */
     OP_TABLE,         /* its derivative of order `index`, at arg[0] */
     OP_TABLE_BOUND,   /* of that, from arg[0] to arg[1]: below if `part` is -1, above if 1 */
-    OP_TABLE_STRETCH, /* the length of its narrowest feature from arg[0] to arg[1] */
+    OP_TABLE_START,   /* of its featureless stretch that holds arg[0] */
+    OP_TABLE_STRETCH, /* the length of the shortest such from arg[0] to arg[1] */
     FIRST_FUNCTION = OP_SIN,
     LAST_FUNCTION = OP_CEIL,
 } Op;

@@ -112,10 +112,14 @@ double noise_value(const Expr *e, const double *arg) {
     if (!noise->rows)
         return (double)sinl((arg[0] + arg[1] + arg[2]) * 2 * M_PI / noise->length +
                             (double)(e->hash % 1000));
-    double turn[MAX_AXES][2];
+    double turn[MAX_AXES][2], line[ns_series_width(series)], along_x[ns_series_width(series)];
+    memset(along_x, 0, sizeof along_x);
     for (int axis = 0; axis < MAX_AXES; axis++) {
-        double a = series->wavenumber[axis] * (arg[axis] - series->low[axis]);
+        double a = ns_series_angle(series, axis, arg[axis]);
         turn[axis][0] = op_apply(OP_COS, &a), turn[axis][1] = op_apply(OP_SIN, &a);
     }
-    return ns_series_sum(series, noise_derivatives(e, (char[256]){0}), turn);
+    const char *by = noise_derivatives(e, (char[256]){0});
+    ns_series_reduce(series, by, turn[1], turn[2], line);
+    ns_series_basis(series, 0, by, turn[0], along_x);
+    return ns_series_sum(series, line, along_x);
 }

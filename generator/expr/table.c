@@ -51,7 +51,7 @@ static bool is_plain(const ns_table *part, double range) {
 /* By bisection, so that a smooth curve has few stretches however many rows describe it. */
 static void find_stretches(ns_knot *knot, int intervals, double range) {
     if (intervals == 1 || range == 0 || is_plain(&(ns_table){intervals + 1, knot}, range)) {
-        for (int i = 0; i < intervals; i++) knot[i].stretch = knot[intervals].x - knot[0].x;
+        for (int i = 0; i < intervals; i++) knot[i].from = knot->x, knot[i].to = knot[intervals].x;
         return;
     }
     find_stretches(knot, intervals / 2, range);
@@ -103,6 +103,10 @@ Expr *table_bound(Expr *e, int side, Expr *low, Expr *high) {
     return folded(made);
 }
 
+Expr *table_start(Expr *e, Expr *a) {
+    return folded((Expr){.op = OP_TABLE_START, .arity = 1, .arg = {a}, .data = e->data});
+}
+
 Expr *table_stretch(Expr *e, Expr *low, Expr *high) {
     return folded((Expr){.op = OP_TABLE_STRETCH, .arity = 2, .arg = {low, high}, .data = e->data});
 }
@@ -110,6 +114,7 @@ Expr *table_stretch(Expr *e, Expr *low, Expr *high) {
 double table_value(const Expr *e, const double *arg) {
     const ns_table *table = table_of(e->data);
     return e->op == OP_TABLE         ? ns_lookup1(table, e->index, arg[0])
+           : e->op == OP_TABLE_START ? ns_table_start1(table, arg[0])
            : e->op == OP_TABLE_BOUND ? ns_table_bound1(table, e->index, e->part, arg[0], arg[1])
                                      : ns_table_stretch1(table, arg[0], arg[1]);
 }

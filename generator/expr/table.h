@@ -13,6 +13,7 @@ Expr *table_at(const Dataset *table, Expr *a);
 /* These take an OP_TABLE. The slope is zero beyond the rows, and at an end the one from inside. */
 Expr *table_slope(Expr *e);
 Expr *table_bound(Expr *e, int side, Expr *low, Expr *high);
+Expr *table_start(Expr *e, Expr *a);
 Expr *table_stretch(Expr *e, Expr *low, Expr *high);
 /* The first or the last abscissa. */
 Expr *table_end(Expr *e, int end);

@@ -32,6 +32,7 @@ static const double at_pole = 1e-9;
 typedef struct {
     Op op;
     Expr *argument;
+    Expr *table; /* for OP_TABLE_START */
 } Switch;
 
 typedef struct {
@@ -71,6 +72,7 @@ static void note(Search *search, ExprList *list, Expr *argument, Expr *condition
 }
 
 static Expr *branch(Switch of, Expr *value) {
+    if (of.table) return table_start(of.table, value);
     return of.op >= FIRST_FUNCTION ? unary(of.op, value)
                                    : binary(of.op, value, number(value->graph, 0));
 }
@@ -210,10 +212,9 @@ static Expr *stretch_on(Region *region, Expr *table) {
 }
 
 /* A feature that both faces cross already is in view, and may move as far as a face is wide. */
-static void note_table(Search *search, Expr *e) {
+static void note_table_peaks(Search *search, Expr *e) {
     Slab *slab = search->slab;
     Expr *a = e->arg[0];
-    if (!moves(search, a)) return;
     Bounds range = monotone_bounds(slab, a);
     Expr *stretch = scale(most_stretches, table_stretch(e, range.low, range.high));
     Expr *across =
@@ -221,13 +222,27 @@ static void note_table(Search *search, Expr *e) {
     Expr *on_faces = binary(OP_MAX, stretch_on(&slab->face[0], e), stretch_on(&slab->face[1], e));
     Expr *allowed = add(stretch, where(less(on_faces, stretch), scale(2, across), across));
     note(search, &search->events.hides, a, less(allowed, width(range)));
+}
+
+/* Its curvature jumps between stretches. Where each face has one value of the argument, those
+ * places are landed on, and then nothing can hide. */
+static void note_table(Search *search, Expr *e) {
+    Expr *a = e->arg[0];
+    if (!moves(search, a)) return;
+    Bounds face = bounds_of(&search->slab->face[0], a);
+    if (face.low == face.high) {
+        note_switch(search, (Switch){OP_TABLE_START, a, e});
+        return;
+    }
+    note_table_peaks(search, e);
     note_switch(search, (Switch){OP_LESS_EQUAL, subtract(table_end(e, 0), a)});
     note_switch(search, (Switch){OP_LESS_EQUAL, subtract(a, table_end(e, 1))});
 }
 
+/* In a plane no samples can miss it, and to cut the cells would only be slow. */
 static void note_noise(Search *search, Expr *e) {
-    for (int axis = 0; axis < MAX_AXES; axis++)
-        note_wave(search, scale(2 * M_PI / noise_of(e->data)->length, e->arg[axis]));
+    const Noise *noise = noise_of(e->data);
+    if (noise->rows == 1) note_wave(search, scale(2 * M_PI / noise->length, e->arg[0]));
 }
 
 static void note_node(Search *search, Expr *e) {

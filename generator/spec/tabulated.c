@@ -11,6 +11,8 @@
 #include <string.h>
 
 enum { LIMIT_ROWS = 100000 };
+/* A solver looks for no more kinks than this along an axis. */
+enum { MOST_STRETCHES = 16000 };
 /* Of any value or secant, so that sums of them cannot overflow. */
 static const double largest_value = 1e300;
 
@@ -73,11 +75,22 @@ static const Dataset *table_from(Graph *graph, PairList pairs, Place place, cons
     return table_through(graph, knots.item, knots.count);
 }
 
+static void warn_if_too_rough(lua_State *lua, const ns_table *table) {
+    int stretches = 0;
+    for (int i = 0; i + 1 < table->knots; i++) stretches += table->knot[i].from == table->knot[i].x;
+    if (stretches > MOST_STRETCHES)
+        sandbox_warn(sandbox_of(lua), sandbox_place(lua),
+                     "this table is too rough for a mesh to follow, which will see only samples of "
+                     "it and may be wrong with no other sign; average it over fewer rows");
+}
+
 /* The upvalue is the table. */
 static int look_up(lua_State *lua) {
     Expr *a = lua_gettop(lua) == 1 ? to_expr(lua, 1) : NULL;
     if (!a) return luaL_error(lua, "a tabulated function takes one number or expression, as k(u)");
-    push_expr(lua, table_at(lua_touserdata(lua, lua_upvalueindex(1)), a));
+    const Dataset *table = lua_touserdata(lua, lua_upvalueindex(1));
+    if (a->uses & USES(SYM_COORDINATE)) warn_if_too_rough(lua, table_of(table));
+    push_expr(lua, table_at(table, a));
     return 1;
 }
 

@@ -6,7 +6,7 @@
 
 typedef struct {
     double x, y, slope;
-    double stretch; /* the length of the featureless stretch that holds the next interval */
+    double from, to; /* the featureless stretch that holds the next interval */
 } ns_knot;
 
 typedef struct {
@@ -62,11 +62,17 @@ static inline double ns_table_bound1(const ns_table *table, int order, int side,
     return side * most;
 }
 
+/* Where the stretch that holds x starts: a staircase, with a step at each end of the rows too. */
+static inline double ns_table_start1(const ns_table *table, double x) {
+    double last = table->knot[table->knots - 1].x;
+    return x < table->knot->x ? -HUGE_VAL : x > last ? last : ns_interval_of(table, x)->from;
+}
+
 /* The shortest stretch that reaches between `low` and `high`; infinite beyond the rows. */
 static inline double ns_table_stretch1(const ns_table *table, double low, double high) {
     double least = HUGE_VAL;
     const ns_knot *last = ns_interval_of(table, high);
     for (const ns_knot *k = ns_interval_of(table, low); k <= last; k++)
-        if (k[0].x <= high && low <= k[1].x) least = ns_min1(least, k->stretch);
+        if (k[0].x <= high && low <= k[1].x) least = ns_min1(least, k->to - k->from);
     return least;
 }
