@@ -1,5 +1,5 @@
-/* Smooth random functions (Filip, Javeed and Trefethen, 2019): every mode of the domain that is
- * long enough, with a normal coefficient. nullstep/noise.h evaluates them. */
+/* Smooth random functions: every mode of the domain that is long enough, with a normal coefficient.
+ * nullstep/noise.h evaluates them. */
 #pragma once
 
 #include "expr/expr.h"

@@ -42,6 +42,17 @@ START_TEST(it_has_every_long_wave_and_no_short_one) {
 
 #define LINE "domain = {0, 10}, t_end = 1 }"
 
+/* Users' results and checkpoints rest on these draws, so no release may change them. */
+START_TEST(a_seed_always_gives_the_same_function) {
+    const double c[] = {0.138, 0.013, -0.442, -0.731}, a = 2 * M_PI * 0.13;
+    double sum = c[0] * cos(a) + c[1] * sin(a) + c[2] * cos(2 * a) + c[3] * sin(2 * a);
+    double rms = hypot(hypot(c[0], c[1]), hypot(c[2], c[3])) / sqrt(2);
+    Problem *problem =
+        read_problem("return { u_t = 0, initial = noise { length = 5, seed = 7 }," LINE, NULL);
+    ck_assert_double_eq_tol(value_of(problem, problem->fields.item->initial, 1.3, 0), sum / rms,
+                            1e-14);
+}
+
 START_TEST(seeds_tell_functions_apart) {
     Problem *problem = read_problem(
         "local function n(seed) return noise { length = 0.01, seed = seed } end "
@@ -160,6 +171,7 @@ START_TEST(a_spec_may_have_its_own) {
 void add_tests(TCase *tests) {
     tcase_add_test(tests, a_random_start_has_mean_0_and_rms_1);
     tcase_add_test(tests, it_has_every_long_wave_and_no_short_one);
+    tcase_add_test(tests, a_seed_always_gives_the_same_function);
     tcase_add_test(tests, seeds_tell_functions_apart);
     tcase_add_loop_test(tests, bounds_hold_it_and_its_slope, 0, 2);
     ADD_LOOP(tests, it_serves_as_solution_and_coefficient, spaces);

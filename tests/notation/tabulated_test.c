@@ -112,7 +112,8 @@ START_TEST(a_long_smooth_table_costs_few_steps) {
     write_long_table(0);
     Results results = solve_quietly(LONG_TABLE, NULL);
     ck_assert_double_eq_tol(result(&results, 0, "fields.u.mean"), sin(10) / 10, 1e-6);
-    ck_assert_double_lt(result(&results, 0, "steps"), 100);
+    Results formula = solve_quietly("return { u_t = cos(10 * t), initial = 0," LINE, NULL);
+    ck_assert_double_lt(result(&results, 0, "steps"), 2 * result(&formula, 0, "steps"));
 }
 
 START_TEST(one_row_changes_the_identity) {
@@ -191,6 +192,14 @@ START_TEST(a_lost_jump_is_warned_of) {
     assert_contains(outcome.errors, "without the jump");
 }
 
+START_TEST(a_table_too_rough_for_any_mesh_is_warned_of) {
+    Outcome outcome =
+        generate_only("local rows = {} for i = 0, 4e4 do rows[i + 1] = { i, i % 2 } end "
+                      "return { u_t = 0, initial = tabulated(rows)(4e4 * x)," LINE,
+                      NULL);
+    assert_contains(outcome.errors, "too rough");
+}
+
 void add_tests(TCase *tests) {
     tcase_add_test(tests, a_measured_conductivity_gives_the_steady_state);
     tcase_add_test(tests, lines_stay_straight_up_to_their_ends);
@@ -203,4 +212,5 @@ void add_tests(TCase *tests) {
     ADD_LOOP(tests, files_are_read_as_samples_are, files);
     ADD_LOOP(tests, mistakes_are_refused, refused);
     tcase_add_loop_test(tests, a_lost_jump_is_warned_of, 0, 2);
+    tcase_add_test(tests, a_table_too_rough_for_any_mesh_is_warned_of);
 }
