@@ -4,6 +4,8 @@
  * and whatever is added to it. */
 #include "scheme/events.h"
 
+#include "expr/noise.h"
+#include "expr/table.h"
 #include "expr/tangent.h"
 
 #include <math.h>
@@ -21,6 +23,8 @@ static const double denominator_ratio = 8, pole_share = 1.0 / 16;
 static const double broad_power = 4, crest_width = 4;
 /* Of a wave's phase across a piece of the domain: a period, and a little for rounding. */
 static const double longest_advance = 6.3;
+/* Of a table's featureless stretches: a peak has at least two. */
+static const double most_stretches = 1.5;
 /* A denominator that is this much smaller on one face than on the other vanishes there. */
 static const double at_pole = 1e-9;
 
@@ -28,6 +32,7 @@ static const double at_pole = 1e-9;
 typedef struct {
     Op op;
     Expr *argument;
+    Expr *table; /* for OP_TABLE_START */
 } Switch;
 
 typedef struct {
@@ -67,6 +72,7 @@ static void note(Search *search, ExprList *list, Expr *argument, Expr *condition
 }
 
 static Expr *branch(Switch of, Expr *value) {
+    if (of.table) return table_start(of.table, value);
     return of.op >= FIRST_FUNCTION ? unary(of.op, value)
                                    : binary(of.op, value, number(value->graph, 0));
 }
@@ -200,6 +206,45 @@ static void note_power(Search *search, Expr *base, Expr *exponent) {
     note_crests(search, base, exponent);
 }
 
+static Expr *stretch_on(Region *region, Expr *table) {
+    Bounds range = bounds_of(region, table->arg[0]);
+    return table_stretch(table, range.low, range.high);
+}
+
+/* A feature that both faces cross already is in view, and may move as far as a face is wide. */
+static void note_table_peaks(Search *search, Expr *e) {
+    Slab *slab = search->slab;
+    Expr *a = e->arg[0];
+    Bounds range = monotone_bounds(slab, a);
+    Expr *stretch = scale(most_stretches, table_stretch(e, range.low, range.high));
+    Expr *across =
+        binary(OP_MIN, width(bounds_of(&slab->face[0], a)), width(bounds_of(&slab->face[1], a)));
+    Expr *on_faces = binary(OP_MAX, stretch_on(&slab->face[0], e), stretch_on(&slab->face[1], e));
+    Expr *allowed = add(stretch, where(less(on_faces, stretch), scale(2, across), across));
+    note(search, &search->events.hides, a, less(allowed, width(range)));
+}
+
+/* Its curvature jumps between stretches. Where each face has one value of the argument, those
+ * places are landed on, and then nothing can hide. */
+static void note_table(Search *search, Expr *e) {
+    Expr *a = e->arg[0];
+    if (!moves(search, a)) return;
+    Bounds face = bounds_of(&search->slab->face[0], a);
+    if (face.low == face.high) {
+        note_switch(search, (Switch){OP_TABLE_START, a, e});
+        return;
+    }
+    note_table_peaks(search, e);
+    note_switch(search, (Switch){OP_LESS_EQUAL, subtract(table_end(e, 0), a)});
+    note_switch(search, (Switch){OP_LESS_EQUAL, subtract(a, table_end(e, 1))});
+}
+
+/* In a plane no samples can miss it, and to cut the cells would only be slow. */
+static void note_noise(Search *search, Expr *e) {
+    const Noise *noise = noise_of(e->data);
+    if (noise->rows == 1) note_wave(search, scale(2 * M_PI / noise->length, e->arg[0]));
+}
+
 static void note_node(Search *search, Expr *e) {
     Expr *a = e->arg[0], *b = e->arg[1], *always = number(e->graph, 1);
     search->matters_now = map_get(&search->matters, e);
@@ -224,6 +269,8 @@ static void note_node(Search *search, Expr *e) {
     case OP_LOG: note_denominator(search, a, always); break;
     case OP_DIV: note_denominator(search, b, always); break;
     case OP_POW: note_power(search, a, b); break;
+    case OP_TABLE: note_table(search, e); break;
+    case OP_NOISE: note_noise(search, e); break;
     default: break;
     }
 }

@@ -6,6 +6,7 @@
 #include "spec/ddt.h"
 #include "spec/known.h"
 #include "spec/orders.h"
+#include "spec/random_field.h"
 #include "spec/values.h"
 
 #include <math.h>
@@ -117,7 +118,7 @@ static void read_equation(Reader *reader, int f) {
     Expr *written = with_jumps_in_flux(problem, take_written(reader));
     field->equation = checked_expr(reader, written, USES_SOLUTION);
     for (int axis = 0; axis < problem->dimension; axis++)
-        field->known_flux[axis] = known_flux(written, axis);
+        field->known_flux[axis] = fit_noise(reader, known_flux(written, axis));
 }
 
 static void read_right_hand_sides(Reader *reader) {

@@ -1,6 +1,4 @@
 /* Chooses steps so that the error of the whole run is in proportion to the tolerance. */
-#include <stdio.h> //DBG
-#include <stdlib.h> //DBG
 #include "space/measure.h"
 #include "step/stepper.h"
 
@@ -145,8 +143,7 @@ static double change_share(const ns_stepper *stepper) {
     const ns_sizes *sizes = &stepper->progress.sizes;
     double largest = 0;
     for (int f = 0; f < stepper->space->model->fields; f++)
-        if (sizes->promised[f] == 0 && sizes->peak[f] > 0 &&
-            !ns_is_hidden(stepper->space->model, f))
+        if (sizes->promised[f] == 0 && sizes->peak[f] > 0)
             largest = fmax(largest, stepper->change[f] / (first_change * sizes->peak[f]));
     return largest;
 }
@@ -220,7 +217,6 @@ ns_status ns_adaptive_step(ns_stepper *stepper, double *stop, double *dt) {
         if (has_collapsed(stepper, room)) return ns_diverged(stepper, "the step has collapsed");
         *dt = stretch * progress->next_dt >= way ? way : fmin(progress->next_dt, way / 2);
         *dt = ns_step_for_pulses(stepper->space, t, *dt);
-        stepper->allowance = allowed, stepper->retries = again;
         ns_status status = try_step(stepper, *dt);
         if (status != NS_OK && status != NS_DIVERGED) return status;
         double shrink = blind_shrink;
@@ -246,8 +242,7 @@ ns_status ns_adaptive_step(ns_stepper *stepper, double *stop, double *dt) {
             progress->resolution.in_study = 0, progress->resolution.easing = 1;
             allowed = allowance(stepper, room), shrink = 1 / tiny_beside_elapsed * blind_shrink;
         }
-        if (getenv("DBG")) fprintf(stderr, "t=%.10g dt=%g st=%d err=%g N=%d h=%g\n", t, *dt, status, error, stepper->space->options.cells[0], stepper->space->at.h);
- undo_step(stepper, &margins);
+        undo_step(stepper, &margins);
         progress->next_dt = shrink * *dt;
     }
 }
