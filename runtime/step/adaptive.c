@@ -143,7 +143,8 @@ static double change_share(const ns_stepper *stepper) {
     const ns_sizes *sizes = &stepper->progress.sizes;
     double largest = 0;
     for (int f = 0; f < stepper->space->model->fields; f++)
-        if (sizes->promised[f] == 0 && sizes->peak[f] > 0)
+        if (sizes->promised[f] == 0 && sizes->peak[f] > 0 &&
+            !ns_is_hidden(stepper->space->model, f))
             largest = fmax(largest, stepper->change[f] / (first_change * sizes->peak[f]));
     return largest;
 }
@@ -217,6 +218,7 @@ ns_status ns_adaptive_step(ns_stepper *stepper, double *stop, double *dt) {
         if (has_collapsed(stepper, room)) return ns_diverged(stepper, "the step has collapsed");
         *dt = stretch * progress->next_dt >= way ? way : fmin(progress->next_dt, way / 2);
         *dt = ns_step_for_pulses(stepper->space, t, *dt);
+        stepper->allowance = allowed, stepper->retries = again;
         ns_status status = try_step(stepper, *dt);
         if (status != NS_OK && status != NS_DIVERGED) return status;
         double shrink = blind_shrink;
