@@ -1,6 +1,7 @@
 /* Gathers the findings for a problem. */
 #include "analyze/analysis.h"
 
+#include "spec/multipliers.h"
 #include "spec/spec.h"
 
 #include <math.h>
@@ -72,6 +73,10 @@ void analyse_problem(const Problem *problem, bool all_fluxes, FindingList *findi
         fail_input(place_of(problem, "space"),
                    "space = \"%s\" has no fluxes to rank; leave out --all-fluxes, or set space=ldg",
                    space_name(problem->space));
+    if (has_multipliers(problem))
+        fail_input(equation_place(problem, 0),
+                   "gen analyze takes derivatives, not multipliers, which Fourier modes reproduce "
+                   "exactly; analyse the spec without them, or solve it with gen run");
     const Scheme *scheme = scheme_create(problem);
     for (int axis = 0; axis < problem->dimension; axis++) {
         SubjectList subjects = leading_subjects(problem, axis);

@@ -74,7 +74,7 @@ static Expr *guard_linear(Expr *e, void *context) {
     Guard *guard = context;
     if (is_free(e) || e->op == OP_SYMBOL) return e;
     bool linear = e->op == OP_ADD || e->op == OP_DERIVATIVE || e->op == OP_AT ||
-                  (e->op == OP_MUL && is_free(e->arg[0])) ||
+                  e->op == OP_MULTIPLIER || (e->op == OP_MUL && is_free(e->arg[0])) ||
                   ((e->op == OP_MUL || e->op == OP_DIV) && is_free(e->arg[1]));
     return linear ? NULL : rewrite_with(&guard->nonlinear, e);
 }
@@ -82,7 +82,7 @@ static Expr *guard_linear(Expr *e, void *context) {
 static Expr *guard_nonlinear(Expr *e, void *context) {
     Guard *guard = context;
     if (is_free(e)) return e;
-    if (e->op == OP_DERIVATIVE) return rewrite_with(&guard->linear, e);
+    if (e->op == OP_DERIVATIVE || e->op == OP_MULTIPLIER) return rewrite_with(&guard->linear, e);
     Expr *zero = number(e->graph, 0);
     if (e->op == OP_SYMBOL) return guard->fields >> e->index & 1 ? binary(OP_MAX, e, zero) : e;
     bool guarded = e->op == OP_MAX && ((e->arg[0]->op == OP_SYMBOL && e->arg[1] == zero) ||

@@ -61,15 +61,35 @@ static void follow(Search *search, Expr *e, int inside, Path outer) {
     }
 }
 
+static Orders own_local_orders(const Problem *problem, int field) {
+    return (Orders){.problem = problem, .field = field, .own_only = true, .local_only = true};
+}
+
+/* A term that a1 could not cover does not lead if a multiplier grows as fast. */
+static bool yields_to_multiplier(const Problem *problem, int field, const Leading *leading) {
+    Orders orders = {.problem = problem, .field = field, .own_only = true};
+    ExprList nodes = nodes_below(&problem->fields.item[field].equation, 1);
+    bool matched = false;
+    EACH (node, nodes) {
+        Order order = order_of(&orders, *node);
+        matched |= order.nonlocal && order.total >= leading->order;
+    }
+    if (!matched) return false;
+    Sign sign = leading_sign(problem, leading);
+    return leading->order % 2 ? sign == SIGN_MIXED : sign != natural_sign(leading->order);
+}
+
 Leading leading_term(const Problem *problem, int field) {
-    Search search = {.orders = {.problem = problem, .field = field, .own_only = true}};
+    Search search = {.orders = own_local_orders(problem, field)};
     Expr *equation = problem->fields.item[field].equation;
     int order = order_of(&search.orders, equation).total;
     if (order < 1 || order > MAX_ORDER) return (Leading){0};
     search.leading.order = order;
     follow(&search, equation, order,
            (Path){.coefficient = number(problem->graph, 1), .position = order});
-    return search.leading;
+    bool yields =
+        (equation->uses & USES_MULTIPLIER) && yields_to_multiplier(problem, field, &search.leading);
+    return yields ? (Leading){0} : search.leading;
 }
 
 Sign sign_of(const Problem *problem, Expr *coefficient, Sign if_zero) {
@@ -126,7 +146,7 @@ static Expr *linear_part(Orders *orders, Expr *e, int lowest, int highest) {
 }
 
 Expr *linear_terms(const Problem *problem, int field, int highest) {
-    Orders orders = {.problem = problem, .field = field, .own_only = true};
+    Orders orders = own_local_orders(problem, field);
     return linear_part(&orders, problem->fields.item[field].equation, 2, highest);
 }
 

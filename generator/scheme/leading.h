@@ -1,4 +1,4 @@
-/* The highest derivatives that a field's equation takes of that field. */
+/* The highest derivatives that a field's equation takes of that field, outside multipliers. */
 #pragma once
 
 #include "spec/problem.h"

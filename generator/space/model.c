@@ -48,7 +48,7 @@ static void put_settings(const Scheme *scheme, Value *file) {
 
 static Expr *on_level_fields(Expr *e, void *context) {
     (void)context;
-    if (e->op == OP_AT) return number(e->graph, 0);
+    if (e->op == OP_AT || e->op == OP_MULTIPLIER) return number(e->graph, 0);
     if (!is_symbol(e, SYM_JET)) return NULL;
     return jet_order(e) ? number(e->graph, 0) : symbol(e->graph, SYM_SAMPLE, e->index);
 }
@@ -66,7 +66,8 @@ static void put_reactions(const Problem *problem, Value *file) {
 
 static bool is_viscous_conservation_law(const Problem *problem) {
     const Field *field = problem->fields.item;
-    bool is = problem->fields.count == 1 && field->order == 2 && !(field->equation->uses & USES_AT);
+    bool is = problem->fields.count == 1 && field->order == 2 &&
+              !(field->equation->uses & (USES_AT | USES_MULTIPLIER));
     SummandList terms = summands_of(field->equation);
     EACH (term, terms) is &= term->rest->op == OP_DERIVATIVE || !(term->rest->uses & USES_UNKNOWNS);
     return is;

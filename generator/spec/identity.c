@@ -44,11 +44,15 @@ static double trial_value(const Expr *symbol, void *context) {
     case SYM_JET: return jet_value(at, symbol);
     case SYM_COORDINATE: return at->x[symbol->index];
     case SYM_TIME: return at->t;
+    case SYM_WAVENUMBER: return sinh(16 * draw("k", symbol->index, at->trial) - 8);
     default: return symbol->kind == SYM_CELLS ? 16 : 0.3;
     }
 }
 
 static Expr *make_local(Expr *e, void *context) {
+    if (e->op == OP_MULTIPLIER)
+        return multiply(rewrite(e->arg[0], make_local, context),
+                        add(add(number(e->graph, 2), e->arg[1]), scale(0.7, e->arg[2])));
     if (e->op != OP_AT) return NULL;
     return multiply(rewrite(expand(e->arg[0]), make_local, context),
                     add(number(e->graph, 2), unary(OP_ATAN, e->arg[1])));

@@ -52,12 +52,12 @@ static const struct {
 };
 
 static bool states_the_problem(const char *key) {
-    static const char *const keys[] = {"constraints", "source",   "initial",
-                                       "exact",       "boundary", "domain"};
+    static const char *const keys[] = {"constraints", "source", "initial",  "exact",
+                                       "boundary",    "domain", "equations"};
     for (int i = 0; i < COUNT_OF(keys); i++)
         if (same_text(key, keys[i])) return true;
     const char *suffix = strrchr(key, '_');
-    return suffix && same_text(suffix, "_t");
+    return suffix && (same_text(suffix, "_t") || same_text(suffix, "_tt"));
 }
 
 static Expr *drop_flux(Expr *e, void *rewriter) {

@@ -1,5 +1,9 @@
 #include "spec/orders.h"
 
+#include "spec/multipliers.h"
+
+#include <math.h>
+
 enum { NO_ORDER = -100 };
 
 static Order order_of_field(const Orders *orders, int field) {
@@ -14,7 +18,8 @@ static Order order_of_field(const Orders *orders, int field) {
 
 Order order_of(Orders *orders, Expr *e) {
     Order order = {.field = -1, .total = NO_ORDER};
-    if (!(e->uses & USES(SYM_FIELD))) return order;
+    if (!(e->uses & USES(SYM_FIELD)) || (e->op == OP_MULTIPLIER && orders->local_only))
+        return order;
     if (e->op == OP_SYMBOL) return order_of_field(orders, e->index);
     Order *known = map_get(&orders->known, e);
     if (known) return *known;
@@ -24,6 +29,12 @@ Order order_of(Orders *orders, Expr *e) {
         if (inside.total > order.total || (inside.total == order.total && wins_tie)) order = inside;
     }
     if (e->op == OP_DERIVATIVE) order.total++, order.along[e->index]++;
+    if (e->op == OP_MULTIPLIER && orders->problem) {
+        Expr *size = add(unary(OP_ABS, e->arg[1]), unary(OP_ABS, e->arg[2]));
+        order.total += (int)lround(growth_with_wavenumber(orders->problem, size));
+        order.nonlocal = true;
+    }
+    if (order.nonlocal && order.total > MAX_ORDER) order.total = MAX_ORDER;
     known = NEW(e->graph->arena, Order, 1);
     *known = order;
     map_put(&orders->known, e, known);
@@ -32,7 +43,8 @@ Order order_of(Orders *orders, Expr *e) {
 
 static Expr *note_leaf(Expr *e, void *context) {
     if (!(e->uses & (USES(SYM_FIELD) | USES_AT))) return e;
-    if (e->op != OP_SYMBOL && e->op != OP_DERIVATIVE && e->op != OP_AT) return NULL;
+    if (e->op != OP_SYMBOL && e->op != OP_DERIVATIVE && e->op != OP_AT && e->op != OP_MULTIPLIER)
+        return NULL;
     list_position(context, e);
     return e;
 }

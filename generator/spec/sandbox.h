@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/budget.h"
+#include "expr/walk.h"
 #include "spec/problem.h"
 
 #include <lua.h>
@@ -20,6 +21,9 @@ typedef struct {
     Place named_axis[MAX_AXES];  /* where the user took a derivative along each, if anywhere */
     int nodes_before;            /* the size of the graph when Lua was last entered */
     LIST(const char *) warnings; /* those given so far, each with its place */
+
+    LIST(const char *) complex_names; /* each stands for the fields NAME_re and NAME_im */
+    ExprMap moduli;                   /* the roots that abs has made */
 } Sandbox;
 
 void sandbox_open(Sandbox *sandbox, Graph *graph, const char *path);

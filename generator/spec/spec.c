@@ -2,6 +2,8 @@
 #include "spec/spec.h"
 
 #include "base/text.h"
+#include "spec/complex_keys.h"
+#include "spec/multipliers.h"
 #include "spec/random.h"
 #include "spec/source.h"
 #include "spec/symbols.h"
@@ -95,6 +97,8 @@ static void place_keys(Reader *reader, const char **keys) {
         PUSH(reader->arena, known, format_text(reader->arena, "%s_t", *name));
         PUSH(reader->arena, known, format_text(reader->arena, "%s_tt", *name));
     }
+    EACH (name, reader->sandbox->complex_names)
+        PUSH(reader->arena, known, format_text(reader->arena, "%s_t", *name));
     for (int i = 0; i < COUNT_OF(fixed_keys); i++) PUSH(reader->arena, known, fixed_keys[i]);
     PUSH(reader->arena, known, NULL);
     for (; *keys; keys++) {
@@ -103,7 +107,7 @@ static void place_keys(Reader *reader, const char **keys) {
                  (KeyPlace){*keys, {common->path, source_key_line(common->text, *keys)}});
         const char *nearest = nearest_word(*keys, known.item);
         size_t length = strlen(*keys);
-        if (same_text(nearest, *keys)) continue;
+        if (place_complex_key(reader, *keys) || same_text(nearest, *keys)) continue;
         fail_input(place_of(common, *keys), "unknown key '%s'; did you mean '%s'?%s", *keys,
                    nearest,
                    length > 2 && same_text(*keys + length - 2, "_t")
@@ -193,11 +197,13 @@ static void read_problem(Reader *reader) {
     budget_open(&budget);
     /* Flux and mesh functions may declare more, so the list is shared until the end. */
     problem->parameters.item = reader->sandbox->parameters.item;
+    split_complex_keys(reader);
     read_name(reader);
     read_domain(reader);
     read_space(reader);
     read_time(reader);
     read_equations(reader);
+    check_constrained_multipliers(reader);
     read_boundary(reader);
     read_fluxes(reader);
     read_absolute_tolerance(reader);

@@ -2,8 +2,11 @@
 
 #include "base/text.h"
 #include "expr/walk.h"
+#include "expr/zero.h"
 #include "spec/fluxes.h"
 #include "spec/misreadings.h"
+#include "spec/multipliers.h"
+#include "spec/notations.h"
 #include "spec/orders.h"
 
 #include <lauxlib.h>
@@ -14,13 +17,19 @@
 
 enum { LIMIT_DEPTH = 4000, LIMIT_NODES = 200000, LIMIT_PARAMETERS = 256, LIMIT_DERIVATIVES = 12 };
 
-void push_expr(lua_State *lua, Expr *e) {
+static void check_size(lua_State *lua, const Expr *e) {
     if (e->depth > LIMIT_DEPTH || e->graph->count - sandbox_of(lua)->nodes_before > LIMIT_NODES)
         fail_input(sandbox_place(lua),
                    "the expression is past the limit of %d operations, nested at most %d deep; use "
                    "fewer terms, or give data as samples with --initial",
                    LIMIT_NODES, LIMIT_DEPTH);
-    if (e->op == OP_NUMBER) {
+}
+
+void push_complex(lua_State *lua, Complex z) {
+    Expr *e = z.real;
+    check_size(lua, e);
+    check_size(lua, z.imaginary);
+    if (e->op == OP_NUMBER && is_real(z)) {
         lua_Integer whole;
         if (e->value == floor(e->value) && fabs(e->value) < 1e9 &&
             lua_numbertointeger(e->value, &whole))
@@ -29,20 +38,31 @@ void push_expr(lua_State *lua, Expr *e) {
             lua_pushnumber(lua, e->value);
         return;
     }
-    *(Expr **)lua_newuserdatauv(lua, sizeof(Expr *), 0) = e;
+    *(Complex *)lua_newuserdatauv(lua, sizeof z, 0) = z;
     luaL_setmetatable(lua, EXPRESSION);
 }
 
-Expr *to_expr(lua_State *lua, int index) {
-    if (lua_type(lua, index) == LUA_TNUMBER)
-        return number(sandbox_of(lua)->graph, lua_tonumber(lua, index));
-    Expr **boxed = luaL_testudata(lua, index, EXPRESSION);
-    return boxed ? *boxed : NULL;
+void push_expr(lua_State *lua, Expr *e) { push_complex(lua, as_complex(e)); }
+
+bool to_complex(lua_State *lua, int index, Complex *z) {
+    const Complex *boxed = luaL_testudata(lua, index, EXPRESSION);
+    if (!boxed && lua_type(lua, index) != LUA_TNUMBER) return false;
+    *z = boxed ? *boxed : as_complex(number(sandbox_of(lua)->graph, lua_tonumber(lua, index)));
+    return true;
 }
 
-static Expr *check_expr(lua_State *lua, int index) {
-    Expr *e = to_expr(lua, index);
-    if (e) return e;
+Expr *to_expr(lua_State *lua, int index) {
+    Complex z;
+    if (!to_complex(lua, index, &z)) return NULL;
+    if (is_identically_zero(z.imaginary)) return z.real;
+    fail_input(sandbox_place(lua),
+               "a complex value stands where a real one is needed; take real(e), imag(e) or "
+               "abs(e). An unknown takes complex values if it is declared with complex(\"name\")");
+}
+
+Complex check_complex(lua_State *lua, int index) {
+    Complex z;
+    if (to_complex(lua, index, &z)) return z;
     if (lua_isboolean(lua, index))
         fail_input(sandbox_place(lua),
                    "== and ~= give true or false once, not a condition at each point; use "
@@ -54,25 +74,39 @@ static Expr *check_expr(lua_State *lua, int index) {
                                            : "check the arguments");
 }
 
-static int give(lua_State *lua, Expr *e) {
-    push_expr(lua, e);
+static Expr *check_expr(lua_State *lua, int index) {
+    check_complex(lua, index);
+    return to_expr(lua, index);
+}
+
+static Complex check_operand(lua_State *lua, int index, Op op) {
+    return has_complex_form(op) ? check_complex(lua, index) : as_complex(check_expr(lua, index));
+}
+
+static int give_complex(lua_State *lua, Complex z) {
+    push_complex(lua, z);
     return 1;
 }
 
+static int give(lua_State *lua, Expr *e) { return give_complex(lua, as_complex(e)); }
+
 static int upvalue(lua_State *lua, int n) { return (int)lua_tointeger(lua, lua_upvalueindex(n)); }
+
+static int give_binary(lua_State *lua, Op op) {
+    Complex z = complex_binary(op, check_operand(lua, 1, op), check_operand(lua, 2, op));
+    return give_complex(lua, (Complex){without_root(sandbox_of(lua), z.real), z.imaginary});
+}
 
 /* An expression times a vector is the vector's business. */
 static int call_multiply(lua_State *lua) {
     if (!lua_istable(lua, 2) || luaL_getmetafield(lua, 2, "__mul") == LUA_TNIL)
-        return give(lua, multiply(check_expr(lua, 1), check_expr(lua, 2)));
+        return give_binary(lua, OP_MUL);
     lua_insert(lua, 1);
     lua_call(lua, 2, 1);
     return 1;
 }
 
-static int call_binary(lua_State *lua) {
-    return give(lua, binary((Op)upvalue(lua, 1), check_expr(lua, 1), check_expr(lua, 2)));
-}
+static int call_binary(lua_State *lua) { return give_binary(lua, (Op)upvalue(lua, 1)); }
 
 static int call_reversed(lua_State *lua) {
     return give(lua, binary((Op)upvalue(lua, 1), check_expr(lua, 2), check_expr(lua, 1)));
@@ -87,10 +121,12 @@ static int call_extremum(lua_State *lua) {
 
 static int call_function(lua_State *lua) {
     Op op = (Op)upvalue(lua, 1);
-    Expr *result = unary(op, check_expr(lua, 1));
-    if (lua_gettop(lua) == 1) return give(lua, result);
+    if (op == OP_ABS && lua_gettop(lua) == 1) return give(lua, modulus(lua, 1));
+    Complex result = complex_unary(op, check_operand(lua, 1, op));
+    if (lua_gettop(lua) == 1) return give_complex(lua, result);
     Expr *second = check_expr(lua, 2);
-    if (op == OP_LOG) return give(lua, divide(result, unary(OP_LOG, second)));
+    if (op == OP_LOG)
+        return give_complex(lua, complex_quotient(result, as_complex(unary(OP_LOG, second))));
     if (op != OP_ATAN)
         return luaL_error(lua, "%s takes one argument; remove the rest", op_name(op));
     Expr *first = check_expr(lua, 1), *zero = number(first->graph, 0);
@@ -101,10 +137,13 @@ static int call_function(lua_State *lua) {
 }
 
 static int call_subtract(lua_State *lua) {
-    return give(lua, subtract(check_expr(lua, 1), check_expr(lua, 2)));
+    return give_complex(
+        lua, complex_sum(check_complex(lua, 1), complex_scale(-1, check_complex(lua, 2))));
 }
 
-static int call_negate(lua_State *lua) { return give(lua, scale(-1, check_expr(lua, 1))); }
+static int call_negate(lua_State *lua) {
+    return give_complex(lua, complex_scale(-1, check_complex(lua, 1)));
+}
 
 static Expr *floor_quotient(lua_State *lua) {
     return unary(OP_FLOOR, divide(check_expr(lua, 1), check_expr(lua, 2)));
@@ -138,7 +177,10 @@ static void check_count(lua_State *lua, int count, const char *usage) {
 
 static int call_where(lua_State *lua) {
     check_count(lua, 3, "where(condition, a, b)");
-    return give(lua, where(check_expr(lua, 1), check_expr(lua, 2), check_expr(lua, 3)));
+    Expr *condition = check_expr(lua, 1);
+    Complex a = check_complex(lua, 2), b = check_complex(lua, 3);
+    return give_complex(lua, (Complex){where(condition, a.real, b.real),
+                                       where(condition, a.imaginary, b.imaginary)});
 }
 
 static int call_between(lua_State *lua) {
@@ -159,33 +201,38 @@ static void note_axis(lua_State *lua, int axis) {
 
 /* The upvalues are the axis and the number of derivatives. */
 static int call_derivative(lua_State *lua) {
-    Expr *e = check_expr(lua, 1);
-    int count = upvalue(lua, 2);
+    Complex z = check_complex(lua, 1);
+    int count = upvalue(lua, 2), axis = upvalue(lua, 1);
     if (count > 1 && lua_gettop(lua) > 1)
         return luaL_error(lua,
                           "only a single derivative takes a flux; write dx(dx(e, flux), flux)");
-    int inside = nesting(e);
+    int inside = (int)fmax(nesting(z.real), nesting(z.imaginary));
     if (inside + count > LIMIT_DERIVATIVES)
         return luaL_error(lua, "derivatives are nested past the limit of order %d; use fewer",
                           MAX_ORDER);
     Expr *flux = lua_isnoneornil(lua, 2)
                      ? NULL
                      : read_flux_entry(sandbox_of(lua), 2, inside + 1, sandbox_place(lua));
-    if (flux && to_expr(lua, 2))
-        warn_if_not_a_weight(sandbox_of(lua), to_expr(lua, 2), upvalue(lua, 1));
-    note_axis(lua, upvalue(lua, 1));
-    for (int n = 0; n < count; n++) e = written_derivative(e, upvalue(lua, 1), flux);
-    return give(lua, e);
+    if (flux && to_expr(lua, 2)) warn_if_not_a_weight(sandbox_of(lua), to_expr(lua, 2), axis);
+    note_axis(lua, axis);
+    for (int n = 0; n < count; n++)
+        z = (Complex){written_derivative(z.real, axis, flux),
+                      written_derivative(z.imaginary, axis, flux)};
+    return give_complex(lua, z);
+}
+
+static Expr *written_at(Expr *e, Expr *point) {
+    if (e->uses & (USES_UNKNOWNS | USES_DDT | USES(SYM_CURVATURE))) return value_at(e, point);
+    return substitute(e, symbol(e->graph, SYM_COORDINATE, 0), point);
 }
 
 static int call_at(lua_State *lua) {
     check_count(lua, 2, "at(e, x0)");
-    Expr *e = check_expr(lua, 1), *point = check_expr(lua, 2);
+    Complex z = check_complex(lua, 1);
+    Expr *point = check_expr(lua, 2);
     if (!uses_only(point, USES(SYM_PARAMETER)) || isinf(point->value))
         return luaL_error(lua, "the point of at(e, x0) must be a number or a parameter");
-    if (e->uses & (USES_UNKNOWNS | USES_DDT | USES(SYM_CURVATURE)))
-        return give(lua, value_at(e, point));
-    return give(lua, substitute(e, symbol(e->graph, SYM_COORDINATE, 0), point));
+    return give_complex(lua, (Complex){written_at(z.real, point), written_at(z.imaginary, point)});
 }
 
 static const char *check_name(lua_State *lua, const char *usage) {
@@ -215,9 +262,16 @@ static int call_param(lua_State *lua) {
     return give(lua, symbol(sandbox->graph, SYM_PARAMETER, index));
 }
 
-static Expr *declare(lua_State *lua, bool scalar) {
+static bool is_among(const char *name, const char **names, int count) {
+    while (count--)
+        if (same_text(names[count], name)) return true;
+    return false;
+}
+
+static Expr *declare(lua_State *lua, const char *name, bool scalar) {
     Sandbox *sandbox = sandbox_of(lua);
-    const char *name = check_name(lua, scalar ? "scalar(\"name\")" : "field(\"name\")");
+    if (is_among(name, sandbox->complex_names.item, sandbox->complex_names.count))
+        luaL_error(lua, "'%s' is already complex; choose another name", name);
     int index = 0;
     while (index < sandbox->field_names.count && !same_text(sandbox->field_names.item[index], name))
         index++;
@@ -232,21 +286,45 @@ static Expr *declare(lua_State *lua, bool scalar) {
     return symbol(sandbox->graph, SYM_FIELD, index);
 }
 
-static int call_field(lua_State *lua) { return give(lua, declare(lua, false)); }
+static int call_field(lua_State *lua) {
+    return give(lua, declare(lua, check_name(lua, "field(\"name\")"), false));
+}
 
 /* It is stored as a field that is the same everywhere, so that states stay plain arrays. */
-static int call_scalar(lua_State *lua) { return give(lua, mean_value(declare(lua, true))); }
+static int call_scalar(lua_State *lua) {
+    return give(lua, mean_value(declare(lua, check_name(lua, "scalar(\"name\")"), true)));
+}
+
+/* The first field, u, is there without being asked for, so its name may be taken over. */
+static int call_complex(lua_State *lua) {
+    Sandbox *sandbox = sandbox_of(lua);
+    Arena *arena = sandbox->graph->arena;
+    const char *name = check_name(lua, "complex(\"name\")");
+    if (is_among(name, sandbox->field_names.item + 1, sandbox->field_names.count - 1))
+        return luaL_error(lua, "'%s' is already real; choose another name", name);
+    if (!is_among(name, sandbox->complex_names.item, sandbox->complex_names.count))
+        PUSH(arena, sandbox->complex_names, name);
+    Expr *real = declare(lua, format_text(arena, "%s_re", name), false);
+    return give_complex(lua,
+                        (Complex){real, declare(lua, format_text(arena, "%s_im", name), false)});
+}
+
+static int give_linear(lua_State *lua, Expr *(*operation)(Expr *)) {
+    Complex z = check_complex(lua, 1);
+    return give_complex(
+        lua, (Complex){operation(z.real), is_real(z) ? z.imaginary : operation(z.imaginary)});
+}
 
 static int call_integral(lua_State *lua) {
     if (lua_gettop(lua) != 1)
         return luaL_error(lua, "write integral(e); it is over the whole domain");
-    return give(lua, written_integral(check_expr(lua, 1)));
+    return give_linear(lua, written_integral);
 }
 
 static int call_ddt(lua_State *lua) {
     if (lua_gettop(lua) != 1)
         return luaL_error(lua, "write ddt(e), or ddt(ddt(e)) for the second derivative");
-    return give(lua, written_ddt(check_expr(lua, 1)));
+    return give_linear(lua, written_ddt);
 }
 
 /* each { ... } and mollified { ... } give a marked copy of their table; the upvalue is the mark. */
@@ -319,10 +397,17 @@ static void define_axis(lua_State *lua, Graph *graph, int axis) {
 }
 
 void symbols_open(Sandbox *sandbox) {
-    static const luaL_Reg plain[] = {
-        {"where", call_where},       {"between", call_between}, {"at", call_at},
-        {"param", call_param},       {"field", call_field},     {"scalar", call_scalar},
-        {"integral", call_integral}, {"ddt", call_ddt},         {NULL, NULL}};
+    static const luaL_Reg plain[] = {{"where", call_where},
+                                     {"between", call_between},
+                                     {"at", call_at},
+                                     {"param", call_param},
+                                     {"field", call_field},
+                                     {"scalar", call_scalar},
+                                     {"integral", call_integral},
+                                     {"ddt", call_ddt},
+                                     {"complex", call_complex},
+                                     {"multiplier", call_multiplier},
+                                     {NULL, NULL}};
     lua_State *lua = sandbox->lua;
     Graph *graph = sandbox->graph;
     PUSH(graph->arena, sandbox->field_names, "u");
@@ -335,6 +420,7 @@ void symbols_open(Sandbox *sandbox) {
     lua_pushglobaltable(lua);
     define_functions(lua);
     luaL_setfuncs(lua, plain, 0);
+    define_notations(lua);
     define(lua, "lt", call_binary, OP_LESS, 0);
     define(lua, "le", call_binary, OP_LESS_EQUAL, 0);
     define(lua, "gt", call_reversed, OP_LESS, 0);

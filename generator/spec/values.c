@@ -4,6 +4,7 @@
 #include "expr/walk.h"
 #include "spec/known.h"
 #include "spec/misreadings.h"
+#include "spec/multipliers.h"
 #include "spec/symbols.h"
 
 #include <lauxlib.h>
@@ -144,7 +145,7 @@ Expr *take_expr(Reader *reader, unsigned allowed) {
 }
 
 Expr *checked_expr(Reader *reader, Expr *written, unsigned allowed) {
-    Expr *e = take_known_derivatives(written);
+    Expr *e = take_known_derivatives(fit_multipliers(reader, written, allowed));
     check_use_of_mesh(reader, e, allowed);
     check_dependence(reader, e, allowed);
     reader->problem->uses_mesh |= (e->uses & (USES(SYM_SPACING) | USES(SYM_CELLS))) != 0;

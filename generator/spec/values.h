@@ -49,8 +49,8 @@ bool is_word(const Reader *reader, const char *word);
 
 enum {
     USES_PLACE_AND_TIME = USES(SYM_PARAMETER) | USES(SYM_COORDINATE) | USES(SYM_TIME),
-    USES_SOLUTION =
-        USES_PLACE_AND_TIME | USES_CONSTANTS | USES(SYM_FIELD) | USES_DERIVATIVE | USES_AT,
+    USES_SOLUTION = USES_PLACE_AND_TIME | USES_CONSTANTS | USES(SYM_FIELD) | USES_DERIVATIVE |
+                    USES_AT | USES_MULTIPLIER,
 };
 
 /* The readers of each group of keys, in the order in which they must run. */

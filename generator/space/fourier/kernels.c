@@ -26,6 +26,25 @@ static Expr *on_strip(Fourier *fourier, Expr *e, bool hoists) {
     return rewrite(e, as_coordinate, NULL);
 }
 
+static Expr *as_wavenumber(Expr *e, void *fourier) {
+    return is_symbol(e, SYM_WAVENUMBER) ? wavenumber(((Fourier *)fourier)->problem, e->index)
+                                        : NULL;
+}
+
+static Expr *tabulate_symbol(Expr *e, void *context) {
+    Fourier *fourier = context;
+    if (!(e->uses & USES(SYM_WAVENUMBER))) return e;
+    if (!uses_only(e, USES_CONSTANTS | USES(SYM_WAVENUMBER))) return NULL;
+    double factor;
+    Expr *rest = split_factor(e, &factor);
+    return scale(factor, steady_input(&fourier->spectra, rest));
+}
+
+/* The symbols of multipliers are computed once. */
+static Expr *on_modes(Fourier *fourier, Heading heading, Expr *e) {
+    return rewrite(e, heading.runs_once ? as_wavenumber : tabulate_symbol, fourier);
+}
+
 void put_fixed_table(Fourier *fourier, Value *file) {
     ExprList columns = fourier->fixed.columns;
     Kernel *kernel = put_kernel(file, "fixed", KERNEL_ROW);
@@ -42,22 +61,24 @@ static void put_outputs(Fourier *fourier, Heading heading, ExprList outputs, Val
         Expr *e = outputs.item[i];
         if (!e) continue;
         if (heading.store == STORE_SCALED)
-            emit_result(kernel, i, e);
+            emit_result(kernel, i, on_modes(fourier, heading, e));
         else
             store(kernel, element_of(e->graph, &OUTPUTS, i, 0),
-                  grid ? on_strip(fourier, e, true) : e);
+                  grid ? on_strip(fourier, e, true) : on_modes(fourier, heading, e));
     }
 }
 
-static void put_values(TransformList values, int index, bool shared, Value *pass) {
+static void put_values(Fourier *fourier, Heading heading, TransformList values, int index,
+                       Value *pass) {
     Value *slots = put_table(pass, "values");
     Kernel *kernel = NULL;
     for (int slot = 0; slot < values.count; slot++) {
         if (values.item[slot].pass != index) continue;
         put_number(slots, NULL, slot);
-        if (shared) continue;
+        if (heading.shares) continue;
         if (!kernel) kernel = put_kernel(pass, "modes", KERNEL_ROW);
-        store(kernel, values.item[slot].result, values.item[slot].source);
+        store(kernel, values.item[slot].result,
+              on_modes(fourier, heading, values.item[slot].source));
     }
 }
 
@@ -90,7 +111,7 @@ void put_pipeline(Fourier *fourier, Heading heading, const Pipeline *pipeline) {
     EACH (sample, heading.samples) put_number(samples, NULL, (*sample)->index);
     for (int index = 0; index < pipeline->passes; index++) {
         Value *pass = put_table(passes, NULL);
-        put_values(pipeline->values, index, heading.shares != NULL, pass);
+        put_values(fourier, heading, pipeline->values, index, pass);
         put_products(fourier, heading, pipeline->products, index, pass);
         if (index == pipeline->passes - 1) put_outputs(fourier, heading, pipeline->outputs, pass);
     }

@@ -73,21 +73,23 @@ static Expr *transformed(Pipeline *pipeline, const Array *array, Expr *source) {
     return transform.result;
 }
 
+Expr *steady_input(Spectra *spectra, Expr *e) {
+    return element_of(e->graph, &STEADY, list_position(&spectra->steady, e), 0);
+}
+
+static bool is_symbol_of_multiplier(const Expr *e) { return e->uses & USES(SYM_WAVENUMBER); }
+
 static bool is_steady(const Builder *builder, const Expr *e) {
     return !builder->request.runs_once && uses_only(e, USES_CONSTANTS | USES(SYM_COORDINATE));
 }
 
 /* Steady atoms are joined only by steady factors. */
 static TermList with_steady_spectra(Builder *builder, TermList terms) {
-    Graph *graph = builder->spectra->problem->graph;
     TermList constant = {0}, result = {0};
     EACH (term, terms) add_term(is_steady(builder, term->factor) ? &constant : &result, *term);
     TermList joined = fewest_atoms(constant, &(ExprMap){0});
     EACH (term, joined) add_term(&result, *term);
-    EACH (term, result) {
-        int index = list_position(&builder->spectra->steady, term->atom);
-        term->atom = element_of(graph, &STEADY, index, 0);
-    }
+    EACH (term, result) term->atom = steady_input(builder->spectra, term->atom);
     return result;
 }
 
@@ -120,22 +122,24 @@ static Expr *spectrum(const Problem *problem, TermList terms, int output, const 
     Expr *zero = number(problem->graph, 0), *total = zero;
     ExprList inputs = {0};
     EACH (term, terms)
-        if (term->where->index == output) list_position(&inputs, term->atom);
+        if (jet_within(term->where)->index == output) list_position(&inputs, term->atom);
     EACH (modes, inputs) {
         Multiplier sum = {zero, zero};
         EACH (term, terms)
-            if (term->atom == *modes && term->where->index == output)
+            if (term->atom == *modes && jet_within(term->where)->index == output)
                 sum = complex_sum(sum, multiplier_of(problem, *term));
         total = add_multiple(total, times ? complex_product(sum, *times) : sum, *modes);
     }
     return total;
 }
 
-static Expr *jet_of(Term term) {
-    Expr made = *term.where;
-    made.index = term.atom->index;
-    return graph_intern(term.atom->graph, made);
+static Expr *renumbered(Expr *where, int index) {
+    Expr made = *jet_within(where);
+    made.index = index;
+    return substitute(where, jet_within(where), graph_intern(where->graph, made));
 }
+
+static Expr *jet_of(Term term) { return renumbered(term.where, term.atom->index); }
 
 static Expr *as_one_value(Builder *builder, TermList terms) {
     if (terms.count == 1 && is_symbol(terms.item[0].atom, SYM_FIELD))
@@ -151,7 +155,7 @@ static Expr *sum_on_grid(Builder *builder, Expr *e) {
     bool apart = true;
     EACH (term, terms) {
         bool field = is_symbol(term->atom, SYM_FIELD);
-        if (!field && jet_order(term->where) == 0) {
+        if (!field && !term->where->arity && jet_order(term->where) == 0) {
             sum = add(sum, multiply(term->factor, rewrite_with(&builder->on_grid, term->atom)));
             continue;
         }
@@ -165,7 +169,8 @@ static Expr *sum_on_grid(Builder *builder, Expr *e) {
 
 static Expr *take_to_grid(Expr *e, void *context) {
     if (!has_fields(e)) return e;
-    bool linear = e->op == OP_SYMBOL || e->op == OP_DERIVATIVE || e->op == OP_ADD;
+    bool linear =
+        e->op == OP_SYMBOL || e->op == OP_DERIVATIVE || e->op == OP_MULTIPLIER || e->op == OP_ADD;
     return linear ? sum_on_grid(context, e) : NULL;
 }
 
@@ -174,17 +179,17 @@ static void add_spectra(Builder *builder) {
     const Request *request = &builder->request;
     TermList all = {0};
     for (int i = 0; i < request->count; i++) {
+        if (is_symbol_of_multiplier(request->expression[i])) continue;
         TermList terms = terms_of(&builder->spectra->terms, request->expression[i]);
-        EACH (term, terms) {
-            Expr where = *term->where;
-            where.index = i;
-            add_term(&all, (Term){term->atom, graph_intern(problem->graph, where), term->factor});
-        }
+        EACH (term, terms)
+            add_term(&all, (Term){term->atom, renumbered(term->where, i), term->factor});
     }
     all = with_spectra(builder, all);
     for (int i = 0; i < request->count; i++)
         PUSH(problem->graph->arena, builder->made.outputs,
-             spectrum(problem, all, i, request->times ? &request->times[i] : NULL));
+             is_symbol_of_multiplier(request->expression[i])
+                 ? request->expression[i]
+                 : spectrum(problem, all, i, request->times ? &request->times[i] : NULL));
 }
 
 static Pipeline build(Spectra *spectra, Request request, bool all_go_alone, ExprMap *alone) {

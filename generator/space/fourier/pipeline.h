@@ -8,11 +8,13 @@
 typedef struct {
     const Problem *problem;
     ExprMap terms;
-    ExprList steady;                /* functions of position alone, whose spectra are found once */
+    ExprList steady;                /* found once: see steady_input */
     const Array *modes[MAX_FIELDS]; /* of the state */
 } Spectra;
 
 void spectra_start(Spectra *spectra, const Problem *problem);
+/* The input that holds the spectrum of a function of position, or a function of the wavenumbers. */
+Expr *steady_input(Spectra *spectra, Expr *e);
 
 typedef struct {
     Expr *source; /* what is transformed, in kernel inputs */

@@ -17,7 +17,9 @@ void add_term(TermList *terms, Term term) {
 static int compare_terms(const void *first, const void *second) {
     const Term *a = first, *b = second;
     if (a->atom->hash != b->atom->hash) return a->atom->hash < b->atom->hash ? -1 : 1;
-    return a->where->part - b->where->part;
+    if (!a->where->arity && !b->where->arity) return a->where->part - b->where->part;
+    if (a->where->arity != b->where->arity) return a->where->arity - b->where->arity;
+    return a->where->hash < b->where->hash ? -1 : 1;
 }
 
 /* Moves what is uniform in a product to `factor`. */
@@ -36,7 +38,7 @@ static void add_derivative(ExprMap *known, TermList *terms, Expr *factor, Expr *
     TermList inside = terms_of(known, e->arg[0]);
     EACH (term, inside) {
         Expr *both = multiply(factor, term->factor);
-        if (has_fields(term->atom)) {
+        if (has_fields(term->atom) || term->where->arity) {
             add_term(terms, (Term){term->atom, total_derivative(term->where, e->index), both});
             continue;
         }
@@ -52,6 +54,14 @@ static void add_summand(ExprMap *known, TermList *terms, Summand summand) {
     int count[MAX_AXES] = {0};
     if (rest->op == OP_DERIVATIVE) {
         add_derivative(known, terms, summand.factor, rest);
+        return;
+    }
+    if (rest->op == OP_MULTIPLIER) {
+        TermList inside = terms_of(known, rest->arg[0]);
+        EACH (term, inside)
+            add_term(terms,
+                     (Term){term->atom, fourier_multiple(term->where, rest->arg[1], rest->arg[2]),
+                            multiply(summand.factor, term->factor)});
         return;
     }
     if (is_symbol(rest, SYM_JET)) {

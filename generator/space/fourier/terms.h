@@ -6,13 +6,22 @@
 
 typedef struct {
     Expr *atom;
-    Expr *where; /* a jet: which output the term belongs to, and the derivatives that it takes */
+    /* A jet: which output the term belongs to, and the derivatives that it takes. It stands inside
+     * the term's multipliers, if there are any. */
+    Expr *where;
     Expr *factor;
 } Term;
 
 typedef LIST(Term) TermList;
 
-static inline bool has_fields(const Expr *e) { return e->uses & (USES(SYM_FIELD) | USES(SYM_JET)); }
+/* The multiple of a known function counts too, as it is no formula in the coordinates. */
+static inline bool has_fields(const Expr *e) {
+    return e->uses & (USES(SYM_FIELD) | USES(SYM_JET) | USES_MULTIPLIER);
+}
+
+static inline Expr *jet_within(Expr *where) {
+    return where->arity ? jet_within(where->arg[0]) : where;
+}
 
 /* For output 0, in an order that does not depend on how `e` was written. `known` keeps results.
  * Atoms free of fields are differentiated exactly. */
