@@ -4,6 +4,7 @@
 #include "expr/jets.h"
 #include "expr/tangent.h"
 #include "expr/walk.h"
+#include "scheme/linear.h"
 
 #include <math.h>
 
@@ -140,7 +141,9 @@ static const char *adaptive_tableau(const Problem *problem) {
         if (problem->a0 || field->a1.form != A1_DEFAULT) return "ros34pw2";
         Leading leading = leading_term(problem, f);
         exact &= leading.order < 2 || leads_linearly(problem, f, &leading);
-        second_order &= leading.order <= 2;
+        bool nonlocal = is_damped_nonlocally(problem, f);
+        second_order &= (nonlocal ? field->order : leading.order) <= 2;
+        if (nonlocal) continue;
         damped &= leading.order == field->order && leading.order >= 2 && leading.order % 2 == 0;
     }
     if (exact && second_order) return "ark436";

@@ -212,6 +212,8 @@ ns_status ns_fourier_create(ns_space *space, const ns_fourier_kernels *kernels) 
     ns_fourier_run(fourier, &tabulate, (ns_fourier_call){0});
     if (kernels->steady)
         ns_fourier_run(fourier, kernels->steady, (ns_fourier_call){.out = fourier->steady});
+    if (kernels->symbols)
+        ns_fourier_run(fourier, kernels->symbols, (ns_fourier_call){.out = fourier->steady});
     if (!fourier->undefined) return NS_OK;
     return ns_fail(space->fault, NS_BAD_INPUT,
                    "a term that depends on position alone is not finite at the grid point %s; "

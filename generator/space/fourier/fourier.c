@@ -99,6 +99,7 @@ void lower_fourier(Program *program) {
     Value *integrands = put_table(file, "integrands"), *names = put_table(file, "modes_names");
     EACH (integral, problem->integrals)
         put_number(integrands, NULL, mean_sample(&fourier, integral->integrand)->index);
+    put_symbols(&fourier, file);
     put_steady(&fourier, file);
     put_fixed_table(&fourier, file);
     put_flags(file, "keeps_value", fourier.keeps_value);

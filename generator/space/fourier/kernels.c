@@ -119,6 +119,20 @@ void put_pipeline(Fourier *fourier, Heading heading, const Pipeline *pipeline) {
     note_kept(fourier->program->arena, &fourier->keeps_product, pipeline->products);
 }
 
+/* They are kept among the steady spectra, but are none, so that pipeline is left zeros for them. */
+void put_symbols(Fourier *fourier, Value *file) {
+    Pipeline symbols = {.passes = 1};
+    bool any = false;
+    EACH (e, fourier->spectra.steady) {
+        bool own = (*e)->uses & USES(SYM_WAVENUMBER);
+        PUSH(fourier->program->arena, symbols.outputs, own ? *e : NULL);
+        if (own) any = true, *e = number(fourier->problem->graph, 0);
+    }
+    put_flag(file, "has_symbols", any);
+    Heading heading = {"symbols", "The symbols of multipliers, found once", .runs_once = true};
+    if (any) put_pipeline(fourier, heading, &symbols);
+}
+
 void put_spectrum(Fourier *fourier, Heading heading, Expr *e, const Multiplier *times) {
     e = with_samples(fourier, e, &heading.samples);
     Pipeline pipeline = pipeline_create(&fourier->spectra, (Request){&e, 1, .times = times});

@@ -35,6 +35,8 @@ typedef struct {
 /* Outputs that are NULL are not stored. */
 void put_pipeline(Fourier *fourier, Heading heading, const Pipeline *pipeline);
 void put_fixed_table(Fourier *fourier, Value *file);
+/* After every pipeline but the steady one. */
+void put_symbols(Fourier *fourier, Value *file);
 
 /* `e` with a sample in the place of each at(). The samples are added to `needed`. */
 Expr *with_samples(Fourier *fourier, Expr *e, ExprList *needed);

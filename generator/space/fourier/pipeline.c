@@ -77,8 +77,6 @@ Expr *steady_input(Spectra *spectra, Expr *e) {
     return element_of(e->graph, &STEADY, list_position(&spectra->steady, e), 0);
 }
 
-static bool is_symbol_of_multiplier(const Expr *e) { return e->uses & USES(SYM_WAVENUMBER); }
-
 static bool is_steady(const Builder *builder, const Expr *e) {
     return !builder->request.runs_once && uses_only(e, USES_CONSTANTS | USES(SYM_COORDINATE));
 }
@@ -179,7 +177,6 @@ static void add_spectra(Builder *builder) {
     const Request *request = &builder->request;
     TermList all = {0};
     for (int i = 0; i < request->count; i++) {
-        if (is_symbol_of_multiplier(request->expression[i])) continue;
         TermList terms = terms_of(&builder->spectra->terms, request->expression[i]);
         EACH (term, terms)
             add_term(&all, (Term){term->atom, renumbered(term->where, i), term->factor});
@@ -187,9 +184,7 @@ static void add_spectra(Builder *builder) {
     all = with_spectra(builder, all);
     for (int i = 0; i < request->count; i++)
         PUSH(problem->graph->arena, builder->made.outputs,
-             is_symbol_of_multiplier(request->expression[i])
-                 ? request->expression[i]
-                 : spectrum(problem, all, i, request->times ? &request->times[i] : NULL));
+             spectrum(problem, all, i, request->times ? &request->times[i] : NULL));
 }
 
 static Pipeline build(Spectra *spectra, Request request, bool all_go_alone, ExprMap *alone) {

@@ -78,6 +78,7 @@ typedef struct {
     int fixed_columns;
     ns_fourier_kernel *fixed;
     const ns_fourier_pipeline *steady;
+    const ns_fourier_pipeline *symbols; /* then overwrites some outputs of `steady` */
 
     const ns_fourier_pipeline *rate, *apply;
     const ns_fourier_pipeline *factor, *solve; /* one writes `inverse`, and the other reads it */
