@@ -69,10 +69,12 @@ static Expr *other_terms(const Problem *problem, Expr *e) {
     return sum;
 }
 
-/* The real part of the symbol of a field's own terms. */
+/* The real part of the symbol of a field's own terms, unless it is round-off, as in (i k)^p. */
 static Expr *growth_rate(const Problem *problem, int field) {
     Expr *e = expand(problem->fields.item[field].equation);
-    return symbol_of(add(local_terms(problem, e, -1, 0), nonlocal_terms(problem, e)), field).real;
+    Complex m = symbol_of(add(local_terms(problem, e, -1, 0), nonlocal_terms(problem, e)), field);
+    Expr *noise = scale(1e-15, unary(OP_ABS, m.imaginary));
+    return multiply(binary(OP_LESS, noise, unary(OP_ABS, m.real)), m.real);
 }
 
 static double power_of_positive_part(const Problem *problem, Expr *rate) {

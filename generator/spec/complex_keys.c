@@ -9,20 +9,22 @@
 #include "spec/symbols.h"
 
 #include <lauxlib.h>
+#include <string.h>
 
 bool place_complex_key(Reader *reader, const char *key) {
     Problem *problem = reader->problem;
-    EACH (name, reader->sandbox->complex_names)
-        for (int order = 1; order <= 2; order++) {
-            if (!same_text(key, format_text(reader->arena, "%s_%.*s", *name, order, "tt")))
-                continue;
-            for (int part = 0; part < 2; part++)
-                PUSH(reader->arena, problem->places,
-                     (KeyPlace){format_text(reader->arena, "%s_%s_%.*s", *name, part ? "im" : "re",
-                                            order, "tt"),
-                                place_of(problem, key)});
-            return true;
-        }
+    const char *suffix = strrchr(key, '_');
+    if (!suffix || !(same_text(suffix, "_t") || same_text(suffix, "_tt"))) return false;
+    EACH (name, reader->sandbox->complex_names) {
+        if (!same_text(key, format_text(reader->arena, "%s%s", *name, suffix))) continue;
+        PUSH(reader->arena, problem->places,
+             (KeyPlace){format_text(reader->arena, "%s_im%s", *name, suffix),
+                        place_of(problem, key)});
+        EACH (entry, problem->places)
+            if (same_text(entry->key, key))
+                entry->key = format_text(reader->arena, "%s_re%s", *name, suffix);
+        return true;
+    }
     return false;
 }
 

@@ -3,7 +3,7 @@
 
 #include "spec/values.h"
 
-/* Gives the parts of a key such as psi_t its place. Returns false for any other key. */
+/* Hands the place of a key such as psi_t on to its parts. Returns false for any other key. */
 bool place_complex_key(Reader *reader, const char *key);
 /* Points the reader at a copy of its table, in which every complex entry is split in two. */
 void split_complex_keys(Reader *reader);

@@ -2,6 +2,7 @@
 
 #include "expr/variation.h"
 #include "expr/zero.h"
+#include "spec/orders.h"
 #include "spec/symbols.h"
 
 #include <lauxlib.h>
@@ -78,6 +79,8 @@ static Expr *checked_variation(lua_State *lua, Expr *density, Expr *field) {
     if (!result)
         luaL_error(lua, "F holds the field inside at() or ddt(), where variation(F, u) cannot "
                         "follow it; add that term to the equation yourself");
+    else if (nesting(result) > 2 * MAX_ORDER)
+        luaL_error(lua, "derivatives are nested past the limit of order %d; use fewer", MAX_ORDER);
     return result;
 }
 

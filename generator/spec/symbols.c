@@ -79,8 +79,12 @@ static Expr *check_expr(lua_State *lua, int index) {
     return to_expr(lua, index);
 }
 
+/* Sums and products are too many to look at. Elsewhere a value that is real in truth counts so. */
 static Complex check_operand(lua_State *lua, int index, Op op) {
-    return has_complex_form(op) ? check_complex(lua, index) : as_complex(check_expr(lua, index));
+    Complex z = check_complex(lua, index);
+    if (op == OP_ADD || op == OP_MUL) return z;
+    if (has_complex_form(op) && !is_identically_zero(z.imaginary)) return z;
+    return as_complex(to_expr(lua, index));
 }
 
 static int give_complex(lua_State *lua, Complex z) {

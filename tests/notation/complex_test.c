@@ -1,6 +1,9 @@
 /* Complex unknowns and values, against the C library's functions and exact solutions. */
 #include "expr/walk.h"
+#include "expr/zero.h"
+#include "spec/complex_keys.h"
 #include "spec/refusal.h"
+#include "spec/symbols.h"
 
 #include <complex.h>
 
@@ -47,6 +50,7 @@ static const char *const squares[] = {"abs(psi)^2",
                                       "(abs(psi) / p)^4",
                                       "abs(grad(psi))^2",
                                       "psi * (p + x) * conj(psi)",
+                                      "log(psi * x * conj(psi))",
                                       "im * (psi * dx(conj(psi)) - conj(psi) * dx(psi))"};
 
 START_TEST(a_square_is_real_and_has_no_root) {
@@ -86,6 +90,52 @@ START_TEST(exact_solutions_are_found) {
                       NULL);
     ck_assert_double_lt(result(&results, 0, "fields.psi_re.Linf"), 1e-5);
     ck_assert_double_lt(result(&results, 0, "fields.psi_im.Linf"), 1e-5);
+}
+
+/* In each, `entry` of the table once it is split must equal `value`. */
+static const struct {
+    const char *keys, *entry, *value;
+} splits[] = {
+    {"equations = { psi = im * ddt(psi) + dxx(psi) }", "equations.psi_re", "ddt(a) + dxx(b)"},
+    {"equations = { psi = im * ddt(psi) }, source = x", "source.psi_im", "-x"},
+    {"equations = { psi = (p - im) * ddt(psi) - psi }", "equations.psi_im",
+     "ddt(b) - (a + p * b) / (1 + p^2)"},
+    {"equations = { psi = im * x * ddt(psi) + psi }", "equations.psi_re", "x * ddt(a) + b"},
+    {"equations = { psi = ddt(ddt(psi)) + im * ddt(psi) }", "equations.psi_re",
+     "ddt(ddt(a)) - ddt(b)"},
+    {"equations = { psi = im * ddt(psi) }, boundary = { top = { flux = 2 } }",
+     "boundary.top.psi_im_flux", "-2"},
+    {"psi_tt = im * psi", "psi_re_tt", "-b"},
+    {"psi_tt = 0, initial = { psi = 0, psi_t = im * x }", "initial.psi_im_t", "x"},
+    {"psi_t = 0, boundary = { top = { robin = { im, 2, 4 } } }", "boundary.top.psi_re_y",
+     "2 + b / 2"},
+    {"psi_t = 0, exact = x, boundary = { left = { robin = { im, 1, 'exact' } } }",
+     "boundary.left.psi_im_x", "x - a"},
+};
+
+START_TEST(keys_are_split_into_real_ones) {
+    Problem problem = {graph_create(test_arena()), .path = "spec"};
+    Sandbox sandbox;
+    sandbox_open(&sandbox, problem.graph, problem.path);
+    sandbox_load(
+        &sandbox, (Place){"spec", 1},
+        text(PSI "p, a, b = param('p', 2), real(psi), imag(psi) return { %s }", splits[_i].keys));
+    sandbox_call(&sandbox, 0);
+    split_complex_keys(&(Reader){&sandbox, sandbox.lua, test_arena(), &problem, 1});
+    lua_setglobal(sandbox.lua, "split");
+    sandbox_load(&sandbox, (Place){"check", 1},
+                 text("return split.%s - (%s)", splits[_i].entry, splits[_i].value));
+    sandbox_call(&sandbox, 0);
+    ck_assert(is_identically_zero(to_expr(sandbox.lua, -1)));
+    sandbox_close(&sandbox);
+}
+
+START_TEST(the_first_unknown_may_be_complex) {
+    Problem *problem = read_problem("local u = complex('u') return { u_t = im * dxx(u), boundary = "
+                                    "{ left = { flux = 0 }, right = { u = im } }," WAVE,
+                                    NULL);
+    ck_assert_int_eq(problem->fields.count, 2);
+    ck_assert_int_eq(problem->conditions.count, 4);
 }
 
 START_TEST(settings_and_variants_take_complex_values) {
@@ -131,6 +181,8 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, functions_are_those_of_the_c_library, 0, 5);
     ADD_LOOP(tests, a_square_is_real_and_has_no_root, squares);
     ADD_LOOP(tests, exact_solutions_are_found, solved);
+    ADD_LOOP(tests, keys_are_split_into_real_ones, splits);
+    tcase_add_test(tests, the_first_unknown_may_be_complex);
     tcase_add_test(tests, settings_and_variants_take_complex_values);
     tcase_add_test(tests, a_spec_keeps_its_own_names);
     ADD_LOOP(tests, mistakes_are_refused, refusals);

@@ -28,6 +28,7 @@ static const struct {
 } linear[] = {
     {"u", LINE "exact = 1 + exp(-2^a * t) * sin(2 * x), u_t = -" M("u", "abs(k)^a")},
     {"u", LINE "exact = cos(2 * x + 2 * t), u_t = dx(" M("u", "abs(k)") " - u)"},
+    {"u", LINE "exact = sin(x + t), u_t = " M("u", "(im * k)^(a - 0.5)")},
     /* The multiplier outweighs a diffusion that runs backwards. */
     {"u", LINE "exact = exp(t) * sin(x), u_t = -2 * dxx(u) - " M("u", "k^8")},
     /* Waves on deep water, and a half wave: its symbol is not Hermitian. */
@@ -45,28 +46,27 @@ START_TEST(linear_terms_are_right_and_implicit) {
 }
 
 /* Each source is the rest of its equation, worked out by hand. */
-static const char *const nonlinear[] =
-    {
-        /* Aggregation, with a kernel whose symbol is 0 / 0 for the mean. */
-        LINE "exact = 2 + cos(x), dealias = 3 / 2, u_t = dxx(u) - dx(u * dx(" M(
-            "u", "exp(-k^2)") ")) - " M("u^2",
-                                        "sin(k) / k") ", source = cos(x) - dx((2 + cos(x)) * "
-                                                      "sin(x)) / exp(1) + 4.5 + 4 * "
-                                                      "sin(1) * cos(x) + sin(2) / 4 * cos(2 * x)",
-        /* A constraint, a known function, and a symbol that is not Hermitian. */
-        LINE "exact = { u = 1 + cos(2 * x), v = cos(2 * x) / 10 }, constraints = { v = v - dxx(v) "
-             "- " M("u", "1 / abs(k)") " }, u_t = dxx(u) + 40 * v + u * dx(" M(
-                 "cos(3 * x + t)",
-                 "abs(k)") ") + imag(" M("u", "gt(k, 0)") "), source = 9 * (1 + cos(2 * x)) * "
-                                                          "sin(3 * x + t) - sin(2 * x) / 2",
-        /* Surface quasi-geostrophy. */
-        SQUARE
-        "cells = 12, exact = 1 + sin(x) + cos(2 * y), u_t = dy(" M2("u", "1 / k") ") * dx(u) - " M2(
-            "u", "im * kx / k") " * dy(u) - " M2("u", "k") ", source = sin(x) + 2 * cos(2 * y) - "
-                                                           "cos(x) * sin(2 * y)",
-        /* Whitham's equation, and a term that no a1 could cover. */
-        LINE "exact = sin(x - t), source = 'manufactured', u_t = dxx(u^3 - u) - " M(
-            "u", "k^4") " - dx(u^2 + " M("u", "sqrt(tanh(k) / k)") ")",
+static const char *const nonlinear[] = {
+    /* Aggregation, with a kernel whose symbol is 0 / 0 for the mean. */
+    LINE
+    "exact = 2 + cos(x), dealias = 3 / 2, u_t = dxx(u) - dx(u * dx(" M("u", "exp(-k^2)") ")) - " M(
+        "u^2", "sin(k) / k") ", source = cos(x) - dx((2 + cos(x)) * "
+                             "sin(x)) / exp(1) + 4.5 + 4 * "
+                             "sin(1) * cos(x) + sin(2) / 4 * cos(2 * x)",
+    /* A constraint, a known function, and a symbol that is not Hermitian. */
+    LINE "exact = { u = 1 + cos(2 * x), v = cos(2 * x) / 10 }, constraints = { v = v - dxx(v) "
+         "- " M("u", "1 / abs(k)") " }, u_t = dxx(u) + 40 * v + u * dx(" M(
+             "cos(3 * x + t)",
+             "abs(k)") ") + imag(" M("u", "gt(k, 0)") "), source = 9 * (1 + cos(2 * x)) * "
+                                                      "sin(3 * x + t) - sin(2 * x) / 2",
+    /* Surface quasi-geostrophy. */
+    SQUARE
+    "cells = 12, exact = 1 + sin(x) + cos(2 * y), u_t = dy(" M2("u", "1 / k") ") * dx(u) - " M2(
+        "u", "im * kx / k") " * dy(u) - " M2("u", "k") ", source = sin(x) + 2 * cos(2 * y) - "
+                                                       "cos(x) * sin(2 * y)",
+    /* Whitham's equation, and a term that no a1 could cover. */
+    LINE "exact = sin(x - t), source = 'manufactured', u_t = dxx(u^3 - u) - " M(
+        "u", "k^4") " - dx(u^2 + " M("u", "sqrt(tanh(k) / k)") ")",
 };
 
 START_TEST(multipliers_stand_anywhere) {
