@@ -1,32 +1,35 @@
 #include "scheme/coupling.h"
 
 #include "expr/jets.h"
-#include "expr/tangent.h"
+#include "scheme/linear.h"
+#include "spec/orders.h"
 
-static Expr *coupling_of(const Problem *problem, int field, bool *stiff) {
+#include <limits.h>
+
+static Expr *coupling_of(const Scheme *scheme, int field, bool *stiff) {
+    const Problem *problem = scheme->problem;
     const Field *own = &problem->fields.item[field];
-    Expr *sum = number(problem->graph, 0);
-    if (own->constrained || own->a1.form != A1_DEFAULT) return sum;
-    Expr *expanded = expand(own->equation);
-    ExprList jets = symbols_in(expanded, SYM_JET);
-    EACH (jet, jets) {
-        if ((*jet)->index == field || problem->fields.item[(*jet)->index].constrained) continue;
-        Expr *coefficient = partial(expanded, *jet);
-        if (is_number(coefficient, 0) || !uses_only(coefficient, USES_CONSTANTS)) continue;
-        sum = add(sum, multiply(coefficient, as_derivatives(*jet)));
-        *stiff |= jet_order(*jet) >= 2;
+    if (own->constrained || own->a1.form != A1_DEFAULT) return number(problem->graph, 0);
+    Expr *expanded = expand(own->equation), *nonlocal = nonlocal_terms(problem, expanded);
+    if (is_number(nonlocal, 0)) {
+        Expr *between = local_terms(problem, expanded, field, 0);
+        *stiff |= nesting(between) >= 2;
+        return between;
     }
-    return sum;
+    *stiff = true;
+    /* A multiplier may all but cancel the field's other terms, so those that L lacks join too. */
+    int below = scheme->stabiliser[field].term ? 2 : INT_MAX;
+    return add(local_terms(problem, expanded, field, below), nonlocal);
 }
 
 void add_couplings(Scheme *scheme) {
     const Problem *problem = scheme->problem;
     int fields = problem->fields.count;
-    if (problem->space != SPACE_FOURIER || fields < 2 || scheme->tableau->kind == TABLEAU_EXPLICIT)
-        return;
+    for (int f = 0; f < fields; f++) check_nonlocal_growth(problem, f);
+    if (problem->space != SPACE_FOURIER || scheme->tableau->kind == TABLEAU_EXPLICIT) return;
     Expr *coupling[MAX_FIELDS];
     bool stiff = false;
-    for (int f = 0; f < fields; f++) coupling[f] = coupling_of(problem, f, &stiff);
+    for (int f = 0; f < fields; f++) coupling[f] = coupling_of(scheme, f, &stiff);
     for (int f = 0; f < fields && stiff; f++) {
         Stabiliser *stabiliser = &scheme->stabiliser[f];
         if (is_number(coupling[f], 0)) continue;

@@ -66,7 +66,8 @@ static void put_reactions(const Problem *problem, Value *file) {
 
 static bool is_viscous_conservation_law(const Problem *problem) {
     const Field *field = problem->fields.item;
-    bool is = problem->fields.count == 1 && field->order == 2 && !(field->equation->uses & USES_AT);
+    bool is = problem->fields.count == 1 && field->order == 2 &&
+              !(field->equation->uses & (USES_AT | USES_MULTIPLIER));
     SummandList terms = summands_of(field->equation);
     EACH (term, terms) is &= term->rest->op == OP_DERIVATIVE || !(term->rest->uses & USES_UNKNOWNS);
     return is;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/budget.h"
+#include "expr/walk.h"
 #include "spec/problem.h"
 
 #include <lua.h>
@@ -21,6 +22,9 @@ typedef struct {
     uint64_t unseeded;           /* the calls of noise so far that gave no seed */
     int nodes_before;            /* the size of the graph when Lua was last entered */
     LIST(const char *) warnings; /* those given so far, each with its place */
+
+    LIST(const char *) complex_names; /* each stands for the fields NAME_re and NAME_im */
+    ExprMap moduli;                   /* the roots that abs has made */
 } Sandbox;
 
 void sandbox_open(Sandbox *sandbox, Graph *graph, const char *path);
