@@ -32,6 +32,17 @@ static const cJSON *field_of(const Run *run, const char *name) {
     return same_text(status_of(run), "ok") ? member(member(run->json, "fields"), name) : NULL;
 }
 
+/* A number of the JSON's `scalars` or `integrals`, say; NaN if the run did not reach its end. */
+static double total_of(const Run *run, const char *object, const char *name) {
+    return same_text(status_of(run), "ok") ? number_at(member(run->json, object), name) : NAN;
+}
+
+static int shown_fields(const Problem *problem) {
+    int count = 0;
+    EACH (field, problem->fields) count += field->kind == FIELD_SHOWN;
+    return count;
+}
+
 static const char *mesh_name(Arena *arena, const Run *run) {
     const cJSON *shape = member(run->json, "shape");
     if (!shape) return format_text(arena, "%.0f", number_at(run->json, "cells"));
@@ -94,9 +105,24 @@ static void put_values(Layout *layout, const Run *run, const char *name) {
                    format_text(comparison->arena, "%s(%s)", layout->fields ? "at" : name,
                                comparison->probes.item[p]),
                    'g', 7, cJSON_GetNumberValue(cJSON_GetArrayItem(member(field, "probes"), p)));
-    EACH (integral, comparison->runs.item[0].problem->integrals)
-        put_number(layout, integral->name, 'g', 7,
-                   field ? number_at(member(run->json, "integrals"), integral->name) : NAN);
+}
+
+static void put_totals(Layout *layout, const Run *run) {
+    const Comparison *comparison = layout->comparison;
+    const Problem *first = comparison->runs.item[0].problem;
+    EACH (field, first->fields) {
+        if (field->kind != FIELD_SCALAR) continue;
+        put_number(layout, field->name, 'g', 7, total_of(run, "scalars", field->name));
+        bool exact = false;
+        EACH (any, comparison->runs)
+            exact |= member(member(any->json, "scalar_errors"), field->name) != NULL;
+        const char *title = format_text(
+            comparison->arena, layout->style == TABLE_CSV ? "%s_error" : "%s error", field->name);
+        if (exact) put_number(layout, title, 'e', 2, total_of(run, "scalar_errors", field->name));
+    }
+    EACH (integral, first->integrals)
+        if (integral->name)
+            put_number(layout, integral->name, 'g', 7, total_of(run, "integrals", integral->name));
 }
 
 static void put_row(Layout *layout, const Run *run, const Run *before, const char *field) {
@@ -106,6 +132,7 @@ static void put_row(Layout *layout, const Run *run, const Run *before, const cha
     put(layout, "cells", mesh_name(layout->table.arena, run));
     if (layout->errors) put_errors(layout, run, before, field);
     put_values(layout, run, field);
+    put_totals(layout, run);
     put_number(layout, "steps", 'f', 0, number_at(run->json, "steps"));
     put_number(layout, "seconds", 'f', 4, number_at(run->json, "seconds"));
     if (layout->failures) put(layout, "status", status_of(run));
@@ -127,16 +154,19 @@ void comparison_print(const Comparison *comparison, TableStyle style) {
     layout.values = layout.failures = style == TABLE_CSV;
     for (int r = 0; r < comparison->runs.count; r++) {
         const Run *run = &comparison->runs.item[r];
-        layout.fields |= run->problem->fields.count > 1;
+        layout.fields |= shown_fields(run->problem) > 1;
         layout.orders |= study_length(comparison, r) > 1;
         layout.failures |= !same_text(status_of(run), "ok");
-        EACH (field, run->problem->fields) *(field->exact ? &layout.errors : &layout.values) = true;
+        EACH (field, run->problem->fields)
+            if (field->kind == FIELD_SHOWN)
+                *(field->exact ? &layout.errors : &layout.values) = true;
     }
     for (int first = 0; first < comparison->runs.count; first += study_length(comparison, first)) {
         const Run *study = &comparison->runs.item[first];
-        EACH (field, study->problem->fields)
+        for (int f = 0; f < shown_fields(study->problem); f++)
             for (int r = 0; r < study_length(comparison, first); r++)
-                put_row(&layout, &study[r], r ? &study[r - 1] : NULL, field->name);
+                put_row(&layout, &study[r], r ? &study[r - 1] : NULL,
+                        study->problem->fields.item[f].name);
     }
     EACH (cell, layout.table.cells) table_add(&layout.titles, *cell);
     layout.titles.labels = 1 + layout.fields;
@@ -165,7 +195,7 @@ void comparison_plot(const Comparison *comparison, const char *path) {
             if (!found) continue;
             if (found > longest) longest = found;
             count++;
-            const char *name = study->problem->fields.count > 1 ? field->name : "";
+            const char *name = shown_fields(study->problem) > 1 ? field->name : "";
             text_append(&data, "$study%d << END\n%sEND\n", count, text_string(&points));
             text_append(
                 &curves, "$study%d with linespoints linestyle %d title %s, ", count, count,

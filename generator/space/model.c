@@ -107,6 +107,7 @@ static void put_fields(const Scheme *scheme, Value *model, Value *file) {
         put_flag(entry, "auxiliary", field->kind != FIELD_SHOWN);
         put_flag(entry, "algebraic", field->algebraic);
         put_flag(entry, "massless", field->mass && is_number(field->mass, 0));
+        put_flag(entry, "velocity", field->is_velocity);
         put_flag(entry, "has_exact", field->exact != NULL);
         Value *walled = put_table(entry, "walled");
         for (int axis = 0; axis < problem->dimension; axis++)

@@ -3,6 +3,8 @@
 
 #include "nullstep/nullstep.h"
 
+#include <stdbool.h>
+
 enum { NS_MESSAGE = 512 };
 
 #define NS_TRY(call)                                                                               \
@@ -36,3 +38,7 @@ typedef struct {
 ns_word ns_word_of(const char *format, ...) __attribute__((format(printf, 1, 2)));
 /* As "x = 1.5" or "(x, y) = (1, 2)". */
 ns_word ns_place_word(int dimension, const double *x);
+
+/* A model's own time always runs forwards. This turns it into the spec's, or back; never into -0.
+ */
+static inline double ns_turn_time(bool backwards, double t) { return backwards ? 0 - t : t; }

@@ -135,7 +135,7 @@ static ns_status set_up(void *context, ns_factors *factors) {
     return ns_fail(space->fault, NS_DIVERGED,
                    "the system for %s is singular at t = %.6g; check its coefficient and its "
                    "boundary conditions",
-                   space->model->field[op->system->field].name, op->call.at.t);
+                   space->model->field[op->system->field].name, ns_spec_time(space, op->call.at.t));
 }
 
 static void exchange(const ns_box_space *box, double *vector, double *packed, bool back) {

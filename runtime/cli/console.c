@@ -62,7 +62,7 @@ static void show_progress(ns_console *console, const ns_solver *solver, double n
     char line[1024];
     snprintf(line, sizeof line, "%s cells: t = %.5g, step %.0f, dt = %.2g%s",
              ns_cells_word(solver->space->model->dimension, solver->space->options.cells).text,
-             progress->t, progress->steps, progress->last_dt, left.text);
+             ns_time(solver), progress->steps, progress->last_dt, left.text);
     struct winsize window = {0};
     ioctl(STDERR_FILENO, TIOCGWINSZ, &window);
     fprintf(stderr, "\r%.*s\033[K", window.ws_col ? window.ws_col - 1 : 79, line);

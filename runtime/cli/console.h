@@ -26,7 +26,7 @@ int ns_caught_signal(void);
 
 /* Sends a solver's warnings and progress to the console, and lets signals interrupt it. */
 void ns_console_attach(ns_console *console, const char *name, ns_options *options);
-/* Starts the clock by which the time left is estimated. */
+/* Starts the clock by which the time left is estimated. The times are the model's own. */
 void ns_console_start(ns_console *console, double t_start, double t_end);
 /* Wipes the line of progress. */
 void ns_console_clear(ns_console *console);

@@ -29,11 +29,11 @@ static void print_stepping(FILE *out, const ns_solver *solver) {
         /* The spec's step may depend on the mesh and the time. */
         ns_point at = space->at;
         double dt = 0, finer = 0, later = 0;
-        at.t = ns_time(solver);
+        at.t = ns_own_time(solver);
         space->model->step(&at, &dt);
         at.t += 1;
         space->model->step(&at, &later);
-        at.t = ns_time(solver), at.h /= 2, at.cells *= 2;
+        at.t = ns_own_time(solver), at.h /= 2, at.cells *= 2;
         space->model->step(&at, &finer);
         fprintf(out, "dt = %g%s", dt, later != dt ? " at first" : "");
         if (finer != dt) fprintf(out, " where h = %g", space->at.h);
@@ -52,11 +52,12 @@ void ns_print_header(FILE *out, const ns_solver *solver, double t_end, bool too_
         fprintf(out, "  cells       auto, for a tolerance of %g; %s at the start\n",
                 solver->stepper->settings.tolerance,
                 ns_cells_word(model->dimension, solver->space->options.cells).text);
+    if (model->implicit) fputs("  stages      solved whole, by Newton's method\n", out);
     const char *label = "a1";
-    for (int f = 0; f < model->fields; f++) {
+    for (int f = 0; f < model->shown_fields && !model->implicit; f++) {
         if (model->field[f].constrained) continue;
         fprintf(out, "  %-12s", label);
-        if (model->fields > 1) fprintf(out, "%s: ", model->field[f].name);
+        if (model->shown_fields > 1) fprintf(out, "%s: ", model->field[f].name);
         print_a1(out, solver, f);
         fputc('\n', out);
         label = "";

@@ -37,11 +37,33 @@ static void put_field(FILE *out, const ns_command *command, const ns_result *res
     fputs("]}", out);
 }
 
+/* The first of its members opens an object. */
+static void put_member(FILE *out, const char *object, bool first, const char *name, double value) {
+    put_string(out, first ? ns_word_of(", \"%s\": {", object).text : ", ", name);
+    fprintf(out, ": %s", number(value).text);
+}
+
+static void put_totals(FILE *out, const ns_model *model, const ns_result *result,
+                       const char *object, int first, int end) {
+    for (int i = first; i < end; i++)
+        put_member(out, object, i == first, ns_total_name(model, i), result->total[i]);
+    if (first < end) fputc('}', out);
+}
+
+static void put_scalar_errors(FILE *out, const ns_model *model, const ns_result *result) {
+    int count = 0;
+    for (int f = model->shown_fields; !ns_is_hidden(model, f); f++)
+        if (model->field[f].has_exact)
+            put_member(out, "scalar_errors", count++ == 0, model->field[f].name,
+                       result->measures[f].l1);
+    if (count) fputc('}', out);
+}
+
 /* Each form that an evolving field uses, once. */
 static ns_word a1_names(const ns_model *model) {
     ns_word names = {""};
     unsigned seen = 0;
-    for (int f = 0; f < model->fields; f++) {
+    for (int f = 0; f < model->shown_fields; f++) {
         ns_a1_form form = model->field[f].form;
         if (model->field[f].constrained || seen >> form & 1U) continue;
         names = ns_word_of("%s%s%s", names.text, seen ? "," : "", ns_a1_name(form));
@@ -73,14 +95,8 @@ void ns_print_json(FILE *out, const ns_command *command, const ns_result *result
     fputs("}, \"fields\": {", out);
     for (int f = 0; f < model->shown_fields; f++) put_field(out, command, result, f);
     fputc('}', out);
-    for (int i = 0; i < model->scalars; i++) {
-        put_string(out, i ? ", " : ", \"scalars\": {", model->field[model->shown_fields + i].name);
-        fprintf(out, ": %s%s", number(result->measures[model->shown_fields + i].mean).text,
-                i + 1 < model->scalars ? "" : "}");
-    }
-    for (int i = 0; i < model->integrals; i++) {
-        put_string(out, i ? ", " : ", \"integrals\": {", model->integral[i]);
-        fprintf(out, ": %s", number(result->integral[i]).text);
-    }
-    fputs(model->integrals ? "}}\n" : "}\n", out);
+    put_totals(out, model, result, "scalars", 0, model->scalars);
+    put_scalar_errors(out, model, result);
+    put_totals(out, model, result, "integrals", model->scalars, ns_total_count(model));
+    fputs("}\n", out);
 }

@@ -269,7 +269,7 @@ ns_status ns_parse_command(const ns_model *model, int argc, char **argv, ns_comm
 
 void ns_print_help(FILE *out, const ns_model *model) {
     fprintf(out, "usage: %s [OPTION]...\n\nSolves for", model->name);
-    for (int f = 0; f < model->fields; f++)
+    for (int f = 0; !ns_is_hidden(model, f); f++)
         fprintf(out, "%s %s", f ? "," : "", model->field[f].name);
     fprintf(out, " in %dD: %s.\n\nOptions, which override the spec:\n", model->dimension,
             model->summary);

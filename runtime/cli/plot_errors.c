@@ -20,7 +20,7 @@ static int points_of(const ns_study *study, int f) {
 
 int ns_error_plots(const ns_study *study) {
     int plots = 0;
-    for (int f = 0; f < study->command->model->fields; f++) plots += points_of(study, f) > 1;
+    for (int f = 0; f < study->command->model->shown_fields; f++) plots += points_of(study, f) > 1;
     return plots;
 }
 
@@ -108,7 +108,7 @@ ns_status ns_plot_errors(const char *path, const ns_study *study) {
     NS_TRY(ns_figure_begin(&script, path, model, detail.text, panels, study->arena->fault));
     /* The tics need markup, which only a terminal that allows it shows. */
     fputs("set termoption enhanced\n", script);
-    for (int f = 0; f < model->fields; f++)
+    for (int f = 0; f < model->shown_fields; f++)
         if (points_of(study, f) > 1) plot_field(script, study, f);
     return ns_figure_draw(script, path, study->arena->fault);
 }

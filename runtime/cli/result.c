@@ -7,7 +7,7 @@ static const double steady_rate = 0.05; /* how far two refinements may differ, a
 
 /* Meshes are compared at evenly scattered points. */
 static void compare_with_last(ns_study *study, ns_solver *solver, ns_result *result) {
-    int fields = study->command->model->fields;
+    int fields = study->command->model->shown_fields;
     double squares[NS_MAX_FIELDS] = {0};
     for (int n = 0; n < SCATTER; n++) {
         double x[NS_AXES], values[NS_MAX_FIELDS] = {0};
@@ -34,7 +34,7 @@ ns_status ns_study_add(ns_study *study, ns_solver *solver, ns_status status, dou
         .work = space->workspace->work,
         .linear_solver = ns_linear_solver_name(space),
         .probe = ns_allocate(study->arena, (size_t)command->probes, sizeof *result->probe),
-        .integral = NS_NEW(study->arena, double, space->model->integrals),
+        .total = NS_NEW(study->arena, double, ns_total_count(space->model)),
     };
     if (compare && !study->scatter)
         study->scatter = ns_allocate(study->arena, SCATTER, sizeof *study->scatter);
@@ -42,11 +42,11 @@ ns_status ns_study_add(ns_study *study, ns_solver *solver, ns_status status, dou
     study->runs++;
     study->may_stop_early = solver->stepper->settings.steady > 0;
     memcpy(result->cells, space->options.cells, sizeof result->cells);
-    ns_measure(space, result->t, solver->stepper->state, result->measures);
+    ns_measure(space, ns_own_time(solver), solver->stepper->state, result->measures);
     ns_space_error(solver, result->space_error);
     for (int p = 0; p < command->probes; p++)
         (void)ns_evaluate(solver, command->probe[p], result->probe[p]);
-    ns_integrals(space, result->t, solver->stepper->state, result->integral);
+    ns_read_totals(solver, result->total);
     for (int f = 0; f < NS_MAX_FIELDS; f++) result->change[f] = (double)NAN;
     if (compare) compare_with_last(study, solver, result);
     return NS_OK;

@@ -8,14 +8,15 @@
 typedef struct {
     int cells[NS_AXES];
     ns_status status;
-    double t, steps, rejected, seconds;
+    double t; /* the spec's */
+    double steps, rejected, seconds;
     ns_work work;
     ns_word linear_solver;
     ns_measures measures[NS_MAX_FIELDS];
     double space_error[NS_MAX_FIELDS];
     double change[NS_MAX_FIELDS];   /* the rms difference from the mesh before; NaN if unknown */
     double (*probe)[NS_MAX_FIELDS]; /* by probe, then by field */
-    double *integral;
+    double *total;                  /* see ns_read_totals */
 } ns_result;
 
 typedef struct {

@@ -25,6 +25,17 @@ typedef struct {
     bool told_of_points;
 } Run;
 
+/* What the samples lack comes from the spec. */
+static void sampled_data(void *context, const double *x, double *values) {
+    const Run *run = context;
+    ns_grid *samples = &run->job->samples;
+    double sampled[NS_MAX_FIELDS];
+    ns_initial_data(run->solver, x, values);
+    ns_grid_interpolate(samples, x, sampled);
+    for (int f = 0; f < samples->model->fields; f++)
+        if (samples->given[f]) values[f] = sampled[f];
+}
+
 static ns_status set_start(Run *run) {
     ns_job *job = run->job;
     ns_solver *solver = run->solver;
@@ -38,20 +49,25 @@ static ns_status set_start(Run *run) {
     for (int axis = 0; axis < NS_AXES; axis++)
         if (job->samples.count[axis] > most) most = job->samples.count[axis];
     int detail = (int)(solver->space->model->spectral ? most : most / SAMPLES_IN_CELL);
-    return ns_relay(
-        run->fault, solver,
-        ns_start_from(solver, ns_time(solver), ns_grid_interpolate, &job->samples, detail));
+    return ns_relay(run->fault, solver,
+                    ns_start_from(solver, ns_own_time(solver), sampled_data, run, detail));
 }
 
 static ns_status set_schedule(Run *run) {
     const ns_command *command = run->job->command;
     const ns_solver *solver = run->solver;
-    double t = ns_time(solver), end = isnan(command->t_end) ? ns_end_time(solver) : command->t_end;
-    run->schedule = (ns_schedule){solver->stepper->settings.t_start, end, command->every};
+    bool backwards = command->model->backwards;
+    double t_end = isnan(command->t_end) ? ns_end_time(solver) : command->t_end;
+    double t = ns_own_time(solver), end = ns_turn_time(backwards, t_end);
+    run->schedule =
+        (ns_schedule){solver->stepper->settings.t_start, end, command->every, backwards};
+    NS_TRY(ns_check_direction(solver, end, run->fault));
     if (!(end >= t))
         return ns_fail(run->fault, NS_BAD_INPUT,
-                       "the run would end at t = %.9g, before %s at t = %.9g; give a later --t-end",
-                       end, *run->job->restart.text ? "the checkpoint" : "its start", t);
+                       "the run would end at t = %.9g, %s %s at t = %.9g; %s --t-end", t_end,
+                       backwards ? "above" : "before",
+                       *run->job->restart.text ? "the checkpoint" : "its start", ns_time(solver),
+                       backwards ? "time runs backwards, so give a smaller" : "give a later");
     if (isinf(end) && solver->stepper->settings.steady <= 0)
         return ns_fail(
             run->fault, NS_BAD_INPUT,
@@ -61,7 +77,7 @@ static ns_status set_schedule(Run *run) {
                                command->every < shortest_interval * fabs(latest)))
         return ns_fail(run->fault, NS_BAD_INPUT,
                        "--every %g is too short for a run to t = %.9g; give a longer one",
-                       command->every, end);
+                       command->every, t_end);
     return NS_OK;
 }
 
@@ -128,19 +144,21 @@ static ns_status save(Run *run) {
 
 static ns_status march(Run *run) {
     ns_solver *solver = run->solver;
-    ns_console_start(&run->console, ns_time(solver), run->schedule.end);
-    if (ns_is_output_time(&run->schedule, ns_time(solver))) NS_TRY(record(run));
+    ns_console_start(&run->console, ns_own_time(solver), run->schedule.end);
+    if (ns_is_output_time(&run->schedule, ns_own_time(solver))) NS_TRY(record(run));
     for (;;) {
-        double target = ns_next_output(&run->schedule, ns_time(solver)), started = ns_clock();
-        ns_status status = ns_relay(run->fault, run->solver, ns_advance(solver, target));
+        double target = ns_next_output(&run->schedule, ns_own_time(solver)), started = ns_clock();
+        ns_status status = ns_relay(run->fault, run->solver,
+                                    ns_advance(solver, ns_spec_time(solver->space, target)));
         run->seconds += ns_clock() - started;
         if (status != NS_OK && status != NS_INTERRUPTED) return status;
         bool steady = solver->stepper->progress.steady != 0;
-        bool ended = ns_time(solver) >= run->schedule.end || steady;
+        double t = ns_own_time(solver);
+        bool ended = t >= run->schedule.end || steady;
         /* ns_advance has done so at the spec's own end, but knows nothing of --t-end. */
-        bool reviewed = status == NS_OK && (steady || ns_time(solver) >= ns_end_time(solver));
+        bool reviewed = status == NS_OK && (steady || t >= solver->stepper->settings.t_end);
         if (ended && !reviewed) ns_review_resolution(solver->stepper);
-        if (ended || ns_time(solver) >= target) NS_TRY(record(run));
+        if (ended || t >= target) NS_TRY(record(run));
         if (ended || status != NS_OK) return ended ? NS_OK : status;
         NS_TRY(save(run));
     }
@@ -188,7 +206,8 @@ ns_status ns_run(ns_job *job, int mesh) {
     bool started = status == NS_OK;
     if (started && mesh == 0 && job->command->format == NS_TEXT) {
         run.told_of_points = has_too_few_points(&run);
-        ns_print_header(stdout, run.solver, run.schedule.end, run.told_of_points);
+        ns_print_header(stdout, run.solver, ns_spec_time(run.solver->space, run.schedule.end),
+                        run.told_of_points);
     }
     if (started) status = march(&run);
     ns_console_clear(&run.console);

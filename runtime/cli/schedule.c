@@ -6,14 +6,18 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* 3 * 0.1 becomes the 0.3 that a user would give as t_end. */
-static double tidy(double t) {
-    double decimal = strtod(ns_word_of("%.14g", t).text, NULL);
-    return fabs(decimal - t) <= 2 * DBL_EPSILON * fabs(t) ? decimal : t;
+/* 3 * 0.1 becomes the 0.3 that a user would give as t_end. So does 1 - 0.7, if the 1 is given as
+ * the size of what has cancelled. */
+static double tidy(double t, double size) {
+    enum { DIGITS = 14 };
+    int lost = size > fabs(t) ? (int)fmin(DIGITS, log10(size / fabs(t))) : 0;
+    double decimal = lost < DIGITS ? strtod(ns_word_of("%.*g", DIGITS - lost, t).text, NULL) : 0;
+    return fabs(decimal - t) <= 2 * DBL_EPSILON * fmax(size, fabs(t)) ? decimal : t;
 }
 
 static double time_of(const ns_schedule *schedule, double count) {
-    return tidy(schedule->start + tidy(count * schedule->every));
+    return tidy(schedule->start + tidy(count * schedule->every, 0),
+                schedule->backwards ? fabs(schedule->start) : 0);
 }
 
 static double slack(const ns_schedule *schedule, double t) {

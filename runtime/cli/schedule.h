@@ -4,8 +4,9 @@
 #include <stdbool.h>
 
 typedef struct {
-    double start, end;
-    double every; /* zero for just the end */
+    double start, end; /* in the model's own time */
+    double every;      /* zero for just the end */
+    bool backwards;
 } ns_schedule;
 
 /* The first output after t, or the end. */

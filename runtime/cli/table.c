@@ -8,8 +8,8 @@
 /* How a number is shown to people. CSV has every digit. */
 typedef enum { AS_ERROR, AS_ORDER, AS_VALUE, AS_COUNT, AS_SECONDS } Style;
 
-/* Besides those of probes and integrals. */
-enum { MOST_COLUMNS = 20 };
+/* Besides those of probes and totals, each of which may have an error and its order. */
+enum { MOST_COLUMNS = 20, COLUMNS_OF_TOTAL = 3 };
 
 typedef struct {
     ns_word *cell; /* the first is the title */
@@ -89,11 +89,23 @@ static void put_error(Table *table, bool wanted, ns_error_kind kind) {
                ns_study_order(table->study, table->run, table->field, kind));
 }
 
+static void put_scalar_error(Table *table, int f) {
+    const ns_study *study = table->study;
+    const ns_field *scalar = &study->command->model->field[f];
+    bool csv = table->format == NS_CSV;
+    ns_word error = ns_word_of(csv ? "%s_error" : "%s error", scalar->name);
+    ns_word order = ns_word_of(csv ? "%s_order" : "order", scalar->name);
+    put_number(table, scalar->has_exact, literal(table->format, error.text).text, AS_ERROR,
+               ns_study_error(study, table->run, f, NS_L1));
+    put_number(table, scalar->has_exact && study->runs > 1, literal(table->format, order.text).text,
+               AS_ORDER, ns_study_order(study, table->run, f, NS_L1));
+}
+
 static ns_word probe_title(const ns_model *model, const double *x) {
     ns_word place = ns_word_of("%.9g", x[0]);
     for (int axis = 1; axis < model->dimension; axis++)
         place = ns_word_of("%s,%.9g", place.text, x[axis]);
-    return ns_word_of("%s(%s)", model->fields > 1 ? "at" : model->field[0].name, place.text);
+    return ns_word_of("%s(%s)", model->shown_fields > 1 ? "at" : model->field[0].name, place.text);
 }
 
 static void put_solution(Table *table, const ns_result *result) {
@@ -112,9 +124,11 @@ static void put_solution(Table *table, const ns_result *result) {
         put_number(table, true,
                    literal(table->format, probe_title(model, command->probe[p]).text).text,
                    AS_VALUE, shown * result->probe[p][table->field]);
-    for (int i = 0; i < model->integrals; i++)
-        put_number(table, true, literal(table->format, model->integral[i]).text, AS_VALUE,
-                   shown * result->integral[i]);
+    for (int i = 0; i < ns_total_count(model); i++) {
+        put_number(table, true, literal(table->format, ns_total_name(model, i)).text, AS_VALUE,
+                   shown * result->total[i]);
+        if (i < model->scalars) put_scalar_error(table, model->shown_fields + i);
+    }
 }
 
 static void put_row(Table *table) {
@@ -124,7 +138,7 @@ static void put_row(Table *table) {
     bool csv = format == NS_CSV, latex = format == NS_LATEX, failed = result->status != NS_OK;
     table->next = table->column;
     put(table, csv && *model->variant, "variant", literal(format, model->variant));
-    put(table, model->fields > 1, "field",
+    put(table, model->shown_fields > 1, "field",
         literal(format, table->run && !csv ? "" : model->field[table->field].name));
     ns_word cells = ns_word_of("%d", result->cells[0]);
     for (int axis = 1; axis < model->dimension; axis++)
@@ -181,12 +195,12 @@ static void print_rows(FILE *out, const Table *table, int runs) {
 ns_status ns_print_table(FILE *out, const ns_study *study) {
     if (!study->runs) return NS_OK;
     const ns_model *model = study->command->model;
-    int columns = MOST_COLUMNS + study->command->probes + model->integrals;
+    int columns = MOST_COLUMNS + study->command->probes + COLUMNS_OF_TOTAL * ns_total_count(model);
     Table table = {study, study->command->format, NS_NEW(study->arena, Column, columns)};
     for (int c = 0; c < columns && table.column; c++)
-        table.column[c].cell = NS_NEW(study->arena, ns_word, 1 + model->fields * study->runs);
+        table.column[c].cell = NS_NEW(study->arena, ns_word, 1 + model->shown_fields * study->runs);
     if (!table.column || study->arena->exhausted) return ns_no_memory(study->arena->fault);
-    for (table.field = 0; table.field < model->fields; table.field++)
+    for (table.field = 0; table.field < model->shown_fields; table.field++)
         for (table.run = 0; table.run < study->runs; table.run++) {
             table.row++;
             put_row(&table);

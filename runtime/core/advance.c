@@ -17,7 +17,8 @@ static ns_status fixed_step(ns_stepper *stepper, double end, double *dt, bool *l
     if (*dt == 0) space->model->step(&at, dt);
     if (!(at.t + *dt > at.t) || !isfinite(*dt))
         return ns_fail(space->fault, NS_BAD_INPUT,
-                       "dt is %g at t = %g, which makes no progress; give a larger one", *dt, at.t);
+                       "dt is %g at t = %g, which makes no progress; give a larger one", *dt,
+                       ns_spec_time(space, at.t));
     double slack = landing_slack * *dt + 4 * DBL_EPSILON * fabs(at.t), room = end - at.t;
     *lands = room <= *dt + slack;
     bool whole = room >= *dt - slack;
@@ -150,7 +151,7 @@ static ns_status end_steps(ns_stepper *stepper, ns_status status) {
 static ns_status march(ns_solver *solver, double end) {
     const ns_options *options = &solver->outline->options;
     begin_steps(solver->stepper);
-    while (ns_time(solver) < end && solver->stepper->progress.steady == 0) {
+    while (ns_own_time(solver) < end && solver->stepper->progress.steady == 0) {
         NS_SCRATCH(scratch, solver->fault);
         ns_plan plan = {&scratch};
         NS_TRY(next_step(solver->stepper, end, &plan));
@@ -168,13 +169,27 @@ static ns_status march(ns_solver *solver, double end) {
     return NS_OK;
 }
 
+ns_status ns_check_direction(const ns_solver *solver, double end, ns_fault *fault) {
+    const ns_settings *settings = &solver->stepper->settings;
+    if (end != settings->t_end || end >= settings->t_start || end >= ns_own_time(solver))
+        return NS_OK;
+    return ns_fail(fault, NS_BAD_INPUT,
+                   "with these parameters time runs from %.9g to %.9g, but the solver was "
+                   "generated to run %s; choose others, or make these the spec's defaults",
+                   ns_spec_time(solver->space, settings->t_start), ns_end_time(solver),
+                   solver->space->model->backwards ? "backwards" : "forwards");
+}
+
 ns_status ns_advance(ns_solver *solver, double t) {
-    if (!(t >= ns_time(solver)) || (isinf(t) && solver->stepper->settings.steady <= 0))
+    bool backwards = solver->space->model->backwards;
+    double end = ns_turn_time(backwards, t);
+    NS_TRY(ns_check_direction(solver, end, solver->fault));
+    if (!(end >= ns_own_time(solver)) || (isinf(t) && solver->stepper->settings.steady <= 0))
         return ns_fail(solver->fault, NS_BAD_INPUT,
-                       "cannot advance from t = %.9g to %.9g; give a later, finite time",
-                       ns_time(solver), t);
+                       "cannot advance from t = %.9g to %.9g; %s, finite time", ns_time(solver), t,
+                       backwards ? "time runs backwards, so give a smaller" : "give a later");
     ns_fpu_mode mode = ns_fpu_flush();
-    ns_status status = march(solver, t);
+    ns_status status = march(solver, end);
     status = end_steps(solver->stepper, status);
     ns_fpu_restore(mode);
     solver->initial = false;

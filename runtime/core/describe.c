@@ -3,9 +3,11 @@
 
 #include <string.h>
 
-double ns_time(const ns_solver *solver) { return solver->stepper->progress.t; }
+double ns_time(const ns_solver *solver) { return ns_spec_time(solver->space, ns_own_time(solver)); }
 
-double ns_end_time(const ns_solver *solver) { return solver->stepper->settings.t_end; }
+double ns_end_time(const ns_solver *solver) {
+    return ns_spec_time(solver->space, solver->stepper->settings.t_end);
+}
 
 const char *ns_message(const ns_solver *solver) {
     return solver ? solver->fault->text : "out of memory";
@@ -29,9 +31,13 @@ void ns_cell_faces(const ns_solver *solver, int axis, double *faces) {
     if (cells) memcpy(faces, solver->space->vertex[axis], (size_t)(cells + 1) * sizeof *faces);
 }
 
-void ns_space_error(ns_solver *solver, double *errors) { ns_space_errors(solver->stepper, errors); }
+void ns_space_error(ns_solver *solver, double *errors) {
+    double all[NS_MAX_FIELDS];
+    ns_space_errors(solver->stepper, all);
+    memcpy(errors, all, (size_t)ns_field_count(solver) * sizeof *errors);
+}
 
-int ns_field_count(const ns_solver *solver) { return solver->space->model->fields; }
+int ns_field_count(const ns_solver *solver) { return solver->space->model->shown_fields; }
 
 const char *ns_field_name(const ns_solver *solver, int field) {
     bool known = field >= 0 && field < ns_field_count(solver);

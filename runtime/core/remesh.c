@@ -39,7 +39,8 @@ ns_status ns_build_on(ns_solver *solver, const ns_plan *plan) {
     ns_space *space = solver->space = &parts->space;
     solver->stepper = &parts->stepper;
     parts->arena.fault = solver->fault;
-    parts->workspace = (ns_workspace){&parts->arena, solver->outline->listener};
+    parts->workspace =
+        (ns_workspace){&parts->arena, solver->outline->listener, solver->outline->model->backwards};
     parts->stepper.space = space;
     *space = *solver->outline;
     space->arena = &parts->arena;

@@ -196,7 +196,7 @@ ns_status ns_set_parameter(ns_solver *solver, const char *name, double value) {
 
 ns_status ns_evaluate(ns_solver *solver, const double *x, double *values) {
     ns_space *space = solver->space;
-    double inside[NS_AXES] = {0};
+    double inside[NS_AXES] = {0}, all[NS_MAX_FIELDS];
     for (int axis = 0; axis < space->model->dimension; axis++) {
         double low = space->domain.low[axis], high = space->domain.high[axis];
         double slack = 1e-9 * (high - low); /* an end that is typed with ten digits is inside */
@@ -206,6 +206,7 @@ ns_status ns_evaluate(ns_solver *solver, const double *x, double *values) {
                            ns_place_word(space->model->dimension, x).text, "xyz"[axis], low, high);
         inside[axis] = fmin(fmax(x[axis], low), high);
     }
-    space->transfer->evaluate(space, solver->stepper->state, inside, values);
+    space->transfer->evaluate(space, solver->stepper->state, inside, all);
+    memcpy(values, all, (size_t)ns_field_count(solver) * sizeof *values);
     return NS_OK;
 }

@@ -94,7 +94,7 @@ static ns_status refine_for(ns_solver *solver, const Data *data) {
     }
 }
 
-static ns_status finish(ns_solver *solver) {
+ns_status ns_finish_start(ns_solver *solver) {
     ns_stepper *stepper = solver->stepper;
     if (solver->space->model->implicit) NS_TRY(ns_meet_algebraic_equations(stepper));
     NS_TRY(ns_state_changed(solver));
@@ -109,7 +109,7 @@ ns_status ns_start_from(ns_solver *solver, double t, ns_source *source, void *co
     Data data = {t, source, context};
     if (!solver->space->adapts) {
         NS_TRY(project(solver->stepper, &data));
-        return finish(solver);
+        return ns_finish_start(solver);
     }
     /* The source may read the present state, which must also outlast a failure. */
     NS_SCRATCH(scratch, solver->fault);
@@ -123,14 +123,32 @@ ns_status ns_start_from(ns_solver *solver, double t, ns_source *source, void *co
     ns_release_mesh(status == NS_OK ? solver : &fresh);
     if (status != NS_OK) return status;
     *solver = fresh;
-    return finish(solver);
+    return ns_finish_start(solver);
+}
+
+/* A caller's source, which knows only the shown fields. */
+typedef struct {
+    const ns_model *model;
+    ns_source *source;
+    void *context;
+    double mean[NS_MAX_FIELDS];
+} Shown;
+
+static void with_present_scalars(void *context, const double *x, double *values) {
+    const Shown *shown = context;
+    shown->source(shown->context, x, values);
+    for (int f = shown->model->shown_fields; f < shown->model->fields; f++)
+        values[f] = ns_is_hidden(shown->model, f) ? 0 : shown->mean[f];
 }
 
 ns_status ns_set_state(ns_solver *solver, double t, ns_source *source, void *context) {
-    return ns_start_from(solver, t, source, context, blind_detail[ns_dimension(solver) - 1]);
+    Shown shown = {solver->space->model, source, context};
+    if (shown.model->scalars) ns_field_means(solver->space, solver->stepper->state, shown.mean);
+    return ns_start_from(solver, ns_turn_time(shown.model->backwards, t), with_present_scalars,
+                         &shown, blind_detail[ns_dimension(solver) - 1]);
 }
 
-static void initial_data(void *context, const double *x, double *values) {
+void ns_initial_data(void *context, const double *x, double *values) {
     const ns_solver *solver = context;
     ns_point at = solver->space->at;
     memcpy(at.x, x, (size_t)solver->space->model->dimension * sizeof *x);
@@ -141,17 +159,17 @@ static void initial_data(void *context, const double *x, double *values) {
 void ns_project_again(ns_solver *solver) {
     ns_stepper *stepper = solver->stepper;
     ns_space *space = solver->space;
-    Data data = {0, initial_data, solver, space->features->all};
+    Data data = {0, ns_initial_data, solver, space->features->all};
     double *state = memset(stepper->state, 0, space->tail * sizeof *state);
     project_data(stepper, &data, state);
     if (space->limit) space->limit(space, state);
 }
 
 ns_status ns_start(ns_solver *solver) {
-    Data data = {solver->stepper->settings.t_start, initial_data, solver,
+    Data data = {solver->stepper->settings.t_start, ns_initial_data, solver,
                  solver->space->features->all};
     NS_TRY(solver->space->adapts ? refine_for(solver, &data) : project(solver->stepper, &data));
-    NS_TRY(finish(solver));
+    NS_TRY(ns_finish_start(solver));
     solver->initial = true;
     return NS_OK;
 }

@@ -99,6 +99,7 @@ static Phrase layout_of(const ns_model *model, int degree) {
     if (!model->spectral) extend(&phrase, " of degree ", ns_word_of("%d", degree).text);
     for (int f = 0; f < model->fields; f++)
         extend(&phrase, f ? ", " : " for ", model->field[f].name);
+    if (model->backwards) extend(&phrase, ", ", "backwards in time");
     return phrase;
 }
 

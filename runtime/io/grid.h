@@ -11,7 +11,8 @@ typedef struct {
     size_t points;
     double *value; /* by field, then z, y and x */
 
-    bool nodal; /* the points are a spectral space's own */
+    bool nodal;                /* the points are a spectral space's own */
+    bool given[NS_MAX_FIELDS]; /* by a file of samples */
 
     /* For interpolation. */
     double period[NS_AXES]; /* zero unless coordinates wrap around */

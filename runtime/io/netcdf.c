@@ -134,12 +134,35 @@ static ns_status read_field(const ns_netcdf_source *source, ns_grid *grid, int f
     return NS_OK;
 }
 
+/* One number, or the last of several times. */
+static ns_status read_scalar(const ns_netcdf_source *source, ns_grid *grid, int f) {
+    const ns_word name = ns_netcdf_name(grid->model->field[f].name);
+    ns_netcdf_variable scalar;
+    bool fits = ns_netcdf_find(source, name.text, &scalar) && scalar.rank <= 1;
+    for (int axis = 0; axis < grid->model->dimension && scalar.rank; axis++)
+        fits &= scalar.length[0] && scalar.dimension[0] != source->axis[axis].dimension[0];
+    size_t last = scalar.rank ? scalar.length[0] - 1 : 0;
+    double *value = grid->value + (size_t)f * grid->points;
+    scalar.length[0] = 1;
+    if (!fits || !read_values(source, &scalar, &last, value, 1) || !isfinite(*value))
+        return ns_refuse(source->input, 0,
+                         "%s is a scalar; give it one finite value, or one for each time",
+                         name.text);
+    for (size_t point = 1; point < grid->points; point++) value[point] = *value;
+    return NS_OK;
+}
+
 ns_status ns_netcdf_read(ns_input input, ns_grid *grid) {
     ns_netcdf_source source;
     NS_TRY(ns_netcdf_open(&source, input));
     ns_status status = read_axes(&source, grid);
-    for (int f = 0; f < grid->model->fields && status == NS_OK; f++)
-        if (!grid->model->field[f].constrained) status = read_field(&source, grid, f);
+    for (int f = 0; !ns_is_hidden(grid->model, f) && status == NS_OK; f++) {
+        const ns_field *field = &grid->model->field[f];
+        bool found = !source.nc.inq_varid(source.file, ns_netcdf_name(field->name).text, &(int){0});
+        grid->given[f] = !ns_is_optional(field) || (found && !field->constrained);
+        if (grid->given[f])
+            status = (field->auxiliary ? read_scalar : read_field)(&source, grid, f);
+    }
     source.nc.close(source.file);
     return status;
 }

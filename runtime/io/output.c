@@ -35,7 +35,7 @@ ns_status ns_output_open(ns_output *output, ns_solver *solver, const char *path,
                          ns_output_start start, ns_arena *arena) {
     *output =
         (ns_output){solver, path, arena->fault, .draft = ns_draft_of(path), .last_time = -HUGE_VAL};
-    output->integral = NS_NEW(arena, double, solver->space->model->integrals);
+    output->total = NS_NEW(arena, double, ns_total_count(solver->space->model));
     NS_TRY(ns_grid_for_output(&output->grid, solver->space, points, arena));
     output->format = ns_has_extension(path, ".nc") ? &ns_netcdf_format : &ns_csv_format;
     ns_draft *draft = &output->draft;
@@ -51,12 +51,11 @@ ns_status ns_output_open(ns_output *output, ns_solver *solver, const char *path,
 
 ns_status ns_output_record(ns_output *output) {
     ns_solver *solver = output->solver;
-    ns_space *space = solver->space;
-    double t = ns_time(solver);
+    double t = ns_own_time(solver);
     if (t <= output->last_time) return NS_OK;
     ns_grid_fill(&output->grid, solver);
-    ns_integrals(space, t, solver->stepper->state, output->integral);
-    NS_TRY(output->format->append(output, t));
+    ns_read_totals(solver, output->total);
+    NS_TRY(output->format->append(output, ns_time(solver)));
     output->records++;
     output->last_time = t;
     return NS_OK;

@@ -13,7 +13,7 @@ typedef struct ns_output ns_output;
  * `close` is called whatever the status of `create`. */
 typedef struct {
     ns_status (*create)(ns_output *output, const char *path, const char *earlier);
-    /* Leaves the file readable. */
+    /* At the spec's time t. Leaves the file readable. */
     ns_status (*append)(ns_output *output, double t);
     ns_status (*close)(ns_output *output, ns_fault *fault);
 } ns_output_format;
@@ -29,9 +29,9 @@ struct ns_output {
     ns_draft draft;
     bool staged;
     ns_grid grid;
-    double *integral;
+    double *total; /* see ns_read_totals */
     size_t records;
-    double last_time;
+    double last_time; /* the model's own */
 };
 
 typedef enum { NS_AFRESH, NS_AFTER_PUBLISHED, NS_AFTER_STAGED } ns_output_start;

@@ -1,4 +1,4 @@
-/* CSV: a row for each point and time, with t, the coordinates, the fields and the integrals. */
+/* CSV: a row for each point and time, with t, the coordinates, the fields and the totals. */
 #include "io/output.h"
 #include "io/words.h"
 
@@ -25,8 +25,8 @@ static char *header_of(const ns_model *model) {
     FILE *file = open_memstream(&header, &size);
     if (!file) return NULL;
     fprintf(file, "t,%.*s", 2 * model->dimension - 1, "x,y,z");
-    for (int f = 0; f < model->fields; f++) put_name(file, model->field[f].name);
-    for (int i = 0; i < model->integrals; i++) put_name(file, model->integral[i]);
+    for (int f = 0; f < model->shown_fields; f++) put_name(file, model->field[f].name);
+    for (int i = 0; i < ns_total_count(model); i++) put_name(file, ns_total_name(model, i));
     fputc('\n', file);
     fclose(file);
     return header;
@@ -59,9 +59,9 @@ static ns_status copy_records(ns_output *output, const char *path, const char *h
     for (ssize_t length;
          ours && (length = getline(&line, &room, earlier)) > 0 && line[length - 1] == '\n';) {
         char *rest = NULL;
-        double t = strtod(line, &rest);
+        double t = ns_turn_time(output->grid.model->backwards, strtod(line, &rest));
         ours = is_at_point(output, rest, point);
-        if (t > ns_time(output->solver)) break;
+        if (t > ns_own_time(output->solver)) break;
         fputs(line, file);
         if (++point < output->grid.points) continue;
         point = 0;
@@ -100,9 +100,9 @@ static ns_status append(ns_output *output, double t) {
         ns_grid_position(grid, point, x);
         fputs(time.text, file);
         for (int axis = 0; axis < model->dimension; axis++) fprintf(file, ",%.17g", x[axis]);
-        for (int f = 0; f < model->fields; f++)
+        for (int f = 0; f < model->shown_fields; f++)
             fprintf(file, ",%.17g", grid->value[(size_t)f * grid->points + point]);
-        for (int i = 0; i < model->integrals; i++) fprintf(file, ",%.17g", output->integral[i]);
+        for (int i = 0; i < ns_total_count(model); i++) fprintf(file, ",%.17g", output->total[i]);
         fputc('\n', file);
     }
     return flush(output);

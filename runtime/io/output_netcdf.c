@@ -5,7 +5,7 @@
 #include <errno.h>
 #include <string.h>
 
-/* Variables that have a value in each record: the time, the fields, then the integrals. */
+/* Variables that have a value in each record: the time, the fields, then the totals. */
 typedef struct {
     char name[NC_MAX_NAME + 1];
     const char *long_name;
@@ -70,12 +70,12 @@ static bool is_taken(const Writer *writer, const ns_model *model, const Series *
     bool taken = false;
     for (const Series *earlier = writer->series; earlier < series; earlier++)
         taken |= strcmp(series->name, earlier->name) == 0;
-    for (int f = 0; f < model->fields && series == writer->series; f++)
+    for (int f = 0; !ns_is_hidden(model, f) && series == writer->series; f++)
         taken |= strcmp(series->name, model->field[f].name) == 0;
     return taken;
 }
 
-/* The fields keep their names; any other that clashes gains underscores. */
+/* The unknowns keep their names; any other that clashes gains underscores. */
 static void add_series(Writer *writer, const ns_model *model, const char *name, int rank,
                        double *values) {
     Series *series = &writer->series[writer->count++];
@@ -91,11 +91,11 @@ static void list_series(Writer *writer, ns_output *output) {
     for (int axis = 0; axis < model->dimension; axis++)
         writer->shape[model->dimension - axis] = grid->count[axis];
     add_series(writer, model, "time", 1, &writer->t);
-    for (int f = 0; f < model->fields; f++)
+    for (int f = 0; f < model->shown_fields; f++)
         add_series(writer, model, model->field[f].name, model->dimension + 1,
                    grid->value + (size_t)f * grid->points);
-    for (int i = 0; i < model->integrals; i++)
-        add_series(writer, model, model->integral[i], 1, &output->integral[i]);
+    for (int i = 0; i < ns_total_count(model); i++)
+        add_series(writer, model, ns_total_name(model, i), 1, &output->total[i]);
 }
 
 static void define(Writer *writer, const ns_output *output, const char *spec) {
@@ -157,9 +157,10 @@ static bool copy_records(ns_output *output, const ns_netcdf_source *earlier) {
             if (writer->nc.get_vara_double(earlier->file, from[i].id, start, writer->shape,
                                            writer->series[i].values))
                 return false;
-        if (!(writer->t > output->last_time && writer->t <= ns_time(output->solver))) break;
+        double t = ns_turn_time(grid->model->backwards, writer->t);
+        if (!(t > output->last_time && t <= ns_own_time(output->solver))) break;
         put_record(writer, output->records++);
-        output->last_time = writer->t;
+        output->last_time = t;
     }
     note(writer, writer->nc.sync(writer->file));
     return true;
@@ -167,7 +168,7 @@ static bool copy_records(ns_output *output, const ns_netcdf_source *earlier) {
 
 static ns_status create(ns_output *output, const char *path, const char *earlier) {
     const ns_model *model = output->grid.model;
-    size_t count = 1 + (size_t)model->fields + (size_t)model->integrals;
+    size_t count = 1 + (size_t)model->shown_fields + (size_t)ns_total_count(model);
     const char *spec = ns_spec_text(model, output->grid.arena);
     Writer *writer = ns_allocate(output->grid.arena, 1, sizeof *writer + count * sizeof(Series));
     if (!writer) return ns_no_memory(output->fault);

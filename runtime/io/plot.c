@@ -4,7 +4,6 @@
 #include "io/grid.h"
 #include "io/words.h"
 #include "space/cells.h"
-#include "space/measure.h"
 
 #include <string.h>
 
@@ -96,7 +95,7 @@ static void plot_curve(FILE *script, ns_solver *solver, int f, bool with_mesh) {
     const ns_space *space = solver->space;
     bool has_exact = space->model->field[f].has_exact;
     ns_point at = space->at;
-    at.t = ns_time(solver);
+    at.t = ns_own_time(solver);
     double low = HUGE_VAL, high = -HUGE_VAL;
     if (with_mesh) mark_faces(script, space);
     fputs("$curve << END\n", script);
@@ -129,7 +128,7 @@ static float *row_of(const ns_history *history, int f, int time) {
 
 ns_status ns_history_add(ns_history *history, ns_solver *solver, ns_arena *arena) {
     int fields = ns_field_count(solver);
-    if (history->seen && ns_time(solver) <= history->time[history->kept - 1]) return NS_OK;
+    if (history->seen && ns_own_time(solver) <= history->time[history->kept - 1]) return NS_OK;
     if (!history->seen)
         *history = (ns_history){.stride = 1,
                                 .time = NS_NEW(arena, double, MOST_TIMES + 1),
@@ -152,18 +151,18 @@ ns_status ns_history_add(ns_history *history, ns_solver *solver, ns_arena *arena
                           values);
         for (int f = 0; f < fields; f++) row_of(history, f, history->kept)[i] = (float)values[f];
     }
-    history->time[history->kept++] = ns_time(solver);
+    history->time[history->kept++] = ns_own_time(solver);
     history->seen++;
     return NS_OK;
 }
 
 /* The first output, the middle one and the last, each darker than the one before. */
-static void plot_snapshots(FILE *script, ns_range x, const ns_history *history, int f) {
+static void plot_snapshots(FILE *script, const ns_space *space, const ns_history *history, int f) {
     static const char *const colours[SNAPSHOTS] = {"#b0b0b0", "#56B4E9", "#08306b"};
     int time[SNAPSHOTS] = {0, (history->kept - 1) / 2, history->kept - 1};
     fputs("$snapshots << END\n", script);
     for (int i = 0; i < COLUMNS; i++)
-        fprintf(script, "%.12g %.8g %.8g %.8g\n", middle(x, i, COLUMNS),
+        fprintf(script, "%.12g %.8g %.8g %.8g\n", middle(side_of(space, 0), i, COLUMNS),
                 row_of(history, f, time[0])[i], row_of(history, f, time[1])[i],
                 row_of(history, f, time[2])[i]);
     fputs("END\nunset colorbox\nunset label 1\nset key samplen 1 width -1\nplot ", script);
@@ -171,21 +170,24 @@ static void plot_snapshots(FILE *script, ns_range x, const ns_history *history, 
         if (n == 0 || time[n] > 0)
             fprintf(script,
                     "%s$snapshots using 1:%d with lines lw 1.4 lc rgb '%s' title 't = %.4g'",
-                    n ? ", " : "", n + 2, colours[n], history->time[time[n]]);
+                    n ? ", " : "", n + 2, colours[n], ns_spec_time(space, history->time[time[n]]));
     fputc('\n', script);
 }
 
 /* Each row of the map blends the outputs on either side of it. */
 static void plot_history(FILE *script, const ns_space *space, const ns_history *history, int f) {
     ns_range values = range_of(row_of(history, f, 0), history->kept * COLUMNS);
-    ns_range times = {history->time[0], history->time[history->kept - 1]};
+    double first = ns_spec_time(space, history->time[0]),
+           last = ns_spec_time(space, history->time[history->kept - 1]);
+    ns_range times = {fmin(first, last), fmax(first, last)};
     frame_curves(script, space, f, values);
-    plot_snapshots(script, side_of(space, 0), history, f);
+    plot_snapshots(script, space, history, f);
     set_colours(script, space->model->field[f].name, values, true);
     ns_figure_ylabel(script, "t");
     start_image(script, side_of(space, 0), COLUMNS, times, ROWS);
-    for (int row = 0, n = 0; row < ROWS; row++) {
-        double t = middle(times, row, ROWS);
+    for (int row = 0; row < ROWS; row++) {
+        double t = ns_turn_time(space->model->backwards, middle(times, row, ROWS));
+        int n = 0;
         while (n + 2 < history->kept && history->time[n + 1] < t) n++;
         float share = (float)((t - history->time[n]) / (history->time[n + 1] - history->time[n]));
         const float *before = row_of(history, f, n), *after = row_of(history, f, n + 1);
@@ -202,6 +204,7 @@ typedef struct {
     ns_grid nodes; /* of a spectral space, whose own evaluation would cost too much per pixel */
     float *pixel;  /* by field, then plane */
     double through[NS_AXES];
+    double peak, peak_at[NS_AXES];
 } Maps;
 
 /* Plane 0 spans x and y, plane 1 x and z, and plane 2 y and z. */
@@ -229,7 +232,7 @@ static double fill_plane(Maps *maps, int plane, double through) {
             ns_grid_interpolate(&maps->nodes, x, values);
         else
             (void)ns_evaluate(maps->solver, x, values);
-        for (int f = 0; f < space->model->fields; f++) {
+        for (int f = 0; f < space->model->shown_fields; f++) {
             map_of(maps, f, plane)[pixel] = (float)values[f];
             largest = fmax(largest, fabs(values[f]));
         }
@@ -237,22 +240,32 @@ static double fill_plane(Maps *maps, int plane, double through) {
     return largest;
 }
 
+static void note_peak(void *context, const double *x, double weight, const double *values) {
+    (void)weight;
+    Maps *maps = context;
+    for (int f = 0; f < ns_field_count(maps->solver); f++) {
+        if (fabs(values[f]) <= maps->peak) continue;
+        maps->peak = fabs(values[f]);
+        memcpy(maps->peak_at, x, sizeof maps->peak_at);
+    }
+}
+
 /* A slice passes through the centre, or if the fields are faint there, through their peak. */
 static ns_status fill_maps(Maps *maps, ns_arena *arena) {
     ns_space *space = maps->solver->space;
-    maps->pixel = NS_NEW(arena, float, space->model->fields * maps->planes * MAP);
+    maps->pixel = NS_NEW(arena, float, space->model->shown_fields * maps->planes * MAP);
     if (!maps->pixel) return ns_no_memory(arena->fault);
     if (space->model->spectral) {
         NS_TRY(ns_grid_of_nodes(&maps->nodes, space, arena));
         ns_grid_fill(&maps->nodes, maps->solver);
         ns_grid_prepare(&maps->nodes, &space->domain);
     }
-    double peak_at[NS_AXES] = {0};
-    double peak =
-        maps->planes > 1 ? ns_largest_value(space, maps->solver->stepper->state, peak_at) : 0;
+    if (maps->planes > 1)
+        space->transfer->visit(space, maps->solver->stepper->state, &space->domain, false,
+                               note_peak, maps);
     for (int plane = 0; plane < maps->planes; plane++)
-        if (fill_plane(maps, plane, middle(side_of(space, 2 - plane), 0, 1)) < faint * peak)
-            fill_plane(maps, plane, peak_at[2 - plane]);
+        if (fill_plane(maps, plane, middle(side_of(space, 2 - plane), 0, 1)) < faint * maps->peak)
+            fill_plane(maps, plane, maps->peak_at[2 - plane]);
     return NS_OK;
 }
 
@@ -275,7 +288,7 @@ static void plot_maps(FILE *script, const Maps *maps, int f) {
 }
 
 static ns_panels panels_for(const ns_space *space, int planes, bool evolves) {
-    int fields = space->model->fields;
+    int fields = space->model->shown_fields;
     if (evolves) return (ns_panels){fields, 2, 3.7, 2.8, .last_bar = true, .headings = true};
     ns_panels panels = ns_panels_for(fields, fields > 1 ? 3.6 : 4.8, 2.8);
     panels.headings = planes || space->model->exact;
@@ -304,7 +317,7 @@ ns_status ns_plot_solution(const char *path, ns_solver *solver, const ns_history
     FILE *script = NULL;
     NS_TRY(ns_figure_begin(&script, path, model, detail.text,
                            panels_for(space, maps.planes, evolves), arena->fault));
-    for (int f = 0; f < model->fields; f++)
+    for (int f = 0; f < model->shown_fields; f++)
         if (evolves)
             plot_history(script, space, history, f);
         else if (maps.planes)

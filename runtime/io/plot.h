@@ -7,7 +7,7 @@
 typedef struct {
     int kept;
     size_t seen, stride;
-    double *time;
+    double *time; /* the model's own */
     float *value; /* by field, then time, then x */
 } ns_history;
 

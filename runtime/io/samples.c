@@ -20,7 +20,9 @@ typedef struct {
 typedef struct {
     ns_sheet sheet;
     Mark point, comma;
-    double time;
+    bool backwards;        /* the smallest time is wanted */
+    bool rises, falls;     /* the times do, somewhere */
+    double time, previous; /* that of the samples, and of the row before */
     size_t count;
     double *sample; /* by sample, then role */
     size_t *row;    /* by sample */
@@ -92,10 +94,32 @@ static ns_status read_row(Reading *reading, ns_text_line line) {
         if (sheet->column[role] >= 0)
             NS_TRY(read_cell(reading, &cells, sheet->column[role], sheet->name[role], line.row,
                              &sample[role]));
+    reading->rises |= time > reading->previous, reading->falls |= time < reading->previous;
+    reading->previous = time;
+    time = ns_turn_time(reading->backwards, time);
     if (time < reading->time) return NS_OK;
     if (time > reading->time) reading->time = time, reading->count = 0;
     memcpy(sample_at(reading, reading->count), sample, (size_t)sheet->roles * sizeof *sample);
     reading->row[reading->count++] = line.row;
+    return NS_OK;
+}
+
+static ns_status read_rows(Reading *reading, size_t rows, bool backwards) {
+    reading->backwards = backwards, reading->time = -HUGE_VAL, reading->previous = (double)NAN;
+    for (ns_text_line line = reading->sheet.first; rows-- > 0; ns_next_filled_line(&line))
+        NS_TRY(read_row(reading, line));
+    return NS_OK;
+}
+
+static ns_status check_scalars(const Reading *reading, const ns_model *model) {
+    const ns_sheet *sheet = &reading->sheet;
+    for (int role = model->dimension + model->shown_fields; role < sheet->roles; role++)
+        for (size_t i = 1; i < reading->count; i++)
+            if (sample_at(reading, i)[role] != reading->sample[role])
+                return ns_refuse(sheet->input, reading->row[i],
+                                 "the scalar %s has another value in row %zu; give it the same "
+                                 "one at every point",
+                                 sheet->name[role], reading->row[0]);
     return NS_OK;
 }
 
@@ -141,7 +165,7 @@ static ns_status fill_grid(const Reading *reading, ns_grid *grid, size_t *row) {
     for (size_t i = 0; i < reading->count; i++) {
         const double *sample = sample_at(reading, i), *given = sample + grid->model->dimension;
         size_t point = ns_nearest_point(grid, sample);
-        for (int f = 0; f < grid->model->fields; f++) {
+        for (int f = 0; !ns_is_hidden(grid->model, f); f++) {
             double *value = &grid->value[(size_t)f * grid->points + point];
             if (row[point] && *value != given[f])
                 return ns_refuse(reading->sheet.input, reading->row[i],
@@ -165,7 +189,7 @@ static ns_status fill_grid(const Reading *reading, ns_grid *grid, size_t *row) {
 
 ns_status ns_parse_samples(ns_input input, const char *bytes, size_t size, const ns_box *domain,
                            ns_grid *grid) {
-    Reading reading = {.time = -HUGE_VAL};
+    Reading reading = {0};
     char *text = NULL;
     NS_TRY(ns_decode(input, bytes, size, &text));
     NS_TRY(ns_sheet_find(&reading.sheet, input, grid->model, text));
@@ -174,9 +198,15 @@ ns_status ns_parse_samples(ns_input input, const char *bytes, size_t size, const
     reading.sample = NS_NEW(input.arena, double, rows *(size_t)reading.sheet.roles);
     reading.row = NS_NEW(input.arena, size_t, rows);
     if (!reading.row) return ns_no_memory(input.arena->fault);
-    for (ns_text_line line = reading.sheet.first; rows-- > 0; ns_next_filled_line(&line))
-        NS_TRY(read_row(&reading, line));
+    NS_TRY(read_rows(&reading, rows, false));
+    /* A backward run's output ends at its smallest time. Other tables may just be sorted so. */
+    bool is_output = strncmp(text, "t,x,", strlen("t,x,")) == 0;
+    if (reading.falls && !reading.rises && (is_output || grid->model->backwards))
+        NS_TRY(read_rows(&reading, rows, true));
     NS_TRY(check_marks(&reading));
+    NS_TRY(check_scalars(&reading, grid->model));
+    for (int f = 0; !ns_is_hidden(grid->model, f); f++)
+        grid->given[f] = reading.sheet.column[grid->model->dimension + f] >= 0;
     NS_TRY(find_axes(&reading, grid));
     size_t *row = NS_NEW(input.arena, size_t, grid->points);
     if (!row) return ns_no_memory(input.arena->fault);

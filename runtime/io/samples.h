@@ -5,7 +5,8 @@
 #include "io/grid.h"
 
 /* Reads CSV in any common dialect, or NetCDF, into a grid whose model and arena are set. It then
- * covers the domain, and is ready to be interpolated. Of several times it takes the last. */
+ * covers the domain, and is ready to be interpolated. Of several times it takes the last, as
+ * the run that wrote them went. */
 ns_status ns_read_samples(const char *path, const ns_box *domain, ns_grid *grid);
 /* The same for the contents of a text file, which are followed by a zero. */
 ns_status ns_parse_samples(ns_input input, const char *bytes, size_t size, const ns_box *domain,

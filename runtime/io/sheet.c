@@ -162,6 +162,9 @@ static ns_status assign_by_name(ns_sheet *sheet, const ns_cells *header, ns_text
     for (int role = 0; role < sheet->roles; role++) {
         const char *name = sheet->name[role];
         int column = sheet->column[role] = column_named(sheet, header, name);
+        /* The times of an output are no T that may be left out. */
+        if (!sheet->needed[role] && column == find_name(header, "t", false, -1))
+            column = sheet->column[role] = -1;
         if (column < 0 && sheet->needed[role] && !missing) missing = name;
         if (column >= 0 && find_name(header, name, false, column) >= 0)
             return ns_refuse(sheet->input, header_line.row,
@@ -242,7 +245,7 @@ static void list_roles(ns_sheet *sheet, const ns_model *model) {
         const ns_field *field =
             role < model->dimension ? NULL : &model->field[role - model->dimension];
         sheet->name[role] = field ? ns_name_in_files(field->name) : ns_axis_name(role);
-        sheet->needed[role] = !field || !field->constrained;
+        sheet->needed[role] = !field || !ns_is_optional(field);
         sheet->column[role] = -1;
         if (sheet->needed[role])
             sheet->expected =
@@ -251,7 +254,8 @@ static void list_roles(ns_sheet *sheet, const ns_model *model) {
 }
 
 ns_status ns_sheet_find(ns_sheet *sheet, ns_input input, const ns_model *model, const char *text) {
-    *sheet = (ns_sheet){input, model->dimension + model->fields, .time_column = -1};
+    *sheet = (ns_sheet){input, model->dimension + model->shown_fields + model->scalars,
+                        .time_column = -1};
     list_roles(sheet, model);
     ns_text_line line = {{text}}, above = {{text}};
     for (int seen = 0; !sheet->separator; seen++) {

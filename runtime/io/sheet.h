@@ -1,5 +1,5 @@
 /* A text table of samples: where its data start, how they are separated, and each column's role.
- * The roles are the coordinates, then the fields. */
+ * The roles are the coordinates, then the shown fields and the scalars. */
 #pragma once
 
 #include "io/cells.h"
@@ -17,7 +17,7 @@ typedef struct {
     ns_input input;
     int roles;
     const char *name[NS_MOST_ROLES];
-    bool needed[NS_MOST_ROLES]; /* a constrained field is not */
+    bool needed[NS_MOST_ROLES]; /* see ns_is_optional */
     ns_word expected;           /* those that are, as "x, u" */
     ns_text_line first;         /* of the data */
     char separator;

@@ -14,6 +14,11 @@ static inline const char *ns_axis_name(int axis) { return axis == 0 ? "x" : axis
  * coordinate. */
 const char *ns_name_in_files(const char *name);
 
+/* Whether a file of samples may leave it out. */
+static inline bool ns_is_optional(const ns_field *field) {
+    return field->constrained || field->algebraic || field->velocity || field->auxiliary;
+}
+
 /* As the spec has it, such as "pointwise"; or "linear" or "given". */
 const char *ns_a1_name(ns_a1_form form);
 

@@ -169,7 +169,7 @@ ns_status ns_banded_factor(ns_line *line, ns_line_factors *factors) {
     return ns_fail(line->space->fault, NS_DIVERGED,
                    "the implicit system is singular at t = %g; check the boundary conditions and "
                    "the flux, or take a smaller step",
-                   factors->at.t);
+                   ns_spec_time(line->space, factors->at.t));
 }
 
 void ns_banded_solve(ns_line *line, ns_line_factors *factors, double *vector, const double *data) {

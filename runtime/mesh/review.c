@@ -72,7 +72,8 @@ void ns_warn_of_resolution(ns_stepper *stepper) {
             "the %s is too coarse for %s at t = %.6g: its error in space is about %.2g%% of its "
             "size, and worst near %s; %s",
             space->model->spectral ? "grid" : "mesh", space->model->field[f].name,
-            stepper->progress.t, fmin(99, 100 * estimate.error[f] / size_of(stepper, f)),
+            ns_spec_time(space, stepper->progress.t),
+            fmin(99, 100 * estimate.error[f] / size_of(stepper, f)),
             ns_place_word(space->model->dimension, estimate.place).text, remedy.text);
 }
 

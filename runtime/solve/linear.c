@@ -131,14 +131,15 @@ static ns_status fall_back(ns_linear_solver *solver) {
     const ns_operator *op = &solver->op;
     ns_workspace *workspace = solver->workspace;
     const char *failed = op->preconditioner[solver->chosen]->name;
+    double t = ns_turn_time(workspace->backwards, *op->t);
     solver->candidate[solver->chosen].failed = true;
     solver->knows_constant = false;
     solver->chosen = ns_cheapest(solver, -1);
     if (solver->chosen < 0) {
         choose_afresh(solver);
-        return ns_fail(
-            workspace->arena->fault, NS_DIVERGED, "the %s %s did not converge at t = %.9g; %s",
-            op->constraint ? "constraint on" : "solve for", op->unknown, *op->t, op->remedy);
+        return ns_fail(workspace->arena->fault, NS_DIVERGED,
+                       "the %s %s did not converge at t = %.9g; %s",
+                       op->constraint ? "constraint on" : "solve for", op->unknown, t, op->remedy);
     }
     workspace->work.fallbacks++;
     workspace->work.factorisations++;
@@ -147,7 +148,7 @@ static ns_status fall_back(ns_linear_solver *solver) {
         ns_warn(workspace->listener,
                 "the solve for %s falls back from %s to %s at t = %.6g, which is as accurate but "
                 "far slower; fewer cells or shorter steps may avoid that",
-                op->unknown, failed, next->name, *op->t);
+                op->unknown, failed, next->name, t);
     workspace->told_of_fallback |= next->slow;
     return NS_OK;
 }

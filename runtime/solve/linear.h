@@ -19,6 +19,7 @@ typedef struct ns_linear_solver ns_linear_solver;
 typedef struct {
     ns_arena *arena;
     ns_listener listener;
+    bool backwards; /* as the model is, for messages */
     ns_work work;
     bool told_of_fallback;
     double *room; /* for iterations, made when it is first needed */

@@ -26,7 +26,7 @@ void ns_review(ns_space *space, double t, double *state) {
                     "the constraint on %s has no solution at t = %.6g, as its source does not "
                     "balance, so a uniform %.4g was subtracted; do that in the spec if you mean "
                     "it, or give %s a value on a wall",
-                    field->name, t, excess / ns_volume(space), field->name);
+                    field->name, ns_spec_time(space, t), excess / ns_volume(space), field->name);
     }
     if (space->evolution->review) space->evolution->review(space, t);
 }

@@ -180,6 +180,11 @@ static inline bool ns_is_singular(const ns_space *space, int field) {
     return ns_settings_of(space).singular[field] != 0;
 }
 
+/* What users see of the model's time t. */
+static inline double ns_spec_time(const ns_space *space, double t) {
+    return ns_turn_time(space->model->backwards, t);
+}
+
 static inline double ns_side(const ns_space *space, int axis) {
     return space->domain.high[axis] - space->domain.low[axis];
 }

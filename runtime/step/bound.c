@@ -100,6 +100,6 @@ void ns_warn_of_bound(ns_stepper *stepper, const ns_a1 *a1, double t) {
             "a1 = %.4g is below the stability bound %.4g (%.5g c) for %s at t = %.6g near %s; if "
             "the run goes wrong, %s",
             varying ? varying[worst] : space->a1.level[a1->field], field->bound * a1->c[worst],
-            field->bound, field->name, t, ns_place_word(space->model->dimension, x).text,
-            ns_bound_remedy(field));
+            field->bound, field->name, ns_spec_time(space, t),
+            ns_place_word(space->model->dimension, x).text, ns_bound_remedy(field));
 }

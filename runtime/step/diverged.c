@@ -35,7 +35,8 @@ ns_status ns_diverged(ns_stepper *stepper, const char *symptom) {
     bool undefined = !isfinite(ns_largest_value(space, rate, x)) &&
                      ns_largest_value(space, stepper->state, (double[NS_AXES]){0}) < blown_up;
     return ns_fail(space->fault, NS_DIVERGED, "diverged at t = %.9g near %s: %s%s; %s",
-                   stepper->progress.t, ns_place_word(space->model->dimension, x).text, symptom,
+                   ns_spec_time(space, stepper->progress.t),
+                   ns_place_word(space->model->dimension, x).text, symptom,
                    ns_stabiliser_remedy(stepper) ? ", after a1 fell below the stability bound" : "",
                    likely_remedy(stepper, undefined));
 }
@@ -53,6 +54,7 @@ void ns_check_undershoot(ns_stepper *stepper) {
                 "%s has fallen to %.3g by t = %.6g, but nonlinear terms read max(%s, 0); if it "
                 "should stay positive, refine or set limiter = \"positive\", and if not, give a1 "
                 "to have the equation as written",
-                field->name, measures[f].min, stepper->progress.t, field->name);
+                field->name, measures[f].min, ns_spec_time(space, stepper->progress.t),
+                field->name);
     }
 }

@@ -92,5 +92,5 @@ void ns_check_freezing(ns_stepper *stepper) {
         space->listener,
         "at t = %.6g a1 is so far above the coefficient that acts on the solution that it has all "
         "but frozen it; take far shorter steps, or use a smaller or a varying a1",
-        stepper->progress.t);
+        ns_spec_time(space, stepper->progress.t));
 }

@@ -113,7 +113,7 @@ static ns_status check_shape(ns_stepper *stepper, double t) {
         ns_warn(stepper->space->listener,
                 "waves at the scale of the grid are growing at t = %.6g; refine, and check the "
                 "flux with gen analyze",
-                t);
+                ns_spec_time(stepper->space, t));
     return progress->rough_checks < ROUGH_TO_STOP
                ? NS_OK
                : ns_diverged(stepper, "the shortest waves grow, through an instability of the "

@@ -171,7 +171,8 @@ static ns_status run_stages(Implicit *self, double t, double dt, const double *f
 
 static ns_status no_solution(const Implicit *self, const char *remedy) {
     return ns_fail(self->stepper->space->fault, NS_DIVERGED,
-                   "diverged at t = %.9g: Newton's method finds no solution; %s", self->t, remedy);
+                   "diverged at t = %.9g: Newton's method finds no solution; %s",
+                   ns_spec_time(self->stepper->space, self->t), remedy);
 }
 
 /* A fixed step that fails is taken in parts, which lengthen again as they succeed. */

@@ -11,10 +11,12 @@
 static const ns_field walled[] = {{.name = "u", .walled = {true, true, true}},
                                   {.name = "U", .walled = {true, true, true}},
                                   {.name = "phi", .constrained = true}};
-static const ns_model line = {.dimension = 1, .fields = 1, .field = walled};
-static const ns_model three_fields = {.dimension = 1, .fields = 3, .field = walled};
-static const ns_model plane = {.dimension = 2, .fields = 1, .field = walled};
-static const ns_model ring = {.dimension = 1, .fields = 1, .field = &(ns_field){.name = "u"}};
+static const ns_model line = {.dimension = 1, .fields = 1, .shown_fields = 1, .field = walled};
+static const ns_model three_fields = {
+    .dimension = 1, .fields = 3, .shown_fields = 3, .field = walled};
+static const ns_model plane = {.dimension = 2, .fields = 1, .shown_fields = 1, .field = walled};
+static const ns_model ring = {
+    .dimension = 1, .fields = 1, .shown_fields = 1, .field = &(ns_field){.name = "u"}};
 static const ns_box domain = {{0, 0, 0}, {3, 3, 3}};
 
 static ns_fault fault;

@@ -62,6 +62,7 @@ typedef struct {
     bool constrained, has_exact;
     bool auxiliary;           /* it is a scalar, or hidden */
     bool massless, algebraic; /* its equation has no mass; nor any time derivative */
+    bool velocity;            /* it is the u_t of u_tt, or a hidden one */
     bool walled[NS_AXES];
     int order; /* of its equation */
     ns_a1_form form;

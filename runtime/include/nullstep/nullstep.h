@@ -50,10 +50,15 @@ void ns_destroy(ns_solver *solver);
 /* While the state is still the spec's initial data, these are computed afresh. On failure nothing
  * changes. */
 ns_status ns_set_parameter(ns_solver *solver, const char *name, double value);
-/* Projects a function onto the solver's space, as the state at time t. */
+/* Projects a function onto the solver's space, as the state at time t. Scalars keep their values.
+ */
 ns_status ns_set_state(ns_solver *solver, double t, ns_source *source, void *context);
+/* The run starts afresh from the present fields, which no longer count as the spec's initial data.
+ */
+ns_status ns_set_scalar(ns_solver *solver, const char *name, double value);
 
-/* Steps to exactly time t, or until the spec's `steady` is met. */
+/* Steps to exactly time t, or until the spec's `steady` is met. If the spec's t_end is below its
+ * t_start, time runs backwards. */
 ns_status ns_advance(ns_solver *solver, double t);
 /* Writes one value for each field. On a face it is the mean of both sides. */
 ns_status ns_evaluate(ns_solver *solver, const double *x, double *values);
@@ -72,9 +77,14 @@ void ns_cell_faces(const ns_solver *solver, int axis, double *faces);
 /* Writes each field's estimated error in space, as a root mean square. */
 void ns_space_error(ns_solver *solver, double *errors);
 
-/* Fields and parameters count from 0, in the order of the spec. Past the last, a name is NULL. */
+/* Fields, scalars and parameters count from 0, in the order of the spec. Past the last, a name is
+ * NULL. */
 int ns_field_count(const ns_solver *solver);
 const char *ns_field_name(const ns_solver *solver, int field);
+int ns_scalar_count(const ns_solver *solver);
+const char *ns_scalar_name(const ns_solver *solver, int scalar);
+/* NaN if the spec has no such scalar. */
+double ns_scalar_value(const ns_solver *solver, const char *name);
 int ns_parameter_count(const ns_solver *solver);
 const char *ns_parameter_name(const ns_solver *solver, int parameter);
 /* NaN if the spec has no such parameter. */
