@@ -53,8 +53,8 @@ START_TEST(a_scalar_is_a_column_and_no_field) {
     }
     for (const char *const *option = WORDS("", "--every 0.5", "--cells 4,8"); *option; option++) {
         const char *plot = plot_script(solver, *option);
-        assert_contains(plot, "u\"");
-        ck_assert(!strstr(plot, "T\""));
+        assert_contains(plot, "u\" noenhanced");
+        ck_assert(!strstr(plot, "T\" noenhanced"));
     }
 }
 
