@@ -6,8 +6,8 @@
 #include "spec/coordinates.h"
 #include "spec/known.h"
 #include "spec/misreadings.h"
-#include "spec/random_field.h"
 #include "spec/multipliers.h"
+#include "spec/random_field.h"
 #include "spec/symbols.h"
 
 #include <lauxlib.h>

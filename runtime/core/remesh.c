@@ -39,7 +39,8 @@ ns_status ns_build_on(ns_solver *solver, const ns_plan *plan) {
     ns_space *space = solver->space = &parts->space;
     solver->stepper = &parts->stepper;
     parts->arena.fault = solver->fault;
-    parts->workspace = (ns_workspace){&parts->arena, solver->outline->listener};
+    parts->workspace =
+        (ns_workspace){&parts->arena, solver->outline->listener, solver->outline->model->backwards};
     parts->stepper.space = space;
     *space = *solver->outline;
     space->arena = &parts->arena;
@@ -81,7 +82,7 @@ static ns_status carry(ns_stepper *stepper, ns_stepper *old) {
     if (stepper->progress.last_dt > 0)
         space->resolution->carry(space, old->space, old->previous, stepper->previous);
     ns_set_wall_data(stepper, stepper->progress.t, stepper->state);
- return ns_carry_masses(stepper, old);
+    return ns_carry_masses(stepper, old);
 }
 
 ns_status ns_remesh(ns_solver *solver, const ns_plan *plan, bool carries) {

@@ -20,7 +20,9 @@ typedef struct {
 typedef struct {
     ns_sheet sheet;
     Mark point, comma;
-    double time;
+    bool backwards;        /* the smallest time is wanted */
+    bool rises, falls;     /* the times do, somewhere */
+    double time, previous; /* that of the samples, and of the row before */
     size_t count;
     double *sample; /* by sample, then role */
     size_t *row;    /* by sample */
@@ -92,10 +94,32 @@ static ns_status read_row(Reading *reading, ns_text_line line) {
         if (sheet->column[role] >= 0)
             NS_TRY(read_cell(reading, &cells, sheet->column[role], sheet->name[role], line.row,
                              &sample[role]));
+    reading->rises |= time > reading->previous, reading->falls |= time < reading->previous;
+    reading->previous = time;
+    time = ns_turn_time(reading->backwards, time);
     if (time < reading->time) return NS_OK;
     if (time > reading->time) reading->time = time, reading->count = 0;
     memcpy(sample_at(reading, reading->count), sample, (size_t)sheet->roles * sizeof *sample);
     reading->row[reading->count++] = line.row;
+    return NS_OK;
+}
+
+static ns_status keep_last_time(Reading *reading, size_t rows, bool backwards) {
+    reading->backwards = backwards, reading->time = -HUGE_VAL, reading->previous = (double)NAN;
+    for (ns_text_line line = reading->sheet.first; rows-- > 0; ns_next_filled_line(&line))
+        NS_TRY(read_row(reading, line));
+    return NS_OK;
+}
+
+static ns_status check_scalars(const Reading *reading, const ns_model *model) {
+    const ns_sheet *sheet = &reading->sheet;
+    for (int role = model->dimension + model->shown_fields; role < sheet->roles; role++)
+        for (size_t i = 1; i < reading->count; i++)
+            if (sample_at(reading, i)[role] != reading->sample[role])
+                return ns_refuse(sheet->input, reading->row[i],
+                                 "the scalar %s has another value in row %zu; give it the same "
+                                 "one at every point",
+                                 sheet->name[role], reading->row[0]);
     return NS_OK;
 }
 
@@ -141,7 +165,7 @@ static ns_status fill_grid(const Reading *reading, ns_grid *grid, size_t *row) {
     for (size_t i = 0; i < reading->count; i++) {
         const double *sample = sample_at(reading, i), *given = sample + grid->model->dimension;
         size_t point = ns_nearest_point(grid, sample);
-        for (int f = 0; f < grid->model->fields; f++) {
+        for (int f = 0; !ns_is_hidden(grid->model, f); f++) {
             double *value = &grid->value[(size_t)f * grid->points + point];
             if (row[point] && *value != given[f])
                 return ns_refuse(reading->sheet.input, reading->row[i],
@@ -165,7 +189,7 @@ static ns_status fill_grid(const Reading *reading, ns_grid *grid, size_t *row) {
 
 static ns_status read_rows(Reading *reading, ns_input input, const char *bytes, size_t size,
                            const ns_model *model) {
-    *reading = (Reading){.time = -HUGE_VAL};
+    *reading = (Reading){0};
     char *text = NULL;
     NS_TRY(ns_decode(input, bytes, size, &text));
     NS_TRY(ns_sheet_find(&reading->sheet, input, model, text));
@@ -174,8 +198,10 @@ static ns_status read_rows(Reading *reading, ns_input input, const char *bytes, 
     reading->sample = NS_NEW(input.arena, double, rows *(size_t)reading->sheet.roles);
     reading->row = NS_NEW(input.arena, size_t, rows);
     if (!reading->row) return ns_no_memory(input.arena->fault);
-    for (ns_text_line line = reading->sheet.first; rows-- > 0; ns_next_filled_line(&line))
-        NS_TRY(read_row(reading, line));
+    NS_TRY(keep_last_time(reading, rows, false));
+    /* A backward run's output ends at its smallest time. */
+    if (model->backwards && reading->falls && !reading->rises)
+        NS_TRY(keep_last_time(reading, rows, true));
     return check_marks(reading);
 }
 
@@ -183,7 +209,8 @@ ns_status ns_parse_pairs(ns_input input, const char *bytes, size_t size, ns_pair
     /* Not x and y, which a header may well have in the other order. */
     static const ns_field columns[] = {{"argument"}, {"result"}};
     Reading reading;
-    NS_TRY(read_rows(&reading, input, bytes, size, &(ns_model){.fields = 2, .field = columns}));
+    NS_TRY(read_rows(&reading, input, bytes, size,
+                     &(ns_model){.fields = 2, .shown_fields = 2, .field = columns}));
     *pairs = (ns_pairs){reading.count, reading.sample, reading.row};
     return NS_OK;
 }
@@ -192,6 +219,9 @@ ns_status ns_parse_samples(ns_input input, const char *bytes, size_t size, const
                            ns_grid *grid) {
     Reading reading;
     NS_TRY(read_rows(&reading, input, bytes, size, grid->model));
+    NS_TRY(check_scalars(&reading, grid->model));
+    for (int f = 0; !ns_is_hidden(grid->model, f); f++)
+        grid->given[f] = reading.sheet.column[grid->model->dimension + f] >= 0;
     NS_TRY(find_axes(&reading, grid));
     size_t *row = NS_NEW(input.arena, size_t, grid->points);
     if (!row) return ns_no_memory(input.arena->fault);

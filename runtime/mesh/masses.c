@@ -26,7 +26,8 @@ static double mean_of(const ns_space *space, const double *masses, int field) {
 }
 
 /* To each cell's mean, in proportion to its `share`. */
-static void raise_means(const ns_space *space, double *state, int field, const double *share, double amount) {
+static void raise_means(const ns_space *space, double *state, int field, const double *share,
+                        double amount) {
     const ns_piecewise *cells = space->self;
     NS_EACH_INDEX (cell, space->options.cells) {
         size_t at = cells->offset(space, cell) + (size_t)field * space->run;
@@ -34,9 +35,10 @@ static void raise_means(const ns_space *space, double *state, int field, const d
     }
 }
 
-/* A projected mass may be one that no field has, as beside a saturated zone. So only its integral is
- * kept, by raising the field in the cells that miss theirs. */
-static ns_status restore_integral(ns_stepper *stepper, int field, const double *carried, double *masses) {
+/* A projected mass may be one that no field has, as beside a saturated zone. So only its integral
+ * is kept, by raising the field in the cells that miss theirs. */
+static ns_status restore_integral(ns_stepper *stepper, int field, const double *carried,
+                                  double *masses) {
     const ns_space *space = stepper->space;
     double *share = stepper->scratch, wanted = mean_of(space, carried, field);
     for (size_t i = 0; i < space->tail; i++) share[i] = fabs(carried[i] - masses[i]);
@@ -63,7 +65,7 @@ ns_status ns_carry_masses(ns_stepper *stepper, ns_stepper *old) {
     NS_TRY(find_masses(old, old->state, old->spare));
     NS_TRY(find_masses(stepper, stepper->state, masses));
     space->resolution->carry(space, old->space, old->spare, carried);
- bool differentiates = false;
+    bool differentiates = false;
     for (int f = 0; f < model->shown_fields; f++) {
         differentiates |= model->field[f].mass_order > 0;
         if (model->field[f].own_mass && !model->field[f].mass_order)
@@ -71,7 +73,7 @@ ns_status ns_carry_masses(ns_stepper *stepper, ns_stepper *old) {
     }
     if (!differentiates) return NS_OK;
     /* Such an equation would keep the jumps of a projected field for ever. */
-    
+
     for (size_t i = 0; i < space->tail; i++)
         if (model->field[i / space->run % (size_t)model->fields].mass_order) masses[i] = carried[i];
     return ns_meet_masses(stepper, masses);
@@ -83,7 +85,8 @@ ns_status ns_estimate_masses(ns_verdict *verdict) {
     const ns_model *model = space->model;
     double allowed[NS_MAX_FIELDS], *masses = stepper->spare;
     bool any = false;
-    for (int f = 0; f < model->fields; f++) any |= model->field[f].own_mass && !model->field[f].mass_order;
+    for (int f = 0; f < model->fields; f++)
+        any |= model->field[f].own_mass && !model->field[f].mass_order;
     if (!any || !space->indicator) return NS_OK;
     NS_TRY(find_masses(stepper, stepper->state, masses));
     ns_field_norms(space, masses, NULL, allowed);

@@ -31,28 +31,27 @@ typedef struct {
     double size; /* of the correction; infinite if there is none */
 } Iterate;
 
-static ns_status find_correction(const ns_nonlinear *problem, Iterate *at) {
+/* A trial is measured at the iterate that it starts from, so that their sizes compare. */
+static ns_status find_correction(const ns_nonlinear *problem, const Iterate *from, Iterate *at) {
     memcpy(at->correction, at->residual, problem->vectors.size * sizeof *at->u);
     ns_status status = ns_linear_solve(problem->linear, at->correction);
-    at->size = status == NS_OK ? problem->size(problem->self, at->u, at->correction) : HUGE_VAL;
+    at->size = status == NS_OK ? problem->size(problem->self, from->u, at->correction) : HUGE_VAL;
     if (!isfinite(at->size)) at->size = HUGE_VAL;
     return status == NS_DIVERGED ? NS_OK : status;
 }
 
-static ns_status evaluate(const ns_nonlinear *problem, Iterate *at) {
+static ns_status evaluate(const ns_nonlinear *problem, const Iterate *from, Iterate *at) {
     ns_status status = problem->residual(problem->self, at->u, at->residual);
     at->size = HUGE_VAL;
-    if (status == NS_OK) return find_correction(problem, at);
+    if (status == NS_OK) return find_correction(problem, from, at);
     return status == NS_DIVERGED ? NS_OK : status;
 }
 
 static ns_status try_step(const ns_nonlinear *problem, const Iterate *from, double length,
                           Iterate *to) {
     ns_update(problem->vectors, (ns_sum){to->u, {1, length}, {from->u, from->correction}});
-    return evaluate(problem, to);
+    return evaluate(problem, from, to);
 }
-
-
 
 typedef struct {
     const ns_nonlinear *problem;
@@ -63,17 +62,20 @@ typedef struct {
 static void accept(Search *search) {
     Iterate last = search->now;
     search->now = search->next, search->next = last;
+ search->now.size = search->problem->size(search->problem->self, search->now.u, search->now.correction);
 }
 
 static ns_status renew_jacobian(Search *search, Iterate *at) {
     if (++search->jacobians > search->problem->most_jacobians) return NS_DIVERGED;
     ns_status status = search->problem->linearise(search->problem->self, at->u);
     at->size = HUGE_VAL;
-    return status == NS_OK ? find_correction(search->problem, at) : status == NS_DIVERGED ? NS_OK : status;
+    return status == NS_OK         ? find_correction(search->problem, &search->now, at)
+           : status == NS_DIVERGED ? NS_OK
+                                   : status;
 }
 
-/* Shortens a step that has been tried, until the correction beyond it is smaller. That is found with
- * the Jacobian there, as the step may have crossed a kink. */
+/* Shortens a step that has been tried, until the correction beyond it is smaller. That is found
+ * with the Jacobian there, as the step may have crossed a kink. */
 static ns_status damp(Search *search) {
     for (double length = 1;;) {
         NS_TRY(renew_jacobian(search, &search->next));
@@ -89,7 +91,7 @@ ns_status ns_solve_nonlinear(const ns_nonlinear *problem, double *u) {
     double *const *work = problem->work;
     Search search = {problem, {u, work[0], work[1]}, {work[2], work[3], work[4]}};
     Iterate *now = &search.now;
-    NS_TRY(evaluate(problem, now));
+    NS_TRY(evaluate(problem, now, now));
     for (bool fresh = false; now->size > 1;) {
         double contraction = HUGE_VAL;
         if (now->size < HUGE_VAL) {

@@ -30,9 +30,10 @@ typedef struct ns_implicit {
     ns_nonlinear newton;
     double t, shift; /* of the present stage; the latter holds dt */
     double dt;
-    double capacity[NS_MAX_FIELDS]; /* how much faster than a field its mass last changed, beside their sizes */
- double *last_u, *last_mass;
- double *start, *start_mass, *known, *mass, *iterate;
+    double capacity[NS_MAX_FIELDS]; /* how much faster than a field its mass last changed, beside
+                                       their sizes */
+    double *last_u, *last_mass;
+    double *start, *start_mass, *known, *mass, *iterate;
 } Implicit;
 
 static void find_units(const Implicit *self, const double *u, double *unit) {
@@ -63,7 +64,8 @@ static double size(void *context, const double *u, const double *correction) {
         if (model->field[f].constrained) continue;
         double allowed = least_share * unit[f], tolerance = ns_tolerance(stepper);
         if (stepper->adaptive)
-            allowed += share_of_allowance * stepper->allowance / tolerance / fmax(1, self->capacity[f]) *
+            allowed += share_of_allowance * stepper->allowance / tolerance /
+                       fmax(1, self->capacity[f]) *
                        ns_allowed_error(stepper, f, unit[f], tolerance);
         total = hypot(total, moved[f] / allowed);
     }
@@ -88,12 +90,12 @@ static void note_capacity(Implicit *self, const double *u) {
 }
 
 static ns_status residual(void *context, double *u, double *out) {
- Implicit *self = context;
+    Implicit *self = context;
     ns_space *space = self->stepper->space;
     NS_TRY(ns_rate(space, self->t, u, self->shift, self->known, out));
     space->evolution->mass(space, self->t, u, self->mass);
     ns_update(space->states, (ns_sum){out, {1, -1}, {out, self->mass}});
- if (self->stepper->adaptive) note_capacity(self, u);
+    if (self->stepper->adaptive) note_capacity(self, u);
     memset(out + space->tail, 0, space->data * sizeof *out);
     return NS_OK;
 }
@@ -138,8 +140,8 @@ static ns_status begin(Implicit *self, double t, const double *from) {
     NS_TRY(space->evolution->complete(space, ns_data_time(stepper, t), self->start));
     space->evolution->mass(space, ns_data_time(stepper, t), self->start, self->start_mass);
     memcpy(self->known, self->start_mass, bytes);
- memcpy(self->last_mass, self->start_mass, bytes);
- memcpy(self->last_u, self->start, bytes);
+    memcpy(self->last_mass, self->start_mass, bytes);
+    memcpy(self->last_u, self->start, bytes);
     stepper->factored = 0;
     return NS_OK;
 }
@@ -193,7 +195,8 @@ static ns_status run_stages(Implicit *self, double t, double dt, const double *f
 
 static ns_status no_solution(const Implicit *self, const char *remedy) {
     return ns_fail(self->stepper->space->fault, NS_DIVERGED,
-                   "diverged at t = %.9g: Newton's method finds no solution; %s", self->t, remedy);
+                   "diverged at t = %.9g: Newton's method finds no solution; %s",
+                   ns_spec_time(self->stepper->space, self->t), remedy);
 }
 
 /* A fixed step that fails is taken in parts, which lengthen again as they succeed. */
@@ -251,7 +254,7 @@ ns_status ns_meet_masses(ns_stepper *stepper, const double *masses) {
     self->newton.attainable = attainable[0];
     stepper->allowance = 0;
     NS_TRY(begin(self, t, stepper->state));
- if (masses) memcpy(self->known, masses, stepper->space->tail * sizeof *masses);
+    if (masses) memcpy(self->known, masses, stepper->space->tail * sizeof *masses);
     ns_status status = solve_stage(self, t, instant * self->dt, self->start);
     stepper->factored = 0;
     if (status == NS_OK)
@@ -273,7 +276,8 @@ ns_status ns_implicit_create(ns_stepper *stepper) {
     self->newton = (ns_nonlinear){self, space->states, space->implicit, residual, linearise, size};
     for (int i = 0; i < NS_NONLINEAR_VECTORS; i++)
         self->newton.work[i] = NS_NEW(space->arena, double, space->states.size);
-    double **vectors[] = {&self->start, &self->start_mass, &self->known, &self->mass, &self->iterate, &self->last_u, &self->last_mass};
+    double **vectors[] = {&self->start,   &self->start_mass, &self->known,    &self->mass,
+                          &self->iterate, &self->last_u,     &self->last_mass};
     for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
         *vectors[i] = NS_NEW(space->arena, double, space->states.size);
     return ns_allocated(space->arena);
