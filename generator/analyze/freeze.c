@@ -165,7 +165,7 @@ static Problem *empty_line(Subject subject) {
     Expr *zero = number(problem->graph, 0);
     Problem *line = NEW(arena, Problem, 1);
     *line = *problem;
-    line->dimension = 1;
+    line->dimension = 1, line->curvature = 0;
     line->domain.along[0] = problem->domain.along[subject.axis];
     line->mesh[0] = problem->mesh[subject.axis];
     line->system.odd[0] = problem->system.odd[subject.axis];

@@ -87,7 +87,7 @@ Scheme *scheme_create(const Problem *problem) {
     for (int f = 0; f < problem->fields.count; f++) check_for_peaks(problem, f);
     scheme->stated = problem;
     scheme->newton = choose_newton(problem);
-    scheme->problem = problem = with_weight(with_weak_walls(with_weak_inflow(problem)));
+    scheme->problem = problem = with_radial_terms(with_weak_walls(with_weak_inflow(problem)));
 
     bool explicit = problem->tableau && problem->tableau->kind == TABLEAU_EXPLICIT;
     scheme->jacobian = scheme->newton || (!explicit && choose_jacobian(problem));

@@ -68,8 +68,8 @@ Expr *mass_slope(const Problem *problem, int field, Expr *jet);
 Expr *rate_slope(const Problem *problem, int field, Expr *jet);
 /* The jets for which either is not zero. */
 ExprList acting_jets(const Problem *problem, int field);
-/* weight.c: on cells, the equations times the coordinates' weight, in divergence form. */
-const Problem *with_weight(const Problem *problem);
+/* radial.c: the problem with the terms in 1 / x of each div as the space takes them. */
+const Problem *with_radial_terms(const Problem *problem);
 /* weak_walls.c: on a Chebyshev grid, the problem with fluxes for conditions that hold unknowns. */
 const Problem *with_weak_walls(const Problem *problem);
 /* background.c: the problem with two more integrals for each constraint that can be singular. */

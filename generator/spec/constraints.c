@@ -96,7 +96,7 @@ void set_orders(Problem *problem) {
     for (int constrained = 1; constrained >= 0; constrained--)
         for (int f = 0; f < problem->fields.count; f++) {
             Field *own = &problem->fields.item[f];
-            if (own->constrained != constrained) continue;
+            if (own->constrained != constrained || own->formula) continue;
             int order = order_of(&(Orders){.problem = problem, .field = f}, own->equation).total;
             int in_mass = own->mass ? own_order(problem, f, own->mass) : 0;
             own->order = order > in_mass ? order : in_mass;

@@ -59,6 +59,45 @@ Expr *in_own_terms(const Problem *problem, Expr *written) {
     return rewrite_with(&work.rewriter, written);
 }
 
+Summand *metric_term(const Problem *problem, SummandList terms, const Summand *radial) {
+    if (!problem->curvature || radial->rest->op != OP_DERIVATIVE || radial->rest->index != 0)
+        return NULL;
+    SummandList wanted = summands_of(
+        multiply(radial->factor, multiply(curvature_of(problem), radial->rest->arg[0])));
+    EACH (term, terms)
+        if (wanted.count == 1 && term->rest == wanted.item->rest &&
+            term->factor == wanted.item->factor)
+            return term;
+    return NULL;
+}
+
+/* G vanishes there, so G / x tends to dx(G). */
+static Expr *take_limits(Expr *e, void *context) {
+    Translation *work = context;
+    if (e->op != OP_ADD || !(e->uses & USES_DERIVATIVE)) return NULL;
+    Expr *sum = number(e->graph, 0), *x = symbol(e->graph, SYM_COORDINATE, 0);
+    SummandList terms = summands_of(e);
+    EACH (term, terms) {
+        Summand *metric = metric_term(work->problem, terms, term);
+        if (!metric) continue;
+        Expr *slope = rewrite_with(&work->rewriter, term->rest);
+        Expr *ratio = where(x, divide(rewrite_with(&work->rewriter, term->rest->arg[0]), x), slope);
+        sum = add(sum, multiply(term->factor, scale(work->problem->curvature, ratio)));
+        metric->factor = number(e->graph, 0);
+    }
+    if (is_number(sum, 0)) return NULL;
+    EACH (term, terms)
+        sum = add(sum, multiply(term->factor, rewrite_with(&work->rewriter, term->rest)));
+    return sum;
+}
+
+Expr *regular_at_centre(const Problem *problem, Expr *e) {
+    Translation work = {{take_limits, &work}, problem};
+    return problem->space == SPACE_CHEBYSHEV && has_centre(problem)
+               ? rewrite_with(&work.rewriter, e)
+               : e;
+}
+
 /* As a component of a vector does, whose equation holds -u / x^2. */
 static bool vanishes_at_centre(const Problem *problem, int field) {
     Expr *equation = problem->fields.item[governing_field(problem, field)].equation;

@@ -21,8 +21,6 @@ static bool any_ddt(Expr *e, bool (*test)(Expr *, Expr *), Expr *field) {
     return false;
 }
 
-static bool is_anything(Expr *e, Expr *field) { return e != field; }
-bool has_ddt(Expr *e) { return any_ddt(e, is_anything, NULL); }
 static bool takes_ddt(Expr *e, Expr *field) { return any_ddt(e, holds_field, field); }
 bool takes_second_ddt(Expr *e, Expr *field) { return any_ddt(e, takes_ddt, field); }
 

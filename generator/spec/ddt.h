@@ -5,7 +5,6 @@
 
 #include "spec/problem.h"
 
-bool has_ddt(Expr *e);
 /* Whether `e` takes two time derivatives of a field, which is given by its symbol. */
 bool takes_second_ddt(Expr *e, Expr *field);
 /* Lowers a field's `equation`, which is a rate or else a residual. The initial data are known. */

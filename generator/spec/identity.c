@@ -117,6 +117,7 @@ static void add_condition(double *sums, Trial *trials, const Condition *conditio
     add_values(sums, trials, name, which, number(trials->problem->graph, 1));
     add_values(sums, trials, name, which + 1,
                condition->known ? add(condition->value, condition->known) : condition->value);
+    if (condition->unknown) add_values(sums, trials, name, which + 2, condition->unknown);
     if (condition->kind != CONDITION_ROBIN) return;
     add_values(sums, trials, name, which + 2, condition->a);
     add_values(sums, trials, name, which + 3, condition->b);
@@ -128,12 +129,14 @@ const double *identity_of(const Problem *problem) {
     Trial *trials = NEW(graph->arena, Trial, TRIALS);
     place_trials(problem, trials);
     for (int axis = 0; axis < problem->dimension; axis++) add_mesh(sums, trials, axis);
+    if (problem->curvature) add_values(sums, trials, "weight", 0, coordinate_weight(problem));
     EACH (field, problem->fields) {
         add_values(sums + 2, trials, field->name, 0,
                    substitute(field->initial, symbol(graph, SYM_TIME, 0), problem->t_start));
         /* A manufactured source may be nothing but round-off; `exact` stands for it. */
         add_values(sums + 4, trials, field->name, field->constrained,
                    problem->manufactured ? field->equation : add(field->equation, field->source));
+        if (field->mass) add_values(sums + 4, trials, field->name, 3, field->mass);
         if (problem->manufactured && field->exact)
             add_values(sums + 4, trials, field->name, 2, field->exact);
     }

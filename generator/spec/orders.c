@@ -10,7 +10,8 @@ static Order order_of_field(const Orders *orders, int field) {
     if (!orders->problem) return (Order){.field = field};
     if (orders->own_only && field != orders->field) return (Order){.field = -1, .total = NO_ORDER};
     const Field *fields = orders->problem->fields.item;
-    if (fields[orders->field].constrained && field != orders->field)
+    if (fields[orders->field].constrained && !fields[orders->field].formula &&
+        field != orders->field)
         return (Order){.field = field, .total = -MAX_ORDER};
     bool smoother = fields[field].constrained && field != orders->field;
     return (Order){.field = field, .total = smoother ? -fields[field].order : 0};

@@ -3,6 +3,7 @@
 #include "expr/jets.h"
 #include "expr/tangent.h"
 #include "spec/constraints.h"
+#include "spec/coordinates.h"
 #include "spec/ddt.h"
 #include "spec/known.h"
 #include "spec/orders.h"
@@ -42,7 +43,7 @@ static void list_field(Reader *reader, int declared, FieldKind kind) {
                    i == 3 ? "a constraint" : keys[i], field.key);
         Expr *written = take_written(reader);
         field.key = keys[i];
-        field.constrained = i >= 2 && !has_ddt(written);
+        field.constrained = i >= 2 && !(written->uses & USES_DDT);
         second_order =
             i == 1 || takes_second_ddt(written, symbol(problem->graph, SYM_FIELD, declared));
     }
@@ -170,8 +171,9 @@ static void check_order_key(Reader *reader) {
 /* What must be added to the equation for `exact` to solve it. */
 static Expr *defect(const Problem *problem, int field, Expr *const *exact) {
     const Field *own = &problem->fields.item[field];
-    Expr *change = time_partial(with_fields(mass_of(problem, field), exact));
-    return subtract(change, with_fields(own->equation, exact));
+    Expr *change =
+        time_partial(with_fields(regular_at_centre(problem, mass_of(problem, field)), exact));
+    return subtract(change, with_fields(regular_at_centre(problem, own->equation), exact));
 }
 
 static Expr *manufacture(const Reader *reader, int field, Expr *const *exact) {

@@ -46,7 +46,7 @@ static void estimate(ns_verdict *verdict) {
     ns_allow_in_space(stepper, verdict->allowed);
     space->resolution->estimate(space, verdict->state, verdict->allowed, &verdict->estimate);
     if (space->indicator && verdict->state == stepper->stage) add_wall_gaps(verdict);
-    if (verdict->state == stepper->state) (void)ns_estimate_masses(verdict);
+    if (verdict->state == stepper->state) ns_estimate_masses(verdict);
     verdict->removable = verdict->estimate.excess, verdict->lenient = 1;
     double narrowest = 1.99 * ns_narrowest_allowed(stepper, 0), fixed = 0, rest = 0;
     if (!space->indicator || space->at.h >= narrowest) return;

@@ -73,13 +73,12 @@ ns_status ns_carry_masses(ns_stepper *stepper, ns_stepper *old) {
     }
     if (!differentiates) return NS_OK;
     /* Such an equation would keep the jumps of a projected field for ever. */
-
     for (size_t i = 0; i < space->tail; i++)
         if (model->field[i / space->run % (size_t)model->fields].mass_order) masses[i] = carried[i];
     return ns_meet_masses(stepper, masses);
 }
 
-ns_status ns_estimate_masses(ns_verdict *verdict) {
+void ns_estimate_masses(ns_verdict *verdict) {
     ns_stepper *stepper = verdict->stepper;
     ns_space *space = stepper->space;
     const ns_model *model = space->model;
@@ -87,8 +86,9 @@ ns_status ns_estimate_masses(ns_verdict *verdict) {
     bool any = false;
     for (int f = 0; f < model->fields; f++)
         any |= model->field[f].own_mass && !model->field[f].mass_order;
-    if (!any || !space->indicator) return NS_OK;
-    NS_TRY(find_masses(stepper, stepper->state, masses));
+    if (!any || !space->indicator) return;
+    /* The next step starts with the same call, and reports its failure. */
+    if (find_masses(stepper, stepper->state, masses) != NS_OK) return;
     ns_field_norms(space, masses, NULL, allowed);
     for (int f = 0; f < model->fields; f++) {
         bool counts = model->field[f].own_mass && !model->field[f].mass_order && allowed[f] > 0;
@@ -102,5 +102,4 @@ ns_status ns_estimate_masses(ns_verdict *verdict) {
     double excess = hypot(estimate.excess, verdict->estimate.excess);
     if (estimate.excess > verdict->estimate.excess) verdict->estimate = estimate;
     verdict->estimate.excess = excess;
-    return NS_OK;
 }

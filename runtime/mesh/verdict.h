@@ -50,4 +50,4 @@ bool ns_misses_data(const ns_verdict *verdict);
 /* Whether a plan saves enough to be worth the move. */
 bool ns_is_worth_merging(const ns_stepper *stepper, const ns_plan *plan);
 /* masses.c: adds the error in the first state's masses to its estimate. */
-ns_status ns_estimate_masses(ns_verdict *verdict);
+void ns_estimate_masses(ns_verdict *verdict);

@@ -62,7 +62,8 @@ typedef struct {
 static void accept(Search *search) {
     Iterate last = search->now;
     search->now = search->next, search->next = last;
- search->now.size = search->problem->size(search->problem->self, search->now.u, search->now.correction);
+    search->now.size =
+        search->problem->size(search->problem->self, search->now.u, search->now.correction);
 }
 
 static ns_status renew_jacobian(Search *search, Iterate *at) {

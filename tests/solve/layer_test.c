@@ -149,20 +149,47 @@ START_TEST(a_singular_solve_removes_just_the_background) {
     ns_arena_release(&toy->arena);
 }
 
+static ns_status bratu_residual(void *self, double *u, double *out) {
+    Toy *toy = self;
+    double slope[N];
+    memcpy(slope, toy->slope, sizeof slope);
+    residual(toy, u, out);
+    memcpy(toy->slope, slope, sizeof slope);
+    return NS_OK;
+}
+
+static ns_status bratu_jacobian(void *self, const double *u) {
+    Toy *toy = self;
+    residual(toy, u, (double[N]){0});
+    return ns_linear_set_up(&toy->newton.linear, 0, 1);
+}
+
+static double correction_size(void *self, const double *u, const double *correction) {
+    (void)u;
+    return ns_norm(((Toy *)self)->newton.linear.op.vectors, correction) / 1e-9;
+}
+
 /* u'' + k exp(u) = 0 has u(1/2) = 2 log cosh(c / 4), where c = sqrt(2 k) cosh(c / 4). Above
  * k = 3.51 it has no solution. */
 START_TEST(newton_solves_bratus_problem_or_fails) {
     Toy *toy = toy_of(false, &ns_gmres);
-    toy->newton.corrections = 0;
+    ns_nonlinear bratu = {toy,
+                          toy->newton.linear.op.vectors,
+                          &toy->newton.linear,
+                          bratu_residual,
+                          bratu_jacobian,
+                          correction_size,
+                          1,
+                          7};
+    for (int i = 0; i < NS_NONLINEAR_VECTORS; i++) bratu.work[i] = new_vector(toy);
     toy->bratu = 3;
     double *u = new_vector(toy), c = 0;
     for (int n = 0; n < 200; n++) c = sqrt(2 * toy->bratu) * cosh(c / 4);
-    ck_assert_int_eq(ns_newton_solve(&toy->newton, u), NS_OK);
+    ck_assert_int_eq(bratu_jacobian(toy, u), NS_OK);
+    ck_assert_int_eq(ns_solve_nonlinear(&bratu, u), NS_OK);
     assert_near(u[N / 2], 2 * log(cosh(c / 4)), 1e-3);
-    ck_assert_double_le(toy->workspace.work.jacobians, 7);
     toy->bratu = 4;
-    ck_assert_int_eq(ns_newton_solve(&toy->newton, u), NS_DIVERGED);
-    assert_contains(toy->fault.text, "u did not converge at t = 0; try another");
+    ck_assert_int_eq(ns_solve_nonlinear(&bratu, u), NS_DIVERGED);
     ns_arena_release(&toy->arena);
 }
 

@@ -4,6 +4,7 @@
 #include "expr/tangent.h"
 #include "space/chebyshev/chain.h"
 #include "space/chebyshev/refusals.h"
+#include "spec/coordinates.h"
 #include "spec/orders.h"
 
 typedef struct {
@@ -278,7 +279,8 @@ void lower_chebyshev(Program *program) {
     put_robins(problem, file);
     put_fluxes(&chains, program->scheme);
     ExprList integrands = {0};
-    EACH (integral, problem->integrals) PUSH(program->arena, integrands, integral->integrand);
+    EACH (integral, problem->integrals)
+        PUSH(program->arena, integrands, regular_at_centre(problem, integral->integrand));
     if (integrands.count) add_chain(&chains, "integrands", "The integrands", integrands, false);
 
     Kernel *fixed = put_kernel(file, "fixed", KERNEL_ROW);

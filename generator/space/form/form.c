@@ -1,5 +1,6 @@
 /* Walks an equation from the outside in, and makes a variable of each derivative. */
 #include "space/form/builder.h"
+#include "spec/coordinates.h"
 
 #include "base/text.h"
 #include "expr/jets.h"
@@ -14,6 +15,11 @@ enum { LIMIT_VARIABLES = 2000 };
 typedef LIST(Part) PartList;
 
 static bool vanishes(const Expr *e) { return !e || is_number(e, 0); }
+
+Expr *equation_weight(const Problem *problem, int field) {
+    return problem->fields.item[field].order ? coordinate_weight(problem)
+                                             : number(problem->graph, 1);
+}
 
 Expr *form_variable(Form *form, Variable variable) {
     const Problem *problem = form->scheme->problem;
@@ -70,6 +76,10 @@ static void split_into_parts(FormBuilder *builder, Expr *e, const Context *outsi
          */
         if (!(written->uses & USES_UNKNOWNS) && has_jump(builder->problem, written, e->index))
             order = order_of(&builder->orders, whole);
+        /* Only the whole of a div is regular at the centre. */
+        EACH (radial, terms)
+            if (!e->arg[1] && metric_term(builder->problem, terms, radial) == &terms.item[i])
+                order = order_of(&builder->orders, radial->rest);
         int at = first;
         while (at < parts->count && !same_order(parts->item[at].order, order)) at++;
         if (at == parts->count)
@@ -210,6 +220,12 @@ static Expr *lower_divergence(FormBuilder *builder, PartList parts, int axis) {
         Expr *given = given_flux(builder, axis, end);
         if (given) sum.wall[end] = given;
     }
+    /* Outside any projection, which would lose the flux near the centre. */
+    Expr *weight = equation_weight(builder->problem, builder->orders.field);
+    sum.volume = multiply(weight, sum.volume);
+    sum.face = multiply(on_side(weight, SIDE_LEFT), sum.face);
+    for (int end = 0; end < 2 && sum.wall[end]; end++)
+        sum.wall[end] = multiply(on_side(weight, inside_of(end)), sum.wall[end]);
     sum.name = format_text(builder->graph->arena, "%s_div%c",
                            builder->form->variables.item[sum.field].name, "xyz"[axis]);
     return form_variable(builder->form, sum);
@@ -220,7 +236,7 @@ static Expr *lower_equation(FormBuilder *builder, int field, Expr *equation) {
     memset(builder->outer_weight, 0, sizeof builder->outer_weight);
     SummandList terms = summands_of(with_chosen_fluxes(builder, equation));
     PartList parts = {0};
-    Expr *rate = number(builder->graph, 0);
+    Expr *rate = number(builder->graph, 0), *weight = equation_weight(builder->problem, field);
     for (int axis = 0; axis < builder->problem->dimension; axis++) centre_speed(builder, axis);
     EACH (term, terms)
         if (is_divergence(builder, term->rest))
@@ -234,13 +250,15 @@ static Expr *lower_equation(FormBuilder *builder, int field, Expr *equation) {
             int own = order_of(&builder->orders, term->rest).total;
             if (is_divergence(builder, term->rest) || order != (own > 0 ? own : 0)) continue;
             Context context = {.slope = term->factor, .convected = own == 1};
-            rate =
-                add(rate, multiply(term->factor, lower_pointwise(builder, term->rest, &context)));
+            rate = add(rate,
+                       multiply(term->factor,
+                                multiply(weight, lower_pointwise(builder, term->rest, &context))));
         }
     }
     for (int axis = 0; axis < builder->problem->dimension; axis++) {
-        rate = add(rate, add(entropy_fix(builder, axis), dispersive_damping(builder, axis)));
-        rate = add(rate, godunov_walls(builder, axis));
+        Expr *damping = add(entropy_fix(builder, axis), dispersive_damping(builder, axis));
+        rate = add(rate, multiply(weight, damping));
+        rate = add(rate, multiply(weight, godunov_walls(builder, axis)));
     }
     return lower_jets(builder, rate);
 }
@@ -273,7 +291,8 @@ Form *form_of_equations(Scheme *scheme) {
             const Field *field = &problem->fields.item[f];
             if (field->constrained != constrained) continue;
             form->rate[f] = lower_equation(&builder, f, field->equation);
-            form->source[f] = lower_jets(&builder, expand(field->source));
+            form->source[f] =
+                multiply(equation_weight(problem, f), lower_jets(&builder, expand(field->source)));
             Expr *coefficient = scheme->stabiliser[f].coefficient;
             if (coefficient) form->coefficient[f] = lower_jets(&builder, coefficient);
         }

@@ -73,5 +73,7 @@ Form *form_partial(const Form *form, Expr *symbol);
 /* The same form with the masses for its rates. */
 Form *form_of_masses(const Form *form);
 
+/* What a field's equation is multiplied by: the coordinates' weight, if it has derivatives. */
+Expr *equation_weight(const Problem *problem, int field);
 /* Returns the symbol of an equal variable, which is added if there is none. */
 Expr *form_variable(Form *form, Variable variable);

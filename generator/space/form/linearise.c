@@ -77,7 +77,8 @@ static LinearForm *linearise(const Form *form, uint32_t fields, bool rates_follo
         if (regular)
             linear->rate[i] =
                 add(linear->rate[i],
-                    substitute(regular, symbol(problem->graph, SYM_FIELD, f), changes.change[f]));
+                    substitute(multiply(equation_weight(problem, f), regular),
+                               symbol(problem->graph, SYM_FIELD, f), changes.change[f]));
     }
     return linear;
 }

@@ -47,7 +47,9 @@ static void project_rate(FormBuilder *builder, const Condition *condition) {
                          on_side(symbol(graph, SYM_VARIABLE, field), inside));
     Expr *wanted = add(on_side(partial(condition->value, symbol(graph, SYM_TIME, 0)), inside),
                        multiply(relaxation_rate(builder, condition, wavenumber), gap));
-    Expr *defect = subtract(wanted, on_side(form_variable(form, whole), inside));
+    Expr *defect =
+        subtract(multiply(on_side(equation_weight(builder->problem, field), inside), wanted),
+                 on_side(form_variable(form, whole), inside));
 
     Expr *zero = number(graph, 0);
     Variable lift = {VARIABLE_DERIVATIVE,     .field = field, .order = whole.order,
