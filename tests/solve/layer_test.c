@@ -166,7 +166,7 @@ static ns_status bratu_jacobian(void *self, const double *u) {
 
 static double correction_size(void *self, const double *u, const double *correction) {
     (void)u;
-    return ns_norm(((Toy *)self)->newton.linear.op.vectors, correction) / 1e-9;
+    return ns_length(((Toy *)self)->newton.linear.op.vectors, correction) / 1e-9;
 }
 
 /* u'' + k exp(u) = 0 has u(1/2) = 2 log cosh(c / 4), where c = sqrt(2 k) cosh(c / 4). Above
