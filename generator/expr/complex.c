@@ -1,5 +1,7 @@
 #include "expr/complex.h"
 
+#include "expr/angles.h"
+
 #include <math.h>
 
 enum { LARGEST_MULTIPLIED_POWER = 64 };
@@ -94,7 +96,7 @@ static Complex turned(Expr *even, Expr *odd, Expr *y) {
 }
 
 Complex complex_unary(Op op, Complex a) {
-    if (is_real(a)) return as_complex(unary(op, a.real));
+    if (is_real(a)) return as_complex(function_of_angle(op, a.real));
     Expr *x = a.real, *y = a.imaginary, *one = number(x->graph, 1), *slope = unary(OP_TANH, x);
     switch (op) {
     case OP_EXP: return polar(unary(OP_EXP, x), y);

@@ -150,3 +150,9 @@ static Expr *seed_time(Expr *e, void *context) {
 }
 
 Expr *time_partial(Expr *e) { return tangent(e, seed_time, NULL); }
+
+Expr *finite_part(Expr *e) {
+    if (uses_only(e, USES_CONSTANTS)) return e;
+    Expr *finite = binary(OP_LESS, unary(OP_ABS, e), number(e->graph, HUGE_VAL));
+    return where(finite, e, number(e->graph, 0));
+}

@@ -11,6 +11,9 @@ Expr *tangent(Expr *e, Rule *seed, void *context);
  * zero. */
 Expr *finite_tangent(Expr *e, Rule *seed, void *context);
 
+/* Zero wherever a slope is not finite. */
+Expr *finite_part(Expr *e);
+
 /* The partial derivative in t, taken also within derivatives, multipliers and at(). */
 Expr *time_partial(Expr *e);
 /* With respect to a symbol, or to a derivative node. Derivative nodes count as independent. */

@@ -6,6 +6,7 @@
 #include "scheme/scheme.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* NULL if it need not be. */
@@ -14,7 +15,8 @@ static const char *why_implicit(const Problem *problem) {
         if (field->algebraic) return "a constraint that is not linear and elliptic";
     EACH (field, problem->fields)
         if (field->mass) return "a ddt of more than the field itself";
-    if (problem->curvature) return "a radius for a coordinate";
+    if (getenv("NEWTON")) return "x";
+if (problem->curvature) return "a radius for a coordinate";
     EACH (condition, problem->conditions)
         if (condition->unknown && !offers_jacobian(problem))
             return "a wall condition that holds unknowns";
@@ -76,11 +78,7 @@ static int hidden_rate(const Problem *problem, int field) {
     return governing_field(problem, field) == field ? problem->fields.item[field].velocity : 0;
 }
 
-static Expr *finite_part(Expr *e) {
-    if (uses_only(e, USES_CONSTANTS)) return e;
-    Expr *finite = binary(OP_LESS, unary(OP_ABS, e), number(e->graph, HUGE_VAL));
-    return where(finite, e, number(e->graph, 0));
-}
+
 
 static Expr *jet_like(const Expr *pattern, int field) {
     Expr made = *pattern;

@@ -17,7 +17,7 @@ bool scheme_acts(const Scheme *scheme, Action action) {
     return false;
 }
 
-static bool needs_exact_jacobian(const Problem *problem, const Tableau *tableau) {
+bool needs_exact_jacobian(const Problem *problem, const Tableau *tableau) {
     Arena *arena = problem->graph->arena;
     if (tableau->kind != TABLEAU_ROSENBROCK) return false;
     int order = tableau_order(arena, tableau, false);
@@ -49,7 +49,7 @@ static StageNeeds needs_of(const Scheme *scheme) {
     int order = 0;
     for (int f = 0; f < problem->fields.count; f++) {
         const Field *field = &problem->fields.item[f];
-        needs.implicit |= scheme->stabiliser[f].a1.form != A1_NONE;
+        needs.implicit |= scheme->jacobian || scheme->stabiliser[f].a1.form != A1_NONE;
         needs.time_dependent |= holds_time(field->equation) || holds_time(field->source);
         if (!field->constrained && field->order > order) order = field->order;
     }
@@ -78,6 +78,25 @@ static Stages choose_stages(const Scheme *scheme, StageNeeds needs) {
     return !scheme->problem->dt || estimating.stage.count == plain.stage.count ? estimating : plain;
 }
 
+static void set_stages(Scheme *scheme) {
+    Arena *arena = scheme->problem->graph->arena;
+    StageNeeds needs = needs_of(scheme);
+    scheme->order = tableau_order(arena, scheme->tableau, scheme->jacobian);
+    check_tableau(scheme, needs.implicit);
+    scheme->stages = choose_stages(scheme, needs);
+    scheme->error_order = scheme->stages.has_error ? tableau_embedded_order(arena, scheme->tableau, scheme->jacobian) : scheme->order;
+}
+
+static const Scheme *rival_of(const Scheme *scheme) {
+    const Tableau *tableau = choose_rival(scheme);
+    if (!tableau) return NULL;
+    Scheme *rival = NEW(scheme->problem->graph->arena, Scheme, 1);
+    *rival = *scheme;
+    rival->tableau = tableau, rival->jacobian = tableau->kind != TABLEAU_EXPLICIT;
+    set_stages(rival);
+    return rival;
+}
+
 Scheme *scheme_create(const Problem *problem) {
     Arena *arena = problem->graph->arena;
     Scheme *scheme = NEW(arena, Scheme, 1);
@@ -90,11 +109,10 @@ Scheme *scheme_create(const Problem *problem) {
     scheme->problem = problem = with_radial_terms(with_weak_walls(with_weak_inflow(problem)));
 
     bool explicit = problem->tableau && problem->tableau->kind == TABLEAU_EXPLICIT;
-    scheme->jacobian = scheme->newton || (!explicit && choose_jacobian(problem));
-    if (scheme->needs_jacobian && !scheme->jacobian && !explicit)
-        fail_input(equation_place(problem, 0),
-                   "the system diffuses, but one field's own term has the opposite sign, so no a1 "
-                   "can cover it; use a1 = \"jacobian\" with 1D cells, or an explicit tableau");
+    scheme->jacobian = scheme->newton || (!explicit && choose_jacobian(scheme));
+ if (scheme->needs_jacobian && !scheme->jacobian && !explicit)
+        fail_input(equation_place(problem, 0), "the system diffuses, but one field's own term has the opposite sign, so no a1 "
+                   "can cover it; use a1 = \"jacobian\", or leave a1 out");
     if (scheme->jacobian && offers_jacobian(problem)) assume_regular_constraints(scheme);
     scheme->tableau =
         scheme->newton ? implicit_half(problem) : choose_tableau(problem, scheme->jacobian);
@@ -105,12 +123,7 @@ Scheme *scheme_create(const Problem *problem) {
         scheme->stabiliser[f] = stabiliser_create(scheme, f, a1);
     }
     if (!scheme->newton) add_couplings(scheme);
-    StageNeeds needs = needs_of(scheme);
-    scheme->order = tableau_order(arena, scheme->tableau, scheme->jacobian);
-    check_tableau(scheme, needs.implicit);
-    scheme->stages = choose_stages(scheme, needs);
-    scheme->error_order = scheme->stages.has_error
-                              ? tableau_embedded_order(arena, scheme->tableau, scheme->jacobian)
-                              : scheme->order;
+    set_stages(scheme);
+    scheme->rival = rival_of(scheme);
     return scheme;
 }

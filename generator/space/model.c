@@ -172,6 +172,7 @@ static void put_assumptions(const Scheme *scheme, Value *file) {
 
 static void put_stages(const Scheme *scheme, Value *file) {
     const Stages *stages = &scheme->stages;
+    put_flag(file, "jacobian", scheme->jacobian);
     put_text(file, "name", scheme->tableau->name);
     put_number(file, "order", scheme->order);
     put_number(file, "error_order", scheme->error_order);
@@ -197,6 +198,17 @@ static void put_stages(const Scheme *scheme, Value *file) {
         put_numbers(entry, "wall_state", stage->wall_state, 2 * stages->nodes + 1);
         put_numbers(entry, "wall_result", stage->wall_result, 2 * stages->nodes + 1);
     }
+}
+
+/* Under that name in the model. The runtime has the stabilised method's own. */
+static void put_tableau(Program *program, const Scheme *scheme, const char *name, Value *symbols) {
+    const char *symbol = scheme->tableau->stabilised ? "ns_rkc2" : format_text(program->arena, "SOLVER(%s)", name);
+    put_text(program->model, name, symbol);
+    if (scheme->tableau->stabilised) return;
+    Value *file = add_file(program, format_text(program->arena, "%s.c", name), "tableau.c.in");
+    put_text(file, "symbol", symbol);
+    put_text(symbols, NULL, symbol);
+    put_stages(scheme, file);
 }
 
 static void put_lists(const Problem *problem, Value *model) {
@@ -278,6 +290,8 @@ void describe_model(Program *program) {
     put_meshes(problem, file);
     put_conditions(problem, model, file);
     put_assumptions(scheme, file);
-    put_stages(scheme, add_file(program, "tableau.c", "tableau.c.in"));
+    Value *tableaux = put_table(model, "tableaux");
+ put_tableau(program, scheme, "tableau", tableaux);
+ if (scheme->rival) put_tableau(program, scheme->rival, "rival", tableaux);
     add_file(program, "private.h", "private.h.in");
 }

@@ -157,7 +157,7 @@ static void fix_constant(Problem *problem, int field) {
     Expr *strength = scale(size > 0 ? -size : -1, raised(subtract(span.high, span.low), -order));
     Expr *self = symbol(problem->graph, SYM_FIELD, field), *weight = coordinate_weight(problem);
     Expr *level = divide(mean_value(multiply(weight, self)), mean_value(weight));
-    own->equation = add(own->equation, multiply(strength, level));
+    if (own->algebraic) own->equation = add(own->equation, multiply(strength, level));
     own->regularisation = scale(regular_share, multiply(strength, self));
 }
 
@@ -171,8 +171,7 @@ void settle_constraints(Problem *problem) {
                     own->kind == FIELD_SHOWN && leaves_constant_open(problem, f);
         /* The spaces know only the mean that has no weight. */
         if (open && problem->curvature) make_algebraic(problem, f);
-        if (!own->algebraic) continue;
-        orient(problem, f);
+        if (own->algebraic) orient(problem, f);
         if (open) fix_constant(problem, f);
     }
     set_orders(problem);

@@ -126,7 +126,8 @@ typedef struct {
     TableauKind kind;
     int stages;
     bool embedded;
-    bool leapfrog; /* cnlf: the coefficients are those of its first and last step */
+    bool stabilised; /* rkc2: the coefficients are those of its fewest stages */
+bool leapfrog; /* cnlf: the coefficients are those of its first and last step */
     double explicit[MAX_STAGES + 2][MAX_STAGES], implicit[MAX_STAGES + 2][MAX_STAGES];
 } Tableau;
 

@@ -44,8 +44,15 @@ static bool take_butcher(Reader *reader, Tableau *tableau, Rows rows) {
     return embedded;
 }
 
+static bool take_flag(Reader *reader, const char *name) {
+    if (!fetch_member(reader, name)) return false;
+    bool flag = lua_toboolean(reader->lua, -1);
+    lua_pop(reader->lua, 1);
+    return flag;
+}
+
 static void read_additive(Reader *reader, Tableau *tableau) {
-    check_members(reader, (const char *[]){"explicit", "implicit", "leapfrog", NULL});
+    check_members(reader, (const char *[]){"explicit", "implicit", "leapfrog", "stabilised", NULL});
     if (!fetch_member(reader, "explicit"))
         refuse(reader, "write { explicit = { a = rows, b = weights }, implicit = { ... } }");
     tableau->embedded = take_butcher(reader, tableau, tableau->explicit);
@@ -54,9 +61,8 @@ static void read_additive(Reader *reader, Tableau *tableau) {
         if (take_butcher(reader, tableau, tableau->implicit) != tableau->embedded)
             refuse(reader, "only one part has embedded weights; give them for both");
     }
-    if (!fetch_member(reader, "leapfrog")) return;
-    tableau->leapfrog = lua_toboolean(reader->lua, -1);
-    lua_pop(reader->lua, 1);
+    tableau->leapfrog = take_flag(reader, "leapfrog");
+ tableau->stabilised = take_flag(reader, "stabilised");
 }
 
 static void read_rosenbrock(Reader *reader, Tableau *tableau) {

@@ -1,5 +1,7 @@
 #include "spec/symbols.h"
 
+#include "expr/angles.h"
+
 #include "base/text.h"
 #include "expr/walk.h"
 #include "expr/zero.h"
@@ -133,11 +135,7 @@ static int call_function(lua_State *lua) {
         return give_complex(lua, complex_quotient(result, as_complex(unary(OP_LOG, second))));
     if (op != OP_ATAN)
         return luaL_error(lua, "%s takes one argument; remove the rest", op_name(op));
-    Expr *first = check_expr(lua, 1), *zero = number(first->graph, 0);
-    Expr *half_turn = where(binary(OP_LESS, first, zero), number(first->graph, -M_PI),
-                            number(first->graph, M_PI));
-    return give(lua, add(unary(OP_ATAN, divide(first, second)),
-                         where(binary(OP_LESS, second, zero), half_turn, zero)));
+    return give(lua, direction_of(check_expr(lua, 1), second));
 }
 
 static int call_subtract(lua_State *lua) {

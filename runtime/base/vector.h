@@ -14,6 +14,7 @@ typedef struct {
     ns_team team;
     size_t size;
     double *weight; /* of the squares in a norm; NULL if none is taken */
+    double *metric; /* of the products that ns_update returns; NULL for ones */
 } ns_vectors;
 
 /* out = base + sum_j weight[j] term[j]. A NULL base is zero. */
@@ -48,19 +49,26 @@ typedef struct {
 } ns_sum;
 
 typedef struct {
-    double square, product; /* of the sum with itself, and with `other`; both unweighted */
+    double square, product; /* of the sum with itself, and with `other` */
 } ns_dots;
 
+typedef struct {
+    ns_sum sum;
+    const double *metric;
+} ns_update_work;
+
 static inline void ns_update_range(void *context, size_t first, size_t end, double *out) {
-    const ns_sum sum = *(const ns_sum *)context;
+    const ns_sum sum = ((const ns_update_work *)context)->sum;
+    const ns_vec *metric = (const ns_vec *)((const ns_update_work *)context)->metric;
     ns_vec square = {0}, product = {0};
     for (size_t at = first; at < end; at++) {
         ns_vec value = sum.weight[0] * ((const ns_vec *)sum.term[0])[at];
         if (sum.term[1]) value += sum.weight[1] * ((const ns_vec *)sum.term[1])[at];
         if (sum.term[2]) value += sum.weight[2] * ((const ns_vec *)sum.term[2])[at];
         if (sum.out) ((ns_vec *)sum.out)[at] = value;
-        square += value * value;
-        if (sum.other) product += value * ((const ns_vec *)sum.other)[at];
+        ns_vec weighted = metric ? metric[at] * value : value;
+ square += weighted * value;
+ if (sum.other) product += weighted * ((const ns_vec *)sum.other)[at];
     }
     out[0] = ns_lane_sum(square), out[1] = ns_lane_sum(product);
 }
@@ -69,7 +77,7 @@ static inline void ns_update_range(void *context, size_t first, size_t end, doub
 NS_INLINE ns_dots ns_update(ns_vectors vectors, ns_sum sum) {
     ns_reduction what = {2, 0, vectors.size / NS_WIDTH, NS_WIDTH / 2.0};
     double dots[2];
-    ns_reduce(vectors.team, what, ns_update_range, &sum, dots);
+    ns_reduce(vectors.team, what, ns_update_range, &(ns_update_work){sum, vectors.metric}, dots);
     return (ns_dots){dots[0], dots[1]};
 }
 

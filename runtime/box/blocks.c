@@ -10,7 +10,7 @@ typedef struct {
 
 NS_INLINE void read_block(const Work *work, ptrdiff_t block, int lanes) {
     const ns_box_level *level = work->level;
-    ptrdiff_t n = work->op->box->modes;
+    ptrdiff_t n = work->op->columns;
     const double *marks = level->change + (block * n + work->mode) * lanes;
     for (ptrdiff_t row = block * n; row < (block + 1) * n; row++) {
         double *entry = level->blocks + (row * n + work->mode) * lanes;
@@ -26,9 +26,10 @@ NS_BLOCK_TASK(read_responses, read_block)
 /* Gauss-Jordan in place. The blocks are definite, but for empty lanes and the mean of a singular
  * A, whose pivots are zero and stay so. */
 NS_INLINE void invert_block(const Work *work, ptrdiff_t block, int lanes) {
-    ptrdiff_t n = work->op->box->modes;
+    ptrdiff_t n = work->op->columns;
     double *matrix = work->level->blocks + block * n * n * lanes;
-    for (ptrdiff_t k = 0; k < n; k++) {
+    for (int turn = 0; turn < n; turn++) {
+ ptrdiff_t k = ns_box_pivot(work->op, turn);
         double *pivot_row = matrix + k * n * lanes, factor[NS_BOX_MOST_LANES];
         for (int lane = 0; lane < lanes; lane++) {
             double *pivot = pivot_row + k * lanes + lane;
@@ -56,12 +57,12 @@ NS_BLOCK_TASK(invert_range, invert_block)
 
 void ns_box_invert_blocks(const ns_box_operator *op, ns_box_level *level) {
     const ns_box_space *box = op->box;
-    size_t size = (size_t)box->modes * (size_t)box->lanes;
+    size_t size = (size_t)op->columns * (size_t)box->lanes;
     ns_box_probe probe = {op, level->call, level->change, level->residual};
     while (ns_box_probe_next(&probe))
         ns_parallel_for(box->space->team, level->grid.blocks, 2 * size, read_responses,
                         &(Work){op, level, probe.mode});
-    ns_parallel_for(box->space->team, level->grid.blocks, size * (size_t)box->modes, invert_range,
+    ns_parallel_for(box->space->team, level->grid.blocks, size * (size_t)op->columns, invert_range,
                     &(Work){op, level});
 }
 
@@ -69,7 +70,7 @@ NS_INLINE void relax_block(const Work *work, ptrdiff_t block, int lanes) {
     const ns_box_level *level = work->level;
     const ns_box_relaxation how = work->how;
     const double identity = work->op->identity;
-    ptrdiff_t n = work->op->box->modes, size = n * lanes;
+    ptrdiff_t n = work->op->columns, size = n * lanes;
     const double *entry = level->blocks + block * n * size;
     double *restrict residual = level->residual + block * size;
     double *restrict change = level->change + block * size;
@@ -98,6 +99,6 @@ NS_BLOCK_TASK(relax_range, relax_block)
 void ns_box_relax(const ns_box_operator *op, const ns_box_level *level, ns_box_relaxation how) {
     const ns_box_space *box = op->box;
     ns_parallel_for(box->space->team, level->grid.blocks,
-                    (size_t)(box->modes + 3) * (size_t)(box->modes * box->lanes), relax_range,
+                    (size_t)(op->columns + 3) * (size_t)(op->columns * box->lanes), relax_range,
                     &(Work){op, level, .how = how});
 }

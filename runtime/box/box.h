@@ -13,7 +13,7 @@ typedef struct {
     const ns_box_kernels *kernels;
     int dimension, lanes, modes, columns;
     ns_box_grid grid;
-    double *scratch, *work[2]; /* arrays of one field; the solver layer never holds the latter */
+    double *scratch, *work[2]; /* of one field, and of any operator; the solver layer never holds the latter */
 
     double *node, *share; /* the Gauss points on [-1, 1], then both ends; shares sum to 1 */
     ns_index *sample_node;
@@ -41,16 +41,13 @@ ns_box_call ns_box_call_on(const ns_box_space *box, double t, const double *stat
 /* Copies one field between arrays with the given numbers of columns. NULL copies zeros. */
 void ns_box_copy(const ns_box_space *box, const double *from, int from_columns, double *to,
                  int to_columns);
-void ns_box_add_constant(const ns_box_space *box, double *field, double constant);
+void ns_box_add_constant(const ns_box_space *box, double *field, int columns, double constant);
 
 static inline double *ns_box_new_field(const ns_box_space *box, const ns_box_grid *grid) {
     return ns_box_new_array(box, grid, box->modes);
 }
 
-static inline ns_vectors ns_box_fields(const ns_box_space *box, const ns_box_grid *grid) {
-    return (ns_vectors){box->space->team,
-                        ns_padded((size_t)grid->blocks * (size_t)(box->modes * box->lanes))};
-}
+
 
 static inline int ns_box_rows(const ns_box_grid *grid) { return grid->cells[1] * grid->cells[2]; }
 

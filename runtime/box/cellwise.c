@@ -2,8 +2,8 @@
 #include "box/levels.h"
 
 static ns_forecast forecast(const void *self) {
-    const ns_box_space *box = ((const ns_box_operator *)self)->box;
-    return (ns_forecast){1, 1, ns_box_cells(box) * sizeof(double) * box->modes * (box->modes + 2)};
+    const ns_box_operator *op = self;
+ return (ns_forecast){1, 1, ns_box_cells(op->box) * sizeof(double) * op->columns * (op->columns + 2)};
 }
 
 static ns_status set_up(void *self, ns_factors *factors) {
@@ -13,9 +13,9 @@ static ns_status set_up(void *self, ns_factors *factors) {
         level = NS_NEW(op->box->space->arena, ns_box_level, 1);
         NS_TRY(ns_allocated(op->box->space->arena));
         level->grid = op->box->grid;
-        ns_box_smoother_allocate(op->box, level);
+        ns_box_smoother_allocate(op, level);
         NS_TRY(ns_allocated(op->box->space->arena));
-        *factors = (ns_factors){level, NS_EXACT};
+        *factors = (ns_factors){level, op->newton.linear.op.apply ? NS_EXACT : NS_APPROXIMATE};
     }
     level->call = op->call;
     ns_box_invert_blocks(op, level);
@@ -23,9 +23,8 @@ static ns_status set_up(void *self, ns_factors *factors) {
 }
 
 static void solve(void *self, void *kept, double *vector) {
-    const ns_box_space *box = ((const ns_box_operator *)self)->box;
     ns_box_level *level = kept;
-    ns_box_copy(box, vector, box->modes, level->residual, box->modes);
+ ns_box_copy_vector(self, vector, level->residual);
     level->solution = vector;
     ns_box_relax(self, level, (ns_box_relaxation){0, 1, true});
 }

@@ -12,10 +12,7 @@ typedef struct {
 
 typedef struct {
     const ns_box_operator *op;
-    ns_box_patch patch;
-    int span[NS_AXES], offsets; /* of the stencil */
-    double *stencil;            /* of A: [offset][row][column] */
-    bool *used;                 /* by offset */
+    ns_box_stencil stencil;
     int rows, vectors;          /* of wavenumbers; the latter along x */
     ptrdiff_t row_size, mode_size;
     double *spectrum;       /* [mode][row][wavenumber], transformed in place */
@@ -31,17 +28,17 @@ typedef struct {
 
 /* Each mode has two transforms and their copies, and each wavenumber an elimination. */
 static ns_forecast forecast(const void *op) {
-    const double transforms = 150, modes = ((const ns_box_operator *)op)->box->modes, padding = 1.1;
+    const double transforms = 150, modes = ((const ns_box_operator *)op)->columns, padding = 1.1;
     return ns_box_forecast(op, ns_box_scaled_contrast(op), modes * (transforms + 2 * modes * modes),
                            padding * modes);
 }
 
 static void set_phases(Circulant *self, int axis, int cells) {
     double *phase = self->phase[axis];
-    for (int offset = 0; offset < self->span[axis]; offset++)
+    for (int offset = 0; offset < self->stencil.span[axis]; offset++)
         for (int part = 0; part < 2; part++)
             for (long k = 0; k < self->phases[axis]; k++) {
-                long turns = k * (offset - self->span[axis] / 2) % cells;
+                long turns = k * (offset - self->stencil.span[axis] / 2) % cells;
                 double angle = -2 * M_PI * (double)turns / cells;
                 *phase++ = part ? sin(angle) : cos(angle);
             }
@@ -68,16 +65,16 @@ static ns_status create(const ns_box_operator *op, Circulant *self) {
     const ns_box_space *box = op->box;
     ns_space *space = box->space;
     const int *cells = box->grid.cells;
-    size_t entries = (size_t)box->modes * (size_t)box->modes;
-    *self = (Circulant){op, .offsets = 1, .rows = cells[1] * cells[2], .pieces = 1};
-    self->vectors = (int)fmax(cells[0], box->grid.count[0] * box->lanes - 1) / 2 / NS_WIDTH + 1;
+    size_t entries = (size_t)op->columns * (size_t)op->columns;
+    *self = (Circulant){op,  .rows = cells[1] * cells[2], .pieces = 1};
+    NS_TRY(ns_box_stencil_create(op, &self->stencil));
+self->vectors = (int)fmax(cells[0], box->grid.count[0] * box->lanes - 1) / 2 / NS_WIDTH + 1;
     self->row_size = (ptrdiff_t)self->vectors * 2 * NS_WIDTH;
     self->mode_size = (ptrdiff_t)ns_padded((size_t)(self->row_size * self->rows)) + NS_BLOCK;
     for (int axis = 0; axis < NS_AXES; axis++) {
-        self->span[axis] = 2 * op->system->reach[axis] + 1;
-        self->offsets *= self->span[axis];
+        
         self->phases[axis] = axis ? cells[axis] : self->vectors * NS_WIDTH;
-        self->phase[axis] = NS_NEW(space->arena, double, 2 * self->span[axis] * self->phases[axis]);
+        self->phase[axis] = NS_NEW(space->arena, double, 2 * self->stencil.span[axis] * self->phases[axis]);
         NS_TRY(ns_allocated(space->arena));
         set_phases(self, axis, cells[axis]);
     }
@@ -85,12 +82,10 @@ static ns_status create(const ns_box_operator *op, Circulant *self) {
            self->rows * self->vectors >= 2 * SMALLEST_PIECE * self->pieces)
         self->pieces *= 2;
     self->room_size =
-        ns_padded(entries + (size_t)box->modes + entries * (size_t)self->span[0]) * sizeof(Complex);
+        ns_padded(entries + (size_t)self->op->columns + entries * (size_t)self->stencil.span[0]) * sizeof(Complex);
     self->room = ns_allocate(space->arena, (size_t)self->pieces, self->room_size);
-    self->stencil = NS_NEW(space->arena, double, entries *(size_t)self->offsets);
-    self->used = NS_NEW(space->arena, bool, self->offsets);
-    self->spectrum = NS_NEW(space->arena, double, self->mode_size * box->modes);
-    NS_TRY(ns_box_patch_create(box, self->span, -1, &self->patch));
+    self->spectrum = NS_NEW(space->arena, double, self->mode_size * self->op->columns);
+    NS_TRY(ns_allocated(space->arena));
     return plan(self);
 }
 
@@ -108,35 +103,19 @@ static ns_status set_up(void *context, ns_factors *factors) {
         NS_TRY(ns_allocated(box->space->arena));
         NS_TRY(create(op, factors->kept));
     }
-    Circulant *self = factors->kept;
-    ns_index centre = {{self->span[0] / 2, self->span[1] / 2, self->span[2] / 2}};
-    ptrdiff_t modes = box->modes;
-    memset(self->used, 0, (size_t)self->offsets);
-    for (int column = 0; column < modes; column++) {
-        ns_box_respond(op, &self->patch, op->level, centre, column);
-        int offset = 0;
-        NS_EACH_INDEX (cell, self->span) {
-            const double *response =
-                self->patch.out + ns_box_offset(box, &self->patch.grid, cell, box->modes);
-            for (ptrdiff_t row = 0; row < modes; row++) {
-                double entry = op->scale * response[row * box->lanes];
-                self->stencil[(offset * modes + row) * modes + column] = entry;
-                self->used[offset] |= entry != 0;
-            }
-            offset++;
-        }
-    }
-    factors->accuracy = ns_box_a1_varies(op) ? NS_APPROXIMATE : NS_EXACT;
+    ns_box_measure_stencil(op, &((Circulant *)factors->kept)->stencil);
+ bool exact = !ns_box_a1_varies(op) && !op->system->averaged && op->newton.linear.op.apply;
+ factors->accuracy = exact ? NS_EXACT : NS_APPROXIMATE;
     return NS_OK;
 }
 
 /* Sums the stencil over y and z, for one row of wavenumbers: [x offset][re, im][entry]. */
 static void fold_stencil(const Circulant *self, int row, ptrdiff_t entries, double *folded) {
     ns_index wave = ns_row_start(self->op->box->grid.cells, row);
-    memset(folded, 0, (size_t)(2 * entries * self->span[0]) * sizeof *folded);
+    memset(folded, 0, (size_t)(2 * entries * self->stencil.span[0]) * sizeof *folded);
     int offset = -1;
-    NS_EACH_INDEX (place, self->span) {
-        if (!self->used[++offset]) continue;
+    NS_EACH_INDEX (place, self->stencil.span) {
+        if (!self->stencil.used[++offset]) continue;
         double re = 1, im = 0, *sum = folded + 2 * entries * place.along[0];
         for (int axis = 1; axis < NS_AXES; axis++) {
             const double *phase = self->phase[axis] + wave.along[axis] +
@@ -145,7 +124,7 @@ static void fold_stencil(const Circulant *self, int row, ptrdiff_t entries, doub
             im = re * phase[self->phases[axis]] + im * phase[0];
             re = turned;
         }
-        const double *block = self->stencil + offset * entries;
+        const double *block = self->stencil.entry + offset * entries;
 #pragma omp simd
         for (ptrdiff_t n = 0; n < entries; n++)
             sum[n] += re * block[n], sum[entries + n] += im * block[n];
@@ -163,12 +142,12 @@ NS_INLINE Complex minus_product(Complex c, Complex a, Complex b) {
 /* Row i of the system for a vector of wavenumbers. */
 NS_INLINE void form_row(const Circulant *self, ptrdiff_t n, const double *folded, int vector,
                         ptrdiff_t i, Complex *restrict row) {
-    ptrdiff_t entries = n * n, reach = self->span[0] / 2;
+    ptrdiff_t entries = n * n, reach = self->stencil.span[0] / 2;
     const double *centre = folded + 2 * entries * reach + i * n;
     NS_UNROLL
     for (ptrdiff_t j = 0; j < n; j++)
         row[j] = (Complex){ns_splat(centre[j]), ns_splat(centre[entries + j])};
-    for (ptrdiff_t offset = 0; offset < self->span[0]; offset++) {
+    for (ptrdiff_t offset = 0; offset < self->stencil.span[0]; offset++) {
         if (offset == reach) continue;
         const ns_vec *phase = (const ns_vec *)self->phase[0] + 2 * offset * self->vectors + vector;
         const Complex turn = {-phase[0], -phase[self->vectors]};
@@ -193,7 +172,7 @@ NS_INLINE void solve_vector(const Circulant *self, ptrdiff_t n, const double *fo
         row[i].re += op->identity;
         /* Any value serves as the mean, if A is singular. */
         if (i == 0 && op->newton.linear.op.singular && wave_row == 0 && vector == 0)
-            row[0].re[0] = fabs(folded[n * n * (self->span[0] - 1)]) + 1;
+            row[0].re[0] = fabs(folded[n * n * (self->stencil.span[0] - 1)]) + 1;
         const double *pairs = values + i * self->mode_size;
         NS_UNROLL
         for (ptrdiff_t lane = 0; lane < NS_WIDTH; lane++)
@@ -231,15 +210,10 @@ NS_INLINE void solve_rows(const Circulant *self, int piece, ptrdiff_t n) {
     }
 }
 
-/* The small blocks of the total basis are worth unrolling. */
+
 static void solve_wavenumbers(void *context, int piece) {
     const Circulant *self = context;
-    switch (self->op->box->modes) {
-    case 3: solve_rows(self, piece, 3); break;
-    case 6: solve_rows(self, piece, 6); break;
-    case 10: solve_rows(self, piece, 10); break;
-    default: solve_rows(self, piece, self->op->box->modes);
-    }
+    NS_WITH_COLUMNS(self->op, solve_rows, self, piece);
 }
 
 NS_INLINE void copy_lanes(double *restrict to, const double *restrict from, int lanes) {
@@ -251,11 +225,11 @@ NS_INLINE void copy_lanes(double *restrict to, const double *restrict from, int 
 static void exchange(void *context, int first, int end) {
     const Circulant *self = context;
     const ns_box_space *box = self->op->box;
-    ptrdiff_t lanes = box->lanes, cells = box->grid.cells[0], stride = box->modes * lanes;
+    ptrdiff_t lanes = box->lanes, cells = box->grid.cells[0], stride = self->op->columns * lanes;
     for (ptrdiff_t row = first; row < end; row++)
-        for (ptrdiff_t mode = 0; mode < box->modes; mode++) {
+        for (ptrdiff_t mode = 0; mode < self->op->columns; mode++) {
             double *line = self->spectrum + mode * self->mode_size + row * self->row_size;
-            ptrdiff_t at = row * box->grid.count[0] * stride + mode * lanes;
+            ptrdiff_t at = row * box->grid.count[0] * stride + ns_box_pivot(self->op, (int)mode) * lanes;
             memset(line + cells, 0, (size_t)(self->row_size - cells) * sizeof *line);
             for (ptrdiff_t x = 0; x < cells; x += lanes, at += stride)
                 NS_WITH_LANES(box, copy_lanes, self->forwards ? line + x : self->vector + at,
@@ -278,14 +252,14 @@ static void solve(void *op, void *kept, double *vector) {
     Circulant *self = kept;
     const ns_box_space *box = self->op->box;
     self->vector = vector;
-    size_t row_cost = (size_t)(self->row_size * box->modes),
+    size_t row_cost = (size_t)(self->row_size * self->op->columns),
            mode_cost = (size_t)(4 * self->mode_size);
     self->forwards = true;
     ns_parallel_for(box->space->team, self->rows, row_cost, exchange, self);
-    ns_parallel_for(box->space->team, box->modes, mode_cost, transform, self);
+    ns_parallel_for(box->space->team, self->op->columns, mode_cost, transform, self);
     ns_parallel(box->space->team, self->pieces, solve_wavenumbers, self);
     self->forwards = false;
-    ns_parallel_for(box->space->team, box->modes, mode_cost, transform, self);
+    ns_parallel_for(box->space->team, self->op->columns, mode_cost, transform, self);
     ns_parallel_for(box->space->team, self->rows, row_cost, exchange, self);
     ns_box_rescale(op, vector);
 }

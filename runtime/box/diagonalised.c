@@ -102,7 +102,7 @@ static ns_status decompose(Diagonalised *self, int index) {
     ns_box_patch line;
     double *matrix = axis->forward = NS_NEW(box->space->arena, double, size *size);
     axis->backward = NS_NEW(box->space->arena, double, size *size);
-    NS_TRY(ns_box_patch_create(box, cells, index, &line));
+    NS_TRY(ns_box_patch_create(op, cells, index, &line));
     add_line_operator(op, &line, index, 1, 1, matrix);
     if (has_a1(op)) add_line_operator(op, &line, index, 0, -1, matrix);
     for (ptrdiff_t i = 0; i < size; i++) matrix[i * size + i] -= self->reaction;
@@ -246,10 +246,10 @@ static double misfit(const ns_box_operator *op, Diagonalised *self) {
     trial.call.at.level = levels;
     trial.identity = 1;
     trial.scale = stiffest > 0 ? stiffness * self->sign / stiffest : 0;
-    ns_box_fill_rough(box, &box->grid, rough);
+    ns_box_fill_rough(op, &box->grid, rough);
     ns_box_multiply(&trial, trial.call, rough, back);
     ns_box_diagonal_solve(&trial, self, back, back);
-    ns_vectors fields = ns_box_fields(box, &box->grid);
+    ns_vectors fields = ns_box_vectors(op, &box->grid);
     return sqrt(ns_update(fields, (ns_sum){NULL, {1, -1}, {back, rough}}).square) /
            ns_length(fields, rough);
 }
@@ -268,7 +268,7 @@ static ns_status create(ns_box_operator *op, Diagonalised *self) {
     self->cube = NS_NEW(box->space->arena, double, volume);
     self->spare = NS_NEW(box->space->arena, double, volume);
     ns_box_patch one_cell;
-    NS_TRY(ns_box_patch_create(box, (int[]){1, 1, 1}, -1, &one_cell));
+    NS_TRY(ns_box_patch_create(op, (int[]){1, 1, 1}, -1, &one_cell));
     if (!has_a1(op)) ns_box_respond(op, &one_cell, 1, (ns_index){{0}}, 0);
     self->reaction = one_cell.out[0];
     for (int index = 0; index < box->dimension; index++) NS_TRY(decompose(self, index));

@@ -129,9 +129,9 @@ void ns_box_copy(const ns_box_space *box, const double *from, int from_columns, 
     if (from != to) ns_parallel_for(box->space->team, box->grid.blocks, count, copy_blocks, &copy);
 }
 
-void ns_box_add_constant(const ns_box_space *box, double *field, double constant) {
+void ns_box_add_constant(const ns_box_space *box, double *field, int columns, double constant) {
     ptrdiff_t lanes = box->lanes;
-    for (int block = 0; block < box->grid.blocks; block++, field += box->modes * lanes)
+    for (int block = 0; block < box->grid.blocks; block++, field += columns * lanes)
         for (int lane = ns_box_live_lanes(box, &box->grid, block); lane-- > 0;)
             field[lane] += constant;
 }

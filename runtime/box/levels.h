@@ -55,7 +55,7 @@ void ns_box_relax(const ns_box_operator *op, const ns_box_level *level, ns_box_r
 /* smoother.c */
 ns_forecast ns_box_smoother_forecast(const ns_box_operator *op, double condition, int sweeps);
 /* All but the solution. */
-void ns_box_smoother_allocate(const ns_box_space *box, ns_box_level *level);
+void ns_box_smoother_allocate(const ns_box_operator *op, ns_box_level *level);
 void ns_box_smoother_set_up(const ns_box_operator *op, ns_box_level *level);
 /* Starts the solution from a right-hand side in `residual`, and leaves its residual there. */
 void ns_box_presmooth(const ns_box_operator *op, const ns_box_level *level, int sweeps);

@@ -17,7 +17,7 @@ static ns_forecast forecast(const void *context) {
     ns_forecast finest = ns_box_smoother_forecast(
         op, pow(condition, pow(op->system->order / 2.0, 2)), sweeps_of(op));
     ns_forecast coarse =
-        ns_box_forecast(op, 1, 0, 2 * box->modes + box->columns + box->kernels->samples);
+        ns_box_forecast(op, 1, 0, 2 * op->columns + box->columns + box->kernels->samples);
     return (ns_forecast){finest.uses, levels * finest.cost, levels * finest.bytes + coarse.bytes};
 }
 
@@ -27,11 +27,11 @@ static ns_status create(const ns_box_operator *op, ns_box_level *finest) {
     for (ns_box_level *level = finest; level; level = level->coarser) {
         const ns_box_grid *grid = &level->grid;
         if (level->smooths)
-            ns_box_smoother_allocate(box, level);
+            ns_box_smoother_allocate(op, level);
         else
-            level->residual = ns_box_new_field(box, grid);
+            level->residual = ns_box_new_vector(op, grid);
         if (level == finest) continue;
-        level->solution = ns_box_new_field(box, grid);
+        level->solution = ns_box_new_vector(op, grid);
         if (op->system->changes && op->call.state)
             level->state = ns_box_new_array(box, grid, box->columns);
         if (ns_box_a1_varies(op))
@@ -52,7 +52,7 @@ static void pass_coefficients(const ns_box_operator *op, const ns_box_level *lev
     if (coarser->state)
         ns_box_move(box, level, &level->restriction, box->space->model->fields, level->call.state,
                     coarser->state);
-    if (coarser->sampled[field])
+    if (ns_box_a1_varies(op))
         ns_box_move(box, level, &level->average, 1, level->call.sampled[field],
                     coarser->sampled[field]);
 }
@@ -82,17 +82,16 @@ static void cycle(const ns_box_operator *op, const ns_box_level *level) {
         return;
     }
     if (level->smooths) ns_box_presmooth(op, level, sweeps_of(op));
-    ns_box_move(box, level, &level->restriction, 1, level->residual, level->coarser->residual);
+    ns_box_move(box, level, &level->restriction, op->groups, level->residual, level->coarser->residual);
     cycle(op, level->coarser);
-    ns_box_move(box, level, &level->prolongation, 1, level->coarser->solution,
+    ns_box_move(box, level, &level->prolongation, op->groups, level->coarser->solution,
                 level->smooths ? level->change : level->solution);
     if (level->smooths) ns_box_postsmooth(op, level, sweeps_of(op));
 }
 
 static void solve(void *op, void *kept, double *vector) {
-    const ns_box_space *box = ((const ns_box_operator *)op)->box;
     ns_box_level *finest = kept;
-    ns_box_copy(box, vector, box->modes, finest->residual, box->modes);
+ ns_box_copy_vector(op, vector, finest->residual);
     finest->solution = vector;
     cycle(op, finest);
 }

@@ -14,9 +14,9 @@ ns_forecast ns_box_forecast(const ns_box_operator *op, double condition, double 
                          sizeof(double) * numbers * ns_box_cells(op->box)};
 }
 
-/* Each derivative takes about 20 operations a mode. */
+/* Each derivative takes about 20 operations a mode, and twice that beside the state's. */
 double ns_box_unit_cost(const ns_box_operator *op) {
-    return 20.0 * op->box->modes * op->box->dimension * op->system->order;
+    return 20.0 * op->columns * op->box->dimension * fmax(1, op->system->order) * (op->system->averaged ? 2 : 1);
 }
 
 void ns_box_apply(const ns_box_operator *op, const double *change, const double *data, double scale,
@@ -39,15 +39,16 @@ void ns_box_multiply(const ns_box_operator *op, ns_box_call call, const double *
     ns_box_run(op->box, op->system->apply, &call);
 }
 
+void ns_box_copy_vector(const ns_box_operator *op, const double *from, double *to) {
+    for (ptrdiff_t group = 0, size = op->box->modes * op->box->lanes; group < op->groups; group++)
+        ns_box_copy(op->box, from + group * size, op->columns, to + group * size, op->columns);
+}
+
 static ns_status set_up(void *self, double a, double b) {
     ns_box_operator *op = self;
     op->identity = a;
     op->scale = -b;
-    if (op->box->space->model->implicit && !op->system->residual) {
-        /* The kernel holds the mass. */
-        op->box->space->a1.level[op->system->field] = a / b;
-        op->identity = 0;
-    }
+    
     op->level = op->box->space->a1.level[op->system->field];
     if (ns_box_a1_varies(op)) ns_box_survey_a1(op);
     return NS_OK;
@@ -80,7 +81,8 @@ static double mean(void *self, const double *vector) {
 }
 
 static void add_constant(void *self, double *vector, double constant) {
-    ns_box_add_constant(((const ns_box_operator *)self)->box, vector, constant);
+    const ns_box_operator *op = self;
+ ns_box_add_constant(op->box, vector, op->columns, constant);
 }
 
 static void residual(void *self, const double *u, double *out) {
@@ -93,7 +95,7 @@ static void residual(void *self, const double *u, double *out) {
 }
 
 static double tolerance_of(const ns_space *space) {
-    if (space->model->implicit) return loosest; /* Newton's method does the rest */
+    
     bool fixed = space->options.dt > 0 || space->model->step;
     double tolerance = fixed ? 0 : ns_settings_of(space).tolerance;
     if (space->options.tolerance > 0) tolerance = space->options.tolerance;
@@ -102,25 +104,24 @@ static double tolerance_of(const ns_space *space) {
 
 static void describe(ns_box_space *box, const ns_box_system *system, ns_box_operator *op) {
     bool stage = !system->residual;
-    *op = (ns_box_operator){box, system, ns_box_call_on(box, 0, NULL, NULL), .contrast = 1};
+ int groups = system->field == NS_BOX_ALL_FIELDS ? box->space->model->fields : 1;
+    *op = (ns_box_operator){box, system, groups, groups * box->modes, ns_box_call_on(box, 0, NULL, NULL), .contrast = 1};
     op->newton = (ns_newton){.residual = residual, .corrections = 1, .constant = !system->changes};
     op->newton.linear.op =
         (ns_operator){op,
-                      ns_box_fields(box, &box->grid),
+                      ns_box_vectors(op, &box->grid),
                       set_up,
                       apply,
                       stage ? gather : NULL,
                       stage ? scatter : NULL,
-                      .preconditioner = {system->method[0], system->method[1], system->method[2]},
+                      .preconditioner = {system->method[0], system->method[1], system->method[2], system->method[3]},
                       .varies = ns_box_a1_varies(op),
                       .krylov = &ns_bicgstab,
                       .tolerance = stage ? tolerance_of(box->space) : tightest,
-                      .conservative = stage && !box->space->model->implicit,
+                      .conservative = stage,
                       .mean = mean,
                       .add_constant = add_constant,
-                      .remedy = box->space->model->implicit
-                                    ? "take a smaller step"
-                                    : "use a1 = \"constant\", a smaller step or fewer cells",
+                      .remedy =  "use a1 = \"constant\", a smaller step or fewer cells",
                       .t = &op->call.at.t};
 }
 
@@ -136,7 +137,7 @@ double ns_box_operator_bytes(ns_box_space *box) {
         int hard = ns_cheapest(&op.newton.linear, -1);
         if (hard != usual) bytes += op.system->method[hard]->forecast(&op).bytes;
     }
-    return bytes + arrays * sizeof(double) * box->modes * ns_box_cells(box);
+    return bytes + arrays * sizeof(double) * (box->space->model->tableau->jacobian ? 3 * box->columns : box->modes) * ns_box_cells(box);
 }
 
 ns_status ns_box_operators_create(ns_box_space *box) {
@@ -145,7 +146,7 @@ ns_status ns_box_operators_create(ns_box_space *box) {
         ns_box_operator *op = &box->op[i];
         describe(box, &box->kernels->system[i], op);
         if (ns_box_a1_varies(op)) op->scaling = ns_box_new_array(box, &box->grid, 1);
-        ns_add_solver(box->space, op->system->field, &op->newton.linear);
+        if (ns_box_is_jacobian(op)) NS_TRY(ns_box_jacobian_create(op)); else ns_add_solver(box->space, op->system->field, &op->newton.linear);
     }
     return ns_allocated(box->space->arena);
 }

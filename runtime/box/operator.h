@@ -1,4 +1,4 @@
-/* A = identity + scale L, on arrays of one field. L is only ever applied, by its generated kernel;
+/* A = identity + scale L, on arrays of one field or of all. L is only ever applied, by its generated kernel;
  * preconditioners that need its entries find them by applying it to unit vectors. */
 #pragma once
 
@@ -11,12 +11,15 @@ enum { NS_BOX_SOLVES_IN_STEP = 4 };
 typedef struct ns_box_operator {
     ns_box_space *box;
     const ns_box_system *system;
-    ns_box_call call; /* holds the time and the state at which L is taken */
+    int groups, columns; /* the fields that it acts on, and their modes */
+ns_box_call call; /* holds the time and the state at which L is taken */
     double identity, scale;
     double level;     /* a typical a1 */
     double contrast;  /* between the stiffest and the softest place */
     double *scaling;  /* by cell; NULL unless a1 varies */
     ns_newton newton; /* L uses only its `linear` */
+    double *levels, **cell_means; /* for all the fields; see ns_box_system */
+    double mean[NS_MAX_FIELDS];   /* of the right-hand side */
 } ns_box_operator;
 
 #define EACH_OPERATOR(one, box)                                                                    \
@@ -30,6 +33,11 @@ typedef struct ns_box_operator {
         for (int block = first; block < end; block++)                                              \
             NS_WITH_LANES(work->op->box, function, work, block);                                   \
     }
+
+/* Calls an inline function whose last argument is the number of columns. The small blocks of the
+ * total basis are worth unrolling. */
+#define NS_WITH_COLUMNS(op, function, ...) \
+    ((op)->columns == 3 ? function(__VA_ARGS__, 3) : (op)->columns == 6 ? function(__VA_ARGS__, 6) : (op)->columns == 10 ? function(__VA_ARGS__, 10) : function(__VA_ARGS__, (op)->columns))
 
 /* operator.c */
 /* The memory that solves need. Only the box's counts have to be set. */
@@ -47,15 +55,33 @@ void ns_box_multiply(const ns_box_operator *op, ns_box_call call, const double *
 /* The floating-point operations that take as long as applying L in one cell. */
 double ns_box_unit_cost(const ns_box_operator *op);
 
+static inline bool ns_box_is_jacobian(const ns_box_operator *op) { return op->system->field == NS_BOX_ALL_FIELDS; }
+static inline double *ns_box_new_vector(const ns_box_operator *op, const ns_box_grid *grid) { return ns_box_new_array(op->box, grid, op->columns); }
+static inline ns_vectors ns_box_vectors(const ns_box_operator *op, const ns_box_grid *grid) {
+    return (ns_vectors){op->box->space->team, ns_padded((size_t)grid->blocks * (size_t)(op->columns * op->box->lanes))};
+}
+void ns_box_copy_vector(const ns_box_operator *op, const double *from, double *to);
+/* The column that is eliminated in this turn. The last field goes first, as a hidden rate or a
+ * constrained field has a pivot of its own, and gives one to the others. */
+static inline int ns_box_pivot(const ns_box_operator *op, int turn) {
+    int modes = op->box->modes;
+    return (op->groups - 1 - turn / modes) * modes + turn % modes;
+}
 /* Of its field in a state. */
 static inline ptrdiff_t ns_box_field_start(const ns_box_operator *op) {
     return (ptrdiff_t)op->system->field * op->box->modes * op->box->lanes;
 }
 
 static inline bool ns_box_a1_varies(const ns_box_operator *op) {
-    const ns_field *field = &op->box->space->model->field[op->system->field];
-    return ns_has_a1(field) && field->varies;
+    if (ns_box_is_jacobian(op)) return false;
+ const ns_field *field = &op->box->space->model->field[op->system->field];
+ return ns_has_a1(field) && field->varies;
 }
+
+/* jacobian.c: completes the operator of all the fields, and offers it to the steppers. */
+ns_status ns_box_jacobian_create(ns_box_operator *op);
+/* Sets the means of its coefficients. */
+void ns_box_average_coefficients(const ns_box_operator *op);
 
 /* diagonalised.c: the solve, from one array into another. */
 void ns_box_diagonal_solve(const ns_box_operator *op, void *kept, const double *in, double *out);
@@ -77,11 +103,22 @@ typedef struct {
 } ns_box_patch;
 
 /* It has walls along `axis` alone, which may be -1. */
-ns_status ns_box_patch_create(const ns_box_space *box, const int *cells, int axis,
+ns_status ns_box_patch_create(const ns_box_operator *op, const int *cells, int axis,
                               ns_box_patch *patch);
 /* Leaves in `out` what L makes of one mode of one cell. */
 void ns_box_respond(const ns_box_operator *op, const ns_box_patch *patch, double level,
                     ns_index cell, int mode);
+
+/* The blocks of A on an even periodic mesh, with constant coefficients. Rows and columns are in the
+ * order of elimination. */
+typedef struct {
+    ns_box_patch patch;
+    int span[NS_AXES], offsets;
+    double *entry; /* [offset][row][column] */
+    bool *used;    /* by offset */
+} ns_box_stencil;
+ns_status ns_box_stencil_create(const ns_box_operator *op, ns_box_stencil *stencil);
+void ns_box_measure_stencil(const ns_box_operator *op, const ns_box_stencil *stencil);
 
 /* Applies A to one mode in all the cells of one colour. It starts zeroed, from `colours` on. */
 typedef struct {
@@ -96,4 +133,4 @@ typedef struct {
 /* Takes the next mode or colour. False after the last. */
 bool ns_box_probe_next(ns_box_probe *probe);
 /* Data with every mode in them, the same on every machine. */
-void ns_box_fill_rough(const ns_box_space *box, const ns_box_grid *grid, double *field);
+void ns_box_fill_rough(const ns_box_operator *op, const ns_box_grid *grid, double *field);

@@ -4,13 +4,13 @@
 #include <stdint.h>
 #include <string.h>
 
-ns_status ns_box_patch_create(const ns_box_space *box, const int *cells, int axis,
-                              ns_box_patch *patch) {
+ns_status ns_box_patch_create(const ns_box_operator *op, const int *cells, int axis, ns_box_patch *patch) {
+ const ns_box_space *box = op->box;
     ns_box_grid *grid = &patch->grid;
     *grid = ns_box_grid_of(box, cells);
     if (axis >= 0) grid->walls[axis] = true;
-    patch->in = ns_box_new_field(box, grid);
-    patch->out = ns_box_new_field(box, grid);
+    patch->in = ns_box_new_vector(op, grid);
+ patch->out = ns_box_new_vector(op, grid);
     patch->a1 = ns_box_new_array(box, grid, box->kernels->samples);
     return ns_box_grid_fill(box, grid, NULL);
 }
@@ -19,19 +19,50 @@ void ns_box_respond(const ns_box_operator *op, const ns_box_patch *patch, double
                     ns_index cell, int mode) {
     const ns_box_space *box = op->box;
     double levels[NS_MAX_FIELDS] = {0}, *sampled[NS_MAX_FIELDS] = {0};
-    levels[op->system->field] = level;
-    sampled[op->system->field] = patch->a1;
+    if (!ns_box_is_jacobian(op)) levels[op->system->field] = level, sampled[op->system->field] = patch->a1;
     int samples = patch->grid.blocks * box->lanes * box->kernels->samples;
     if (patch->a1[0] != level)
         for (int i = 0; i < samples; i++) patch->a1[i] = level;
     ns_box_call call = {&patch->grid,       op->call.at, .change = patch->in,
                         .sampled = sampled, .scale = 1,  .out = patch->out};
-    call.at.level = levels;
-    double *unit = patch->in + ns_box_offset(box, &patch->grid, cell, box->modes) +
-                   (ptrdiff_t)mode * box->lanes;
+    if (!ns_box_is_jacobian(op)) call.at.level = levels;
+    double *unit = patch->in + ns_box_offset(box, &patch->grid, cell, op->columns) + (ptrdiff_t)mode * box->lanes;
     *unit = 1;
-    ns_box_run(box, op->system->apply, &call);
-    *unit = 0;
+    ns_box_run(box, op->system->averaged ? op->system->averaged : op->system->apply, &call);
+ *unit = 0;
+}
+
+ns_status ns_box_stencil_create(const ns_box_operator *op, ns_box_stencil *stencil) {
+    ns_arena *arena = op->box->space->arena;
+    stencil->offsets = 1;
+    for (int axis = 0; axis < NS_AXES; axis++) {
+        stencil->span[axis] = 2 * op->system->reach[axis] + 1;
+        stencil->offsets *= stencil->span[axis];
+    }
+    stencil->entry = NS_NEW(arena, double, (ptrdiff_t)op->columns * op->columns * stencil->offsets);
+    stencil->used = NS_NEW(arena, bool, stencil->offsets);
+    return ns_box_patch_create(op, stencil->span, -1, &stencil->patch);
+}
+
+void ns_box_measure_stencil(const ns_box_operator *op, const ns_box_stencil *stencil) {
+    const ns_box_space *box = op->box;
+    ns_index centre = {{stencil->span[0] / 2, stencil->span[1] / 2, stencil->span[2] / 2}};
+    ptrdiff_t n = op->columns;
+    if (op->system->averaged) ns_box_average_coefficients(op);
+    memset(stencil->used, 0, (size_t)stencil->offsets);
+    for (int column = 0; column < n; column++) {
+        ns_box_respond(op, &stencil->patch, op->level, centre, ns_box_pivot(op, column));
+        int offset = 0;
+        NS_EACH_INDEX (cell, stencil->span) {
+            const double *response = stencil->patch.out + ns_box_offset(box, &stencil->patch.grid, cell, op->columns);
+            for (int row = 0; row < n; row++) {
+                double entry = op->scale * response[(ptrdiff_t)ns_box_pivot(op, row) * box->lanes];
+                stencil->entry[(offset * n + row) * n + column] = entry;
+                stencil->used[offset] |= entry != 0;
+            }
+            offset++;
+        }
+    }
 }
 
 /* An axis is cut into runs, long enough to keep cells of one colour apart, also around a period. A
@@ -59,7 +90,7 @@ static void set_units(void *context, int first, int end) {
     const ns_box_probe *probe = context;
     const ns_box_space *box = probe->op->box;
     const ns_box_grid *grid = probe->call.grid;
-    ptrdiff_t size = box->modes * box->lanes;
+    ptrdiff_t size = probe->op->columns * box->lanes;
     memset(probe->units + first * size, 0, (size_t)((end - first) * size) * sizeof(double));
     for (int block = first; block < end; block++) {
         ns_index start = ns_row_start(grid->cells, block / grid->count[0]);
@@ -76,20 +107,21 @@ bool ns_box_probe_next(ns_box_probe *probe) {
     const ns_box_space *box = probe->op->box;
     if (!probe->colours)
         choose_colours(probe);
-    else if (++probe->mode == box->modes)
+    else if (++probe->mode == probe->op->columns)
         probe->mode = 0, probe->colour++;
     if (probe->colour == probe->colours) return false;
     ns_parallel_for(box->space->team, probe->call.grid->blocks,
-                    (size_t)box->modes * (size_t)box->lanes, set_units, probe);
+                    (size_t)probe->op->columns * (size_t)box->lanes, set_units, probe);
     ns_box_multiply(probe->op, probe->call, probe->units, probe->responses);
     return true;
 }
 
-void ns_box_fill_rough(const ns_box_space *box, const ns_box_grid *grid, double *field) {
+void ns_box_fill_rough(const ns_box_operator *op, const ns_box_grid *grid, double *field) {
+ const ns_box_space *box = op->box;
     uint32_t seed = 1;
     NS_EACH_INDEX (cell, grid->cells) {
-        double *modes = field + ns_box_offset(box, grid, cell, box->modes);
-        for (ptrdiff_t m = 0; m < box->modes; m++) {
+        double *modes = field + ns_box_offset(box, grid, cell, op->columns);
+ for (ptrdiff_t m = 0; m < op->columns; m++) {
             seed = (uint32_t)((uint64_t)seed * 48271 % INT32_MAX); /* Lehmer's generator */
             modes[m * box->lanes] = (double)seed / INT32_MAX - 0.5;
         }

@@ -27,7 +27,7 @@ static ns_status set_up(void *context, ns_factors *factors) {
         self = NS_NEW(box->space->arena, Smoothed, 1);
         NS_TRY(ns_allocated(box->space->arena));
         self->level.grid = box->grid;
-        ns_box_smoother_allocate(box, &self->level);
+        ns_box_smoother_allocate(op, &self->level);
         NS_TRY(ns_allocated(box->space->arena));
         factors->kept = self;
     }
@@ -39,10 +39,9 @@ static ns_status set_up(void *context, ns_factors *factors) {
 }
 
 static void solve(void *op, void *kept, double *vector) {
-    const ns_box_space *box = ((const ns_box_operator *)op)->box;
     Smoothed *self = kept;
     ns_box_level *level = &self->level;
-    ns_box_copy(box, vector, box->modes, level->residual, box->modes);
+    ns_box_copy_vector(op, vector, level->residual);
     level->solution = vector;
     ns_box_presmooth(op, level, SWEEPS);
     ns_box_diagonal_solve(op, self->eigenvectors.kept, level->residual, level->change);

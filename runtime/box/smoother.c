@@ -7,32 +7,31 @@ enum { POWER_ITERATIONS = 8 };
 
 ns_forecast ns_box_smoother_forecast(const ns_box_operator *op, double condition, int sweeps) {
     const ns_box_space *box = op->box;
-    double sweep = 1 + 8.0 * box->modes * box->modes / ns_box_unit_cost(op);
+ double sweep = 1 + 8.0 * op->columns * op->columns / ns_box_unit_cost(op);
     double colours = op->system->mixed ? pow(op->system->order / 2.0 + 1, box->dimension) : 2;
-    double setting_up = colours * box->modes + POWER_ITERATIONS * sweep;
-    ns_forecast made = ns_box_forecast(op, condition, 0, box->modes * (box->modes + 2));
+    double setting_up = colours * op->columns + POWER_ITERATIONS * sweep;
+    ns_forecast made = ns_box_forecast(op, condition, 0, op->columns * (op->columns + 2));
     made.cost = 2 * sweeps * sweep + setting_up / (NS_BOX_SOLVES_IN_STEP * made.uses);
     return made;
 }
 
-void ns_box_smoother_allocate(const ns_box_space *box, ns_box_level *level) {
+void ns_box_smoother_allocate(const ns_box_operator *op, ns_box_level *level) {
     const ns_box_grid *grid = &level->grid;
-    level->residual = ns_box_new_field(box, grid);
-    level->change = ns_box_new_field(box, grid);
-    level->blocks = ns_box_new_array(box, grid, box->modes * box->modes);
+    level->residual = ns_box_new_vector(op, grid);
+    level->change = ns_box_new_vector(op, grid);
+    level->blocks = ns_box_new_array(op->box, grid, op->columns * op->columns);
 }
 
 /* Power iteration approaches the largest eigenvalue from below. Blocks that act on one another make
  * it about 2 or more. */
 static void bound_spectrum(const ns_box_operator *op, ns_box_level *level) {
-    const ns_box_space *box = op->box;
     const double margin = 1.2;
     double size = 1;
-    ns_box_fill_rough(box, &level->grid, level->change);
+    ns_box_fill_rough(op, &level->grid, level->change);
     for (int n = 0; n < POWER_ITERATIONS && size > 0; n++) {
         ns_box_multiply(op, level->call, level->change, level->residual);
         ns_box_relax(op, level, (ns_box_relaxation){0, 1 / size, true});
-        size = ns_length(ns_box_fields(box, &level->grid), level->change);
+        size = ns_length(ns_box_vectors(op, &level->grid), level->change);
     }
     level->largest = fmax(2, margin * size);
 }

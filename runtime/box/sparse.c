@@ -21,7 +21,7 @@ static ns_forecast forecast(const void *context) {
     const ns_box_space *box = op->box;
     const int *cells = box->space->options.cells;
     double longest = fmax(fmax(cells[0], cells[1]), cells[2]);
-    double block = box->modes * ceil(op->system->order / 2.0), count = ns_box_cells(box);
+    double block = op->columns * ceil(op->system->order / 2.0), count = ns_box_cells(box);
     double cut = count / longest * block;
     double entries =
         cut * cut * (box->dimension == 2 ? fill_in_plane * log2(cut) : fill_in_box) / count +
@@ -47,16 +47,16 @@ static Matrix new_matrix(ns_arena *arena, Long entries, Long columns) {
 static void add_column(const ns_box_probe *probe, ns_index cell, const int *span, Matrix *matrix) {
     const ns_box_operator *op = probe->op;
     const ns_box_space *box = op->box;
-    Long column = ns_box_number(box, cell) * box->modes + probe->mode;
+    Long column = ns_box_number(box, cell) * op->columns + probe->mode;
     NS_EACH_INDEX (offset, span) {
         ns_index other;
         for (int axis = 0; axis < NS_AXES; axis++)
             other.along[axis] =
                 ns_wrapped(cell.along[axis] + offset.along[axis] - op->system->reach[axis],
                            box->grid.cells[axis]);
-        const double *entry = probe->responses + ns_box_offset(box, &box->grid, other, box->modes);
-        Long row = ns_box_number(box, other) * box->modes;
-        for (int m = 0; m < box->modes; m++, row++, entry += box->lanes) {
+        const double *entry = probe->responses + ns_box_offset(box, &box->grid, other, op->columns);
+        Long row = ns_box_number(box, other) * op->columns;
+        for (int m = 0; m < op->columns; m++, row++, entry += box->lanes) {
             /* Doubling one entry makes a singular A regular. */
             bool pins = op->newton.linear.op.singular && row == 0 && column == 0;
             if (*entry == 0 && !pins) continue;
@@ -74,13 +74,13 @@ static Long assemble(const ns_box_operator *op, Long size, ns_arena *arena, Matr
     for (int axis = 0; axis < NS_AXES; axis++)
         span[axis] = (int)fmin(2 * op->system->reach[axis] + 1, box->grid.cells[axis]);
     NS_SCRATCH(scratch, arena->fault);
-    Long most = size * box->modes * span[0] * span[1] * span[2];
+    Long most = size * op->columns * span[0] * span[1] * span[2];
     Matrix found = new_matrix(&scratch, most, most);
     if (scratch.exhausted) return UMFPACK_ERROR_out_of_memory;
     ns_box_probe probe = {op, op->call, box->work[0], box->work[1], .whole_columns = true};
     while (ns_box_probe_next(&probe))
         NS_EACH_INDEX (cell, box->grid.cells) {
-            const double *unit = probe.units + ns_box_offset(box, &box->grid, cell, box->modes);
+            const double *unit = probe.units + ns_box_offset(box, &box->grid, cell, op->columns);
             if (unit[probe.mode * box->lanes] != 0) add_column(&probe, cell, span, &found);
         }
     *matrix = new_matrix(arena, found.entries, size + 1);
@@ -92,7 +92,7 @@ static Long assemble(const ns_box_operator *op, Long size, ns_arena *arena, Matr
 static ns_status create(const ns_box_operator *op, Sparse *self) {
     const double weakest_pivot = 1e-8; /* to leave the diagonal would spoil the ordering */
     ns_space *space = op->box->space;
-    self->size = (Long)space->unknowns / space->model->fields;
+    self->size = (Long)space->unknowns / space->model->fields * op->groups;
     self->right = NS_NEW(space->arena, double, self->size);
     self->solution = NS_NEW(space->arena, double, self->size);
     self->work = NS_NEW(space->arena, double, self->size);
@@ -135,25 +135,25 @@ static ns_status set_up(void *context, ns_factors *factors) {
     return ns_fail(space->fault, NS_DIVERGED,
                    "the system for %s is singular at t = %.6g; check its coefficient and its "
                    "boundary conditions",
-                   space->model->field[op->system->field].name, ns_spec_time(space, op->call.at.t));
+                   op->newton.linear.op.unknown, ns_spec_time(space, op->call.at.t));
 }
 
-static void exchange(const ns_box_space *box, double *vector, double *packed, bool back) {
+static void exchange(const ns_box_operator *op, double *vector, double *packed, bool back) {
+ const ns_box_space *box = op->box;
     NS_EACH_INDEX (cell, box->grid.cells) {
-        double *modes = vector + ns_box_offset(box, &box->grid, cell, box->modes);
-        for (ptrdiff_t m = 0; m < box->modes; m++)
+        double *modes = vector + ns_box_offset(box, &box->grid, cell, op->columns);
+        for (ptrdiff_t m = 0; m < op->columns; m++)
             ns_pack_number(&modes[m * box->lanes], packed++, back);
     }
 }
 
 /* With regular factors, its own workspace and no refinement, the solve cannot fail. */
 static void solve(void *op, void *kept, double *vector) {
-    const ns_box_space *box = ((const ns_box_operator *)op)->box;
     Sparse *self = kept;
-    exchange(box, vector, self->right, false);
+ exchange(op, vector, self->right, false);
     umfpack_dl_wsolve(UMFPACK_A, NULL, NULL, NULL, self->solution, self->right, self->factors,
                       self->control, NULL, self->indices, self->work);
-    exchange(box, vector, self->solution, true);
+    exchange(op, vector, self->solution, true);
 }
 
 const ns_preconditioner ns_box_sparse = {"UMFPACK", forecast, set_up, solve, .slow = true};

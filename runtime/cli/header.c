@@ -20,7 +20,9 @@ static void print_stepping(FILE *out, const ns_solver *solver) {
     const ns_space *space = solver->space;
     const ns_tableau *tableau = space->model->tableau;
     fprintf(out, "  tableau     %s (order %d), ", tableau->name, tableau->order);
-    if (solver->stepper->adaptive) {
+    const ns_tableau *rival = solver->stepper->adaptive ? space->model->rival : NULL;
+ if (rival) fprintf(out, "or %s%s where that is cheaper; ", rival->name, rival->jacobian ? " with the Jacobian" : "");
+if (solver->stepper->adaptive) {
         fprintf(out, "adaptive steps with tolerance %g%s\n", solver->stepper->settings.tolerance,
                 ns_may_ease(solver->stepper) && !space->adapts ? ", or as the mesh needs" : "");
     } else if (space->options.dt > 0) {
@@ -63,7 +65,7 @@ void ns_print_header(FILE *out, const ns_solver *solver, double t_end, bool too_
         label = "";
     }
     print_stepping(out, solver);
-    fprintf(out, "  solver      %s\n", ns_linear_solver_name(solver->space).text);
+    fprintf(out, "  solver      %s\n", ns_linear_solver_name(solver->stepper).text);
     if (too_few_points) fputs("  output      " NS_TOO_FEW_POINTS "\n", out);
     for (int i = 0; i < model->parameters; i++)
         fprintf(out, "%s%s = %s%s", i ? ", " : "  parameters  ", model->parameter[i].name,

@@ -81,7 +81,7 @@ void ns_print_json(FILE *out, const ns_command *command, const ns_result *result
         fprintf(out, axis ? ", %d" : ", \"shape\": [%d", result->cells[axis]);
     fprintf(out, "%s, \"degree\": %d", model->dimension > 1 ? "]" : "", model->degree);
     put_string(out, ", \"a1\": ", a1_names(model).text);
-    put_string(out, ", \"tableau\": ", model->tableau->name);
+    put_string(out, ", \"tableau\": ", result->tableau);
     put_string(out, ", \"status\": ", ns_status_name(result->status));
     fprintf(out, ", \"t\": %s, \"steps\": %.0f, \"rejected\": %.0f, \"seconds\": %s",
             number(result->t).text, result->steps, result->rejected, number(result->seconds).text);

@@ -50,7 +50,7 @@ ns_status ns_build_on(ns_solver *solver, const ns_plan *plan) {
     space->at.cells = plan->cells[0];
     space->at.level = space->a1.level;
     NS_TRY(space->model->create_space(space));
-    if (!is_implicit(space->model) && !space->model->implicit) space->implicit = NULL;
+    if (!is_implicit(space->model) && !space->model->tableau->jacobian) space->implicit = NULL;
     NS_TRY(set_settings(solver->stepper));
     return ns_stepper_create(solver->stepper);
 }

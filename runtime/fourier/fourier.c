@@ -51,11 +51,7 @@ static void mass(ns_space *space, double t, double *state, double *out) {
     ns_fourier_run(fourier, fourier->kernels->mass, (ns_fourier_call){t, state, out});
 }
 
-static ns_status linearise(ns_space *space, double t, double *state, bool *changed) {
-    ns_fourier *fourier = space->self;
-    if (space->model->implicit) fourier->frozen = state, fourier->frozen_at = t, *changed = true;
-    return NS_OK;
-}
+
 
 static double integral(ns_space *space, int index, double t, double *state) {
     ns_fourier *fourier = space->self;
@@ -64,4 +60,4 @@ static double integral(ns_space *space, int index, double t, double *state) {
 }
 
 const ns_evolution_ops ns_fourier_evolution = {rate, complete, integral, .mass = mass};
-const ns_stabiliser_ops ns_fourier_stabiliser = {apply, linearise, coefficient, ns_fourier_locate};
+const ns_stabiliser_ops ns_fourier_stabiliser = {apply, NULL, coefficient, ns_fourier_locate};

@@ -66,8 +66,8 @@ typedef struct {
     double *phase;   /* e^(ikx) at one point, axis by axis */
     ns_linear_solver implicit;
     double shift;
-    const double *frozen; /* the state at which L takes its coefficients, if it has any */
-    double frozen_at;
+    ns_operator jacobian;
+ double **slope, *mean_slope, linearised_at;
     struct ns_fourier_solver *solver; /* by constraint */
 
     /* The state whose grid values are in kept_value. If `primed`, its rate is yet to be taken. */
@@ -91,7 +91,8 @@ typedef struct {
     const double *plus; /* laid out as `out` */
     double scale;
     double *const *grid_out; /* or samples of the padded grid */
-    bool resume;             /* the values of the first pass are already on the grid */
+    const double *level; /* in the place of the space's, if given */
+bool resume;             /* the values of the first pass are already on the grid */
 } ns_fourier_call;
 
 static inline size_t ns_fourier_offset(const ns_fourier_layout *layout, const int *mode) {
@@ -124,6 +125,8 @@ static inline int ns_fourier_waves(const ns_fourier_layout *layout, int axis, in
     return 2 * mode <= layout->points[axis] ? mode : mode - layout->points[axis];
 }
 
+static inline int ns_fourier_slopes(const ns_fourier_kernels *kernels) { return kernels->slopes ? kernels->slopes->outputs : 0; }
+
 /* transform.c: between strips and the work arrays. */
 ns_status ns_fourier_plan(ns_fourier *fourier);
 void ns_fourier_destroy_plans(void *self);
@@ -150,6 +153,7 @@ double ns_fourier_take_sample(ns_fourier *fourier, int index, double t, const do
 
 /* operator.c */
 ns_status ns_fourier_operators_create(ns_fourier *fourier);
+
 double ns_fourier_constraint_bytes(const ns_fourier *fourier);
 ns_status ns_fourier_solve_constraint(ns_fourier *fourier, int index, double t, double *state);
 

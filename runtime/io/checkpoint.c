@@ -38,7 +38,18 @@ static const struct {
                STORED(peak_rate),
                STORED(rough_checks),
                STORED(steady),
-               STORED(margins.height),
+               STORED(radius),
+STORED(radius_age),
+STORED(avoided),
+STORED(race.rival),
+STORED(race.time),
+STORED(race.effort),
+STORED(race.spent),
+STORED(race.patience),
+STORED(race.trial_steps),
+STORED(race.other_pace),
+STORED(race.other_dt),
+STORED(margins.height),
                STORED(margins.spread),
                STORED(sizes.present),
                STORED(sizes.peak),
@@ -56,7 +67,8 @@ static const struct {
                STORED(resolution.drift_rate),
                STORED(resolution.coarse_since),
                STORED(resolution.easing),
-               STORED(resolution.trend),
+               STORED(resolution.own_easing),
+STORED(resolution.trend),
                STORED(resolution.trend_t),
                STORED(resolution.trend_error),
                STORED(resolution.trend_floor),
@@ -74,7 +86,7 @@ static const struct {
                STORED(mesh.narrowest),
                STORED(mesh.fewest)};
 
-enum { MEMBERS = sizeof members / sizeof *members, BY_FIELD = 12 };
+enum { MEMBERS = sizeof members / sizeof *members, BY_FIELD = 13 };
 _Static_assert(sizeof(ns_progress) == (MEMBERS + BY_FIELD * (NS_MAX_FIELDS - 1)) * sizeof(double),
                "list every member of ns_progress");
 

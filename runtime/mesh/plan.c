@@ -128,5 +128,5 @@ bool ns_is_worth_merging(const ns_stepper *stepper, const ns_plan *plan) {
     double widening =
         ns_narrowest_piece(&(ns_partition){plan->cells[0] + 1, .at = plan->faces}) / space->at.h;
     return plan->cells[0] < worth_merging * space->options.cells[0] ||
-           widening > (ns_has_jacobian(space->model) ? 6 : 1.5);
+           widening > (space->model->tableau->jacobian ? 6 : 1.5);
 }

@@ -55,13 +55,13 @@ static void extend(const Arnoldi *arnoldi, int j) {
 }
 
 /* Improves x, whose residual is the first basis vector. Returns the recurrence's new residual. */
-static double cycle(const Arnoldi *arnoldi, double residual, double target, double *x) {
+static double cycle(const Arnoldi *arnoldi, double residual, double target, int most, double *x) {
     const ns_vectors all = arnoldi->iteration->vectors;
     double *weight = arnoldi->weight;
     int used = 0;
     weight[0] = residual;
     ns_update(all, (ns_sum){basis(arnoldi, 0), {1 / residual}, {basis(arnoldi, 0)}});
-    while (used < arnoldi->iteration->restart && fabs(weight[used]) > target)
+    while (used < arnoldi->iteration->restart && used < most && fabs(weight[used]) > target)
         extend(arnoldi, used++);
     for (int j = used - 1; j >= 0; j--) {
         const double *column = column_of(arnoldi, j);
@@ -78,15 +78,15 @@ static bool iterate(const ns_iteration *iteration, double *x) {
     double *small = iteration->work + count * all.size;
     const Arnoldi arnoldi = {iteration, small, small + count, small + 2 * count, small + 3 * count};
     double size = sqrt(ns_update(all, (ns_sum){iteration->work, {1}, {x}}).square);
-    double target = iteration->tolerance * size, residual = size, before = HUGE_VAL;
+    double target = fmax(iteration->tolerance * size, iteration->enough), residual = size, before = HUGE_VAL;
     memset(x, 0, all.size * sizeof *x);
     for (int uses = 0; uses < iteration->most_uses && residual < stalled * before;
          uses += iteration->restart) {
-        bool met = cycle(&arnoldi, before = residual, target, x) <= target;
+        bool met = cycle(&arnoldi, before = residual, target, iteration->most_uses - uses, x) <= target;
         if (met && ns_length(all, x) <= trusted_growth * size) return true;
         ns_krylov_residual(iteration, x, iteration->work);
         residual = ns_length(all, iteration->work);
-        if (residual <= (met ? attainable * size : target)) return true;
+        if (residual <= (met ? fmax(attainable * size, iteration->enough) : target)) return true;
     }
     return residual <= attainable * size;
 }

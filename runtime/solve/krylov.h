@@ -16,6 +16,7 @@ typedef struct {
     int most_uses;    /* of the preconditioner */
     int restart;      /* of GMRES */
     double *work;
+    double enough; /* a residual that will do, whatever x is */
 } ns_iteration;
 
 typedef struct {

@@ -8,15 +8,22 @@
 enum { FEWEST_USES = 30, MOST_USES = 3000 };
 /* Beside each use of a preconditioner, an iteration applies J and adds some vectors. */
 static const double cost_of_iterating = 2;
+/* What a preconditioner with no forecast is taken to cost. */
+static const double cost_of_division = 0.3;
 /* Multiples of its forecast that a preconditioner may take: always, and if it is the last. */
 static const double overrun = 2, last_overrun = 20;
 /* A squared length below which the products in an iteration would underflow. */
 static const double negligible = 1e-250;
 
+static ns_forecast forecast_of(const ns_operator *op, int index) {
+    const ns_preconditioner *method = op->preconditioner[index];
+    return method->forecast ? method->forecast(ns_owner(op, index)) : (ns_forecast){1, cost_of_division};
+}
+
 /* In applications of J. Without forecasts, the place in the list serves. */
 static double price_of(const ns_operator *op, int index) {
     if (!op->preconditioner[index]->forecast) return index;
-    ns_forecast forecast = op->preconditioner[index]->forecast(op->self);
+    ns_forecast forecast = forecast_of(op, index);
     return forecast.uses * (forecast.cost + cost_of_iterating);
 }
 
@@ -30,6 +37,15 @@ int ns_cheapest(const ns_linear_solver *solver, int except) {
     return best;
 }
 
+double ns_linear_price(const ns_linear_solver *solver) {
+    double sum = 0;
+    for (; solver; solver = solver->next) {
+        ns_forecast forecast = forecast_of(&solver->op, ns_cheapest(solver, -1));
+        sum += forecast.uses * (forecast.cost + cost_of_iterating) - cost_of_iterating;
+    }
+    return sum;
+}
+
 /* The bound for conjugate gradients, which the other methods come close to. */
 double ns_expected_uses(const ns_linear_solver *solver, double condition) {
     return 1 + log(solver->op.tolerance) / log1p(-2 / (sqrt(condition) + 1));
@@ -37,7 +53,7 @@ double ns_expected_uses(const ns_linear_solver *solver, double condition) {
 
 static void choose_afresh(ns_linear_solver *solver) {
     for (int i = 0; i < NS_MOST_PRECONDITIONERS; i++)
-        solver->candidate[i].ready = solver->candidate[i].failed = false;
+        solver->candidate[i].ready = false, solver->candidate[i].failed = solver->avoided >> i & 1;
     solver->knows_constant = false;
     solver->chosen = ns_cheapest(solver, -1);
 }
@@ -54,15 +70,19 @@ ns_status ns_linear_set_up(ns_linear_solver *solver, double a, double b) {
 static bool fits(const ns_linear_solver *solver, int index) {
     const ns_preconditioner *method = solver->op.preconditioner[index];
     if (!method->forecast || solver->candidate[index].factors.kept) return true;
-    return ns_check_memory(solver->workspace->arena, method->forecast(solver->op.self).bytes) ==
+    return ns_check_memory(solver->workspace->arena, forecast_of(&solver->op, index).bytes) ==
            NS_OK;
+}
+
+static double effort_left(const ns_workspace *workspace) {
+    return workspace->most_effort > 0 ? workspace->most_effort - workspace->work.effort : HUGE_VAL;
 }
 
 /* A preconditioner may spend as much as the next one would. */
 static int allowed_uses(const ns_linear_solver *solver) {
     const ns_operator *op = &solver->op;
     if (!op->preconditioner[solver->chosen]->forecast) return op->most_uses;
-    ns_forecast own = op->preconditioner[solver->chosen]->forecast(op->self);
+    ns_forecast own = forecast_of(op, solver->chosen);
     int next = ns_cheapest(solver, solver->chosen);
     double uses = next < 0             ? last_overrun * own.uses
                   : fits(solver, next) ? price_of(op, next) / (own.cost + cost_of_iterating)
@@ -94,11 +114,12 @@ static ns_status iterate(ns_linear_solver *solver, bool exact, double *vector, b
     *converged = true;
     if (!isfinite(ns_update(op->vectors, (ns_sum){right, {1}, {vector}}).square)) return NS_OK;
     ns_precondition(solver, vector);
-    if (!exact && !(ns_dots_of(op->vectors, vector, NULL).square < negligible))
+    double before = workspace->work.iterations, each = solver->candidate[solver->chosen].cost + cost_of_iterating;
+ if (!exact && !(ns_dots_of(op->vectors, vector, NULL).square < fmax(negligible, op->enough * op->enough)))
         *converged = op->krylov->iterate(&(ns_iteration){op->vectors, solver, apply_and_count,
                                                          ns_precondition, right, op->tolerance,
-                                                         allowed_uses(solver), op->restart, work},
-                                         vector);
+                                                         (int)fmin(allowed_uses(solver), fmax(0, effort_left(workspace)) / each), op->restart, work, op->enough}, vector);
+ workspace->work.effort += (workspace->work.iterations - before) * each;
     if (*converged && op->conservative) ns_restore_mass(solver, right, vector, work);
     if (*converged) return NS_OK;
     memcpy(vector, right, op->vectors.size * sizeof *vector);
@@ -114,16 +135,17 @@ static ns_status try_chosen(ns_linear_solver *solver, double *vector, bool *solv
     ns_candidate *candidate = &solver->candidate[solver->chosen];
     if (!candidate->ready) {
         if (!fits(solver, solver->chosen)) return NS_OK;
-        NS_TRY(method->set_up(op->self, &candidate->factors));
-        candidate->ready = true;
+        NS_TRY(method->set_up(ns_owner(op, solver->chosen), &candidate->factors));
+        candidate->ready = true, candidate->cost = forecast_of(op, solver->chosen).cost;
     }
     if (candidate->factors.accuracy == NS_UNUSABLE) return NS_OK;
     bool exact = candidate->factors.accuracy == NS_EXACT;
+ solver->workspace->work.effort += candidate->cost;
     if (!exact || (method->loses_mass && op->conservative))
         return iterate(solver, exact, vector, solved);
     *solved = true;
     if (op->singular) return ns_solve_singular(solver, vector);
-    method->solve(op->self, candidate->factors.kept, vector);
+    method->solve(ns_owner(op, solver->chosen), candidate->factors.kept, vector);
     return NS_OK;
 }
 
@@ -135,8 +157,9 @@ static ns_status fall_back(ns_linear_solver *solver) {
     solver->candidate[solver->chosen].failed = true;
     solver->knows_constant = false;
     solver->chosen = ns_cheapest(solver, -1);
-    if (solver->chosen < 0) {
-        choose_afresh(solver);
+    if (solver->chosen < 0 || price_of(op, solver->chosen) + cost_of_iterating > effort_left(workspace)) {
+ solver->avoided = 0;
+ choose_afresh(solver);
         return ns_fail(workspace->arena->fault, NS_DIVERGED,
                        "the %s %s did not converge at t = %.9g; %s",
                        op->constraint ? "constraint on" : "solve for", op->unknown, t, op->remedy);

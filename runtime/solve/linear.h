@@ -10,6 +10,7 @@ typedef struct {
     double rates, jacobians, factorisations, solves;
     double iterations; /* products with an operator, within Krylov methods */
     double fallbacks;
+    double effort; /* in rates, roughly; of the present step alone */
     double meshes; /* that the run has moved to */
 } ns_work;
 
@@ -21,7 +22,8 @@ typedef struct {
     ns_listener listener;
     bool backwards; /* as the model is, for messages */
     ns_work work;
-    bool told_of_fallback;
+    double most_effort; /* a solve gives up rather than pass it; zero for no limit */
+bool told_of_fallback;
     double *room; /* for iterations, made when it is first needed */
     size_t room_size;
 } ns_workspace;
@@ -29,6 +31,7 @@ typedef struct {
 typedef struct {
     ns_factors factors;
     bool ready, failed; /* for the present A */
+ double cost; /* of a use, once it is ready */
 } ns_candidate;
 
 /* It starts zeroed, but for the first two members. */
@@ -41,7 +44,8 @@ struct ns_linear_solver {
     const ns_preconditioner *used; /* in the last solve; NULL before the first */
     int chosen;                    /* for the present A; -1 once all have failed */
 
-    /* What A, or its inverse, makes of the constant 1; see null_space.c. */
+    unsigned avoided; /* a bit for each candidate that is known to be of no use */
+/* What A, or its inverse, makes of the constant 1; see null_space.c. */
     bool knows_constant;
     double *response, constant_image, constant_length;
 };
@@ -55,6 +59,8 @@ ns_status ns_linear_solve(ns_linear_solver *solver, double *state);
 int ns_cheapest(const ns_linear_solver *solver, int except);
 /* How often an iteration uses a preconditioner that leaves this condition number. */
 double ns_expected_uses(const ns_linear_solver *solver, double condition);
+/* What solves with all the blocks are forecast to take, in applications of J. */
+double ns_linear_price(const ns_linear_solver *solver);
 /* The doubles that an iteration works in. */
 size_t ns_iteration_room(const ns_operator *op);
 /* Adds the name of the method in use to a list, unless it is there. */

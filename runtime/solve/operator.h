@@ -6,7 +6,7 @@
 #include "base/message.h"
 #include "solve/krylov.h"
 
-enum { NS_MOST_PRECONDITIONERS = 3 };
+enum { NS_MOST_PRECONDITIONERS = 4 };
 
 typedef enum { NS_APPROXIMATE, NS_EXACT, NS_UNUSABLE } ns_accuracy;
 
@@ -48,9 +48,10 @@ typedef struct {
     void (*scatter)(void *self, double *solution, double *state);
 
     const ns_preconditioner *preconditioner[NS_MOST_PRECONDITIONERS];
-    bool varies; /* so do their forecasts, in the course of a run */
+    void *owner[NS_MOST_PRECONDITIONERS]; /* optional: the `self` of one that is borrowed */
+bool varies; /* so do their forecasts, in the course of a run */
     const ns_krylov *krylov;
-    double tolerance;
+    double tolerance, enough;
     int restart, most_uses; /* see ns_iteration; the latter serves where there is no forecast */
 
     /* The null spaces, and conservation; solve/null_space.c explains them. */
@@ -62,8 +63,15 @@ typedef struct {
      * Optional if that vector is the mean wherever one is exact. */
     double (*incompatibility)(void *self);
 
-    /* For messages. */
+    /* Optional. Takes J at this complete state, which outlives the solves. */
+ ns_status (*linearise)(void *self, double t, double *state);
+
+/* For messages. */
     bool constraint;
     const char *unknown, *remedy;
     const double *t;
 } ns_operator;
+
+static inline void *ns_owner(const ns_operator *op, int preconditioner) {
+    return op->owner[preconditioner] ? op->owner[preconditioner] : op->self;
+}

@@ -54,18 +54,11 @@ void ns_add_solver(ns_space *space, int field, ns_linear_solver *solver) {
     *last = solver;
 }
 
-ns_word ns_linear_solver_name(const ns_space *space) {
-    ns_word names = {""};
-    for (const ns_linear_solver *block = space->implicit; block; block = block->next)
-        ns_name_method(block, &names);
-    for (int f = 0; f < space->model->fields; f++)
-        if (space->constraint[f]) ns_name_method(space->constraint[f], &names);
-    return *names.text ? names : ns_word_of("none");
-}
+
 
 ns_status ns_rate(ns_space *space, double t, double *state, double scale, const double *plus,
                   double *out) {
-    space->workspace->work.rates++;
+    space->workspace->work.rates++, space->workspace->work.effort++;
     return space->evolution->rate(space, t, state, scale, plus, out);
 }
 

@@ -16,7 +16,7 @@ typedef struct {
     /* Solves the constraints, and does whatever else `rate` does first. */
     ns_status (*complete)(ns_space *space, double t, double *state);
     double (*integral)(ns_space *space, int index, double t, double *state);
-    /* Optional but for Rosenbrock methods. out = scale times the partial derivative of F in t. */
+    /* Optional. out = scale times the partial derivative of F in t. */
     void (*time_derivative)(ns_space *space, double t, double *state, double scale, double *out);
     /* Optional. Warns of what makes the result doubtful, such as round-off. */
     void (*review)(ns_space *space, double t);
@@ -143,7 +143,9 @@ struct ns_space {
     /* Set by ns_add_solver: the blocks of I - shift L, and the constraints. */
     ns_linear_solver *implicit;
     const ns_linear_solver *constraint[NS_MAX_FIELDS];
-    bool has_whole_jacobian; /* in an implicit model, `implicit` leaves no term out */
+    bool has_whole_jacobian; /* `implicit` solves with all of the Jacobian, if a method asks for it */
+    /* Otherwise, and optional: a M - b J on whole states. If it has no `apply`, step/jacobian.c takes differences. */
+    const ns_operator *jacobian;
 
     double *indicator; /* if cells adapt one by one: each one's share of the squared excess */
 
@@ -163,8 +165,7 @@ ns_status ns_plan_memory(ns_space *space, double bytes, double size);
 void ns_add_solver(ns_space *space, int field, ns_linear_solver *solver);
 /* The spec's settings, for the present parameters. */
 ns_settings ns_settings_of(const ns_space *space);
-/* The methods that the solves use, or are about to. */
-ns_word ns_linear_solver_name(const ns_space *space);
+
 /* The space's rate, counted. */
 ns_status ns_rate(ns_space *space, double t, double *state, double scale, const double *plus,
                   double *out);

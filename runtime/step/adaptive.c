@@ -73,18 +73,18 @@ static double forgetting(const ns_stepper *stepper, double room) {
  */
 static ns_status measure_fading(ns_stepper *stepper) {
     const ns_space *space = stepper->space;
-    if (!space->adapts || !space->model->contracts || !ns_has_jacobian(space->model) ||
+    if (!space->adapts || !space->model->contracts || !stepper->tableau->jacobian ||
         stepper->factored == 0 || (long)stepper->progress.steps % FADING_STEPS != 0)
         return NS_OK;
     double *error = stepper->scratch, *damped = stepper->spare, before = 0, after = 0, gap = 0;
     memcpy(damped, error, space->tail * sizeof *error);
     memset(damped + space->tail, 0, space->data * sizeof *error);
-    NS_TRY(ns_linear_solve(space->implicit, damped));
+    NS_TRY(ns_linear_solve(stepper->solver, damped));
     ns_field_norms(space, error, NULL, &before);
     ns_field_norms(space, damped, NULL, &after);
     ns_field_norms(space, error, damped, &gap);
     double quotient = (before * before - after * after - gap * gap) / (2 * after * after);
-    stepper->progress.fading = after > 0 ? quotient / ns_first_shift(space->model->tableau) : 0;
+    stepper->progress.fading = after > 0 ? quotient / ns_first_shift(stepper->tableau) : 0;
     return NS_OK;
 }
 
@@ -92,11 +92,11 @@ static ns_status measure_fading(ns_stepper *stepper) {
  * that size add up to the tolerance while the solution changes by its own size. The longer its
  * path, the less is allowed, and the sum grows only as a logarithm. */
 static double allowance(const ns_stepper *stepper, double room) {
-    const ns_tableau *tableau = stepper->space->model->tableau;
+    const ns_tableau *tableau = stepper->tableau;
     bool damped = is_damped(stepper->space->model);
     double allowed = safe_tolerance(stepper) * share_of_tolerance[damped];
     double caution = fmin(fmax(ns_arc_length(stepper) / free_arc_length[damped], 1), most_caution);
-    if (tableau->error && !ns_has_jacobian(stepper->space->model))
+    if (tableau->error && !tableau->jacobian && tableau != &ns_rkc2)
         caution *= ein_caution * cbrt(fmax(stepper->progress.excess / free_excess, 1));
     double forgotten = forgetting(stepper, room);
     caution = fmax(1, caution / forgotten) / forgotten;
@@ -115,7 +115,7 @@ static ns_status try_step(ns_stepper *stepper, double dt) {
     double t = stepper->progress.t;
     NS_TRY(
         ns_take_step(stepper, (ns_step){t, dt, stepper->state, stepper->stage, stepper->scratch}));
-    if (stepper->space->model->tableau->error) return NS_OK;
+    if (stepper->tableau->error) return NS_OK;
     memcpy(stepper->scratch, stepper->stage, stepper->space->states.size * sizeof(double));
     NS_TRY(ns_half_steps(stepper, dt, stepper->stage));
     ns_difference(stepper, stepper->scratch, stepper->stage);
@@ -129,6 +129,7 @@ static ns_status measure_error(ns_stepper *stepper, double dt, double *relative)
     if (stepper->progress.steps + stepper->progress.rejected == 0)
         NS_TRY(ns_look_at_forcing(stepper));
     ns_measure_step(stepper, dt, error);
+ for (int f = 0; f < stepper->space->model->fields; f++) error[f] /= 1 + stepper->progress.resolution.own_easing[f];
     *relative = ns_relative_size(stepper, error);
     if (*relative < suspect_error * ns_tolerance(stepper) && !ns_rests_on_noise(stepper))
         return NS_OK;
@@ -193,16 +194,16 @@ static void undo_step(ns_stepper *stepper, const ns_margins *margins) {
 /* Padding is never rewritten, so it would keep a NaN. */
 static void clear_registers(ns_stepper *stepper) {
     size_t bytes = stepper->space->states.size * sizeof(double);
-    for (int i = 0; i < stepper->space->model->tableau->stages; i++)
+    for (int i = 0; i < stepper->tableau->stages; i++)
         memset(stepper->value[i], 0, bytes);
 }
 
-ns_status ns_adaptive_step(ns_stepper *stepper, double *stop, double *dt) {
+// NOLINTNEXTLINE(misc-no-recursion): once, if a method on trial fails
+static ns_status find_step(ns_stepper *stepper, double *stop, double *dt) {
     ns_progress *progress = &stepper->progress;
-    const ns_model *model = stepper->space->model;
     const ns_margins margins = progress->margins;
     memset(stepper->change, 0, sizeof stepper->change);
-    double t = progress->t, room = *stop - t, exponent = 1.0 / (model->tableau->error_order + 1);
+    double t = progress->t, room = *stop - t, exponent = 1.0 / (stepper->tableau->error_order + 1);
     bool first = progress->next_dt == 0;
     if (first)
         progress->next_dt =
@@ -216,11 +217,20 @@ ns_status ns_adaptive_step(ns_stepper *stepper, double *stop, double *dt) {
     double allowed = allowance(stepper, room), way = *stop - t;
     for (bool again = false;; again = true) {
         if (has_collapsed(stepper, room)) return ns_diverged(stepper, "the step has collapsed");
-        *dt = stretch * progress->next_dt >= way ? way : fmin(progress->next_dt, way / 2);
+        double longest = HUGE_VAL;
+ NS_TRY(ns_longest_step(stepper, &longest));
+ progress->next_dt = fmin(progress->next_dt, longest);
+*dt = stretch * progress->next_dt >= way ? way : fmin(progress->next_dt, way / 2);
         *dt = ns_step_for_pulses(stepper->space, t, *dt);
         stepper->allowance = allowed, stepper->retries = again;
         ns_status status = try_step(stepper, *dt);
         if (status != NS_OK && status != NS_DIVERGED) return status;
+ if (status == NS_DIVERGED && progress->race.trial_steps > 0) {
+    clear_registers(stepper);
+    undo_step(stepper, &margins);
+    ns_abandon_trial(stepper);
+    return find_step(stepper, stop, dt);
+ }
         double shrink = blind_shrink;
         double error = HUGE_VAL;
         if (status == NS_OK && isfinite(stepper->largest))
@@ -247,4 +257,13 @@ ns_status ns_adaptive_step(ns_stepper *stepper, double *stop, double *dt) {
         undo_step(stepper, &margins);
         progress->next_dt = shrink * *dt;
     }
+}
+
+ns_status ns_adaptive_step(ns_stepper *stepper, double *stop, double *dt) {
+    if (!stepper->space->model->rival) return find_step(stepper, stop, dt);
+    NS_TRY(ns_choose_method(stepper, time_scale(stepper, *stop - stepper->progress.t)));
+    
+    NS_TRY(find_step(stepper, stop, dt));
+    ns_note_pace(stepper, *dt, stepper->space->workspace->work.effort);
+    return NS_OK;
 }

@@ -16,8 +16,7 @@ static const char *likely_remedy(const ns_stepper *stepper, bool undefined) {
     if (stepper->progress.rough_checks > 1 && !ns_stabiliser_remedy(stepper) &&
         stepper->progress.failed_checks == 0)
         return "check the flux with gen analyze, and the walls' conditions";
-    const ns_model *model = stepper->space->model;
-    if (stepper->adaptive && model->tableau->order < 2)
+    if (stepper->adaptive && stepper->tableau->order < 2)
         return "the tolerance asks too much of a first-order tableau, or the solution blows up "
                "there; loosen it, or leave out the tableau";
     if (stepper->adaptive)

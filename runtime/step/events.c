@@ -66,7 +66,7 @@ static bool needs_forecast(const ns_stepper *stepper, int f) {
     const ns_model *model = stepper->space->model;
     return stepper->progress.sizes.peak[f] == 0 && !model->field[f].constrained &&
            (model->time_dependent ||
-            (!ns_has_jacobian(model) && !ns_keeps_errors(&model->field[f])));
+            (!stepper->tableau->jacobian && !ns_keeps_errors(&model->field[f])));
 }
 
 ns_status ns_look_at_forcing(ns_stepper *stepper) {

@@ -56,10 +56,9 @@ static bool is_held_back(ns_stepper *stepper, double *change, double moved, doub
  * here on it is held to the size that this pace would give. */
 static bool gives_up_stalled_run(ns_stepper *stepper) {
     ns_progress *progress = &stepper->progress;
-    const ns_model *model = stepper->space->model;
     double elapsed = progress->t - stepper->settings.t_start;
     double to_go = stepper->settings.t_end - progress->t;
-    if (!stepper->adaptive || ns_has_jacobian(model) || progress->steps < trial_steps ||
+    if (!stepper->adaptive || stepper->tableau->jacobian || progress->steps < trial_steps ||
         !isfinite(to_go) || to_go < endless_steps * progress->last_dt ||
         progress->steps * progress->last_dt > even * elapsed)
         return false;
@@ -78,7 +77,8 @@ void ns_check_freezing(ns_stepper *stepper) {
     bool due = (steps & (steps - 1)) == 0, any = false, damps = false;
     for (const ns_field *field = fields; field < fields + space->model->fields; field++)
         if (ns_has_a1(field)) any = true, damps |= field->a1_order % 2 == 0;
-    bool stalled = any && due && gives_up_stalled_run(stepper);
+    any &= stepper->tableau == space->model->tableau;
+bool stalled = any && due && gives_up_stalled_run(stepper);
     if (!any || stepper->warned_of_freezing || !(due || stepper->adaptive)) return;
     double *change = ns_difference(stepper, stepper->state, stepper->previous);
     double moved = ns_norm(space->states, change);

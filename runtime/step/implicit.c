@@ -6,18 +6,20 @@
  * whatever F conserves is conserved in M. */
 #include "solve/newton.h"
 #include "space/measure.h"
-#include "step/stage_operator.h"
+#include "step/stepper.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* What an iteration may leave: of an adaptive step's allowance, and at least of a field. */
 static const double share_of_allowance = 0.01, least_share = 1e-13;
+/* Of that, what a solve may leave if it iterates. */
+static const double share_for_solves = 0.3;
 /* In multiples of that, what is put up with where it stalls: with fixed steps, and adaptive ones.
  */
 static const double attainable[2] = {1e5, 1e3};
-/* No field counts as less than this share of the largest, whose round-off may be all that it is. */
-static const double least_unit = 1e-8;
+
 /* Steps of backward Euler, too short to err, make data consistent. One is this share of the step
  * that it leads into, and one at the start this share of the run. */
 static const double lead_in = 1e-5, instant = 1e-12;
@@ -26,45 +28,30 @@ enum { MOST_JACOBIANS = 20, MOST_FIRST_JACOBIANS = 100, MOST_HALVINGS = 20 };
 
 typedef struct ns_implicit {
     ns_stepper *stepper;
-    ns_stage_operator *matrix;
+    
     ns_nonlinear newton;
     double t, shift; /* of the present stage; the latter holds dt */
     double dt;
     double capacity[NS_MAX_FIELDS]; /* how much faster than a field its mass last changed, beside
                                        their sizes */
-    double *last_u, *last_mass;
+    double *last_u, *last_mass, *linearised;
     double *start, *start_mass, *known, *mass, *iterate;
 } Implicit;
 
-static void find_units(const Implicit *self, const double *u, double *unit) {
-    const ns_stepper *stepper = self->stepper;
-    const ns_model *model = stepper->space->model;
-    int visible = model->shown_fields + model->scalars;
-    double largest = 0;
-    ns_field_norms(stepper->space, u, NULL, unit);
-    for (int f = 0; f < visible; f++) {
-        /* Fixed steps keep no sizes from step to step. */
-        if (stepper->adaptive) unit[f] = fmax(unit[f], ns_size_of(stepper, f));
-        largest = fmax(largest, unit[f]);
-    }
-    if (!(largest > 0)) largest = 1;
-    for (int f = 0; f < visible; f++)
-        unit[f] = unit[f] > 0 ? fmax(unit[f], least_unit * largest) : largest;
-    for (int f = visible; f < model->fields; f++) unit[f] = fmax(unit[f], largest / self->dt);
-}
+
 
 static double size(void *context, const double *u, const double *correction) {
     const Implicit *self = context;
     const ns_stepper *stepper = self->stepper;
     const ns_model *model = stepper->space->model;
     double unit[NS_MAX_FIELDS], moved[NS_MAX_FIELDS], total = 0;
-    find_units(self, u, unit);
-    ns_field_norms(stepper->space, correction, NULL, moved);
+    ns_find_units(stepper, self->dt, u, unit);
+ ns_field_norms(stepper->space, correction, NULL, moved);
     for (int f = 0; f < model->shown_fields + model->scalars; f++) {
         if (model->field[f].constrained) continue;
         double allowed = least_share * unit[f], tolerance = ns_tolerance(stepper);
         if (stepper->adaptive)
-            allowed += share_of_allowance * stepper->allowance / tolerance /
+            allowed += (getenv("SH") ? atof(getenv("SH")) : share_of_allowance) * stepper->allowance / tolerance /
                        fmax(1, self->capacity[f]) *
                        ns_allowed_error(stepper, f, unit[f], tolerance);
         total = hypot(total, moved[f] / allowed);
@@ -102,10 +89,16 @@ static ns_status residual(void *context, double *u, double *out) {
 
 static ns_status linearise(void *context, const double *u) {
     const Implicit *self = context;
-    double unit[NS_MAX_FIELDS];
-    find_units(self, u, unit);
+    ns_space *space = self->stepper->space;
     self->stepper->factored = 0;
-    NS_TRY(ns_stage_operator_move(self->matrix, self->t, u, unit));
+    if (self->stepper->jacobian) {
+        NS_TRY(ns_take_jacobian(self->stepper, self->t, self->dt, u, share_for_solves * (getenv("SH") ? atof(getenv("SH")) : share_of_allowance)));
+    } else {
+        space->workspace->work.jacobians++;
+        memcpy(self->linearised, u, space->states.size * sizeof *u);
+        NS_TRY(space->evolution->complete(space, self->t, self->linearised));
+        NS_TRY(space->stabiliser->linearise(space, self->t, self->linearised, &(bool){false}));
+    }
     NS_TRY(ns_linear_set_up(self->newton.linear, 1, self->shift));
     self->stepper->factored = self->shift;
     return NS_OK;
@@ -162,7 +155,7 @@ static ns_status run_stages(Implicit *self, double t, double dt, const double *f
                             bool doubtful) {
     ns_stepper *stepper = self->stepper;
     const ns_space *space = stepper->space;
-    const ns_tableau *tableau = space->model->tableau;
+    const ns_tableau *tableau = stepper->tableau;
     self->dt = dt;
     NS_TRY(begin(self, t, from));
     /* An explicit first stage would take the rate of data that miss their equations. */
@@ -227,7 +220,7 @@ static ns_status run_in_parts(Implicit *self, const ns_step *step) {
 ns_status ns_diagonally_implicit(ns_stepper *stepper, const ns_step *step) {
     Implicit *self = stepper->implicit;
     const ns_space *space = stepper->space;
-    const ns_tableau *tableau = space->model->tableau;
+    const ns_tableau *tableau = stepper->tableau;
     self->newton.most_jacobians = stepper->retries ? MOST_FIRST_JACOBIANS : MOST_JACOBIANS;
     self->newton.attainable = attainable[stepper->adaptive];
     if (stepper->adaptive)
@@ -242,7 +235,7 @@ ns_status ns_diagonally_implicit(ns_stepper *stepper, const ns_step *step) {
     ns_combine(space->states, tableau->stages, stepper->value, 1,
                &(ns_combination){step->error, NULL, tableau->error});
     memset(step->error + space->tail, 0, space->data * sizeof(double));
-    return ns_linear_solve(space->implicit, step->error);
+    return ns_linear_solve(stepper->solver, step->error);
 }
 
 ns_status ns_meet_masses(ns_stepper *stepper, const double *masses) {
@@ -272,12 +265,12 @@ ns_status ns_implicit_create(ns_stepper *stepper) {
     Implicit *self = stepper->implicit = NS_NEW(space->arena, Implicit, 1);
     NS_TRY(ns_allocated(space->arena));
     self->stepper = stepper;
-    NS_TRY(ns_stage_operator_create(space, &self->matrix));
-    self->newton = (ns_nonlinear){self, space->states, space->implicit, residual, linearise, size};
+    
+    self->newton = (ns_nonlinear){self, space->states, stepper->solver, residual, linearise, size};
     for (int i = 0; i < NS_NONLINEAR_VECTORS; i++)
         self->newton.work[i] = NS_NEW(space->arena, double, space->states.size);
     double **vectors[] = {&self->start,   &self->start_mass, &self->known,    &self->mass,
-                          &self->iterate, &self->last_u,     &self->last_mass};
+                          &self->iterate, &self->last_u,     &self->last_mass, &self->linearised};
     for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
         *vectors[i] = NS_NEW(space->arena, double, space->states.size);
     return ns_allocated(space->arena);

@@ -26,7 +26,7 @@ ns_status ns_leapfrog(ns_stepper *stepper, const ns_step *step) {
     ns_set_wall_data(stepper, t + dt, next);
     for (size_t i = space->tail; i < space->tail + space->data; i++)
         next[i] = next[i] - now[i] - ratio * (now[i] - before[i]);
-    if (ns_first_shift(space->model->tableau) != 0)
+    if (ns_first_shift(stepper->tableau) != 0)
         NS_TRY(ns_solve_shifted(stepper, dt * (1 + ratio) / (2 * ratio), next));
 
     stepper->largest = ns_combine(space->states, 3, terms, 1,

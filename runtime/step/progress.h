@@ -24,7 +24,8 @@ typedef struct {
     double drift[NS_MAX_FIELDS], drift_rate[NS_MAX_FIELDS]; /* what waves have lost; along a path */
     double coarse_since;                                    /* infinite while the mesh serves */
     double easing;                                          /* multiplies the tolerance in time */
-    double trend, trend_t, trend_error; /* a power of t; when it was taken, and the error then */
+    double own_easing[NS_MAX_FIELDS]; /* what each field gains on that, less one */
+double trend, trend_t, trend_error; /* a power of t; when it was taken, and the error then */
     double trend_floor;                 /* the lesser of the two errors that gave it */
     double in_study;                    /* nonzero if the easing may be below 1 */
 } ns_resolution;
@@ -42,6 +43,15 @@ typedef struct {
     double fewest;                  /* no cell is wider than so many even ones; 0 for no bound */
 } ns_mesh_progress;
 
+/* Of the race between two methods; see race.c. */
+typedef struct {
+    double rival;                /* nonzero while the model's rival takes the steps */
+    double time, effort;         /* of the latest steps, with older ones fading */
+    double spent, patience;      /* the effort since the last trial, and that before the next */
+    double trial_steps;          /* zero between trials */
+    double other_pace, other_dt; /* of the method that is not in use */
+} ns_race;
+
 /* With `state` and `previous`, all that the next step depends on. Plain doubles, so that a
  * checkpoint can hold them as they are. */
 typedef struct {
@@ -58,7 +68,10 @@ typedef struct {
     double watched_size, trusted_norm, failed_checks;  /* see growth.c */
     double peak_size, peak_t, peak_rate, rough_checks; /* see growth.c */
     double steady;                                     /* nonzero once the spec's `steady` is met */
-    ns_margins margins;
+    double radius, radius_age; /* of the Jacobian's spectrum, and the steps since; see rkc.c */
+    double avoided; /* the preconditioners of the Jacobian that have lately failed */
+    ns_race race;
+ns_margins margins;
     ns_sizes sizes;
     ns_resolution resolution;
     ns_mesh_progress mesh;

@@ -23,7 +23,7 @@ static bool limits_stages(const ns_stepper *stepper) {
 static ns_status act(ns_stepper *stepper, int i, double t, double dt, double *from,
                      double **state) {
     ns_space *space = stepper->space;
-    const ns_stage *stage = &space->model->tableau->stage[i];
+    const ns_stage *stage = &stepper->tableau->stage[i];
     bool moves = any_weight(stage->state, i), adds = any_weight(stage->right, i);
     const double *base = stage->action == NS_ACTION_APPLY ? NULL : from;
     double *out = stepper->value[i];
@@ -32,14 +32,18 @@ static ns_status act(ns_stepper *stepper, int i, double t, double dt, double *fr
     *state = moves ? stepper->stage : from;
     if (moves) ns_stage_data_set(stepper, base, stage->wall_state, *state);
 
+    double *operand = stage->action == NS_ACTION_APPLY ? *state : from, scale = dt;
     switch (stage->action) {
     case NS_ACTION_RATE:
         if (moves && limits_stages(stepper)) space->limit(space, *state);
-        return ns_rate(space, ns_data_time(stepper, t + stage->time * dt), *state, dt,
-                       adds ? out : NULL, out);
-    case NS_ACTION_APPLY: space->stabiliser->apply(space, *state, moves ? dt : 0, out); break;
-    case NS_ACTION_APPLY_TO_START: space->stabiliser->apply(space, from, dt, out); break;
+        return ns_rate(space, ns_data_time(stepper, t + stage->time * dt), *state, dt, adds ? out : NULL, out);
+    case NS_ACTION_APPLY: scale *= moves; __attribute__((fallthrough));
+    case NS_ACTION_APPLY_TO_START:
+        if (ns_iterates_on_jacobian(stepper)) return ns_apply_jacobian(stepper, operand, scale, out);
+        space->stabiliser->apply(space, operand, scale, out);
+        break;
     case NS_ACTION_TIME_DERIVATIVE:
+        if (ns_iterates_on_jacobian(stepper)) return ns_apply_jacobian(stepper, NULL, dt * dt, out);
         space->evolution->time_derivative(space, ns_data_time(stepper, t), from, dt * dt, out);
         break;
     case NS_ACTION_NONE:
@@ -51,7 +55,7 @@ static ns_status act(ns_stepper *stepper, int i, double t, double dt, double *fr
 
 /* Stops early, with *held false, if a stage breaks the bound. */
 static ns_status run_stages(ns_stepper *stepper, double t, double dt, double *from, bool *held) {
-    const ns_tableau *tableau = stepper->space->model->tableau;
+    const ns_tableau *tableau = stepper->tableau;
     for (int i = 0; i < tableau->stages; i++) {
         const ns_stage *stage = &tableau->stage[i];
         double *state = NULL, *value = stepper->value[i];
@@ -66,7 +70,7 @@ static ns_status run_stages(ns_stepper *stepper, double t, double dt, double *fr
 }
 
 ns_status ns_runge_kutta(ns_stepper *stepper, const ns_step *step) {
-    const ns_tableau *tableau = stepper->space->model->tableau;
+    const ns_tableau *tableau = stepper->tableau;
     NS_TRY(ns_stabiliser_renew(stepper, step, tableau->starting_a0));
     for (int retries = 0;; retries++) {
         bool held = false;

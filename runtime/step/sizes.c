@@ -119,7 +119,7 @@ static void note_wall_values(const ns_stepper *stepper, double t, double *size) 
 static void look_ahead(ns_stepper *stepper, double dt, const double *error) {
     ns_sizes *sizes = &stepper->progress.sizes;
     double ahead[NS_MAX_FIELDS] = {0}, t = stepper->progress.t + dt;
-    for (int f = 0; f < fields_of(stepper) && error && ns_has_jacobian(stepper->space->model); f++)
+    for (int f = 0; f < fields_of(stepper) && error && stepper->tableau->jacobian; f++)
         if (error[f] <= trusted_error * stepper->size[f]) ahead[f] = stepper->size[f];
     note_wall_values(stepper, t, ahead);
     for (int f = 0; f < fields_of(stepper); f++) {
@@ -205,7 +205,7 @@ ns_status ns_measure_noise(ns_stepper *stepper, double dt, double tolerance, dou
     NS_TRY(ns_rate(space, t, nudged, dt, NULL, response));
     NS_TRY(ns_rate(space, t, stepper->state, -dt, response, response));
     memset(response + space->tail, 0, space->data * sizeof *response);
-    if (stepper->factored != 0) NS_TRY(ns_linear_solve(space->implicit, response));
+    if (stepper->factored != 0) NS_TRY(ns_linear_solve(stepper->solver, response));
     ns_field_norms(space, response, NULL, noise);
     ns_field_norms(space, nudged, stepper->state, moved);
     for (int f = 0; f < space->model->fields; f++) {

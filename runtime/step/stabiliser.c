@@ -2,6 +2,7 @@
 
 #include "step/a1.h"
 
+#include <stdlib.h>
 enum {
     CHECK_EVERY = 8,    /* steps between comparisons of c with a given a1, which cost a pass */
     TIMES_IN_STEP = 6,  /* at which step_max looks, beside the stages' own */
@@ -13,6 +14,9 @@ enum {
 static const double raising = 1.2, relaxing = 0.99, widest_spread = 1e3;
 /* Any growing c overtakes the last step's a1 a little, harmlessly; so only this share counts. */
 static const double lagging_share = 0.9;
+
+/* What the solves of a stage may leave, if they iterate on the Jacobian. */
+static const double share_of_allowance = 0.1;
 
 typedef struct ns_stabiliser {
     int count;
@@ -48,7 +52,7 @@ ns_status ns_stabiliser_create(ns_stepper *stepper) {
 /* Raises c to its largest value over the step. */
 static void look_ahead(ns_stepper *stepper, ns_a1 *a1, double t, double dt, double *state) {
     ns_space *space = stepper->space;
-    const ns_tableau *tableau = space->model->tableau;
+    const ns_tableau *tableau = stepper->tableau;
     for (int n = 1; n <= TIMES_IN_STEP + tableau->nodes; n++) {
         double time =
             n <= TIMES_IN_STEP ? (double)n / TIMES_IN_STEP : tableau->node[n - TIMES_IN_STEP - 1];
@@ -117,7 +121,8 @@ ns_status ns_stabiliser_renew(ns_stepper *stepper, const ns_step *step, double l
     ns_space *space = stepper->space;
     Stabiliser *stabiliser = stepper->stabiliser;
     double t = ns_data_time(stepper, step->t);
-    stabiliser->stale |= least_a0 != stabiliser->least_a0;
+    if (ns_iterates_on_jacobian(stepper)) return ns_take_jacobian(stepper, t, step->dt, step->from, getenv("SH") ? atof(getenv("SH")) : share_of_allowance);
+stabiliser->stale |= least_a0 != stabiliser->least_a0;
     stabiliser->least_a0 = least_a0;
     bool checks = stabiliser->watches && (stepper->adaptive || !stabiliser->warned) &&
                   (long)stepper->progress.steps % CHECK_EVERY == 0;
@@ -135,13 +140,13 @@ ns_status ns_stabiliser_renew(ns_stepper *stepper, const ns_step *step, double l
         NS_TRY(space->stabiliser->linearise(space, t, step->from, &changed));
     if (changed) stepper->factored = 0;
     ns_work *work = &space->workspace->work;
-    if (ns_has_jacobian(space->model) && (changed || work->jacobians == 0)) work->jacobians++;
+    if (stepper->tableau->jacobian && (changed || work->jacobians == 0)) work->jacobians++;
     return NS_OK;
 }
 
 bool ns_stabiliser_holds(ns_stepper *stepper, double t, double dt, double *stage) {
     Stabiliser *stabiliser = stepper->stabiliser;
-    if (!stabiliser->adjusts) return true;
+    if (!stabiliser->adjusts || stepper->tableau->jacobian) return true;
     stepper->space->stabiliser->coefficient(stepper->space, ns_data_time(stepper, t), stage,
                                             stabiliser->later);
     bool holds = true;
@@ -171,6 +176,7 @@ void ns_stabiliser_note_excess(ns_stepper *stepper) {
     ns_progress *progress = &stepper->progress;
     if ((long)progress->steps % CHECK_EVERY != 0) return;
     progress->excess = 0;
+ if (stepper->tableau != stepper->space->model->tableau) return;
     for (const ns_a1 *a1 = stabiliser->a1; a1 < stabiliser->a1 + stabiliser->count; a1++)
         progress->excess =
             fmax(progress->excess, ns_largest_ratio(stepper->space, a1, MOST_EXCESS));

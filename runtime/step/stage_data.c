@@ -17,8 +17,9 @@ ns_status ns_stage_data_create(ns_stepper *stepper) {
     StageData *data = stepper->stage_data = NS_NEW(space->arena, StageData, 1);
     NS_TRY(ns_allocated(space->arena));
     data->now = NS_NEW(space->arena, double, 6 * space->data);
-    data->terms =
-        NS_NEW(space->arena, double, (size_t)(2 * space->model->tableau->nodes + 1) * space->data);
+    const ns_tableau *rival = space->model->rival;
+ int nodes = rival && rival->nodes > stepper->tableau->nodes ? rival->nodes : stepper->tableau->nodes;
+ data->terms = NS_NEW(space->arena, double, (size_t)(2 * nodes + 1) * space->data);
     data->mismatch = NS_NEW(space->arena, double, space->data);
     if (space->model->moving_walls) data->change = NS_NEW(space->arena, double, space->states.size);
     return ns_allocated(space->arena);
@@ -64,7 +65,7 @@ static ns_status starting_stiffness(ns_stepper *stepper, double t, double dt, do
     }
     double *damped = data->now;
     NS_TRY(space->walls->stiffness(space, dt, data->change, out));
-    NS_TRY(ns_solve_shifted(stepper, ns_first_shift(space->model->tableau) * dt, data->change));
+    NS_TRY(ns_solve_shifted(stepper, ns_first_shift(stepper->tableau) * dt, data->change));
     NS_TRY(space->walls->stiffness(space, dt, data->change, damped));
     for (size_t i = 0; i < space->data; i++)
         if (!(fabs(out[i] - damped[i]) < fabs(damped[i]))) out[i] = 0;
@@ -90,7 +91,7 @@ static void find_mismatch(ns_stepper *stepper, double dt) {
     const ns_progress *progress = &stepper->progress;
     double *mismatch = stepper->stage_data->mismatch;
     memset(mismatch, 0, space->data * sizeof *mismatch);
-    if (!space->walls->mismatch || !(progress->last_dt > 0) || space->model->tableau->order < 2)
+    if (!space->walls->mismatch || !(progress->last_dt > 0) || stepper->tableau->order < 2 || stepper->tableau->jacobian)
         return;
     double span = stepper->adaptive ? progress->t - progress->last_t : progress->last_dt;
     space->walls->mismatch(space, progress->t, span, stepper->state, stepper->previous, mismatch);
@@ -100,7 +101,7 @@ static void find_mismatch(ns_stepper *stepper, double dt) {
 
 ns_status ns_stage_data_prepare(ns_stepper *stepper, double t, double dt, double *from) {
     ns_space *space = stepper->space;
-    const ns_tableau *tableau = space->model->tableau;
+    const ns_tableau *tableau = stepper->tableau;
     if (!space->data) return NS_OK;
     find_mismatch(stepper, dt);
     if (!space->model->moving_walls) return NS_OK;
@@ -127,8 +128,8 @@ ns_status ns_stage_data_prepare(ns_stepper *stepper, double t, double dt, double
 void ns_stage_data_set(const ns_stepper *stepper, const double *base, const double *weights,
                        double *vector) {
     const ns_space *space = stepper->space;
-    const ns_tableau *tableau = space->model->tableau;
-    const StageData *data = stepper->stage_data;
+ const ns_tableau *tableau = stepper->tableau;
+ const StageData *data = stepper->stage_data;
     size_t count = space->data, used = weights ? 2 * (size_t)tableau->nodes + 1 : 0;
     /* Only increments go to L. They grow for their share of the step. */
     double elapsed = 0;

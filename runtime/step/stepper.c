@@ -2,20 +2,40 @@
 #include "step/stepper.h"
 
 /* Whether one factorisation serves for as long as dt stays the same. */
-static bool factors_last(const ns_model *model) {
-    const ns_tableau *tableau = model->tableau;
-    bool lasts = tableau->error && ns_first_shift(tableau) != 0;
+static bool factors_last(const ns_model *model, const ns_tableau *tableau) {
+ bool lasts = tableau->error && !tableau->jacobian && ns_first_shift(tableau) != 0;
     for (const ns_stage *stage = tableau->stage; stage < tableau->stage + tableau->stages; stage++)
         lasts &= stage->shift == 0 || stage->shift == ns_first_shift(tableau);
     for (const ns_field *field = model->field; field < model->field + model->fields; field++)
-        lasts &= field->form != NS_A1_JACOBIAN &&
-                 (field->form <= NS_A1_GIVEN || field->steady_coefficient);
+        lasts &= field->form <= NS_A1_GIVEN || field->steady_coefficient;
     return lasts;
+}
+
+void ns_use_method(ns_stepper *stepper) {
+    const ns_model *model = stepper->space->model;
+    bool rival = model->rival && stepper->adaptive && stepper->progress.race.rival != 0;
+    const ns_tableau *tableau = rival ? model->rival : model->tableau;
+    if (tableau == stepper->tableau) return;
+    stepper->tableau = tableau;
+    stepper->solver = ns_iterates_on_jacobian(stepper) ? ns_jacobian_solver(stepper) : rival ? NULL : stepper->space->implicit;
+    stepper->lasting_factors = factors_last(model, tableau);
+    stepper->factored = 0;
+    ns_stabiliser_forget(stepper);
+}
+
+ns_word ns_linear_solver_name(const ns_stepper *stepper) {
+    const ns_space *space = stepper->space;
+    ns_word names = {""};
+    for (const ns_linear_solver *block = stepper->solver; block; block = block->next) ns_name_method(block, &names);
+    for (int f = 0; f < space->model->fields; f++)
+        if (space->constraint[f]) ns_name_method(space->constraint[f], &names);
+    return *names.text ? names : ns_word_of("none");
 }
 
 ns_status ns_stepper_create(ns_stepper *stepper) {
     ns_space *space = stepper->space;
-    const ns_tableau *tableau = space->model->tableau;
+    const ns_tableau *tableau = space->model->tableau, *rival = stepper->adaptive ? space->model->rival : NULL;
+    int registers = rival && rival->stages > tableau->stages ? rival->stages : tableau->stages;
     if (stepper->adaptive && tableau->equal_steps)
         return ns_fail(space->fault, NS_BAD_INPUT,
                        "the tableau %s takes equal steps and cannot adapt them; give dt, or "
@@ -24,15 +44,16 @@ ns_status ns_stepper_create(ns_stepper *stepper) {
     stepper->state = NS_NEW(space->arena, double, space->states.size);
     stepper->previous = NS_NEW(space->arena, double, space->states.size);
     NS_TRY(ns_stabiliser_create(stepper));
-    stepper->value = NS_NEW(space->arena, double *, tableau->stages);
-    for (int i = 0; i < tableau->stages && stepper->value; i++)
+    stepper->value = NS_NEW(space->arena, double *, registers);
+ for (int i = 0; i < registers && stepper->value; i++)
         stepper->value[i] = NS_NEW(space->arena, double, space->states.size);
     stepper->stage = NS_NEW(space->arena, double, space->states.size);
     stepper->scratch = NS_NEW(space->arena, double, space->states.size);
     stepper->halfway = NS_NEW(space->arena, double, space->states.size);
     stepper->spare = NS_NEW(space->arena, double, space->states.size);
     stepper->earliest = -HUGE_VAL, stepper->latest = HUGE_VAL;
-    stepper->lasting_factors = factors_last(space->model);
+    if ((tableau->jacobian || (rival && rival->jacobian)) && !space->has_whole_jacobian) NS_TRY(ns_jacobian_create(stepper));
+ ns_use_method(stepper);
     if (space->model->implicit) NS_TRY(ns_implicit_create(stepper));
     return ns_stage_data_create(stepper);
 }
@@ -58,15 +79,15 @@ double *ns_difference(ns_stepper *stepper, const double *a, double *b) {
 ns_status ns_solve_shifted(ns_stepper *stepper, double shift, double *vector) {
     if (stepper->factored != shift) {
         stepper->factored = 0;
-        NS_TRY(ns_linear_set_up(stepper->space->implicit, 1, shift));
+        NS_TRY(ns_linear_set_up(stepper->solver, 1, shift));
         stepper->factored = shift;
     }
-    return ns_linear_solve(stepper->space->implicit, vector);
+    return ns_linear_solve(stepper->solver, vector);
 }
 
 ns_status ns_take_step(ns_stepper *stepper, ns_step step) {
     ns_space *space = stepper->space;
-    NS_TRY(space->model->tableau->method(stepper, &step));
+    NS_TRY(stepper->tableau->method(stepper, &step));
     ns_set_wall_data(stepper, step.t + step.dt, step.to);
     if (space->limit && isfinite(stepper->largest)) space->limit(space, step.to);
     return NS_OK;

@@ -10,6 +10,8 @@ struct ns_stepper {
     bool adaptive;
 
     ns_progress progress;
+    const ns_tableau *tableau; /* the model's, or its rival */
+    ns_linear_solver *solver;  /* of that method's stages; NULL if it is explicit */
     double *state, *previous;
 
     double **value;          /* the registers v_i */
@@ -28,6 +30,7 @@ struct ns_stepper {
     struct ns_stabiliser *stabiliser;
     struct ns_stage_data *stage_data;
     struct ns_implicit *implicit;
+    struct ns_jacobian *jacobian; /* NULL unless the space needs it */
 };
 
 /* What a method is asked for. It leaves the result's largest magnitude in the stepper. */
@@ -57,6 +60,10 @@ static inline bool ns_keeps_errors(const ns_field *field) {
 ns_status ns_stepper_create(ns_stepper *stepper);
 /* Forgets the run so far. The state is that at time t. */
 void ns_stepper_reset(ns_stepper *stepper, double t);
+/* Takes up the method that the progress names. */
+void ns_use_method(ns_stepper *stepper);
+/* The methods that the present tableau's solves use, or are about to. */
+ns_word ns_linear_solver_name(const ns_stepper *stepper);
 /* Gives the state its boundary data, and solves its constraints. */
 ns_status ns_make_consistent(ns_stepper *stepper);
 /* Writes a - b to the scratch state, and returns that. */
@@ -129,6 +136,30 @@ ns_status ns_stage_data_prepare(ns_stepper *stepper, double t, double dt, double
 /* Sets a vector's tail to that of `base` plus a combination; either may be NULL for none. */
 void ns_stage_data_set(const ns_stepper *stepper, const double *base, const double *weights,
                        double *vector);
+
+/* race.c, for a model with a rival. One is called before each adaptive step. */
+ns_status ns_choose_method(ns_stepper *stepper, double room);
+/* The other takes the length of the accepted step, and the effort of all its tries. */
+void ns_note_pace(ns_stepper *stepper, double dt, double effort);
+
+/* Goes back to the other method, within a step. */
+void ns_abandon_trial(ns_stepper *stepper);
+
+/* rkc.c: the longest step that the present method can take from the state. */
+ns_status ns_longest_step(ns_stepper *stepper, double *dt);
+/* What that method would take for a step of dt. */
+ns_status ns_rkc_stages(ns_stepper *stepper, double dt, double *stages);
+
+/* jacobian.c: M - shift J, wherever a space cannot solve with all of it. */
+ns_status ns_jacobian_create(ns_stepper *stepper);
+ns_linear_solver *ns_jacobian_solver(const ns_stepper *stepper);
+static inline bool ns_iterates_on_jacobian(const ns_stepper *stepper) { return stepper->jacobian && stepper->tableau->jacobian; }
+/* A size for each field of a state, which is never zero. */
+void ns_find_units(const ns_stepper *stepper, double dt, const double *state, double *unit);
+/* Takes M and J at a copy of this state. Solves may then err by this share of the allowance. */
+ns_status ns_take_jacobian(ns_stepper *stepper, double t, double dt, const double *state, double share);
+/* out = scale J change; or, with no change, scale times the partial derivative of F in t. */
+ns_status ns_apply_jacobian(ns_stepper *stepper, double *change, double scale, double *out);
 
 /* implicit.c, for an implicit model. */
 ns_status ns_implicit_create(ns_stepper *stepper);

@@ -19,6 +19,10 @@ tableaux.ssprk3 = {
   explicit = { a = { {}, { 1 }, { 1/4, 1/4 } }, b = { 1/6, 1/6, 2/3 }, embedded = { 1/2, 1/2 } },
 }
 
+-- Sommeijer, Shampine and Verwer (1997). The solver adds stages as the stiffness asks; with two, it
+-- has the stability of Heun's method.
+tableaux.rkc2 = { stabilised = true, explicit = { a = { {}, { 1 } }, b = { 1/2, 1/2 } } }
+
 -- Ascher, Ruuth and Spiteri (1997).
 local gamma = 1 - sqrt(1/2)
 local delta = 1 - 1 / (2 * gamma)

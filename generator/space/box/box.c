@@ -118,8 +118,7 @@ typedef struct {
 } System;
 
 static System system_of(const Form *form, int field) {
-    bool whole = form->mass[field] != NULL;
-    LinearForm *linear = whole ? form_newton_block(form, field) : form_linearise(form, 1U << field);
+    LinearForm *linear = form_linearise(form, 1U << field);
     return (System){field, linear->rate[0],
                     plan_for(&linear->form, linear->first, linear->rate, 1)};
 }
@@ -151,43 +150,99 @@ static bool gives_values(const Problem *problem, int field) {
     return false;
 }
 
-static bool is_newton_block(const Lowering *box, int field) {
-    return box->program->scheme->newton && !box->problem->fields.item[field].constrained;
+static bool has_even_mesh(const Problem *problem) {
+    bool even = true;
+    for (int axis = 0; axis < problem->dimension; axis++) even &= !problem->mesh[axis].mapping && !problem->mesh[axis].pattern.count;
+    return even;
 }
+
+static bool has_walls(const Field *field) { return field->walled[0] || field->walled[1] || field->walled[2]; }
+
+static void add_transforms(Lowering *box, Value *methods, bool walls) {
+    put_text(methods, NULL, walls ? "mirrored" : "circulant");
+    box->needs_fftw = true;
+}
+
+/* These serve any coefficients. */
+static void add_general_methods(Lowering *box, Value *methods, int order) {
+    if (order % 2 == 0 && box->modes <= LARGEST_SMOOTHED_BLOCK) put_text(methods, NULL, "multigrid");
+    put_text(methods, NULL, "sparse");
+    box->needs_umfpack = true;
+}
+
+static bool is_uniform_plan(const Plan *plan) { return !plan->reads_state && !(plan->uses & USES(SYM_COORDINATE)); }
 
 static void choose_methods(Lowering *box, Value *entry, const System *system, int order) {
     const Problem *problem = box->problem;
     const Plan *plan = &system->plan;
-    bool even_mesh = true;
-    for (int axis = 0; axis < problem->dimension; axis++)
-        even_mesh &= !problem->fields.item[system->field].walled[axis] &&
-                     !problem->mesh[axis].mapping && !problem->mesh[axis].pattern.count;
-    bool uniform = !plan->reads_state && !(plan->uses & USES(SYM_COORDINATE)) &&
-                   !is_newton_block(box, system->field);
+    bool walls = has_walls(&problem->fields.item[system->field]), uniform = is_uniform_plan(plan);
     bool constant = uniform && !(plan->uses & USES(SYM_COEFFICIENT));
     bool large = problem->basis == BASIS_TENSOR && box->modes > LARGEST_TENSOR_BLOCK;
-    bool circulant = uniform && even_mesh && !(large && order % 2 == 0);
-    bool small = box->modes <= LARGEST_SMOOTHED_BLOCK;
+    bool transforms = uniform && has_even_mesh(problem) && (order % 2 ? !walls : !large);
     Value *methods = put_table(entry, "methods");
+    put_flag(entry, "direct", order == 0 || (constant && transforms && !walls));
     if (order == 0) {
         put_text(methods, NULL, "cellwise");
-        put_flag(entry, "direct", true);
         return;
     }
-    if (circulant) {
-        put_text(methods, NULL, "circulant");
-        box->needs_fftw = true;
-    } else if (uniform && order % 2 == 0) {
-        bool rough = plan->mixed && order > 2 && small &&
+    if (transforms) add_transforms(box, methods, walls);
+    if (transforms && !walls && constant) return;
+    if (uniform && order % 2 == 0 && (walls || !transforms)) {
+        bool rough = plan->mixed && order > 2 && box->modes <= LARGEST_SMOOTHED_BLOCK &&
                      (problem->basis == BASIS_TOTAL || gives_values(problem, system->field));
         put_text(methods, NULL, rough ? "smoothed" : "diagonalised");
         box->needs_blas = true;
     }
-    put_flag(entry, "direct", constant && circulant);
-    if (constant && circulant) return;
-    if (order % 2 == 0 && small) put_text(methods, NULL, "multigrid");
-    put_text(methods, NULL, "sparse");
-    box->needs_umfpack = true;
+    add_general_methods(box, methods, order);
+}
+
+static void describe_system(Value *entry, const Plan *plan, int order, const char *kernel) {
+    put_number(entry, "order", order);
+    put_text(entry, "apply", kernel);
+    put_flag(entry, "mixed", plan->mixed);
+    put_flag(entry, "changes", plan->reads_state || (plan->uses & (USES(SYM_TIME) | USES(SYM_SAMPLE))));
+    put_numbers(entry, "reach", (double[]){plan->reach[0], plan->reach[1], plan->reach[2]}, MAX_AXES);
+}
+
+static Plan put_linear_rates(Lowering *box, const LinearForm *linear, const char *name, const char *purpose) {
+    Plan plan = plan_for(&linear->form, linear->first, linear->rate, linear->fields.count);
+    Pass pass = start_kernel(box, &plan, name, purpose);
+    for (int f = 0; f < linear->fields.count; f++)
+        add_step(&pass, (Step){"emit_field", .from = projection_of(&pass, linear->rate[f], (Site){SITE_VOLUME}), .index = f});
+    return plan;
+}
+
+static void put_averages(Lowering *box, Value *entry, const Form *form, const LinearForm *jacobian) {
+    ExprList slopes = {0};
+    put_linear_rates(box, form_averaged(jacobian, &slopes), "averaged", "The Jacobian with the means of its coefficients");
+    put_flag(entry, "averaged", true);
+    if (!slopes.count) return;
+    put_number(entry, "coefficients", slopes.count);
+    Plan plan = plan_for(form, form->variables.count, slopes.item, slopes.count);
+    Pass pass = start_kernel(box, &plan, "slopes", "The Jacobian's coefficients, as means over each cell");
+    for (int i = 0; i < slopes.count; i++)
+        add_step(&pass, (Step){"store_samples", .from = projection_of(&pass, slopes.item[i], (Site){SITE_VOLUME}), .index = i, .count = 1});
+}
+
+static void put_jacobian(Lowering *box, Value *entry, const Form *form) {
+    const Problem *problem = box->problem;
+    LinearForm *jacobian = form_of_jacobian(form);
+    Plan plan = put_linear_rates(box, jacobian, "jacobian", "J - M / shift, applied to a change in the fields");
+    int order = 0;
+    bool walls = false;
+    EACH (field, problem->fields) order = field->order > order ? field->order : order, walls |= has_walls(field);
+    describe_system(entry, &plan, order, "jacobian");
+    if (conserved_fields(jacobian)) put_number(entry, "conserved", conserved_fields(jacobian));
+    Value *methods = put_table(entry, "methods");
+    if (plan.reach[0] + plan.reach[1] + plan.reach[2] == 0) {
+        put_text(methods, NULL, "cellwise");
+        return;
+    }
+    if (has_even_mesh(problem) && !problem->curvature) {
+        add_transforms(box, methods, walls);
+        if (!is_uniform_plan(&plan)) put_averages(box, entry, form, jacobian);
+    }
+    add_general_methods(box, methods, order);
 }
 
 static void put_system(Lowering *box, Value *entry, const Form *form, const System *system) {
@@ -195,20 +250,11 @@ static void put_system(Lowering *box, Value *entry, const Form *form, const Syst
     const Field *field = &box->problem->fields.item[f];
     const Plan *plan = &system->plan;
     int order = field->constrained ? field->order : form->scheme->stabiliser[f].order;
-    if (is_newton_block(box, f))
-        order = plan->reach[0] + plan->reach[1] + plan->reach[2] ? field->order : 0;
+    const char *name = format_text(box->arena, "linear_%d", f);
     put_number(entry, "field", f);
-    put_number(entry, "order", order);
-    put_flag(entry, "mixed", plan->mixed);
-    put_flag(entry, "changes",
-             plan->reads_state || (plan->uses & (USES(SYM_TIME) | USES(SYM_SAMPLE))));
-    put_numbers(entry, "reach", (double[]){plan->reach[0], plan->reach[1], plan->reach[2]},
-                MAX_AXES);
-    choose_methods(box, entry, system, order);
-    put_projection(box, plan, system->rate, format_text(box->arena, "linear_%d", f),
-                   field->constrained        ? "The linear part of a constraint"
-                   : is_newton_block(box, f) ? "A field's own block of J - M / shift"
-                                             : "The stabiliser L");
+    describe_system(entry, plan, order, name);
+ choose_methods(box, entry, system, order);
+ put_projection(box, plan, system->rate, name, field->constrained ? "The linear part of a constraint" : "The stabiliser L");
     if (!field->constrained) return;
     Expr *residual = whole_rate(form, f);
     Plan own = plan_for(form, form->variables.count, &residual, 1);
@@ -253,7 +299,7 @@ void lower_box(Program *program) {
 
     System systems[MAX_FIELDS] = {0};
     for (int f = 0; f < problem->fields.count; f++)
-        if (problem->fields.item[f].constrained || stabilisers->rate[f] || newton)
+        if (problem->fields.item[f].constrained || stabilisers->rate[f])
             systems[f] = system_of(stabilisers->rate[f] ? stabilisers : form, f);
     place_samples(&box, systems);
     put_rate(&box, form, "rate", "The right-hand side F");
@@ -263,7 +309,8 @@ void lower_box(Program *program) {
     Value *list = put_table(box.file, "systems");
     for (int f = 0; f < problem->fields.count; f++)
         if (systems[f].rate) put_system(&box, put_table(list, NULL), form, &systems[f]);
-    for (int i = 0; i < form->integrands.count; i++) {
+    if (program->scheme->jacobian) put_jacobian(&box, put_table(list, NULL), form);
+for (int i = 0; i < form->integrands.count; i++) {
         Plan plan = plan_for(form, form->variables.count, &form->integrands.item[i], 1);
         put_projection(&box, &plan, form->integrands.item[i],
                        format_text(box.arena, "integrand_%d", i), "An integrand");

@@ -133,7 +133,7 @@ static const Buffer *polynomial_on(Pass *pass, Expr *symbol, Site site) {
     Buffer *trace = map_get(known, key_of(symbol, site));
     if (trace) return trace;
     bool beyond = is_beyond(symbol, site);
-    bool in_state = plan->pass[index] < 0 && index < plan->first_change;
+    bool in_state = plan->pass[index] < 0 && (index < plan->first_change || plan->all_change);
     trace = declared(pass, name_on_face(pass, site, beyond, plan->name[index]), FACE_MODES);
     map_put(known, key_of(symbol, site), trace);
     const char *action = !beyond ? "trace" : in_state ? "state_trace_beyond" : "trace_beyond";
@@ -316,6 +316,6 @@ const Buffer *modes_of(Pass *pass, int variable) {
     else if (variable < plan->first_change)
         add_step(pass, (Step){"find_field", modes, .index = variable});
     else
-        add_step(pass, (Step){"find_change", modes});
+        add_step(pass, (Step){plan->all_change ? "find_field_change" : "find_change", modes, .index = variable - plan->first_change});
     return modes;
 }

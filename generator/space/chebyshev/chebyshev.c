@@ -187,7 +187,7 @@ static void put_systems(Chains *chains, const Scheme *scheme, Value *file) {
         }
         set_equation(problem, rates, f, field->equation, field->source);
         set_equation(problem, masses, f, mass_of(problem, f), NULL);
-        if (scheme->newton && problem->dimension > 1)
+        if (scheme->jacobian && problem->dimension > 1)
             put_frozen_terms(chains, system, f);
         else
             put_terms(chains, system,

@@ -66,8 +66,12 @@ typedef struct {
 Expr *datum_change(Graph *graph, int datum);
 /* With respect to the fields whose bits are set, and to the boundary data. */
 LinearForm *form_linearise(const Form *form, uint32_t fields);
-/* One field's own block of J - M / shift, with its SYM_LEVEL for 1 / shift. */
-LinearForm *form_newton_block(const Form *form, int field);
+/* J - M / shift for all the fields, with SYM_LEVEL 0 for 1 / shift. */
+LinearForm *form_of_jacobian(const Form *form);
+/* The same without walls, and with SYM_LEVEL 1 + i for each coefficient i that varies. */
+LinearForm *form_averaged(const LinearForm *linear, ExprList *coefficients);
+/* A bit for each field whose mean the linear form leaves alone. */
+uint32_t conserved_fields(const LinearForm *linear);
 /* The same form with each rate replaced by its partial derivative in t, or in a sample. */
 Form *form_partial(const Form *form, Expr *symbol);
 /* The same form with the masses for its rates. */

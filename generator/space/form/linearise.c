@@ -3,6 +3,7 @@
 
 #include "base/text.h"
 #include "expr/tangent.h"
+#include "spec/orders.h"
 
 typedef struct {
     Form *form;
@@ -51,8 +52,8 @@ static Changes start_changes(Form *copy, const Form *form) {
     return changes;
 }
 
-/* With `rates_follow`, a field's hidden rate changes with it, as it does within a stage. */
-static LinearForm *linearise(const Form *form, uint32_t fields, bool rates_follow) {
+/* A constraint that is solved by itself has no need of its regularisation. */
+static LinearForm *linearise(const Form *form, uint32_t fields, bool together) {
     const Problem *problem = form->scheme->problem;
     Arena *arena = problem->graph->arena;
     LinearForm *linear = NEW(arena, LinearForm, 1);
@@ -62,19 +63,15 @@ static LinearForm *linearise(const Form *form, uint32_t fields, bool rates_follo
         if (!(fields >> f & 1)) continue;
         changes.change[f] = form_variable(&linear->form, form->variables.item[f]);
         PUSH(arena, linear->fields, f);
-        int rate = problem->fields.item[f].velocity;
-        if (rates_follow && rate && governing_field(problem, f) == f)
-            changes.change[rate] =
-                multiply(symbol(problem->graph, SYM_LEVEL, f), changes.change[f]);
-    }
-    propagate(&changes, form);
+        }
+ propagate(&changes, form);
     for (int i = 0; i < linear->fields.count; i++) {
         int f = linear->fields.item[i];
         Expr *whole = form->source[f] ? add(form->rate[f], form->source[f]) : form->rate[f];
         linear->rate[i] = change_in(&changes, whole);
         linear->mass[i] = change_in(&changes, form->mass[f]);
         Expr *regular = problem->fields.item[f].regularisation;
-        if (regular)
+        if (regular && (together || problem->fields.item[f].algebraic))
             linear->rate[i] =
                 add(linear->rate[i],
                     substitute(multiply(equation_weight(problem, f), regular),
@@ -87,11 +84,79 @@ LinearForm *form_linearise(const Form *form, uint32_t fields) {
     return linearise(form, fields, false);
 }
 
-LinearForm *form_newton_block(const Form *form, int field) {
-    LinearForm *linear = linearise(form, 1U << field, true);
-    Expr *inverse_shift = symbol(form->scheme->problem->graph, SYM_LEVEL, field);
-    linear->rate[0] = subtract(linear->rate[0], multiply(inverse_shift, linear->mass[0]));
+LinearForm *form_of_jacobian(const Form *form) {
+    const Problem *problem = form->scheme->problem;
+    LinearForm *linear = linearise(form, UINT32_MAX, true);
+    for (int f = 0; f < problem->fields.count; f++) {
+        Expr *mass = linear->mass[f] ? linear->mass[f] : symbol(problem->graph, SYM_VARIABLE, linear->first + f);
+        if (!problem->fields.item[f].constrained)
+            linear->rate[f] = subtract(linear->rate[f], multiply(symbol(problem->graph, SYM_LEVEL, 0), mass));
+    }
     return linear;
+}
+
+static Expr *without_side(Expr *e, void *context) {
+    (void)context;
+    return e->op == OP_SYMBOL ? on_side(e, SIDE_NONE) : NULL;
+}
+
+static Expr *averaged(const LinearForm *linear, Expr *e, ExprList *coefficients) {
+    if (!e) return NULL;
+    Expr *sum = number(e->graph, 0);
+    ExprList variables = symbols_in(e, SYM_VARIABLE);
+    EACH (change, variables) {
+        if ((*change)->index < linear->first) continue;
+        double factor;
+        Expr *slope = split_factor(rewrite(partial(e, *change), without_side, NULL), &factor);
+        if (!is_uniform(slope)) slope = symbol(e->graph, SYM_LEVEL, 1 + list_position(coefficients, finite_part(slope)));
+        sum = add(sum, multiply(scale(factor, slope), *change));
+    }
+    return sum;
+}
+
+LinearForm *form_averaged(const LinearForm *linear, ExprList *coefficients) {
+    Arena *arena = linear->form.scheme->problem->graph->arena;
+    LinearForm *mean = NEW(arena, LinearForm, 1);
+    *mean = *linear;
+    mean->form.variables = (__typeof__(mean->form.variables)){0};
+    for (int i = 0; i < linear->form.variables.count; i++) {
+        Variable variable = linear->form.variables.item[i];
+        if (i >= linear->first) {
+            variable.volume = averaged(linear, variable.volume, coefficients);
+            variable.face = averaged(linear, variable.face, coefficients);
+            variable.wall[0] = variable.wall[1] = NULL;
+        }
+        PUSH(arena, mean->form.variables, variable);
+    }
+    for (int i = 0; i < linear->fields.count; i++) mean->rate[i] = averaged(linear, linear->rate[i], coefficients);
+    return mean;
+}
+
+static Expr *with_zero_data(Expr *e, void *context) {
+    const Form *form = context;
+    bool zero = is_symbol(e, SYM_DATUM) && (e->part || is_number(form->data->item[e->index].value, 0));
+    return zero ? number(e->graph, 0) : NULL;
+}
+
+static bool is_closed_flux(const Form *form, Expr *e) {
+    const Variable *variable = is_symbol(e, SYM_VARIABLE) ? &form->variables.item[e->index] : NULL;
+    bool closed = variable && variable->kind == VARIABLE_DERIVATIVE;
+    for (int end = 0; end < 2 && closed && variable->wall[end]; end++)
+        closed = is_number(rewrite(variable->wall[end], with_zero_data, (void *)form), 0);
+    return closed;
+}
+
+uint32_t conserved_fields(const LinearForm *linear) {
+    const Scheme *scheme = linear->form.scheme;
+    Expr *level = symbol(scheme->problem->graph, SYM_LEVEL, 0);
+    uint32_t fields = 0;
+    for (int f = 0; f < linear->fields.count; f++) {
+        bool conserved = !scheme->newton && !linear->form.rate_samples && !scheme->problem->fields.item[f].constrained;
+        SummandList terms = summands_of(substitute(linear->rate[f], level, number(level->graph, 0)));
+        EACH (term, terms) conserved &= is_closed_flux(&linear->form, term->rest);
+        fields |= (uint32_t)conserved << f;
+    }
+    return fields;
 }
 
 Form *form_partial(const Form *form, Expr *symbol) {

@@ -46,4 +46,5 @@ Expr *mean_sample(Fourier *fourier, Expr *e);
 void put_spectrum(Fourier *fourier, Heading heading, Expr *e, const Multiplier *times);
 
 void put_stabiliser(Fourier *fourier);
+void put_jacobian(Fourier *fourier, Value *file);
 void put_constraints(Fourier *fourier, Value *file);

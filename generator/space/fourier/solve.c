@@ -2,6 +2,9 @@
  * inverted symbolically: one kernel tabulates the entries, and a solve multiplies by them. */
 #include "space/fourier/lowering.h"
 
+#include "base/text.h"
+#include "scheme/linearised.h"
+
 static const Array SHIFT = {SYM_SCALAR, "scale"};
 static const Array INVERSE = {SYM_LOCAL, "inverse", "$_#[row]"};
 /* A field's modes, read before any is overwritten. */
@@ -41,24 +44,14 @@ static ModeMatrix *shifted_matrix(Fourier *fourier, Expr *const *mass, Expr *con
     return matrix;
 }
 
-typedef Expr *Slope(const Problem *problem, int field, Expr *jet);
 
-/* What preconditions a whole stage: one side of its linearisation, with mean coefficients. */
-static Expr *frozen_terms(Fourier *fourier, int field, Slope *slope, ExprList *samples) {
-    const Problem *problem = fourier->problem;
-    Expr *sum = number(problem->graph, 0);
-    ExprList jets = acting_jets(problem, field);
-    EACH (jet, jets)
-        if (!problem->fields.item[(*jet)->index].constrained)
-            sum = add(sum, multiply(mean_value(slope(problem, field, *jet)), *jet));
-    return with_samples(fourier, sum, samples);
-}
 
-/* Gauss-Jordan, in place. Every mode takes the same pivots, which start from the identity's. */
+/* Gauss-Jordan, in place, with the same pivots for every mode. The last field goes first, as a hidden
+ * rate has a pivot of its own, and gives one to the others. */
 static void invert(ModeMatrix *matrix) {
     Graph *graph = matrix->entry[0][0].real->graph;
     Multiplier zero = {number(graph, 0), number(graph, 0)}, one = {number(graph, 1), zero.real};
-    for (int p = 0; p < matrix->size; p++) {
+    for (int p = matrix->size - 1; p >= 0; p--) {
         Multiplier *pivot_row = matrix->entry[p], inverse = reciprocal(pivot_row[p]);
         pivot_row[p] = one;
         for (int g = 0; g < matrix->size; g++)
@@ -96,25 +89,57 @@ static Pipeline solve_pipeline(Graph *graph, const ModeMatrix *inverse, ExprList
     return solve;
 }
 
+static void put_division(Fourier *fourier, Expr *const *mass, Expr *const *term, const char *name, const char *matrix_text) {
+    Graph *graph = fourier->problem->graph;
+    ModeMatrix *matrix = shifted_matrix(fourier, mass, term);
+    invert(matrix);
+    Pipeline factor = {.passes = 1}, solve = solve_pipeline(graph, matrix, &factor.outputs);
+    put_pipeline(fourier, (Heading){format_text(graph->arena, "factor_%s", name), format_text(graph->arena, "The entries of the inverse of %s", matrix_text)}, &factor);
+    put_pipeline(fourier, (Heading){format_text(graph->arena, "solve_%s", name), "That inverse, applied in place"}, &solve);
+}
+
 void put_stabiliser(Fourier *fourier) {
     const Stabiliser *stabiliser = fourier->program->scheme->stabiliser;
     Graph *graph = fourier->problem->graph;
     int fields = fourier->problem->fields.count;
     Expr *term[MAX_FIELDS], *mass[MAX_FIELDS];
-    Heading heading = {"factor", "The entries of the inverse of M - scale L"};
     for (int f = 0; f < fields; f++) {
         term[f] = stabiliser[f].term ? stabiliser[f].term : number(graph, 0);
         mass[f] = symbol(graph, SYM_FIELD, f);
-        if (stabiliser[f].a1.form != A1_JACOBIAN) continue;
-        term[f] = frozen_terms(fourier, f, rate_slope, &heading.samples);
-        mass[f] = frozen_terms(fourier, f, mass_slope, &heading.samples);
     }
     Pipeline apply = pipeline_create(&fourier->spectra, (Request){term, fields});
     put_pipeline(fourier, (Heading){"apply", "The stabiliser L", STORE_SCALED}, &apply);
+    put_division(fourier, mass, term, "stabiliser", "I - scale L");
+}
 
-    ModeMatrix *matrix = shifted_matrix(fourier, mass, term);
-    invert(matrix);
-    Pipeline factor = {.passes = 1}, solve = solve_pipeline(graph, matrix, &factor.outputs);
-    put_pipeline(fourier, heading, &factor);
-    put_pipeline(fourier, (Heading){"solve", "That inverse, applied in place"}, &solve);
+static Expr *without_constrained(Expr *e, void *problem) {
+    bool constrained = is_symbol(e, SYM_FIELD) && ((const Problem *)problem)->fields.item[e->index].constrained;
+    return constrained ? number(e->graph, 0) : NULL;
+}
+
+/* The runtime takes differences in the place of `jacobian` if a constraint must be solved. */
+void put_jacobian(Fourier *fourier, Value *file) {
+    const Problem *problem = fourier->problem;
+    Expr *shift = element_of(problem->graph, &SHIFT, 0, 0), *zero = number(problem->graph, 0);
+    Expr *whole[MAX_FIELDS], *mean_rate[MAX_FIELDS], *mean_mass[MAX_FIELDS];
+    ExprList slopes = {0};
+    Heading heading = {"jacobian", "M - scale J, applied to a change in the fields"};
+    for (int f = 0; f < problem->fields.count; f++) {
+        const Field *field = &problem->fields.item[f];
+        Expr *rate = field->constrained ? zero : linearised(add(field->equation, field->source), &slopes);
+        Expr *mass = linearised(mass_of(problem, f), &slopes);
+        whole[f] = with_samples(fourier, subtract(mass, multiply(shift, rate)), &heading.samples);
+        if (field->algebraic && field->regularisation) rate = add(rate, field->regularisation);
+        mean_rate[f] = rewrite(with_mean_slopes(rate), without_constrained, (void *)problem);
+        mean_mass[f] = field->constrained ? symbol(problem->graph, SYM_FIELD, f) : rewrite(with_mean_slopes(mass), without_constrained, (void *)problem);
+    }
+    Pipeline product = pipeline_create(&fourier->spectra, (Request){whole, problem->fields.count});
+    put_pipeline(fourier, heading, &product);
+    put_division(fourier, mean_mass, mean_rate, "means", "that with the means of its slopes");
+    put_number(file, "slopes", slopes.count);
+    if (!slopes.count) return;
+    heading = (Heading){"slopes", "The Jacobian's coefficients", STORE_GRID};
+    EACH (slope, slopes) *slope = with_samples(fourier, *slope, &heading.samples);
+    Pipeline on_grid = pipeline_create(&fourier->spectra, (Request){slopes.item, slopes.count, .to_grid = true});
+    put_pipeline(fourier, heading, &on_grid);
 }

@@ -16,7 +16,7 @@ typedef LIST(Term) TermList;
 
 /* The multiple of a known function counts too, as it is no formula in the coordinates. */
 static inline bool has_fields(const Expr *e) {
-    return e->uses & (USES(SYM_FIELD) | USES(SYM_JET) | USES_MULTIPLIER);
+    return e->uses & (USES(SYM_FIELD) | USES(SYM_JET) | USES(SYM_COEFFICIENT) | USES_MULTIPLIER);
 }
 
 static inline Expr *jet_within(Expr *where) {

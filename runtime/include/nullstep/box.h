@@ -49,11 +49,12 @@ typedef void ns_box_pass(const ns_box_call *call, int first_block, int end_block
 typedef ns_box_pass *const *ns_box_kernel; /* its passes, ending in NULL */
 
 /* Ways to invert a linear system, exactly or roughly. A solver links only those that it names. */
-extern const struct ns_preconditioner ns_box_circulant, ns_box_diagonalised, ns_box_smoothed,
+extern const struct ns_preconditioner ns_box_circulant, ns_box_mirrored, ns_box_diagonalised, ns_box_smoothed,
     ns_box_multigrid, ns_box_sparse, ns_box_cellwise;
-enum { NS_BOX_METHODS = 3 };
+enum { NS_BOX_METHODS = 4, NS_BOX_ALL_FIELDS = -1 };
 
-/* L for one field, its block of a whole stage, or the part of a constraint that is linear in it. */
+/* L for one field, or the part of a constraint that is linear in it; or J - at->level[0] M for all
+ * the fields, whose change is laid out as a state. */
 typedef struct {
     int field, order;
     int reach[NS_AXES]; /* in cells */
@@ -63,6 +64,11 @@ typedef struct {
     ns_box_kernel residual;                                 /* of a constraint; NULL for L */
     const struct ns_preconditioner *method[NS_BOX_METHODS]; /* those that suit it */
     bool direct;                                            /* the first is always exact */
+    /* For all the fields, if coefficients vary: `apply` with their means, from at->level[1] on, and
+     * what writes their means over each cell to `sampled`. */
+    int coefficients;
+    ns_box_kernel averaged, coefficient;
+ unsigned conserved; /* a bit for each field whose mean J leaves alone */
 } ns_box_system;
 
 typedef struct {

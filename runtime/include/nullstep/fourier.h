@@ -26,6 +26,7 @@ typedef struct {
 
     /* On the grid. */
     void *fixed;
+ void *const *slope; /* the Jacobian's coefficients */
 
     /* On modes. In each array, one field follows another after `stride` doubles. */
     const double *state, *steady, *inverse, *plus;
@@ -68,6 +69,11 @@ typedef struct {
     const ns_fourier_pipeline *right, *apply;
 } ns_fourier_constraint;
 
+/* By an operator that acts on each mode alone. One writes `inverse`, and the other reads it. */
+typedef struct {
+    const ns_fourier_pipeline *factor, *solve;
+} ns_fourier_division;
+
 typedef struct {
     ns_function *dealias;
     /* A slot is kept in full if it is read after the strip that made it is gone. */
@@ -81,7 +87,11 @@ typedef struct {
     const ns_fourier_pipeline *symbols; /* then overwrites some outputs of `steady` */
 
     const ns_fourier_pipeline *rate, *mass, *apply;
-    const ns_fourier_pipeline *factor, *solve; /* one writes `inverse`, and the other reads it */
+    ns_fourier_division stabiliser;
+    /* If there is a Jacobian. `slopes` writes its coefficients on the grid, and `means` reads their
+     * means in at->level. */
+    const ns_fourier_pipeline *jacobian, *slopes;
+    ns_fourier_division means;
     const ns_fourier_pipeline *coefficient;    /* its outputs are on the grid, by field */
     bool shares_values;                        /* its one pass has the values of the rate's first */
 

@@ -73,7 +73,8 @@ typedef struct {
     bool varies;             /* a1 varies in space */
     bool adjust;             /* redo a step in which a stage breaks the bound */
     bool steady_coefficient; /* c never changes */
-    bool guarded;            /* nonlinear terms read it as max(u, 0) */
+    
+bool guarded;            /* nonlinear terms read it as max(u, 0) */
     bool fragile;            /* a loose tolerance could upset its equation */
     int background; /* if its constraint can be singular: the integral of the residual, which that
  of the source's size follows */
@@ -126,7 +127,8 @@ typedef struct {
     const char *name;
     ns_method *method;
     int order, error_order;
-    bool equal_steps;   /* a multistep method, whose stages serve only to start and to land, */
+    bool jacobian; /* L is the Jacobian, or stages are solved whole */
+bool equal_steps;   /* a multistep method, whose stages serve only to start and to land, */
     double starting_a0; /* and then need at least this a0 */
     int stages;
     const ns_stage *stage;
@@ -135,6 +137,9 @@ typedef struct {
     const double *node;
     bool stiff_curvature; /* the curvature is g'' less the boundary value of L u_t */
 } ns_tableau;
+
+/* The Runge-Kutta-Chebyshev method, which chooses its stages as it goes. */
+extern const ns_tableau ns_rkc2;
 
 /* Zero if the tableau is explicit. */
 static inline double ns_first_shift(const ns_tableau *tableau) {
@@ -197,6 +202,7 @@ struct ns_model {
 
     int a1_every;
     const ns_tableau *tableau;
+    const ns_tableau *rival; /* that adaptive steps take wherever it is cheaper; may be NULL */
     /* Completes a space whose common part is set; see runtime/space/space.h. */
     ns_status (*create_space)(ns_space *space);
 };
@@ -205,11 +211,7 @@ static inline bool ns_is_hidden(const ns_model *model, int field) {
     return field >= model->shown_fields + model->scalars;
 }
 
-static inline bool ns_has_jacobian(const ns_model *model) {
-    for (int f = 0; f < model->fields; f++)
-        if (model->field[f].form == NS_A1_JACOBIAN) return true;
-    return false;
-}
+
 
 static inline bool ns_is_fragile(const ns_model *model) {
     for (int f = 0; f < model->fields; f++)
