@@ -26,7 +26,9 @@ void add_couplings(Scheme *scheme) {
     const Problem *problem = scheme->problem;
     int fields = problem->fields.count;
     for (int f = 0; f < fields; f++) check_nonlocal_growth(problem, f);
-    if (problem->space != SPACE_FOURIER || scheme->jacobian || scheme->tableau->kind == TABLEAU_EXPLICIT) return;
+    if (problem->space != SPACE_FOURIER || scheme->jacobian ||
+        scheme->tableau->kind == TABLEAU_EXPLICIT)
+        return;
     Expr *coupling[MAX_FIELDS];
     bool stiff = false;
     for (int f = 0; f < fields; f++) coupling[f] = coupling_of(scheme, f, &stiff);

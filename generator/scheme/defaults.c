@@ -3,9 +3,9 @@
 
 #include "expr/jets.h"
 #include "expr/tangent.h"
-#include "spec/orders.h"
 #include "expr/walk.h"
 #include "scheme/linear.h"
+#include "spec/orders.h"
 
 #include <math.h>
 
@@ -120,24 +120,30 @@ static int stiff_order(const Problem *problem, int field, const Expr *jet) {
 static bool leaves_stiff_terms(const Problem *problem, bool own) {
     for (int f = 0; f < problem->fields.count; f++) {
         const Field *field = &problem->fields.item[f];
-        Expr *whole = expand(field->equation), *linear = expand(linear_terms(problem, f, MAX_ORDER));
+        Expr *whole = expand(field->equation),
+             *linear = expand(linear_terms(problem, f, MAX_ORDER));
         ExprList jets = symbols_in(whole, SYM_JET);
         EACH (jet, jets) {
             Expr *rest = subtract(partial(whole, *jet), partial(linear, *jet));
-            bool taken = is_number(rest, 0) || (!own && problem->space == SPACE_FOURIER && uses_only(rest, USES_CONSTANTS));
-            if (!field->constrained && ((*jet)->index == f) == own && !taken && stiff_order(problem, f, *jet) >= 2) return true;
+            bool taken = is_number(rest, 0) || (!own && problem->space == SPACE_FOURIER &&
+                                                uses_only(rest, USES_CONSTANTS));
+            if (!field->constrained && ((*jet)->index == f) == own && !taken &&
+                stiff_order(problem, f, *jet) >= 2)
+                return true;
         }
     }
     return false;
 }
 
-/* An a1 that is this far above the coefficient, somewhere or in some direction, freezes the solution
- * there, and no estimate of the error shows it. */
+/* An a1 that is this far above the coefficient, somewhere or in some direction, freezes the
+ * solution there, and no estimate of the error shows it. */
 static const double freezing_contrast = 100;
 
 static bool defeats_constant_a1(const Problem *problem, int field) {
     Leading leading = leading_term(problem, field);
-    if (problem->fields.item[field].constrained || leading.order < 2 || leads_linearly(problem, field, &leading)) return false;
+    if (problem->fields.item[field].constrained || leading.order < 2 ||
+        leads_linearly(problem, field, &leading))
+        return false;
     Range all = {HUGE_VAL, 0};
     EACH (path, leading.paths) {
         if (is_cross_term(path, leading.order)) return true;
@@ -147,32 +153,38 @@ static bool defeats_constant_a1(const Problem *problem, int field) {
     return all.high > freezing_contrast * all.low && !degenerates_on_data(problem, &leading);
 }
 
-/* Such data cost an additive method its order. */
-static bool has_moving_odd_wall(const Problem *problem) {
+/* Beside walls, a box solves with L directly only in the tensor basis, and at even orders. */
+static bool iterates_anyway(const Problem *problem) {
     EACH (condition, problem->conditions) {
-        int order = problem->fields.item[condition->field].order;
-        if (order > 1 && order % 2 && (condition->value->uses & USES(SYM_TIME))) return true;
+        const Field *field = &problem->fields.item[condition->field];
+        int order = field->constrained ? 0 : leading_term(problem, condition->field).order;
+        if (order > 1 && (order % 2 || problem->basis == BASIS_TOTAL)) return true;
     }
     return false;
 }
 
 static bool leaves_method_open(const Problem *problem) {
-    return !problem->dt && !problem->tableau && !problem->a0 && fields_with(problem, A1_DEFAULT) == evolving_fields(problem);
+    return !problem->dt && !problem->tableau && !problem->a0 &&
+           fields_with(problem, A1_DEFAULT) == evolving_fields(problem);
 }
 
 /* Where a space iterates on the Jacobian. */
 static bool iterating_pays(const Scheme *scheme) {
     const Problem *problem = scheme->problem;
-    bool needed = scheme->needs_jacobian || (problem->tableau && needs_exact_jacobian(problem, problem->tableau)), freezes = false;
+    bool needed = scheme->needs_jacobian ||
+                  (problem->tableau && needs_exact_jacobian(problem, problem->tableau)),
+         freezes = false;
     for (int f = 0; f < problem->fields.count; f++) {
         Leading leading = leading_term(problem, f);
-        needed |= !problem->fields.item[f].constrained && leading.order >= 2 && leading_sign(problem, &leading) == SIGN_MIXED;
+        needed |= !problem->fields.item[f].constrained && leading.order >= 2 &&
+                  leading_sign(problem, &leading) == SIGN_MIXED;
         freezes |= defeats_constant_a1(problem, f);
     }
     if (needed || !leaves_method_open(problem)) return needed;
     if (freezes || problem->space == SPACE_FOURIER) return freezes;
     return reacts_stiffly(problem) || leaves_stiff_terms(problem, false) ||
-           (problem->space == SPACE_LDG && (leaves_stiff_terms(problem, true) || has_moving_odd_wall(problem)));
+           (problem->space == SPACE_LDG &&
+            (leaves_stiff_terms(problem, true) || iterates_anyway(problem)));
 }
 
 static bool only_diffuses(const Problem *problem) {
@@ -192,7 +204,8 @@ const Tableau *choose_rival(const Scheme *scheme) {
     if (problem->space == SPACE_LDG && problem->dimension > 1)
         return only_diffuses(problem) ? known_tableau(problem, "rkc2") : NULL;
     bool stiff = problem->space == SPACE_FOURIER && !scheme->jacobian &&
-                 (leaves_stiff_terms(problem, true) || leaves_stiff_terms(problem, false) || reacts_stiffly(problem));
+                 (leaves_stiff_terms(problem, true) || leaves_stiff_terms(problem, false) ||
+                  reacts_stiffly(problem));
     return stiff ? choose_tableau(problem, true) : NULL;
 }
 
@@ -204,7 +217,7 @@ bool choose_jacobian(const Scheme *scheme) {
                    "\"jacobian\" couples all fields; give it for all of them, or for none");
     if (asked) return true;
     if (open < evolving_fields(problem) || problem->a0) return false;
- if (!offers_jacobian(problem)) return iterating_pays(scheme);
+    if (!offers_jacobian(problem)) return iterating_pays(scheme);
     bool can_be_singular = false;
     for (int f = 0; f < problem->fields.count; f++) {
         if (default_value(problem, singularity_of(problem, f)) != 0) return false;
@@ -245,5 +258,5 @@ const Tableau *choose_tableau(const Problem *problem, bool jacobian) {
     if (problem->tableau) return problem->tableau;
     if (problem->dt) return known_tableau(problem, "ars443");
     if (!jacobian) return known_tableau(problem, adaptive_tableau(problem));
- return known_tableau(problem, offers_jacobian(problem) ? "rodas5p" : "rodas4p");
+    return known_tableau(problem, offers_jacobian(problem) ? "rodas5p" : "rodas4p");
 }

@@ -90,6 +90,13 @@ static Expr *guard_nonlinear(Expr *e, void *context) {
     return guarded ? e : NULL;
 }
 
+/* An a1 asks for the equation as it is written, as it did in release 1.0.0 wherever that took one.
+ */
+static bool is_open_to_guard(const Problem *problem, const Field *field) {
+    return field->a1.form == A1_DEFAULT ||
+           (field->a1.form == A1_JACOBIAN && !offers_jacobian(problem));
+}
+
 /* Adaptive steps limit their results alone, so their stages need the guard too. */
 uint32_t fields_to_guard(const Problem *problem) {
     uint32_t fields = 0;
@@ -98,7 +105,7 @@ uint32_t fields_to_guard(const Problem *problem) {
         if (field->constrained || field->algebraic) continue;
         if (problem->limiter == LIMITER_POSITIVE
                 ? !problem->dt
-                : field->a1.form == A1_DEFAULT && fails_below_zero(problem, f))
+                : is_open_to_guard(problem, field) && fails_below_zero(problem, f))
             fields |= 1U << f;
     }
     return fields;

@@ -6,7 +6,7 @@
 #include "scheme/scheme.h"
 
 #include <math.h>
-#include <stdlib.h>
+
 #include <string.h>
 
 /* NULL if it need not be. */
@@ -15,8 +15,8 @@ static const char *why_implicit(const Problem *problem) {
         if (field->algebraic) return "a constraint that is not linear and elliptic";
     EACH (field, problem->fields)
         if (field->mass) return "a ddt of more than the field itself";
-    if (getenv("NEWTON")) return "x";
-if (problem->curvature) return "a radius for a coordinate";
+
+    if (problem->curvature) return "a radius for a coordinate";
     EACH (condition, problem->conditions)
         if (condition->unknown && !offers_jacobian(problem))
             return "a wall condition that holds unknowns";
@@ -77,8 +77,6 @@ static Expr *whole_rate(const Problem *problem, int field) {
 static int hidden_rate(const Problem *problem, int field) {
     return governing_field(problem, field) == field ? problem->fields.item[field].velocity : 0;
 }
-
-
 
 static Expr *jet_like(const Expr *pattern, int field) {
     Expr made = *pattern;

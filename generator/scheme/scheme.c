@@ -84,7 +84,9 @@ static void set_stages(Scheme *scheme) {
     scheme->order = tableau_order(arena, scheme->tableau, scheme->jacobian);
     check_tableau(scheme, needs.implicit);
     scheme->stages = choose_stages(scheme, needs);
-    scheme->error_order = scheme->stages.has_error ? tableau_embedded_order(arena, scheme->tableau, scheme->jacobian) : scheme->order;
+    scheme->error_order = scheme->stages.has_error
+                              ? tableau_embedded_order(arena, scheme->tableau, scheme->jacobian)
+                              : scheme->order;
 }
 
 static const Scheme *rival_of(const Scheme *scheme) {
@@ -110,8 +112,9 @@ Scheme *scheme_create(const Problem *problem) {
 
     bool explicit = problem->tableau && problem->tableau->kind == TABLEAU_EXPLICIT;
     scheme->jacobian = scheme->newton || (!explicit && choose_jacobian(scheme));
- if (scheme->needs_jacobian && !scheme->jacobian && !explicit)
-        fail_input(equation_place(problem, 0), "the system diffuses, but one field's own term has the opposite sign, so no a1 "
+    if (scheme->needs_jacobian && !scheme->jacobian && !explicit)
+        fail_input(equation_place(problem, 0),
+                   "the system diffuses, but one field's own term has the opposite sign, so no a1 "
                    "can cover it; use a1 = \"jacobian\", or leave a1 out");
     if (scheme->jacobian && offers_jacobian(problem)) assume_regular_constraints(scheme);
     scheme->tableau =

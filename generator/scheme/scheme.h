@@ -24,8 +24,8 @@ typedef struct {
 } Assumption;
 
 typedef struct Scheme {
- const Problem *problem;
- const Problem *stated; /* before any term was added for the walls */
+    const Problem *problem;
+    const Problem *stated; /* before any term was added for the walls */
     const Tableau *tableau;
     Stages stages;
     int order, error_order;
@@ -35,7 +35,7 @@ typedef struct Scheme {
     uint32_t guarded;    /* the fields that nonlinear terms of `problem` read as max(u, 0) */
     Stabiliser stabiliser[MAX_FIELDS];
     LIST(Assumption) assumptions;
- const struct Scheme *rival; /* the same, with the method that a run may change to; or NULL */
+    const struct Scheme *rival; /* the same, with the method that a run may change to; or NULL */
 } Scheme;
 
 Scheme *scheme_create(const Problem *problem);
@@ -94,7 +94,9 @@ bool choose_jacobian(const Scheme *scheme);
 /* The tableau of the scheme's rival, which has the Jacobian if it is implicit; NULL for none. */
 const Tableau *choose_rival(const Scheme *scheme);
 bool needs_exact_jacobian(const Problem *problem, const Tableau *tableau);
-static inline bool has_jacobian(const Scheme *scheme) { return scheme->jacobian || (scheme->rival && scheme->rival->jacobian); }
+static inline bool has_jacobian(const Scheme *scheme) {
+    return scheme->jacobian || (scheme->rival && scheme->rival->jacobian);
+}
 const Tableau *choose_tableau(const Problem *problem, bool jacobian);
 Stabiliser stabiliser_create(Scheme *scheme, int field, A1Choice a1);
 void assume_regular_constraints(Scheme *scheme);

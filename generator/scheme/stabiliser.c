@@ -96,7 +96,8 @@ Stabiliser stabiliser_create(Scheme *scheme, int field, A1Choice a1) {
     if (leading_sign(problem, &leading) == SIGN_MIXED)
         fail_input(equation_place(problem, field),
                    "the coefficient of the derivative of order %d changes sign, so no a1 of one "
-                   "sign can cover it; use a1 = \"jacobian\"", leading.order);
+                   "sign can cover it; use a1 = \"jacobian\"",
+                   leading.order);
     if (a1.form == A1_DEFAULT && !problem->a0 && leads_linearly(problem, field, &leading)) {
         stabiliser.a1.form = A1_LINEAR;
         stabiliser.term = linear_terms(problem, field, MAX_ORDER);

@@ -202,7 +202,8 @@ static void put_stages(const Scheme *scheme, Value *file) {
 
 /* Under that name in the model. The runtime has the stabilised method's own. */
 static void put_tableau(Program *program, const Scheme *scheme, const char *name, Value *symbols) {
-    const char *symbol = scheme->tableau->stabilised ? "ns_rkc2" : format_text(program->arena, "SOLVER(%s)", name);
+    const char *symbol =
+        scheme->tableau->stabilised ? "ns_rkc2" : format_text(program->arena, "SOLVER(%s)", name);
     put_text(program->model, name, symbol);
     if (scheme->tableau->stabilised) return;
     Value *file = add_file(program, format_text(program->arena, "%s.c", name), "tableau.c.in");
@@ -291,7 +292,7 @@ void describe_model(Program *program) {
     put_conditions(problem, model, file);
     put_assumptions(scheme, file);
     Value *tableaux = put_table(model, "tableaux");
- put_tableau(program, scheme, "tableau", tableaux);
- if (scheme->rival) put_tableau(program, scheme->rival, "rival", tableaux);
+    put_tableau(program, scheme, "tableau", tableaux);
+    if (scheme->rival) put_tableau(program, scheme->rival, "rival", tableaux);
     add_file(program, "private.h", "private.h.in");
 }

@@ -127,7 +127,7 @@ typedef struct {
     int stages;
     bool embedded;
     bool stabilised; /* rkc2: the coefficients are those of its fewest stages */
-bool leapfrog; /* cnlf: the coefficients are those of its first and last step */
+    bool leapfrog;   /* cnlf: the coefficients are those of its first and last step */
     double explicit[MAX_STAGES + 2][MAX_STAGES], implicit[MAX_STAGES + 2][MAX_STAGES];
 } Tableau;
 

@@ -62,7 +62,7 @@ static void read_additive(Reader *reader, Tableau *tableau) {
             refuse(reader, "only one part has embedded weights; give them for both");
     }
     tableau->leapfrog = take_flag(reader, "leapfrog");
- tableau->stabilised = take_flag(reader, "stabilised");
+    tableau->stabilised = take_flag(reader, "stabilised");
 }
 
 static void read_rosenbrock(Reader *reader, Tableau *tableau) {

@@ -67,8 +67,8 @@ static inline void ns_update_range(void *context, size_t first, size_t end, doub
         if (sum.term[2]) value += sum.weight[2] * ((const ns_vec *)sum.term[2])[at];
         if (sum.out) ((ns_vec *)sum.out)[at] = value;
         ns_vec weighted = metric ? metric[at] * value : value;
- square += weighted * value;
- if (sum.other) product += weighted * ((const ns_vec *)sum.other)[at];
+        square += weighted * value;
+        if (sum.other) product += weighted * ((const ns_vec *)sum.other)[at];
     }
     out[0] = ns_lane_sum(square), out[1] = ns_lane_sum(product);
 }

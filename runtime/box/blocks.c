@@ -29,7 +29,7 @@ NS_INLINE void invert_block(const Work *work, ptrdiff_t block, int lanes) {
     ptrdiff_t n = work->op->columns;
     double *matrix = work->level->blocks + block * n * n * lanes;
     for (int turn = 0; turn < n; turn++) {
- ptrdiff_t k = ns_box_pivot(work->op, turn);
+        ptrdiff_t k = ns_box_pivot(work->op, turn);
         double *pivot_row = matrix + k * n * lanes, factor[NS_BOX_MOST_LANES];
         for (int lane = 0; lane < lanes; lane++) {
             double *pivot = pivot_row + k * lanes + lane;

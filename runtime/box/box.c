@@ -56,7 +56,7 @@ static ns_status linearise(ns_space *space, double t, double *state, bool *chang
         if (op->system->residual) continue;
         op->call = ns_box_call_on(box, t, state, NULL);
         *changed |= op->system->changes;
-*changed |= op->system->changes;
+        *changed |= op->system->changes;
     }
     return NS_OK;
 }

@@ -13,7 +13,8 @@ typedef struct {
     const ns_box_kernels *kernels;
     int dimension, lanes, modes, columns;
     ns_box_grid grid;
-    double *scratch, *work[2]; /* of one field, and of any operator; the solver layer never holds the latter */
+    double *scratch,
+        *work[2]; /* of one field, and of any operator; the solver layer never holds the latter */
 
     double *node, *share; /* the Gauss points on [-1, 1], then both ends; shares sum to 1 */
     ns_index *sample_node;
@@ -46,8 +47,6 @@ void ns_box_add_constant(const ns_box_space *box, double *field, int columns, do
 static inline double *ns_box_new_field(const ns_box_space *box, const ns_box_grid *grid) {
     return ns_box_new_array(box, grid, box->modes);
 }
-
-
 
 static inline int ns_box_rows(const ns_box_grid *grid) { return grid->cells[1] * grid->cells[2]; }
 

@@ -3,7 +3,8 @@
 
 static ns_forecast forecast(const void *self) {
     const ns_box_operator *op = self;
- return (ns_forecast){1, 1, ns_box_cells(op->box) * sizeof(double) * op->columns * (op->columns + 2)};
+    return (ns_forecast){1, 1,
+                         ns_box_cells(op->box) * sizeof(double) * op->columns * (op->columns + 2)};
 }
 
 static ns_status set_up(void *self, ns_factors *factors) {
@@ -24,7 +25,7 @@ static ns_status set_up(void *self, ns_factors *factors) {
 
 static void solve(void *self, void *kept, double *vector) {
     ns_box_level *level = kept;
- ns_box_copy_vector(self, vector, level->residual);
+    ns_box_copy_vector(self, vector, level->residual);
     level->solution = vector;
     ns_box_relax(self, level, (ns_box_relaxation){0, 1, true});
 }

@@ -13,7 +13,7 @@ typedef struct {
 typedef struct {
     const ns_box_operator *op;
     ns_box_stencil stencil;
-    int rows, vectors;          /* of wavenumbers; the latter along x */
+    int rows, vectors; /* of wavenumbers; the latter along x */
     ptrdiff_t row_size, mode_size;
     double *spectrum;       /* [mode][row][wavenumber], transformed in place */
     double *phase[NS_AXES]; /* [offset][cos, sin][wavenumber] */
@@ -66,15 +66,16 @@ static ns_status create(const ns_box_operator *op, Circulant *self) {
     ns_space *space = box->space;
     const int *cells = box->grid.cells;
     size_t entries = (size_t)op->columns * (size_t)op->columns;
-    *self = (Circulant){op,  .rows = cells[1] * cells[2], .pieces = 1};
+    *self = (Circulant){op, .rows = cells[1] * cells[2], .pieces = 1};
     NS_TRY(ns_box_stencil_create(op, &self->stencil));
-self->vectors = (int)fmax(cells[0], box->grid.count[0] * box->lanes - 1) / 2 / NS_WIDTH + 1;
+    self->vectors = (int)fmax(cells[0], box->grid.count[0] * box->lanes - 1) / 2 / NS_WIDTH + 1;
     self->row_size = (ptrdiff_t)self->vectors * 2 * NS_WIDTH;
     self->mode_size = (ptrdiff_t)ns_padded((size_t)(self->row_size * self->rows)) + NS_BLOCK;
     for (int axis = 0; axis < NS_AXES; axis++) {
-        
+
         self->phases[axis] = axis ? cells[axis] : self->vectors * NS_WIDTH;
-        self->phase[axis] = NS_NEW(space->arena, double, 2 * self->stencil.span[axis] * self->phases[axis]);
+        self->phase[axis] =
+            NS_NEW(space->arena, double, 2 * self->stencil.span[axis] * self->phases[axis]);
         NS_TRY(ns_allocated(space->arena));
         set_phases(self, axis, cells[axis]);
     }
@@ -82,7 +83,8 @@ self->vectors = (int)fmax(cells[0], box->grid.count[0] * box->lanes - 1) / 2 / N
            self->rows * self->vectors >= 2 * SMALLEST_PIECE * self->pieces)
         self->pieces *= 2;
     self->room_size =
-        ns_padded(entries + (size_t)self->op->columns + entries * (size_t)self->stencil.span[0]) * sizeof(Complex);
+        ns_padded(entries + (size_t)self->op->columns + entries * (size_t)self->stencil.span[0]) *
+        sizeof(Complex);
     self->room = ns_allocate(space->arena, (size_t)self->pieces, self->room_size);
     self->spectrum = NS_NEW(space->arena, double, self->mode_size * self->op->columns);
     NS_TRY(ns_allocated(space->arena));
@@ -104,8 +106,8 @@ static ns_status set_up(void *context, ns_factors *factors) {
         NS_TRY(create(op, factors->kept));
     }
     ns_box_measure_stencil(op, &((Circulant *)factors->kept)->stencil);
- bool exact = !ns_box_a1_varies(op) && !op->system->averaged && op->newton.linear.op.apply;
- factors->accuracy = exact ? NS_EXACT : NS_APPROXIMATE;
+    bool exact = !ns_box_a1_varies(op) && !op->system->averaged && op->newton.linear.op.apply;
+    factors->accuracy = exact ? NS_EXACT : NS_APPROXIMATE;
     return NS_OK;
 }
 
@@ -210,7 +212,6 @@ NS_INLINE void solve_rows(const Circulant *self, int piece, ptrdiff_t n) {
     }
 }
 
-
 static void solve_wavenumbers(void *context, int piece) {
     const Circulant *self = context;
     NS_WITH_COLUMNS(self->op, solve_rows, self, piece);
@@ -229,7 +230,8 @@ static void exchange(void *context, int first, int end) {
     for (ptrdiff_t row = first; row < end; row++)
         for (ptrdiff_t mode = 0; mode < self->op->columns; mode++) {
             double *line = self->spectrum + mode * self->mode_size + row * self->row_size;
-            ptrdiff_t at = row * box->grid.count[0] * stride + ns_box_pivot(self->op, (int)mode) * lanes;
+            ptrdiff_t at =
+                row * box->grid.count[0] * stride + ns_box_pivot(self->op, (int)mode) * lanes;
             memset(line + cells, 0, (size_t)(self->row_size - cells) * sizeof *line);
             for (ptrdiff_t x = 0; x < cells; x += lanes, at += stride)
                 NS_WITH_LANES(box, copy_lanes, self->forwards ? line + x : self->vector + at,

@@ -92,8 +92,10 @@ static ns_status set_sizes(ns_box_space *box) {
     space->samples = slots * (size_t)kernels->samples;
     box->scratch = ns_box_new_field(box, &box->grid);
     space->at.sample = box->mean = NS_NEW(space->arena, double, kernels->means);
-    
-    for (int n = 0; n < 2; n++) box->work[n] = ns_box_new_array(box, &box->grid, space->model->tableau->jacobian ? box->columns : box->modes);
+
+    for (int n = 0; n < 2; n++)
+        box->work[n] = ns_box_new_array(
+            box, &box->grid, space->model->tableau->jacobian ? box->columns : box->modes);
     return ns_allocated(space->arena);
 }
 

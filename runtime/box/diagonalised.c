@@ -215,22 +215,23 @@ static void divide_rows(void *context, int first, int end) {
     }
 }
 
-void ns_box_diagonal_solve(const ns_box_operator *op, void *kept, const double *in, double *out) {
+static void solve(void *context, void *kept, double *vector) {
+ const ns_box_operator *op = context;
     Diagonalised *self = kept;
     const ns_box_space *box = op->box;
     int rows = ns_box_rows(&box->grid);
     size_t cost = (size_t)box->grid.cells[0] * (size_t)box->modes;
     self->op = op;
-    self->in = in;
+    self->in = vector;
     ns_parallel_for(box->space->team, rows, cost, exchange, self);
     transform(self, true);
     ns_parallel_for(box->space->team, self->axis[1].size * self->axis[2].size,
                     (size_t)self->axis[0].size, divide_rows, self);
     transform(self, false);
     self->in = NULL;
-    self->out = out;
+    self->out = vector;
     ns_parallel_for(box->space->team, rows, cost, exchange, self);
-    ns_box_rescale(op, out);
+    ns_box_rescale(op, vector);
 }
 
 /* How far it is from inverting a stiff A, on rough data. */
@@ -248,7 +249,7 @@ static double misfit(const ns_box_operator *op, Diagonalised *self) {
     trial.scale = stiffest > 0 ? stiffness * self->sign / stiffest : 0;
     ns_box_fill_rough(op, &box->grid, rough);
     ns_box_multiply(&trial, trial.call, rough, back);
-    ns_box_diagonal_solve(&trial, self, back, back);
+    solve(&trial, self, back);
     ns_vectors fields = ns_box_vectors(op, &box->grid);
     return sqrt(ns_update(fields, (ns_sum){NULL, {1, -1}, {back, rough}}).square) /
            ns_length(fields, rough);
@@ -288,9 +289,7 @@ static ns_status set_up(void *context, ns_factors *factors) {
     return NS_OK;
 }
 
-static void solve(void *op, void *kept, double *vector) {
-    ns_box_diagonal_solve(op, kept, vector, vector);
-}
+
 
 const ns_preconditioner ns_box_diagonalised = {"fast diagonalisation", forecast, set_up, solve,
                                                .loses_mass = true};

@@ -48,7 +48,8 @@ ns_status ns_box_grid_fill(const ns_box_space *box, ns_box_grid *grid, double *c
     ns_space *space = box->space;
     ptrdiff_t lanes = box->lanes;
     if (!grid->stored)
-        grid->stored = ns_box_new_array(box, grid, box->kernels->stored * box->modes);
+        grid->stored = NS_NEW(space->arena, double,
+                              (grid->blocks + 1) * lanes * box->kernels->stored * box->modes);
     for (int axis = 0; axis < box->dimension; axis++) {
         Line line = {box->space->vertex[axis], box->grid.cells[axis],
                      !space->model->mesh[axis].function};

@@ -33,7 +33,8 @@ static double *gather(void *self, double *state) {
     ns_box_operator *op = self;
     for (int f = 0; f < op->groups; f++)
         if (op->system->conserved >> f & 1)
-            op->mean[f] = ns_mean(&op->box->piecewise, state + (size_t)f * op->box->space->run, op->columns);
+            op->mean[f] =
+                ns_mean(&op->box->piecewise, state + (size_t)f * op->box->space->run, op->columns);
     return state;
 }
 
@@ -43,7 +44,8 @@ static void scatter(void *self, double *solution, double *state) {
     for (int f = 0; f < op->groups; f++) {
         if (!(op->system->conserved >> f & 1)) continue;
         size_t start = (size_t)f * box->space->run;
-        ns_box_add_constant(box, state + start, op->columns, op->mean[f] - ns_mean(&box->piecewise, solution + start, op->columns));
+        ns_box_add_constant(box, state + start, op->columns,
+                            op->mean[f] - ns_mean(&box->piecewise, solution + start, op->columns));
     }
 }
 
@@ -70,8 +72,9 @@ void ns_box_average_coefficients(const ns_box_operator *op) {
 ns_status ns_box_jacobian_create(ns_box_operator *op) {
     ns_box_space *box = op->box;
     ns_operator *whole = &op->newton.linear.op;
-    /* The kernel knows of no change in a mean, and solves no constraint. */
-    bool exact = !box->kernels->means && box->kernels->systems == 1;
+    /* The kernel knows of no change in a mean, nor of the background of a singular constraint. */
+    bool exact = !box->kernels->means;
+    for (int f = 0; f < op->groups; f++) exact &= !ns_is_singular(box->space, f);
     whole->linearise = linearise, whole->set_up = set_up, whole->apply = exact ? apply : NULL;
     whole->gather = gather, whole->scatter = scatter;
     whole->unknown = "a stage", whole->tolerance = usual_tolerance;

@@ -9,6 +9,7 @@
 
 #include <fftw3.h>
 #include <math.h>
+
 #include <string.h>
 
 /* Wavenumbers are multiples of pi / length, or halfway between, or multiples of twice that. */
@@ -25,7 +26,7 @@ typedef struct {
 typedef struct {
     const ns_box_operator *op;
     ns_box_stencil stencil;
-    Column *column; /* in the order of elimination */
+    Column *column;              /* in the order of elimination */
     int slots[NS_AXES], vectors; /* of wavenumbers; the latter along x */
     ptrdiff_t step[NS_AXES], column_size;
     double *spectrum;
@@ -41,44 +42,55 @@ static ns_forecast forecast(const void *context) {
     const ns_box_operator *op = context;
     const double transforms = 300, n = op->columns, padding = 1.2;
     double mismatch = pow(4, op->system->order / 2.0);
-    return ns_box_forecast(op, mismatch * ns_box_scaled_contrast(op), n * (transforms + n * n), padding * n);
+    return ns_box_forecast(op, mismatch * ns_box_scaled_contrast(op), n * (transforms + n * n),
+                           padding * n);
 }
 
 /* Bit `end` is set if the field's value is given there. One with no conditions follows the first
  * that has any. Negative on a periodic axis. */
 static int valued_ends(const ns_model *model, int field, int axis) {
     int ends = -1, leader = -1;
-    for (const ns_condition *condition = model->condition; condition < model->condition + model->conditions; condition++) {
+    for (const ns_condition *condition = model->condition;
+         condition < model->condition + model->conditions; condition++) {
         if (condition->axis != axis) continue;
         if (leader < 0) leader = condition->field;
-        if (condition->field == field) ends = (ends < 0 ? 0 : ends) | (condition->derivatives == 0) << condition->end;
+        if (condition->field == field)
+            ends = (ends < 0 ? 0 : ends) | (condition->derivatives == 0) << condition->end;
     }
     if (ends >= 0 || !model->field[field].walled[axis]) return ends;
     return leader < 0 ? 0 : valued_ends(model, leader, axis);
 }
 
 static ns_status plan_column(Mirrored *self, int turn) {
-    static const fftw_r2r_kind forward[FAMILIES][2] = {{FFTW_REDFT10, FFTW_RODFT10}, {FFTW_REDFT11, FFTW_RODFT11}, {FFTW_DHT, FFTW_DHT}};
-    static const fftw_r2r_kind backward[FAMILIES][2] = {{FFTW_REDFT01, FFTW_RODFT01}, {FFTW_REDFT11, FFTW_RODFT11}, {FFTW_DHT, FFTW_DHT}};
+    static const fftw_r2r_kind forward[FAMILIES][2] = {
+        {FFTW_REDFT10, FFTW_RODFT10}, {FFTW_REDFT11, FFTW_RODFT11}, {FFTW_DHT, FFTW_DHT}};
+    static const fftw_r2r_kind backward[FAMILIES][2] = {
+        {FFTW_REDFT01, FFTW_RODFT01}, {FFTW_REDFT11, FFTW_RODFT11}, {FFTW_DHT, FFTW_DHT}};
     const ns_box_operator *op = self->op;
     const ns_box_space *box = op->box;
-    int index = ns_box_pivot(op, turn), field = ns_box_is_jacobian(op) ? index / box->modes : op->system->field;
+    int index = ns_box_pivot(op, turn),
+        field = ns_box_is_jacobian(op) ? index / box->modes : op->system->field;
     Column *column = &self->column[turn];
     *column = (Column){.values = self->spectrum + turn * self->column_size, .normal = 1};
     fftw_iodim64 axes[NS_AXES];
     fftw_r2r_kind kinds[2][NS_AXES];
     for (int axis = 0; axis < box->dimension; axis++) {
         int ends = valued_ends(box->space->model, field, axis), rank = box->dimension - 1 - axis;
-        Family family = column->family[axis] = ends < 0 ? PERIODIC : ends % 3 ? HALF_WAVES : WHOLE_WAVES;
-        bool odd = column->odd[axis] = (box->kernels->degree[index % box->modes][axis] + (ends > 0 ? ends : 0)) % 2;
+        Family family = column->family[axis] = ends < 0   ? PERIODIC
+                                               : ends % 3 ? HALF_WAVES
+                                                          : WHOLE_WAVES;
+        bool odd = column->odd[axis] =
+            (box->kernels->degree[index % box->modes][axis] + (ends > 0 ? ends : 0)) % 2;
         /* The sines of whole waves start from the second wavenumber. */
         if (family == WHOLE_WAVES && odd) column->values += self->step[axis];
         column->normal /= (family == PERIODIC ? 1 : 2) * box->grid.cells[axis];
         axes[rank] = (fftw_iodim64){box->grid.cells[axis], self->step[axis], self->step[axis]};
         kinds[0][rank] = forward[family][odd], kinds[1][rank] = backward[family][odd];
     }
-    column->forward = fftw_plan_guru64_r2r(box->dimension, axes, 0, NULL, column->values, column->values, kinds[0], FFTW_ESTIMATE);
-    column->backward = fftw_plan_guru64_r2r(box->dimension, axes, 0, NULL, column->values, column->values, kinds[1], FFTW_ESTIMATE);
+    column->forward = fftw_plan_guru64_r2r(box->dimension, axes, 0, NULL, column->values,
+                                           column->values, kinds[0], FFTW_ESTIMATE);
+    column->backward = fftw_plan_guru64_r2r(box->dimension, axes, 0, NULL, column->values,
+                                            column->values, kinds[1], FFTW_ESTIMATE);
     if (column->forward && column->backward) return NS_OK;
     return ns_fail(box->space->fault, NS_FAILED, "FFTW cannot plan for this mesh; use fewer cells");
 }
@@ -105,15 +117,19 @@ static ns_status create(const ns_box_operator *op, Mirrored *self) {
     /* An odd count of vectors keeps the rows from evicting one another. */
     self->vectors = (box->grid.count[0] * box->lanes / NS_WIDTH + 1) | 1;
     for (int axis = 0; axis < NS_AXES; axis++) {
-        self->slots[axis] = axis == 0 ? self->vectors * NS_WIDTH : box->grid.cells[axis] + (axis < box->dimension);
+        self->slots[axis] =
+            axis == 0 ? self->vectors * NS_WIDTH : box->grid.cells[axis] + (axis < box->dimension);
         self->step[axis] = self->column_size, self->column_size *= self->slots[axis];
         for (Family family = 0; family < FAMILIES; family++) {
-            self->phase[axis][family] = NS_NEW(arena, double, 2 * self->stencil.span[axis] * self->slots[axis]);
+            self->phase[axis][family] =
+                NS_NEW(arena, double, 2 * self->stencil.span[axis] * self->slots[axis]);
             NS_TRY(ns_allocated(arena));
             set_phases(self, axis, family);
         }
     }
-    while (self->pieces < MOST_PIECES && self->column_size / NS_WIDTH >= 2 * SMALLEST_PIECE * self->pieces) self->pieces *= 2;
+    while (self->pieces < MOST_PIECES &&
+           self->column_size / NS_WIDTH >= 2 * SMALLEST_PIECE * self->pieces)
+        self->pieces *= 2;
     self->room_size = ns_padded(n * (n + 1) * NS_WIDTH + n * n * (size_t)self->stencil.span[0]);
     self->room = NS_NEW(arena, double, (size_t)self->pieces * self->room_size);
     self->spectrum = NS_NEW(arena, double, self->column_size * op->columns);
@@ -140,12 +156,15 @@ static ns_status set_up(void *context, ns_factors *factors) {
         NS_TRY(create(op, factors->kept));
     }
     ns_box_measure_stencil(op, &((Mirrored *)factors->kept)->stencil);
+
     return NS_OK;
 }
 
 /* What an offset of the stencil makes of one column's waves in another's, by slot. */
-static const double *phases_between(const Mirrored *self, const Column *row, const Column *column, int axis, int offset) {
-    return self->phase[axis][row->family[axis]] + (ptrdiff_t)(2 * offset + (row->odd[axis] != column->odd[axis])) * self->slots[axis];
+static const double *phases_between(const Mirrored *self, const Column *row, const Column *column,
+                                    int axis, int offset) {
+    return self->phase[axis][row->family[axis]] +
+           (ptrdiff_t)(2 * offset + (row->odd[axis] != column->odd[axis])) * self->slots[axis];
 }
 
 /* Sums the stencil over y and z, for one row of wavenumbers: [row][column][x offset]. Fields whose
@@ -158,28 +177,34 @@ static void fold_stencil(const Mirrored *self, ns_index slot, double *folded) {
         const Column *row = &self->column[entry / n], *column = &self->column[entry % n];
         if (memcmp(row->family, column->family, sizeof row->family) != 0) continue;
         double sign = 1;
-        for (int axis = 0; axis < NS_AXES; axis++) sign *= column->odd[axis] && !row->odd[axis] ? -1 : 1;
+        for (int axis = 0; axis < NS_AXES; axis++)
+            sign *= column->odd[axis] && !row->odd[axis] ? -1 : 1;
         const double *block = stencil->entry + entry;
         for (int z = 0; z < stencil->span[2]; z++)
             for (int y = 0; y < stencil->span[1]; y++) {
-                double factor = sign * phases_between(self, row, column, 1, y)[slot.along[1]] * phases_between(self, row, column, 2, z)[slot.along[2]];
+                double factor = sign * phases_between(self, row, column, 1, y)[slot.along[1]] *
+                                phases_between(self, row, column, 2, z)[slot.along[2]];
                 for (ptrdiff_t x = 0; x < span; x++, block += n * n) folded[x] += factor * *block;
             }
     }
 }
 
 /* As in circulant.c, but in real numbers. */
-NS_INLINE void solve_vector(const Mirrored *self, ptrdiff_t n, const double *folded, ptrdiff_t start, int vector, ns_vec *restrict upper) {
+NS_INLINE void solve_vector(const Mirrored *self, ptrdiff_t n, const double *folded,
+                            ptrdiff_t start, int vector, ns_vec *restrict upper) {
     ptrdiff_t span = self->stencil.span[0];
     for (ptrdiff_t i = 0; i < n; i++) {
         ns_vec *row = upper + i * (n + 1);
         for (ptrdiff_t j = 0; j < n; j++, folded += span) {
-            const ns_vec *phase = (const ns_vec *)phases_between(self, &self->column[i], &self->column[j], 0, 0) + vector;
+            const ns_vec *phase =
+                (const ns_vec *)phases_between(self, &self->column[i], &self->column[j], 0, 0) +
+                vector;
             row[j] = ns_splat(i == j ? self->op->identity : 0);
             for (ptrdiff_t x = 0; x < span; x++) row[j] += folded[x] * phase[2 * x * self->vectors];
         }
         /* Any value serves as the mean, if A is singular. */
-        if (i == 0 && self->op->newton.linear.op.singular && start == 0 && vector == 0) row[0][0] = HUGE_VAL;
+        if (i == 0 && self->op->newton.linear.op.singular && start == 0 && vector == 0)
+            row[0][0] = HUGE_VAL;
         row[n] = ((const ns_vec *)(self->spectrum + i * self->column_size + start))[vector];
         for (ptrdiff_t k = 0; k < i; k++) {
             const ns_vec multiple = row[k], *above = upper + k * (n + 1);
@@ -192,7 +217,8 @@ NS_INLINE void solve_vector(const Mirrored *self, ptrdiff_t n, const double *fol
         ns_vec *row = upper + i * (n + 1), x = row[n];
         for (ptrdiff_t j = n - 1; j > i; j--) x -= row[j] * upper[j * (n + 1) + n];
         row[n] = x;
-        ((ns_vec *)(self->spectrum + i * self->column_size + start))[vector] = self->column[i].normal * x;
+        ((ns_vec *)(self->spectrum + i * self->column_size + start))[vector] =
+            self->column[i].normal * x;
     }
 }
 
@@ -226,15 +252,20 @@ static void exchange(const Mirrored *self, int turn) {
     ptrdiff_t lanes = box->lanes, stride = self->op->columns * lanes;
     for (int row = 0; row < ns_box_rows(&box->grid); row++) {
         ns_index cell = ns_row_start(cells, row);
-        double *line = column->values, *own = self->vector + (ptrdiff_t)row * box->grid.count[0] * stride + ns_box_pivot(self->op, turn) * lanes;
+        double *line = column->values, *own = self->vector +
+                                              (ptrdiff_t)row * box->grid.count[0] * stride +
+                                              ns_box_pivot(self->op, turn) * lanes;
         for (int axis = 1; axis < NS_AXES; axis++)
-            line += self->step[axis] * (reversed[axis] ? (cells[axis] - cell.along[axis]) % cells[axis] : cell.along[axis]);
+            line +=
+                self->step[axis] * (reversed[axis] ? (cells[axis] - cell.along[axis]) % cells[axis]
+                                                   : cell.along[axis]);
         for (ptrdiff_t x = 0; x < cells[0]; x += lanes, own += stride) {
             ptrdiff_t live = cells[0] - x < lanes ? cells[0] - x : lanes;
             if (reversed[0]) {
                 for (ptrdiff_t lane = 0; lane < live; lane++) {
                     double *place = line + (x + lane ? cells[0] - x - lane : 0);
-                    *(self->forwards ? place : own + lane) = sign * *(self->forwards ? own + lane : place);
+                    *(self->forwards ? place : own + lane) =
+                        sign * *(self->forwards ? own + lane : place);
                 }
                 continue;
             }
@@ -250,7 +281,8 @@ static void transform(void *context, int first, int end) {
     const Mirrored *self = context;
     for (int turn = first; turn < end; turn++) {
         if (self->forwards) {
-            memset(self->spectrum + turn * self->column_size, 0, (size_t)self->column_size * sizeof(double));
+            memset(self->spectrum + turn * self->column_size, 0,
+                   (size_t)self->column_size * sizeof(double));
             exchange(self, turn);
             fftw_execute(self->column[turn].forward);
         } else {

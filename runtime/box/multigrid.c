@@ -82,7 +82,8 @@ static void cycle(const ns_box_operator *op, const ns_box_level *level) {
         return;
     }
     if (level->smooths) ns_box_presmooth(op, level, sweeps_of(op));
-    ns_box_move(box, level, &level->restriction, op->groups, level->residual, level->coarser->residual);
+    ns_box_move(box, level, &level->restriction, op->groups, level->residual,
+                level->coarser->residual);
     cycle(op, level->coarser);
     ns_box_move(box, level, &level->prolongation, op->groups, level->coarser->solution,
                 level->smooths ? level->change : level->solution);
@@ -91,7 +92,7 @@ static void cycle(const ns_box_operator *op, const ns_box_level *level) {
 
 static void solve(void *op, void *kept, double *vector) {
     ns_box_level *finest = kept;
- ns_box_copy_vector(op, vector, finest->residual);
+    ns_box_copy_vector(op, vector, finest->residual);
     finest->solution = vector;
     cycle(op, finest);
 }

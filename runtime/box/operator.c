@@ -16,7 +16,8 @@ ns_forecast ns_box_forecast(const ns_box_operator *op, double condition, double 
 
 /* Each derivative takes about 20 operations a mode, and twice that beside the state's. */
 double ns_box_unit_cost(const ns_box_operator *op) {
-    return 20.0 * op->columns * op->box->dimension * fmax(1, op->system->order) * (op->system->averaged ? 2 : 1);
+    return 20.0 * op->columns * op->box->dimension * fmax(1, op->system->order) *
+           (op->system->averaged ? 2 : 1);
 }
 
 void ns_box_apply(const ns_box_operator *op, const double *change, const double *data, double scale,
@@ -48,7 +49,7 @@ static ns_status set_up(void *self, double a, double b) {
     ns_box_operator *op = self;
     op->identity = a;
     op->scale = -b;
-    
+
     op->level = op->box->space->a1.level[op->system->field];
     if (ns_box_a1_varies(op)) ns_box_survey_a1(op);
     return NS_OK;
@@ -82,7 +83,7 @@ static double mean(void *self, const double *vector) {
 
 static void add_constant(void *self, double *vector, double constant) {
     const ns_box_operator *op = self;
- ns_box_add_constant(op->box, vector, op->columns, constant);
+    ns_box_add_constant(op->box, vector, op->columns, constant);
 }
 
 static void residual(void *self, const double *u, double *out) {
@@ -95,7 +96,7 @@ static void residual(void *self, const double *u, double *out) {
 }
 
 static double tolerance_of(const ns_space *space) {
-    
+
     bool fixed = space->options.dt > 0 || space->model->step;
     double tolerance = fixed ? 0 : ns_settings_of(space).tolerance;
     if (space->options.tolerance > 0) tolerance = space->options.tolerance;
@@ -104,8 +105,10 @@ static double tolerance_of(const ns_space *space) {
 
 static void describe(ns_box_space *box, const ns_box_system *system, ns_box_operator *op) {
     bool stage = !system->residual;
- int groups = system->field == NS_BOX_ALL_FIELDS ? box->space->model->fields : 1;
-    *op = (ns_box_operator){box, system, groups, groups * box->modes, ns_box_call_on(box, 0, NULL, NULL), .contrast = 1};
+    int groups = system->field == NS_BOX_ALL_FIELDS ? box->space->model->fields : 1;
+    *op = (ns_box_operator){
+        box,          system, groups, groups * box->modes, ns_box_call_on(box, 0, NULL, NULL),
+        .contrast = 1};
     op->newton = (ns_newton){.residual = residual, .corrections = 1, .constant = !system->changes};
     op->newton.linear.op =
         (ns_operator){op,
@@ -114,14 +117,15 @@ static void describe(ns_box_space *box, const ns_box_system *system, ns_box_oper
                       apply,
                       stage ? gather : NULL,
                       stage ? scatter : NULL,
-                      .preconditioner = {system->method[0], system->method[1], system->method[2], system->method[3]},
+                      .preconditioner = {system->method[0], system->method[1], system->method[2],
+                                         system->method[3]},
                       .varies = ns_box_a1_varies(op),
                       .krylov = &ns_bicgstab,
                       .tolerance = stage ? tolerance_of(box->space) : tightest,
                       .conservative = stage,
                       .mean = mean,
                       .add_constant = add_constant,
-                      .remedy =  "use a1 = \"constant\", a smaller step or fewer cells",
+                      .remedy = "use a1 = \"constant\", a smaller step or fewer cells",
                       .t = &op->call.at.t};
 }
 
@@ -137,7 +141,9 @@ double ns_box_operator_bytes(ns_box_space *box) {
         int hard = ns_cheapest(&op.newton.linear, -1);
         if (hard != usual) bytes += op.system->method[hard]->forecast(&op).bytes;
     }
-    return bytes + arrays * sizeof(double) * (box->space->model->tableau->jacobian ? 3 * box->columns : box->modes) * ns_box_cells(box);
+    return bytes + arrays * sizeof(double) *
+                       (box->space->model->tableau->jacobian ? 3 * box->columns : box->modes) *
+                       ns_box_cells(box);
 }
 
 ns_status ns_box_operators_create(ns_box_space *box) {
@@ -146,7 +152,10 @@ ns_status ns_box_operators_create(ns_box_space *box) {
         ns_box_operator *op = &box->op[i];
         describe(box, &box->kernels->system[i], op);
         if (ns_box_a1_varies(op)) op->scaling = ns_box_new_array(box, &box->grid, 1);
-        if (ns_box_is_jacobian(op)) NS_TRY(ns_box_jacobian_create(op)); else ns_add_solver(box->space, op->system->field, &op->newton.linear);
+        if (ns_box_is_jacobian(op))
+            NS_TRY(ns_box_jacobian_create(op));
+        else
+            ns_add_solver(box->space, op->system->field, &op->newton.linear);
     }
     return ns_allocated(box->space->arena);
 }

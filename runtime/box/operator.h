@@ -1,5 +1,6 @@
-/* A = identity + scale L, on arrays of one field or of all. L is only ever applied, by its generated kernel;
- * preconditioners that need its entries find them by applying it to unit vectors. */
+/* A = identity + scale L, on arrays of one field or of all. L is only ever applied, by its
+ * generated kernel; preconditioners that need its entries find them by applying it to unit vectors.
+ */
 #pragma once
 
 #include "box/box.h"
@@ -12,12 +13,12 @@ typedef struct ns_box_operator {
     ns_box_space *box;
     const ns_box_system *system;
     int groups, columns; /* the fields that it acts on, and their modes */
-ns_box_call call; /* holds the time and the state at which L is taken */
+    ns_box_call call;    /* holds the time and the state at which L is taken */
     double identity, scale;
-    double level;     /* a typical a1 */
-    double contrast;  /* between the stiffest and the softest place */
-    double *scaling;  /* by cell; NULL unless a1 varies */
-    ns_newton newton; /* L uses only its `linear` */
+    double level;                 /* a typical a1 */
+    double contrast;              /* between the stiffest and the softest place */
+    double *scaling;              /* by cell; NULL unless a1 varies */
+    ns_newton newton;             /* L uses only its `linear` */
     double *levels, **cell_means; /* for all the fields; see ns_box_system */
     double mean[NS_MAX_FIELDS];   /* of the right-hand side */
 } ns_box_operator;
@@ -36,8 +37,11 @@ ns_box_call call; /* holds the time and the state at which L is taken */
 
 /* Calls an inline function whose last argument is the number of columns. The small blocks of the
  * total basis are worth unrolling. */
-#define NS_WITH_COLUMNS(op, function, ...) \
-    ((op)->columns == 3 ? function(__VA_ARGS__, 3) : (op)->columns == 6 ? function(__VA_ARGS__, 6) : (op)->columns == 10 ? function(__VA_ARGS__, 10) : function(__VA_ARGS__, (op)->columns))
+#define NS_WITH_COLUMNS(op, function, ...)                                                         \
+    ((op)->columns == 3    ? function(__VA_ARGS__, 3)                                              \
+     : (op)->columns == 6  ? function(__VA_ARGS__, 6)                                              \
+     : (op)->columns == 10 ? function(__VA_ARGS__, 10)                                             \
+                           : function(__VA_ARGS__, (op)->columns))
 
 /* operator.c */
 /* The memory that solves need. Only the box's counts have to be set. */
@@ -55,10 +59,15 @@ void ns_box_multiply(const ns_box_operator *op, ns_box_call call, const double *
 /* The floating-point operations that take as long as applying L in one cell. */
 double ns_box_unit_cost(const ns_box_operator *op);
 
-static inline bool ns_box_is_jacobian(const ns_box_operator *op) { return op->system->field == NS_BOX_ALL_FIELDS; }
-static inline double *ns_box_new_vector(const ns_box_operator *op, const ns_box_grid *grid) { return ns_box_new_array(op->box, grid, op->columns); }
+static inline bool ns_box_is_jacobian(const ns_box_operator *op) {
+    return op->system->field == NS_BOX_ALL_FIELDS;
+}
+static inline double *ns_box_new_vector(const ns_box_operator *op, const ns_box_grid *grid) {
+    return ns_box_new_array(op->box, grid, op->columns);
+}
 static inline ns_vectors ns_box_vectors(const ns_box_operator *op, const ns_box_grid *grid) {
-    return (ns_vectors){op->box->space->team, ns_padded((size_t)grid->blocks * (size_t)(op->columns * op->box->lanes))};
+    return (ns_vectors){op->box->space->team,
+                        ns_padded((size_t)grid->blocks * (size_t)(op->columns * op->box->lanes))};
 }
 void ns_box_copy_vector(const ns_box_operator *op, const double *from, double *to);
 /* The column that is eliminated in this turn. The last field goes first, as a hidden rate or a
@@ -74,8 +83,8 @@ static inline ptrdiff_t ns_box_field_start(const ns_box_operator *op) {
 
 static inline bool ns_box_a1_varies(const ns_box_operator *op) {
     if (ns_box_is_jacobian(op)) return false;
- const ns_field *field = &op->box->space->model->field[op->system->field];
- return ns_has_a1(field) && field->varies;
+    const ns_field *field = &op->box->space->model->field[op->system->field];
+    return ns_has_a1(field) && field->varies;
 }
 
 /* jacobian.c: completes the operator of all the fields, and offers it to the steppers. */
@@ -83,8 +92,7 @@ ns_status ns_box_jacobian_create(ns_box_operator *op);
 /* Sets the means of its coefficients. */
 void ns_box_average_coefficients(const ns_box_operator *op);
 
-/* diagonalised.c: the solve, from one array into another. */
-void ns_box_diagonal_solve(const ns_box_operator *op, void *kept, const double *in, double *out);
+
 
 /* scaling.c */
 /* Sets the level, the contrast and the scaling. */

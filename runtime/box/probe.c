@@ -4,13 +4,14 @@
 #include <stdint.h>
 #include <string.h>
 
-ns_status ns_box_patch_create(const ns_box_operator *op, const int *cells, int axis, ns_box_patch *patch) {
- const ns_box_space *box = op->box;
+ns_status ns_box_patch_create(const ns_box_operator *op, const int *cells, int axis,
+                              ns_box_patch *patch) {
+    const ns_box_space *box = op->box;
     ns_box_grid *grid = &patch->grid;
     *grid = ns_box_grid_of(box, cells);
     if (axis >= 0) grid->walls[axis] = true;
     patch->in = ns_box_new_vector(op, grid);
- patch->out = ns_box_new_vector(op, grid);
+    patch->out = ns_box_new_vector(op, grid);
     patch->a1 = ns_box_new_array(box, grid, box->kernels->samples);
     return ns_box_grid_fill(box, grid, NULL);
 }
@@ -19,17 +20,19 @@ void ns_box_respond(const ns_box_operator *op, const ns_box_patch *patch, double
                     ns_index cell, int mode) {
     const ns_box_space *box = op->box;
     double levels[NS_MAX_FIELDS] = {0}, *sampled[NS_MAX_FIELDS] = {0};
-    if (!ns_box_is_jacobian(op)) levels[op->system->field] = level, sampled[op->system->field] = patch->a1;
+    if (!ns_box_is_jacobian(op))
+        levels[op->system->field] = level, sampled[op->system->field] = patch->a1;
     int samples = patch->grid.blocks * box->lanes * box->kernels->samples;
     if (patch->a1[0] != level)
         for (int i = 0; i < samples; i++) patch->a1[i] = level;
     ns_box_call call = {&patch->grid,       op->call.at, .change = patch->in,
                         .sampled = sampled, .scale = 1,  .out = patch->out};
     if (!ns_box_is_jacobian(op)) call.at.level = levels;
-    double *unit = patch->in + ns_box_offset(box, &patch->grid, cell, op->columns) + (ptrdiff_t)mode * box->lanes;
+    double *unit = patch->in + ns_box_offset(box, &patch->grid, cell, op->columns) +
+                   (ptrdiff_t)mode * box->lanes;
     *unit = 1;
     ns_box_run(box, op->system->averaged ? op->system->averaged : op->system->apply, &call);
- *unit = 0;
+    *unit = 0;
 }
 
 ns_status ns_box_stencil_create(const ns_box_operator *op, ns_box_stencil *stencil) {
@@ -54,7 +57,8 @@ void ns_box_measure_stencil(const ns_box_operator *op, const ns_box_stencil *ste
         ns_box_respond(op, &stencil->patch, op->level, centre, ns_box_pivot(op, column));
         int offset = 0;
         NS_EACH_INDEX (cell, stencil->span) {
-            const double *response = stencil->patch.out + ns_box_offset(box, &stencil->patch.grid, cell, op->columns);
+            const double *response =
+                stencil->patch.out + ns_box_offset(box, &stencil->patch.grid, cell, op->columns);
             for (int row = 0; row < n; row++) {
                 double entry = op->scale * response[(ptrdiff_t)ns_box_pivot(op, row) * box->lanes];
                 stencil->entry[(offset * n + row) * n + column] = entry;
@@ -117,11 +121,11 @@ bool ns_box_probe_next(ns_box_probe *probe) {
 }
 
 void ns_box_fill_rough(const ns_box_operator *op, const ns_box_grid *grid, double *field) {
- const ns_box_space *box = op->box;
+    const ns_box_space *box = op->box;
     uint32_t seed = 1;
     NS_EACH_INDEX (cell, grid->cells) {
         double *modes = field + ns_box_offset(box, grid, cell, op->columns);
- for (ptrdiff_t m = 0; m < op->columns; m++) {
+        for (ptrdiff_t m = 0; m < op->columns; m++) {
             seed = (uint32_t)((uint64_t)seed * 48271 % INT32_MAX); /* Lehmer's generator */
             modes[m * box->lanes] = (double)seed / INT32_MAX - 0.5;
         }

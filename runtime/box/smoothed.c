@@ -1,21 +1,21 @@
-/* Fast diagonalisation between sweeps of the smoother. Above second order it is right for long
- * waves but can be far out for short ones, in the total basis and beside walls that give u. */
+/* A fast solve between sweeps of the smoother. That solve is right for long waves. Short ones it can
+ * miss by far: above second order, beside walls that give u, and where reactions or coefficients
+ * vary. The smoother's blocks hold all of these. */
 #include "box/levels.h"
 
 enum { SWEEPS = 2 };
-
 /* What the sweeps leave of the spectrum's ratio. */
-#define CONDITION 1.7
+static const double condition = 1.7;
 
 typedef struct {
     ns_box_level level;
-    ns_factors eigenvectors;
+    ns_factors inner;
 } Smoothed;
 
-static ns_forecast forecast(const void *op) {
-    ns_forecast inner = ns_box_diagonalised.forecast(op);
-    ns_forecast whole =
-        ns_box_smoother_forecast(op, CONDITION * ns_box_scaled_contrast(op), SWEEPS);
+static ns_forecast forecast(const void *context) {
+    const ns_box_operator *op = context;
+    ns_forecast inner = op->system->smoothed->forecast(op);
+    ns_forecast whole = ns_box_smoother_forecast(op, condition * ns_box_scaled_contrast(op), SWEEPS);
     return (ns_forecast){whole.uses, whole.cost + inner.cost, whole.bytes + inner.bytes};
 }
 
@@ -31,20 +31,22 @@ static ns_status set_up(void *context, ns_factors *factors) {
         NS_TRY(ns_allocated(box->space->arena));
         factors->kept = self;
     }
-    NS_TRY(ns_box_diagonalised.set_up(op, &self->eigenvectors));
+    NS_TRY(op->system->smoothed->set_up(op, &self->inner));
     self->level.call = op->call;
     self->level.solution = op->box->work[0];
     ns_box_smoother_set_up(op, &self->level);
     return NS_OK;
 }
 
-static void solve(void *op, void *kept, double *vector) {
+static void solve(void *context, void *kept, double *vector) {
+    ns_box_operator *op = context;
     Smoothed *self = kept;
     ns_box_level *level = &self->level;
     ns_box_copy_vector(op, vector, level->residual);
     level->solution = vector;
     ns_box_presmooth(op, level, SWEEPS);
-    ns_box_diagonal_solve(op, self->eigenvectors.kept, level->residual, level->change);
+    ns_box_copy_vector(op, level->residual, level->change);
+    op->system->smoothed->solve(op, self->inner.kept, level->change);
     ns_box_postsmooth(op, level, SWEEPS);
 }
 

@@ -7,7 +7,7 @@ enum { POWER_ITERATIONS = 8 };
 
 ns_forecast ns_box_smoother_forecast(const ns_box_operator *op, double condition, int sweeps) {
     const ns_box_space *box = op->box;
- double sweep = 1 + 8.0 * op->columns * op->columns / ns_box_unit_cost(op);
+    double sweep = 1 + 8.0 * op->columns * op->columns / ns_box_unit_cost(op);
     double colours = op->system->mixed ? pow(op->system->order / 2.0 + 1, box->dimension) : 2;
     double setting_up = colours * op->columns + POWER_ITERATIONS * sweep;
     ns_forecast made = ns_box_forecast(op, condition, 0, op->columns * (op->columns + 2));

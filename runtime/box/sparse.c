@@ -139,7 +139,7 @@ static ns_status set_up(void *context, ns_factors *factors) {
 }
 
 static void exchange(const ns_box_operator *op, double *vector, double *packed, bool back) {
- const ns_box_space *box = op->box;
+    const ns_box_space *box = op->box;
     NS_EACH_INDEX (cell, box->grid.cells) {
         double *modes = vector + ns_box_offset(box, &box->grid, cell, op->columns);
         for (ptrdiff_t m = 0; m < op->columns; m++)
@@ -150,7 +150,7 @@ static void exchange(const ns_box_operator *op, double *vector, double *packed, 
 /* With regular factors, its own workspace and no refinement, the solve cannot fail. */
 static void solve(void *op, void *kept, double *vector) {
     Sparse *self = kept;
- exchange(op, vector, self->right, false);
+    exchange(op, vector, self->right, false);
     umfpack_dl_wsolve(UMFPACK_A, NULL, NULL, NULL, self->solution, self->right, self->factors,
                       self->control, NULL, self->indices, self->work);
     exchange(op, vector, self->solution, true);

@@ -190,7 +190,8 @@ static void estimate(const ns_box_operator *op, double dt, const double *change,
 static ns_status stiffness(ns_space *space, double dt, const double *change, double *out) {
     const ns_box_space *box = space->self;
     EACH_OPERATOR (op, box)
-        if (!op->system->residual && !ns_box_is_jacobian(op) && op->system->order == 2) estimate(op, dt, change, out);
+        if (!op->system->residual && !ns_box_is_jacobian(op) && op->system->order == 2)
+            estimate(op, dt, change, out);
     return NS_OK;
 }
 

@@ -21,8 +21,10 @@ static void print_stepping(FILE *out, const ns_solver *solver) {
     const ns_tableau *tableau = space->model->tableau;
     fprintf(out, "  tableau     %s (order %d), ", tableau->name, tableau->order);
     const ns_tableau *rival = solver->stepper->adaptive ? space->model->rival : NULL;
- if (rival) fprintf(out, "or %s%s where that is cheaper; ", rival->name, rival->jacobian ? " with the Jacobian" : "");
-if (solver->stepper->adaptive) {
+    if (rival)
+        fprintf(out, "or %s%s where that is cheaper; ", rival->name,
+                rival->jacobian ? " with the Jacobian" : "");
+    if (solver->stepper->adaptive) {
         fprintf(out, "adaptive steps with tolerance %g%s\n", solver->stepper->settings.tolerance,
                 ns_may_ease(solver->stepper) && !space->adapts ? ", or as the mesh needs" : "");
     } else if (space->options.dt > 0) {

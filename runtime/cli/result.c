@@ -33,7 +33,7 @@ ns_status ns_study_add(ns_study *study, ns_solver *solver, ns_status status, dou
         .seconds = seconds,
         .work = space->workspace->work,
         .linear_solver = ns_linear_solver_name(solver->stepper),
- .tableau = solver->stepper->tableau->name,
+        .tableau = solver->stepper->tableau->name,
         .probe = ns_allocate(study->arena, (size_t)command->probes, sizeof *result->probe),
         .total = NS_NEW(study->arena, double, ns_total_count(space->model)),
     };

@@ -12,7 +12,7 @@ typedef struct {
     double steps, rejected, seconds;
     ns_work work;
     ns_word linear_solver;
- const char *tableau; /* that took the last step */
+    const char *tableau; /* that took the last step */
     ns_measures measures[NS_MAX_FIELDS];
     double space_error[NS_MAX_FIELDS];
     double change[NS_MAX_FIELDS];   /* the rms difference from the mesh before; NaN if unknown */

@@ -67,14 +67,16 @@ static int slots_of(const ns_fourier_kernels *kernels) {
 
 /* One division is in use at a time. */
 static int inverse_entries(const ns_fourier_kernels *kernels) {
-    return (int)fmax(kernels->stabiliser.factor->outputs, kernels->jacobian ? kernels->means.factor->outputs : 0);
+    return (int)fmax(kernels->stabiliser.factor->outputs,
+                     kernels->jacobian ? kernels->means.factor->outputs : 0);
 }
 
 static ns_status check_memory(const ns_fourier *fourier) {
     const ns_fourier_kernels *kernels = fourier->kernels;
     const ns_model *model = fourier->space->model;
     const ns_fourier_layout *layout = &fourier->layout;
-    int grids = kernels->fixed_columns + ns_fourier_slopes(kernels), spectra = 1 + inverse_entries(kernels);
+    int grids = kernels->fixed_columns + ns_fourier_slopes(kernels),
+        spectra = 1 + inverse_entries(kernels);
     if (kernels->steady) spectra += kernels->steady->outputs;
     for (int slot = 0; slot < kernels->values; slot++) grids += kernels->keeps_value[slot];
     for (int slot = 0; slot < kernels->products; slot++) spectra += kernels->keeps_product[slot];
@@ -131,8 +133,8 @@ static ns_status allocate(ns_fourier *fourier) {
             NS_NEW(space->arena, double, (size_t)kernels->steady->outputs * layout->stride);
     fourier->inverse =
         NS_NEW(space->arena, double, (size_t)inverse_entries(kernels) * layout->stride);
- fourier->slope = new_arrays(space, ns_fourier_slopes(kernels), layout->grid, NULL);
- fourier->mean_slope = NS_NEW(space->arena, double, ns_fourier_slopes(kernels) + 1);
+    fourier->slope = new_arrays(space, ns_fourier_slopes(kernels), layout->grid, NULL);
+    fourier->mean_slope = NS_NEW(space->arena, double, ns_fourier_slopes(kernels) + 1);
     space->at.sample = fourier->sample = NS_NEW(space->arena, double, kernels->samples);
     fourier->spare = NS_NEW(space->arena, double, layout->stride);
     fourier->nodal = NS_NEW(space->arena, double, layout->nodal *(size_t)space->model->fields);

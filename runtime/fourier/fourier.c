@@ -51,8 +51,6 @@ static void mass(ns_space *space, double t, double *state, double *out) {
     ns_fourier_run(fourier, fourier->kernels->mass, (ns_fourier_call){t, state, out});
 }
 
-
-
 static double integral(ns_space *space, int index, double t, double *state) {
     ns_fourier *fourier = space->self;
     return ns_volume(space) *

@@ -67,7 +67,7 @@ typedef struct {
     ns_linear_solver implicit;
     double shift;
     ns_operator jacobian;
- double **slope, *mean_slope, linearised_at;
+    double **slope, *mean_slope, linearised_at;
     struct ns_fourier_solver *solver; /* by constraint */
 
     /* The state whose grid values are in kept_value. If `primed`, its rate is yet to be taken. */
@@ -91,8 +91,8 @@ typedef struct {
     const double *plus; /* laid out as `out` */
     double scale;
     double *const *grid_out; /* or samples of the padded grid */
-    const double *level; /* in the place of the space's, if given */
-bool resume;             /* the values of the first pass are already on the grid */
+    const double *level;     /* in the place of the space's, if given */
+    bool resume;             /* the values of the first pass are already on the grid */
 } ns_fourier_call;
 
 static inline size_t ns_fourier_offset(const ns_fourier_layout *layout, const int *mode) {
@@ -125,7 +125,9 @@ static inline int ns_fourier_waves(const ns_fourier_layout *layout, int axis, in
     return 2 * mode <= layout->points[axis] ? mode : mode - layout->points[axis];
 }
 
-static inline int ns_fourier_slopes(const ns_fourier_kernels *kernels) { return kernels->slopes ? kernels->slopes->outputs : 0; }
+static inline int ns_fourier_slopes(const ns_fourier_kernels *kernels) {
+    return kernels->slopes ? kernels->slopes->outputs : 0;
+}
 
 /* transform.c: between strips and the work arrays. */
 ns_status ns_fourier_plan(ns_fourier *fourier);

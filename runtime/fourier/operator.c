@@ -25,15 +25,16 @@ static ns_status take_shift(void *self, double a, double b) {
 
 static ns_status invert(void *self, ns_factors *factors) {
     ns_fourier *fourier = self;
-    ns_fourier_run(fourier, fourier->kernels->stabiliser.factor, (ns_fourier_call){.out = fourier->inverse,
-                                     .scale = fourier->shift});
+    ns_fourier_run(fourier, fourier->kernels->stabiliser.factor,
+                   (ns_fourier_call){.out = fourier->inverse, .scale = fourier->shift});
     factors->accuracy = NS_EXACT;
     return NS_OK;
 }
 
 static void divide(void *self, void *kept, double *vector) {
     (void)kept;
-    ns_fourier_run(self, ((ns_fourier *)self)->kernels->stabiliser.solve, (ns_fourier_call){0, vector, vector});
+    ns_fourier_run(self, ((ns_fourier *)self)->kernels->stabiliser.solve,
+                   (ns_fourier_call){0, vector, vector});
 }
 
 static void add_slopes(void *context, size_t first, size_t end, double *out) {
@@ -47,9 +48,10 @@ static void add_slopes(void *context, size_t first, size_t end, double *out) {
 
 static ns_status linearise(void *self, double t, double *state) {
     ns_fourier *fourier = self;
- fourier->linearised_at = t;
+    fourier->linearised_at = t;
     if (!fourier->kernels->slopes) return NS_OK;
-    ns_fourier_run(fourier, fourier->kernels->slopes, (ns_fourier_call){t, state, .grid_out = fourier->slope});
+    ns_fourier_run(fourier, fourier->kernels->slopes,
+                   (ns_fourier_call){t, state, .grid_out = fourier->slope});
     ns_reduction what = {ns_fourier_slopes(fourier->kernels), 0, fourier->layout.grid / NS_WIDTH};
     ns_reduce(fourier->space->team, what, add_slopes, fourier, fourier->mean_slope);
     return NS_OK;
@@ -57,13 +59,17 @@ static ns_status linearise(void *self, double t, double *state) {
 
 static void apply_jacobian(void *self, double *in, double *out) {
     ns_fourier *fourier = self;
-    ns_fourier_run(fourier, fourier->kernels->jacobian, (ns_fourier_call){fourier->linearised_at, in, out, .scale = fourier->shift});
+    ns_fourier_run(fourier, fourier->kernels->jacobian,
+                   (ns_fourier_call){fourier->linearised_at, in, out, .scale = fourier->shift});
 }
 
 static ns_status invert_means(void *self, ns_factors *factors) {
     ns_fourier *fourier = self;
     const ns_fourier_kernels *kernels = fourier->kernels;
-    ns_fourier_run(fourier, kernels->means.factor, (ns_fourier_call){.out = fourier->inverse, .scale = fourier->shift, .level = fourier->mean_slope});
+    ns_fourier_run(fourier, kernels->means.factor,
+                   (ns_fourier_call){.out = fourier->inverse,
+                                     .scale = fourier->shift,
+                                     .level = fourier->mean_slope});
     bool exact = !kernels->slopes && !kernels->constraints && !kernels->jacobian->samples.count;
     factors->accuracy = exact ? NS_EXACT : NS_APPROXIMATE;
     return NS_OK;
@@ -71,7 +77,8 @@ static ns_status invert_means(void *self, ns_factors *factors) {
 
 static void divide_by_means(void *self, void *kept, double *vector) {
     (void)kept;
-    ns_fourier_run(self, ((ns_fourier *)self)->kernels->means.solve, (ns_fourier_call){0, vector, vector});
+    ns_fourier_run(self, ((ns_fourier *)self)->kernels->means.solve,
+                   (ns_fourier_call){0, vector, vector});
 }
 
 static ns_status judge(void *self, ns_factors *factors) {
@@ -82,7 +89,8 @@ static ns_status judge(void *self, ns_factors *factors) {
 static void leave(void *self, void *kept, double *vector) { (void)self, (void)kept, (void)vector; }
 
 static const ns_preconditioner division = {"division by the symbol", NULL, invert, divide};
-static const ns_preconditioner by_means = {"division by the mean symbol", NULL, invert_means, divide_by_means};
+static const ns_preconditioner by_means = {"division by the mean symbol", NULL, invert_means,
+                                           divide_by_means};
 static const ns_preconditioner divided_already = {"division by the symbol", NULL, judge, leave};
 
 static double *field_of(const Solver *solver) {
@@ -123,8 +131,13 @@ ns_status ns_fourier_operators_create(ns_fourier *fourier) {
     fourier->implicit.op =
         (ns_operator){fourier, space->states, take_shift, .preconditioner = {&division}};
     ns_add_solver(space, evolving, &fourier->implicit);
- fourier->jacobian = (ns_operator){fourier, space->states, take_shift, fourier->kernels->constraints ? NULL : apply_jacobian, .preconditioner = {&by_means}, .linearise = linearise};
- if (fourier->kernels->jacobian) space->jacobian = &fourier->jacobian;
+    fourier->jacobian = (ns_operator){fourier,
+                                      space->states,
+                                      take_shift,
+                                      fourier->kernels->constraints ? NULL : apply_jacobian,
+                                      .preconditioner = {&by_means},
+                                      .linearise = linearise};
+    if (fourier->kernels->jacobian) space->jacobian = &fourier->jacobian;
     fourier->solver = NS_NEW(space->arena, Solver, fourier->kernels->constraints);
     for (int i = 0; i < fourier->kernels->constraints && fourier->solver; i++) {
         Solver *solver = &fourier->solver[i];

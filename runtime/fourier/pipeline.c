@@ -103,8 +103,11 @@ static void run_row(const Sweep *sweep, ns_fourier_worker *worker, size_t y, siz
                                value[slot]);
     }
     void *slope[ns_fourier_slopes(fourier->kernels) + 1];
- for (int i = 0; i < ns_fourier_slopes(fourier->kernels); i++) slope[i] = fourier->slope[i] + start;
- pass->grid(&(ns_fourier_strip){.at = &sweep->at, .slope = slope, .scale = sweep->call->scale,
+    for (int i = 0; i < ns_fourier_slopes(fourier->kernels); i++)
+        slope[i] = fourier->slope[i] + start;
+    pass->grid(&(ns_fourier_strip){.at = &sweep->at,
+                                   .slope = slope,
+                                   .scale = sweep->call->scale,
                                    .size = (int)layout->grid_pitch,
                                    .along = fourier->position[0],
                                    .across = {0, fourier->position[1][y], fourier->position[2][z]},
@@ -169,7 +172,7 @@ void ns_fourier_run(ns_fourier *fourier, const ns_fourier_pipeline *pipeline,
     }
     Sweep sweep = {fourier, &call, fourier->space->at, pipeline->outputs};
     sweep.at.t = call.t;
- if (call.level) sweep.at.level = call.level;
+    if (call.level) sweep.at.level = call.level;
     for (int p = 0; p < pipeline->passes; p++) {
         sweep.pass = &pipeline->pass[p];
         sweep.resumes = call.resume && p == 0;

@@ -175,5 +175,5 @@ void ns_watch_adapting_mesh(ns_stepper *stepper) {
     if (stepper->progress.mesh.narrowest > 0)
         ns_ease_tolerance(stepper);
     else
-        stepper->progress.resolution.easing = 1;
+        ns_stop_easing(stepper);
 }

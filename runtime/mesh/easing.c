@@ -6,14 +6,16 @@
 static const double time_share = 0.1, loosest = 1e-3, tightest = 1e-9;
 
 static double relative_error(const ns_stepper *stepper, int f) {
-    return stepper->progress.resolution.error[f] / ns_allowed_error(stepper, f, ns_size_of(stepper, f), 1);
+    return stepper->progress.resolution.error[f] /
+           ns_allowed_error(stepper, f, ns_size_of(stepper, f), 1);
 }
 
 /* Of an evolving field: the tolerance must serve that one too. */
 static double least_relative_error(const ns_stepper *stepper) {
     double least = HUGE_VAL;
     for (int f = 0; f < stepper->space->model->shown_fields; f++)
-        if (!stepper->space->model->field[f].constrained) least = fmin(least, relative_error(stepper, f));
+        if (!stepper->space->model->field[f].constrained)
+            least = fmin(least, relative_error(stepper, f));
     return least;
 }
 
@@ -37,10 +39,17 @@ void ns_ease_tolerance(ns_stepper *stepper) {
     /* An error that is about to grow from nothing is no reason for short steps. */
     double least = resolution->in_study != 0 ? fmax(tightest, time_share * error) : HUGE_VAL;
     resolution->easing = fmax(wanted, fmin(least, settings->tolerance)) / settings->tolerance;
- for (int f = 0; f < stepper->space->model->shown_fields; f++) {
-    double own = fmin(time_share * forecast * relative_error(stepper, f) / error, loosest);
-    resolution->own_easing[f] = error > 0 && resolution->in_study == 0 ? fmax(0, own / ns_tolerance(stepper) - 1) : 0;
- }
+    for (int f = 0; f < stepper->space->model->shown_fields; f++) {
+        double own = fmin(time_share * forecast * relative_error(stepper, f) / error, loosest);
+        resolution->own_easing[f] =
+            error > 0 && resolution->in_study == 0 ? fmax(0, own / ns_tolerance(stepper) - 1) : 0;
+    }
+}
+
+void ns_stop_easing(ns_stepper *stepper) {
+    ns_resolution *resolution = &stepper->progress.resolution;
+    resolution->easing = 1;
+    for (int f = 0; f < stepper->space->model->fields; f++) resolution->own_easing[f] = 0;
 }
 
 bool ns_may_ease(const ns_stepper *stepper) {

@@ -86,7 +86,8 @@ void ns_limit_work(ns_stepper *stepper, const ns_verdict *verdict, double t, dou
         mesh->narrowest =
             fmax(mesh->narrowest, fmin(2 * narrowest, 2.0 / ns_most_cells(space->model)));
     /* The Jacobian takes long steps on any mesh that stays put. */
-    bool stays = space->model->tableau->jacobian && stepper->progress.steps - mesh->born > SLOW_LIFE;
+    bool stays =
+        space->model->tableau->jacobian && stepper->progress.steps - mesh->born > SLOW_LIFE;
     /* A jump need not look like one at every step. */
     if (verdict->estimate.rough) mesh->rough_at = stepper->progress.steps;
     bool smooth = stepper->progress.steps > mesh->rough_at + NS_SHORTEST_LIFE;

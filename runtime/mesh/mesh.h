@@ -38,6 +38,7 @@ void ns_space_errors(ns_stepper *stepper, double *error);
 /* easing.c: sets the tolerance in time by the error in space. */
 bool ns_may_ease(const ns_stepper *stepper);
 void ns_ease_tolerance(ns_stepper *stepper);
+void ns_stop_easing(ns_stepper *stepper);
 /* Before the first step: lets it tighten too, so that the order in space shows. */
 void ns_join_study(ns_stepper *stepper);
 

@@ -38,7 +38,8 @@ static ns_status set_up(void *context, ns_factors *factors) {
         memcpy(self->matrix + j * n, self->column, n * sizeof(double));
     }
     equilibrate(self);
-    int size = (int)n, info = LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, size, size, self->matrix, size, self->pivot);
+    int size = (int)n,
+        info = LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, size, size, self->matrix, size, self->pivot);
     factors->accuracy = info == 0 ? NS_EXACT : NS_UNUSABLE;
     return NS_OK;
 }

@@ -54,15 +54,39 @@ static void extend(const Arnoldi *arnoldi, int j) {
     rotate(arnoldi, j, arnoldi->weight);
 }
 
+/* Of the last column of the triangle's inverse: what the newest direction adds to x, for each unit
+ * that it takes from the residual. */
+static double newest_gain(const Arnoldi *arnoldi, int used) {
+    double column[used], square = 0;
+    for (int j = 0; j < used; j++) column[j] = j == used - 1;
+    for (int j = used - 1; j >= 0; j--) {
+        double entry = column[j] / column_of(arnoldi, j)[j];
+        for (int i = 0; i < j; i++) column[i] -= entry * column_of(arnoldi, j)[i];
+        square += entry * entry;
+    }
+    return sqrt(square);
+}
+
+/* For a preconditioned b of that size. */
+static double target_of(const ns_iteration *iteration, double size) {
+    return fmax(iteration->tolerance * size,
+                iteration->enough > 0 ? iteration->enough / *iteration->gain : 0);
+}
+
 /* Improves x, whose residual is the first basis vector. Returns the recurrence's new residual. */
-static double cycle(const Arnoldi *arnoldi, double residual, double target, int most, double *x) {
-    const ns_vectors all = arnoldi->iteration->vectors;
+static double cycle(const Arnoldi *arnoldi, double residual, double size, int most, double *x) {
+    const ns_iteration *iteration = arnoldi->iteration;
+    const ns_vectors all = iteration->vectors;
     double *weight = arnoldi->weight;
     int used = 0;
     weight[0] = residual;
     ns_update(all, (ns_sum){basis(arnoldi, 0), {1 / residual}, {basis(arnoldi, 0)}});
-    while (used < arnoldi->iteration->restart && used < most && fabs(weight[used]) > target)
+    while (used < iteration->restart && used < most &&
+           fabs(weight[used]) > target_of(iteration, size)) {
         extend(arnoldi, used++);
+        if (iteration->enough > 0)
+            *iteration->gain = fmax(*iteration->gain, newest_gain(arnoldi, used));
+    }
     for (int j = used - 1; j >= 0; j--) {
         const double *column = column_of(arnoldi, j);
         weight[j] /= column[j];
@@ -78,15 +102,18 @@ static bool iterate(const ns_iteration *iteration, double *x) {
     double *small = iteration->work + count * all.size;
     const Arnoldi arnoldi = {iteration, small, small + count, small + 2 * count, small + 3 * count};
     double size = sqrt(ns_update(all, (ns_sum){iteration->work, {1}, {x}}).square);
-    double target = fmax(iteration->tolerance * size, iteration->enough), residual = size, before = HUGE_VAL;
+    double residual = size, before = HUGE_VAL;
     memset(x, 0, all.size * sizeof *x);
     for (int uses = 0; uses < iteration->most_uses && residual < stalled * before;
          uses += iteration->restart) {
-        bool met = cycle(&arnoldi, before = residual, target, iteration->most_uses - uses, x) <= target;
+        double recurrence =
+            cycle(&arnoldi, before = residual, size, iteration->most_uses - uses, x);
+        double target = target_of(iteration, size);
+        bool met = recurrence <= target;
         if (met && ns_length(all, x) <= trusted_growth * size) return true;
         ns_krylov_residual(iteration, x, iteration->work);
         residual = ns_length(all, iteration->work);
-        if (residual <= (met ? fmax(attainable * size, iteration->enough) : target)) return true;
+        if (residual <= (met ? fmax(attainable * size, target) : target)) return true;
     }
     return residual <= attainable * size;
 }

@@ -16,7 +16,9 @@ typedef struct {
     int most_uses;    /* of the preconditioner */
     int restart;      /* of GMRES */
     double *work;
-    double enough; /* a residual that will do, whatever x is */
+    /* For GMRES, if `enough` is not zero: an error that will do, whatever x is. The residual is
+     * taken to understate it by the largest *gain of the inverse that has been seen. */
+    double enough, *gain;
 } ns_iteration;
 
 typedef struct {

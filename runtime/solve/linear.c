@@ -12,12 +12,17 @@ static const double cost_of_iterating = 2;
 static const double cost_of_division = 0.3;
 /* Multiples of its forecast that a preconditioner may take: always, and if it is the last. */
 static const double overrun = 2, last_overrun = 20;
+/* The first solve with a new A gains at least this much, which shows how good the preconditioner
+ * is.
+ */
+static const double first_reduction = 0.01;
 /* A squared length below which the products in an iteration would underflow. */
 static const double negligible = 1e-250;
 
 static ns_forecast forecast_of(const ns_operator *op, int index) {
     const ns_preconditioner *method = op->preconditioner[index];
-    return method->forecast ? method->forecast(ns_owner(op, index)) : (ns_forecast){1, cost_of_division};
+    return method->forecast ? method->forecast(ns_owner(op, index))
+                            : (ns_forecast){1, cost_of_division};
 }
 
 /* In applications of J. Without forecasts, the place in the list serves. */
@@ -32,7 +37,7 @@ int ns_cheapest(const ns_linear_solver *solver, int except) {
     int best = -1;
     for (int i = 0; i < NS_MOST_PRECONDITIONERS && op->preconditioner[i]; i++)
         if (!solver->candidate[i].failed && i != except &&
-            (best < 0 || price_of(op, i) < price_of(op, best)))
+            (best < 0 || (!op->in_order && price_of(op, i) < price_of(op, best))))
             best = i;
     return best;
 }
@@ -105,26 +110,33 @@ static void apply_and_count(void *context, double *in, double *out) {
 static ns_status iterate(ns_linear_solver *solver, bool exact, double *vector, bool *converged) {
     const ns_operator *op = &solver->op;
     ns_workspace *workspace = solver->workspace;
-    if (workspace->room_size < ns_iteration_room(op)) {
-        workspace->room = NS_NEW(workspace->arena, double, ns_iteration_room(op));
+    if (workspace->room_size[op->outer] < ns_iteration_room(op)) {
+        workspace->room[op->outer] = NS_NEW(workspace->arena, double, ns_iteration_room(op));
         NS_TRY(ns_allocated(workspace->arena));
-        workspace->room_size = ns_iteration_room(op);
+        workspace->room_size[op->outer] = ns_iteration_room(op);
     }
-    double *right = workspace->room, *work = right + op->vectors.size;
+    double *right = workspace->room[op->outer], *work = right + op->vectors.size;
     *converged = true;
     if (!isfinite(ns_update(op->vectors, (ns_sum){right, {1}, {vector}}).square)) return NS_OK;
     ns_precondition(solver, vector);
-    double before = workspace->work.iterations, each = solver->candidate[solver->chosen].cost + cost_of_iterating;
- if (!exact && !(ns_dots_of(op->vectors, vector, NULL).square < fmax(negligible, op->enough * op->enough)))
-        *converged = op->krylov->iterate(&(ns_iteration){op->vectors, solver, apply_and_count,
-                                                         ns_precondition, right, op->tolerance,
-                                                         (int)fmin(allowed_uses(solver), fmax(0, effort_left(workspace)) / each), op->restart, work, op->enough}, vector);
- workspace->work.effort += (workspace->work.iterations - before) * each;
+    double before = workspace->work.iterations,
+           each = solver->candidate[solver->chosen].cost + cost_of_iterating;
+    double square = ns_dots_of(op->vectors, vector, NULL).square, enough = op->enough;
+    ns_candidate *candidate = &solver->candidate[solver->chosen];
+    if (candidate->gain == 0)
+        candidate->gain = 1, enough = fmin(enough, first_reduction * sqrt(square));
+    int uses = (int)fmin(allowed_uses(solver), fmax(0, effort_left(workspace)) / each);
+    if (!exact && !(square < fmax(negligible, pow(enough / candidate->gain, 2))))
+        *converged = op->krylov->iterate(
+            &(ns_iteration){op->vectors, solver, apply_and_count, ns_precondition, right,
+                            op->tolerance, uses, op->restart, work, enough, &candidate->gain},
+            vector);
+    workspace->work.effort += (workspace->work.iterations - before) * each;
     if (*converged && op->conservative) ns_restore_mass(solver, right, vector, work);
     if (*converged) return NS_OK;
     memcpy(vector, right, op->vectors.size * sizeof *vector);
     /* Padding is never rewritten, so it would keep a NaN. */
-    memset(right, 0, workspace->room_size * sizeof *right);
+    memset(right, 0, workspace->room_size[op->outer] * sizeof *right);
     return NS_OK;
 }
 
@@ -136,11 +148,12 @@ static ns_status try_chosen(ns_linear_solver *solver, double *vector, bool *solv
     if (!candidate->ready) {
         if (!fits(solver, solver->chosen)) return NS_OK;
         NS_TRY(method->set_up(ns_owner(op, solver->chosen), &candidate->factors));
-        candidate->ready = true, candidate->cost = forecast_of(op, solver->chosen).cost;
+        candidate->ready = true, candidate->gain = 0,
+        candidate->cost = forecast_of(op, solver->chosen).cost;
     }
     if (candidate->factors.accuracy == NS_UNUSABLE) return NS_OK;
     bool exact = candidate->factors.accuracy == NS_EXACT;
- solver->workspace->work.effort += candidate->cost;
+    solver->workspace->work.effort += candidate->cost;
     if (!exact || (method->loses_mass && op->conservative))
         return iterate(solver, exact, vector, solved);
     *solved = true;
@@ -157,9 +170,10 @@ static ns_status fall_back(ns_linear_solver *solver) {
     solver->candidate[solver->chosen].failed = true;
     solver->knows_constant = false;
     solver->chosen = ns_cheapest(solver, -1);
-    if (solver->chosen < 0 || price_of(op, solver->chosen) + cost_of_iterating > effort_left(workspace)) {
- solver->avoided = 0;
- choose_afresh(solver);
+    if (solver->chosen < 0 ||
+        price_of(op, solver->chosen) + cost_of_iterating > effort_left(workspace)) {
+        solver->avoided = 0;
+        choose_afresh(solver);
         return ns_fail(workspace->arena->fault, NS_DIVERGED,
                        "the %s %s did not converge at t = %.9g; %s",
                        op->constraint ? "constraint on" : "solve for", op->unknown, t, op->remedy);

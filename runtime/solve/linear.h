@@ -23,15 +23,17 @@ typedef struct {
     bool backwards; /* as the model is, for messages */
     ns_work work;
     double most_effort; /* a solve gives up rather than pass it; zero for no limit */
-bool told_of_fallback;
-    double *room; /* for iterations, made when it is first needed */
-    size_t room_size;
+    bool told_of_fallback;
+    /* For iterations, made when it is first needed. One on the Jacobian holds others within it. */
+    double *room[2];
+    size_t room_size[2];
 } ns_workspace;
 
 typedef struct {
     ns_factors factors;
     bool ready, failed; /* for the present A */
- double cost; /* of a use, once it is ready */
+    double cost;        /* of a use, once it is ready */
+    double gain;        /* see ns_iteration; zero before its first solve */
 } ns_candidate;
 
 /* It starts zeroed, but for the first two members. */
@@ -45,7 +47,7 @@ struct ns_linear_solver {
     int chosen;                    /* for the present A; -1 once all have failed */
 
     unsigned avoided; /* a bit for each candidate that is known to be of no use */
-/* What A, or its inverse, makes of the constant 1; see null_space.c. */
+                      /* What A, or its inverse, makes of the constant 1; see null_space.c. */
     bool knows_constant;
     double *response, constant_image, constant_length;
 };

@@ -20,8 +20,9 @@ void ns_remove_mean(const ns_operator *op, double *vector) {
 }
 
 static void use_chosen(const ns_linear_solver *solver, double *vector) {
-    solver->op.preconditioner[solver->chosen]->solve(
-        ns_owner(&solver->op, solver->chosen), solver->candidate[solver->chosen].factors.kept, vector);
+    solver->op.preconditioner[solver->chosen]->solve(ns_owner(&solver->op, solver->chosen),
+                                                     solver->candidate[solver->chosen].factors.kept,
+                                                     vector);
 }
 
 void ns_precondition(void *solver, double *vector) {

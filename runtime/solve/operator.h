@@ -49,8 +49,10 @@ typedef struct {
 
     const ns_preconditioner *preconditioner[NS_MOST_PRECONDITIONERS];
     void *owner[NS_MOST_PRECONDITIONERS]; /* optional: the `self` of one that is borrowed */
-bool varies; /* so do their forecasts, in the course of a run */
+    bool in_order; /* they are tried so, whatever their forecasts */
+bool varies;                          /* so do their forecasts, in the course of a run */
     const ns_krylov *krylov;
+    bool outer; /* its products or preconditioners may iterate themselves */
     double tolerance, enough;
     int restart, most_uses; /* see ns_iteration; the latter serves where there is no forecast */
 
@@ -64,9 +66,9 @@ bool varies; /* so do their forecasts, in the course of a run */
     double (*incompatibility)(void *self);
 
     /* Optional. Takes J at this complete state, which outlives the solves. */
- ns_status (*linearise)(void *self, double t, double *state);
+    ns_status (*linearise)(void *self, double t, double *state);
 
-/* For messages. */
+    /* For messages. */
     bool constraint;
     const char *unknown, *remedy;
     const double *t;

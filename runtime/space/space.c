@@ -54,8 +54,6 @@ void ns_add_solver(ns_space *space, int field, ns_linear_solver *solver) {
     *last = solver;
 }
 
-
-
 ns_status ns_rate(ns_space *space, double t, double *state, double scale, const double *plus,
                   double *out) {
     space->workspace->work.rates++, space->workspace->work.effort++;

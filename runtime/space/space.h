@@ -143,8 +143,10 @@ struct ns_space {
     /* Set by ns_add_solver: the blocks of I - shift L, and the constraints. */
     ns_linear_solver *implicit;
     const ns_linear_solver *constraint[NS_MAX_FIELDS];
-    bool has_whole_jacobian; /* `implicit` solves with all of the Jacobian, if a method asks for it */
-    /* Otherwise, and optional: a M - b J on whole states. If it has no `apply`, step/jacobian.c takes differences. */
+    bool has_whole_jacobian; /* `implicit` solves with all of the Jacobian, if a method asks for it
+                              */
+    /* Otherwise, and optional: a M - b J on whole states. If it has no `apply`, step/jacobian.c
+     * takes differences. */
     const ns_operator *jacobian;
 
     double *indicator; /* if cells adapt one by one: each one's share of the squared excess */

@@ -129,7 +129,8 @@ static ns_status measure_error(ns_stepper *stepper, double dt, double *relative)
     if (stepper->progress.steps + stepper->progress.rejected == 0)
         NS_TRY(ns_look_at_forcing(stepper));
     ns_measure_step(stepper, dt, error);
- for (int f = 0; f < stepper->space->model->fields; f++) error[f] /= 1 + stepper->progress.resolution.own_easing[f];
+    for (int f = 0; f < stepper->space->model->fields; f++)
+        error[f] /= 1 + stepper->progress.resolution.own_easing[f];
     *relative = ns_relative_size(stepper, error);
     if (*relative < suspect_error * ns_tolerance(stepper) && !ns_rests_on_noise(stepper))
         return NS_OK;
@@ -194,8 +195,7 @@ static void undo_step(ns_stepper *stepper, const ns_margins *margins) {
 /* Padding is never rewritten, so it would keep a NaN. */
 static void clear_registers(ns_stepper *stepper) {
     size_t bytes = stepper->space->states.size * sizeof(double);
-    for (int i = 0; i < stepper->tableau->stages; i++)
-        memset(stepper->value[i], 0, bytes);
+    for (int i = 0; i < stepper->tableau->stages; i++) memset(stepper->value[i], 0, bytes);
 }
 
 // NOLINTNEXTLINE(misc-no-recursion): once, if a method on trial fails
@@ -218,19 +218,19 @@ static ns_status find_step(ns_stepper *stepper, double *stop, double *dt) {
     for (bool again = false;; again = true) {
         if (has_collapsed(stepper, room)) return ns_diverged(stepper, "the step has collapsed");
         double longest = HUGE_VAL;
- NS_TRY(ns_longest_step(stepper, &longest));
- progress->next_dt = fmin(progress->next_dt, longest);
-*dt = stretch * progress->next_dt >= way ? way : fmin(progress->next_dt, way / 2);
+        NS_TRY(ns_longest_step(stepper, &longest));
+        progress->next_dt = fmin(progress->next_dt, longest);
+        *dt = stretch * progress->next_dt >= way ? way : fmin(progress->next_dt, way / 2);
         *dt = ns_step_for_pulses(stepper->space, t, *dt);
         stepper->allowance = allowed, stepper->retries = again;
         ns_status status = try_step(stepper, *dt);
         if (status != NS_OK && status != NS_DIVERGED) return status;
- if (status == NS_DIVERGED && progress->race.trial_steps > 0) {
-    clear_registers(stepper);
-    undo_step(stepper, &margins);
-    ns_abandon_trial(stepper);
-    return find_step(stepper, stop, dt);
- }
+        if (status == NS_DIVERGED && progress->race.trial_steps > 0) {
+            clear_registers(stepper);
+            undo_step(stepper, &margins);
+            ns_abandon_trial(stepper);
+            return find_step(stepper, stop, dt);
+        }
         double shrink = blind_shrink;
         double error = HUGE_VAL;
         if (status == NS_OK && isfinite(stepper->largest))
@@ -262,7 +262,7 @@ static ns_status find_step(ns_stepper *stepper, double *stop, double *dt) {
 ns_status ns_adaptive_step(ns_stepper *stepper, double *stop, double *dt) {
     if (!stepper->space->model->rival) return find_step(stepper, stop, dt);
     NS_TRY(ns_choose_method(stepper, time_scale(stepper, *stop - stepper->progress.t)));
-    
+
     NS_TRY(find_step(stepper, stop, dt));
     ns_note_pace(stepper, *dt, stepper->space->workspace->work.effort);
     return NS_OK;

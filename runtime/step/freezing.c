@@ -78,7 +78,7 @@ void ns_check_freezing(ns_stepper *stepper) {
     for (const ns_field *field = fields; field < fields + space->model->fields; field++)
         if (ns_has_a1(field)) any = true, damps |= field->a1_order % 2 == 0;
     any &= stepper->tableau == space->model->tableau;
-bool stalled = any && due && gives_up_stalled_run(stepper);
+    bool stalled = any && due && gives_up_stalled_run(stepper);
     if (!any || stepper->warned_of_freezing || !(due || stepper->adaptive)) return;
     double *change = ns_difference(stepper, stepper->state, stepper->previous);
     double moved = ns_norm(space->states, change);

@@ -28,7 +28,7 @@ enum { MOST_JACOBIANS = 20, MOST_FIRST_JACOBIANS = 100, MOST_HALVINGS = 20 };
 
 typedef struct ns_implicit {
     ns_stepper *stepper;
-    
+
     ns_nonlinear newton;
     double t, shift; /* of the present stage; the latter holds dt */
     double dt;
@@ -38,21 +38,19 @@ typedef struct ns_implicit {
     double *start, *start_mass, *known, *mass, *iterate;
 } Implicit;
 
-
-
 static double size(void *context, const double *u, const double *correction) {
     const Implicit *self = context;
     const ns_stepper *stepper = self->stepper;
     const ns_model *model = stepper->space->model;
     double unit[NS_MAX_FIELDS], moved[NS_MAX_FIELDS], total = 0;
     ns_find_units(stepper, self->dt, u, unit);
- ns_field_norms(stepper->space, correction, NULL, moved);
+    ns_field_norms(stepper->space, correction, NULL, moved);
     for (int f = 0; f < model->shown_fields + model->scalars; f++) {
         if (model->field[f].constrained) continue;
         double allowed = least_share * unit[f], tolerance = ns_tolerance(stepper);
         if (stepper->adaptive)
-            allowed += (getenv("SH") ? atof(getenv("SH")) : share_of_allowance) * stepper->allowance / tolerance /
-                       fmax(1, self->capacity[f]) *
+            allowed += (getenv("SH") ? atof(getenv("SH")) : share_of_allowance) *
+                       stepper->allowance / tolerance / fmax(1, self->capacity[f]) *
                        ns_allowed_error(stepper, f, unit[f], tolerance);
         total = hypot(total, moved[f] / allowed);
     }
@@ -92,7 +90,9 @@ static ns_status linearise(void *context, const double *u) {
     ns_space *space = self->stepper->space;
     self->stepper->factored = 0;
     if (self->stepper->jacobian) {
-        NS_TRY(ns_take_jacobian(self->stepper, self->t, self->dt, u, share_for_solves * (getenv("SH") ? atof(getenv("SH")) : share_of_allowance)));
+        NS_TRY(ns_take_jacobian(self->stepper, self->t, self->dt, u,
+                                share_for_solves *
+                                    (getenv("SH") ? atof(getenv("SH")) : share_of_allowance)));
     } else {
         space->workspace->work.jacobians++;
         memcpy(self->linearised, u, space->states.size * sizeof *u);
@@ -265,11 +265,11 @@ ns_status ns_implicit_create(ns_stepper *stepper) {
     Implicit *self = stepper->implicit = NS_NEW(space->arena, Implicit, 1);
     NS_TRY(ns_allocated(space->arena));
     self->stepper = stepper;
-    
+
     self->newton = (ns_nonlinear){self, space->states, stepper->solver, residual, linearise, size};
     for (int i = 0; i < NS_NONLINEAR_VECTORS; i++)
         self->newton.work[i] = NS_NEW(space->arena, double, space->states.size);
-    double **vectors[] = {&self->start,   &self->start_mass, &self->known,    &self->mass,
+    double **vectors[] = {&self->start,   &self->start_mass, &self->known,     &self->mass,
                           &self->iterate, &self->last_u,     &self->last_mass, &self->linearised};
     for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
         *vectors[i] = NS_NEW(space->arena, double, space->states.size);

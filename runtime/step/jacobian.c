@@ -26,6 +26,7 @@ typedef struct ns_jacobian {
     ns_operator own; /* the space's; all NULL if it has none */
     ns_linear_solver solver;
     ns_dense dense;
+    bool constrained; /* some field is */
     double t, dt, a, b;
     double *state, *rate, *mass; /* where J is taken */
     double *nudged, *image, *lifted, *data;
@@ -63,7 +64,8 @@ static void take_difference(const Jacobian *self, double *in, double *out) {
     const double *metric = self->solver.op.vectors.metric;
     for (size_t i = 0; i < space->tail; i++) {
         double mass = self->mass ? (self->image[i] - self->mass[i]) / step : in[i];
-        out[i] = metric[i] > 0 ? self->a * mass - self->b * (out[i] - self->rate[i]) / step + failed : 0;
+        out[i] =
+            metric[i] > 0 ? self->a * mass - self->b * (out[i] - self->rate[i]) / step + failed : 0;
     }
 }
 
@@ -76,12 +78,24 @@ static void apply(void *context, double *in, double *out) {
     memset(out + self->space->tail, 0, self->space->data * sizeof *out);
 }
 
-/* The change in the boundary data is known, so it goes to the right-hand side. */
+static int field_at(const ns_space *space, size_t index) {
+    return (int)(index / space->run % (size_t)space->model->fields);
+}
+
+static size_t end_of_run(const ns_space *space, size_t start) {
+    return start + space->run < space->tail ? start + space->run : space->tail;
+}
+
+/* A constraint holds already. The change in the boundary data is known, so it goes to the
+ * right-hand side. */
 static double *gather(void *context, double *vector) {
     const Jacobian *self = context;
     const ns_space *space = self->space;
     double *data = vector + space->tail;
     bool moves = false;
+    for (size_t start = 0; start < space->tail && self->constrained; start += space->run)
+        if (space->model->field[field_at(space, start)].constrained)
+            memset(vector + start, 0, (end_of_run(space, start) - start) * sizeof *vector);
     for (size_t i = 0; i < space->data; i++) moves |= data[i] != 0;
     memcpy(self->data + space->tail, data, space->data * sizeof *data);
     memset(data, 0, space->data * sizeof *data);
@@ -116,14 +130,16 @@ static void solve_blocks(void *context, void *kept, double *vector) {
         for (size_t i = 0; i < space->tail; i++) vector[i] = (double)NAN;
 }
 
-static const ns_preconditioner by_blocks = {"GMRES on the fields' own solves", NULL, set_up_blocks, solve_blocks};
+static const ns_preconditioner by_blocks = {"GMRES on the fields' own solves", NULL, set_up_blocks,
+                                            solve_blocks};
 
 static void list_preconditioners(Jacobian *self) {
     const ns_space *space = self->space;
     ns_operator *op = &self->solver.op;
     int count = 0;
     for (; count < NS_MOST_PRECONDITIONERS && self->own.preconditioner[count]; count++)
-        op->preconditioner[count] = self->own.preconditioner[count], op->owner[count] = self->own.self;
+        op->preconditioner[count] = self->own.preconditioner[count],
+        op->owner[count] = self->own.self;
     if (!count && space->implicit) op->preconditioner[count++] = &by_blocks;
     if (count && (!space->model->spectral || space->tail > LARGEST_DENSE)) return;
     self->dense = (ns_dense){op, space->arena, space->tail};
@@ -135,12 +151,39 @@ ns_status ns_jacobian_create(ns_stepper *stepper) {
     Jacobian *self = stepper->jacobian = NS_NEW(space->arena, Jacobian, 1);
     NS_TRY(ns_allocated(space->arena));
     *self = (Jacobian){stepper, space, space->jacobian ? *space->jacobian : (ns_operator){0}};
+    for (int f = 0; f < space->model->fields; f++)
+        self->constrained |= space->model->field[f].constrained;
+    /* The space's product takes the change in a constrained field as given, which only a solve
+     * does. */
+    const ns_tableau *tableau = space->model->tableau;
+    for (int i = 0; i < tableau->stages && self->constrained; i++)
+        if (tableau->stage[i].action == NS_ACTION_APPLY ||
+            tableau->stage[i].action == NS_ACTION_APPLY_TO_START)
+            self->own.apply = NULL;
     self->solver.workspace = space->workspace;
-    self->solver.op = (ns_operator){self, space->states, set_up, apply, gather, scatter,
-        .krylov = &ns_gmres,
-        .tolerance = space->model->implicit ? tolerance_for_newton : self->own.apply ? tolerance : tolerance_of_differences,
-        .restart = RESTART, .most_uses = MOST_USES, .unknown = "a stage", .remedy = "take a smaller step", .t = &self->t};
-    double **vectors[] = {&self->state, &self->rate, &self->nudged, &self->image, &self->lifted, &self->data, &self->solver.op.vectors.metric};
+    self->solver.op = (ns_operator){self,
+                                    space->states,
+                                    set_up,
+                                    apply,
+                                    gather,
+                                    scatter,
+                                    .krylov = &ns_gmres,
+                                    .in_order = true, .outer = true,
+                                    .tolerance = space->model->implicit ? tolerance_for_newton
+                                                 : self->own.apply      ? tolerance
+                                                                        : tolerance_of_differences,
+                                    .restart = RESTART,
+                                    .most_uses = MOST_USES,
+                                    .unknown = "a stage",
+                                    .remedy = "take a smaller step",
+                                    .t = &self->t};
+    double **vectors[] = {&self->state,
+                          &self->rate,
+                          &self->nudged,
+                          &self->image,
+                          &self->lifted,
+                          &self->data,
+                          &self->solver.op.vectors.metric};
     for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++)
         *vectors[i] = NS_NEW(space->arena, double, space->states.size);
     if (space->model->implicit) self->mass = NS_NEW(space->arena, double, space->states.size);
@@ -148,17 +191,27 @@ ns_status ns_jacobian_create(ns_stepper *stepper) {
     return ns_allocated(space->arena);
 }
 
-ns_linear_solver *ns_jacobian_solver(const ns_stepper *stepper) { return &stepper->jacobian->solver; }
+ns_linear_solver *ns_jacobian_solver(const ns_stepper *stepper) {
+    return &stepper->jacobian->solver;
+}
 
-/* A grid also solves for numbers that its norm leaves out, such as derivatives at its walls. */
+/* A grid also solves for numbers that its norm leaves out, such as derivatives at its walls. A
+ * constrained field is an unknown of the space's own product, but not of a difference. */
 static void set_metric(const Jacobian *self, const double *unit) {
     const ns_space *space = self->space;
-    double *metric = self->solver.op.vectors.metric;
-    for (size_t start = 0, f = 0; start < space->tail; start += space->run, f = (f + 1) % (size_t)space->model->fields) {
-        double factor = 1 / (unit[f] * unit[f]);
-        double least = space->model->spectral && !space->model->field[f].constrained ? 1 / (double)space->tail : 0;
-        for (size_t i = start; i < start + space->run && i < space->tail; i++)
-            metric[i] = factor * (space->states.weight[i] > 0 ? space->states.weight[i] : least);
+    const ns_model *model = space->model;
+    double *metric = self->solver.op.vectors.metric,
+           least = model->spectral ? 1 / (double)space->tail : 0;
+    int evolving = 0;
+    while (model->field[evolving].constrained) evolving++;
+    for (size_t start = 0; start < space->tail; start += space->run) {
+        int f = field_at(space, start);
+        bool constrained = model->field[f].constrained;
+        double factor = constrained && !self->own.apply ? 0 : 1 / (unit[f] * unit[f]);
+        const double *weight =
+            space->states.weight + (constrained ? evolving - f : 0) * (ptrdiff_t)space->run;
+        for (size_t i = start; i < end_of_run(space, start); i++)
+            metric[i] = factor * (weight[i] > 0 ? weight[i] : least);
     }
 }
 
@@ -167,18 +220,18 @@ static double allowed_in_units(const ns_stepper *stepper, const double *unit) {
     double least = HUGE_VAL, tolerance_in_time = ns_tolerance(stepper);
     for (int f = 0; f < stepper->space->model->fields; f++)
         if (!stepper->space->model->field[f].constrained)
-            least = fmin(least, ns_allowed_error(stepper, f, ns_size_of(stepper, f), tolerance_in_time) / unit[f]);
+            least = fmin(least,
+                         ns_allowed_error(stepper, f, ns_size_of(stepper, f), tolerance_in_time) /
+                             unit[f]);
     return stepper->allowance / tolerance_in_time * least;
 }
 
-ns_status ns_take_jacobian(ns_stepper *stepper, double t, double dt, const double *state, double share) {
+ns_status ns_take_jacobian(ns_stepper *stepper, double t, double dt, const double *state,
+                           double share) {
     Jacobian *self = stepper->jacobian;
     ns_space *space = self->space;
-    double unit[NS_MAX_FIELDS];
-    ns_find_units(stepper, dt, state, unit);
-    set_metric(self, unit);
-    self->solver.op.enough = stepper->adaptive ? share * allowed_in_units(stepper, unit) : 0;
-    if ((long)stepper->progress.steps % STEPS_TO_FORGIVE == STEPS_TO_FORGIVE - 1) stepper->progress.avoided = 0;
+    if ((long)stepper->progress.steps % STEPS_TO_FORGIVE == STEPS_TO_FORGIVE - 1)
+        stepper->progress.avoided = 0;
     self->solver.avoided = (unsigned)stepper->progress.avoided;
     self->t = t, self->dt = dt, stepper->factored = 0;
     space->workspace->work.jacobians++;
@@ -189,8 +242,12 @@ ns_status ns_take_jacobian(ns_stepper *stepper, double t, double dt, const doubl
         NS_TRY(ns_rate(space, t, self->state, 1, NULL, self->rate));
         if (self->mass) space->evolution->mass(space, t, self->state, self->mass);
     }
+    double unit[NS_MAX_FIELDS];
+    ns_find_units(stepper, dt, self->state, unit);
+    set_metric(self, unit);
+    self->solver.op.enough = stepper->adaptive ? share * allowed_in_units(stepper, unit) : 0;
     if (self->own.linearise) return self->own.linearise(self->own.self, t, self->state);
-return space->stabiliser->linearise(space, t, self->state, &(bool){false});
+    return space->stabiliser->linearise(space, t, self->state, &(bool){false});
 }
 
 static ns_status differentiate_in_time(const Jacobian *self, double scale, double *out) {
@@ -205,6 +262,7 @@ ns_status ns_apply_jacobian(ns_stepper *stepper, double *change, double scale, d
     if (!change) return differentiate_in_time(self, scale, out);
     if (stepper->factored == 0) NS_TRY(set_up(self, 1, self->dt));
     apply(self, change, out);
-    ns_update(self->space->states, (ns_sum){out, {scale / self->b, -scale / self->b}, {change, out}});
+    ns_update(self->space->states,
+              (ns_sum){out, {scale / self->b, -scale / self->b}, {change, out}});
     return NS_OK;
 }

@@ -24,8 +24,8 @@ typedef struct {
     double drift[NS_MAX_FIELDS], drift_rate[NS_MAX_FIELDS]; /* what waves have lost; along a path */
     double coarse_since;                                    /* infinite while the mesh serves */
     double easing;                                          /* multiplies the tolerance in time */
-    double own_easing[NS_MAX_FIELDS]; /* what each field gains on that, less one */
-double trend, trend_t, trend_error; /* a power of t; when it was taken, and the error then */
+    double own_easing[NS_MAX_FIELDS];   /* what each field gains on that, less one */
+    double trend, trend_t, trend_error; /* a power of t; when it was taken, and the error then */
     double trend_floor;                 /* the lesser of the two errors that gave it */
     double in_study;                    /* nonzero if the easing may be below 1 */
 } ns_resolution;
@@ -69,9 +69,9 @@ typedef struct {
     double peak_size, peak_t, peak_rate, rough_checks; /* see growth.c */
     double steady;                                     /* nonzero once the spec's `steady` is met */
     double radius, radius_age; /* of the Jacobian's spectrum, and the steps since; see rkc.c */
-    double avoided; /* the preconditioners of the Jacobian that have lately failed */
+    double avoided;            /* the preconditioners of the Jacobian that have lately failed */
     ns_race race;
-ns_margins margins;
+    ns_margins margins;
     ns_sizes sizes;
     ns_resolution resolution;
     ns_mesh_progress mesh;

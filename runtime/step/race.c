@@ -3,8 +3,8 @@
 #include "step/stepper.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 /* A step leaves this share of the pace before it. */
 static const double memory = 0.8;
@@ -32,7 +32,8 @@ static void change_method(ns_stepper *stepper, double pace) {
     double dt = progress->next_dt;
     /* The end of a trial goes back to the step that it interrupted. */
     if (race->trial_steps > 0) progress->next_dt = race->other_dt;
-    *race = (ns_race){race->rival == 0, .patience = race->patience, .other_pace = pace, .other_dt = dt};
+    *race =
+        (ns_race){race->rival == 0, .patience = race->patience, .other_pace = pace, .other_dt = dt};
     progress->last_error = progress->radius_age = 0;
 }
 
@@ -41,7 +42,8 @@ static ns_status start(ns_stepper *stepper, double span) {
     const ns_model *model = stepper->space->model;
     ns_race *race = &stepper->progress.race;
     bool explicit = model->rival == &ns_rkc2;
-    double effort = expected_effort(stepper, explicit ? model->tableau : model->rival), stages = HUGE_VAL;
+    double effort = expected_effort(stepper, explicit ? model->tableau : model->rival),
+           stages = HUGE_VAL;
     if (explicit) NS_TRY(ns_rkc_stages(stepper, span / usual_steps, &stages));
     race->rival = stages < effort / 2, race->patience = first_patience * effort;
     return NS_OK;
@@ -60,9 +62,12 @@ static void judge_trial(ns_stepper *stepper) {
     ns_progress *progress = &stepper->progress;
     ns_race *race = &progress->race;
     bool ahead = pace_of(race) > lead * race->other_pace;
-    bool gaining = progress->next_dt > growing * progress->last_dt && race->trial_steps <= MOST_TRIAL_STEPS;
+    bool gaining =
+        progress->next_dt > growing * progress->last_dt && race->trial_steps <= MOST_TRIAL_STEPS;
     bool affordable = race->spent < race->patience / 2;
-    if (!ahead && (race->trial_steps <= FEWEST_TRIAL_STEPS ? gaining || affordable : gaining && affordable)) return;
+    if (!ahead &&
+        (race->trial_steps <= FEWEST_TRIAL_STEPS ? gaining || affordable : gaining && affordable))
+        return;
     end_trial(stepper, ahead, pace_of(race));
 }
 
@@ -94,17 +99,22 @@ ns_status ns_choose_method(ns_stepper *stepper, double span) {
             race->trial_steps = 1;
         }
     }
- begin_step(stepper);
- return NS_OK;
+    begin_step(stepper);
+    return NS_OK;
 }
 
 /* Only its last step shows what a method on trial can do. */
 void ns_note_pace(ns_stepper *stepper, double dt, double effort) {
     ns_race *race = &stepper->progress.race;
-    if (getenv("TR")) fprintf(stderr, "t=%.4g %s dt=%.3g effort=%.0f pace=%.3g trial=%g rho=%.3g tol=%.2g allow=%.2g\n", stepper->progress.t, stepper->tableau->name, dt, effort, dt/effort, race->trial_steps, stepper->progress.radius, ns_tolerance(stepper), stepper->allowance);
-double kept = race->trial_steps > 0 ? 0 : memory;
+    if (getenv("TR"))
+        fprintf(stderr,
+                "t=%.4g %s dt=%.3g effort=%.0f pace=%.3g trial=%g rho=%.3g tol=%.2g allow=%.2g\n",
+                stepper->progress.t, stepper->tableau->name, dt, effort, dt / effort,
+                race->trial_steps, stepper->progress.radius, ns_tolerance(stepper),
+                stepper->allowance);
+    double kept = race->trial_steps > 0 ? 0 : memory;
     race->time = kept * race->time + dt, race->effort = kept * race->effort + effort;
     race->spent += effort;
- stepper->space->workspace->most_effort = 0;
+    stepper->space->workspace->most_effort = 0;
     race->trial_steps += race->trial_steps > 0;
 }

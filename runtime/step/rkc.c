@@ -27,7 +27,8 @@ static void fill_rough(const ns_stepper *stepper, const double *unit, double *ve
     }
     space->transfer->pack(space, vector, packed, true);
     memset(packed, 0, space->unknowns * sizeof *packed);
-    for (size_t i = 0; i < space->tail; i++) vector[i] *= unit[i / space->run % (size_t)space->model->fields];
+    for (size_t i = 0; i < space->tail; i++)
+        vector[i] *= unit[i / space->run % (size_t)space->model->fields];
 }
 
 static double size_in_units(const ns_space *space, const double *vector, const double *unit) {
@@ -41,7 +42,8 @@ static double size_in_units(const ns_space *space, const double *vector, const d
 /* By power iteration on differences of the rate. Where that is undefined, the last one stays. */
 static ns_status estimate_radius(ns_stepper *stepper, double t, double *state) {
     ns_space *space = stepper->space;
-    double *rate = stepper->value[FIRST_RATE], *direction = stepper->value[NEXT], *nudged = stepper->value[LAST];
+    double *rate = stepper->value[FIRST_RATE], *direction = stepper->value[NEXT],
+           *nudged = stepper->value[LAST];
     double unit[NS_MAX_FIELDS], radius = 0, before = 0;
     t = ns_data_time(stepper, t);
     ns_find_units(stepper, 1, state, unit);
@@ -64,7 +66,8 @@ static ns_status estimate_radius(ns_stepper *stepper, double t, double *state) {
 /* A step that has failed may have been unstable. */
 static ns_status renew_radius(ns_stepper *stepper) {
     const ns_progress *progress = &stepper->progress;
-    bool fresh = progress->radius_age > 0 && progress->radius_age <= STEPS_PER_RADIUS && progress->last_dt > 0;
+    bool fresh = progress->radius_age > 0 && progress->radius_age <= STEPS_PER_RADIUS &&
+                 progress->last_dt > 0;
     if (progress->radius_age == 1 || (fresh && !stepper->retries)) return NS_OK;
     ns_set_wall_data(stepper, progress->t, stepper->state);
     return estimate_radius(stepper, progress->t, stepper->state);
@@ -93,7 +96,8 @@ typedef struct {
 } Chebyshev;
 
 static Chebyshev next_degree(Chebyshev last, Chebyshev before, double w) {
-    return (Chebyshev){2 * w * last.value - before.value, 2 * w * last.slope - before.slope + 2 * last.value,
+    return (Chebyshev){2 * w * last.value - before.value,
+                       2 * w * last.slope - before.slope + 2 * last.value,
                        2 * w * last.curvature - before.curvature + 4 * last.slope};
 }
 
@@ -122,9 +126,11 @@ static ns_status run_stages(ns_stepper *stepper, const ns_step *step, int stages
         double b = now.curvature / (now.slope * now.slope), *y = free[j % 3];
         double mu = 2 * w0 * b / b_last, nu = -b / b_before, gain = mu * w1 / w0;
         double weight[] = {1 - mu - nu, mu, nu, -gain * (1 - b_last * last.value)};
-        ns_combine(space->states, 4, (double *[]){step->from, y_last, y_before, first}, 1, &(ns_combination){y, NULL, weight});
+        ns_combine(space->states, 4, (double *[]){step->from, y_last, y_before, first}, 1,
+                   &(ns_combination){y, NULL, weight});
         ns_set_wall_data(stepper, step->t + time * step->dt, y_last);
-        NS_TRY(ns_rate(space, ns_data_time(stepper, step->t + time * step->dt), y_last, gain * step->dt, y, y));
+        NS_TRY(ns_rate(space, ns_data_time(stepper, step->t + time * step->dt), y_last,
+                       gain * step->dt, y, y));
         time = w1 * now.curvature / now.slope;
         before = last, last = now, b_before = b_last, b_last = b, y_before = y_last, y_last = y;
     }
@@ -140,13 +146,22 @@ static ns_status take_step(ns_stepper *stepper, const ns_step *step) {
     if (stages > MOST_FIXED_STAGES) return ns_diverged(stepper, "the step is too stiff for rkc2");
     NS_TRY(run_stages(stepper, step, (int)stages, &result));
     stepper->progress.radius_age++;
-    stepper->largest = ns_combine(space->states, 1, &result, 1, &(ns_combination){step->to, NULL, (double[]){1}});
+    stepper->largest =
+        ns_combine(space->states, 1, &result, 1, &(ns_combination){step->to, NULL, (double[]){1}});
     if (!step->error) return NS_OK;
     /* Four fifths of the defect in the trapezoidal rule. */
     ns_set_wall_data(stepper, step->t + step->dt, result);
-    ns_update(space->states, (ns_sum){step->error, {0.8, -0.8, 0.4}, {step->from, result, stepper->value[FIRST_RATE]}});
-    return ns_rate(space, ns_data_time(stepper, step->t + step->dt), result, 0.4 * step->dt, step->error, step->error);
+    ns_update(
+        space->states,
+        (ns_sum){step->error, {0.8, -0.8, 0.4}, {step->from, result, stepper->value[FIRST_RATE]}});
+    return ns_rate(space, ns_data_time(stepper, step->t + step->dt), result, 0.4 * step->dt,
+                   step->error, step->error);
 }
 
-const ns_tableau ns_rkc2 = {"rkc2", take_step, .order = 2, .error_order = 2, .stages = REGISTERS,
-    .stage = (const ns_stage[REGISTERS]){{0}}, .error = (const double[REGISTERS]){0}};
+const ns_tableau ns_rkc2 = {"rkc2",
+                            take_step,
+                            .order = 2,
+                            .error_order = 2,
+                            .stages = REGISTERS,
+                            .stage = (const ns_stage[REGISTERS]){{0}},
+                            .error = (const double[REGISTERS]){0}};

@@ -36,10 +36,12 @@ static ns_status act(ns_stepper *stepper, int i, double t, double dt, double *fr
     switch (stage->action) {
     case NS_ACTION_RATE:
         if (moves && limits_stages(stepper)) space->limit(space, *state);
-        return ns_rate(space, ns_data_time(stepper, t + stage->time * dt), *state, dt, adds ? out : NULL, out);
+        return ns_rate(space, ns_data_time(stepper, t + stage->time * dt), *state, dt,
+                       adds ? out : NULL, out);
     case NS_ACTION_APPLY: scale *= moves; __attribute__((fallthrough));
     case NS_ACTION_APPLY_TO_START:
-        if (ns_iterates_on_jacobian(stepper)) return ns_apply_jacobian(stepper, operand, scale, out);
+        if (ns_iterates_on_jacobian(stepper))
+            return ns_apply_jacobian(stepper, operand, scale, out);
         space->stabiliser->apply(space, operand, scale, out);
         break;
     case NS_ACTION_TIME_DERIVATIVE:

@@ -121,8 +121,10 @@ ns_status ns_stabiliser_renew(ns_stepper *stepper, const ns_step *step, double l
     ns_space *space = stepper->space;
     Stabiliser *stabiliser = stepper->stabiliser;
     double t = ns_data_time(stepper, step->t);
-    if (ns_iterates_on_jacobian(stepper)) return ns_take_jacobian(stepper, t, step->dt, step->from, getenv("SH") ? atof(getenv("SH")) : share_of_allowance);
-stabiliser->stale |= least_a0 != stabiliser->least_a0;
+    if (ns_iterates_on_jacobian(stepper))
+        return ns_take_jacobian(stepper, t, step->dt, step->from,
+                                getenv("SH") ? atof(getenv("SH")) : share_of_allowance);
+    stabiliser->stale |= least_a0 != stabiliser->least_a0;
     stabiliser->least_a0 = least_a0;
     bool checks = stabiliser->watches && (stepper->adaptive || !stabiliser->warned) &&
                   (long)stepper->progress.steps % CHECK_EVERY == 0;
@@ -176,7 +178,7 @@ void ns_stabiliser_note_excess(ns_stepper *stepper) {
     ns_progress *progress = &stepper->progress;
     if ((long)progress->steps % CHECK_EVERY != 0) return;
     progress->excess = 0;
- if (stepper->tableau != stepper->space->model->tableau) return;
+    if (stepper->tableau != stepper->space->model->tableau) return;
     for (const ns_a1 *a1 = stabiliser->a1; a1 < stabiliser->a1 + stabiliser->count; a1++)
         progress->excess =
             fmax(progress->excess, ns_largest_ratio(stepper->space, a1, MOST_EXCESS));

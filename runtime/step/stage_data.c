@@ -18,8 +18,9 @@ ns_status ns_stage_data_create(ns_stepper *stepper) {
     NS_TRY(ns_allocated(space->arena));
     data->now = NS_NEW(space->arena, double, 6 * space->data);
     const ns_tableau *rival = space->model->rival;
- int nodes = rival && rival->nodes > stepper->tableau->nodes ? rival->nodes : stepper->tableau->nodes;
- data->terms = NS_NEW(space->arena, double, (size_t)(2 * nodes + 1) * space->data);
+    int nodes =
+        rival && rival->nodes > stepper->tableau->nodes ? rival->nodes : stepper->tableau->nodes;
+    data->terms = NS_NEW(space->arena, double, (size_t)(2 * nodes + 1) * space->data);
     data->mismatch = NS_NEW(space->arena, double, space->data);
     if (space->model->moving_walls) data->change = NS_NEW(space->arena, double, space->states.size);
     return ns_allocated(space->arena);
@@ -91,7 +92,8 @@ static void find_mismatch(ns_stepper *stepper, double dt) {
     const ns_progress *progress = &stepper->progress;
     double *mismatch = stepper->stage_data->mismatch;
     memset(mismatch, 0, space->data * sizeof *mismatch);
-    if (!space->walls->mismatch || !(progress->last_dt > 0) || stepper->tableau->order < 2 || stepper->tableau->jacobian)
+    if (!space->walls->mismatch || !(progress->last_dt > 0) || stepper->tableau->order < 2 ||
+        stepper->tableau->jacobian)
         return;
     double span = stepper->adaptive ? progress->t - progress->last_t : progress->last_dt;
     space->walls->mismatch(space, progress->t, span, stepper->state, stepper->previous, mismatch);
@@ -128,8 +130,8 @@ ns_status ns_stage_data_prepare(ns_stepper *stepper, double t, double dt, double
 void ns_stage_data_set(const ns_stepper *stepper, const double *base, const double *weights,
                        double *vector) {
     const ns_space *space = stepper->space;
- const ns_tableau *tableau = stepper->tableau;
- const StageData *data = stepper->stage_data;
+    const ns_tableau *tableau = stepper->tableau;
+    const StageData *data = stepper->stage_data;
     size_t count = space->data, used = weights ? 2 * (size_t)tableau->nodes + 1 : 0;
     /* Only increments go to L. They grow for their share of the step. */
     double elapsed = 0;

@@ -3,7 +3,7 @@
 
 /* Whether one factorisation serves for as long as dt stays the same. */
 static bool factors_last(const ns_model *model, const ns_tableau *tableau) {
- bool lasts = tableau->error && !tableau->jacobian && ns_first_shift(tableau) != 0;
+    bool lasts = tableau->error && !tableau->jacobian && ns_first_shift(tableau) != 0;
     for (const ns_stage *stage = tableau->stage; stage < tableau->stage + tableau->stages; stage++)
         lasts &= stage->shift == 0 || stage->shift == ns_first_shift(tableau);
     for (const ns_field *field = model->field; field < model->field + model->fields; field++)
@@ -17,7 +17,9 @@ void ns_use_method(ns_stepper *stepper) {
     const ns_tableau *tableau = rival ? model->rival : model->tableau;
     if (tableau == stepper->tableau) return;
     stepper->tableau = tableau;
-    stepper->solver = ns_iterates_on_jacobian(stepper) ? ns_jacobian_solver(stepper) : rival ? NULL : stepper->space->implicit;
+    stepper->solver = ns_iterates_on_jacobian(stepper) ? ns_jacobian_solver(stepper)
+                      : rival                          ? NULL
+                                                       : stepper->space->implicit;
     stepper->lasting_factors = factors_last(model, tableau);
     stepper->factored = 0;
     ns_stabiliser_forget(stepper);
@@ -26,7 +28,8 @@ void ns_use_method(ns_stepper *stepper) {
 ns_word ns_linear_solver_name(const ns_stepper *stepper) {
     const ns_space *space = stepper->space;
     ns_word names = {""};
-    for (const ns_linear_solver *block = stepper->solver; block; block = block->next) ns_name_method(block, &names);
+    for (const ns_linear_solver *block = stepper->solver; block; block = block->next)
+        ns_name_method(block, &names);
     for (int f = 0; f < space->model->fields; f++)
         if (space->constraint[f]) ns_name_method(space->constraint[f], &names);
     return *names.text ? names : ns_word_of("none");
@@ -34,7 +37,8 @@ ns_word ns_linear_solver_name(const ns_stepper *stepper) {
 
 ns_status ns_stepper_create(ns_stepper *stepper) {
     ns_space *space = stepper->space;
-    const ns_tableau *tableau = space->model->tableau, *rival = stepper->adaptive ? space->model->rival : NULL;
+    const ns_tableau *tableau = space->model->tableau,
+                     *rival = stepper->adaptive ? space->model->rival : NULL;
     int registers = rival && rival->stages > tableau->stages ? rival->stages : tableau->stages;
     if (stepper->adaptive && tableau->equal_steps)
         return ns_fail(space->fault, NS_BAD_INPUT,
@@ -45,15 +49,16 @@ ns_status ns_stepper_create(ns_stepper *stepper) {
     stepper->previous = NS_NEW(space->arena, double, space->states.size);
     NS_TRY(ns_stabiliser_create(stepper));
     stepper->value = NS_NEW(space->arena, double *, registers);
- for (int i = 0; i < registers && stepper->value; i++)
+    for (int i = 0; i < registers && stepper->value; i++)
         stepper->value[i] = NS_NEW(space->arena, double, space->states.size);
     stepper->stage = NS_NEW(space->arena, double, space->states.size);
     stepper->scratch = NS_NEW(space->arena, double, space->states.size);
     stepper->halfway = NS_NEW(space->arena, double, space->states.size);
     stepper->spare = NS_NEW(space->arena, double, space->states.size);
     stepper->earliest = -HUGE_VAL, stepper->latest = HUGE_VAL;
-    if ((tableau->jacobian || (rival && rival->jacobian)) && !space->has_whole_jacobian) NS_TRY(ns_jacobian_create(stepper));
- ns_use_method(stepper);
+    if ((tableau->jacobian || (rival && rival->jacobian)) && !space->has_whole_jacobian)
+        NS_TRY(ns_jacobian_create(stepper));
+    ns_use_method(stepper);
     if (space->model->implicit) NS_TRY(ns_implicit_create(stepper));
     return ns_stage_data_create(stepper);
 }

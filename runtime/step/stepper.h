@@ -153,11 +153,14 @@ ns_status ns_rkc_stages(ns_stepper *stepper, double dt, double *stages);
 /* jacobian.c: M - shift J, wherever a space cannot solve with all of it. */
 ns_status ns_jacobian_create(ns_stepper *stepper);
 ns_linear_solver *ns_jacobian_solver(const ns_stepper *stepper);
-static inline bool ns_iterates_on_jacobian(const ns_stepper *stepper) { return stepper->jacobian && stepper->tableau->jacobian; }
+static inline bool ns_iterates_on_jacobian(const ns_stepper *stepper) {
+    return stepper->jacobian && stepper->tableau->jacobian;
+}
 /* A size for each field of a state, which is never zero. */
 void ns_find_units(const ns_stepper *stepper, double dt, const double *state, double *unit);
 /* Takes M and J at a copy of this state. Solves may then err by this share of the allowance. */
-ns_status ns_take_jacobian(ns_stepper *stepper, double t, double dt, const double *state, double share);
+ns_status ns_take_jacobian(ns_stepper *stepper, double t, double dt, const double *state,
+                           double share);
 /* out = scale J change; or, with no change, scale times the partial derivative of F in t. */
 ns_status ns_apply_jacobian(ns_stepper *stepper, double *change, double scale, double *out);
 

@@ -152,25 +152,39 @@ static bool gives_values(const Problem *problem, int field) {
 
 static bool has_even_mesh(const Problem *problem) {
     bool even = true;
-    for (int axis = 0; axis < problem->dimension; axis++) even &= !problem->mesh[axis].mapping && !problem->mesh[axis].pattern.count;
+    for (int axis = 0; axis < problem->dimension; axis++)
+        even &= !problem->mesh[axis].mapping && !problem->mesh[axis].pattern.count;
     return even;
 }
 
-static bool has_walls(const Field *field) { return field->walled[0] || field->walled[1] || field->walled[2]; }
+static bool has_walls(const Field *field) {
+    return field->walled[0] || field->walled[1] || field->walled[2];
+}
 
-static void add_transforms(Lowering *box, Value *methods, bool walls) {
-    put_text(methods, NULL, walls ? "mirrored" : "circulant");
+static const char *transforms_for(Lowering *box, bool walls) {
     box->needs_fftw = true;
+    return walls ? "mirrored" : "circulant";
+}
+
+/* A mirror gives every other derivative, and so cannot stand for a clamped wall. */
+static bool is_clamped(const Problem *problem) {
+    EACH (value, problem->conditions)
+        EACH (slope, problem->conditions)
+            if (value->field == slope->field && value->axis == slope->axis && value->end == slope->end && (value->derivatives + slope->derivatives) % 2) return true;
+    return false;
 }
 
 /* These serve any coefficients. */
 static void add_general_methods(Lowering *box, Value *methods, int order) {
-    if (order % 2 == 0 && box->modes <= LARGEST_SMOOTHED_BLOCK) put_text(methods, NULL, "multigrid");
+    if (order % 2 == 0 && box->modes <= LARGEST_SMOOTHED_BLOCK)
+        put_text(methods, NULL, "multigrid");
     put_text(methods, NULL, "sparse");
     box->needs_umfpack = true;
 }
 
-static bool is_uniform_plan(const Plan *plan) { return !plan->reads_state && !(plan->uses & USES(SYM_COORDINATE)); }
+static bool is_uniform_plan(const Plan *plan) {
+    return !plan->reads_state && !(plan->uses & USES(SYM_COORDINATE));
+}
 
 static void choose_methods(Lowering *box, Value *entry, const System *system, int order) {
     const Problem *problem = box->problem;
@@ -178,19 +192,20 @@ static void choose_methods(Lowering *box, Value *entry, const System *system, in
     bool walls = has_walls(&problem->fields.item[system->field]), uniform = is_uniform_plan(plan);
     bool constant = uniform && !(plan->uses & USES(SYM_COEFFICIENT));
     bool large = problem->basis == BASIS_TENSOR && box->modes > LARGEST_TENSOR_BLOCK;
-    bool transforms = uniform && has_even_mesh(problem) && (order % 2 ? !walls : !large);
+    bool transforms = uniform && has_even_mesh(problem) && (order % 2 ? !walls : !large && !is_clamped(problem));
     Value *methods = put_table(entry, "methods");
     put_flag(entry, "direct", order == 0 || (constant && transforms && !walls));
     if (order == 0) {
         put_text(methods, NULL, "cellwise");
         return;
     }
-    if (transforms) add_transforms(box, methods, walls);
+    if (transforms) put_text(methods, NULL, transforms_for(box, walls));
     if (transforms && !walls && constant) return;
     if (uniform && order % 2 == 0 && (walls || !transforms)) {
         bool rough = plan->mixed && order > 2 && box->modes <= LARGEST_SMOOTHED_BLOCK &&
                      (problem->basis == BASIS_TOTAL || gives_values(problem, system->field));
         put_text(methods, NULL, rough ? "smoothed" : "diagonalised");
+ if (rough) put_text(entry, "smoothed", "diagonalised");
         box->needs_blas = true;
     }
     add_general_methods(box, methods, order);
@@ -200,37 +215,49 @@ static void describe_system(Value *entry, const Plan *plan, int order, const cha
     put_number(entry, "order", order);
     put_text(entry, "apply", kernel);
     put_flag(entry, "mixed", plan->mixed);
-    put_flag(entry, "changes", plan->reads_state || (plan->uses & (USES(SYM_TIME) | USES(SYM_SAMPLE))));
-    put_numbers(entry, "reach", (double[]){plan->reach[0], plan->reach[1], plan->reach[2]}, MAX_AXES);
+    put_flag(entry, "changes",
+             plan->reads_state || (plan->uses & (USES(SYM_TIME) | USES(SYM_SAMPLE))));
+    put_numbers(entry, "reach", (double[]){plan->reach[0], plan->reach[1], plan->reach[2]},
+                MAX_AXES);
 }
 
-static Plan put_linear_rates(Lowering *box, const LinearForm *linear, const char *name, const char *purpose) {
+static Plan put_linear_rates(Lowering *box, const LinearForm *linear, const char *name,
+                             const char *purpose) {
     Plan plan = plan_for(&linear->form, linear->first, linear->rate, linear->fields.count);
     Pass pass = start_kernel(box, &plan, name, purpose);
     for (int f = 0; f < linear->fields.count; f++)
-        add_step(&pass, (Step){"emit_field", .from = projection_of(&pass, linear->rate[f], (Site){SITE_VOLUME}), .index = f});
+        add_step(&pass, (Step){"emit_field",
+                               .from = projection_of(&pass, linear->rate[f], (Site){SITE_VOLUME}),
+                               .index = f});
     return plan;
 }
 
-static void put_averages(Lowering *box, Value *entry, const Form *form, const LinearForm *jacobian) {
+static void put_averages(Lowering *box, Value *entry, const Form *form,
+                         const LinearForm *jacobian) {
     ExprList slopes = {0};
-    put_linear_rates(box, form_averaged(jacobian, &slopes), "averaged", "The Jacobian with the means of its coefficients");
+    put_linear_rates(box, form_averaged(jacobian, &slopes), "averaged",
+                     "The Jacobian with the means of its coefficients");
     put_flag(entry, "averaged", true);
     if (!slopes.count) return;
     put_number(entry, "coefficients", slopes.count);
     Plan plan = plan_for(form, form->variables.count, slopes.item, slopes.count);
-    Pass pass = start_kernel(box, &plan, "slopes", "The Jacobian's coefficients, as means over each cell");
+    Pass pass =
+        start_kernel(box, &plan, "slopes", "The Jacobian's coefficients, as means over each cell");
     for (int i = 0; i < slopes.count; i++)
-        add_step(&pass, (Step){"store_samples", .from = projection_of(&pass, slopes.item[i], (Site){SITE_VOLUME}), .index = i, .count = 1});
+        add_step(&pass, (Step){"store_samples",
+                               .from = projection_of(&pass, slopes.item[i], (Site){SITE_VOLUME}),
+                               .index = i, .count = 1});
 }
 
 static void put_jacobian(Lowering *box, Value *entry, const Form *form) {
     const Problem *problem = box->problem;
     LinearForm *jacobian = form_of_jacobian(form);
-    Plan plan = put_linear_rates(box, jacobian, "jacobian", "J - M / shift, applied to a change in the fields");
+    Plan plan = put_linear_rates(box, jacobian, "jacobian",
+                                 "J - M / shift, applied to a change in the fields");
     int order = 0;
     bool walls = false;
-    EACH (field, problem->fields) order = field->order > order ? field->order : order, walls |= has_walls(field);
+    EACH (field, problem->fields)
+        order = field->order > order ? field->order : order, walls |= has_walls(field);
     describe_system(entry, &plan, order, "jacobian");
     if (conserved_fields(jacobian)) put_number(entry, "conserved", conserved_fields(jacobian));
     Value *methods = put_table(entry, "methods");
@@ -238,9 +265,11 @@ static void put_jacobian(Lowering *box, Value *entry, const Form *form) {
         put_text(methods, NULL, "cellwise");
         return;
     }
-    if (has_even_mesh(problem) && !problem->curvature) {
-        add_transforms(box, methods, walls);
-        if (!is_uniform_plan(&plan)) put_averages(box, entry, form, jacobian);
+    if (has_even_mesh(problem) && !problem->curvature && !(walls && order > 1 && order % 2)) {
+        bool smooths = order % 2 == 0 && box->modes <= LARGEST_SMOOTHED_BLOCK;
+ if (!smooths || !is_clamped(problem)) put_text(methods, NULL, transforms_for(box, walls));
+ if (smooths) put_text(methods, NULL, "smoothed"), put_text(entry, "smoothed", transforms_for(box, walls));
+ if (!is_uniform_plan(&plan)) put_averages(box, entry, form, jacobian);
     }
     add_general_methods(box, methods, order);
 }
@@ -253,8 +282,9 @@ static void put_system(Lowering *box, Value *entry, const Form *form, const Syst
     const char *name = format_text(box->arena, "linear_%d", f);
     put_number(entry, "field", f);
     describe_system(entry, plan, order, name);
- choose_methods(box, entry, system, order);
- put_projection(box, plan, system->rate, name, field->constrained ? "The linear part of a constraint" : "The stabiliser L");
+    choose_methods(box, entry, system, order);
+    put_projection(box, plan, system->rate, name,
+                   field->constrained ? "The linear part of a constraint" : "The stabiliser L");
     if (!field->constrained) return;
     Expr *residual = whole_rate(form, f);
     Plan own = plan_for(form, form->variables.count, &residual, 1);
@@ -310,7 +340,7 @@ void lower_box(Program *program) {
     for (int f = 0; f < problem->fields.count; f++)
         if (systems[f].rate) put_system(&box, put_table(list, NULL), form, &systems[f]);
     if (program->scheme->jacobian) put_jacobian(&box, put_table(list, NULL), form);
-for (int i = 0; i < form->integrands.count; i++) {
+    for (int i = 0; i < form->integrands.count; i++) {
         Plan plan = plan_for(form, form->variables.count, &form->integrands.item[i], 1);
         put_projection(&box, &plan, form->integrands.item[i],
                        format_text(box.arena, "integrand_%d", i), "An integrand");

@@ -260,7 +260,11 @@ static const Buffer *project(Pass *pass, Expr *e, Site site, bool copy) {
 }
 
 const Buffer *projection_of(Pass *pass, Expr *e, Site site) {
-    return project(pass, e, site, false);
+    if (site.kind != SITE_VOLUME || e->op == OP_SYMBOL) return project(pass, e, site, false);
+    /* The derivatives of lap(e) share it. */
+    if (!map_get(&pass->scope.polynomials[0], e))
+        map_put(&pass->scope.polynomials[0], e, (Buffer *)project(pass, e, site, false));
+    return map_get(&pass->scope.polynomials[0], e);
 }
 
 static const Buffer *face_value(Pass *pass, const Variable *variable, int end) {
@@ -316,6 +320,7 @@ const Buffer *modes_of(Pass *pass, int variable) {
     else if (variable < plan->first_change)
         add_step(pass, (Step){"find_field", modes, .index = variable});
     else
-        add_step(pass, (Step){plan->all_change ? "find_field_change" : "find_change", modes, .index = variable - plan->first_change});
+        add_step(pass, (Step){plan->all_change ? "find_field_change" : "find_change", modes,
+                              .index = variable - plan->first_change});
     return modes;
 }

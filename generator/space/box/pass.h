@@ -16,8 +16,8 @@ typedef struct {
 typedef struct {
     const Form *form;
     int first_change; /* a field from here on is the unknown of a linear system */
-    bool all_change; /* each field does, so the unknown is laid out as a state */
-bool *needed;
+    bool all_change;  /* each field does, so the unknown is laid out as a state */
+    bool *needed;
     int *pass; /* that computes it; -1 for a field */
     int *slot; /* where it is kept for later passes; -1 if it is not */
     const char **name;

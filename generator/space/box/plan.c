@@ -90,7 +90,8 @@ Plan plan_passes(const Form *form, int first_change, ExprList outputs) {
     Arena *arena = form->scheme->problem->graph->arena;
     int count = form->variables.count;
     Plan plan = {form, first_change, .passes = 1};
- plan.all_change = first_change + 1 < count && form->variables.item[first_change + 1].kind == VARIABLE_FIELD;
+    plan.all_change =
+        first_change + 1 < count && form->variables.item[first_change + 1].kind == VARIABLE_FIELD;
     plan.needed = NEW(arena, bool, count);
     plan.pass = NEW(arena, int, count);
     plan.slot = NEW(arena, int, count);

@@ -63,8 +63,8 @@ static LinearForm *linearise(const Form *form, uint32_t fields, bool together) {
         if (!(fields >> f & 1)) continue;
         changes.change[f] = form_variable(&linear->form, form->variables.item[f]);
         PUSH(arena, linear->fields, f);
-        }
- propagate(&changes, form);
+    }
+    propagate(&changes, form);
     for (int i = 0; i < linear->fields.count; i++) {
         int f = linear->fields.item[i];
         Expr *whole = form->source[f] ? add(form->rate[f], form->source[f]) : form->rate[f];
@@ -88,9 +88,11 @@ LinearForm *form_of_jacobian(const Form *form) {
     const Problem *problem = form->scheme->problem;
     LinearForm *linear = linearise(form, UINT32_MAX, true);
     for (int f = 0; f < problem->fields.count; f++) {
-        Expr *mass = linear->mass[f] ? linear->mass[f] : symbol(problem->graph, SYM_VARIABLE, linear->first + f);
+        Expr *mass = linear->mass[f] ? linear->mass[f]
+                                     : symbol(problem->graph, SYM_VARIABLE, linear->first + f);
         if (!problem->fields.item[f].constrained)
-            linear->rate[f] = subtract(linear->rate[f], multiply(symbol(problem->graph, SYM_LEVEL, 0), mass));
+            linear->rate[f] =
+                subtract(linear->rate[f], multiply(symbol(problem->graph, SYM_LEVEL, 0), mass));
     }
     return linear;
 }
@@ -108,7 +110,9 @@ static Expr *averaged(const LinearForm *linear, Expr *e, ExprList *coefficients)
         if ((*change)->index < linear->first) continue;
         double factor;
         Expr *slope = split_factor(rewrite(partial(e, *change), without_side, NULL), &factor);
-        if (!is_uniform(slope)) slope = symbol(e->graph, SYM_LEVEL, 1 + list_position(coefficients, finite_part(slope)));
+        if (!is_uniform(slope))
+            slope =
+                symbol(e->graph, SYM_LEVEL, 1 + list_position(coefficients, finite_part(slope)));
         sum = add(sum, multiply(scale(factor, slope), *change));
     }
     return sum;
@@ -128,13 +132,15 @@ LinearForm *form_averaged(const LinearForm *linear, ExprList *coefficients) {
         }
         PUSH(arena, mean->form.variables, variable);
     }
-    for (int i = 0; i < linear->fields.count; i++) mean->rate[i] = averaged(linear, linear->rate[i], coefficients);
+    for (int i = 0; i < linear->fields.count; i++)
+        mean->rate[i] = averaged(linear, linear->rate[i], coefficients);
     return mean;
 }
 
 static Expr *with_zero_data(Expr *e, void *context) {
     const Form *form = context;
-    bool zero = is_symbol(e, SYM_DATUM) && (e->part || is_number(form->data->item[e->index].value, 0));
+    bool zero =
+        is_symbol(e, SYM_DATUM) && (e->part || is_number(form->data->item[e->index].value, 0));
     return zero ? number(e->graph, 0) : NULL;
 }
 
@@ -151,8 +157,10 @@ uint32_t conserved_fields(const LinearForm *linear) {
     Expr *level = symbol(scheme->problem->graph, SYM_LEVEL, 0);
     uint32_t fields = 0;
     for (int f = 0; f < linear->fields.count; f++) {
-        bool conserved = !scheme->newton && !linear->form.rate_samples && !scheme->problem->fields.item[f].constrained;
-        SummandList terms = summands_of(substitute(linear->rate[f], level, number(level->graph, 0)));
+        bool conserved = !scheme->newton && !linear->form.rate_samples &&
+                         !scheme->problem->fields.item[f].constrained;
+        SummandList terms =
+            summands_of(substitute(linear->rate[f], level, number(level->graph, 0)));
         EACH (term, terms) conserved &= is_closed_flux(&linear->form, term->rest);
         fields |= (uint32_t)conserved << f;
     }

@@ -104,7 +104,7 @@ void lower_fourier(Program *program) {
     put_rate_and_coefficient(&fourier, file);
     if (program->scheme->newton) put_masses(&fourier);
     put_stabiliser(&fourier);
- if (has_jacobian(program->scheme)) put_jacobian(&fourier, file);
+    if (has_jacobian(program->scheme)) put_jacobian(&fourier, file);
     put_constraints(&fourier, file);
     Value *integrands = put_table(file, "integrands"), *names = put_table(file, "modes_names");
     EACH (integral, problem->integrals)

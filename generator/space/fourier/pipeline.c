@@ -168,7 +168,7 @@ static Expr *sum_on_grid(Builder *builder, Expr *e) {
 
 static Expr *take_to_grid(Expr *e, void *context) {
     if (!has_fields(e)) return e;
- if (is_symbol(e, SYM_COEFFICIENT)) return element_of(e->graph, &SLOPE, e->index, 0);
+    if (is_symbol(e, SYM_COEFFICIENT)) return element_of(e->graph, &SLOPE, e->index, 0);
     bool linear =
         e->op == OP_SYMBOL || e->op == OP_DERIVATIVE || e->op == OP_MULTIPLIER || e->op == OP_ADD;
     return linear ? sum_on_grid(context, e) : NULL;

@@ -44,10 +44,8 @@ static ModeMatrix *shifted_matrix(Fourier *fourier, Expr *const *mass, Expr *con
     return matrix;
 }
 
-
-
-/* Gauss-Jordan, in place, with the same pivots for every mode. The last field goes first, as a hidden
- * rate has a pivot of its own, and gives one to the others. */
+/* Gauss-Jordan, in place, with the same pivots for every mode. The last field goes first, as a
+ * hidden rate has a pivot of its own, and gives one to the others. */
 static void invert(ModeMatrix *matrix) {
     Graph *graph = matrix->entry[0][0].real->graph;
     Multiplier zero = {number(graph, 0), number(graph, 0)}, one = {number(graph, 1), zero.real};
@@ -89,13 +87,21 @@ static Pipeline solve_pipeline(Graph *graph, const ModeMatrix *inverse, ExprList
     return solve;
 }
 
-static void put_division(Fourier *fourier, Expr *const *mass, Expr *const *term, const char *name, const char *matrix_text) {
+static void put_division(Fourier *fourier, Expr *const *mass, Expr *const *term, const char *name,
+                         const char *matrix_text) {
     Graph *graph = fourier->problem->graph;
     ModeMatrix *matrix = shifted_matrix(fourier, mass, term);
     invert(matrix);
     Pipeline factor = {.passes = 1}, solve = solve_pipeline(graph, matrix, &factor.outputs);
-    put_pipeline(fourier, (Heading){format_text(graph->arena, "factor_%s", name), format_text(graph->arena, "The entries of the inverse of %s", matrix_text)}, &factor);
-    put_pipeline(fourier, (Heading){format_text(graph->arena, "solve_%s", name), "That inverse, applied in place"}, &solve);
+    put_pipeline(
+        fourier,
+        (Heading){format_text(graph->arena, "factor_%s", name),
+                  format_text(graph->arena, "The entries of the inverse of %s", matrix_text)},
+        &factor);
+    put_pipeline(
+        fourier,
+        (Heading){format_text(graph->arena, "solve_%s", name), "That inverse, applied in place"},
+        &solve);
 }
 
 void put_stabiliser(Fourier *fourier) {
@@ -113,7 +119,8 @@ void put_stabiliser(Fourier *fourier) {
 }
 
 static Expr *without_constrained(Expr *e, void *problem) {
-    bool constrained = is_symbol(e, SYM_FIELD) && ((const Problem *)problem)->fields.item[e->index].constrained;
+    bool constrained =
+        is_symbol(e, SYM_FIELD) && ((const Problem *)problem)->fields.item[e->index].constrained;
     return constrained ? number(e->graph, 0) : NULL;
 }
 
@@ -126,12 +133,15 @@ void put_jacobian(Fourier *fourier, Value *file) {
     Heading heading = {"jacobian", "M - scale J, applied to a change in the fields"};
     for (int f = 0; f < problem->fields.count; f++) {
         const Field *field = &problem->fields.item[f];
-        Expr *rate = field->constrained ? zero : linearised(add(field->equation, field->source), &slopes);
+        Expr *rate =
+            field->constrained ? zero : linearised(add(field->equation, field->source), &slopes);
         Expr *mass = linearised(mass_of(problem, f), &slopes);
         whole[f] = with_samples(fourier, subtract(mass, multiply(shift, rate)), &heading.samples);
         if (field->algebraic && field->regularisation) rate = add(rate, field->regularisation);
         mean_rate[f] = rewrite(with_mean_slopes(rate), without_constrained, (void *)problem);
-        mean_mass[f] = field->constrained ? symbol(problem->graph, SYM_FIELD, f) : rewrite(with_mean_slopes(mass), without_constrained, (void *)problem);
+        mean_mass[f] = field->constrained
+                           ? symbol(problem->graph, SYM_FIELD, f)
+                           : rewrite(with_mean_slopes(mass), without_constrained, (void *)problem);
     }
     Pipeline product = pipeline_create(&fourier->spectra, (Request){whole, problem->fields.count});
     put_pipeline(fourier, heading, &product);
@@ -140,6 +150,7 @@ void put_jacobian(Fourier *fourier, Value *file) {
     if (!slopes.count) return;
     heading = (Heading){"slopes", "The Jacobian's coefficients", STORE_GRID};
     EACH (slope, slopes) *slope = with_samples(fourier, *slope, &heading.samples);
-    Pipeline on_grid = pipeline_create(&fourier->spectra, (Request){slopes.item, slopes.count, .to_grid = true});
+    Pipeline on_grid =
+        pipeline_create(&fourier->spectra, (Request){slopes.item, slopes.count, .to_grid = true});
     put_pipeline(fourier, heading, &on_grid);
 }

@@ -27,7 +27,9 @@ typedef struct {
     int blocks;
     bool walls[NS_AXES];       /* false makes every field periodic */
     double *geometry[NS_AXES]; /* [block][NS_BOX_GEOMETRY][lane] */
-    double *stored; /* [variable][block][mode][lane]: what one pass leaves for the next */
+    /* [variable][block][mode][lane]: what one pass leaves for the next. A spare block after each
+     * variable keeps them from evicting one another. */
+    double *stored;
 } ns_box_grid;
 
 /* A kernel writes out = scale * result + keep * plus. Boundary data are values at the quadrature
@@ -49,8 +51,8 @@ typedef void ns_box_pass(const ns_box_call *call, int first_block, int end_block
 typedef ns_box_pass *const *ns_box_kernel; /* its passes, ending in NULL */
 
 /* Ways to invert a linear system, exactly or roughly. A solver links only those that it names. */
-extern const struct ns_preconditioner ns_box_circulant, ns_box_mirrored, ns_box_diagonalised, ns_box_smoothed,
-    ns_box_multigrid, ns_box_sparse, ns_box_cellwise;
+extern const struct ns_preconditioner ns_box_circulant, ns_box_mirrored, ns_box_diagonalised,
+    ns_box_smoothed, ns_box_multigrid, ns_box_sparse, ns_box_cellwise;
 enum { NS_BOX_METHODS = 4, NS_BOX_ALL_FIELDS = -1 };
 
 /* L for one field, or the part of a constraint that is linear in it; or J - at->level[0] M for all
@@ -63,12 +65,13 @@ typedef struct {
     ns_box_kernel apply;
     ns_box_kernel residual;                                 /* of a constraint; NULL for L */
     const struct ns_preconditioner *method[NS_BOX_METHODS]; /* those that suit it */
-    bool direct;                                            /* the first is always exact */
+    const struct ns_preconditioner *smoothed; /* what ns_box_smoothed has between its sweeps */
+bool direct;                                            /* the first is always exact */
     /* For all the fields, if coefficients vary: `apply` with their means, from at->level[1] on, and
      * what writes their means over each cell to `sampled`. */
     int coefficients;
     ns_box_kernel averaged, coefficient;
- unsigned conserved; /* a bit for each field whose mean J leaves alone */
+    unsigned conserved; /* a bit for each field whose mean J leaves alone */
 } ns_box_system;
 
 typedef struct {

@@ -26,7 +26,7 @@ typedef struct {
 
     /* On the grid. */
     void *fixed;
- void *const *slope; /* the Jacobian's coefficients */
+    void *const *slope; /* the Jacobian's coefficients */
 
     /* On modes. In each array, one field follows another after `stride` doubles. */
     const double *state, *steady, *inverse, *plus;
@@ -92,8 +92,8 @@ typedef struct {
      * means in at->level. */
     const ns_fourier_pipeline *jacobian, *slopes;
     ns_fourier_division means;
-    const ns_fourier_pipeline *coefficient;    /* its outputs are on the grid, by field */
-    bool shares_values;                        /* its one pass has the values of the rate's first */
+    const ns_fourier_pipeline *coefficient; /* its outputs are on the grid, by field */
+    bool shares_values;                     /* its one pass has the values of the rate's first */
 
     int samples, constraints;
     const ns_fourier_sample *sample;

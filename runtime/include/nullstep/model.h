@@ -73,9 +73,9 @@ typedef struct {
     bool varies;             /* a1 varies in space */
     bool adjust;             /* redo a step in which a stage breaks the bound */
     bool steady_coefficient; /* c never changes */
-    
-bool guarded;            /* nonlinear terms read it as max(u, 0) */
-    bool fragile;            /* a loose tolerance could upset its equation */
+
+    bool guarded;   /* nonlinear terms read it as max(u, 0) */
+    bool fragile;   /* a loose tolerance could upset its equation */
     int background; /* if its constraint can be singular: the integral of the residual, which that
  of the source's size follows */
 } ns_field;
@@ -127,8 +127,8 @@ typedef struct {
     const char *name;
     ns_method *method;
     int order, error_order;
-    bool jacobian; /* L is the Jacobian, or stages are solved whole */
-bool equal_steps;   /* a multistep method, whose stages serve only to start and to land, */
+    bool jacobian;      /* L is the Jacobian, or stages are solved whole */
+    bool equal_steps;   /* a multistep method, whose stages serve only to start and to land, */
     double starting_a0; /* and then need at least this a0 */
     int stages;
     const ns_stage *stage;
@@ -210,8 +210,6 @@ struct ns_model {
 static inline bool ns_is_hidden(const ns_model *model, int field) {
     return field >= model->shown_fields + model->scalars;
 }
-
-
 
 static inline bool ns_is_fragile(const ns_model *model) {
     for (int f = 0; f < model->fields; f++)
