@@ -103,7 +103,8 @@ Scheme *scheme_create(const Problem *problem) {
     Arena *arena = problem->graph->arena;
     Scheme *scheme = NEW(arena, Scheme, 1);
     scheme->guarded = fields_to_guard(problem);
-    scheme->problem = problem = with_backgrounds(with_guards(problem, scheme->guarded));
+    scheme->problem = problem =
+        with_pressure_equations(with_backgrounds(with_guards(problem, scheme->guarded)));
     for (int f = 0; f < problem->fields.count; f++) check_well_posed(scheme, f);
     for (int f = 0; f < problem->fields.count; f++) check_for_peaks(problem, f);
     scheme->stated = problem;

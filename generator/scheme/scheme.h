@@ -69,6 +69,8 @@ Expr *mass_slope(const Problem *problem, int field, Expr *jet);
 Expr *rate_slope(const Problem *problem, int field, Expr *jet);
 /* The jets for which either is not zero. */
 ExprList acting_jets(const Problem *problem, int field);
+/* pressure.c: the problem with an equation for each pressure. */
+const Problem *with_pressure_equations(const Problem *problem);
 /* radial.c: the problem with the terms in 1 / x of each div as the space takes them. */
 const Problem *with_radial_terms(const Problem *problem);
 /* weak_walls.c: on a Chebyshev grid, the problem with fluxes for conditions that hold unknowns. */

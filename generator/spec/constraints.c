@@ -18,15 +18,14 @@ Expr *with_formulas(const Problem *problem, Expr *e) {
     return rewrite(e, insert_formula, (void *)problem);
 }
 
-static bool holds_jet_of(Expr *e, int field) {
+bool holds_jet_of(Expr *e, int field) {
     ExprList jets = symbols_in(e, SYM_JET);
     EACH (jet, jets)
         if ((*jet)->index == field) return true;
     return false;
 }
 
-/* In its own field, and at each point by itself. */
-static bool is_linear(Expr *expanded, int field) {
+bool is_linear_in(Expr *expanded, int field) {
     ExprList nodes = nodes_below(&expanded, 1);
     EACH (node, nodes) {
         bool own = is_symbol(*node, SYM_JET) && (*node)->index == field;
@@ -54,7 +53,7 @@ static bool take_formula(Problem *problem, int field) {
     Expr *self = symbol(problem->graph, SYM_FIELD, field), *expanded = expand(own->equation);
     Expr *slope = partial(own->equation, self);
     if (own->kind != FIELD_SHOWN || own_order(problem, field, own->equation) ||
-        is_number(slope, 0) || !is_linear(expanded, field) ||
+        is_number(slope, 0) || !is_linear_in(expanded, field) ||
         (own->equation->uses & (USES_AT | USES_MULTIPLIER)))
         return false;
     own->formula =
@@ -74,21 +73,24 @@ static bool suits_space(const Problem *problem, int field) {
     int order = own_order(problem, field, own->equation);
     for (int later = field + 1; later < problem->fields.count; later++)
         if (problem->fields.item[later].constrained && holds_jet_of(expanded, later)) return false;
-    return order > 0 && order % 2 == 0 && is_linear(expanded, field);
+    return order > 0 && order % 2 == 0 && is_linear_in(expanded, field);
 }
 
 void sort_constraints(Problem *problem) {
     for (int f = 0; f < problem->fields.count; f++)
         if (problem->fields.item[f].constrained) take_formula(problem, f);
     for (int f = 0; f < problem->fields.count; f++) {
-        const Field *own = &problem->fields.item[f];
+        Field *own = &problem->fields.item[f];
         if (!own->constrained || own->formula) continue;
-        if (!holds_jet_of(expand(own->equation), f) && !(own->equation->uses & USES_AT))
-            fail_input(equation_place(problem, f),
-                       "%s: the constraint on %s does not hold it; give the equation that %s "
-                       "solves, such as a Poisson equation for a pressure",
-                       own->key, own->name, own->name);
-        if (!suits_space(problem, f)) make_algebraic(problem, f);
+        own->is_pressure =
+            !holds_jet_of(expand(own->equation), f) && !(own->equation->uses & USES_AT);
+        if (own->is_pressure && problem->space != SPACE_FOURIER)
+            fail_input(
+                equation_place(problem, f),
+                "%s: the constraint on %s does not hold it; give the equation that %s "
+                "solves, or use a stream function, or space = \"fourier\", which takes a pressure",
+                own->key, own->name, own->name);
+        if (!own->is_pressure && !suits_space(problem, f)) make_algebraic(problem, f);
     }
 }
 
@@ -167,7 +169,7 @@ void settle_constraints(Problem *problem) {
             make_algebraic(problem, condition->field);
     for (int f = 0; f < problem->fields.count; f++) {
         const Field *own = &problem->fields.item[f];
-        bool open = (own->constrained || own->algebraic) && !own->formula &&
+        bool open = (own->constrained || own->algebraic) && !own->formula && !own->is_pressure &&
                     own->kind == FIELD_SHOWN && leaves_constant_open(problem, f);
         /* The spaces know only the mean that has no weight. */
         if (open && problem->curvature) make_algebraic(problem, f);

@@ -15,3 +15,6 @@ void set_orders(Problem *problem);
 void settle_constraints(Problem *problem);
 /* Whether neither an equation nor its walls hold the field itself. */
 bool leaves_constant_open(const Problem *problem, int field);
+/* These take an expression in jets. The second asks at each point by itself. */
+bool holds_jet_of(Expr *e, int field);
+bool is_linear_in(Expr *expanded, int field);

@@ -78,6 +78,9 @@ typedef struct {
     Expr *known_flux[MAX_AXES]; /* the part of G that `equation` holds as its exact derivative */
     Expr *source_scale, *flux_scale; /* what turns the spec's source and G into those here */
     Expr *formula;        /* what its constraint says that it is; the other equations hold that */
+    bool is_pressure;     /* its constraint is free of it, and holds for other fields, as div(u) = 0
+                             does */
+    Expr *invariant;      /* that constraint, once `equation` is its rate of change */
     Expr *regularisation; /* what preconditioners take for the mean in an algebraic equation */
     int velocity;         /* the field that is its rate; zero for none */
     bool is_velocity;

@@ -216,7 +216,7 @@ static void divide_rows(void *context, int first, int end) {
 }
 
 static void solve(void *context, void *kept, double *vector) {
- const ns_box_operator *op = context;
+    const ns_box_operator *op = context;
     Diagonalised *self = kept;
     const ns_box_space *box = op->box;
     int rows = ns_box_rows(&box->grid);
@@ -288,8 +288,6 @@ static ns_status set_up(void *context, ns_factors *factors) {
     *factors = (ns_factors){self, exact ? NS_EXACT : NS_APPROXIMATE};
     return NS_OK;
 }
-
-
 
 const ns_preconditioner ns_box_diagonalised = {"fast diagonalisation", forecast, set_up, solve,
                                                .loses_mass = true};

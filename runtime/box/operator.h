@@ -92,8 +92,6 @@ ns_status ns_box_jacobian_create(ns_box_operator *op);
 /* Sets the means of its coefficients. */
 void ns_box_average_coefficients(const ns_box_operator *op);
 
-
-
 /* scaling.c */
 /* Sets the level, the contrast and the scaling. */
 void ns_box_survey_a1(ns_box_operator *op);

@@ -1,6 +1,6 @@
-/* A fast solve between sweeps of the smoother. That solve is right for long waves. Short ones it can
- * miss by far: above second order, beside walls that give u, and where reactions or coefficients
- * vary. The smoother's blocks hold all of these. */
+/* A fast solve between sweeps of the smoother. That solve is right for long waves. Short ones it
+ * can miss by far: above second order, beside walls that give u, and where reactions or
+ * coefficients vary. The smoother's blocks hold all of these. */
 #include "box/levels.h"
 
 enum { SWEEPS = 2 };
@@ -15,7 +15,8 @@ typedef struct {
 static ns_forecast forecast(const void *context) {
     const ns_box_operator *op = context;
     ns_forecast inner = op->system->smoothed->forecast(op);
-    ns_forecast whole = ns_box_smoother_forecast(op, condition * ns_box_scaled_contrast(op), SWEEPS);
+    ns_forecast whole =
+        ns_box_smoother_forecast(op, condition * ns_box_scaled_contrast(op), SWEEPS);
     return (ns_forecast){whole.uses, whole.cost + inner.cost, whole.bytes + inner.bytes};
 }
 

@@ -78,7 +78,7 @@ static void inherit(ns_stepper *stepper, const ns_stepper *old) {
 static ns_status carry(ns_stepper *stepper, ns_stepper *old) {
     ns_space *space = stepper->space;
     space->resolution->carry(space, old->space, old->state, stepper->state);
-    if (space->limit) space->limit(space, stepper->state);
+    ns_make_admissible(space, stepper->progress.t, stepper->state);
     if (stepper->progress.last_dt > 0)
         space->resolution->carry(space, old->space, old->previous, stepper->previous);
     ns_set_wall_data(stepper, stepper->progress.t, stepper->state);

@@ -62,7 +62,7 @@ static ns_status project(ns_stepper *stepper, const Data *data) {
         return ns_fail(space->fault, NS_BAD_INPUT,
                        "the initial data are not finite near %s; correct them there",
                        ns_place_word(space->model->dimension, x).text);
-    if (space->limit) space->limit(space, projected);
+    ns_make_admissible(space, data->t, projected);
     memcpy(stepper->state, projected, space->states.size * sizeof(double));
     ns_stepper_reset(stepper, data->t);
     return NS_OK;
@@ -162,7 +162,7 @@ void ns_project_again(ns_solver *solver) {
     Data data = {0, ns_initial_data, solver, space->features->all};
     double *state = memset(stepper->state, 0, space->tail * sizeof *state);
     project_data(stepper, &data, state);
-    if (space->limit) space->limit(space, state);
+    ns_make_admissible(space, stepper->progress.t, state);
 }
 
 ns_status ns_start(ns_solver *solver) {

@@ -153,6 +153,7 @@ static ns_status allocate(ns_fourier *fourier) {
     space->states.size = space->tail = (size_t)space->model->fields * layout->stride;
     space->states.weight = NS_NEW(space->arena, double, space->states.size);
     space->run = layout->stride;
+    if (kernels->projection) fourier->projected = NS_NEW(space->arena, double, space->states.size);
     space->samples = layout->grid;
     space->unknowns = 2 * (size_t)space->model->fields * (size_t)layout->modes[0] *
                       (size_t)layout->modes[1] * (size_t)layout->modes[2];

@@ -1,13 +1,28 @@
 /* The Fourier pseudospectral method, in terms of its generated pipelines. */
 #include "fourier/fourier.h"
 
-static ns_status complete(ns_space *space, double t, double *state) {
-    ns_fourier *fourier = space->self;
+#include <string.h>
+
+static ns_status solve_constraints(ns_fourier *fourier, double t, double *state, bool all) {
     fourier->held = fourier->line_of = NULL;
     fourier->undefined = false;
     for (int i = 0; i < fourier->kernels->constraints; i++)
-        NS_TRY(ns_fourier_solve_constraint(fourier, i, t, state));
+        if (all || !fourier->kernels->constraint[i].only_shown)
+            NS_TRY(ns_fourier_solve_constraint(fourier, i, t, state));
     return NS_OK;
+}
+
+static ns_status complete(ns_space *space, double t, double *state) {
+    return solve_constraints(space->self, t, state, true);
+}
+
+static void project(ns_space *space, double t, double *state) {
+    ns_fourier *fourier = space->self;
+    if (!fourier->projected) return;
+    ns_fourier_run(fourier, fourier->kernels->projection,
+                   (ns_fourier_call){t, state, fourier->projected});
+    memcpy(state, fourier->projected, space->tail * sizeof *state);
+    fourier->held = fourier->line_of = NULL;
 }
 
 /* The coefficient is taken just before or just after the rate of the same state. Whichever comes
@@ -26,7 +41,7 @@ static ns_status rate(ns_space *space, double t, double *state, double scale, co
                       double *out) {
     ns_fourier *fourier = space->self;
     bool resume = fourier->primed && holds(fourier, t, state);
-    if (!resume) NS_TRY(complete(space, t, state));
+    if (!resume) NS_TRY(solve_constraints(fourier, t, state, false));
     ns_fourier_run(fourier, fourier->kernels->rate,
                    (ns_fourier_call){t, state, out, plus, scale, .resume = resume});
     hold(fourier, t, state, false);
@@ -57,5 +72,6 @@ static double integral(ns_space *space, int index, double t, double *state) {
            ns_fourier_take_sample(fourier, fourier->kernels->integrand[index], t, state);
 }
 
-const ns_evolution_ops ns_fourier_evolution = {rate, complete, integral, .mass = mass};
+const ns_evolution_ops ns_fourier_evolution = {rate, complete, integral, .mass = mass,
+                                               .project = project};
 const ns_stabiliser_ops ns_fourier_stabiliser = {apply, NULL, coefficient, ns_fourier_locate};

@@ -60,10 +60,11 @@ typedef struct {
     double **work; /* one for each transform of a pass; none in 1D */
     double **kept_value, **kept_product;
     double *fixed, *steady, *sample;
-    double *inverse; /* the entries of the inverse of I - shift L, mode by mode */
-    double *spare;   /* the modes of one field */
-    double *nodal;   /* every field on the unpadded grid */
-    double *phase;   /* e^(ikx) at one point, axis by axis */
+    double *inverse;   /* the entries of the inverse of I - shift L, mode by mode */
+    double *projected; /* a state */
+    double *spare;     /* the modes of one field */
+    double *nodal;     /* every field on the unpadded grid */
+    double *phase;     /* e^(ikx) at one point, axis by axis */
     ns_linear_solver implicit;
     double shift;
     ns_operator jacobian;
@@ -123,6 +124,13 @@ static inline double ns_fourier_copies(const ns_fourier_layout *layout, int mode
 /* The number of waves in the domain, with its sign. */
 static inline int ns_fourier_waves(const ns_fourier_layout *layout, int axis, int mode) {
     return 2 * mode <= layout->points[axis] ? mode : mode - layout->points[axis];
+}
+
+/* Whether a rate needs any constraint solved. */
+static inline bool ns_fourier_reads_constraints(const ns_fourier_kernels *kernels) {
+    bool any = false;
+    for (int i = 0; i < kernels->constraints; i++) any |= !kernels->constraint[i].only_shown;
+    return any;
 }
 
 static inline int ns_fourier_slopes(const ns_fourier_kernels *kernels) {

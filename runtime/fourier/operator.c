@@ -70,7 +70,8 @@ static ns_status invert_means(void *self, ns_factors *factors) {
                    (ns_fourier_call){.out = fourier->inverse,
                                      .scale = fourier->shift,
                                      .level = fourier->mean_slope});
-    bool exact = !kernels->slopes && !kernels->constraints && !kernels->jacobian->samples.count;
+    bool exact = !kernels->slopes && !ns_fourier_reads_constraints(kernels) &&
+                 !kernels->jacobian->samples.count;
     factors->accuracy = exact ? NS_EXACT : NS_APPROXIMATE;
     return NS_OK;
 }
@@ -131,12 +132,13 @@ ns_status ns_fourier_operators_create(ns_fourier *fourier) {
     fourier->implicit.op =
         (ns_operator){fourier, space->states, take_shift, .preconditioner = {&division}};
     ns_add_solver(space, evolving, &fourier->implicit);
-    fourier->jacobian = (ns_operator){fourier,
-                                      space->states,
-                                      take_shift,
-                                      fourier->kernels->constraints ? NULL : apply_jacobian,
-                                      .preconditioner = {&by_means},
-                                      .linearise = linearise};
+    fourier->jacobian =
+        (ns_operator){fourier,
+                      space->states,
+                      take_shift,
+                      ns_fourier_reads_constraints(fourier->kernels) ? NULL : apply_jacobian,
+                      .preconditioner = {&by_means},
+                      .linearise = linearise};
     if (fourier->kernels->jacobian) space->jacobian = &fourier->jacobian;
     fourier->solver = NS_NEW(space->arena, Solver, fourier->kernels->constraints);
     for (int i = 0; i < fourier->kernels->constraints && fourier->solver; i++) {

@@ -49,8 +49,8 @@ typedef struct {
 
     const ns_preconditioner *preconditioner[NS_MOST_PRECONDITIONERS];
     void *owner[NS_MOST_PRECONDITIONERS]; /* optional: the `self` of one that is borrowed */
-    bool in_order; /* they are tried so, whatever their forecasts */
-bool varies;                          /* so do their forecasts, in the course of a run */
+    bool in_order;                        /* they are tried so, whatever their forecasts */
+    bool varies;                          /* so do their forecasts, in the course of a run */
     const ns_krylov *krylov;
     bool outer; /* its products or preconditioners may iterate themselves */
     double tolerance, enough;

@@ -67,3 +67,8 @@ void ns_scattered_point(const ns_space *space, int n, double *x) {
     for (int axis = 0; axis < NS_AXES; axis++)
         x[axis] = space->domain.low[axis] + ns_side(space, axis) * fmod((n + 1) * stride[axis], 1);
 }
+
+void ns_make_admissible(ns_space *space, double t, double *state) {
+    if (space->limit) space->limit(space, state);
+    if (space->evolution->project) space->evolution->project(space, t, state);
+}

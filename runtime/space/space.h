@@ -22,6 +22,8 @@ typedef struct {
     void (*review)(ns_space *space, double t);
     /* For an implicit model: what the time derivative is taken of. The state is complete. */
     void (*mass)(ns_space *space, double t, double *state, double *out);
+    /* Optional. Onto the constraints that hold no field of their own, as div(u) = 0. */
+    void (*project)(ns_space *space, double t, double *state);
 } ns_evolution_ops;
 
 typedef struct {
@@ -171,6 +173,8 @@ ns_settings ns_settings_of(const ns_space *space);
 /* The space's rate, counted. */
 ns_status ns_rate(ns_space *space, double t, double *state, double scale, const double *plus,
                   double *out);
+/* Makes a new state one that the spec allows: limited, and projected. */
+void ns_make_admissible(ns_space *space, double t, double *state);
 /* Those that the spec names. */
 void ns_integrals(ns_space *space, double t, double *state, double *out);
 /* Warns of what makes a complete state doubtful. */

@@ -9,7 +9,7 @@
 #include "step/stepper.h"
 
 #include <math.h>
-#include <stdlib.h>
+
 #include <string.h>
 
 /* What an iteration may leave: of an adaptive step's allowance, and at least of a field. */
@@ -49,8 +49,8 @@ static double size(void *context, const double *u, const double *correction) {
         if (model->field[f].constrained) continue;
         double allowed = least_share * unit[f], tolerance = ns_tolerance(stepper);
         if (stepper->adaptive)
-            allowed += (getenv("SH") ? atof(getenv("SH")) : share_of_allowance) *
-                       stepper->allowance / tolerance / fmax(1, self->capacity[f]) *
+            allowed += share_of_allowance * stepper->allowance / tolerance /
+                       fmax(1, self->capacity[f]) *
                        ns_allowed_error(stepper, f, unit[f], tolerance);
         total = hypot(total, moved[f] / allowed);
     }
@@ -91,8 +91,7 @@ static ns_status linearise(void *context, const double *u) {
     self->stepper->factored = 0;
     if (self->stepper->jacobian) {
         NS_TRY(ns_take_jacobian(self->stepper, self->t, self->dt, u,
-                                share_for_solves *
-                                    (getenv("SH") ? atof(getenv("SH")) : share_of_allowance)));
+                                share_for_solves * share_of_allowance));
     } else {
         space->workspace->work.jacobians++;
         memcpy(self->linearised, u, space->states.size * sizeof *u);

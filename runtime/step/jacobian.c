@@ -168,7 +168,8 @@ ns_status ns_jacobian_create(ns_stepper *stepper) {
                                     gather,
                                     scatter,
                                     .krylov = &ns_gmres,
-                                    .in_order = true, .outer = true,
+                                    .in_order = true,
+                                    .outer = true,
                                     .tolerance = space->model->implicit ? tolerance_for_newton
                                                  : self->own.apply      ? tolerance
                                                                         : tolerance_of_differences,

@@ -2,7 +2,6 @@
 
 #include "step/a1.h"
 
-#include <stdlib.h>
 enum {
     CHECK_EVERY = 8,    /* steps between comparisons of c with a given a1, which cost a pass */
     TIMES_IN_STEP = 6,  /* at which step_max looks, beside the stages' own */
@@ -122,8 +121,7 @@ ns_status ns_stabiliser_renew(ns_stepper *stepper, const ns_step *step, double l
     Stabiliser *stabiliser = stepper->stabiliser;
     double t = ns_data_time(stepper, step->t);
     if (ns_iterates_on_jacobian(stepper))
-        return ns_take_jacobian(stepper, t, step->dt, step->from,
-                                getenv("SH") ? atof(getenv("SH")) : share_of_allowance);
+        return ns_take_jacobian(stepper, t, step->dt, step->from, share_of_allowance);
     stabiliser->stale |= least_a0 != stabiliser->least_a0;
     stabiliser->least_a0 = least_a0;
     bool checks = stabiliser->watches && (stepper->adaptive || !stabiliser->warned) &&

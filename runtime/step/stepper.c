@@ -94,7 +94,8 @@ ns_status ns_take_step(ns_stepper *stepper, ns_step step) {
     ns_space *space = stepper->space;
     NS_TRY(stepper->tableau->method(stepper, &step));
     ns_set_wall_data(stepper, step.t + step.dt, step.to);
-    if (space->limit && isfinite(stepper->largest)) space->limit(space, step.to);
+    if (isfinite(stepper->largest))
+        ns_make_admissible(space, ns_data_time(stepper, step.t + step.dt), step.to);
     return NS_OK;
 }
 

@@ -170,7 +170,9 @@ static const char *transforms_for(Lowering *box, bool walls) {
 static bool is_clamped(const Problem *problem) {
     EACH (value, problem->conditions)
         EACH (slope, problem->conditions)
-            if (value->field == slope->field && value->axis == slope->axis && value->end == slope->end && (value->derivatives + slope->derivatives) % 2) return true;
+            if (value->field == slope->field && value->axis == slope->axis &&
+                value->end == slope->end && (value->derivatives + slope->derivatives) % 2)
+                return true;
     return false;
 }
 
@@ -192,7 +194,8 @@ static void choose_methods(Lowering *box, Value *entry, const System *system, in
     bool walls = has_walls(&problem->fields.item[system->field]), uniform = is_uniform_plan(plan);
     bool constant = uniform && !(plan->uses & USES(SYM_COEFFICIENT));
     bool large = problem->basis == BASIS_TENSOR && box->modes > LARGEST_TENSOR_BLOCK;
-    bool transforms = uniform && has_even_mesh(problem) && (order % 2 ? !walls : !large && !is_clamped(problem));
+    bool transforms =
+        uniform && has_even_mesh(problem) && (order % 2 ? !walls : !large && !is_clamped(problem));
     Value *methods = put_table(entry, "methods");
     put_flag(entry, "direct", order == 0 || (constant && transforms && !walls));
     if (order == 0) {
@@ -205,7 +208,7 @@ static void choose_methods(Lowering *box, Value *entry, const System *system, in
         bool rough = plan->mixed && order > 2 && box->modes <= LARGEST_SMOOTHED_BLOCK &&
                      (problem->basis == BASIS_TOTAL || gives_values(problem, system->field));
         put_text(methods, NULL, rough ? "smoothed" : "diagonalised");
- if (rough) put_text(entry, "smoothed", "diagonalised");
+        if (rough) put_text(entry, "smoothed", "diagonalised");
         box->needs_blas = true;
     }
     add_general_methods(box, methods, order);
@@ -267,9 +270,11 @@ static void put_jacobian(Lowering *box, Value *entry, const Form *form) {
     }
     if (has_even_mesh(problem) && !problem->curvature && !(walls && order > 1 && order % 2)) {
         bool smooths = order % 2 == 0 && box->modes <= LARGEST_SMOOTHED_BLOCK;
- if (!smooths || !is_clamped(problem)) put_text(methods, NULL, transforms_for(box, walls));
- if (smooths) put_text(methods, NULL, "smoothed"), put_text(entry, "smoothed", transforms_for(box, walls));
- if (!is_uniform_plan(&plan)) put_averages(box, entry, form, jacobian);
+        if (!smooths || !is_clamped(problem)) put_text(methods, NULL, transforms_for(box, walls));
+        if (smooths)
+            put_text(methods, NULL, "smoothed"),
+                put_text(entry, "smoothed", transforms_for(box, walls));
+        if (!is_uniform_plan(&plan)) put_averages(box, entry, form, jacobian);
     }
     add_general_methods(box, methods, order);
 }

@@ -22,9 +22,11 @@ static Pipeline rate_pipeline(Fourier *fourier, Heading *heading) {
     Expr *rate[MAX_FIELDS];
     for (int f = 0; f < problem->fields.count; f++) {
         const Field *field = &problem->fields.item[f];
-        rate[f] = field->constrained ? number(problem->graph, 0)
-                                     : with_samples(fourier, add(field->equation, field->source),
-                                                    &heading->samples);
+        rate[f] = field->constrained
+                      ? number(problem->graph, 0)
+                      : with_samples(fourier,
+                                     with_pressures(fourier, add(field->equation, field->source)),
+                                     &heading->samples);
     }
     return pipeline_create(&fourier->spectra, (Request){rate, problem->fields.count});
 }

@@ -47,4 +47,7 @@ void put_spectrum(Fourier *fourier, Heading heading, Expr *e, const Multiplier *
 
 void put_stabiliser(Fourier *fourier);
 void put_jacobian(Fourier *fourier, Value *file);
+/* Replaces each pressure in a rate by its solution, where that takes no iteration, so that the two
+ * share their transforms. */
+Expr *with_pressures(Fourier *fourier, Expr *rate);
 void put_constraints(Fourier *fourier, Value *file);

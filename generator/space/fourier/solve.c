@@ -134,7 +134,9 @@ void put_jacobian(Fourier *fourier, Value *file) {
     for (int f = 0; f < problem->fields.count; f++) {
         const Field *field = &problem->fields.item[f];
         Expr *rate =
-            field->constrained ? zero : linearised(add(field->equation, field->source), &slopes);
+            field->constrained
+                ? zero
+                : linearised(with_pressures(fourier, add(field->equation, field->source)), &slopes);
         Expr *mass = linearised(mass_of(problem, f), &slopes);
         whole[f] = with_samples(fourier, subtract(mass, multiply(shift, rate)), &heading.samples);
         if (field->algebraic && field->regularisation) rate = add(rate, field->regularisation);

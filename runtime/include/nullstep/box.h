@@ -66,7 +66,7 @@ typedef struct {
     ns_box_kernel residual;                                 /* of a constraint; NULL for L */
     const struct ns_preconditioner *method[NS_BOX_METHODS]; /* those that suit it */
     const struct ns_preconditioner *smoothed; /* what ns_box_smoothed has between its sweeps */
-bool direct;                                            /* the first is always exact */
+    bool direct;                              /* the first is always exact */
     /* For all the fields, if coefficients vary: `apply` with their means, from at->level[1] on, and
      * what writes their means over each cell to `sampled`. */
     int coefficients;

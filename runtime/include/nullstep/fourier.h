@@ -67,6 +67,7 @@ typedef struct {
 typedef struct {
     int field;
     const ns_fourier_pipeline *right, *apply;
+    bool only_shown; /* no rate reads the field */
 } ns_fourier_constraint;
 
 /* By an operator that acts on each mode alone. One writes `inverse`, and the other reads it. */
@@ -98,7 +99,8 @@ typedef struct {
     int samples, constraints;
     const ns_fourier_sample *sample;
     const ns_fourier_constraint *constraint;
-    const int *integrand; /* the samples that are their means */
+    const ns_fourier_pipeline *projection; /* if there is a pressure */
+    const int *integrand;                  /* the samples that are their means */
 } ns_fourier_kernels;
 
 ns_status ns_fourier_create(ns_space *space, const ns_fourier_kernels *kernels);
