@@ -264,18 +264,51 @@ static ns_status restore_mesh(const ns_checkpoint *checkpoint, ns_solver *solver
     return ns_relay(arena->fault, solver, ns_remesh(solver, &plan, false));
 }
 
-/* On a line, each field of each cell gains modes of zero, or loses its highest. */
-static ns_status restore_state(const ns_checkpoint *checkpoint, const char *name, ns_space *space,
-                               double *state, ns_arena *arena) {
-    size_t ours = (size_t)space->model->degree + 1, theirs = (size_t)checkpoint->degree + 1;
-    size_t count = ours == theirs ? space->unknowns : space->unknowns / ours * theirs;
+/* The modes of one field in a cell. */
+typedef struct {
+    int line, dimension, count;
+} Modes;
+
+/* Of the mode with these degrees; -1 if the basis lacks it. */
+static int place_in(Modes modes, const int *degree) {
+    int box[NS_AXES] = {1, 1, 1}, place = 0;
+    for (int axis = 0; axis < modes.dimension; axis++) box[axis] = modes.line;
+    bool tensor = modes.count == box[0] * box[1] * box[2];
+    NS_EACH_INDEX (mode, box) {
+        if (!tensor && mode.along[0] + mode.along[1] + mode.along[2] >= modes.line) continue;
+        if (memcmp(mode.along, degree, sizeof mode.along) == 0) return place;
+        place++;
+    }
+    return -1;
+}
+
+/* Where the default degree or basis has changed, each field of each cell gains modes of zero, or
+ * loses its highest. False if the counts fit no basis. */
+static bool change_basis(Modes theirs, const double *stored, Modes ours, double *packed, size_t groups) {
+    int all[NS_AXES] = {NS_MOST_MODES, NS_MOST_MODES, NS_MOST_MODES}, found = 0;
+    NS_EACH_INDEX (degree, all) found += place_in(theirs, degree.along) >= 0;
+    if (found != theirs.count) return false;
+    NS_EACH_INDEX (degree, all) {
+        int from = place_in(theirs, degree.along), to = place_in(ours, degree.along);
+        for (size_t group = 0; group < groups && from >= 0 && to >= 0; group++)
+            packed[group * (size_t)ours.count + (size_t)to] = stored[group * (size_t)theirs.count + (size_t)from];
+    }
+    return true;
+}
+
+static ns_status restore_state(const ns_checkpoint *checkpoint, const char *name, ns_space *space, double *state, ns_arena *arena) {
+    const ns_model *model = space->model;
+    size_t count = ns_archive_count(&checkpoint->archive, name), groups = (size_t)model->fields;
+    for (int axis = 0; axis < model->dimension; axis++) groups *= (size_t)space->options.cells[axis];
+    bool same = count == space->unknowns && checkpoint->degree == model->degree;
     double *stored = NS_NEW(arena, double, count);
-    double *packed = ours == theirs ? stored : NS_NEW(arena, double, space->unknowns);
-    if (!packed) return ns_no_memory(arena->fault);
-    if (!ns_archive_get(&checkpoint->archive, name, stored, count))
+    double *packed = same ? stored : NS_NEW(arena, double, space->unknowns);
+    NS_TRY(ns_allocated(arena));
+    Modes theirs = {checkpoint->degree + 1, model->dimension, (int)(count / groups)};
+    Modes ours = {model->degree + 1, model->dimension, (int)(space->unknowns / groups)};
+    bool read = ns_archive_get(&checkpoint->archive, name, stored, count);
+    if (!read || !(same || (!model->spectral && count % groups == 0 && change_basis(theirs, stored, ours, packed, groups))))
         return another_problem(&checkpoint->archive, "with", "another number of unknowns");
-    for (size_t i = 0; i < count && ours != theirs; i++)
-        if (i % theirs < ours) packed[i / theirs * ours + i % theirs] = stored[i];
     space->transfer->pack(space, state, packed, true);
     return NS_OK;
 }

@@ -66,9 +66,11 @@ static const char anisotropic[] =
     "domain = { { -0.5, 0.5 }, { -0.5, 0.5 } }, cells = 8, t_end = 0.2, "
     "boundary = { left = cold, right = cold, bottom = cold, top = cold } }";
 
-START_TEST(strong_anisotropy_freezes_with_a_warning) {
-    assert_contains(solve(anisotropic, NULL, WORDS("--param", "K=1e9")).outcome.errors, "frozen");
-    assert_contains(solve(anisotropic, NULL, WORDS("--param", "K=1e13")).outcome.errors, "frozen");
+START_TEST(strong_anisotropy_freezes_an_a1_and_leaks_on_cells_with_a_warning) {
+    for (const char *const *strength = WORDS("K=1e9", "K=1e13"); *strength; strength++)
+        assert_contains(solve(anisotropic, WORDS("a1=constant"), WORDS("--param", *strength)).outcome.errors, "frozen");
+    for (const char *const *strength = WORDS("K=1e5", "K=1e9"); *strength; strength++)
+        assert_contains(solve(anisotropic, NULL, WORDS("--param", *strength)).outcome.errors, "too coarse");
     Results mild = solve(anisotropic, NULL, WORDS("--probe", "0,0"));
     ck_assert_str_eq(mild.outcome.errors, "");
     ck_assert_double_eq_tol(result(&mild, 0, "fields.u.probes.0"), -expm1(-0.4 * M_PI * M_PI),
@@ -99,7 +101,7 @@ void add_tests(TCase *tests) {
     ADD_LOOP(tests, growth_of_the_shortest_waves_ends_in_status_3, unstable);
     tcase_add_test(tests, a_blow_up_in_the_last_step_ends_in_status_3);
     ADD_LOOP(tests, true_growth_passes_in_silence, genuine);
-    tcase_add_test(tests, strong_anisotropy_freezes_with_a_warning);
+    tcase_add_test(tests, strong_anisotropy_freezes_an_a1_and_leaks_on_cells_with_a_warning);
     ADD_LOOP(tests, a_frozen_run_warns, frozen);
     tcase_add_test(tests, a_run_at_rest_is_not_frozen);
 }

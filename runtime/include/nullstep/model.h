@@ -198,7 +198,10 @@ struct ns_model {
     int known_parts;       /* of the terms: those that vary in space, and hold no unknown */
     int coefficients;      /* the first so many, rather than sources */
     ns_function *known;    /* NULL unless they can jump or peak */
-    ns_function *reaction; /* the largest rate, if the fields are `sample` and have no slopes */
+    /* NULL unless some diffusion on cells is oblique to the axes. For each field, its oblique part
+ * and its weakest coefficient. */
+ ns_function *anisotropy;
+ns_function *reaction; /* the largest rate, if the fields are `sample` and have no slopes */
 
     int a1_every;
     const ns_tableau *tableau;
