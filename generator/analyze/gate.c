@@ -47,7 +47,8 @@ static bool needs_tensor_basis(const Problem *problem) {
 void choose_stable_defaults(Problem *problem) {
     choose_fastest_degree(problem);
     if (!has_cells(problem)) return;
-    if (!problem->dt && !key_given(problem, "basis") && needs_tensor_basis(problem))
+    if (!problem->dt && !key_given(problem, "basis") &&
+        (needs_tensor_basis(problem) || walls_want_tensor_basis(problem)))
         problem->basis = BASIS_TENSOR;
     if (!is_system(problem)) return;
     const SystemTraces choices[] = {{0}, system_traces(problem), central_traces(problem)};

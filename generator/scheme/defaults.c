@@ -187,6 +187,28 @@ static bool iterating_pays(const Scheme *scheme) {
             (leaves_stiff_terms(problem, true) || iterates_anyway(problem)));
 }
 
+/* Its solves are dense along each axis, and beyond this many cells cost more than iterating. */
+enum { LONGEST_DIAGONALISED = 128 };
+
+bool walls_want_tensor_basis(const Problem *problem) {
+    if (problem->dimension == 1 || problem->curvature || !leaves_method_open(problem)) return false;
+    bool stabilises = problem->dimension == 2 && !leaves_stiff_terms(problem, true) &&
+                      !leaves_stiff_terms(problem, false) && !reacts_stiffly(problem);
+    EACH (field, problem->fields) stabilises &= !field->mass;
+    EACH (cells, problem->cells)
+        for (int axis = 0; axis < problem->dimension; axis++)
+            if (cells->along[axis] > LONGEST_DIAGONALISED) return false;
+    EACH (condition, problem->conditions) {
+        const Field *field = &problem->fields.item[condition->field];
+        Leading leading = leading_term(problem, condition->field);
+        if (leading.order == 2 && field->order == 2 &&
+            leads_linearly(problem, condition->field, &leading) &&
+            (field->constrained || stabilises))
+            return true;
+    }
+    return false;
+}
+
 static bool only_diffuses(const Problem *problem) {
     bool any = false;
     for (int f = 0; f < problem->fields.count; f++) {

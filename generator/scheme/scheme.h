@@ -95,6 +95,8 @@ bool offers_jacobian(const Problem *problem);
 bool choose_jacobian(const Scheme *scheme);
 /* The tableau of the scheme's rival, which has the Jacobian if it is implicit; NULL for none. */
 const Tableau *choose_rival(const Scheme *scheme);
+/* Whether a box solves directly beside its walls in that basis, and so gains by it. */
+bool walls_want_tensor_basis(const Problem *problem);
 bool needs_exact_jacobian(const Problem *problem, const Tableau *tableau);
 static inline bool has_jacobian(const Scheme *scheme) {
     return scheme->jacobian || (scheme->rival && scheme->rival->jacobian);

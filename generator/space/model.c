@@ -64,17 +64,22 @@ static void put_reactions(const Problem *problem, Value *file) {
     assign(put_kernel(file, "reaction", KERNEL_POINT), largest, "out[0]");
 }
 
-/* In each plane of two axes, the tensor's weaker eigenvalue is about its determinant over its trace. */
+/* In each plane of two axes, the tensor's weaker eigenvalue is about its determinant over its
+ * trace. */
 static void put_anisotropy(const Problem *problem, Value *file) {
     Graph *graph = problem->graph;
     Kernel *kernel = NULL;
     for (int f = 0; f < problem->fields.count && problem->space == SPACE_LDG; f++) {
-        Expr *equation = expand(problem->fields.item[f].equation), *oblique = number(graph, 0), *weakest = NULL;
-        for (int plane = 0; plane < 2 * problem->dimension - 3 && problem->fields.item[f].order == 2; plane++) {
+        Expr *equation = expand(problem->fields.item[f].equation), *oblique = number(graph, 0),
+             *weakest = NULL;
+        for (int plane = 0;
+             plane < 2 * problem->dimension - 3 && problem->fields.item[f].order == 2; plane++) {
             Expr *first = jet_along(graph, f, plane, 1);
             int other = (plane + 1) % MAX_AXES;
-            Expr *a = partial(equation, next_jet(first, plane)), *c = partial(equation, jet_along(graph, f, other, 2));
-            Expr *cross = raised(partial(equation, next_jet(first, other)), 2), *trace = unary(OP_ABS, add(a, c));
+            Expr *a = partial(equation, next_jet(first, plane)),
+                 *c = partial(equation, jet_along(graph, f, other, 2));
+            Expr *cross = raised(partial(equation, next_jet(first, other)), 2),
+                 *trace = unary(OP_ABS, add(a, c));
             if (is_number(cross, 0) || ((cross->uses | trace->uses) & USES_UNKNOWNS)) continue;
             Expr *weaker = divide(subtract(multiply(a, c), scale(0.25, cross)), trace);
             oblique = add(oblique, divide(cross, trace));
@@ -306,7 +311,7 @@ void describe_model(Program *program) {
     put_settings(scheme, file);
     put_data_readers(scheme, file);
     put_reactions(scheme->stated, file);
- put_anisotropy(scheme->stated, file);
+    put_anisotropy(scheme->stated, file);
     bool degenerate = is_degenerate(scheme->stated);
     put_flag(file, "degenerates", degenerate);
     put_flag(file, "contracts",

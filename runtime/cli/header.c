@@ -18,7 +18,8 @@ static void print_a1(FILE *out, const ns_solver *solver, int f) {
 
 static void print_stepping(FILE *out, const ns_solver *solver) {
     const ns_space *space = solver->space;
-    const ns_tableau *tableau = solver->stepper->adaptive ? space->model->tableau : solver->stepper->tableau;
+    const ns_tableau *tableau =
+        solver->stepper->adaptive ? space->model->tableau : solver->stepper->tableau;
     fprintf(out, "  tableau     %s (order %d), ", tableau->name, tableau->order);
     const ns_tableau *rival = solver->stepper->adaptive ? space->model->rival : NULL;
     if (rival)

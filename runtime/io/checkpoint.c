@@ -284,22 +284,26 @@ static int place_in(Modes modes, const int *degree) {
 
 /* Where the default degree or basis has changed, each field of each cell gains modes of zero, or
  * loses its highest. False if the counts fit no basis. */
-static bool change_basis(Modes theirs, const double *stored, Modes ours, double *packed, size_t groups) {
+static bool change_basis(Modes theirs, const double *stored, Modes ours, double *packed,
+                         size_t groups) {
     int all[NS_AXES] = {NS_MOST_MODES, NS_MOST_MODES, NS_MOST_MODES}, found = 0;
     NS_EACH_INDEX (degree, all) found += place_in(theirs, degree.along) >= 0;
     if (found != theirs.count) return false;
     NS_EACH_INDEX (degree, all) {
         int from = place_in(theirs, degree.along), to = place_in(ours, degree.along);
         for (size_t group = 0; group < groups && from >= 0 && to >= 0; group++)
-            packed[group * (size_t)ours.count + (size_t)to] = stored[group * (size_t)theirs.count + (size_t)from];
+            packed[group * (size_t)ours.count + (size_t)to] =
+                stored[group * (size_t)theirs.count + (size_t)from];
     }
     return true;
 }
 
-static ns_status restore_state(const ns_checkpoint *checkpoint, const char *name, ns_space *space, double *state, ns_arena *arena) {
+static ns_status restore_state(const ns_checkpoint *checkpoint, const char *name, ns_space *space,
+                               double *state, ns_arena *arena) {
     const ns_model *model = space->model;
     size_t count = ns_archive_count(&checkpoint->archive, name), groups = (size_t)model->fields;
-    for (int axis = 0; axis < model->dimension; axis++) groups *= (size_t)space->options.cells[axis];
+    for (int axis = 0; axis < model->dimension; axis++)
+        groups *= (size_t)space->options.cells[axis];
     bool same = count == space->unknowns && checkpoint->degree == model->degree;
     double *stored = NS_NEW(arena, double, count);
     double *packed = same ? stored : NS_NEW(arena, double, space->unknowns);
@@ -307,7 +311,8 @@ static ns_status restore_state(const ns_checkpoint *checkpoint, const char *name
     Modes theirs = {checkpoint->degree + 1, model->dimension, (int)(count / groups)};
     Modes ours = {model->degree + 1, model->dimension, (int)(space->unknowns / groups)};
     bool read = ns_archive_get(&checkpoint->archive, name, stored, count);
-    if (!read || !(same || (!model->spectral && count % groups == 0 && change_basis(theirs, stored, ours, packed, groups))))
+    if (!read || !(same || (!model->spectral && count % groups == 0 &&
+                            change_basis(theirs, stored, ours, packed, groups))))
         return another_problem(&checkpoint->archive, "with", "another number of unknowns");
     space->transfer->pack(space, state, packed, true);
     return NS_OK;

@@ -69,9 +69,11 @@ static double leak_of(const ns_stepper *stepper, int f, double error) {
         oblique += fmax(0, tensor[2 * f]) / POINTS, weakest += fmax(0, tensor[2 * f + 1]) / POINTS;
     }
     for (int axis = 0; axis < space->model->dimension; axis++)
-        length = fmin(length, ns_side(space, axis)), cells = fmin(cells, space->options.cells[axis]);
+        length = fmin(length, ns_side(space, axis)),
+        cells = fmin(cells, space->options.cells[axis]);
     double diffusing = pow(length / M_PI, 2) / (2 * (at.t - stepper->settings.t_start));
-    return leak_share * oblique / fmax(weakest, diffusing) * pow(error / stepper->size[f] * cells, 2);
+    return leak_share * oblique / fmax(weakest, diffusing) *
+           pow(error / stepper->size[f] * cells, 2);
 }
 
 ns_estimate ns_whole_estimate(ns_stepper *stepper, const double *allowed) {
@@ -86,7 +88,8 @@ ns_estimate ns_whole_estimate(ns_stepper *stepper, const double *allowed) {
     local = estimate.excess, estimate.excess = 0;
     for (int f = 0; f < space->model->fields; f++) {
         double leak = stepper->size[f] * fmin(leak_of(stepper, f, estimate.error[f]), most_leak);
- estimate.error[f] = hypot(hypot(estimate.error[f], leak), ns_reported_drift(stepper, &estimate, f, steps * change[f]));
+        estimate.error[f] = hypot(hypot(estimate.error[f], leak),
+                                  ns_reported_drift(stepper, &estimate, f, steps * change[f]));
         estimate.excess = hypot(estimate.excess, estimate.error[f] / allowed[f]);
     }
     /* Drift and leaks fall about as the square of the local error. */

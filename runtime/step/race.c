@@ -3,8 +3,6 @@
 #include "step/stepper.h"
 
 #include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
 
 /* A step leaves this share of the pace before it. */
 static const double memory = 0.8;
@@ -106,12 +104,7 @@ ns_status ns_choose_method(ns_stepper *stepper, double span) {
 /* Only its last step shows what a method on trial can do. */
 void ns_note_pace(ns_stepper *stepper, double dt, double effort) {
     ns_race *race = &stepper->progress.race;
-    if (getenv("TR"))
-        fprintf(stderr,
-                "t=%.4g %s dt=%.3g effort=%.0f pace=%.3g trial=%g rho=%.3g tol=%.2g allow=%.2g\n",
-                stepper->progress.t, stepper->tableau->name, dt, effort, dt / effort,
-                race->trial_steps, stepper->progress.radius, ns_tolerance(stepper),
-                stepper->allowance);
+
     double kept = race->trial_steps > 0 ? 0 : memory;
     race->time = kept * race->time + dt, race->effort = kept * race->effort + effort;
     race->spent += effort;

@@ -12,11 +12,14 @@ static bool factors_last(const ns_model *model, const ns_tableau *tableau) {
 }
 
 /* With fixed steps, a front may pass cells where the Jacobian has no diffusion. */
-static bool outruns_jacobian(const ns_model *model) { return model->degenerates && model->tableau->jacobian; }
+static bool outruns_jacobian(const ns_model *model) {
+    return model->degenerates && model->tableau->jacobian;
+}
 
 void ns_use_method(ns_stepper *stepper) {
     const ns_model *model = stepper->space->model;
-    bool rival = model->rival && (stepper->adaptive ? stepper->progress.race.rival != 0 : outruns_jacobian(model));
+    bool rival = model->rival &&
+                 (stepper->adaptive ? stepper->progress.race.rival != 0 : outruns_jacobian(model));
     const ns_tableau *tableau = rival ? model->rival : model->tableau;
     if (tableau == stepper->tableau) return;
     stepper->tableau = tableau;
@@ -40,8 +43,7 @@ ns_word ns_linear_solver_name(const ns_stepper *stepper) {
 
 ns_status ns_stepper_create(ns_stepper *stepper) {
     ns_space *space = stepper->space;
-    const ns_tableau *tableau = space->model->tableau,
-                     *rival = space->model->rival;
+    const ns_tableau *tableau = space->model->tableau, *rival = space->model->rival;
     int registers = rival && rival->stages > tableau->stages ? rival->stages : tableau->stages;
     if (stepper->adaptive && tableau->equal_steps)
         return ns_fail(space->fault, NS_BAD_INPUT,
@@ -59,7 +61,8 @@ ns_status ns_stepper_create(ns_stepper *stepper) {
     stepper->halfway = NS_NEW(space->arena, double, space->states.size);
     stepper->spare = NS_NEW(space->arena, double, space->states.size);
     stepper->earliest = -HUGE_VAL, stepper->latest = HUGE_VAL;
-    if ((tableau->jacobian || (rival && rival->jacobian && stepper->adaptive)) && !space->has_whole_jacobian)
+    if ((tableau->jacobian || (rival && rival->jacobian && stepper->adaptive)) &&
+        !space->has_whole_jacobian)
         NS_TRY(ns_jacobian_create(stepper));
     ns_use_method(stepper);
     if (space->model->implicit) NS_TRY(ns_implicit_create(stepper));

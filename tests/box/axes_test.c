@@ -94,7 +94,7 @@ static const struct {
     const char *setting, *message;
 } refused[] = {
     {"space=sv", "spectral volumes are 1D only"},
-    
+
     {"u_t=lap(u) + at(u, 1)", "at(e, x0)"},
     {"boundary={ back = { u = 0 } }", "at the back end and 1 at the front end"},
 };

@@ -76,7 +76,7 @@ static const struct {
     {"u_t = dxx(u), a1 = 2 + sin(x), " LINE, "varies in space"},
     {"u_t = dxx(u), a1 = 'envelope', " LINE, "varies in space"},
     {"u_t = dxx(u), a1 = mollified { c0 = 1.2, delta = 0.5 }, " LINE, "varies in space"},
-    
+
     {"u_t = dxx(u), dealias = 0.5, " LINE, "padding factor"},
     {"u_t = lap(u) + at(u, 1), " SQUARE, "at("},
 };

@@ -68,9 +68,12 @@ static const char anisotropic[] =
 
 START_TEST(strong_anisotropy_freezes_an_a1_and_leaks_on_cells_with_a_warning) {
     for (const char *const *strength = WORDS("K=1e9", "K=1e13"); *strength; strength++)
-        assert_contains(solve(anisotropic, WORDS("a1=constant"), WORDS("--param", *strength)).outcome.errors, "frozen");
+        assert_contains(
+            solve(anisotropic, WORDS("a1=constant"), WORDS("--param", *strength)).outcome.errors,
+            "frozen");
     for (const char *const *strength = WORDS("K=1e5", "K=1e9"); *strength; strength++)
-        assert_contains(solve(anisotropic, NULL, WORDS("--param", *strength)).outcome.errors, "too coarse");
+        assert_contains(solve(anisotropic, NULL, WORDS("--param", *strength)).outcome.errors,
+                        "too coarse");
     Results mild = solve(anisotropic, NULL, WORDS("--probe", "0,0"));
     ck_assert_str_eq(mild.outcome.errors, "");
     ck_assert_double_eq_tol(result(&mild, 0, "fields.u.probes.0"), -expm1(-0.4 * M_PI * M_PI),

@@ -195,13 +195,13 @@ struct ns_model {
     bool wall_fronts;    /* wall data switch at different times in different places */
     bool moving_data;    /* the terms' jumps or pulses move */
     ns_reader in_time, in_initial[NS_AXES], in_terms[NS_AXES];
-    int known_parts;       /* of the terms: those that vary in space, and hold no unknown */
-    int coefficients;      /* the first so many, rather than sources */
-    ns_function *known;    /* NULL unless they can jump or peak */
+    int known_parts;    /* of the terms: those that vary in space, and hold no unknown */
+    int coefficients;   /* the first so many, rather than sources */
+    ns_function *known; /* NULL unless they can jump or peak */
     /* NULL unless some diffusion on cells is oblique to the axes. For each field, its oblique part
- * and its weakest coefficient. */
- ns_function *anisotropy;
-ns_function *reaction; /* the largest rate, if the fields are `sample` and have no slopes */
+     * and its weakest coefficient. */
+    ns_function *anisotropy;
+    ns_function *reaction; /* the largest rate, if the fields are `sample` and have no slopes */
 
     int a1_every;
     const ns_tableau *tableau;
