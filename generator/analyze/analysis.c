@@ -1,6 +1,7 @@
 /* Gathers the findings for a problem. */
 #include "analyze/analysis.h"
 
+#include "analyze/rates.h"
 #include "spec/multipliers.h"
 #include "spec/spec.h"
 
@@ -16,11 +17,24 @@ static double a0_in_use(const Scheme *scheme, Subject subject) {
     return default_value(scheme->problem, own->a0);
 }
 
+/* Stages that are solved whole are those of the pair, with the Jacobian for L. */
+Stepper stepper_of(const Scheme *scheme) {
+    const Problem *problem = scheme->problem;
+    const Tableau *pair =
+        problem->tableau ? problem->tableau : known_tableau(problem, scheme->tableau->name);
+    return stepper_create(problem->graph->arena, scheme->newton ? pair : scheme->tableau);
+}
+
 static Stepping *stepping_of(const Scheme *scheme, const Term *term) {
     Arena *arena = scheme->problem->graph->arena;
     Stepping *stepping = NEW(arena, Stepping, 1);
-    *stepping = (Stepping){scheme->tableau->name, stepper_create(arena, scheme->tableau),
-                           scheme->order, .a0 = a0_in_use(scheme, term->subject)};
+    *stepping = (Stepping){scheme->tableau->name, stepper_of(scheme), scheme->order,
+                           .a0 = a0_in_use(scheme, term->subject), .whole = scheme->newton};
+    if (scheme->newton) {
+        stepping->a0 = stepping->convective_limit = stepping->diffusive_limit = NAN;
+        stepping->a0_range = (A0Range){NAN, NAN};
+        return stepping;
+    }
     stepping->a0_range = a0_range(&stepping->stepper, term->order % 2);
     stepping->convective_limit = convective_limit(&stepping->stepper);
     bool diffuses = term->order == 2 && !isnan(stepping->a0) && !scheme->jacobian;
@@ -78,6 +92,7 @@ void analyse_problem(const Problem *problem, bool all_fluxes, FindingList *findi
                    "gen analyze takes derivatives, not multipliers, which Fourier modes reproduce "
                    "exactly; analyse the spec without them, or solve it with gen run");
     const Scheme *scheme = scheme_create(problem);
+    problem = solved_for_rates(problem);
     for (int axis = 0; axis < problem->dimension; axis++) {
         SubjectList subjects = leading_subjects(problem, axis);
         Frozen frozen = {0};

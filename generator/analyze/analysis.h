@@ -63,7 +63,9 @@ typedef struct {
     double a0; /* in use: 1 where L is exact, NaN where there is no L or a1 is given */
     double convective_limit;
     double diffusive_limit; /* NaN unless the order is 2 and there is an a0 */
+    bool whole;             /* every term is implicit, so there is no a0 and no such limit */
 } Stepping;
+Stepper stepper_of(const Scheme *scheme);
 
 /* One line of the report. */
 typedef struct {

@@ -222,7 +222,7 @@ Frozen frozen_analysis(const Problem *problem, int axis, const Scheme *scheme) {
     Arena *arena = problem->graph->arena;
     Interval span = problem->domain.along[axis];
     ProbeList points = extreme_points(whole_system(problem, axis));
-    Stepper stepper = scheme ? stepper_create(arena, scheme->tableau) : (Stepper){0};
+    Stepper stepper = scheme ? stepper_of(scheme) : (Stepper){0};
     Frozen result = {.has_steps = scheme != NULL};
     for (int m = 0; m < problem->cells.count; m++) {
         Problem *on_mesh = NEW(arena, Problem, 1);

@@ -119,6 +119,11 @@ static void print_a0(const Stepping *stepping, int order) {
 
 static void print_stepping(const Finding *finding) {
     const Stepping *stepping = finding->stepping;
+    if (stepping->whole) {
+        printf("\nTableau %s: order %d, with every term implicit\n", stepping->name,
+               stepping->order);
+        return;
+    }
     printf("\nTableau %s: order %d%s\n", stepping->name, stepping->order,
            stepping->stepper.implicit ? ", coupling conditions included" : ", explicit");
     if (stepping->stepper.implicit) print_a0(stepping, finding->term.order);
@@ -167,8 +172,14 @@ static void print_frozen(const Finding *finding) {
         printf("  These are waves along one axis. Oblique ones can need a step %d or more times "
                "shorter.\n",
                problem->dimension);
-    if (sole_field(whole_system(problem, 0)) >= 0 && problem->fields.count > 1)
+    bool constrained = false;
+    EACH (field, problem->fields) constrained |= field->constrained && field->kind == FIELD_SHOWN;
+    if (constrained)
         printf("  Constrained fields count as their exact solutions, or else as zero.\n");
+    if (is_nonlocal(problem))
+        printf("  Scalars, integrals and the unknowns in wall conditions are held fixed.\n");
+    if (problem->curvature)
+        printf("  These are plane waves: the curvature of the coordinates is left out.\n");
 }
 
 void report_text(FindingList findings, bool ranking) {

@@ -4,6 +4,7 @@
 
 #include "expr/jets.h"
 #include "expr/tangent.h"
+#include "spec/coordinates.h"
 
 #include <string.h>
 
@@ -33,11 +34,14 @@ const Problem *with_backgrounds(const Problem *problem) {
     EACH (integral, problem->integrals)
         if (integral->name) PUSH(arena, whole->integrals, *integral);
     for (int f = 0; f < problem->fields.count; f++) {
-        if (is_number(singularity_of(problem, f), 0)) continue;
         const Field *field = &problem->fields.item[f];
+        if (is_number(singularity_of(problem, f), 0) && !field->background) continue;
         Expr *residual = add(field->equation, field->source);
-        PUSH(arena, whole->integrals, (Integral){NULL, residual, true, f});
-        PUSH(arena, whole->integrals, (Integral){NULL, size_of_source(problem, f, residual)});
+        Expr *excess =
+            field->background ? divide(field->background, field->source_scale) : residual;
+        PUSH(arena, whole->integrals, (Integral){NULL, excess, !field->background, f, true});
+        PUSH(arena, whole->integrals,
+             (Integral){NULL, size_of_source(problem, f, plane_part(problem, residual))});
     }
     return whole;
 }

@@ -103,13 +103,14 @@ static void put_fields(const Scheme *scheme, Value *model, Value *file) {
         put_text(entry, "name", field->name);
         put_flag(entry, "constrained", field->constrained);
         for (int i = 0; i < problem->integrals.count; i++)
-            if (problem->integrals.item[i].is_residual && problem->integrals.item[i].field == f)
+            if (problem->integrals.item[i].is_background && problem->integrals.item[i].field == f)
                 put_number(entry, "background", i);
         put_flag(entry, "auxiliary", field->kind != FIELD_SHOWN);
         Expr *mass = scheme->stated->fields.item[f].mass;
         put_number(entry, "mass_order", mass ? nesting(mass) : 0);
         put_flag(entry, "own_mass", mass && field->kind == FIELD_SHOWN && !is_number(mass, 0));
         put_flag(entry, "algebraic", field->algebraic);
+        put_flag(entry, "balanced", field->background != NULL);
         put_flag(entry, "massless", field->mass && is_number(field->mass, 0));
         put_flag(entry, "velocity", field->is_velocity);
         put_flag(entry, "has_exact", field->exact != NULL);

@@ -2,11 +2,13 @@
 
 #include "expr/jets.h"
 #include "expr/tangent.h"
+#include "spec/coordinates.h"
 #include "spec/ddt.h"
 #include "spec/ends.h"
 #include "spec/orders.h"
 
-/* Of the term in the mean: what keeps the rest of the operator regular, and hardly changes it. */
+/* Of the term in the mean: what keeps the rest of the operator regular, and hardly changes it.
+ * A preconditioner takes the whole term, or it would magnify the noise of differences. */
 static const double regular_share = 1e-3;
 
 static Expr *insert_formula(Expr *e, void *context) {
@@ -107,7 +109,8 @@ void set_orders(Problem *problem) {
         }
 }
 
-bool leaves_constant_open(const Problem *problem, int field) {
+/* Whether neither an equation nor its walls hold the field itself. */
+static bool leaves_constant_open(const Problem *problem, int field) {
     Expr *self = jet_along(problem->graph, field, 0, 0);
     Expr *expanded = expand(problem->fields.item[field].equation);
     EACH (condition, problem->conditions)
@@ -119,6 +122,68 @@ bool leaves_constant_open(const Problem *problem, int field) {
     EACH (node, nodes)
         if (*node == self) return false;
     return true;
+}
+
+/* G on a wall, as far as the conditions there give it; in jets. */
+static Expr *flux_on_wall(const Problem *problem, int field, int axis, int end) {
+    Expr *flux = expand(whole_flux(problem->fields.item[field].equation, axis));
+    EACH (condition, problem->conditions) {
+        if (condition->field != field || condition->axis != axis || condition->end != end) continue;
+        Expr *datum = expand(wall_datum(condition));
+        if (condition->kind == CONDITION_FLUX) return datum;
+        if (condition->kind == CONDITION_DERIVATIVE && condition->derivatives > 0)
+            flux = substitute(flux, jet_along(problem->graph, field, axis, condition->derivatives),
+                              datum);
+    }
+    return flux;
+}
+
+static Expr *weighted_mean(const Problem *problem, Expr *e) {
+    Expr *weight = coordinate_weight(problem);
+    return is_uniform(e) ? e : divide(mean_value(multiply(weight, e)), mean_value(weight));
+}
+
+/* What leaves through the walls of an axis, over the volume. NULL unless that is known. */
+static Expr *mean_outflow(const Problem *problem, int field, int axis) {
+    Interval span = problem->domain.along[axis];
+    Expr *sum = number(problem->graph, 0), *weight = coordinate_weight(problem);
+    for (int end = !axis && has_centre(problem); end < 2; end++) {
+        Expr *flux = flux_on_wall(problem, field, axis, end);
+        if (holds_jet_of(flux, field)) return NULL;
+        flux = as_derivatives(multiply(weight, flux));
+        bool known = !(flux->uses & USES(SYM_FIELD));
+        if (!known && problem->dimension > 1) return NULL;
+        flux = known ? on_wall(problem, &(Condition){.axis = axis, .end = end}, flux)
+                     : value_at(flux, end ? span.high : span.low);
+        sum = add(sum, scale(end ? 1 : -1, mean_value(flux)));
+    }
+    return divide(sum, multiply(subtract(span.high, span.low), mean_value(weight)));
+}
+
+/* The mean of an equation, if no choice of its field can change that; else NULL. The equation then
+ * leaves a constant open, even if its coefficients hold the field. */
+static Expr *fixed_mean(const Problem *problem, int field) {
+    const Field *own = &problem->fields.item[field];
+    Expr *sources = own->source;
+    SummandList terms = summands_of(own->equation);
+    EACH (term, terms) {
+        Summand *metric = metric_term(problem, terms, term);
+        if (metric) metric->factor = number(problem->graph, 0);
+        if (!metric && problem->curvature && term->rest->op == OP_DERIVATIVE && !term->rest->index)
+            return NULL;
+    }
+    EACH (term, terms)
+        if (term->rest->op != OP_DERIVATIVE)
+            sources = add(sources, multiply(term->factor, term->rest));
+    if (holds_jet_of(expand(sources), field)) return NULL;
+    Expr *mean = weighted_mean(problem, sources);
+    for (int axis = 0; axis < problem->dimension; axis++) {
+        if (!own->walled[axis]) continue;
+        Expr *outflow = mean_outflow(problem, field, axis);
+        if (!outflow) return NULL;
+        mean = add(mean, outflow);
+    }
+    return mean;
 }
 
 /* In jets: the coefficient of the highest derivative that an equation takes of its own field. */
@@ -146,8 +211,8 @@ static void orient(Problem *problem, int field) {
     if (wanted * (range.low + range.high) < 0) scale_equation(problem, field, -1);
 }
 
-/* A multiple of the mean takes up what the source lacks, and holds the mean at zero if it lacks
- * nothing. Its size is that of the operator on the longest wave. */
+/* The source loses what it is known to have too much. A multiple of the field's mean takes up any
+ * rest, and is zero if there is none. Its size is that of the operator on the longest wave. */
 static void fix_constant(Problem *problem, int field) {
     Field *own = &problem->fields.item[field];
     int order = 0;
@@ -155,10 +220,12 @@ static void fix_constant(Problem *problem, int field) {
         initial_range(problem, unary(OP_ABS, own_coefficient(problem, field, &order))).high;
     Interval span = problem->domain.along[0];
     Expr *strength = scale(size > 0 ? -size : -1, raised(subtract(span.high, span.low), -order));
-    Expr *self = symbol(problem->graph, SYM_FIELD, field), *weight = coordinate_weight(problem);
-    Expr *level = divide(mean_value(multiply(weight, self)), mean_value(weight));
-    own->equation = add(own->equation, multiply(strength, level));
-    own->regularisation = scale(regular_share, multiply(strength, self));
+    Expr *self = symbol(problem->graph, SYM_FIELD, field), *excess = fixed_mean(problem, field);
+    own->background = subtract(excess ? excess : number(problem->graph, 0),
+                               multiply(strength, weighted_mean(problem, self)));
+    own->equation = subtract(own->equation, own->background);
+    bool iterates = problem->dimension > 1 || problem->space > SPACE_SV;
+    own->regularisation = scale(iterates ? 1 : regular_share, multiply(strength, self));
 }
 
 void settle_constraints(Problem *problem) {
@@ -168,7 +235,9 @@ void settle_constraints(Problem *problem) {
     for (int f = 0; f < problem->fields.count; f++) {
         const Field *own = &problem->fields.item[f];
         bool open = (own->constrained || own->algebraic) && !own->formula &&
-                    own->kind == FIELD_SHOWN && leaves_constant_open(problem, f);
+                    own->kind == FIELD_SHOWN &&
+                    (leaves_constant_open(problem, f) ||
+                     ((own->algebraic || problem->curvature) && fixed_mean(problem, f)));
         /* The spaces know only the mean that has no weight. */
         if (open && problem->curvature) make_algebraic(problem, f);
         if (!own->algebraic) continue;

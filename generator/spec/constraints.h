@@ -13,5 +13,3 @@ Expr *with_formulas(const Problem *problem, Expr *e);
 void set_orders(Problem *problem);
 /* Completes that, once the conditions are read. */
 void settle_constraints(Problem *problem);
-/* Whether neither an equation nor its walls hold the field itself. */
-bool leaves_constant_open(const Problem *problem, int field);

@@ -35,11 +35,45 @@ typedef struct {
     const Problem *problem;
 } Translation;
 
+/* `e` over the power of x among its factors, whose exponent is added to `exponent`. */
+static Expr *without_radius(Expr *e, double *exponent) {
+    bool power_of_x = e->op == OP_POW && e->arg[1]->op == OP_NUMBER;
+    if ((power_of_x ? e->arg[0] : e) == symbol(e->graph, SYM_COORDINATE, 0)) {
+        *exponent += power_of_x ? e->arg[1]->value : 1;
+        return number(e->graph, 1);
+    }
+    enum { DEEPEST_PRODUCT = 40 }; /* bounds the work on graphs that share their nodes */
+    if ((e->op != OP_MUL && e->op != OP_DIV) || e->depth > DEEPEST_PRODUCT) return e;
+    double second = 0;
+    Expr *a = without_radius(e->arg[0], exponent), *b = without_radius(e->arg[1], &second);
+    *exponent += e->op == OP_MUL ? second : -second;
+    return binary(e->op, a, b);
+}
+
+/* x^-k dx(x^k G) is div(G) written out. NULL for any other product. */
+static Expr *as_divergence(Translation *work, Expr *e) {
+    const Problem *problem = work->problem;
+    double outer = 0, inner = 0;
+    SummandList terms = summands_of(without_radius(e, &outer));
+    if (outer != -problem->curvature || terms.count != 1) return NULL;
+    Expr *slope = terms.item->rest;
+    if (slope->op != OP_DERIVATIVE || slope->index != 0) return NULL;
+    Expr *flux = without_radius(slope->arg[0], &inner);
+    if (inner < problem->curvature) return NULL;
+    flux = multiply(raised(symbol(e->graph, SYM_COORDINATE, 0), inner + outer),
+                    rewrite_with(&work->rewriter, flux));
+    return multiply(
+        rewrite_with(&work->rewriter, terms.item->factor),
+        add(written_derivative(flux, 0, slope->arg[1]), multiply(curvature_of(problem), flux)));
+}
+
 static Expr *translate(Expr *e, void *context) {
     Translation *work = context;
     const Problem *problem = work->problem;
     if (is_symbol(e, SYM_CURVATURE)) return curvature_of(problem);
     if (is_symbol(e, SYM_TIME)) return scale(time_sign(problem), e);
+    if (problem->curvature && (e->op == OP_MUL || e->op == OP_DIV) && (e->uses & USES_DERIVATIVE))
+        return as_divergence(work, e);
     if (e->op != OP_DERIVATIVE && e->op != OP_DDT && !is_written_integral(e)) return NULL;
     Expr *inside = rewrite_with(&work->rewriter, e->arg[0]);
     if (e->op == OP_DERIVATIVE) return written_derivative(inside, e->index, e->arg[1]);
@@ -69,6 +103,18 @@ Summand *metric_term(const Problem *problem, SummandList terms, const Summand *r
             term->factor == wanted.item->factor)
             return term;
     return NULL;
+}
+
+Expr *plane_part(const Problem *problem, Expr *e) {
+    if (!problem->curvature) return e;
+    Expr *sum = number(e->graph, 0);
+    SummandList terms = summands_of(e);
+    EACH (term, terms) {
+        Summand *metric = metric_term(problem, terms, term);
+        if (metric) metric->factor = number(e->graph, 0);
+    }
+    EACH (term, terms) sum = add(sum, multiply(term->factor, term->rest));
+    return sum;
 }
 
 /* G vanishes there, so G / x tends to dx(G). */

@@ -16,3 +16,5 @@ Summand *metric_term(const Problem *problem, SummandList terms, const Summand *r
 Expr *regular_at_centre(const Problem *problem, Expr *e);
 /* Once the spec's conditions are read, adds those that symmetry sets at the centre. */
 void settle_centre(Problem *problem);
+/* `e` without the term k G / x of each div(G) that it sums. */
+Expr *plane_part(const Problem *problem, Expr *e);

@@ -79,6 +79,7 @@ typedef struct {
     Expr *source_scale, *flux_scale; /* what turns the spec's source and G into those here */
     Expr *formula;        /* what its constraint says that it is; the other equations hold that */
     Expr *regularisation; /* what preconditioners take for the mean in an algebraic equation */
+    Expr *background;     /* what such an equation has lost, to balance; NULL if it need not */
     int velocity;         /* the field that is its rate; zero for none */
     bool is_velocity;
     A1Choice a1;
@@ -97,6 +98,7 @@ typedef struct {
     Expr *integrand;
     bool is_residual; /* of the constraint on `field` */
     int field;
+    bool is_background; /* what that constraint's source lacks */
 } Integral;
 
 typedef struct {

@@ -3,6 +3,7 @@
 #include "expr/jets.h"
 #include "expr/tangent.h"
 #include "expr/walk.h"
+#include "expr/zero.h"
 #include "spec/constraints.h"
 #include "spec/coordinates.h"
 #include "spec/ddt.h"
@@ -104,8 +105,8 @@ static void take_flux(Reader *reader, Condition *condition) {
     Expr *both = add(field.equation, field.mass ? field.mass : number(problem->graph, 0));
     if (field.formula || nesting(whole_flux(both, condition->axis)) < field.order - 1)
         refuse(reader,
-               "flux needs the highest term of %s in the form dx(G); write it so, or "
-               "give a derivative instead",
+               "flux needs the highest term of %s in the form dx(G), or div(G) with coordinates; "
+               "write it so, or give a derivative instead",
                field.name);
     if (!is_word(reader, "exact"))
         condition->known = on_wall(problem, condition, field.known_flux[condition->axis]);
@@ -145,6 +146,21 @@ static void move_into_formula(const Reader *reader, Condition *condition) {
     condition->field = highest->index, condition->derivatives = jet_order(highest);
 }
 
+/* u = g(u) states the root of u - g(u), at any scale and with either sign. One step of Newton's
+ * method gives a value that does not move with u's trace, as a stable datum must not. */
+static Expr *towards_root(const Reader *reader, const Condition *condition) {
+    Graph *graph = reader->problem->graph;
+    Expr *own = symbol(graph, SYM_FIELD, condition->field), *given = condition->unknown;
+    Expr *slope = subtract(number(graph, 1), partial(given, own));
+    if (is_identically_zero(slope))
+        refuse(reader,
+               "the value at the %s end cancels its own field, and so does not set it; "
+               "give the condition for a field that it holds",
+               end_name(condition->axis, condition->end));
+    if (is_number(slope, 1)) return given;
+    return where(slope, add(own, divide(subtract(given, own), slope)), given);
+}
+
 static void add_condition(Reader *reader, Condition condition) {
     Problem *problem = reader->problem;
     problem->fields.item[condition.field].walled[condition.axis] = true;
@@ -159,6 +175,8 @@ static void add_condition(Reader *reader, Condition condition) {
                    "those below the one that it sets; solve the condition for the highest",
                    end_name(condition.axis, condition.end), taken,
                    problem->fields.item[condition.field].name);
+        if (condition.kind == CONDITION_DERIVATIVE && !condition.derivatives)
+            condition.unknown = towards_root(reader, &condition);
     }
     PUSH(reader->arena, problem->conditions, condition);
     problem->fields.item[condition.field].walled[condition.axis] = true;

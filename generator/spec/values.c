@@ -7,6 +7,8 @@
 #include "spec/known.h"
 #include "spec/misreadings.h"
 #include "spec/multipliers.h"
+#include "spec/orders.h"
+#include "spec/quadrature.h"
 #include "spec/random_field.h"
 #include "spec/symbols.h"
 
@@ -131,6 +133,40 @@ static void check_dependence(const Reader *reader, Expr *e, unsigned allowed) {
             refuse(reader, "this cannot depend on %s; write it without", kinds[i].name);
 }
 
+static void check_axes(const Reader *reader, Expr *e) {
+    ExprList coordinates = symbols_in(e, SYM_COORDINATE);
+    EACH (coordinate, coordinates)
+        if ((*coordinate)->index >= reader->problem->dimension)
+            refuse(reader, "it uses %c, but the domain has no such axis; add an interval to domain",
+                   "xyz"[(*coordinate)->index]);
+}
+
+/* Where the solver takes no integrals, those of known functions become numbers. */
+static Expr *take_known_mean(Expr *e, void *context) {
+    const Reader *reader = context;
+    const Problem *problem = reader->problem;
+    if (!is_mean(e) || symbols_in(e, SYM_FIELD).count || !problem->dimension) return NULL;
+    unsigned uses = 0;
+    for (int axis = 0; axis < problem->dimension; axis++)
+        uses |= problem->domain.along[axis].low->uses | problem->domain.along[axis].high->uses;
+    Expr *inside = take_known_derivatives(rewrite(e->arg[0], take_known_mean, context));
+    check_axes(reader, inside = rewrite(inside, fit_to_problem, context));
+    Expr *sum = number(e->graph, 0);
+    SummandList terms = summands_of(inside);
+    EACH (term, terms) {
+        if (!is_uniform(term->rest) && ((uses | term->rest->uses) & USES_UNIFORM))
+            refuse(reader, "its integral is taken before the run, so the domain and the shape of "
+                           "the integrand cannot depend on t or a parameter; use a local for it");
+        Expr *mean = is_uniform(term->rest)
+                         ? term->rest
+                         : number(e->graph, mean_by_quadrature(problem, term->rest));
+        if (mean->op == OP_NUMBER && !isfinite(mean->value))
+            refuse(reader, "its integral does not converge; look for a pole or a negative root");
+        sum = add(sum, multiply(term->factor, mean));
+    }
+    return sum;
+}
+
 Expr *take_written(Reader *reader) {
     Expr *e = to_expr(reader->lua, -1);
     if (!e && lua_type(reader->lua, -1) == LUA_TSTRING)
@@ -151,15 +187,12 @@ Expr *take_expr(Reader *reader, unsigned allowed) {
 
 Expr *checked_expr(Reader *reader, Expr *written, unsigned allowed) {
     Expr *e = take_known_derivatives(fit_multipliers(reader, written, allowed));
+    if (!(allowed & USES_AT)) e = rewrite(e, take_known_mean, reader);
     check_use_of_mesh(reader, e, allowed);
     check_dependence(reader, e, allowed);
     reader->problem->uses_mesh |= (e->uses & (USES(SYM_SPACING) | USES(SYM_CELLS))) != 0;
     e = rewrite(e, fit_to_problem, reader);
-    ExprList coordinates = symbols_in(e, SYM_COORDINATE);
-    EACH (coordinate, coordinates)
-        if ((*coordinate)->index >= reader->problem->dimension)
-            refuse(reader, "it uses %c, but the domain has no such axis; add an interval to domain",
-                   "xyz"[(*coordinate)->index]);
+    check_axes(reader, e);
     if (allowed & USES(SYM_FIELD))
         warn_of_lost_jumps(reader->problem, written, place_of(reader->problem, reader->key));
     return with_formulas(reader->problem, e);

@@ -72,7 +72,8 @@ static ns_status estimate_above_noise(ns_verdict *verdict, double dt) {
 ns_status ns_plan_for_initial_data(ns_stepper *stepper, const ns_partition *pieces, ns_plan *plan) {
     ns_verdict verdict = {stepper, stepper->state};
     memcpy(verdict.pieces, pieces, sizeof verdict.pieces);
-    NS_TRY(estimate_above_noise(&verdict, 0));
+    /* The instant that made the data consistent shows the noise of an algebraic field. */
+    NS_TRY(estimate_above_noise(&verdict, stepper->space->model->implicit ? stepper->factored : 0));
     if (stepper->space->model->degenerates || !stepper->space->indicator)
         ns_limit_singularity(stepper, &verdict);
     bool coarse = verdict.removable > 2 * NS_AIM || ns_misses_data(&verdict);

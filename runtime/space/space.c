@@ -17,7 +17,7 @@ void ns_review(ns_space *space, double t, double *state) {
     const double largest_background = 0.01;
     for (int f = 0; f < space->model->fields && !space->told_of_background; f++) {
         const ns_field *field = &space->model->field[f];
-        if (!field->constrained || !ns_is_singular(space, f)) continue;
+        if (!field->balanced && !(field->constrained && ns_is_singular(space, f))) continue;
         double excess = space->evolution->integral(space, field->background, t, state);
         double size = space->evolution->integral(space, field->background + 1, t, state);
         space->told_of_background = fabs(excess) > largest_background * size;

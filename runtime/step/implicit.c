@@ -63,10 +63,12 @@ static double size(void *context, const double *u, const double *correction) {
     for (int f = 0; f < model->shown_fields + model->scalars; f++) {
         if (model->field[f].constrained) continue;
         double allowed = least_share * unit[f], tolerance = ns_tolerance(stepper);
+        /* A field that has faded keeps the round-off of the terms that cancel in it. */
         if (stepper->adaptive)
-            allowed += share_of_allowance * stepper->allowance / tolerance /
-                       fmax(1, self->capacity[f]) *
-                       ns_allowed_error(stepper, f, unit[f], tolerance);
+            allowed += least_share * stepper->progress.sizes.peak[f] +
+                       share_of_allowance * stepper->allowance / tolerance /
+                           fmax(1, self->capacity[f]) *
+                           ns_allowed_error(stepper, f, unit[f], tolerance);
         total = hypot(total, moved[f] / allowed);
     }
     return total;
@@ -256,7 +258,6 @@ ns_status ns_meet_masses(ns_stepper *stepper, const double *masses) {
     NS_TRY(begin(self, t, stepper->state));
     if (masses) memcpy(self->known, masses, stepper->space->tail * sizeof *masses);
     ns_status status = solve_stage(self, t, instant * self->dt, self->start);
-    stepper->factored = 0;
     if (status == NS_OK)
         memcpy(stepper->state, self->start, stepper->space->states.size * sizeof(double));
     if (status != NS_DIVERGED) return status;

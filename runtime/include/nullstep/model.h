@@ -60,9 +60,10 @@ typedef enum {
 typedef struct {
     const char *name;
     bool constrained, has_exact;
-    bool auxiliary;           /* it is a scalar, or hidden */
-    int mass_order;           /* the derivatives in its mass */
-    bool own_mass;            /* its mass is neither the field itself nor zero */
+    bool auxiliary; /* it is a scalar, or hidden */
+    int mass_order; /* the derivatives in its mass */
+    bool own_mass;  /* its mass is neither the field itself nor zero */
+    bool balanced;  /* its algebraic equation loses a background, as a singular constraint does */
     bool massless, algebraic; /* its equation has no mass; nor any time derivative */
     bool velocity;            /* it is the u_t of u_tt, or a hidden one */
     bool walled[NS_AXES];
