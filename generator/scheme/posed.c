@@ -148,6 +148,22 @@ static int count_conditions(const Problem *problem, int field, int axis, int end
     return count;
 }
 
+static void check_counts(const Problem *problem, int field, int axis, int order, const int given[2],
+                         const int needed[2]) {
+    const char *name = problem->fields.item[field].name;
+    if (given[0] == needed[0] && given[1] == needed[1]) return;
+    if (axis == 0 && has_centre(problem) && given[0] == needed[0])
+        fail_input(place_of(problem, "boundary"),
+                   "boundary: the equation for %s, of order %d, needs %d at the right end, but has "
+                   "%d; give that many conditions there, and none at the centre",
+                   name, order, needed[1], given[1]);
+    fail_input(place_of(problem, "boundary"),
+               "boundary: the equation for %s, of order %d, needs %d condition%s at the %s end "
+               "and %d at the %s end, but has %d and %d; give that many at each",
+               name, order, needed[0], needed[0] == 1 ? "" : "s", end_name(axis, 0), needed[1],
+               end_name(axis, 1), given[0], given[1]);
+}
+
 /* Where the highest derivative is of another field, or mixed, the counts are the user's affair. */
 static void check_conditions(Scheme *scheme, int field, const Leading *leading, int axis) {
     const Problem *problem = scheme->problem;
@@ -166,12 +182,41 @@ static void check_conditions(Scheme *scheme, int field, const Leading *leading, 
         if (order == 1) return;
         conditions_needed(scheme, path, order, axis, needed);
     }
-    if (given[0] != needed[0] || given[1] != needed[1])
-        fail_input(place_of(problem, "boundary"),
-                   "boundary: the equation for %s, of order %d, needs %d condition%s at the %s end "
-                   "and %d at the %s end, but has %d and %d; give that many at each",
-                   own->name, order, needed[0], needed[0] == 1 ? "" : "s", end_name(axis, 0),
-                   needed[1], end_name(axis, 1), given[0], given[1]);
+    check_counts(problem, field, axis, order, given, needed);
+}
+
+/* The even order of u_tt = c d^n u along an axis, if no other term is as high; else zero. */
+static int wave_order(const Problem *problem, int field, int axis) {
+    int velocity = governing_field(problem, field);
+    Expr *rate = problem->fields.item[velocity].equation;
+    int order = velocity == field ? 0 : derivatives_taken(rate, field, axis);
+    bool alone = order % 2 == 0 && mass_order(problem, velocity, axis) < order;
+    for (int f = 0; f < problem->fields.count; f++)
+        alone &= f == field || derivatives_taken(rate, f, axis) < order;
+    return alone ? order : 0;
+}
+
+static void check_wave(const Problem *problem, int field, int axis) {
+    const Field *own = &problem->fields.item[field];
+    int order = wave_order(problem, field, axis), given[2] = {0};
+    if (!order) return;
+    Expr *coefficient = partial(expand(problem->fields.item[own->velocity].equation),
+                                jet_along(problem->graph, field, axis, order));
+    Sign natural = natural_sign(order);
+    if (sign_of(problem, scale(time_sign(problem), coefficient), natural) != natural)
+        fail_input(equation_place(problem, field),
+                   "the problem is ill-posed: short waves grow without bound unless the "
+                   "coefficient of the derivative of order %d in %s_tt is %s; correct the sign",
+                   order, own->name, natural > 0 ? "positive" : "negative");
+    if (!own->walled[axis] && !problem->fields.item[own->velocity].walled[axis]) return;
+    /* A condition on the velocity may repeat one on the field. */
+    unsigned fixed[2] = {0};
+    EACH (condition, problem->conditions)
+        if (condition->axis == axis &&
+            (condition->field == field || condition->field == own->velocity))
+            fixed[condition->end] |= 1U << condition->derivatives;
+    for (int end = 0; end < 2; end++) given[end] = __builtin_popcount(fixed[end]);
+    check_counts(problem, field, axis, order, given, (int[]){order / 2, order / 2});
 }
 
 /* 1 if the parameters make `e` zero everywhere, and else 0. */
@@ -222,6 +267,7 @@ void check_well_posed(Scheme *scheme, int field) {
     Leading leading = leading_term(problem, field);
     check_sign(scheme, field, &leading);
     for (int axis = 0; axis < problem->dimension; axis++) {
+        check_wave(problem, field, axis);
         if (!problem->fields.item[field].walled[axis]) continue;
         if (problem->space == SPACE_FOURIER)
             fail_input(place_of(problem, "boundary"),

@@ -85,11 +85,13 @@ void sort_constraints(Problem *problem) {
     for (int f = 0; f < problem->fields.count; f++) {
         const Field *own = &problem->fields.item[f];
         if (!own->constrained || own->formula) continue;
-        if (!holds_jet_of(expand(own->equation), f) && !(own->equation->uses & USES_AT))
+        if (!holds_jet_of(expand(own->equation), f))
             fail_input(equation_place(problem, f),
                        "%s: the constraint on %s does not hold it; give the equation that %s "
-                       "solves, such as a Poisson equation for a pressure",
-                       own->key, own->name, own->name);
+                       "solves, such as %s",
+                       own->key, own->name, own->name,
+                       own->kind == FIELD_SCALAR ? "the rate of this one, with the equations put in"
+                                                 : "a Poisson equation for a pressure");
         if (!suits_space(problem, f)) make_algebraic(problem, f);
     }
 }
@@ -228,6 +230,16 @@ static void fix_constant(Problem *problem, int field) {
     own->regularisation = scale(iterates ? 1 : regular_share, multiply(strength, self));
 }
 
+static Expr *as_own_field(Expr *e, void *self) {
+    return is_mean(e) && e->arg[0] == self ? self : NULL;
+}
+
+/* A scalar is read as the mean of its field. Its own equation must fix all of that field. */
+static Expr *with_own_scalar(const Problem *problem, int field) {
+    return rewrite(problem->fields.item[field].equation, as_own_field,
+                   symbol(problem->graph, SYM_FIELD, field));
+}
+
 void settle_constraints(Problem *problem) {
     EACH (condition, problem->conditions)
         if (condition->unknown && problem->fields.item[condition->field].constrained)
@@ -241,6 +253,8 @@ void settle_constraints(Problem *problem) {
         /* The spaces know only the mean that has no weight. */
         if (open && problem->curvature) make_algebraic(problem, f);
         if (!own->algebraic) continue;
+        if (own->kind == FIELD_SCALAR)
+            problem->fields.item[f].equation = with_own_scalar(problem, f);
         orient(problem, f);
         if (open) fix_constant(problem, f);
     }

@@ -9,6 +9,9 @@
 void read_coordinates(Reader *reader) {
     Problem *problem = reader->problem;
     if (!fetch_key(reader, "coordinates")) return;
+    if (is_word(reader, "polar"))
+        refuse(reader, "there is no angle; for a disc whose fields depend on the radius alone, "
+                       "give \"cylindrical\"");
     problem->curvature =
         take_word(reader, (const char *[]){"cartesian", "cylindrical", "spherical", NULL});
     if (!problem->curvature) return;

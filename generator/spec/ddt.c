@@ -138,6 +138,26 @@ static Split split_off_mass(Problem *problem, Expr *e) {
     return (Split){rebuild(e, mass), rebuild(e, rest)};
 }
 
+/* Whether the equation holds the rate of another field, so that its own sign says little. */
+static bool is_coupled(const Problem *problem, int field, Split split) {
+    ExprList in_mass = symbols_in(split.mass, SYM_FIELD),
+             in_rest = symbols_in(split.rest, SYM_FIELD);
+    bool coupled = false;
+    EACH (other, in_mass) coupled |= (*other)->index != field;
+    EACH (other, in_rest)
+        coupled |= problem->fields.item[(*other)->index].kind == FIELD_HIDDEN &&
+                   (*other)->index != problem->fields.item[field].velocity;
+    return coupled;
+}
+
+/* As in ddt(u)^2, which leaves the rate's sign open. */
+static bool lacks_linear_part(const Problem *problem, int field, Split split) {
+    int rate = problem->fields.item[field].velocity;
+    if (!rate || !is_number(split.mass, 0)) return false;
+    Expr *own = symbol(problem->graph, SYM_FIELD, rate), *slope = partial(split.rest, own);
+    return !is_number(slope, 0) && is_number(substitute(slope, own, split.mass), 0);
+}
+
 /* Of the operator that acts on the field's rate, by its highest derivative. A capacity may vanish
  * on all the initial data, and is then taken to be positive. */
 static double mass_sign(const Problem *problem, int field, Split split, int *order) {
@@ -151,6 +171,12 @@ static double mass_sign(const Problem *problem, int field, Split split, int *ord
                             partial(rest, jet_along(problem->graph, own->velocity, axis, *order)));
             if (is_number(slope, 0)) continue;
             Range range = initial_range(problem, scale(*order % 4 ? -1 : 1, slope));
+            if (*order == 0 && range.low < 0 && range.high > 0 &&
+                !is_coupled(problem, field, split))
+                fail_input(equation_place(problem, field),
+                           "the problem is ill-posed: the coefficient of ddt(%s) has both signs "
+                           "on the initial data; keep it to one sign, or zero",
+                           own->name);
             if (range.low < 0 && range.high <= 0) return -1;
             return range.high > 0 ? 1 : time_sign(problem);
         }
@@ -180,6 +206,10 @@ void lower_ddts(Problem *problem, int field, bool is_residual) {
     if (!is_residual) split.mass = add(scale(time_sign(problem), self), split.mass);
     split.rest = with_rates(problem, split.rest);
     Field *own = &problem->fields.item[field];
+    if (lacks_linear_part(problem, field, split))
+        fail_input(equation_place(problem, field),
+                   "%s: the equation is not linear in ddt(%s); solve it for that", own->key,
+                   own->name);
     int order = 0;
     double capacity = 0, sign = mass_sign(problem, field, split, &order);
     bool plain = split_factor(split.mass, &capacity) == self;

@@ -16,6 +16,9 @@
 static bool fetch_equation(Reader *reader, const char *key, const char *name) {
     if (!fetch_key(reader, key)) return false;
     if (!same_text(key, "constraints") && !same_text(key, "equations")) return true;
+    if (lua_istable(reader->lua, -1) && lua_rawlen(reader->lua, -1))
+        refuse(reader, "an entry has no name; write { %s = ... }, with the field that it is for",
+               name);
     bool found = fetch_member(reader, name);
     lua_remove(reader->lua, -1 - found);
     return found;

@@ -223,8 +223,12 @@ static int refuse_unknown_name(lua_State *lua) {
                               "'%s' is not available: a spec cannot run programs or use files. "
                               "Use require for a module beside the spec",
                               name);
-    LIST(const char *) known = {0};
     Arena *arena = sandbox_of(lua)->graph->arena;
+    EACH (field, sandbox_of(lua)->field_names)
+        if (same_text(name, format_text(arena, "%s_t", *field)))
+            return luaL_error(lua, "'%s' is not defined; in an expression write ddt(%s)", name,
+                              *field);
+    LIST(const char *) known = {0};
     for (lua_pushnil(lua); lua_next(lua, 1); lua_pop(lua, 1))
         if (lua_type(lua, -2) == LUA_TSTRING) PUSH(arena, known, lua_tostring(lua, -2));
     PUSH(arena, known, NULL);

@@ -45,7 +45,7 @@ bool fetch_key(Reader *reader, const char *key) {
 bool fetch_member(Reader *reader, const char *name) {
     if (!lua_istable(reader->lua, -1))
         refuse(reader, "expected a table that holds '%s', but got a %s", name,
-               luaL_typename(reader->lua, -1));
+               lua_isuserdata(reader->lua, -1) ? "formula" : luaL_typename(reader->lua, -1));
     return fetch(reader, -1, name);
 }
 

@@ -42,17 +42,21 @@ static ns_status narrow_for_field(ns_stepper *stepper, int f, double *widest) {
     NS_SCRATCH(scratch, space->fault);
     double *even = NS_NEW(&scratch, double, 2 * cells), *ragged = even + cells, wide = 0;
     NS_TRY(ns_allocated(&scratch));
-    for (int cell = 1; cell < cells - 1; cell++) wide = fmax(wide, ns_width(space, 0, cell) / 3);
+    /* A wall's datum is not raised, and the gap to it reaches so many cells. */
+    const ns_field *field = &space->model->field[f];
+    int margin = field->walled[0] ? field->order / 2 + 1 : 1;
+    for (int cell = margin; cell < cells - margin; cell++)
+        wide = fmax(wide, ns_width(space, 0, cell) / 3);
     double to_go = stepper->settings.t_end - stepper->progress.t;
     bool compared = false;
     NS_TRY(find_growth(stepper, f, false, even));
-    for (int cell = 1; cell < cells - 1; cell++) {
+    for (int cell = margin; cell < cells - margin; cell++) {
         double width = ns_width(space, 0, cell);
         if (width < wide || !(even[cell] * to_go > harmless_growth)) continue;
         if (!compared) NS_TRY(find_growth(stepper, f, true, ragged));
         compared = true;
         /* Alternate means decay as a wave of wavenumber 2 modes / width would. */
-        double ratio = pow(1 - ragged[cell] / even[cell], 1.0 / space->model->field[f].order);
+        double ratio = pow(1 - ragged[cell] / even[cell], 1.0 / field->order);
         if (ratio > 0) *widest = fmin(*widest, width_for_mode * width * ratio / 2);
     }
     return NS_OK;
