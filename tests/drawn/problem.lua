@@ -142,21 +142,26 @@ end
 
 local function has_cells(spec) return spec.space == "ldg" or spec.space == "sv" end
 
-local problem = {}
+local problem = { drawing = drawing, space = draw_space }
 
-function problem.manufactured(seed)
-  local spec, draw, frame, _, _, W = posed(seed)
-  spec.exact, spec.source, spec.tolerance = {}, "manufactured", 1e-9
-  for i = 1, #W do spec.exact[frame.names[i]] = W[i] end
-  spec.cells = spec.space == "fourier" and 32 or 18
+-- Two meshes of cells, or one grid that should leave next to no error.
+function problem.with_meshes(spec, draw, dimension)
+  spec.tolerance, spec.cells = 1e-9, spec.space == "fourier" and 32 or 18
   if has_cells(spec) then
-    spec.degree = draw.index(#frame.X == 1 and 3 or 2)
-    spec.cells = #frame.X == 1 and { 48, 96 } or { 12, 24 }
+    spec.degree = draw.index(dimension == 1 and 3 or 2)
+    spec.cells = dimension == 1 and { 48, 96 } or { 12, 24 }
     spec.mesh = draw.named("mesh", { even = "uniform", uneven = { 0.8, 1.2 } })
     draw.note("degree", spec.degree)
   end
   print(table.concat(draw.story, ", "))
   return spec
+end
+
+function problem.manufactured(seed)
+  local spec, draw, frame, _, _, W = posed(seed)
+  spec.exact, spec.source = {}, "manufactured"
+  for i = 1, #W do spec.exact[frame.names[i]] = W[i] end
+  return problem.with_meshes(spec, draw, #frame.X)
 end
 
 -- Its integrals are the same in every frame and space.
