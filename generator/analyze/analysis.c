@@ -87,12 +87,12 @@ void analyse_problem(const Problem *problem, bool all_fluxes, FindingList *findi
         fail_input(place_of(problem, "space"),
                    "space = \"%s\" has no fluxes to rank; leave out --all-fluxes, or set space=ldg",
                    space_name(problem->space));
+    const Scheme *scheme = scheme_create(problem);
+    problem = solved_for_rates(problem);
     if (has_multipliers(problem))
         fail_input(equation_place(problem, 0),
                    "gen analyze takes derivatives, not multipliers, which Fourier modes reproduce "
                    "exactly; analyse the spec without them, or solve it with gen run");
-    const Scheme *scheme = scheme_create(problem);
-    problem = solved_for_rates(problem);
     for (int axis = 0; axis < problem->dimension; axis++) {
         SubjectList subjects = leading_subjects(problem, axis);
         Frozen frozen = {0};

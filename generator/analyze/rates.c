@@ -51,6 +51,7 @@ const Problem *solved_for_rates(const Problem *problem) {
     for (int f = 0; f < problem->fields.count; f++) {
         Field *field = &solved->fields.item[f];
         field->constrained |= field->algebraic || field->kind != FIELD_SHOWN;
+        if (field->algebraic) field->equation = number(problem->graph, 0);
         if (field->constrained) continue;
         field->equation = plane_part(problem, field->equation);
         if (!field->mass && !takes_hidden_rates(problem, field->equation)) continue;

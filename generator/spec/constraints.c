@@ -140,9 +140,15 @@ static Expr *flux_on_wall(const Problem *problem, int field, int axis, int end) 
     return flux;
 }
 
-static Expr *weighted_mean(const Problem *problem, Expr *e) {
-    Expr *weight = coordinate_weight(problem);
-    return is_uniform(e) ? e : divide(mean_value(multiply(weight, e)), mean_value(weight));
+/* The part of `e` that no derivative sees: its mean, and on a Fourier grid its Nyquist modes. */
+static Expr *level_part(const Problem *problem, Expr *e) {
+    Expr *weight = coordinate_weight(problem), *zero = number(problem->graph, 0), *size = zero;
+    if (is_uniform(e)) return e;
+    if (problem->space != SPACE_FOURIER)
+        return divide(mean_value(multiply(weight, e)), mean_value(weight));
+    for (int axis = 0; axis < problem->dimension; axis++)
+        size = add(size, raised(symbol(problem->graph, SYM_WAVENUMBER, axis), 2));
+    return fourier_multiple(e, binary(OP_LESS_EQUAL, size, zero), zero);
 }
 
 /* What leaves through the walls of an axis, over the volume. NULL unless that is known. */
@@ -178,7 +184,7 @@ static Expr *fixed_mean(const Problem *problem, int field) {
         if (term->rest->op != OP_DERIVATIVE)
             sources = add(sources, multiply(term->factor, term->rest));
     if (holds_jet_of(expand(sources), field)) return NULL;
-    Expr *mean = weighted_mean(problem, sources);
+    Expr *mean = level_part(problem, sources);
     for (int axis = 0; axis < problem->dimension; axis++) {
         if (!own->walled[axis]) continue;
         Expr *outflow = mean_outflow(problem, field, axis);
@@ -224,7 +230,7 @@ static void fix_constant(Problem *problem, int field) {
     Expr *strength = scale(size > 0 ? -size : -1, raised(subtract(span.high, span.low), -order));
     Expr *self = symbol(problem->graph, SYM_FIELD, field), *excess = fixed_mean(problem, field);
     own->background = subtract(excess ? excess : number(problem->graph, 0),
-                               multiply(strength, weighted_mean(problem, self)));
+                               multiply(strength, level_part(problem, self)));
     own->equation = subtract(own->equation, own->background);
     bool iterates = problem->dimension > 1 || problem->space > SPACE_SV;
     own->regularisation = scale(iterates ? 1 : regular_share, multiply(strength, self));
