@@ -15,9 +15,9 @@ test:
 run-suites: $(SUITES:=.counts)
 
 # These build many solvers, and run each only briefly.
-BRIEF := analyze/runs drawn/notations drawn/orders drawn/symmetries flux/flux gallery/orders line/solve line/units \
-         line/walls notation/cases notation/implicit gallery/notations release/runs \
-         scheme/order sound/constraints sound/walls step/defence step/events
+BRIEF := analyze/runs drawn/notations drawn/orders drawn/symmetries flux/flux gallery/notations \
+         gallery/orders line/solve line/units line/walls notation/cases notation/implicit \
+         release/runs scheme/order sound/constraints sound/walls step/defence step/events
 $(BRIEF:%=$(BUILD)/tests/%_test.counts): export OPTIMISE := -Og
 
 # A suite that dies before it can count its tests counts as one failure.

@@ -190,7 +190,8 @@ static int wave_order(const Problem *problem, int field, int axis) {
     int velocity = governing_field(problem, field);
     Expr *rate = problem->fields.item[velocity].equation;
     int order = velocity == field ? 0 : derivatives_taken(rate, field, axis);
-    bool alone = order % 2 == 0 && mass_order(problem, velocity, axis) < order;
+    bool alone = order % 2 == 0 && !(rate->uses & USES_MULTIPLIER) &&
+                 mass_order(problem, velocity, axis) < order;
     for (int f = 0; f < problem->fields.count; f++)
         alone &= f == field || derivatives_taken(rate, f, axis) < order;
     return alone ? order : 0;

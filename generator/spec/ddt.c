@@ -5,6 +5,7 @@
 #include "expr/tangent.h"
 #include "spec/ends.h"
 
+#include <math.h>
 #include <string.h>
 
 static bool holds_field(Expr *e, Expr *field) {
@@ -162,6 +163,7 @@ static bool lacks_linear_part(const Problem *problem, int field, Split split) {
  * on all the initial data, and is then taken to be positive. */
 static double mass_sign(const Problem *problem, int field, Split split, int *order) {
     const Field *own = &problem->fields.item[field];
+    const double round_off = 1e-12;
     Expr *mass = expand(split.mass), *rest = expand(split.rest);
     for (*order = MAX_ORDER; *order >= 0; *order -= 2)
         for (int axis = 0; axis < problem->dimension; axis++) {
@@ -171,7 +173,8 @@ static double mass_sign(const Problem *problem, int field, Split split, int *ord
                             partial(rest, jet_along(problem->graph, own->velocity, axis, *order)));
             if (is_number(slope, 0)) continue;
             Range range = initial_range(problem, scale(*order % 4 ? -1 : 1, slope));
-            if (*order == 0 && range.low < 0 && range.high > 0 &&
+            bool mixed = fmin(-range.low, range.high) > round_off * (range.high - range.low);
+            if (*order == 0 && mixed && range.low < range.high &&
                 !is_coupled(problem, field, split))
                 fail_input(equation_place(problem, field),
                            "the problem is ill-posed: the coefficient of ddt(%s) has both signs "

@@ -23,6 +23,18 @@ static const KnownProblem solved[] = {
      "initial = 1, domain = { 0, 1 }, t_end = 0.1, space = 'chebyshev',"
      "boundary = { left = { flux = 0 }, right = { u = 0 } } }",
      {"u", 0.70710035, 1e-5, "0"}},
+    /* All that pdepe takes: c and f that hold u_x, a c of zero, and a p that is nonlinear. */
+    {"local v, edge = field('v'), exp(-t) * cos(1) local c = 1 + dx(u)^2 return { equations = {"
+     "u = c * ddt(u) - div { c * dx(u) } - v, v = 0 * ddt(v) - div { (1 + u^2) * dx(v) } + v - u },"
+     "coordinates = 'cylindrical', exact = { u = exp(-t) * cos(x), v = x^2 + t }, " UNIT ","
+     "source = 'manufactured', space = 'chebyshev', boundary = { right = {"
+     "u = u - (u^3 + u - edge^3 - edge), v_flux = 2 * (1 + u^2) + 1 + t - v } } }",
+     {"fields.u.Linf", 0, 1e-5}},
+    /* Two layers, one with no capacity, end with the flux 1 / (0.4 + 0.6 / 0.1). */
+    {"local first = lt(x, 0.4) return { initial = 0, domain = { 0, 1 }, t_end = 500, equations = {"
+     "u = where(first, 0, 10) * ddt(u) - dx(where(first, 1, 0.1) * dx(u)) },"
+     "boundary = { left = { u = 1 }, right = { u = 0 } } }",
+     {"u", 5 / 6.4, 1e-6, "0.5"}},
     /* McKendrick's renewal. */
     {"return { u_t = -dx(u) - u, exact = exp(t - 2 * x), " UNIT ","
      "boundary = { left = { u = 2 / (1 - exp(-2)) * integral(u) } } }",
