@@ -45,8 +45,7 @@ static Expr *without_radius(Expr *e, double *exponent) {
         *exponent += power_of_x ? e->arg[1]->value : 1;
         return number(e->graph, 1);
     }
-    enum { DEEPEST_PRODUCT = 40 }; /* bounds the work on graphs that share their nodes */
-    if ((e->op != OP_MUL && e->op != OP_DIV) || e->depth > DEEPEST_PRODUCT) return e;
+    if ((e->op != OP_MUL && e->op != OP_DIV) || !(e->uses & USES(SYM_COORDINATE))) return e;
     double second = 0;
     Expr *a = without_radius(e->arg[0], exponent), *b = without_radius(e->arg[1], &second);
     *exponent += e->op == OP_MUL ? second : -second;
