@@ -6,6 +6,7 @@
 #include "scheme/scheme.h"
 
 #include <math.h>
+
 #include <string.h>
 
 /* NULL if it need not be. */
@@ -14,6 +15,7 @@ static const char *why_implicit(const Problem *problem) {
         if (field->algebraic) return "a constraint that is not linear and elliptic";
     EACH (field, problem->fields)
         if (field->mass) return "a ddt of more than the field itself";
+
     if (problem->curvature) return "a radius for a coordinate";
     EACH (condition, problem->conditions)
         if (condition->unknown && !offers_jacobian(problem))
@@ -74,12 +76,6 @@ static Expr *whole_rate(const Problem *problem, int field) {
 
 static int hidden_rate(const Problem *problem, int field) {
     return governing_field(problem, field) == field ? problem->fields.item[field].velocity : 0;
-}
-
-static Expr *finite_part(Expr *e) {
-    if (uses_only(e, USES_CONSTANTS)) return e;
-    Expr *finite = binary(OP_LESS, unary(OP_ABS, e), number(e->graph, HUGE_VAL));
-    return where(finite, e, number(e->graph, 0));
 }
 
 static Expr *jet_like(const Expr *pattern, int field) {

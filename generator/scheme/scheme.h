@@ -23,7 +23,7 @@ typedef struct {
     const char *otherwise;
 } Assumption;
 
-typedef struct {
+typedef struct Scheme {
     const Problem *problem;
     const Problem *stated; /* before any term was added for the walls */
     const Tableau *tableau;
@@ -35,6 +35,7 @@ typedef struct {
     uint32_t guarded;    /* the fields that nonlinear terms of `problem` read as max(u, 0) */
     Stabiliser stabiliser[MAX_FIELDS];
     LIST(Assumption) assumptions;
+    const struct Scheme *rival; /* the same, with the method that a run may change to; or NULL */
 } Scheme;
 
 Scheme *scheme_create(const Problem *problem);
@@ -68,6 +69,8 @@ Expr *mass_slope(const Problem *problem, int field, Expr *jet);
 Expr *rate_slope(const Problem *problem, int field, Expr *jet);
 /* The jets for which either is not zero. */
 ExprList acting_jets(const Problem *problem, int field);
+/* pressure.c: the problem with an equation for each pressure. */
+const Problem *with_pressure_equations(const Problem *problem);
 /* radial.c: the problem with the terms in 1 / x of each div as the space takes them. */
 const Problem *with_radial_terms(const Problem *problem);
 /* weak_walls.c: on a Chebyshev grid, the problem with fluxes for conditions that hold unknowns. */
@@ -87,8 +90,17 @@ const char *a1_name(A1Form form);
 bool degenerates_on_data(const Problem *problem, const Leading *leading);
 uint32_t fields_to_guard(const Problem *problem);
 const Problem *with_guards(const Problem *problem, uint32_t fields);
+/* Whether the space factors the Jacobian, rather than iterate on it. */
 bool offers_jacobian(const Problem *problem);
-bool choose_jacobian(const Problem *problem);
+bool choose_jacobian(const Scheme *scheme);
+/* The tableau of the scheme's rival, which has the Jacobian if it is implicit; NULL for none. */
+const Tableau *choose_rival(const Scheme *scheme);
+/* Whether a box solves directly beside its walls in that basis, and so gains by it. */
+bool walls_want_tensor_basis(const Problem *problem);
+bool needs_exact_jacobian(const Problem *problem, const Tableau *tableau);
+static inline bool has_jacobian(const Scheme *scheme) {
+    return scheme->jacobian || (scheme->rival && scheme->rival->jacobian);
+}
 const Tableau *choose_tableau(const Problem *problem, bool jacobian);
 Stabiliser stabiliser_create(Scheme *scheme, int field, A1Choice a1);
 void assume_regular_constraints(Scheme *scheme);

@@ -64,6 +64,34 @@ static void put_reactions(const Problem *problem, Value *file) {
     assign(put_kernel(file, "reaction", KERNEL_POINT), largest, "out[0]");
 }
 
+/* In each plane of two axes, the tensor's weaker eigenvalue is about its determinant over its
+ * trace. */
+static void put_anisotropy(const Problem *problem, Value *file) {
+    Graph *graph = problem->graph;
+    Kernel *kernel = NULL;
+    for (int f = 0; f < problem->fields.count && problem->space == SPACE_LDG; f++) {
+        Expr *equation = expand(problem->fields.item[f].equation), *oblique = number(graph, 0),
+             *weakest = NULL;
+        for (int plane = 0;
+             plane < 2 * problem->dimension - 3 && problem->fields.item[f].order == 2; plane++) {
+            Expr *first = jet_along(graph, f, plane, 1);
+            int other = (plane + 1) % MAX_AXES;
+            Expr *a = partial(equation, next_jet(first, plane)),
+                 *c = partial(equation, jet_along(graph, f, other, 2));
+            Expr *cross = raised(partial(equation, next_jet(first, other)), 2),
+                 *trace = unary(OP_ABS, add(a, c));
+            if (is_number(cross, 0) || ((cross->uses | trace->uses) & USES_UNKNOWNS)) continue;
+            Expr *weaker = divide(subtract(multiply(a, c), scale(0.25, cross)), trace);
+            oblique = add(oblique, divide(cross, trace));
+            weakest = weakest ? binary(OP_MIN, weakest, weaker) : weaker;
+        }
+        if (!weakest) continue;
+        if (!kernel) kernel = put_kernel(file, "anisotropy", KERNEL_POINT);
+        assign(kernel, oblique, "out[%d]", 2 * f);
+        assign(kernel, weakest, "out[%d]", 2 * f + 1);
+    }
+}
+
 static bool is_viscous_conservation_law(const Problem *problem) {
     const Field *field = problem->fields.item;
     bool is = problem->fields.count == 1 && field->order == 2 &&
@@ -173,6 +201,7 @@ static void put_assumptions(const Scheme *scheme, Value *file) {
 
 static void put_stages(const Scheme *scheme, Value *file) {
     const Stages *stages = &scheme->stages;
+    put_flag(file, "jacobian", scheme->jacobian);
     put_text(file, "name", scheme->tableau->name);
     put_number(file, "order", scheme->order);
     put_number(file, "error_order", scheme->error_order);
@@ -198,6 +227,18 @@ static void put_stages(const Scheme *scheme, Value *file) {
         put_numbers(entry, "wall_state", stage->wall_state, 2 * stages->nodes + 1);
         put_numbers(entry, "wall_result", stage->wall_result, 2 * stages->nodes + 1);
     }
+}
+
+/* Under that name in the model. The runtime has the stabilised method's own. */
+static void put_tableau(Program *program, const Scheme *scheme, const char *name, Value *symbols) {
+    const char *symbol =
+        scheme->tableau->stabilised ? "ns_rkc2" : format_text(program->arena, "SOLVER(%s)", name);
+    put_text(program->model, name, symbol);
+    if (scheme->tableau->stabilised) return;
+    Value *file = add_file(program, format_text(program->arena, "%s.c", name), "tableau.c.in");
+    put_text(file, "symbol", symbol);
+    put_text(symbols, NULL, symbol);
+    put_stages(scheme, file);
 }
 
 static void put_lists(const Problem *problem, Value *model) {
@@ -271,6 +312,7 @@ void describe_model(Program *program) {
     put_settings(scheme, file);
     put_data_readers(scheme, file);
     put_reactions(scheme->stated, file);
+    put_anisotropy(scheme->stated, file);
     bool degenerate = is_degenerate(scheme->stated);
     put_flag(file, "degenerates", degenerate);
     put_flag(file, "contracts",
@@ -279,6 +321,8 @@ void describe_model(Program *program) {
     put_meshes(problem, file);
     put_conditions(problem, model, file);
     put_assumptions(scheme, file);
-    put_stages(scheme, add_file(program, "tableau.c", "tableau.c.in"));
+    Value *tableaux = put_table(model, "tableaux");
+    put_tableau(program, scheme, "tableau", tableaux);
+    if (scheme->rival) put_tableau(program, scheme->rival, "rival", tableaux);
     add_file(program, "private.h", "private.h.in");
 }

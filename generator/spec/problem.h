@@ -78,6 +78,9 @@ typedef struct {
     Expr *known_flux[MAX_AXES]; /* the part of G that `equation` holds as its exact derivative */
     Expr *source_scale, *flux_scale; /* what turns the spec's source and G into those here */
     Expr *formula;        /* what its constraint says that it is; the other equations hold that */
+    bool is_pressure;     /* its constraint is free of it, and holds for other fields, as div(u) = 0
+                             does */
+    Expr *invariant;      /* that constraint, once `equation` is its rate of change */
     Expr *regularisation; /* what preconditioners take for the mean in an algebraic equation */
     Expr *background;     /* what such an equation has lost, to balance; NULL if it need not */
     int velocity;         /* the field that is its rate; zero for none */
@@ -128,7 +131,8 @@ typedef struct {
     TableauKind kind;
     int stages;
     bool embedded;
-    bool leapfrog; /* cnlf: the coefficients are those of its first and last step */
+    bool stabilised; /* rkc2: the coefficients are those of its fewest stages */
+    bool leapfrog;   /* cnlf: the coefficients are those of its first and last step */
     double explicit[MAX_STAGES + 2][MAX_STAGES], implicit[MAX_STAGES + 2][MAX_STAGES];
 } Tableau;
 

@@ -48,7 +48,8 @@ ns_status ns_box_grid_fill(const ns_box_space *box, ns_box_grid *grid, double *c
     ns_space *space = box->space;
     ptrdiff_t lanes = box->lanes;
     if (!grid->stored)
-        grid->stored = ns_box_new_array(box, grid, box->kernels->stored * box->modes);
+        grid->stored = NS_NEW(space->arena, double,
+                              (grid->blocks + 1) * lanes * box->kernels->stored * box->modes);
     for (int axis = 0; axis < box->dimension; axis++) {
         Line line = {box->space->vertex[axis], box->grid.cells[axis],
                      !space->model->mesh[axis].function};
@@ -129,9 +130,9 @@ void ns_box_copy(const ns_box_space *box, const double *from, int from_columns, 
     if (from != to) ns_parallel_for(box->space->team, box->grid.blocks, count, copy_blocks, &copy);
 }
 
-void ns_box_add_constant(const ns_box_space *box, double *field, double constant) {
+void ns_box_add_constant(const ns_box_space *box, double *field, int columns, double constant) {
     ptrdiff_t lanes = box->lanes;
-    for (int block = 0; block < box->grid.blocks; block++, field += box->modes * lanes)
+    for (int block = 0; block < box->grid.blocks; block++, field += columns * lanes)
         for (int lane = ns_box_live_lanes(box, &box->grid, block); lane-- > 0;)
             field[lane] += constant;
 }

@@ -50,7 +50,7 @@ ns_status ns_build_on(ns_solver *solver, const ns_plan *plan) {
     space->at.cells = plan->cells[0];
     space->at.level = space->a1.level;
     NS_TRY(space->model->create_space(space));
-    if (!is_implicit(space->model) && !space->model->implicit) space->implicit = NULL;
+    if (!is_implicit(space->model) && !space->model->tableau->jacobian) space->implicit = NULL;
     NS_TRY(set_settings(solver->stepper));
     return ns_stepper_create(solver->stepper);
 }
@@ -78,7 +78,7 @@ static void inherit(ns_stepper *stepper, const ns_stepper *old) {
 static ns_status carry(ns_stepper *stepper, ns_stepper *old) {
     ns_space *space = stepper->space;
     space->resolution->carry(space, old->space, old->state, stepper->state);
-    if (space->limit) space->limit(space, stepper->state);
+    ns_make_admissible(space, stepper->progress.t, stepper->state);
     if (stepper->progress.last_dt > 0)
         space->resolution->carry(space, old->space, old->previous, stepper->previous);
     ns_set_wall_data(stepper, stepper->progress.t, stepper->state);

@@ -60,14 +60,15 @@ typedef struct {
     double **work; /* one for each transform of a pass; none in 1D */
     double **kept_value, **kept_product;
     double *fixed, *steady, *sample;
-    double *inverse; /* the entries of the inverse of I - shift L, mode by mode */
-    double *spare;   /* the modes of one field */
-    double *nodal;   /* every field on the unpadded grid */
-    double *phase;   /* e^(ikx) at one point, axis by axis */
+    double *inverse;   /* the entries of the inverse of I - shift L, mode by mode */
+    double *projected; /* a state */
+    double *spare;     /* the modes of one field */
+    double *nodal;     /* every field on the unpadded grid */
+    double *phase;     /* e^(ikx) at one point, axis by axis */
     ns_linear_solver implicit;
     double shift;
-    const double *frozen; /* the state at which L takes its coefficients, if it has any */
-    double frozen_at;
+    ns_operator jacobian;
+    double **slope, *mean_slope, linearised_at;
     struct ns_fourier_solver *solver; /* by constraint */
 
     /* The state whose grid values are in kept_value. If `primed`, its rate is yet to be taken. */
@@ -91,6 +92,7 @@ typedef struct {
     const double *plus; /* laid out as `out` */
     double scale;
     double *const *grid_out; /* or samples of the padded grid */
+    const double *level;     /* in the place of the space's, if given */
     bool resume;             /* the values of the first pass are already on the grid */
 } ns_fourier_call;
 
@@ -124,6 +126,17 @@ static inline int ns_fourier_waves(const ns_fourier_layout *layout, int axis, in
     return 2 * mode <= layout->points[axis] ? mode : mode - layout->points[axis];
 }
 
+/* Whether a rate needs any constraint solved. */
+static inline bool ns_fourier_reads_constraints(const ns_fourier_kernels *kernels) {
+    bool any = false;
+    for (int i = 0; i < kernels->constraints; i++) any |= !kernels->constraint[i].only_shown;
+    return any;
+}
+
+static inline int ns_fourier_slopes(const ns_fourier_kernels *kernels) {
+    return kernels->slopes ? kernels->slopes->outputs : 0;
+}
+
 /* transform.c: between strips and the work arrays. */
 ns_status ns_fourier_plan(ns_fourier *fourier);
 void ns_fourier_destroy_plans(void *self);
@@ -150,6 +163,7 @@ double ns_fourier_take_sample(ns_fourier *fourier, int index, double t, const do
 
 /* operator.c */
 ns_status ns_fourier_operators_create(ns_fourier *fourier);
+
 double ns_fourier_constraint_bytes(const ns_fourier *fourier);
 ns_status ns_fourier_solve_constraint(ns_fourier *fourier, int index, double t, double *state);
 

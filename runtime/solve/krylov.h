@@ -16,6 +16,9 @@ typedef struct {
     int most_uses;    /* of the preconditioner */
     int restart;      /* of GMRES */
     double *work;
+    /* For GMRES, if `enough` is not zero: an error that will do, whatever x is. The residual is
+     * taken to understate it by the largest *gain of the inverse that has been seen. */
+    double enough, *gain;
 } ns_iteration;
 
 typedef struct {

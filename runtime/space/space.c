@@ -54,18 +54,9 @@ void ns_add_solver(ns_space *space, int field, ns_linear_solver *solver) {
     *last = solver;
 }
 
-ns_word ns_linear_solver_name(const ns_space *space) {
-    ns_word names = {""};
-    for (const ns_linear_solver *block = space->implicit; block; block = block->next)
-        ns_name_method(block, &names);
-    for (int f = 0; f < space->model->fields; f++)
-        if (space->constraint[f]) ns_name_method(space->constraint[f], &names);
-    return *names.text ? names : ns_word_of("none");
-}
-
 ns_status ns_rate(ns_space *space, double t, double *state, double scale, const double *plus,
                   double *out) {
-    space->workspace->work.rates++;
+    space->workspace->work.rates++, space->workspace->work.effort++;
     return space->evolution->rate(space, t, state, scale, plus, out);
 }
 
@@ -75,4 +66,9 @@ void ns_scattered_point(const ns_space *space, int n, double *x) {
                                            0.7320508075688772};
     for (int axis = 0; axis < NS_AXES; axis++)
         x[axis] = space->domain.low[axis] + ns_side(space, axis) * fmod((n + 1) * stride[axis], 1);
+}
+
+void ns_make_admissible(ns_space *space, double t, double *state) {
+    if (space->limit) space->limit(space, state);
+    if (space->evolution->project) space->evolution->project(space, t, state);
 }

@@ -22,9 +22,11 @@ static Pipeline rate_pipeline(Fourier *fourier, Heading *heading) {
     Expr *rate[MAX_FIELDS];
     for (int f = 0; f < problem->fields.count; f++) {
         const Field *field = &problem->fields.item[f];
-        rate[f] = field->constrained ? number(problem->graph, 0)
-                                     : with_samples(fourier, add(field->equation, field->source),
-                                                    &heading->samples);
+        rate[f] = field->constrained
+                      ? number(problem->graph, 0)
+                      : with_samples(fourier,
+                                     with_pressures(fourier, add(field->equation, field->source)),
+                                     &heading->samples);
     }
     return pipeline_create(&fourier->spectra, (Request){rate, problem->fields.count});
 }
@@ -104,6 +106,7 @@ void lower_fourier(Program *program) {
     put_rate_and_coefficient(&fourier, file);
     if (program->scheme->newton) put_masses(&fourier);
     put_stabiliser(&fourier);
+    if (has_jacobian(program->scheme)) put_jacobian(&fourier, file);
     put_constraints(&fourier, file);
     Value *integrands = put_table(file, "integrands"), *names = put_table(file, "modes_names");
     EACH (integral, problem->integrals)

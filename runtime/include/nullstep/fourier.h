@@ -26,6 +26,7 @@ typedef struct {
 
     /* On the grid. */
     void *fixed;
+    void *const *slope; /* the Jacobian's coefficients */
 
     /* On modes. In each array, one field follows another after `stride` doubles. */
     const double *state, *steady, *inverse, *plus;
@@ -66,7 +67,13 @@ typedef struct {
 typedef struct {
     int field;
     const ns_fourier_pipeline *right, *apply;
+    bool only_shown; /* no rate reads the field */
 } ns_fourier_constraint;
+
+/* By an operator that acts on each mode alone. One writes `inverse`, and the other reads it. */
+typedef struct {
+    const ns_fourier_pipeline *factor, *solve;
+} ns_fourier_division;
 
 typedef struct {
     ns_function *dealias;
@@ -81,14 +88,19 @@ typedef struct {
     const ns_fourier_pipeline *symbols; /* then overwrites some outputs of `steady` */
 
     const ns_fourier_pipeline *rate, *mass, *apply;
-    const ns_fourier_pipeline *factor, *solve; /* one writes `inverse`, and the other reads it */
-    const ns_fourier_pipeline *coefficient;    /* its outputs are on the grid, by field */
-    bool shares_values;                        /* its one pass has the values of the rate's first */
+    ns_fourier_division stabiliser;
+    /* If there is a Jacobian. `slopes` writes its coefficients on the grid, and `means` reads their
+     * means in at->level. */
+    const ns_fourier_pipeline *jacobian, *slopes;
+    ns_fourier_division means;
+    const ns_fourier_pipeline *coefficient; /* its outputs are on the grid, by field */
+    bool shares_values;                     /* its one pass has the values of the rate's first */
 
     int samples, constraints;
     const ns_fourier_sample *sample;
     const ns_fourier_constraint *constraint;
-    const int *integrand; /* the samples that are their means */
+    const ns_fourier_pipeline *projection; /* if there is a pressure */
+    const int *integrand;                  /* the samples that are their means */
 } ns_fourier_kernels;
 
 ns_status ns_fourier_create(ns_space *space, const ns_fourier_kernels *kernels);

@@ -74,8 +74,9 @@ typedef struct {
     bool varies;             /* a1 varies in space */
     bool adjust;             /* redo a step in which a stage breaks the bound */
     bool steady_coefficient; /* c never changes */
-    bool guarded;            /* nonlinear terms read it as max(u, 0) */
-    bool fragile;            /* a loose tolerance could upset its equation */
+
+    bool guarded;   /* nonlinear terms read it as max(u, 0) */
+    bool fragile;   /* a loose tolerance could upset its equation */
     int background; /* if its constraint can be singular: the integral of the residual, which that
  of the source's size follows */
 } ns_field;
@@ -127,6 +128,7 @@ typedef struct {
     const char *name;
     ns_method *method;
     int order, error_order;
+    bool jacobian;      /* L is the Jacobian, or stages are solved whole */
     bool equal_steps;   /* a multistep method, whose stages serve only to start and to land, */
     double starting_a0; /* and then need at least this a0 */
     int stages;
@@ -136,6 +138,9 @@ typedef struct {
     const double *node;
     bool stiff_curvature; /* the curvature is g'' less the boundary value of L u_t */
 } ns_tableau;
+
+/* The Runge-Kutta-Chebyshev method, which chooses its stages as it goes. */
+extern const ns_tableau ns_rkc2;
 
 /* Zero if the tableau is explicit. */
 static inline double ns_first_shift(const ns_tableau *tableau) {
@@ -191,25 +196,23 @@ struct ns_model {
     bool wall_fronts;    /* wall data switch at different times in different places */
     bool moving_data;    /* the terms' jumps or pulses move */
     ns_reader in_time, in_initial[NS_AXES], in_terms[NS_AXES];
-    int known_parts;       /* of the terms: those that vary in space, and hold no unknown */
-    int coefficients;      /* the first so many, rather than sources */
-    ns_function *known;    /* NULL unless they can jump or peak */
+    int known_parts;    /* of the terms: those that vary in space, and hold no unknown */
+    int coefficients;   /* the first so many, rather than sources */
+    ns_function *known; /* NULL unless they can jump or peak */
+    /* NULL unless some diffusion on cells is oblique to the axes. For each field, its oblique part
+     * and its weakest coefficient. */
+    ns_function *anisotropy;
     ns_function *reaction; /* the largest rate, if the fields are `sample` and have no slopes */
 
     int a1_every;
     const ns_tableau *tableau;
+    const ns_tableau *rival; /* that adaptive steps take wherever it is cheaper; may be NULL */
     /* Completes a space whose common part is set; see runtime/space/space.h. */
     ns_status (*create_space)(ns_space *space);
 };
 
 static inline bool ns_is_hidden(const ns_model *model, int field) {
     return field >= model->shown_fields + model->scalars;
-}
-
-static inline bool ns_has_jacobian(const ns_model *model) {
-    for (int f = 0; f < model->fields; f++)
-        if (model->field[f].form == NS_A1_JACOBIAN) return true;
-    return false;
 }
 
 static inline bool ns_is_fragile(const ns_model *model) {
