@@ -13,8 +13,6 @@ Expr *with_formulas(const Problem *problem, Expr *e);
 void set_orders(Problem *problem);
 /* Completes that, once the conditions are read. */
 void settle_constraints(Problem *problem);
-/* Whether neither an equation nor its walls hold the field itself. */
-bool leaves_constant_open(const Problem *problem, int field);
 /* These take an expression in jets. The second asks at each point by itself. */
 bool holds_jet_of(Expr *e, int field);
 bool is_linear_in(Expr *expanded, int field);

@@ -82,6 +82,7 @@ typedef struct {
                              does */
     Expr *invariant;      /* that constraint, once `equation` is its rate of change */
     Expr *regularisation; /* what preconditioners take for the mean in an algebraic equation */
+    Expr *background;     /* what such an equation has lost, to balance; NULL if it need not */
     int velocity;         /* the field that is its rate; zero for none */
     bool is_velocity;
     A1Choice a1;
@@ -100,6 +101,7 @@ typedef struct {
     Expr *integrand;
     bool is_residual; /* of the constraint on `field` */
     int field;
+    bool is_background; /* what that constraint's source lacks */
 } Integral;
 
 typedef struct {
