@@ -3,5 +3,4 @@ local spec = require "spinodal"
 local across_x, across_y = { c_x = 0, c_flux = 0 }, { c_y = 0, c_flux = 0 }
 
 spec.boundary = { left = across_x, right = across_x, bottom = across_y, top = across_y }
-spec.basis = "tensor" -- for which the solve between walls is direct
 return spec
