@@ -1,5 +1,6 @@
 -- Benchmark 6a of PFHub, in its first form (revision 0): the mixture of spinodal.lua carries a
 -- charge, and separates in the potential phi between a grounded wall and one with a voltage.
+-- The benchmark itself runs to t = 400.
 local c, phi = field("c"), field("phi")
 local charge, permittivity = 0.09, 90
 
@@ -21,6 +22,7 @@ return {
   },
   integrals   = { mass = c, energy = chemical + charge * c * phi / 2 },
 
-  cells       = 48,
-  t_end       = 400,
+  space       = "chebyshev",
+  cells       = 64,
+  t_end       = 50,
 }

@@ -1,7 +1,15 @@
 -- Benchmark 2a of PFHub (Jokisaari, Voorhees, Guyer, Warren and Heinonen, 2017): particles in four
 -- orientations, eta1 to eta4, grow in a matrix, and the large ones then feed on the small.
 local c = field("c")
-local spec = { initial = {}, domain = { { 0, 200 }, { 0, 200 } }, cells = 64, t_end = 20 }
+local spec = {
+  initial   = {},
+  domain    = { { 0, 200 }, { 0, 200 } },
+
+  space     = "fourier",
+  cells     = 200,
+  tolerance = 1e-3,
+  t_end     = 20,
+}
 
 local share, barrier, squares, gradients = 0, 0, 0, grad(c)^2
 for i = 1, 4 do

@@ -17,5 +17,5 @@ return {
 
   cells     = 64,
   tolerance = 1e-4,
-  t_end     = 50,
+  t_end     = 100,
 }
