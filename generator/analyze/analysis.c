@@ -1,6 +1,7 @@
 /* Gathers the findings for a problem. */
 #include "analyze/analysis.h"
 
+#include "spec/ends.h"
 #include "spec/multipliers.h"
 #include "spec/spec.h"
 
@@ -79,9 +80,11 @@ void analyse_problem(const Problem *problem, bool all_fluxes, FindingList *findi
                    "exactly; analyse the spec without them, or solve it with gen run");
     const Scheme *scheme = scheme_create(problem);
     for (int axis = 0; axis < problem->dimension; axis++) {
-        SubjectList subjects = leading_subjects(problem, axis);
+        Problem *along = editable_copy(problem);
+        if (takes_fourier_points(problem, axis)) along->space = SPACE_FOURIER;
+        SubjectList subjects = leading_subjects(along, axis);
         Frozen frozen = {0};
-        if (subjects.count && !all_fluxes) frozen = frozen_analysis(problem, axis, scheme);
+        if (subjects.count && !all_fluxes) frozen = frozen_analysis(along, axis, scheme);
         EACH (subject, subjects) {
             Finding finding = {term_judge(*subject, NULL), .frozen = frozen};
             finding.stepping = stepping_of(scheme, &finding.term);

@@ -13,7 +13,7 @@ static const char *why_implicit(const Problem *problem) {
     EACH (field, problem->fields)
         if (field->algebraic) return "a constraint that is not linear and elliptic";
     EACH (field, problem->fields)
-        if (field->mass) return "a ddt of more than the field itself";
+        if (field->mass && !inverts_masses(problem)) return "a ddt of more than the field itself";
     if (problem->curvature) return "a radius for a coordinate";
     EACH (condition, problem->conditions)
         if (condition->unknown && !offers_jacobian(problem))

@@ -68,6 +68,8 @@ Expr *mass_slope(const Problem *problem, int field, Expr *jet);
 Expr *rate_slope(const Problem *problem, int field, Expr *jet);
 /* The jets for which either is not zero. */
 ExprList acting_jets(const Problem *problem, int field);
+/* masses.c: whether the space can present the rate M^-1 F for every field that has a mass M. */
+bool inverts_masses(const Problem *problem);
 /* radial.c: the problem with the terms in 1 / x of each div as the space takes them. */
 const Problem *with_radial_terms(const Problem *problem);
 /* weak_walls.c: on a Chebyshev grid, the problem with fluxes for conditions that hold unknowns. */

@@ -168,6 +168,23 @@ static void add_outflow(Problem *problem, int field, int axis, int end) {
          (Condition){field, axis, end, CONDITION_DERIVATIVE, 1, .value = zero});
 }
 
+bool takes_fourier_points(const Problem *problem, int axis) {
+    bool differentiated = false;
+    EACH (field, problem->fields) {
+        if (field->walled[axis]) return false;
+        differentiated |= field->kind == FIELD_SHOWN &&
+                          (derivatives_taken(field->equation, -1, axis) > 0 ||
+                           (field->mass && derivatives_taken(field->mass, -1, axis) > 0));
+    }
+    return differentiated && problem->space == SPACE_CHEBYSHEV;
+}
+
+int chebyshev_axes(const Problem *problem) {
+    int count = 0;
+    for (int axis = 0; axis < problem->dimension; axis++) count += !takes_fourier_points(problem, axis);
+    return count;
+}
+
 void settle_ends(Problem *problem, int axis, const bool empty[2]) {
     EACH (condition, problem->conditions)
         if (condition->axis == axis && condition->derivatives > 0 &&

@@ -22,6 +22,11 @@ int conditions_at(const Problem *problem, int field, int axis, int end);
 bool is_only_coupled(const Problem *problem, const Condition *condition);
 /* Whether such a condition is needed. Beside enough others at its end, it can only repeat them. */
 bool is_unreached(const Problem *problem, const Condition *condition);
+/* Whether an axis of a Chebyshev grid takes Fourier points: it has no walls. One along which no
+ * equation takes a derivative needs neither, and keeps the Gauss-Lobatto points. */
+bool takes_fourier_points(const Problem *problem, int axis);
+/* The number of axes of a Chebyshev grid that do not. */
+int chebyshev_axes(const Problem *problem);
 /* Once the conditions are read, decides for the fields and ends that have none. `empty` marks the
  * ends that are named with no condition. */
 void settle_ends(Problem *problem, int axis, const bool empty[2]);

@@ -258,4 +258,5 @@ void read_boundary(Reader *reader) {
     for (int axis = 0; axis < problem->dimension; axis++) settle_ends(problem, axis, empty[axis]);
     if (problem->curvature && !problem->fields.item[0].walled[0])
         refuse(reader, "a radius cannot be periodic; give conditions at the left and the right");
+    if (!chebyshev_axes(problem)) problem->space = SPACE_FOURIER;
 }

@@ -1,10 +1,12 @@
-/* Polynomials along one axis, held as values at the nodes and derivatives in the slots. */
+/* Polynomials along one axis, held as values at the nodes and derivatives in the slots; or on a
+ * periodic axis, trigonometric polynomials. */
 #pragma once
 
 #include "chebyshev/matrix.h"
 #include "nullstep/chebyshev.h"
 
 typedef struct {
+    bool periodic;
     int degree;     /* of the grid, whose nodes are 0 to degree */
     int slots[2];   /* at the low and the high end */
     int size;       /* nodes and slots; one more than the polynomials' degree */
@@ -12,7 +14,8 @@ typedef struct {
     double *node;   /* a slot has the position of its end */
     double *weight; /* Clenshaw-Curtis; zero in slots */
     ns_matrix derivative[NS_CHEB_JET];
-    ns_matrix to_series; /* gives Chebyshev coefficients */
+    ns_matrix to_series; /* gives Chebyshev or Fourier coefficients */
+    ns_matrix from_series; /* if it is periodic */
     ns_matrix to_slots;  /* row s: slot s of the polynomial through the nodes alone */
 } ns_cheb_axis;
 
@@ -36,6 +39,21 @@ void ns_cheb_fill_slots(const ns_cheb_axis *axis, double *line, ptrdiff_t stride
 void ns_cheb_cardinals(const ns_cheb_axis *axis, double x, double *weight);
 /* Derivative n of T_k at an end of [-1, 1]. */
 double ns_cheb_end_derivative(int k, int n, int end);
+
+/* periodic.c. A series is the mean, then the cosine and the sine of each wavenumber. An even count
+ * of nodes ends it with the Nyquist mode, which has no sine. */
+/* `axis` has its degree set, which is one less than its nodes. */
+ns_status ns_cheb_periodic_create(ns_space *space, ns_cheb_axis *axis, double low, double high,
+                                  int order);
+void ns_cheb_periodic_cardinals(const ns_cheb_axis *axis, double x, double *weight);
+/* Derivative n takes coefficient `from` of a series to this multiple of itself in `to`. */
+double ns_cheb_symbol(const ns_cheb_axis *axis, int n, int from, int to);
+
+static inline int ns_cheb_waves(int coefficient) { return (coefficient + 1) / 2; }
+
+static inline bool ns_cheb_has_nyquist(const ns_cheb_axis *axis) {
+    return axis->periodic && axis->size % 2 == 0;
+}
 
 /* parity.c: the even-odd decomposition (Solomonoff, 1992). A map that treats both ends of a line
  * alike takes its even and odd parts to even or odd parts. Two matrices of half the size then do

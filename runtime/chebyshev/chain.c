@@ -24,8 +24,7 @@ static ns_status fold_derivatives(ns_cheb *grid) {
 void ns_cheb_derive(ns_cheb *grid, int axis, int count, const double *in, double *out) {
     const ns_matrix *folded = grid->folded[count];
     if (!folded->entry) {
-        ns_along(grid->space, axis, grid->axis[axis].derivative[count], ns_cheb_view(grid, in),
-                 out);
+        ns_cheb_along(grid, axis, grid->axis[axis].derivative[count], ns_cheb_whole(grid, in), out);
         return;
     }
     double **part = grid->part;
@@ -40,7 +39,7 @@ ns_status ns_cheb_chains_create(ns_cheb *grid) {
     const ns_cheb_kernels *kernels = grid->kernels;
     grid->array = NS_NEW(space->arena, double *, kernels->arrays);
     grid->jet = NS_NEW(space->arena, ns_cheb_jet, kernels->arrays);
-    grid->place = NS_NEW(space->arena, double, NS_CHEB_AXES * grid->area);
+    grid->place = NS_NEW(space->arena, double, NS_AXES * grid->area);
     grid->fixed = NS_NEW(space->arena, double, (size_t)kernels->fixed_columns * grid->area);
     space->at.sample = grid->sample = NS_NEW(space->arena, double, kernels->samples);
     NS_TRY(ns_allocated(space->arena));
@@ -51,8 +50,8 @@ ns_status ns_cheb_chains_create(ns_cheb *grid) {
     for (size_t i = 0; i < grid->area; i++) {
         double x[NS_AXES] = {0};
         ns_cheb_locate(space, i, x);
-        for (size_t axis = 0; axis < NS_CHEB_AXES; axis++)
-            grid->place[(i / lanes * NS_CHEB_AXES + axis) * lanes + i % lanes] = x[axis];
+        for (size_t axis = 0; axis < NS_AXES; axis++)
+            grid->place[(i / lanes * NS_AXES + axis) * lanes + i % lanes] = x[axis];
     }
     ns_cheb_points points = points_of(grid);
     if (kernels->fixed) kernels->fixed(&points);
@@ -71,30 +70,39 @@ static int entries_at(const ns_cheb_axis *axis, int node, int *entry) {
     return count;
 }
 
-static void fill_slots_at(ns_cheb *grid, const ns_cheb_step *step, int i, int j) {
-    int column[NS_CHEB_JET], row[NS_CHEB_JET];
-    int columns = entries_at(&grid->axis[0], i, column), rows = entries_at(&grid->axis[1], j, row);
-    if (columns * rows == 1) return;
+static void fill_slots_at(ns_cheb *grid, const ns_cheb_step *step, ns_index node) {
+    int entry[NS_AXES][NS_CHEB_JET], count[NS_AXES];
     ns_point at = grid->space->at;
-    at.x[0] = grid->axis[0].node[i], at.x[1] = grid->axis[1].node[j];
-    for (int n = 0; n < step->to; n++)
-        for (int b = 0; b < rows; b++)
-            for (int a = 0; a < columns; a++)
-                grid->jet[n][a][b] = grid->array[n][ns_cheb_index(grid, 0, row[b], column[a])];
-    step->at_walls(&at, grid->jet);
-    for (int n = step->to; n < step->to + step->count; n++)
-        for (int b = 0; b < rows; b++)
-            for (int a = !b; a < columns; a++)
-                grid->array[n][ns_cheb_index(grid, 0, row[b], column[a])] = grid->jet[n][a][b];
+    for (int axis = 0; axis < NS_AXES; axis++) {
+        count[axis] = entries_at(&grid->axis[axis], node.along[axis], entry[axis]);
+        at.x[axis] = grid->axis[axis].node[node.along[axis]];
+    }
+    for (int back = 0; back < 2; back++) {
+        if (back) step->at_walls(&at, grid->jet);
+        NS_EACH_INDEX (order, count) {
+            int a = order.along[0], b = order.along[1], c = order.along[2];
+            size_t i = ns_cheb_place(grid, (ns_index){{entry[0][a], entry[1][b], entry[2][c]}});
+            for (int n = 0; n < step->to && !back; n++) grid->jet[n][a][b][c] = grid->array[n][i];
+            for (int n = step->to; n < step->to + step->count && back && a + b + c; n++)
+                grid->array[n][i] = grid->jet[n][a][b][c];
+        }
+    }
+}
+
+static bool has_slots(const ns_cheb_axis *axis, int node) {
+    return (node == 0 && axis->slots[0]) || (node == axis->degree && axis->slots[1]);
 }
 
 static void run_pointwise(ns_cheb *grid, const ns_cheb_step *step) {
     ns_cheb_points points = points_of(grid);
     step->kernel(&points);
-    int last = grid->axis[0].degree, top = grid->axis[1].degree;
-    for (int j = 0; j <= top && step->at_walls; j++)
-        for (int i = 0; i <= last; i += top && (j == 0 || j == top) ? 1 : last)
-            fill_slots_at(grid, step, i, j);
+    const ns_cheb_axis *axis = grid->axis;
+    for (int k = 0; k <= axis[2].degree && step->at_walls; k++)
+        for (int j = 0; j <= axis[1].degree; j++) {
+            bool on_wall = has_slots(&axis[1], j) || has_slots(&axis[2], k);
+            for (int i = 0; i <= axis->degree; i += on_wall || !axis->degree ? 1 : axis->degree)
+                if (on_wall || has_slots(axis, i)) fill_slots_at(grid, step, (ns_index){{i, j, k}});
+        }
 }
 
 void ns_cheb_run(ns_cheb *grid, const ns_cheb_chain *chain) {
@@ -115,7 +123,7 @@ void ns_cheb_run(ns_cheb *grid, const ns_cheb_chain *chain) {
                 break;
             }
             x[0] = fmin(fmax(x[0], grid->space->domain.low[0]), grid->space->domain.high[0]);
-            ns_cheb_interpolate(grid, 1, grid->array[step->from], x, &grid->sample[step->to]);
+            ns_cheb_interpolate(grid, 1, grid->array[step->from], x, NULL, &grid->sample[step->to]);
             break;
         }
     }

@@ -16,19 +16,36 @@ static ns_status complete(ns_space *space, double t, double *state) {
     return NS_OK;
 }
 
+/* Writes `scale` times a field's part of the chain that has just run. */
+static void take_result(ns_cheb *grid, const ns_cheb_chain *chain, int f, const double *data,
+                        double scale, const double *plus, double *out) {
+    const double *equation = ns_cheb_equation(grid, chain, f, data);
+    if (!grid->kernels->system[f].mass) {
+        ns_cheb_keep_free(grid, f, scale, equation, plus, out);
+        return;
+    }
+    double *divided = grid->work[NS_CHEB_IMAGE];
+    ns_cheb_keep_free(grid, f, 1, equation, NULL, divided);
+    ns_cheb_multiply_by_mass_inverse(&grid->field[f].solved, divided);
+    ns_cheb_keep_free(grid, f, scale, divided, plus, out);
+}
+
 static void evaluate(ns_cheb *grid, const ns_cheb_chain *chain, const double *data, double scale,
                      const double *plus, double *out) {
     ns_cheb_run(grid, chain);
     for (int f = 0; f < grid->fields; f++) {
         double *own = ns_cheb_array(grid, out, f);
-        if (grid->space->model->field[f].constrained)
+        if (grid->space->model->field[f].constrained) {
             memset(own, 0, grid->area * sizeof *own);
-        else
-            ns_cheb_keep_free(grid, f, scale, ns_cheb_equation(grid, chain, f, data),
-                              plus ? ns_cheb_array(grid, plus, f) : NULL, own);
+            continue;
+        }
+        take_result(grid, chain, f, data, scale, plus ? ns_cheb_array(grid, plus, f) : NULL, own);
+        ns_cheb_replace_nyquist(grid, f, 1, chain == grid->kernels->mass ? grid->array[f] : NULL,
+                                own);
     }
 }
 
+/* A field whose mass M the space inverts has the rate M^-1 F, and its L is M^-1 L. */
 static ns_status rate(ns_space *space, double t, double *state, double scale, const double *plus,
                       double *out) {
     ns_cheb *grid = space->self;
@@ -88,6 +105,7 @@ static void apply(ns_space *space, double *state, double scale, double *out) {
                            grid->area * sizeof *u);
         double *own = ns_cheb_array(grid, out, f);
         ns_cheb_apply(op, ns_cheb_data_for(op, state + space->tail), u, own);
+        if (op->system->mass) ns_cheb_multiply_by_mass_inverse(op, own);
         ns_cheb_keep_free(grid, f, scale * op->gain, own, NULL, own);
     }
 }

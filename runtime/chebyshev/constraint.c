@@ -19,6 +19,7 @@ static void evaluate(const ns_cheb_operator *op, const ns_cheb_chain *chain, con
     ns_cheb_run(grid, chain);
     ns_cheb_keep_free(grid, op->field, factor, ns_cheb_equation(grid, chain, op->field, data), NULL,
                       out);
+    ns_cheb_replace_nyquist(grid, op->field, -factor, u, out);
 }
 
 static void residual(void *self, const double *u, double *out) {

@@ -12,19 +12,22 @@ static void tabulate(ns_cheb *grid, ns_function *function, int sets, double t, b
     ns_point at = space->at;
     at.t = t;
     for (int axis = 0; axis < grid->dimension; axis++) {
-        const ns_cheb_axis *wall = &grid->axis[!axis];
-        for (int i = 0; i < wall->size; i++) {
-            at.x[!axis] = wall->node[i];
+        if (grid->axis[axis].periodic) continue;
+        int low = ns_cheb_across(axis, 0), high = ns_cheb_across(axis, 1);
+        for (int line = 0; line < grid->lines[axis]; line++) {
+            at.x[low] = grid->axis[low].node[line % grid->axis[low].size];
+            at.x[high] = grid->axis[high].node[line / grid->axis[low].size];
             function(&at, value);
-            for (int n = 0; n < sets * grid->conditions; n++) {
-                int c = n % grid->conditions;
-                if (grid->condition[c].axis != axis) continue;
-                double *line = out + (size_t)(n / grid->conditions) * space->data + grid->start[c];
-                line[i] = value[n];
-                if (smooth && i + 1 == wall->size) ns_cheb_fill_slots(wall, line, 1);
-            }
+            for (int c = 0; c < grid->conditions; c++)
+                for (int set = 0; set < sets && grid->condition[c].axis == axis; set++)
+                    out[(size_t)set * space->data + grid->start[c] + (size_t)line] =
+                        value[set * grid->conditions + c];
         }
     }
+    for (int c = 0; c < grid->conditions && smooth; c++)
+        for (size_t set = 0; set < (size_t)sets; set++)
+            ns_cheb_fill_wall_slots(grid, grid->condition[c].axis,
+                                    out + set * space->data + grid->start[c]);
 }
 
 void ns_cheb_boundary(ns_space *space, double t, double *out) {
@@ -33,7 +36,7 @@ void ns_cheb_boundary(ns_space *space, double t, double *out) {
 
 bool ns_cheb_has_data(const ns_cheb *grid, int field, const double *data) {
     for (int c = 0; c < grid->conditions && data; c++)
-        for (int i = 0; grid->condition[c].field == field && i < ns_cheb_wall(grid, c)->size; i++)
+        for (int i = 0; grid->condition[c].field == field && i < ns_cheb_wall_size(grid, c); i++)
             if (data[grid->start[c] + (size_t)i] != 0) return true;
     return false;
 }
@@ -50,10 +53,13 @@ static void set_mean_robin(ns_cheb *grid) {
     tabulate(grid, grid->kernels->robin, 2, ns_settings_of(space).t_start, false, grid->robin);
     memcpy(grid->old_robin, grid->robin, 2 * space->data * sizeof(double));
     for (int n = 0; n < 2 * grid->conditions; n++) {
-        int c = n % grid->conditions;
-        int points = grid->kernels->robin_varies[c] ? ns_cheb_wall(grid, c)->degree + 1 : 1;
+        int c = n % grid->conditions, axis = grid->condition[c].axis;
         const double *line = grid->robin + (n > c ? space->data : 0) + grid->start[c];
-        for (int i = 0; i < points; i++) grid->mean_robin[n] += line[i] / points;
+        int nodes = (grid->axis[ns_cheb_across(axis, 0)].degree + 1) *
+                    (grid->axis[ns_cheb_across(axis, 1)].degree + 1);
+        if (!grid->kernels->robin_varies[c]) grid->mean_robin[n] = *line;
+        for (int i = 0; i < grid->lines[axis] && grid->kernels->robin_varies[c]; i++)
+            if (ns_cheb_nodal_line(grid, axis, i) == i) grid->mean_robin[n] += line[i] / nodes;
     }
 }
 
@@ -63,7 +69,7 @@ ns_status ns_cheb_data_create(ns_cheb *grid) {
     NS_TRY(ns_allocated(space->arena));
     for (int c = 0; c < grid->conditions; c++) {
         grid->start[c] = space->data;
-        space->data += (size_t)ns_cheb_wall(grid, c)->size;
+        space->data += (size_t)ns_cheb_wall_size(grid, c);
     }
     grid->robin = NS_NEW(space->arena, double, 2 * space->data);
     grid->old_robin = NS_NEW(space->arena, double, 2 * space->data);

@@ -18,10 +18,10 @@ void ns_cheb_find_flux_slopes(ns_cheb *grid) {
     const ns_cheb_chain *slopes = grid->kernels->flux_slope;
     ns_cheb_run(grid, slopes);
     for (int c = 0; c < grid->conditions; c++) {
-        const ns_cheb_axis *wall = ns_cheb_wall(grid, c);
-        for (int i = 0; i < wall->size && slopes->result[c] >= 0; i++)
+        int axis = grid->condition[c].axis;
+        for (int i = 0; i < grid->lines[axis] && slopes->result[c] >= 0; i++)
             grid->flux_slope[grid->start[c] + (size_t)i] =
-                on_wall(grid, c, grid->array[slopes->result[c]], ns_cheb_node_of(wall, i));
+                on_wall(grid, c, grid->array[slopes->result[c]], ns_cheb_nodal_line(grid, axis, i));
     }
 }
 
@@ -42,7 +42,7 @@ const double *ns_cheb_data_for(const ns_cheb_operator *op, const double *data) {
         const ns_condition *condition = &grid->condition[c];
         if (condition->field != op->field || condition->kind != NS_FLUX) continue;
         double lead = lead_of(op, condition);
-        for (size_t i = grid->start[c]; i < grid->start[c] + (size_t)ns_cheb_wall(grid, c)->size;
+        for (size_t i = grid->start[c]; i < grid->start[c] + (size_t)ns_cheb_wall_size(grid, c);
              i++) {
             double slope = grid->flux_slope[i];
             own[i] *= fabs(slope) > degenerate * fabs(op->gain * lead) ? lead / slope : 0;
@@ -54,7 +54,7 @@ const double *ns_cheb_data_for(const ns_cheb_operator *op, const double *data) {
 /* Adds `factor` times an array's values on a condition's wall, each times its weight if given. */
 static void add_on_wall(const ns_cheb *grid, int c, double factor, const double *weight,
                         const double *array, double *out) {
-    for (int i = 0; i <= ns_cheb_wall(grid, c)->degree; i++) {
+    for (int i = 0; i < ns_cheb_wall_size(grid, c); i++) {
         size_t at = grid->start[c] + (size_t)i;
         out[at] += factor * (weight ? weight[at] : 1) * on_wall(grid, c, array, i);
     }
@@ -98,8 +98,9 @@ static void add_robins(ns_cheb *grid, double t, const double *state, double fact
             grid->space->model->field[condition->field].constrained)
             continue;
         const double *u = ns_cheb_array(grid, state, condition->field);
-        const double *slope = ns_cheb_derived_at_walls(
-            grid, condition->axis, (int[]){!condition->axis, condition->axis}, u);
+        int count[NS_AXES] = {0};
+        count[condition->axis] = 1;
+        const double *slope = ns_cheb_derived_at_walls(grid, condition->axis, count, u);
         add_on_wall(grid, c, factor, grid->robin, u, out);
         add_on_wall(grid, c, factor, grid->robin + grid->space->data, slope, out);
     }
@@ -122,6 +123,6 @@ void ns_cheb_wall_mismatch(ns_space *space, double t, double last_dt, const doub
     for (int c = 0; c < grid->conditions; c++) {
         if (fluxes && fluxes->result[c] >= 0)
             add_flux_of_change(grid, c, state, previous, 1 / last_dt, out);
-        ns_cheb_fill_slots(ns_cheb_wall(grid, c), out + grid->start[c], 1);
+        ns_cheb_fill_wall_slots(grid, grid->condition[c].axis, out + grid->start[c]);
     }
 }

@@ -65,25 +65,26 @@ static void multiply_band(void *context, int band) {
     int first = band * BAND, end = first + BAND < p.out.rows ? first + BAND : p.out.rows;
     int rest = end - end % TALL;
     tiles(&p, first, rest, TALL, WIDE);
-    for (int row = rest; row < end; row++) multiply_row(&p, row);
+    if (end - rest >= 2) tiles(&p, rest, rest + 2, 2, WIDEST / 2);
+    if ((end - rest) % 2) multiply_row(&p, end - 1);
 }
 
 void ns_map_line(ns_matrix map, const double *in, double *out) {
     multiply_row(&(Product){in, 0, 1, map, {.entry = out}}, 0);
 }
 
-static void multiply(const ns_space *space, Product product) {
+static void multiply(ns_team team, Product product) {
     int bands = (product.out.rows + BAND - 1) / BAND;
     if ((double)product.out.rows * product.b.rows * product.b.columns >= THREADED_WORK)
-        ns_parallel(space->team, bands, multiply_band, &product);
+        ns_parallel(team, bands, multiply_band, &product);
     else
         for (int band = 0; band < bands; band++) multiply_band(&product, band);
 }
 
-ns_matrix ns_along(const ns_space *space, int axis, ns_matrix map, ns_matrix in, double *out) {
+ns_matrix ns_along(ns_team team, int axis, ns_matrix map, ns_matrix in, double *out) {
     ns_matrix result = {axis ? map.columns : in.rows, axis ? in.columns : map.columns, in.stride,
                         out};
-    multiply(space, axis ? (Product){map.entry, 1, map.stride, in, result}
+    multiply(team, axis ? (Product){map.entry, 1, map.stride, in, result}
                          : (Product){in.entry, in.stride, 1, map, result});
     return result;
 }

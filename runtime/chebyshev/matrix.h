@@ -24,7 +24,7 @@ ns_matrix ns_matrix_new(ns_arena *arena, int rows, int columns);
 void ns_map_line(ns_matrix map, const double *in, double *out);
 /* Applies a map to each line of `in` along an axis: 0 for its rows, 1 for its columns. The result
  * has the stride of `in`, and must not overlap it. */
-ns_matrix ns_along(const ns_space *space, int axis, ns_matrix map, ns_matrix in, double *out);
+ns_matrix ns_along(ns_team team, int axis, ns_matrix map, ns_matrix in, double *out);
 
 /* Inverts in place. False if the matrix is singular, or memory runs out. */
 bool ns_matrix_invert(ns_matrix m);

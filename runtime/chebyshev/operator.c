@@ -9,13 +9,15 @@ enum { RESTART = 50, MOST_CYCLES = 20 };
 static const double *derived(ns_cheb *grid, const int *count, const double *u) {
     for (int axis = 0; axis < grid->dimension; axis++) {
         if (!count[axis]) continue;
-        ns_cheb_derive(grid, axis, count[axis], u, grid->work[NS_CHEB_INNER + axis]);
-        u = grid->work[NS_CHEB_INNER + axis];
+        double *out = ns_cheb_other_inner(grid, u);
+        ns_cheb_derive(grid, axis, count[axis], u, out);
+        u = out;
     }
     return u;
 }
 
 const double *ns_cheb_derived_at_walls(ns_cheb *grid, int axis, const int *count, const double *u) {
+    if (grid->dimension == NS_AXES) return derived(grid, count, u);
     const ns_cheb_axis *across = &grid->axis[axis], *wall = &grid->axis[!axis];
     double *out = grid->work[NS_CHEB_INNER], *weight = grid->part[0];
     for (int end = 0; end < 2; end++) {
@@ -70,6 +72,7 @@ void ns_cheb_apply(const ns_cheb_operator *op, const double *data, double *u, do
     for (int axis = 0; axis < grid->dimension && data; axis++)
         ns_cheb_drive(grid, op->field, axis, data, NULL, 1, out);
     ns_cheb_keep_free(grid, op->field, 1, out, NULL, out);
+    ns_cheb_replace_nyquist(grid, op->field, 0, NULL, out);
 }
 
 /* No one decomposition serves a1 A + B for every a1. B only stabilises, so its weight may drift
@@ -115,12 +118,13 @@ static void mix_slopes(ns_cheb_operator *op, double a, double b) {
 }
 
 static bool takes_no_derivative(const ns_cheb_operator *op) {
-    return op->system->terms == 1 && !op->system->term->count[0] && !op->system->term->count[1];
+    const int *count = op->system->term->count;
+    return op->system->terms == 1 && !op->system->mass && count[0] + count[1] + count[2] == 0;
 }
 
 static ns_status factor(const ns_cheb_operator *op) {
     if (takes_no_derivative(op)) op->factors->direct = op->factors->ready = true;
-    if (!op->factors->ready) NS_TRY(ns_cheb_separate(op));
+    if (!op->factors->ready) NS_TRY(op->modes.count ? ns_cheb_separate_modes(op) : ns_cheb_separate(op));
     op->factors->ready = true;
     return NS_OK;
 }
@@ -153,6 +157,7 @@ static double *gather(void *self, double *state) {
     if (takes_data(op) || !ns_cheb_has_data(grid, op->field, op->data)) return u;
     double *walls = memset(grid->work[NS_CHEB_INPUT], 0, grid->area * sizeof *u);
     ns_cheb_apply(op, op->data, walls, grid->work[NS_CHEB_IMAGE]);
+    if (op->system->mass) ns_cheb_multiply_by_mass_inverse(op, grid->work[NS_CHEB_IMAGE]);
     ns_cheb_keep_free(grid, op->field, op->shift, grid->work[NS_CHEB_IMAGE], u, u);
     return u;
 }
@@ -190,6 +195,7 @@ ns_status ns_cheb_operator_create(ns_cheb *grid, int field) {
     ns_space *space = grid->space;
     ns_cheb_operator *op = &grid->field[field].solved;
     *op = (ns_cheb_operator){grid, field, &grid->kernels->system[field]};
+    if (op->system->terms || op->system->mass) NS_TRY(ns_cheb_modes_create(op));
     if (!op->system->terms) return NS_OK;
     op->parts = NS_NEW(space->arena, double, 2 * op->system->terms);
     op->coefficient = NS_NEW(space->arena, double, op->system->terms);

@@ -4,40 +4,49 @@
 
 #include <string.h>
 
-/* The modes beyond the degree serve the slots, and vanish in a field that has no use for those. */
-static int counted_as(const ns_cheb_axis *axis, int mode) {
-    return mode < axis->degree ? mode : axis->degree;
+/* The modes beyond the degree serve the slots, and vanish in a field that has no use for those. So
+ * does the Nyquist mode. */
+static int highest_of(const ns_cheb_axis *axis) {
+    return axis->periodic ? axis->degree / 2 : axis->degree;
 }
 
-/* Over the interval, the square of any T_k but the first has a mean of about a half. */
+static int counted_as(const ns_cheb_axis *axis, int k) {
+    int mode = axis->periodic ? ns_cheb_waves(k) : k;
+    return mode < highest_of(axis) ? mode : highest_of(axis);
+}
+
+/* Over the interval, the square of any mode but the first has a mean of about a half. */
 static void spectrum(ns_space *space, const double *state, int field, double *const *energy) {
     ns_cheb *grid = space->self;
-    ns_matrix series = ns_cheb_series(grid, ns_cheb_array(grid, state, field),
-                                      (int[]){grid->axis[0].size, grid->axis[1].size});
-    for (int j = 0; j < series.rows; j++)
-        for (int i = 0; i < series.columns; i++) {
-            double square = pow(ns_row(series, j)[i], 2) / ((i ? 2 : 1) * (j ? 2 : 1));
-            energy[0][counted_as(&grid->axis[0], i)] += square;
-            if (grid->dimension > 1) energy[1][counted_as(&grid->axis[1], j)] += square;
-        }
+    ns_cheb_block whole = ns_cheb_whole(grid, ns_cheb_array(grid, state, field));
+    ns_cheb_block series = ns_cheb_series(grid, whole.entry, whole.count);
+    NS_EACH_INDEX (k, series.count) {
+        double square = pow(series.entry[ns_cheb_place(grid, k)], 2);
+        for (int axis = 0; axis < NS_AXES; axis++) square *= k.along[axis] ? 0.5 : 1;
+        for (int axis = 0; axis < grid->dimension; axis++)
+            energy[axis][counted_as(&grid->axis[axis], k.along[axis])] += square;
+    }
 }
 
 static void estimate(ns_space *space, const double *state, const double *allowed,
                      ns_estimate *out) {
     const ns_cheb *grid = space->self;
-    ns_spectra spectra = {
-        spectrum, {grid->axis[0].degree, grid->axis[1].degree}, {grid->line[0], grid->line[1]}};
+    ns_spectra spectra = {spectrum};
+    for (int axis = 0; axis < NS_AXES; axis++)
+        spectra.highest[axis] = highest_of(&grid->axis[axis]), spectra.energy[axis] = grid->line[axis];
     ns_estimate_series(space, &spectra, state, allowed, out);
 }
 
 typedef struct {
-    ns_space *space;
+    ns_cheb *grid;
     const double *state;
+    double last[NS_AXES];
 } Old;
 
 static void old_values(void *context, const double *x, double *values) {
-    const Old *old = context;
-    old->space->transfer->evaluate(old->space, old->state, x, values);
+    Old *old = context;
+    ns_cheb_interpolate(old->grid, old->grid->fields, old->state, x, old->last, values);
+    memcpy(old->last, x, sizeof old->last);
 }
 
 /* The value at one end of the polynomial through a line's inner nodes. */
@@ -56,12 +65,12 @@ static void drop_walls(ns_cheb *grid, int field, double *u) {
     for (int along = 0; along < grid->dimension; along++) {
         const ns_cheb_axis *axis = &grid->axis[along];
         const ns_cheb_ends *ends = &grid->field[field].ends[along];
-        ptrdiff_t stride = along ? grid->stride : 1;
+        ptrdiff_t stride = (ptrdiff_t)grid->step[along];
         bool is_free[2] = {false, false};
         for (int i = 0; i < ends->free_count; i++)
             if (ends->free[i] == 0 || ends->free[i] == axis->degree)
                 is_free[ends->free[i] > 0] = true;
-        for (int index = 0; index < grid->axis[!along].size; index++) {
+        for (int index = 0; index < grid->lines[along]; index++) {
             double *line = u + ns_cheb_index(grid, along, index, 0);
             for (int end = 0; end < 2; end++)
                 if (!is_free[end])
@@ -77,7 +86,7 @@ static void carry(ns_space *space, ns_space *from, const double *old, double *st
     memcpy(inner, old, from->tail * sizeof *old);
     for (int f = 0; f < space->model->fields; f++)
         drop_walls(from->self, f, ns_cheb_array(from->self, inner, f));
-    space->transfer->project(space, old_values, &(Old){from, inner}, state);
+    space->transfer->project(space, old_values, &(Old){from->self, inner, {NAN, NAN, NAN}}, state);
 }
 
 const ns_resolution_ops ns_cheb_resolution = {estimate, carry};

@@ -1,4 +1,4 @@
-/* On the free entries each term is a product X (x) Y of two matrices. Terms along one axis alone
+/* On a line or between four walls. On the free entries each term is a product X (x) Y of two matrices. Terms along one axis alone
  * sum to a Sylvester equation (Bartels and Stewart, 1972). With mixed terms that share one Y, as
  * u_xxx + u_xyy, each eigenvector of Y leaves a problem on a line. Any other mixed terms are left
  * to iteration. */
@@ -28,13 +28,13 @@ static void start_sum(Builder *b, int axis) {
     memset(b->sum.entry, 0, (size_t)b->sum.rows * (size_t)b->sum.stride * sizeof(double));
 }
 
-/* Adds a multiple of the term's matrix along an axis. */
-static void add_factor(Builder *b, ns_cheb_term term, int along, double weight) {
-    const ns_cheb_axis *axis = &b->grid->axis[along];
-    const ns_cheb_ends *ends = ends_of(b, along);
+void ns_cheb_add_factor(const ns_cheb_operator *op, ns_cheb_term term, int along, double weight,
+                        ns_matrix sum) {
+    const ns_cheb_axis *axis = &op->grid->axis[along];
+    const ns_cheb_ends *ends = &op->grid->field[op->field].ends[along];
     ns_matrix derivative = axis->derivative[term.count[along]];
     for (int j = 0; j < ends->free_count; j++) {
-        double *image = ns_row(b->sum, ends->free[j]);
+        double *image = ns_row(sum, ends->free[j]);
         for (int k = 0; k < axis->size; k++) {
             double share = weight * ns_row(ends->extension, j)[k];
             if (share == 0) continue;
@@ -49,10 +49,15 @@ static void add_factor(Builder *b, ns_cheb_term term, int along, double weight) 
     }
 }
 
-static ns_schur_problem sum_along(const Builder *b, int axis) {
+int ns_cheb_order_along(const ns_cheb_system *system, int axis) {
     int order = 0;
-    for (int t = 0; t < b->op->system->terms; t++)
-        if (b->op->system->term[t].count[axis] > order) order = b->op->system->term[t].count[axis];
+    for (int t = 0; t < system->terms; t++)
+        if (system->term[t].count[axis] > order) order = system->term[t].count[axis];
+    return order;
+}
+
+static ns_schur_problem sum_along(const Builder *b, int axis) {
+    int order = ns_cheb_order_along(b->op->system, axis);
     const ns_cheb_ends *ends = ends_of(b, axis);
     return (ns_schur_problem){b->sum, ends->free,      ends->free_count, b->grid->axis[axis].degree,
                               order,  well_conditioned};
@@ -64,7 +69,7 @@ static void sum_unmixed_terms(Builder *b, int axis) {
         ns_cheb_term term = b->op->system->term[t];
         b->factors->direct &= !is_mixed(term);
         if (!is_mixed(term) && (term.count[1] > 0) == axis)
-            add_factor(b, term, axis, b->op->coefficient[t]);
+            ns_cheb_add_factor(b->op, term, axis, b->op->coefficient[t], b->sum);
     }
 }
 
@@ -120,7 +125,7 @@ static ns_status on_a_line(Builder *b) {
 static ns_status by_axes(Builder *b) {
     ns_cheb_factors *factors = b->factors;
     factors->method = NS_CHEB_BY_AXES;
-    for (int axis = 0; axis < NS_CHEB_AXES; axis++) {
+    for (int axis = 0; axis < b->grid->dimension; axis++) {
         sum_unmixed_terms(b, axis);
         NS_TRY(ns_schur_decompose(b->grid->space, sum_along(b, axis), &factors->along[axis]));
     }
@@ -159,7 +164,7 @@ static ns_status by_lines(Builder *b, int across) {
         for (int t = 0; t < b->op->system->terms; t++) {
             ns_cheb_term term = b->op->system->term[t];
             double eigenvalue = term.count[across] ? factors->along[across].eigenvalue[k] : 1;
-            add_factor(b, term, along, b->op->coefficient[t] * eigenvalue);
+            ns_cheb_add_factor(b->op, term, along, b->op->coefficient[t] * eigenvalue, b->sum);
         }
         NS_TRY(ns_schur_decompose(space, sum_along(b, along), &factors->line[k]));
     }
@@ -178,7 +183,7 @@ ns_status ns_cheb_separate(const ns_cheb_operator *op) {
         const ns_cheb_term *common = common_factor(b, across);
         if (!common) continue;
         start_sum(b, across);
-        add_factor(b, *common, across, 1);
+        ns_cheb_add_factor(op, *common, across, 1, b->sum);
         ns_schur_problem shared = sum_along(b, across);
         shared.condition = usable;
         NS_TRY(ns_schur_decompose(b->grid->space, shared, &b->factors->along[across]));

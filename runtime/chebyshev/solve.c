@@ -17,7 +17,7 @@ static void solve_by_lines(ns_cheb *grid, const ns_cheb_factors *factors, double
                            double shift, double *u) {
     const ns_schur *across = &factors->along[factors->across];
     int along = !factors->across, size = grid->axis[along].size;
-    ns_matrix modes = ns_along(grid->space, factors->across, across->into, ns_cheb_view(grid, u),
+    ns_matrix modes = ns_along(grid->space->team, factors->across, across->into, ns_cheb_view(grid, u),
                                grid->work[NS_CHEB_INNER]);
     double *line = grid->line[0];
     for (int k = 0; k < across->triangle.rows; k++) {
@@ -25,7 +25,7 @@ static void solve_by_lines(ns_cheb *grid, const ns_cheb_factors *factors, double
         ns_schur_solve_line(&factors->line[k], alpha, shift, NULL, line, grid->line[1]);
         for (int i = 0; i < size; i++) modes.entry[ns_cheb_index(grid, along, k, i)] = line[i];
     }
-    ns_along(grid->space, factors->across, across->back, modes, u);
+    ns_along(grid->space->team, factors->across, across->back, modes, u);
 }
 
 /* (alpha - shift Tx) Z - shift Z Ty' = C, in place. */
@@ -52,13 +52,13 @@ static void solve_sylvester(const ns_cheb_factors *factors, double alpha, double
 
 static void solve_by_axes(ns_cheb *grid, const ns_cheb_factors *factors, double alpha, double shift,
                           double *u) {
-    const ns_space *space = grid->space;
+    ns_team team = grid->space->team;
     const ns_schur *x = &factors->along[0], *y = &factors->along[1];
     double *first = grid->work[NS_CHEB_INNER], *second = grid->work[NS_CHEB_INNER_TOO];
-    ns_matrix z = ns_along(space, 0, x->into, ns_cheb_view(grid, u), first);
-    z = ns_along(space, 1, y->into, z, second);
+    ns_matrix z = ns_along(team, 0, x->into, ns_cheb_view(grid, u), first);
+    z = ns_along(team, 1, y->into, z, second);
     solve_sylvester(factors, alpha, shift, z);
-    ns_along(space, 0, x->back, ns_along(space, 1, y->back, z, first), u);
+    ns_along(team, 0, x->back, ns_along(team, 1, y->back, z, first), u);
 }
 
 void ns_cheb_separated_solve(const ns_cheb_operator *op, const double *data, double *u) {
@@ -72,5 +72,6 @@ void ns_cheb_separated_solve(const ns_cheb_operator *op, const double *data, dou
     case NS_CHEB_BY_PARTS: solve_by_parts(grid, factors, alpha, shift, data, u); break;
     case NS_CHEB_BY_AXES: solve_by_axes(grid, factors, alpha, shift, u); break;
     case NS_CHEB_BY_LINES: solve_by_lines(grid, factors, alpha, shift, u); break;
+    case NS_CHEB_BY_MODES: ns_cheb_solve_by_modes(op, u); break;
     }
 }

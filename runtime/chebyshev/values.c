@@ -5,9 +5,10 @@
 
 double ns_cheb_locate(const ns_space *space, size_t sample, double *x) {
     const ns_cheb *grid = space->self;
-    size_t entry[NS_CHEB_AXES] = {sample % (size_t)grid->stride, sample / (size_t)grid->stride};
+    size_t entry[NS_AXES] = {sample % grid->step[1], sample % grid->step[2] / grid->step[1],
+                             sample / grid->step[2]};
     double weight = 1;
-    for (int along = 0; along < NS_CHEB_AXES; along++) {
+    for (int along = 0; along < NS_AXES; along++) {
         const ns_cheb_axis *axis = &grid->axis[along];
         bool held = entry[along] < (size_t)axis->size;
         x[along] = axis->node[held ? entry[along] : 0];
@@ -31,40 +32,36 @@ double ns_cheb_integral(const ns_cheb *grid, const double *volume, const double 
     return sum;
 }
 
-static void find_largest(void *context, size_t first, size_t end, double *out) {
-    const ns_matrix *block = context;
-    *out = 0;
-    for (int j = (int)first; j < (int)end; j++)
-        for (int i = 0; i < block->columns; i++) *out = fmax(*out, fabs(ns_row(*block, j)[i]));
-}
-
-double ns_cheb_largest(const ns_cheb *grid, ns_matrix block) {
-    double largest = 0;
-    ns_reduce(grid->space->team, (ns_reduction){0, 1, (size_t)block.rows}, find_largest, &block,
-              &largest);
-    return largest;
+/* Sums the slices of an array across an axis, by their weights. One that has none may be undefined. */
+static void contract(const ns_cheb *grid, int axis, const double *restrict in, double *restrict out) {
+    size_t length = grid->step[axis];
+    memset(out, 0, length * sizeof *out);
+    for (int k = 0; k < grid->axis[axis].size; k++, in += length) {
+        double weight = grid->line[axis][k];
+        for (size_t i = 0; weight != 0 && i < length; i++) out[i] += weight * in[i];
+    }
 }
 
 void ns_cheb_interpolate(ns_cheb *grid, int count, const double *array, const double *x,
-                         double *values) {
-    grid->line[1][0] = 1;
-    for (int axis = 0; axis < grid->dimension; axis++)
-        ns_cheb_cardinals(&grid->axis[axis], x[axis], grid->line[axis]);
+                         const double *last, double *values) {
+    int moved = grid->dimension - 1;
+    while (last && moved > 0 && x[moved] == last[moved]) moved--;
+    for (int along = 0; along <= moved; along++) {
+        const ns_cheb_axis *axis = &grid->axis[along];
+        (axis->periodic ? ns_cheb_periodic_cardinals : ns_cheb_cardinals)(axis, x[along],
+                                                                          grid->line[along]);
+    }
     for (int n = 0; n < count; n++) {
-        ns_matrix nodal = ns_cheb_view(grid, ns_cheb_array(grid, array, n));
-        values[n] = 0;
-        for (int j = 0; j < nodal.rows; j++) {
-            if (grid->line[1][j] == 0) continue;
-            double along_x = 0;
-            for (int i = 0; i < nodal.columns; i++)
-                along_x += grid->line[0][i] == 0 ? 0 : grid->line[0][i] * ns_row(nodal, j)[i];
-            values[n] += grid->line[1][j] * along_x;
-        }
+        double *row = grid->section + (size_t)n * (grid->step[1] + grid->step[2]);
+        double *section[NS_AXES + 1] = {&values[n], row, row + grid->step[1]};
+        section[grid->dimension] = ns_cheb_array(grid, array, n);
+        for (int axis = moved; axis >= 0; axis--)
+            contract(grid, axis, section[axis + 1], section[axis]);
     }
 }
 
 static void evaluate(ns_space *space, const double *state, const double *x, double *values) {
-    ns_cheb_interpolate(space->self, space->model->fields, state, x, values);
+    ns_cheb_interpolate(space->self, space->model->fields, state, x, NULL, values);
 }
 
 static void project(ns_space *space, ns_source *source, void *context, double *state) {
@@ -82,10 +79,11 @@ static void project(ns_space *space, ns_source *source, void *context, double *s
     }
     for (int f = 0; f < grid->fields; f++) {
         double *u = ns_cheb_array(grid, state, f);
+        ns_cheb_replace_nyquist(grid, f, 0, NULL, u);
         for (int axis = 0; axis < grid->dimension; axis++)
-            for (int line = 0; line < grid->axis[!axis].size; line++)
+            for (int line = 0; line < grid->lines[axis]; line++)
                 ns_cheb_fill_slots(&grid->axis[axis], u + ns_cheb_index(grid, axis, line, 0),
-                                   axis ? grid->stride : 1);
+                                   (ptrdiff_t)grid->step[axis]);
     }
 }
 

@@ -148,7 +148,7 @@ ns_status ns_cheb_ends_create(ns_cheb *grid, int field, int along) {
 
 static void impose_along(ns_cheb *grid, const ns_cheb_ends *ends, int axis, const double *data,
                          const double *robin, double *u) {
-    int count = ends->fixed_count, lines = grid->axis[!axis].size;
+    int count = ends->fixed_count, lines = grid->lines[axis];
     for (int k = 0; k < count; k++)
         for (int line = 0; line < lines; line++)
             u[ns_cheb_index(grid, axis, line, ends->fixed[k])] =
@@ -156,7 +156,7 @@ static void impose_along(ns_cheb *grid, const ns_cheb_ends *ends, int axis, cons
                                           : 0;
     if (ends->values_only) return;
     double *measured = grid->work[NS_CHEB_INNER], own[NS_CHEB_FIXED * NS_CHEB_FIXED];
-    ns_along(grid->space, axis, ends->measure, ns_cheb_view(grid, u), measured);
+    ns_cheb_along(grid, axis, ends->measure, ns_cheb_whole(grid, u), measured);
     ns_matrix correction = ends->varies ? (ns_matrix){count, count, count, own} : ends->correction;
     for (int line = 0; line < lines; line++) {
         bool found = !ends->varies || find_correction(grid, ends, robin, line, correction);
@@ -177,8 +177,8 @@ static void impose_along(ns_cheb *grid, const ns_cheb_ends *ends, int axis, cons
 }
 
 void ns_cheb_impose(ns_cheb *grid, int field, const double *data, const double *robin, double *u) {
-    for (int turn = 0; turn < NS_CHEB_AXES; turn++) {
-        int axis = turn ^ grid->first_axis;
+    for (int turn = 0; turn < grid->dimension; turn++) {
+        int axis = (grid->first_axis + turn) % grid->dimension;
         const ns_cheb_ends *ends = &grid->field[field].ends[axis];
         if (ends->fixed_count) impose_along(grid, ends, axis, data, robin, u);
     }
@@ -189,7 +189,7 @@ void ns_cheb_drive(const ns_cheb *grid, int field, int axis, const double *data,
     for (int end = 0; end < 2; end++) {
         ns_cheb_flux drive = grid->field[field].ends[axis].flux[end];
         int node = ns_cheb_end(&grid->axis[axis], end, 0);
-        for (int line = 0; line < grid->axis[!axis].size && drive.condition >= 0; line++) {
+        for (int line = 0; line < grid->lines[axis] && drive.condition >= 0; line++) {
             double defect = (data ? data[grid->start[drive.condition] + (size_t)line] : 0) -
                             (flux ? flux[end][ns_cheb_index(grid, axis, line, node)] : 0);
             rate[ns_cheb_index(grid, axis, line, drive.entry)] += factor * drive.lift * defect;

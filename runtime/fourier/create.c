@@ -166,7 +166,7 @@ static void fill_axes(ns_fourier *fourier) {
                 fourier->wavenumber[axis][mode] =
                     2 * M_PI / length * ns_fourier_waves(layout, axis, mode);
     }
-    space->last_is_first = true;
+    for (int axis = 0; axis < NS_AXES; axis++) space->last_is_first[axis] = true;
     space->wavenumber = M_PI / space->at.h;
     int last = layout->dimension - 1;
     for (int i = 0; i < 2 * layout->modes[last]; i++)

@@ -42,7 +42,7 @@ size_t ns_nearest_point(const ns_grid *grid, const double *x) {
 static double standing_vertex(const ns_space *space, int axis, size_t index) {
     double share = (double)index / space->model->cells[0][axis];
     if (share == 1) return space->domain.high[axis];
-    if (space->model->spectral && !space->last_is_first) share = pow(sin(M_PI_2 * share), 2);
+    if (space->model->spectral && !space->last_is_first[axis]) share = pow(sin(M_PI_2 * share), 2);
     return space->domain.low[axis] + ns_side(space, axis) * share;
 }
 
@@ -55,7 +55,7 @@ static ns_status cut_mesh(ns_grid *grid, const ns_space *space, int points, bool
     size_t parts = (size_t)points;
     grid->nodal = ends && parts == 1 && !standing;
     for (int axis = 0; axis < model->dimension; axis++)
-        grid->count[axis] = (size_t)cells[axis] * parts + (ends && !space->last_is_first);
+        grid->count[axis] = (size_t)cells[axis] * parts + (ends && !space->last_is_first[axis]);
     NS_TRY(ns_grid_allocate(grid));
     for (int axis = 0; axis < model->dimension; axis++)
         for (size_t i = 0; i < grid->count[axis]; i++) {

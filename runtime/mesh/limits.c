@@ -19,7 +19,7 @@ enum { SMALL_MESH = 256, SLOW_LIFE = 400 };
 
 int ns_most_cells(const ns_model *model) {
     static const int cells[] = {16384, 256, 48}, fourier[] = {16384, 1024, 128},
-                     chebyshev[] = {384, 128};
+                     chebyshev[] = {384, 128, 64};
     const int *most = !model->spectral                       ? cells
                       : strcmp(model->space, "fourier") == 0 ? fourier
                                                              : chebyshev;

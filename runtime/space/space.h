@@ -135,7 +135,7 @@ struct ns_space {
     size_t tail, data; /* where the boundary data start, and their number */
     /* Along each axis, cells + 1 faces, or the nodes of a spectral grid. */
     double *vertex[NS_AXES];
-    bool last_is_first; /* so the grid has one node fewer */
+    bool last_is_first[NS_AXES]; /* so the axis has one node fewer */
     size_t unknowns;
     size_t samples;    /* of c, for each field */
     double wavenumber; /* the largest that one derivative multiplies by */

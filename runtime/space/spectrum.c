@@ -110,7 +110,7 @@ void ns_locate_on_grid(ns_space *space, const double *state, ns_estimate *estima
     Search search = {estimate, space->model->dimension, .nodes = 1, .stride = 1};
     for (int axis = 0; axis <= estimate->axis; axis++) {
         search.stride *= search.nodes;
-        search.nodes = (size_t)space->options.cells[axis] + !space->last_is_first;
+        search.nodes = (size_t)space->options.cells[axis] + !space->last_is_first[axis];
     }
     search.recent = ns_allocate(&scratch, search.stride, sizeof *search.recent);
     if (!search.recent) return;

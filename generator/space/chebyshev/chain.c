@@ -42,7 +42,7 @@ static Expr *gather(Expr *e, void *rewriter) {
     SummandList terms = summands_of(e);
     EACH (term, terms)
         if (term->rest == e) return NULL;
-    for (int axis = 0; axis < CHEBYSHEV_AXES; axis++)
+    for (int axis = 0; axis < MAX_AXES; axis++)
         sum = add(sum, bare_derivative(rewrite_with(rewriter, flux_along(e, axis)), axis));
     EACH (term, terms)
         if (term->rest->op != OP_DERIVATIVE)
@@ -64,12 +64,15 @@ static Expr *as_vector(Expr *e, void *context) {
     return is_symbol(e, SYM_JET) ? element_of(e->graph, chain->arrays.item[e->index], 0, 0) : NULL;
 }
 
-static void put_chain_rule(const Chain *chain, Kernel *kernel, int array, Expr *value) {
-    for (int a = 0; a <= chain->shared->slots[0]; a++, value = total_derivative(value, 0)) {
-        Expr *mixed = value;
-        for (int b = 0; b <= chain->shared->slots[1]; b++, mixed = total_derivative(mixed, 1))
-            if (a || b) store(kernel, jet(chain->graph, array, (int[MAX_AXES]){a, b}), mixed);
+/* Stores the derivatives of `value` for every slot of this axis and the later ones. */
+static void put_chain_rule(const Chain *chain, Kernel *kernel, Expr *slot, Expr *value, int axis) {
+    if (axis == MAX_AXES) {
+        if (jet_order(slot)) store(kernel, slot, value);
+        return;
     }
+    put_chain_rule(chain, kernel, slot, value, axis + 1);
+    if (jet_count(slot, axis) < chain->shared->slots[axis])
+        put_chain_rule(chain, kernel, next_jet(slot, axis), total_derivative(value, axis), axis);
 }
 
 static Value *add_step(Chain *chain, int to) {
@@ -98,7 +101,7 @@ static void add_pass(Chain *chain, ExprList wanted, bool in_slots) {
     put_number(step, "count", missing.count);
     put_text(step, "name", format_text(arena, "%s_pass_%d", chain->name, ++chain->passes));
     Kernel *kernel = put_kernel(step, "kernel", KERNEL_ROW), *at_walls = NULL;
-    if (in_slots && (chain->shared->slots[0] || chain->shared->slots[1]))
+    if (in_slots && (chain->shared->slots[0] || chain->shared->slots[1] || chain->shared->slots[2]))
         at_walls = put_kernel(step, "at_walls", KERNEL_POINT);
     for (int i = 0; i < missing.count; i++) {
         const char *name = format_text(arena, "q%d", chain->arrays.count);
@@ -106,7 +109,7 @@ static void add_pass(Chain *chain, ExprList wanted, bool in_slots) {
         map_put(&chain->held, missing.item[i], array);
         Expr *value = hoist_fixed(&chain->shared->fixed, rewrite(values[i], as_vector, chain));
         store(kernel, as_vector(array, chain), value);
-        if (at_walls) put_chain_rule(chain, at_walls, array->index, values[i]);
+        if (at_walls) put_chain_rule(chain, at_walls, array, values[i], 0);
         ExprList inputs = symbols_in(values[i], SYM_JET);
         EACH (input, inputs) list_position(&used, *input);
         list_position(&used, array);
@@ -143,7 +146,7 @@ static void add_operation(Chain *chain, Expr *e, const ExprMap *kept) {
         return;
     }
     const char *name = format_text(arena, "%s_%.*s", chain->arrays.item[from]->name, count,
-                                   e->index ? "yyyyyy" : "xxxxxx");
+                                   (const char *[]){"xxxxxx", "yyyyyy", "zzzzzz"}[e->index]);
     put_number(step, "axis", e->index);
     put_number(step, "count", count);
     put_text(step, "name", name);

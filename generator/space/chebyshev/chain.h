@@ -4,15 +4,13 @@
 #include "space/hoist.h"
 #include "space/program.h"
 
-enum { CHEBYSHEV_AXES = 2 };
-
 /* What the chains of one solver share. */
 typedef struct {
     const Problem *problem;
     Value *chains;
     FixedTable fixed;
-    int slots[CHEBYSHEV_AXES]; /* the most at either end */
-    int order[CHEBYSHEV_AXES]; /* the most derivatives that are taken at once */
+    int slots[MAX_AXES]; /* the most at either end */
+    int order[MAX_AXES]; /* the most derivatives that are taken at once */
     int arrays, samples;       /* the most that a chain needs */
 } Chains;
 

@@ -5,6 +5,7 @@
 #include "space/chebyshev/chain.h"
 #include "space/chebyshev/refusals.h"
 #include "spec/coordinates.h"
+#include "spec/ends.h"
 #include "spec/orders.h"
 
 typedef struct {
@@ -80,7 +81,7 @@ static void put_terms(Chains *chains, Value *system, TermList terms, int field) 
     for (int t = 0; t < terms.count; t++) {
         const Term *term = &terms.item[t];
         Value *entry = put_table(list, NULL);
-        for (int axis = 0; axis < CHEBYSHEV_AXES; axis++) {
+        for (int axis = 0; axis < MAX_AXES; axis++) {
             int count = jet_count(term->jet, axis);
             put_number(entry, NULL, count);
             if (count > chains->order[axis]) chains->order[axis] = count;
@@ -110,7 +111,7 @@ static TermList approximate_terms(Chains *chains, int field, Expr *linear) {
     Graph *graph = problem->graph;
     int order = problem->fields.item[field].order;
     Expr *expanded = expand(linear), *leading = number(graph, 0);
-    Expr *coefficient[CHEBYSHEV_AXES];
+    Expr *coefficient[MAX_AXES];
     for (int axis = 0; axis < problem->dimension; axis++) {
         coefficient[axis] = partial(expanded, jet_along(graph, field, axis, order));
         leading = add(leading, coefficient[axis]);
@@ -148,7 +149,7 @@ static void put_constraint(Chains *chains, Value *system, int f) {
     put_terms(chains, system, terms.count ? terms : approximate_terms(chains, f, linear), f);
 }
 
-/* What preconditions a whole stage in 2D: the field's own even derivatives, with the means of their
+/* What preconditions a whole stage in 2D and 3D: the field's own even derivatives, with the means of their
  * coefficients. The first term is the field itself. */
 static void put_frozen_terms(Chains *chains, Value *system, int field) {
     const Problem *problem = chains->problem;
@@ -157,9 +158,15 @@ static void put_frozen_terms(Chains *chains, Value *system, int field) {
     add_term(&terms, (Term){jet_along(problem->graph, field, 0, 0), zero, -1});
     ExprList jets = acting_jets(problem, field), slopes = {0};
     EACH (jet, jets) {
-        int across = jet_count(*jet, 0), along = jet_count(*jet, 1);
-        if ((*jet)->index == field && across % 2 == 0 && along % 2 == 0 && across + along)
-            add_term(&terms, (Term){*jet, zero, across ? 0 : 1});
+        int outer = -1;
+        bool even = (*jet)->index == field;
+        for (int axis = MAX_AXES - 1; axis >= 0; axis--) {
+            even &= jet_count(*jet, axis) % 2 == 0;
+            /* Only a walled axis has a flux to set. */
+            if (jet_count(*jet, axis) && (outer < 0 || !takes_fourier_points(problem, axis)))
+                outer = axis;
+        }
+        if (even && outer >= 0) add_term(&terms, (Term){*jet, zero, outer});
     }
     EACH (term, terms) {
         PUSH(problem->graph->arena, slopes, mass_slope(problem, field, term->jet));
@@ -192,6 +199,8 @@ static void put_systems(Chains *chains, const Scheme *scheme, Value *file) {
         else
             put_terms(chains, system,
                       stabiliser->term ? constant_terms(stabiliser->term, f) : (TermList){0}, f);
+        if (field->mass && !scheme->newton)
+            put_terms(chains, put_table(system, "mass"), constant_terms(field->mass, f), f);
         any |= (coefficients.item[f] = stabiliser->coefficient) != NULL;
     }
     add_chain(chains, "rate", "The right-hand side F", rates, drives_slots(problem));
@@ -260,7 +269,7 @@ static void put_fluxes(Chains *chains, const Scheme *scheme) {
 }
 
 static void count_slots(Chains *chains) {
-    int count[MAX_FIELDS][CHEBYSHEV_AXES][2] = {0};
+    int count[MAX_FIELDS][MAX_AXES][2] = {0};
     EACH (condition, chains->problem->conditions) {
         int axis = condition->axis, slots = count[condition->field][axis][condition->end]++;
         if (slots > chains->slots[axis]) chains->slots[axis] = slots;
@@ -289,6 +298,14 @@ void lower_chebyshev(Program *program) {
     put_number(file, "fixed_columns", chains.fixed.columns.count);
     put_number(file, "arrays", chains.arrays);
     put_number(file, "samples", chains.samples);
-    put_numbers(file, "order", (double[]){chains.order[0], chains.order[1]}, CHEBYSHEV_AXES);
-    program->summary = "Chebyshev collocation";
+    put_numbers(file, "order", (double[]){chains.order[0], chains.order[1], chains.order[2]}, MAX_AXES);
+    Value *periodic = put_table(file, "periodic");
+    Text summary = {.arena = program->arena};
+    text_append(&summary, "Chebyshev collocation");
+    for (int axis = 0, named = 0; axis < problem->dimension; axis++) {
+        put_flag(periodic, NULL, takes_fourier_points(problem, axis));
+        if (takes_fourier_points(problem, axis))
+            text_append(&summary, named++ ? " and %c" : ", with Fourier points along %c", "xyz"[axis]);
+    }
+    program->summary = text_string(&summary);
 }

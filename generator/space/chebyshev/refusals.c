@@ -6,12 +6,11 @@
 /* A field needs no walls of its own if it is not differentiated, or if it is part of a first-order
  * system whose other fields have them. */
 static void check_walls(const Problem *problem, int axis) {
-    bool any = false;
-    EACH (field, problem->fields) any |= field->walled[axis];
+    if (takes_fourier_points(problem, axis)) return;
     for (int f = 0; f < problem->fields.count; f++) {
         const Field *field = &problem->fields.item[f];
         if (field->walled[axis] || field->kind != FIELD_SHOWN ||
-            derivatives_taken(field->equation, any ? f : -1, axis) == 0)
+            derivatives_taken(field->equation, f, axis) == 0)
             continue;
         bool leans = false;
         for (int other = 0; other < problem->fields.count && field->order == 1; other++)
@@ -20,9 +19,9 @@ static void check_walls(const Problem *problem, int axis) {
                      derivatives_taken(field->equation, other, axis) > 0;
         if (leans) continue;
         fail_input(place_of(problem, key_given(problem, "boundary") ? "boundary" : "space"),
-                   "%s is periodic along %c, but a Chebyshev grid ends in walls; give it a "
-                   "boundary at the %s and the %s, or use space = \"fourier\" or \"ldg\"",
-                   field->name, "xy"[axis], end_name(axis, 0), end_name(axis, 1));
+                   "%s is periodic along %c, but other fields end in walls there; give it a "
+                   "boundary at the %s and the %s, or use space = \"ldg\"",
+                   field->name, "xyz"[axis], end_name(axis, 0), end_name(axis, 1));
     }
 }
 
@@ -36,7 +35,7 @@ static void check_samples(const Problem *problem, Expr *e, Place place) {
             fail_input(place, "derivatives are nested past the limit of %d; use fewer", MAX_ORDER);
         if ((*node)->op != OP_AT || is_mean(*node)) continue;
         if (problem->dimension > 1)
-            fail_input(place, "at() names a point of a line, but the domain is 2D; remove it");
+            fail_input(place, "at() names a point of a line, but the domain is %dD; remove it", problem->dimension);
         double x = default_value(problem, (*node)->arg[1]);
         double low = default_value(problem, problem->domain.along[0].low);
         double high = default_value(problem, problem->domain.along[0].high);
@@ -47,9 +46,6 @@ static void check_samples(const Problem *problem, Expr *e, Place place) {
 }
 
 void check_chebyshev(const Problem *problem) {
-    if (problem->dimension > 2)
-        fail_input(place_of(problem, "space"),
-                   "Chebyshev grids are 1D or 2D; in 3D use space = \"ldg\" or \"fourier\"");
     if (problem->limiter != LIMITER_NONE)
         fail_input(place_of(problem, "limiter"),
                    "limiter: it works cell by cell, and a Chebyshev grid has no cells; remove it, "

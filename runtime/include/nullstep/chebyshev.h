@@ -1,27 +1,27 @@
 /* What generated code tells the runtime about a problem on a Chebyshev grid.
  *
  * Along an axis a function is held as its values at the Gauss-Lobatto nodes, followed by slots: an
- * end with k conditions adds the first k - 1 derivatives there. An array is rows of these along x,
- * each padded to whole vectors. */
+ * end with k conditions adds the first k - 1 derivatives there. A periodic axis has evenly spaced
+ * nodes, and no slots. An array is rows along x, each padded to whole vectors. */
 #pragma once
 
 #include "nullstep/model.h"
 #include "nullstep/simd.h"
 
-enum { NS_CHEB_AXES = 2, NS_CHEB_ORDER = 6, NS_CHEB_JET = NS_CHEB_ORDER + 1 };
+enum { NS_CHEB_ORDER = 6, NS_CHEB_JET = NS_CHEB_ORDER + 1 };
 
 typedef struct {
     const ns_point *at;
     double *const *array; /* the fields, then the chain's own */
-    const void *place;    /* x and y, by vector */
+    const void *place;    /* x, y and z, by vector */
     void *fixed;          /* what depends on position alone, by vector */
     int vectors;
 } ns_cheb_points;
 
 typedef void ns_cheb_kernel(const ns_cheb_points *points);
 
-/* An array's derivatives at one point of a wall, by their orders along x and y. */
-typedef double ns_cheb_jet[NS_CHEB_JET][NS_CHEB_JET];
+/* An array's derivatives at one point of a wall, by their orders along x, y and z. */
+typedef double ns_cheb_jet[NS_CHEB_JET][NS_CHEB_JET][NS_CHEB_JET];
 typedef void ns_cheb_wall_kernel(const ns_point *at, ns_cheb_jet *jet);
 
 typedef enum {
@@ -47,15 +47,17 @@ typedef struct {
 } ns_cheb_chain;
 
 typedef struct {
-    int count[NS_CHEB_AXES]; /* of derivatives */
+    int count[NS_AXES]; /* of derivatives */
     int outer;               /* the axis to whose flux it belongs, or -1 */
 } ns_cheb_term;
 
 /* What is solved with for one field: its stabiliser, or its constraint. */
-typedef struct {
+typedef struct ns_cheb_system {
     int terms;
     const ns_cheb_term *term;
     ns_function *coefficients; /* each term's multiple of a1, then each term's constant */
+    /* The terms of the field's mass M, if the space inverts it. */
+    const struct ns_cheb_system *mass;
     /* A constraint's equation. If its coefficients vary the terms only precondition it; `linear` is
      * then its part in the field, and `leading` gives the coefficient of the highest derivative. */
     const ns_cheb_chain *residual, *linear, *leading;
@@ -65,7 +67,8 @@ typedef struct {
 
 typedef struct {
     int lanes, arrays, samples, fixed_columns;
-    int order[NS_CHEB_AXES]; /* the most derivatives that are taken at once */
+    int order[NS_AXES]; /* the most derivatives that are taken at once */
+    bool periodic[NS_AXES];
     ns_cheb_kernel *fixed;
     const ns_cheb_chain *rate, *mass, *coefficient, *integrands;
     const ns_cheb_chain *flux_slope; /* by condition: the coefficient of G's highest derivative */
