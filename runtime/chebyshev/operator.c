@@ -176,11 +176,19 @@ static ns_status judge(void *self, ns_factors *factors) {
     return NS_OK;
 }
 
+/* The solve would not damp a Nyquist mode that the division made. */
+static void divide_by_leading(const ns_cheb_operator *op, double *u) {
+    const ns_cheb *grid = op->grid;
+    const double *before = memcpy(grid->work[NS_CHEB_INPUT], u, grid->area * sizeof *u);
+    for (size_t i = 0; i < grid->area; i++)
+        if (isnormal(op->leading[i])) u[i] /= op->leading[i];
+    ns_cheb_replace_nyquist(grid, op->field, 1, before, u);
+}
+
 static void solve(void *self, void *kept, double *u) {
     (void)kept;
     const ns_cheb_operator *op = self;
-    for (size_t i = 0; i < op->grid->area && op->leading; i++)
-        if (isnormal(op->leading[i])) u[i] /= op->leading[i];
+    if (op->leading) divide_by_leading(op, u);
     if (takes_no_derivative(op)) {
         ns_cheb_keep_free(op->grid, op->field, 1 / (op->alpha - op->shift * *op->coefficient), u,
                           NULL, u);

@@ -1,11 +1,13 @@
 """What the Dedalus peers share. A case calls `python(bench)`, and runs its peer with the result.
 
 A peer builds its problem with `load()` and hands the solver to `march`, which prints the row that
-the harness reads. Dedalus is built from source against libopenmpi-dev and libfftw3-mpi-dev.
+the harness reads. Dedalus is built from source against libopenmpi-dev and libfftw3-mpi-dev,
+unless DEDALUS_PYTHON names an interpreter that has it, such as one from conda-forge.
 """
 
 import json
 import logging
+import os
 import subprocess
 import time
 
@@ -14,10 +16,20 @@ VERSION = "3.0.5"
 
 def python(bench):
     """An interpreter that has Dedalus. The first call compiles it, which takes some minutes."""
+    if given := os.environ.get("DEDALUS_PYTHON"):
+        return given
     interpreter = bench.python()
     subprocess.run(["env", "CC=mpicc", interpreter, "-m", "pip", "install", "--quiet",
                     f"dedalus=={VERSION}"], check=True)
     return interpreter
+
+
+def python_if_any(bench):
+    """Likewise, or None if Dedalus cannot be had."""
+    try:
+        return python(bench)
+    except subprocess.CalledProcessError:
+        return None
 
 
 def load():
