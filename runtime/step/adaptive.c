@@ -29,6 +29,10 @@ static const double steady_share = 0.1, first_change = 0.1;
 static const double step_roundoff = 16 * DBL_EPSILON;
 /* A field that errs by so many tolerances may be only noise. */
 static const double suspect_error = 100;
+/* One that stays below the first share of the others is their round-off, if its noise is the second
+ * share of it. That grows from nothing, and shortens the steps without ever failing one by much. */
+static const double faint = 1e-10, only_noise = 1e-3;
+enum { FAINT_STEPS = 16 };
 
 /* The PI controller of Gustafsson (1991). Floors keep a lucky estimate from steering it. */
 static const double safety = 0.9, proportional_gain = 0.2, most_growth = 6;
@@ -122,6 +126,11 @@ static ns_status try_step(ns_stepper *stepper, double dt) {
     return NS_OK;
 }
 
+static bool stays_faint(const ns_stepper *stepper, int f) {
+    return stepper->progress.steps >= FAINT_STEPS && stepper->size[f] > 0 &&
+           stepper->size[f] < faint * stepper->progress.sizes.first;
+}
+
 /* Of the step that has been tried, beside the fields' sizes. */
 static ns_status measure_error(ns_stepper *stepper, double dt, double *relative) {
     double error[NS_MAX_FIELDS];
@@ -130,10 +139,16 @@ static ns_status measure_error(ns_stepper *stepper, double dt, double *relative)
         NS_TRY(ns_look_at_forcing(stepper));
     ns_measure_step(stepper, dt, error);
     *relative = ns_relative_size(stepper, error);
-    if (*relative < suspect_error * ns_tolerance(stepper) && !ns_rests_on_noise(stepper))
-        return NS_OK;
+    bool sound = *relative < suspect_error * ns_tolerance(stepper) && !ns_rests_on_noise(stepper);
+    for (int f = 0; f < stepper->space->model->fields; f++)
+        sound &= !(stays_faint(stepper, f) && (long)stepper->progress.steps % FAINT_STEPS == 0);
+    if (sound) return NS_OK;
     ns_status status =
         ns_measure_noise(stepper, dt, ns_tolerance(stepper), stepper->progress.sizes.noise);
+    for (int f = 0; f < stepper->space->model->fields; f++)
+        if (stays_faint(stepper, f) &&
+            stepper->progress.sizes.noise[f] >= fmax(error[f], only_noise * stepper->size[f]))
+            error[f] = 0;
     *relative = ns_relative_size(stepper, error);
     return status == NS_DIVERGED ? NS_OK : status;
 }

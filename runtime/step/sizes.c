@@ -190,7 +190,7 @@ static void nudge(const ns_stepper *stepper, double tolerance, double *out) {
     for (size_t i = 0; i < space->tail; i++) {
         size_t field = i / space->run % (size_t)space->model->fields;
         double scatter = (double)(i * 0x9E3779B97F4A7C15U >> 60) - 8;
-        out[i] *= 1 + share[field] + DBL_EPSILON * scatter;
+        out[i] *= 1 + share[field] + estimate_roundoff * scatter;
     }
 }
 
