@@ -129,7 +129,8 @@ void ns_stage_data_set(const ns_stepper *stepper, const double *base, const doub
     const ns_space *space = stepper->space;
     const ns_tableau *tableau = space->model->tableau;
     const StageData *data = stepper->stage_data;
-    size_t count = space->data, used = weights ? 2 * (size_t)tableau->nodes + 1 : 0;
+    size_t count = space->data,
+           used = weights && space->model->moving_walls ? 2 * (size_t)tableau->nodes + 1 : 0;
     /* Only increments go to L. They grow for their share of the step. */
     double elapsed = 0;
     for (int j = 0; j < tableau->nodes && weights && !base; j++)
