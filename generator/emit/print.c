@@ -45,7 +45,8 @@ static const char *print_symbol(const Printer *printer, const Expr *e, int offse
     case SYM_DATUM: return format_text(arena, "at->datum[%d]", e->index);
     case SYM_SAMPLE: return format_text(arena, "at->sample[%d]", e->index);
     case SYM_JET:
-        return format_text(arena, "jet[%d][%d][%d][%d]", e->index, jet_count(e, 0), jet_count(e, 1), jet_count(e, 2));
+        return format_text(arena, "jet[%d][%d][%d][%d]", e->index, jet_count(e, 0), jet_count(e, 1),
+                           jet_count(e, 2));
     case SYM_SCALAR:
     case SYM_LOCAL: return print_element(arena, e);
     case SYM_FIXED:

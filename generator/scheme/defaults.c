@@ -5,7 +5,6 @@
 #include "expr/tangent.h"
 #include "expr/walk.h"
 #include "scheme/linear.h"
-#include "spec/orders.h"
 
 #include <math.h>
 
@@ -143,7 +142,7 @@ static const char *adaptive_tableau(const Problem *problem) {
         Leading leading = leading_term(problem, f);
         exact &= leading.order < 2 || leads_linearly(problem, f, &leading);
         bool nonlocal = is_damped_nonlocally(problem, f);
-        second_order &= (nonlocal ? field->order : leading.order) - nesting(mass_of(problem, f)) <= 2;
+        second_order &= (nonlocal ? field->order : leading.order) <= 2;
         if (nonlocal) continue;
         damped &= leading.order == field->order && leading.order >= 2 && leading.order % 2 == 0;
     }

@@ -70,12 +70,20 @@ static bool inverts_mass(const Problem *problem, int field) {
     return inverts;
 }
 
+bool mass_tames_leading_term(const Problem *problem, int field) {
+    const Field *own = &problem->fields.item[field];
+    Leading leading = leading_term(problem, field);
+    return own->mass && own->a1.form == A1_DEFAULT && leading.order % 2 &&
+           leading.order <= nesting(own->mass) + 1 && !leads_linearly(problem, field, &leading);
+}
+
 /* Whether L can hold the stiffest term of a field's equation. If not, whole stages are needed. */
 static bool suits_stabiliser(const Problem *problem, int field) {
     const Field *own = &problem->fields.item[field];
     Leading leading = leading_term(problem, field);
     int order = order_of(&(Orders){.problem = problem, .field = field}, own->equation).total;
-    Sign sign = leading.order < 2 ? natural_sign(leading.order) : leading_sign(problem, &leading);
+    bool none = leading.order < 2 || mass_tames_leading_term(problem, field);
+    Sign sign = none ? natural_sign(leading.order) : leading_sign(problem, &leading);
     if (own->a1.form == A1_JACOBIAN || sign == SIGN_MIXED) return false;
     return order < nesting(mass_of(problem, field)) + 2 ||
            (leading.order == order && (order % 2 || sign == natural_sign(order)));

@@ -70,6 +70,8 @@ Expr *rate_slope(const Problem *problem, int field, Expr *jet);
 ExprList acting_jets(const Problem *problem, int field);
 /* masses.c: whether the space can present the rate M^-1 F for every field that has a mass M. */
 bool inverts_masses(const Problem *problem);
+/* Whether that leaves of the highest term only convection, which takes no a1. */
+bool mass_tames_leading_term(const Problem *problem, int field);
 /* radial.c: the problem with the terms in 1 / x of each div as the space takes them. */
 const Problem *with_radial_terms(const Problem *problem);
 /* weak_walls.c: on a Chebyshev grid, the problem with fluxes for conditions that hold unknowns. */

@@ -91,7 +91,7 @@ Stabiliser stabiliser_create(Scheme *scheme, int field, A1Choice a1) {
     Leading leading = leading_term(problem, field);
     Stabiliser stabiliser = {.a1 = a1, .order = leading.order};
     if (a1.form == A1_JACOBIAN) return stabiliser;
-    if (a1.form == A1_NONE || leading.order < 2)
+    if (a1.form == A1_NONE || leading.order < 2 || mass_tames_leading_term(problem, field))
         return (Stabiliser){.a1.form = A1_NONE, .order = leading.order};
     if (leading_sign(problem, &leading) == SIGN_MIXED)
         fail_input(equation_place(problem, field),

@@ -181,7 +181,8 @@ bool takes_fourier_points(const Problem *problem, int axis) {
 
 int chebyshev_axes(const Problem *problem) {
     int count = 0;
-    for (int axis = 0; axis < problem->dimension; axis++) count += !takes_fourier_points(problem, axis);
+    for (int axis = 0; axis < problem->dimension; axis++)
+        count += !takes_fourier_points(problem, axis);
     return count;
 }
 

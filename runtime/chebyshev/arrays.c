@@ -61,7 +61,8 @@ int ns_cheb_nodal_line(const ns_cheb *grid, int axis, int line) {
 void ns_cheb_fill_wall_slots(const ns_cheb *grid, int axis, double *values) {
     const ns_cheb_axis *low = &grid->axis[ns_cheb_across(axis, 0)];
     const ns_cheb_axis *high = &grid->axis[ns_cheb_across(axis, 1)];
-    for (ptrdiff_t j = 0; j <= high->degree; j++) ns_cheb_fill_slots(low, values + j * low->size, 1);
+    for (ptrdiff_t j = 0; j <= high->degree; j++)
+        ns_cheb_fill_slots(low, values + j * low->size, 1);
     for (int i = 0; i < low->size && high->to_slots.rows; i++)
         ns_cheb_fill_slots(high, values + i, low->size);
 }

@@ -14,9 +14,9 @@ typedef struct {
     double *node;   /* a slot has the position of its end */
     double *weight; /* Clenshaw-Curtis; zero in slots */
     ns_matrix derivative[NS_CHEB_JET];
-    ns_matrix to_series; /* gives Chebyshev or Fourier coefficients */
+    ns_matrix to_series;   /* gives Chebyshev or Fourier coefficients */
     ns_matrix from_series; /* if it is periodic */
-    ns_matrix to_slots;  /* row s: slot s of the polynomial through the nodes alone */
+    ns_matrix to_slots;    /* row s: slot s of the polynomial through the nodes alone */
 } ns_cheb_axis;
 
 /* `axis` has its degree and slots set. Derivatives are made up to `order`. */

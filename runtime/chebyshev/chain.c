@@ -34,6 +34,44 @@ void ns_cheb_derive(ns_cheb *grid, int axis, int count, const double *in, double
     ns_cheb_unfold(&grid->axis[0], part[2], part[3], out);
 }
 
+/* Adds a node to those at the walls, if it has slots. */
+static ns_status note_node(ns_cheb *grid, ns_index index) {
+    ns_cheb_wall_node node = {.count = 1};
+    int orders[NS_AXES], n = 0;
+    for (int along = 0; along < NS_AXES; along++) {
+        const ns_cheb_axis *axis = &grid->axis[along];
+        int i = index.along[along];
+        node.count *= orders[along] = 1 + (i == 0 || i == axis->degree ? axis->slots[i > 0] : 0);
+        node.x[along] = axis->node[i];
+    }
+    if (node.count == 1) return NS_OK;
+    node.in_array = NS_NEW(grid->space->arena, size_t, 2 * node.count);
+    NS_TRY(ns_allocated(grid->space->arena));
+    node.in_jet = node.in_array + node.count;
+    NS_EACH_INDEX (order, orders) {
+        ns_index entry = index;
+        for (int axis = 0; axis < NS_AXES; axis++) {
+            int held = order.along[axis];
+            if (held)
+                entry.along[axis] = ns_cheb_end(&grid->axis[axis], index.along[axis] > 0, held);
+            node.in_jet[n] = node.in_jet[n] * NS_CHEB_JET + (size_t)held;
+        }
+        node.in_array[n++] = ns_cheb_place(grid, entry);
+    }
+    grid->wall_node[grid->wall_nodes++] = node;
+    return NS_OK;
+}
+
+static ns_status find_wall_nodes(ns_cheb *grid) {
+    int nodes[NS_AXES];
+    for (int axis = 0; axis < NS_AXES; axis++) nodes[axis] = grid->axis[axis].degree + 1;
+    grid->wall_node = NS_NEW(grid->space->arena, ns_cheb_wall_node,
+                             2 * (grid->lines[0] + grid->lines[1] + grid->lines[2]));
+    NS_TRY(ns_allocated(grid->space->arena));
+    NS_EACH_INDEX (node, nodes) NS_TRY(note_node(grid, node));
+    return NS_OK;
+}
+
 ns_status ns_cheb_chains_create(ns_cheb *grid) {
     ns_space *space = grid->space;
     const ns_cheb_kernels *kernels = grid->kernels;
@@ -55,6 +93,7 @@ ns_status ns_cheb_chains_create(ns_cheb *grid) {
     }
     ns_cheb_points points = points_of(grid);
     if (kernels->fixed) kernels->fixed(&points);
+    NS_TRY(find_wall_nodes(grid));
     return fold_derivatives(grid);
 }
 
@@ -62,47 +101,25 @@ void ns_cheb_bind(ns_cheb *grid, const double *state) {
     for (int f = 0; f < grid->fields; f++) grid->array[f] = ns_cheb_array(grid, state, f);
 }
 
-/* The entries of a line that belong to a node: itself, then its slots. Returns their number. */
-static int entries_at(const ns_cheb_axis *axis, int node, int *entry) {
-    int end = node > 0, count = node == end * axis->degree ? 1 + axis->slots[end] : 1;
-    entry[0] = node;
-    for (int n = 1; n < count; n++) entry[n] = ns_cheb_end(axis, end, n);
-    return count;
-}
-
-static void fill_slots_at(ns_cheb *grid, const ns_cheb_step *step, ns_index node) {
-    int entry[NS_AXES][NS_CHEB_JET], count[NS_AXES];
+static void fill_slots(ns_cheb *grid, const ns_cheb_step *step) {
     ns_point at = grid->space->at;
-    for (int axis = 0; axis < NS_AXES; axis++) {
-        count[axis] = entries_at(&grid->axis[axis], node.along[axis], entry[axis]);
-        at.x[axis] = grid->axis[axis].node[node.along[axis]];
+    for (int w = 0; w < grid->wall_nodes; w++) {
+        const ns_cheb_wall_node node = grid->wall_node[w];
+        memcpy(at.x, node.x, sizeof at.x);
+        for (const int *n = step->reads; *n >= 0; n++)
+            for (int i = 0; i < node.count; i++)
+                ((double *)grid->jet[*n])[node.in_jet[i]] = grid->array[*n][node.in_array[i]];
+        step->at_walls(&at, grid->jet);
+        for (int n = step->to; n < step->to + step->count; n++)
+            for (int i = 1; i < node.count; i++)
+                grid->array[n][node.in_array[i]] = ((double *)grid->jet[n])[node.in_jet[i]];
     }
-    for (int back = 0; back < 2; back++) {
-        if (back) step->at_walls(&at, grid->jet);
-        NS_EACH_INDEX (order, count) {
-            int a = order.along[0], b = order.along[1], c = order.along[2];
-            size_t i = ns_cheb_place(grid, (ns_index){{entry[0][a], entry[1][b], entry[2][c]}});
-            for (int n = 0; n < step->to && !back; n++) grid->jet[n][a][b][c] = grid->array[n][i];
-            for (int n = step->to; n < step->to + step->count && back && a + b + c; n++)
-                grid->array[n][i] = grid->jet[n][a][b][c];
-        }
-    }
-}
-
-static bool has_slots(const ns_cheb_axis *axis, int node) {
-    return (node == 0 && axis->slots[0]) || (node == axis->degree && axis->slots[1]);
 }
 
 static void run_pointwise(ns_cheb *grid, const ns_cheb_step *step) {
     ns_cheb_points points = points_of(grid);
     step->kernel(&points);
-    const ns_cheb_axis *axis = grid->axis;
-    for (int k = 0; k <= axis[2].degree && step->at_walls; k++)
-        for (int j = 0; j <= axis[1].degree; j++) {
-            bool on_wall = has_slots(&axis[1], j) || has_slots(&axis[2], k);
-            for (int i = 0; i <= axis->degree; i += on_wall || !axis->degree ? 1 : axis->degree)
-                if (on_wall || has_slots(axis, i)) fill_slots_at(grid, step, (ns_index){{i, j, k}});
-        }
+    if (step->at_walls) fill_slots(grid, step);
 }
 
 void ns_cheb_run(ns_cheb *grid, const ns_cheb_chain *chain) {

@@ -54,8 +54,8 @@ typedef struct {
     int along; /* the axis of the lines */
     int count;
     ns_cheb_mode *mode;
-    bool paired; /* an odd derivative couples cosines and sines, so a mode's lines act as one */
-    bool alike;  /* the modes' matrices differ only by multiples of the identity */
+    bool paired;   /* an odd derivative couples cosines and sines, so a mode's lines act as one */
+    bool alike;    /* the modes' matrices differ only by multiples of the identity */
     bool massless; /* some modes have no mass */
     ns_matrix *inverse_mass; /* by mode; without entries where the mass vanishes */
 } ns_cheb_modes;
@@ -97,6 +97,13 @@ typedef struct {
     bool noisy, unbalanced; /* it has been warned of */
 } ns_cheb_field;
 
+/* A node that has slots: the places of its entries in an array and in a jet, its own first. */
+typedef struct {
+    double x[NS_AXES];
+    int count;
+    size_t *in_array, *in_jet;
+} ns_cheb_wall_node;
+
 enum { NS_CHEB_WORK = 4, NS_CHEB_PARTS = 4 };
 
 typedef struct ns_cheb {
@@ -104,13 +111,13 @@ typedef struct ns_cheb {
     const ns_cheb_kernels *kernels;
     int dimension, fields, conditions;
     const ns_condition *condition;
-    ns_cheb_axis axis[NS_AXES];  /* those beyond the dimension have one node */
+    ns_cheb_axis axis[NS_AXES];       /* those beyond the dimension have one node */
     ns_matrix folded[NS_CHEB_JET][2]; /* 1D: the parts of each derivative, if it has them */
-    size_t step[NS_AXES]; /* in an array, from one entry to the next along each axis */
-    size_t area;    /* of an array */
-    int lines[NS_AXES]; /* along each axis; the lower of the other two axes counts fastest */
+    size_t step[NS_AXES];             /* in an array, from one entry to the next along each axis */
+    size_t area;                      /* of an array */
+    int lines[NS_AXES];      /* along each axis; the lower of the other two axes counts fastest */
     size_t *origin[NS_AXES]; /* of each line */
-    int first_axis; /* whose conditions are imposed first; later ones decide the corners */
+    int first_axis;          /* whose conditions are imposed first; later ones decide the corners */
     ns_cheb_field *field;
     double *volume; /* quadrature weights, as an array */
 
@@ -124,6 +131,8 @@ typedef struct ns_cheb {
     /* Chains. */
     double **array, *place, *fixed, *sample;
     ns_cheb_jet *jet;
+    ns_cheb_wall_node *wall_node;
+    int wall_nodes;
 
     /* Scratch. No function keeps `work` arrays across a call that uses the same ones. */
     double *work[NS_CHEB_WORK], *line[NS_AXES], *part[NS_CHEB_PARTS];

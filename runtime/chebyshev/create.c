@@ -32,7 +32,8 @@ static ns_status check_size(ns_cheb *grid) {
         area *= size;
         entries += size * size * (MATRICES_PER_AXIS + MATRICES_PER_FIELD * grid->fields);
     }
-    entries += area * (grid->kernels->arrays + grid->kernels->fixed_columns + 3 * NS_CHEB_WORK + 2 * grid->fields);
+    entries += area * (grid->kernels->arrays + grid->kernels->fixed_columns + 3 * NS_CHEB_WORK +
+                       2 * grid->fields);
     return ns_plan_memory(space, entries * sizeof(double), area * grid->fields);
 }
 
@@ -65,7 +66,8 @@ static int choose_first_axis(const ns_cheb *grid) {
     for (int along = 0; along < grid->dimension; along++) {
         const ns_cheb_axis *axis = &grid->axis[along];
         with_slots += axis->to_slots.rows > 0;
-        if (!axis->periodic && (fewest < 0 || axis->to_slots.rows < grid->axis[fewest].to_slots.rows))
+        if (!axis->periodic &&
+            (fewest < 0 || axis->to_slots.rows < grid->axis[fewest].to_slots.rows))
             fewest = along;
     }
     for (int c = 0; c < grid->conditions && with_slots > 1; c++)
@@ -116,7 +118,7 @@ static ns_status allocate_arrays(ns_cheb *grid) {
     for (int axis = 0; axis < grid->dimension; axis++)
         longest += (size_t)ns_row_stride(grid->lines[axis]);
     grid->section =
-        NS_NEW(space->arena, double, (size_t)grid->fields * (grid->step[1] + grid->step[2]));
+        NS_NEW(space->arena, double, (size_t)grid->fields *(grid->step[1] + grid->step[2]));
     for (int n = 0; n < NS_CHEB_PARTS; n++) grid->part[n] = NS_NEW(space->arena, double, longest);
     for (int axis = 0; axis < NS_AXES; axis++)
         grid->line[axis] = NS_NEW(space->arena, double, longest);

@@ -85,7 +85,7 @@ ns_matrix ns_along(ns_team team, int axis, ns_matrix map, ns_matrix in, double *
     ns_matrix result = {axis ? map.columns : in.rows, axis ? in.columns : map.columns, in.stride,
                         out};
     multiply(team, axis ? (Product){map.entry, 1, map.stride, in, result}
-                         : (Product){in.entry, in.stride, 1, map, result});
+                        : (Product){in.entry, in.stride, 1, map, result});
     return result;
 }
 

@@ -95,12 +95,16 @@ typedef struct {
 
 static ns_status start_builder(const ns_cheb_operator *op, ns_arena *scratch, Builder *b) {
     const ns_cheb_axis *axis = &op->grid->axis[op->modes.along];
-    int pitch = ns_row_stride(axis->size), most = (op->modes.paired ? NS_CHEB_MODE_LINES : 1) * pitch;
+    int pitch = ns_row_stride(axis->size),
+        most = (op->modes.paired ? NS_CHEB_MODE_LINES : 1) * pitch;
     int *free = NS_NEW(scratch, int, most);
-    *b = (Builder){op, scratch, pitch,
+    *b = (Builder){op,
+                   scratch,
+                   pitch,
                    {ns_matrix_new(scratch, most, most), free, .degree = axis->degree,
                     .condition = well_conditioned},
-                   free, ns_matrix_new(scratch, most, most).entry};
+                   free,
+                   ns_matrix_new(scratch, most, most).entry};
     return ns_allocated(scratch);
 }
 
@@ -193,7 +197,8 @@ static ns_status invert_masses(void *context) {
 
 ns_status ns_cheb_modes_create(ns_cheb_operator *op) {
     const ns_cheb *grid = op->grid;
-    if (grid->dimension < NS_AXES && !grid->axis[0].periodic && !grid->axis[1].periodic) return NS_OK;
+    if (grid->dimension < NS_AXES && !grid->axis[0].periodic && !grid->axis[1].periodic)
+        return NS_OK;
     ns_cheb_modes *modes = &op->modes;
     *modes = (ns_cheb_modes){choose_line_axis(op), .alike = !op->system->mass};
     int count[NS_AXES];
@@ -234,8 +239,9 @@ static ns_status diagonalise(const ns_cheb_operator *op, int along, ns_arena *sc
         else
             op->factors->direct = false;
     }
-    ns_schur_problem problem = {sum, ends->free, ends->free_count, axis->degree,
-                                ns_cheb_order_along(op->system, along), usable};
+    ns_schur_problem problem = {
+        sum,   ends->free, ends->free_count, axis->degree, ns_cheb_order_along(op->system, along),
+        usable};
     NS_TRY(ns_schur_decompose(space, problem, &op->factors->along[along]));
     if (op->factors->along[along].diagonal) return NS_OK;
     return ns_fail(space->fault, NS_BAD_INPUT,
@@ -247,7 +253,8 @@ static ns_status diagonalise(const ns_cheb_operator *op, int along, ns_arena *sc
 static double offset_of(const ns_cheb_operator *op, ns_index first) {
     double offset = 0;
     for (int axis = 0; axis < NS_AXES; axis++)
-        if (is_walled_across(op, axis)) offset += op->factors->along[axis].eigenvalue[first.along[axis]];
+        if (is_walled_across(op, axis))
+            offset += op->factors->along[axis].eigenvalue[first.along[axis]];
     for (int t = 0; t < op->system->terms && op->modes.alike; t++) {
         ns_cheb_term term = op->system->term[t];
         if (order_of(term) > term.count[op->modes.along] && acts_on_lines(op, term))
@@ -284,7 +291,8 @@ static ns_status decompose_each(Builder *b, const Terms *terms) {
     for (int m = 0; m < op->modes.count; m++) {
         const ns_matrix *inverse = op->system->mass ? &op->modes.inverse_mass[m] : NULL;
         if (op->modes.mode[m].nyquist || (inverse && !inverse->entry)) continue;
-        if (assemble(b, terms, &op->modes.mode[m]) == 0 && !op->factors->line[m].eigenvalue) continue;
+        if (assemble(b, terms, &op->modes.mode[m]) == 0 && !op->factors->line[m].eigenvalue)
+            continue;
         ns_schur_problem problem = b->problem;
         if (inverse) problem.matrix = ns_along((ns_team){1}, 0, *inverse, *matrix, b->spare);
         NS_TRY(ns_schur_decompose(space, problem, &op->factors->line[m]));

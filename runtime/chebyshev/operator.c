@@ -124,7 +124,8 @@ static bool takes_no_derivative(const ns_cheb_operator *op) {
 
 static ns_status factor(const ns_cheb_operator *op) {
     if (takes_no_derivative(op)) op->factors->direct = op->factors->ready = true;
-    if (!op->factors->ready) NS_TRY(op->modes.count ? ns_cheb_separate_modes(op) : ns_cheb_separate(op));
+    if (!op->factors->ready)
+        NS_TRY(op->modes.count ? ns_cheb_separate_modes(op) : ns_cheb_separate(op));
     op->factors->ready = true;
     return NS_OK;
 }

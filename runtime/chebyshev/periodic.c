@@ -30,7 +30,8 @@ static void set_derivative(ns_cheb_axis *axis, const long double *turn, int n) {
         first[i] = n ? (double)(2 * sum / size) : i == 0;
     }
     for (int from = 1; from < size; from++)
-        for (int i = 0; i < size; i++) ns_row(axis->derivative[n], from)[(from + i) % size] = first[i];
+        for (int i = 0; i < size; i++)
+            ns_row(axis->derivative[n], from)[(from + i) % size] = first[i];
 }
 
 ns_status ns_cheb_periodic_create(ns_space *space, ns_cheb_axis *axis, double low, double high,

@@ -4,6 +4,9 @@
 
 #include <string.h>
 
+/* A tail of noise, or of one parity, may rise by less than this from two modes to the next two. */
+static const double jump_in_tail = 100;
+
 /* The modes beyond the degree serve the slots, and vanish in a field that has no use for those. So
  * does the Nyquist mode. */
 static int highest_of(const ns_cheb_axis *axis) {
@@ -33,7 +36,8 @@ static void estimate(ns_space *space, const double *state, const double *allowed
     const ns_cheb *grid = space->self;
     ns_spectra spectra = {spectrum};
     for (int axis = 0; axis < NS_AXES; axis++)
-        spectra.highest[axis] = highest_of(&grid->axis[axis]), spectra.energy[axis] = grid->line[axis];
+        spectra.highest[axis] = highest_of(&grid->axis[axis]),
+        spectra.energy[axis] = grid->line[axis];
     ns_estimate_series(space, &spectra, state, allowed, out);
 }
 
@@ -59,8 +63,7 @@ static double extrapolated(const ns_cheb_axis *axis, int end, const double *line
     return sum;
 }
 
-/* A wall value that has only just jumped would spread over the first interval, and bring mass in.
- * So what the conditions set is left out; the new grid sets it again. */
+/* Leaves out what the conditions set. */
 static void drop_walls(ns_cheb *grid, int field, double *u) {
     for (int along = 0; along < grid->dimension; along++) {
         const ns_cheb_axis *axis = &grid->axis[along];
@@ -80,13 +83,37 @@ static void drop_walls(ns_cheb *grid, int field, double *u) {
     }
 }
 
+/* The mean square of the last two modes up to `degree - dropped`, over the walled axes. */
+static double tail_of(ns_space *space, const double *state, int field, int dropped) {
+    ns_cheb *grid = space->self;
+    for (int axis = 0; axis < grid->dimension; axis++)
+        memset(grid->line[axis], 0, (size_t)grid->axis[axis].size * sizeof(double));
+    spectrum(space, state, field, grid->line);
+    double sum = 0;
+    for (int axis = 0; axis < grid->dimension; axis++) {
+        int last = grid->axis[axis].degree - dropped;
+        for (int k = last; k > last - 2 && k > 0 && !grid->axis[axis].periodic; k--)
+            sum += grid->line[axis][k];
+    }
+    return sum;
+}
+
+/* A wall value that has only just jumped would spread over the first interval, and bring mass in,
+ * so it is left out; the new grid sets it again. It shows in a tail that is far higher than that of
+ * the inner nodes alone. Any other is kept, as the new grid would then find a jump that was not
+ * there. */
 static void carry(ns_space *space, ns_space *from, const double *old, double *state) {
+    ns_cheb *grid = from->self;
     double *inner = NS_NEW(from->arena, double, from->tail);
     if (!inner) return;
     memcpy(inner, old, from->tail * sizeof *old);
-    for (int f = 0; f < space->model->fields; f++)
-        drop_walls(from->self, f, ns_cheb_array(from->self, inner, f));
-    space->transfer->project(space, old_values, &(Old){from->self, inner, {NAN, NAN, NAN}}, state);
+    for (int f = 0; f < grid->fields; f++) {
+        double *u = ns_cheb_array(grid, inner, f);
+        drop_walls(grid, f, u);
+        if (tail_of(from, old, f, 0) <= jump_in_tail * tail_of(from, inner, f, 2))
+            memcpy(u, ns_cheb_array(grid, old, f), grid->area * sizeof *u);
+    }
+    space->transfer->project(space, old_values, &(Old){grid, inner, {NAN, NAN, NAN}}, state);
 }
 
 const ns_resolution_ops ns_cheb_resolution = {estimate, carry};

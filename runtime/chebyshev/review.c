@@ -43,7 +43,9 @@ static void review_round_off(ns_cheb *grid, int c, double t) {
 
 static double mean_square(const ns_cheb *grid, int field, const double *array) {
     const ns_space *space = grid->space;
-    ns_vectors nodes = {.size = grid->area, .weight = ns_cheb_array(grid, space->states.weight, field), .team = space->team};
+    ns_vectors nodes = {.size = grid->area,
+                        .weight = ns_cheb_array(grid, space->states.weight, field),
+                        .team = space->team};
     return pow(ns_norm(nodes, array), 2);
 }
 
@@ -78,5 +80,6 @@ void ns_cheb_review(ns_space *space, double t) {
     ns_cheb *grid = space->self;
     for (int c = 0; c < grid->conditions; c++) review_round_off(grid, c, t);
     for (int f = 0; f < grid->fields; f++)
-        if (grid->field[f].solved.modes.massless && !grid->field[f].unbalanced) review_balance(grid, f);
+        if (grid->field[f].solved.modes.massless && !grid->field[f].unbalanced)
+            review_balance(grid, f);
 }

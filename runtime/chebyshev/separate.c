@@ -1,7 +1,7 @@
-/* On a line or between four walls. On the free entries each term is a product X (x) Y of two matrices. Terms along one axis alone
- * sum to a Sylvester equation (Bartels and Stewart, 1972). With mixed terms that share one Y, as
- * u_xxx + u_xyy, each eigenvector of Y leaves a problem on a line. Any other mixed terms are left
- * to iteration. */
+/* On a line or between four walls. On the free entries each term is a product X (x) Y of two
+ * matrices. Terms along one axis alone sum to a Sylvester equation (Bartels and Stewart, 1972).
+ * With mixed terms that share one Y, as u_xxx + u_xyy, each eigenvector of Y leaves a problem on a
+ * line. Any other mixed terms are left to iteration. */
 #include "chebyshev/chebyshev.h"
 
 #include <string.h>

@@ -17,8 +17,8 @@ static void solve_by_lines(ns_cheb *grid, const ns_cheb_factors *factors, double
                            double shift, double *u) {
     const ns_schur *across = &factors->along[factors->across];
     int along = !factors->across, size = grid->axis[along].size;
-    ns_matrix modes = ns_along(grid->space->team, factors->across, across->into, ns_cheb_view(grid, u),
-                               grid->work[NS_CHEB_INNER]);
+    ns_matrix modes = ns_along(grid->space->team, factors->across, across->into,
+                               ns_cheb_view(grid, u), grid->work[NS_CHEB_INNER]);
     double *line = grid->line[0];
     for (int k = 0; k < across->triangle.rows; k++) {
         for (int i = 0; i < size; i++) line[i] = modes.entry[ns_cheb_index(grid, along, k, i)];

@@ -32,8 +32,10 @@ double ns_cheb_integral(const ns_cheb *grid, const double *volume, const double 
     return sum;
 }
 
-/* Sums the slices of an array across an axis, by their weights. One that has none may be undefined. */
-static void contract(const ns_cheb *grid, int axis, const double *restrict in, double *restrict out) {
+/* Sums the slices of an array across an axis, by their weights. One that has none may be undefined.
+ */
+static void contract(const ns_cheb *grid, int axis, const double *restrict in,
+                     double *restrict out) {
     size_t length = grid->step[axis];
     memset(out, 0, length * sizeof *out);
     for (int k = 0; k < grid->axis[axis].size; k++, in += length) {

@@ -136,7 +136,8 @@ ns_status ns_cheb_wall_stiffness(ns_space *space, double dt, const double *chang
     memset(out, 0, space->data * sizeof *out);
     for (int f = 0; f < grid->fields; f++) {
         const ns_cheb_operator *op = ns_cheb_stabiliser(grid, f);
-        if (!op || op->system->mass) continue; /* the data of a field with a mass stand still */
+        /* M^-1 L is not local, and the values that walls give such a field stand still. */
+        if (!op || op->system->mass) continue;
         double *u = memcpy(grid->work[NS_CHEB_INPUT], ns_cheb_array(grid, change, f),
                            grid->area * sizeof *u);
         ns_cheb_impose(grid, f, change + space->tail, grid->old_robin, u);

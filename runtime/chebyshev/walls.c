@@ -158,15 +158,17 @@ static void impose_along(ns_cheb *grid, const ns_cheb_ends *ends, int axis, cons
     double *measured = grid->work[NS_CHEB_INNER], own[NS_CHEB_FIXED * NS_CHEB_FIXED];
     ns_cheb_along(grid, axis, ends->measure, ns_cheb_whole(grid, u), measured);
     ns_matrix correction = ends->varies ? (ns_matrix){count, count, count, own} : ends->correction;
+    Mix mix[NS_CHEB_FIXED];
     for (int line = 0; line < lines; line++) {
+        for (int r = 0; r < count && (ends->varies || line == 0); r++)
+            mix[r] = mix_of(grid, ends->condition[r], ends->varies ? robin : NULL, line);
         bool found = !ends->varies || find_correction(grid, ends, robin, line, correction);
         double defect[NS_CHEB_FIXED];
         for (int r = 0; r < count; r++) {
             int c = ends->condition[r];
-            Mix mix = mix_of(grid, c, ends->varies ? robin : NULL, line);
             defect[r] = (data && c >= 0 ? data[grid->start[c] + (size_t)line] : 0) -
-                        mix.b * measured[ns_cheb_index(grid, axis, line, r)] -
-                        mix.a * u[ns_cheb_index(grid, axis, line, mix.node)];
+                        mix[r].b * measured[ns_cheb_index(grid, axis, line, r)] -
+                        mix[r].a * u[ns_cheb_index(grid, axis, line, mix[r].node)];
         }
         for (int k = 0; k < count; k++) {
             double sum = found ? 0 : (double)NAN;

@@ -1,7 +1,8 @@
 /* Periodic axes and 3D, against exact solutions. */
 #include "support/support.h"
 
-static const char channel[] = "tests/chebyshev/channel_y.lua", layer[] = "tests/chebyshev/layer.lua";
+static const char channel[] = "tests/chebyshev/channel_y.lua",
+                  layer[] = "tests/chebyshev/layer.lua";
 
 /* `cells` has an odd count of Fourier points and an even one. */
 static const struct {
@@ -30,8 +31,9 @@ static double largest_error(const Results *results, int row) {
 
 /* The steps are so short that the grid's error is all there is. */
 START_TEST(the_error_falls_spectrally) {
-    Results results = solve(problems[_i].spec, NULL,
-                            WORDS("--cells", problems[_i].cells, "--dt", "1e-5", "--t-end", "2e-4"));
+    Results results =
+        solve(problems[_i].spec, NULL,
+              WORDS("--cells", problems[_i].cells, "--dt", "1e-5", "--t-end", "2e-4"));
     ck_assert_double_lt(largest_error(&results, 1), largest_error(&results, 0) / 200);
     ck_assert_double_lt(largest_error(&results, 1), 1e-9);
 }
@@ -40,9 +42,9 @@ START_TEST(the_error_falls_spectrally) {
 START_TEST(the_steps_converge) {
     double error[2];
     for (int n = 0; n < 2; n++) {
-        Results results = solve(problems[_i].spec, NULL,
-                                WORDS("--cells", problems[_i].stepped, "--t-end", "0.2", "--dt",
-                                      n ? "0.005" : "0.02"));
+        Results results = solve(
+            problems[_i].spec, NULL,
+            WORDS("--cells", problems[_i].stepped, "--t-end", "0.2", "--dt", n ? "0.005" : "0.02"));
         error[n] = largest_error(&results, 0);
     }
     ck_assert_double_lt(error[1], error[0] / 14);
@@ -50,7 +52,8 @@ START_TEST(the_steps_converge) {
 }
 
 static const char heat[] =
-    "return { u_t = lap(u), exact = exp(-2 * t) * cos(x + 1) * sin(y) + exp(-53 * t) * sin(7 * x) * "
+    "return { u_t = lap(u), exact = exp(-2 * t) * cos(x + 1) * sin(y) + exp(-53 * t) * sin(7 * x) "
+    "* "
     "sin(2 * y), domain = { { -1, 2 * pi - 1 }, { 0, pi } }, boundary = { bottom = { u = 0 }, "
     "top = { u = 0 } }, integrals = { slope = dx(u)^2 }, space = 'chebyshev', cells = '32x20', "
     "tolerance = 1e-8, t_end = 0.5 }";
@@ -79,7 +82,8 @@ START_TEST(an_output_serves_as_initial_data) {
 }
 
 START_TEST(with_no_wall_the_grid_is_fourier) {
-    Results results = solve(heat, WORDS("boundary=periodic", "domain={ { 0, 2 * pi }, { 0, 2 * pi } }"), NULL);
+    Results results =
+        solve(heat, WORDS("boundary=periodic", "domain={ { 0, 2 * pi }, { 0, 2 * pi } }"), NULL);
     ck_assert_double_lt(result(&results, 0, "fields.u.L2"), 1e-8);
 }
 
@@ -95,9 +99,13 @@ START_TEST(the_nyquist_mode_does_not_grow) {
 
 START_TEST(restarts_and_threads_give_the_same_bits) {
     const char *file = scratch_path("layer.nc");
-    Results whole = solve(layer, NULL, WORDS("--cells", "32x24x16", "--t-end", "0.04", "--threads", "1", "--every", "0.02", "--output", scratch_path("whole.nc")));
-    solve(layer, NULL, WORDS("--cells", "32x24x16", "--t-end", "0.02", "--checkpoint", file, "--threads", "2"));
-    Results resumed = solve(layer, NULL, WORDS("--restart", file, "--t-end", "0.04", "--threads", "2"));
+    Results whole = solve(layer, NULL,
+                          WORDS("--cells", "32x24x16", "--t-end", "0.04", "--threads", "1",
+                                "--every", "0.02", "--output", scratch_path("whole.nc")));
+    solve(layer, NULL,
+          WORDS("--cells", "32x24x16", "--t-end", "0.02", "--checkpoint", file, "--threads", "2"));
+    Results resumed =
+        solve(layer, NULL, WORDS("--restart", file, "--t-end", "0.04", "--threads", "2"));
     ck_assert_str_eq(strstr(resumed.outcome.output, "\"fields\""),
                      strstr(whole.outcome.output, "\"fields\""));
 }

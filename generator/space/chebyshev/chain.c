@@ -114,12 +114,15 @@ static void add_pass(Chain *chain, ExprList wanted, bool in_slots) {
         EACH (input, inputs) list_position(&used, *input);
         list_position(&used, array);
     }
-    Value *arrays = put_table(step, "arrays");
+    Value *arrays = put_table(step, "arrays"), *reads = put_table(step, "reads");
     EACH (array, used) {
+        if ((*array)->index < chain->arrays.count - missing.count)
+            put_number(reads, NULL, (*array)->index);
         Value *entry = put_table(arrays, NULL);
         put_text(entry, "name", chain->arrays.item[(*array)->index]->name);
         put_number(entry, "index", (*array)->index);
     }
+    put_number(reads, NULL, -1);
 }
 
 /* What a derivative or an at() acts on. Derivatives along one axis are taken at once, up to any

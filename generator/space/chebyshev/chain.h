@@ -11,7 +11,7 @@ typedef struct {
     FixedTable fixed;
     int slots[MAX_AXES]; /* the most at either end */
     int order[MAX_AXES]; /* the most derivatives that are taken at once */
-    int arrays, samples;       /* the most that a chain needs */
+    int arrays, samples; /* the most that a chain needs */
 } Chains;
 
 /* Adds the chain `name`, which evaluates `results`; these may be NULL, or hold jets. With

@@ -149,8 +149,8 @@ static void put_constraint(Chains *chains, Value *system, int f) {
     put_terms(chains, system, terms.count ? terms : approximate_terms(chains, f, linear), f);
 }
 
-/* What preconditions a whole stage in 2D and 3D: the field's own even derivatives, with the means of their
- * coefficients. The first term is the field itself. */
+/* What preconditions a whole stage in 2D and 3D: the field's own even derivatives, with the means
+ * of their coefficients. The first term is the field itself. */
 static void put_frozen_terms(Chains *chains, Value *system, int field) {
     const Problem *problem = chains->problem;
     Expr *zero = number(problem->graph, 0);
@@ -298,14 +298,16 @@ void lower_chebyshev(Program *program) {
     put_number(file, "fixed_columns", chains.fixed.columns.count);
     put_number(file, "arrays", chains.arrays);
     put_number(file, "samples", chains.samples);
-    put_numbers(file, "order", (double[]){chains.order[0], chains.order[1], chains.order[2]}, MAX_AXES);
+    put_numbers(file, "order", (double[]){chains.order[0], chains.order[1], chains.order[2]},
+                MAX_AXES);
     Value *periodic = put_table(file, "periodic");
     Text summary = {.arena = program->arena};
     text_append(&summary, "Chebyshev collocation");
     for (int axis = 0, named = 0; axis < problem->dimension; axis++) {
         put_flag(periodic, NULL, takes_fourier_points(problem, axis));
         if (takes_fourier_points(problem, axis))
-            text_append(&summary, named++ ? " and %c" : ", with Fourier points along %c", "xyz"[axis]);
+            text_append(&summary, named++ ? " and %c" : ", with Fourier points along %c",
+                        "xyz"[axis]);
     }
     program->summary = text_string(&summary);
 }

@@ -10,7 +10,9 @@ static void check_walls(const Problem *problem, int axis) {
     for (int f = 0; f < problem->fields.count; f++) {
         const Field *field = &problem->fields.item[f];
         if (field->walled[axis] || field->kind != FIELD_SHOWN ||
-            derivatives_taken(field->equation, f, axis) == 0)
+            derivatives_taken(field->equation, f, axis) +
+                    derivatives_taken(mass_of(problem, f), f, axis) ==
+                0)
             continue;
         bool leans = false;
         for (int other = 0; other < problem->fields.count && field->order == 1; other++)
@@ -35,7 +37,8 @@ static void check_samples(const Problem *problem, Expr *e, Place place) {
             fail_input(place, "derivatives are nested past the limit of %d; use fewer", MAX_ORDER);
         if ((*node)->op != OP_AT || is_mean(*node)) continue;
         if (problem->dimension > 1)
-            fail_input(place, "at() names a point of a line, but the domain is %dD; remove it", problem->dimension);
+            fail_input(place, "at() names a point of a line, but the domain is %dD; remove it",
+                       problem->dimension);
         double x = default_value(problem, (*node)->arg[1]);
         double low = default_value(problem, problem->domain.along[0].low);
         double high = default_value(problem, problem->domain.along[0].high);

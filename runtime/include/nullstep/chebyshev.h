@@ -35,6 +35,7 @@ typedef struct {
     int from, to, axis, count;
     ns_cheb_kernel *kernel;
     ns_cheb_wall_kernel *at_walls; /* the chain rule, for the slots; NULL if they are not read */
+    const int *reads;              /* the arrays that it takes, and then -1 */
     ns_function *place;
 } ns_cheb_step;
 
@@ -48,7 +49,7 @@ typedef struct {
 
 typedef struct {
     int count[NS_AXES]; /* of derivatives */
-    int outer;               /* the axis to whose flux it belongs, or -1 */
+    int outer;          /* the axis to whose flux it belongs, or -1 */
 } ns_cheb_term;
 
 /* What is solved with for one field: its stabiliser, or its constraint. */
