@@ -4,6 +4,9 @@ A problem is a row of RACES, and a function of dedalus_race.py. Each side has a 
 a grid and a method. For each, the least effort that meets the error is found by bisection, and the
 fastest of each side then run in turn. The error is the largest at the probes, against a run of ours
 that is far finer; so Dedalus can meet it only if both solve the same problem.
+
+Dedalus's entrants are the best of a wider search: over RK222, RK443, CNAB2 and SBDF2 to SBDF4,
+grids, dealiasing, matrix solvers, transforms, and forms of the nonlinear terms.
 """
 
 import math
@@ -22,7 +25,7 @@ return {
   domain = { { 0, 200 }, { 0, 200 } }, space = "fourier", t_end = 50 }"""
 
 PROBES = 24
-WIDEST_SEARCH, FINEST_SEARCH = 16, 1.06  # ratios of effort
+WIDEST_SEARCH, LEAP, FINEST_SEARCH = 4, 1.2, 1.05  # ratios of effort
 
 
 @dataclass
@@ -42,30 +45,31 @@ class Race:
 RACES = [
     Race("Rayleigh-Benard convection at Ra = 1e5", "convection", "specs/convection.lua", 0.1,
          (2, 1), "T", 1e-5, "96x48",
-         ours=[("48x32", None, 1e-5), ("48x32", "ark436", 1e-5)],
-         theirs=[("48x32", 1, "RK443", 1000)]),
+         ours=[("52x32", "ark436", 3e-4), ("54x32", "ark436", 3e-4), ("56x32", None, 1e-4)],
+         theirs=[("56x34", 1, "SBDF3", 1250), ("54x34", 1, "SBDF3", 1250),
+                 ("48x36", 1.5, "SBDF3", 1400), ("56x34", 1, "RK443", 600)]),
     Race("Cahn-Hilliard, as PFHub 1a", "cahn_hilliard", CAHN_HILLIARD, 50,
          (200, 200), "c", 1e-4, "256x256",
-         ours=[("128x128", None, 1e-4), ("128x128", "ark436", 1e-4)],
-         theirs=[("128x128", 1, "SBDF3", 1000)]),
+         ours=[("160x160", None, 1e-4), ("160x160", "ark436", 1e-4), ("192x192", None, 1e-4)],
+         theirs=[("160x160", 1, "SBDF4", 350), ("144x144", 1.25, "SBDF4", 350),
+                 ("160x160", 1, "SBDF3", 400)]),
 ]
 
 
 def least_effort(run, meets):
     """The least multiple of a guess at which `run` meets the error, and its row; or None."""
-    low, high, row, effort = 0, math.inf, None, 1
-    while high > FINEST_SEARCH * low and 1 / WIDEST_SEARCH <= effort <= WIDEST_SEARCH:
+    failed, met, row, effort = 0, math.inf, None, 1
+    while met > FINEST_SEARCH * failed and 1 / WIDEST_SEARCH <= effort <= WIDEST_SEARCH:
         try:
             result = run(effort)
-        except subprocess.CalledProcessError:
+        except subprocess.CalledProcessError:  # it diverged
             result = None
         if result and meets(result):
-            high, row = effort, result
+            met, row = effort, result
         else:
-            low = effort
-        leap = max(FINEST_SEARCH, effort, 1 / effort) ** 2 if not (low and row) else 0
-        effort = math.sqrt(low * high) if not leap else effort / leap if row else effort * leap
-    return row and (high, row)
+            failed = effort
+        effort = math.sqrt(failed * met) if failed and row else met / LEAP if row else failed * LEAP
+    return row and (met, row)
 
 
 def fastest(entrants, meets):
@@ -89,7 +93,8 @@ def race(bench, python, problem):
 
     def ours(cells, tableau, guess):
         if tableau not in solvers:
-            solvers[tableau] = bench.solver(problem.spec, **({"tableau": tableau} if tableau else {}))
+            settings = {"tableau": tableau} if tableau else {}
+            solvers[tableau] = bench.solver(problem.spec, **settings)
 
         def run(effort):
             # The steps go about as the fourth root of the tolerance.
@@ -110,7 +115,7 @@ def race(bench, python, problem):
             return {**row, "settings": f"{cells}, dealias {dealias}, {timestepper}, {steps} steps"}
         return run
 
-    exact = ours(problem.reference, None, problem.error * 1e-4)(1)["probes"]
+    exact = ours(problem.reference, None, problem.error / 1000)(1)["probes"]
 
     def meets(row):
         return all(abs(a - b) <= problem.error for a, b in zip(row["probes"], exact))

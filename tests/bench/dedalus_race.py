@@ -12,17 +12,20 @@ import numpy as np
 from dedalus_peer import load, march
 
 d3 = load()
+np.seterr(all="ignore")  # the search tries steps that are too long
 
 # A multistep method starts at first order, so its first step is split in lengths that grow.
 STARTING_STEPS, GROWTH = 16, 1.3
 
 
 def convection(cells, dealias):
-    """The stream function is faster than velocity and pressure, which take more transforms."""
+    """By the stream function, which takes fewer transforms than velocity and pressure."""
     coordinates = d3.CartesianCoordinates("x", "y")
     space = d3.Distributor(coordinates, dtype=np.float64)
-    along = d3.RealFourier(coordinates["x"], size=cells[0], bounds=(0, 2), dealias=dealias)
-    across = d3.Chebyshev(coordinates["y"], size=cells[1], bounds=(0, 1), dealias=dealias)
+    # On so small a grid, products with matrices are faster than FFTW.
+    options = {"dealias": dealias, "library": "matrix"}
+    along = d3.RealFourier(coordinates["x"], size=cells[0], bounds=(0, 2), **options)
+    across = d3.Chebyshev(coordinates["y"], size=cells[1], bounds=(0, 1), **options)
     psi, heat = (space.Field(name=name, bases=(along, across)) for name in ("psi", "T"))
     tau = [space.Field(name=f"tau{n}", bases=along) for n in range(6)]
     x, y = space.local_grids(along, across)
@@ -52,7 +55,7 @@ def convection(cells, dealias):
 
 
 def cahn_hilliard(cells, dealias):
-    """For u = c - 1/2. Part of the second-order term is implicit, as that allows longer steps."""
+    """For u = c - 1/2. An implicit 3 lap(u), added on both sides, allows the longest steps."""
     coordinates = d3.CartesianCoordinates("x", "y")
     space = d3.Distributor(coordinates, dtype=np.float64)
     bases = [d3.RealFourier(coordinates[axis], size=size, bounds=(0, 200), dealias=dealias)
@@ -61,10 +64,9 @@ def cahn_hilliard(cells, dealias):
     x, y = (grid * np.pi / 100 for grid in space.local_grids(*bases))
     u["g"] = 0.01 * (np.cos(3 * x) * np.cos(4 * y) + (np.cos(4 * x) * np.cos(3 * y)) ** 2
                      + np.cos(x - 5 * y) * np.cos(2 * x - y))
-    implicit = float(__import__("os").environ.get("S", 0))
     problem = d3.IVP([u])
-    problem.add_equation((d3.dt(u) + 10 * d3.lap(d3.lap(u)) - implicit * d3.lap(u),
-                          d3.lap(u * (100 * u * u - (4 + implicit)))))
+    problem.add_equation((d3.dt(u) + 10 * d3.lap(d3.lap(u)) - 3 * d3.lap(u),
+                          d3.lap(u * (100 * u * u - 7))))
     return problem, u + 0.5, 50
 
 
