@@ -24,8 +24,7 @@ static ns_status fold_derivatives(ns_cheb *grid) {
 void ns_cheb_derive(ns_cheb *grid, int axis, int count, const double *in, double *out) {
     const ns_matrix *folded = grid->folded[count];
     if (!folded->entry) {
-        ns_along(grid->space, axis, grid->axis[axis].derivative[count], ns_cheb_view(grid, in),
-                 out);
+        ns_cheb_along(grid, axis, grid->axis[axis].derivative[count], ns_cheb_whole(grid, in), out);
         return;
     }
     double **part = grid->part;
@@ -35,12 +34,50 @@ void ns_cheb_derive(ns_cheb *grid, int axis, int count, const double *in, double
     ns_cheb_unfold(&grid->axis[0], part[2], part[3], out);
 }
 
+/* Adds a node to those at the walls, if it has slots. */
+static ns_status note_node(ns_cheb *grid, ns_index index) {
+    ns_cheb_wall_node node = {.count = 1};
+    int orders[NS_AXES], n = 0;
+    for (int along = 0; along < NS_AXES; along++) {
+        const ns_cheb_axis *axis = &grid->axis[along];
+        int i = index.along[along];
+        node.count *= orders[along] = 1 + (i == 0 || i == axis->degree ? axis->slots[i > 0] : 0);
+        node.x[along] = axis->node[i];
+    }
+    if (node.count == 1) return NS_OK;
+    node.in_array = NS_NEW(grid->space->arena, size_t, 2 * node.count);
+    NS_TRY(ns_allocated(grid->space->arena));
+    node.in_jet = node.in_array + node.count;
+    NS_EACH_INDEX (order, orders) {
+        ns_index entry = index;
+        for (int axis = 0; axis < NS_AXES; axis++) {
+            int held = order.along[axis];
+            if (held)
+                entry.along[axis] = ns_cheb_end(&grid->axis[axis], index.along[axis] > 0, held);
+            node.in_jet[n] = node.in_jet[n] * NS_CHEB_JET + (size_t)held;
+        }
+        node.in_array[n++] = ns_cheb_place(grid, entry);
+    }
+    grid->wall_node[grid->wall_nodes++] = node;
+    return NS_OK;
+}
+
+static ns_status find_wall_nodes(ns_cheb *grid) {
+    int nodes[NS_AXES];
+    for (int axis = 0; axis < NS_AXES; axis++) nodes[axis] = grid->axis[axis].degree + 1;
+    grid->wall_node = NS_NEW(grid->space->arena, ns_cheb_wall_node,
+                             2 * (grid->lines[0] + grid->lines[1] + grid->lines[2]));
+    NS_TRY(ns_allocated(grid->space->arena));
+    NS_EACH_INDEX (node, nodes) NS_TRY(note_node(grid, node));
+    return NS_OK;
+}
+
 ns_status ns_cheb_chains_create(ns_cheb *grid) {
     ns_space *space = grid->space;
     const ns_cheb_kernels *kernels = grid->kernels;
     grid->array = NS_NEW(space->arena, double *, kernels->arrays);
     grid->jet = NS_NEW(space->arena, ns_cheb_jet, kernels->arrays);
-    grid->place = NS_NEW(space->arena, double, NS_CHEB_AXES * grid->area);
+    grid->place = NS_NEW(space->arena, double, NS_AXES * grid->area);
     grid->fixed = NS_NEW(space->arena, double, (size_t)kernels->fixed_columns * grid->area);
     space->at.sample = grid->sample = NS_NEW(space->arena, double, kernels->samples);
     NS_TRY(ns_allocated(space->arena));
@@ -51,11 +88,12 @@ ns_status ns_cheb_chains_create(ns_cheb *grid) {
     for (size_t i = 0; i < grid->area; i++) {
         double x[NS_AXES] = {0};
         ns_cheb_locate(space, i, x);
-        for (size_t axis = 0; axis < NS_CHEB_AXES; axis++)
-            grid->place[(i / lanes * NS_CHEB_AXES + axis) * lanes + i % lanes] = x[axis];
+        for (size_t axis = 0; axis < NS_AXES; axis++)
+            grid->place[(i / lanes * NS_AXES + axis) * lanes + i % lanes] = x[axis];
     }
     ns_cheb_points points = points_of(grid);
     if (kernels->fixed) kernels->fixed(&points);
+    NS_TRY(find_wall_nodes(grid));
     return fold_derivatives(grid);
 }
 
@@ -63,38 +101,25 @@ void ns_cheb_bind(ns_cheb *grid, const double *state) {
     for (int f = 0; f < grid->fields; f++) grid->array[f] = ns_cheb_array(grid, state, f);
 }
 
-/* The entries of a line that belong to a node: itself, then its slots. Returns their number. */
-static int entries_at(const ns_cheb_axis *axis, int node, int *entry) {
-    int end = node > 0, count = node == end * axis->degree ? 1 + axis->slots[end] : 1;
-    entry[0] = node;
-    for (int n = 1; n < count; n++) entry[n] = ns_cheb_end(axis, end, n);
-    return count;
-}
-
-static void fill_slots_at(ns_cheb *grid, const ns_cheb_step *step, int i, int j) {
-    int column[NS_CHEB_JET], row[NS_CHEB_JET];
-    int columns = entries_at(&grid->axis[0], i, column), rows = entries_at(&grid->axis[1], j, row);
-    if (columns * rows == 1) return;
+static void fill_slots(ns_cheb *grid, const ns_cheb_step *step) {
     ns_point at = grid->space->at;
-    at.x[0] = grid->axis[0].node[i], at.x[1] = grid->axis[1].node[j];
-    for (int n = 0; n < step->to; n++)
-        for (int b = 0; b < rows; b++)
-            for (int a = 0; a < columns; a++)
-                grid->jet[n][a][b] = grid->array[n][ns_cheb_index(grid, 0, row[b], column[a])];
-    step->at_walls(&at, grid->jet);
-    for (int n = step->to; n < step->to + step->count; n++)
-        for (int b = 0; b < rows; b++)
-            for (int a = !b; a < columns; a++)
-                grid->array[n][ns_cheb_index(grid, 0, row[b], column[a])] = grid->jet[n][a][b];
+    for (int w = 0; w < grid->wall_nodes; w++) {
+        const ns_cheb_wall_node node = grid->wall_node[w];
+        memcpy(at.x, node.x, sizeof at.x);
+        for (const int *n = step->reads; *n >= 0; n++)
+            for (int i = 0; i < node.count; i++)
+                ((double *)grid->jet[*n])[node.in_jet[i]] = grid->array[*n][node.in_array[i]];
+        step->at_walls(&at, grid->jet);
+        for (int n = step->to; n < step->to + step->count; n++)
+            for (int i = 1; i < node.count; i++)
+                grid->array[n][node.in_array[i]] = ((double *)grid->jet[n])[node.in_jet[i]];
+    }
 }
 
 static void run_pointwise(ns_cheb *grid, const ns_cheb_step *step) {
     ns_cheb_points points = points_of(grid);
     step->kernel(&points);
-    int last = grid->axis[0].degree, top = grid->axis[1].degree;
-    for (int j = 0; j <= top && step->at_walls; j++)
-        for (int i = 0; i <= last; i += top && (j == 0 || j == top) ? 1 : last)
-            fill_slots_at(grid, step, i, j);
+    if (step->at_walls) fill_slots(grid, step);
 }
 
 void ns_cheb_run(ns_cheb *grid, const ns_cheb_chain *chain) {
@@ -115,7 +140,7 @@ void ns_cheb_run(ns_cheb *grid, const ns_cheb_chain *chain) {
                 break;
             }
             x[0] = fmin(fmax(x[0], grid->space->domain.low[0]), grid->space->domain.high[0]);
-            ns_cheb_interpolate(grid, 1, grid->array[step->from], x, &grid->sample[step->to]);
+            ns_cheb_interpolate(grid, 1, grid->array[step->from], x, NULL, &grid->sample[step->to]);
             break;
         }
     }
