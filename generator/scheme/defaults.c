@@ -180,6 +180,9 @@ static bool iterating_pays(const Scheme *scheme) {
                   leading_sign(problem, &leading) == SIGN_MIXED;
         freezes |= defeats_constant_a1(problem, f);
     }
+    /* Masses that come this far are inverted together with L. */
+    EACH (field, problem->fields)
+        if (field->mass) return false;
     if (needed || !leaves_method_open(problem)) return needed;
     if (freezes || problem->space == SPACE_FOURIER) return freezes;
     return reacts_stiffly(problem) || leaves_stiff_terms(problem, false) ||

@@ -73,7 +73,12 @@ Expr *measured_on_wall(const Problem *problem, const Condition *condition, Expr 
     if (condition->kind == CONDITION_ROBIN)
         measured = add(multiply(condition->a, jet_along(problem->graph, condition->field, 0, 0)),
                        multiply(condition->b, measured));
-    return on_wall(problem, condition, with_fields(measured, function));
+    measured = with_fields(measured, function);
+    /* The whole flux holds the rate of any that stands under ddt. */
+    Expr *in_mass = whole_flux(mass_of(problem, condition->field), condition->axis);
+    if (condition->kind == CONDITION_FLUX)
+        measured = subtract(measured, time_partial(with_fields(in_mass, function)));
+    return on_wall(problem, condition, measured);
 }
 
 int conditions_at(const Problem *problem, int field, int axis, int end) {

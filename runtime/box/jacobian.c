@@ -77,6 +77,7 @@ ns_status ns_box_jacobian_create(ns_box_operator *op) {
     for (int f = 0; f < op->groups; f++) exact &= !ns_is_singular(box->space, f);
     whole->linearise = linearise, whole->set_up = set_up, whole->apply = exact ? apply : NULL;
     whole->gather = gather, whole->scatter = scatter;
+    whole->cost = op->system->averaged ? 2 : 1;
     whole->unknown = "a stage", whole->tolerance = usual_tolerance;
     op->contrast = op->system->coefficients ? usual_contrast : 1;
     op->levels = NS_NEW(box->space->arena, double, 1 + op->system->coefficients);

@@ -110,6 +110,41 @@ static void apply(ns_space *space, double *state, double scale, double *out) {
     }
 }
 
+static ns_status take_jacobian(void *self, double t, double *state) {
+    ns_cheb *grid = self;
+    grid->linearised = state, grid->linearised_at = t;
+    return linearise(grid->space, t, state, NULL);
+}
+
+static ns_status take_weights(void *self, double a, double b) {
+    ns_cheb *grid = self;
+    grid->a = a, grid->b = b;
+    return NS_OK;
+}
+
+static void apply_jacobian(void *self, double *change, double *out) {
+    ns_cheb *grid = self;
+    const double *data = change + grid->space->tail;
+    ns_cheb_set_time(grid, grid->linearised_at);
+    ns_cheb_bind(grid, grid->linearised);
+    for (int f = 0; f < grid->fields; f++) {
+        double *own = grid->array[grid->fields + f];
+        ns_cheb_impose(grid, f, data, grid->robin,
+                       memcpy(own, ns_cheb_array(grid, change, f), grid->area * sizeof *own));
+    }
+    evaluate(grid, grid->kernels->jacobian, data, -grid->b, NULL, out);
+    evaluate(grid, grid->kernels->mass_change, NULL, grid->a, out, out);
+    for (int f = 0; f < grid->fields; f++)
+        ns_cheb_replace_nyquist(grid, f, grid->a, grid->array[grid->fields + f],
+                                ns_cheb_array(grid, out, f));
+}
+
+void ns_cheb_offer_jacobian(ns_cheb *grid) {
+    grid->jacobian = (ns_operator){grid,           grid->space->states, take_weights,
+                                   apply_jacobian, .cost = 2,           .linearise = take_jacobian};
+    grid->space->jacobian = &grid->jacobian;
+}
+
 const ns_evolution_ops ns_cheb_evolution = {rate, complete, integral, .review = ns_cheb_review,
                                             .mass = mass};
 const ns_stabiliser_ops ns_cheb_stabiliser_ops = {apply, linearise, coefficient, ns_cheb_locate};

@@ -128,6 +128,11 @@ typedef struct ns_cheb {
     double *flux_slope;        /* as the step began */
     double *datum;             /* scratch: a tail, then one point's values */
 
+    /* The whole Jacobian, and where it is taken. */
+    ns_operator jacobian;
+    const double *linearised;
+    double linearised_at, a, b;
+
     /* Chains. */
     double **array, *place, *fixed, *sample;
     ns_cheb_jet *jet;
@@ -296,6 +301,7 @@ double ns_cheb_locate(const ns_space *space, size_t sample, double *x);
 extern const ns_transfer_ops ns_cheb_transfer;
 
 /* chebyshev.c */
+void ns_cheb_offer_jacobian(ns_cheb *grid);
 extern const ns_evolution_ops ns_cheb_evolution;
 extern const ns_stabiliser_ops ns_cheb_stabiliser_ops;
 extern const ns_wall_ops ns_cheb_walls;

@@ -147,5 +147,6 @@ ns_status ns_cheb_create(ns_space *space, const ns_cheb_kernels *kernels) {
     NS_TRY(ns_cheb_chains_create(grid));
     for (int f = 0; f < grid->fields; f++) NS_TRY(create_field(grid, f));
     set_weights(grid);
+    if (kernels->jacobian) ns_cheb_offer_jacobian(grid);
     return NS_OK;
 }

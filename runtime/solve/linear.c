@@ -12,6 +12,8 @@ static const double cost_of_iterating = 2;
 static const double cost_of_division = 0.3;
 /* Multiples of its forecast that a preconditioner may take: always, and if it is the last. */
 static const double overrun = 2, last_overrun = 20;
+/* A slow method pays for all the solves of a step in its first. */
+static const double slow_overrun = 8;
 /* The first solve with a new A gains at least this much, which shows how good the preconditioner
  * is.
  */
@@ -79,8 +81,19 @@ static bool fits(const ns_linear_solver *solver, int index) {
            NS_OK;
 }
 
-static double effort_left(const ns_workspace *workspace) {
-    return workspace->most_effort > 0 ? workspace->most_effort - workspace->work.effort : HUGE_VAL;
+static double rates_in_product(const ns_operator *op) { return fmax(1, op->cost); }
+
+/* In products. A constraint must be solved, whatever that takes. */
+static double effort_left(const ns_linear_solver *solver) {
+    const ns_workspace *workspace = solver->workspace;
+    if (workspace->most_effort == 0 || solver->op.constraint) return HUGE_VAL;
+    return (workspace->most_effort - workspace->work.effort) / rates_in_product(&solver->op);
+}
+
+static bool is_affordable(const ns_linear_solver *solver, int index) {
+    double price = price_of(&solver->op, index) + cost_of_iterating;
+    return price * (solver->op.preconditioner[index]->slow ? slow_overrun : 1) <=
+           effort_left(solver);
 }
 
 /* A preconditioner may spend as much as the next one would. */
@@ -125,13 +138,13 @@ static ns_status iterate(ns_linear_solver *solver, bool exact, double *vector, b
     ns_candidate *candidate = &solver->candidate[solver->chosen];
     if (candidate->gain == 0)
         candidate->gain = 1, enough = fmin(enough, first_reduction * sqrt(square));
-    int uses = (int)fmin(allowed_uses(solver), fmax(0, effort_left(workspace)) / each);
+    int uses = (int)fmin(allowed_uses(solver), fmax(0, effort_left(solver)) / each);
     if (!exact && !(square < fmax(negligible, pow(enough / candidate->gain, 2))))
         *converged = op->krylov->iterate(
             &(ns_iteration){op->vectors, solver, apply_and_count, ns_precondition, right,
                             op->tolerance, uses, op->restart, work, enough, &candidate->gain},
             vector);
-    workspace->work.effort += (workspace->work.iterations - before) * each;
+    workspace->work.effort += (workspace->work.iterations - before) * each * rates_in_product(op);
     if (*converged && op->conservative) ns_restore_mass(solver, right, vector, work);
     if (*converged) return NS_OK;
     memcpy(vector, right, op->vectors.size * sizeof *vector);
@@ -153,7 +166,7 @@ static ns_status try_chosen(ns_linear_solver *solver, double *vector, bool *solv
     }
     if (candidate->factors.accuracy == NS_UNUSABLE) return NS_OK;
     bool exact = candidate->factors.accuracy == NS_EXACT;
-    solver->workspace->work.effort += candidate->cost;
+    solver->workspace->work.effort += candidate->cost * rates_in_product(op);
     if (!exact || (method->loses_mass && op->conservative))
         return iterate(solver, exact, vector, solved);
     *solved = true;
@@ -170,8 +183,7 @@ static ns_status fall_back(ns_linear_solver *solver) {
     solver->candidate[solver->chosen].failed = true;
     solver->knows_constant = false;
     solver->chosen = ns_cheapest(solver, -1);
-    if (solver->chosen < 0 ||
-        price_of(op, solver->chosen) + cost_of_iterating > effort_left(workspace)) {
+    if (solver->chosen < 0 || !is_affordable(solver, solver->chosen)) {
         solver->avoided = 0;
         choose_afresh(solver);
         return ns_fail(workspace->arena->fault, NS_DIVERGED,

@@ -52,7 +52,8 @@ typedef struct {
     bool in_order;                        /* they are tried so, whatever their forecasts */
     bool varies;                          /* so do their forecasts, in the course of a run */
     const ns_krylov *krylov;
-    bool outer; /* its products or preconditioners may iterate themselves */
+    double cost; /* of a product, in rates, if it is more than one */
+    bool outer;  /* its products or preconditioners may iterate themselves */
     double tolerance, enough;
     int restart, most_uses; /* see ns_iteration; the latter serves where there is no forecast */
 

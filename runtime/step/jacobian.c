@@ -168,6 +168,7 @@ ns_status ns_jacobian_create(ns_stepper *stepper) {
                                     gather,
                                     scatter,
                                     .krylov = &ns_gmres,
+                                    .cost = self->own.apply ? self->own.cost : 1,
                                     .in_order = true,
                                     .outer = true,
                                     .tolerance = space->model->implicit ? tolerance_for_newton

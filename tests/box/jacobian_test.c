@@ -25,6 +25,11 @@ static const struct {
                                                                         VALUE ", u_x = 'exact'"),
      3.8},
     {"u_t = lap(u), tableau = 'rkc2', " POLYNOMIAL EXACT_WALLS(VALUE, VALUE), 1.9},
+    {"u_t = -lap(u * lap(u)) / 10, a1 = 'jacobian', space = 'chebyshev', " POLYNOMIAL
+     "boundary = { left = { " VALUE ", u_x = 'exact' }, "
+     "right = { " VALUE ", u_x = 'exact' }, bottom = { " VALUE ", u_y = 'exact' }, top = { " VALUE
+     ", u_y = 'exact' } }, cells = 6",
+     3.8},
     {"u_t = div(u * grad(u)) - lap(lap(u)) / 10, a1 = 'jacobian', " WAVES, 3.8},
     {"u_t = div(u * grad(u)) - integral(u^2) * u / 100, a1 = 'jacobian', tableau = "
      "'ars443', " WAVES,

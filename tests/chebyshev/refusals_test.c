@@ -13,7 +13,7 @@ static const struct {
     {"needs it to be constant", {"a1=envelope"}},
     {"needs it to be constant", {"a1=mollified { c0 = 1.2, delta = 0.5 }"}},
     {"needs it to be constant", {"a1=2 + x"}},
-    {"\"jacobian\" needs", {"a1=jacobian"}},
+
     {"v is periodic along x, but other fields end in walls",
      {"v_t=dxx(field('v'))", "initial={ u = 0, v = 0 }"}},
     {"has no cells", {"limiter=positive"}},

@@ -33,8 +33,10 @@ static const struct {
     {{NONLINEAR, "space=fourier", "tolerance=1e-3"}, "constant", "ros34pw2"},
     {{"u_t=dxx(u) - u^3", "space=fourier"}, "linear", "ark436"},
     {{"u_t=-dxxxx(u) - u^3", "space=fourier"}, "linear", "extrap6"},
-    {{NONLINEAR, PLANE}, "constant", "ros34pw2"},
-    {{NONLINEAR, PLANE, "tolerance=1e-8"}, "constant", "extrap6"},
+    {{NONLINEAR, PLANE}, "jacobian", "rodas4p"},
+    {{NONLINEAR, PLANE, "dt=0.1"}, "constant", "ars443"},
+    {{"u_t=sin(x) * dxxx(u)", "space=fourier"}, "jacobian", "rodas4p"},
+    {{NONLINEAR, PLANE, "a1=constant"}, "constant", "ros34pw2"},
     {{"u_t=lap(u) - u^3", PLANE}, "linear", "ark436"},
 };
 
@@ -86,11 +88,6 @@ static const Refusal refusals[] = {
     {CHANGES_SIGN("a1 = 'constant'"), 1, "changes sign", "jacobian"},
     {CHANGES_SIGN("a1 = 'envelope'"), 1, "changes sign", "jacobian"},
     {CHANGES_SIGN("a1 = 2"), 1, "changes sign", "jacobian"},
-    {CHANGES_SIGN("space = 'fourier'"), 1, "changes sign", "\"ldg\""},
-    {"return { u_t = dxx(u), space = 'fourier'," REST, 0, "banded solve", "constant",
-     "a1=jacobian"},
-    {"return { u_t = lap(u), domain = { { 0, 1 }, { 0, 1 } }, initial = 0, t_end = 1 }", 0, "2D",
-     "constant", "a1=jacobian"},
     {"return { u_t = dxx(u), space = 'fourier'," REST, 0, "varies", "constant", "a1=envelope"},
     {"return { u_t = dxx(u^3)," REST, 0, "unknowns", "envelope", "a1=step_max"},
 };

@@ -213,10 +213,10 @@ void add_chain(Chains *chains, const char *name, const char *purpose, ExprList r
     put_text(entry, "name", name);
     put_text(entry, "purpose", purpose);
     Chain chain = {chains, problem->graph, name, put_table(entry, "steps")};
-    for (int f = 0; f < problem->fields.count; f++) {
-        const char *own = c_name(arena, problem->fields.item[f].name, "", f);
+    for (int f = 0, n = problem->fields.count; f < (chains->takes_changes ? 2 * n : n); f++) {
+        const char *own = c_name(arena, problem->fields.item[f % n].name, "", f % n);
         map_put(&chain.held, symbol(chain.graph, SYM_FIELD, f),
-                add_array(&chain, format_text(arena, "f_%s", own)));
+                add_array(&chain, format_text(arena, f < n ? "f_%s" : "df_%s", own)));
     }
     Rewriter gathering = {gather, &gathering};
     ExprList gathered = {0};

@@ -11,6 +11,7 @@ typedef struct {
     FixedTable fixed;
     int slots[MAX_AXES]; /* the most at either end */
     int order[MAX_AXES]; /* the most derivatives that are taken at once */
+    bool takes_changes;  /* field n + f is the change in field f, where n is their count */
     int arrays, samples; /* the most that a chain needs */
 } Chains;
 

@@ -178,6 +178,34 @@ static void put_frozen_terms(Chains *chains, Value *system, int field) {
     put_terms(chains, system, terms, field);
 }
 
+static Expr *seed_change(Expr *e, void *context) {
+    const Problem *problem = context;
+    if (!is_symbol(e, SYM_FIELD) && !is_symbol(e, SYM_JET)) return NULL;
+    Expr change = *e;
+    change.index += problem->fields.count;
+    return graph_intern(e->graph, change);
+}
+
+static void add_linearised_chain(Chains *chains, const char *name, const char *purpose,
+                                 ExprList results) {
+    ExprList changes = empty_results(chains->problem, results.count);
+    for (int i = 0; i < results.count; i++)
+        if (results.item[i])
+            changes.item[i] = finite_tangent(results.item[i], seed_change, (void *)chains->problem);
+    chains->takes_changes = true;
+    add_chain(chains, name, purpose, changes, drives_slots(chains->problem));
+    chains->takes_changes = false;
+}
+
+/* With a constraint to solve, the runtime takes differences instead. */
+static void put_jacobian(Chains *chains, const Scheme *scheme, ExprList rates, ExprList masses) {
+    EACH (field, scheme->problem->fields)
+        if (field->constrained) return;
+    add_linearised_chain(chains, "jacobian", "The change in F", rates);
+    add_linearised_chain(chains, "mass_change",
+                         "The change in what the time derivative is taken of", masses);
+}
+
 static void put_systems(Chains *chains, const Scheme *scheme, Value *file) {
     const Problem *problem = scheme->problem;
     Value *systems = put_table(file, "systems");
@@ -207,6 +235,7 @@ static void put_systems(Chains *chains, const Scheme *scheme, Value *file) {
     if (scheme->newton)
         add_chain(chains, "mass", "What the time derivative is taken of", masses,
                   drives_slots(problem));
+    if (scheme->jacobian) put_jacobian(chains, scheme, rates, masses);
     if (any)
         add_chain(chains, "coefficient", "The coefficient c of the highest derivative",
                   coefficients, false);

@@ -72,6 +72,8 @@ typedef struct {
     bool periodic[NS_AXES];
     ns_cheb_kernel *fixed;
     const ns_cheb_chain *rate, *mass, *coefficient, *integrands;
+    /* Optional. Their first arrays are the fields, and then the changes in them. */
+    const ns_cheb_chain *jacobian, *mass_change;
     const ns_cheb_chain *flux_slope; /* by condition: the coefficient of G's highest derivative */
     const ns_cheb_chain *flux_value; /* likewise G itself, where it is not a multiple of L's flux */
     const ns_cheb_system *system;    /* by field */
