@@ -40,8 +40,10 @@ Expr *function_of_angle(Op op, Expr *e) {
     ExprList nodes = (op == OP_SIN || op == OP_COS) && (e->uses & USES_UNKNOWNS)
                          ? nodes_below(&e, 1)
                          : (ExprList){0};
+    bool has_angle = false;
+    EACH (node, nodes) has_angle |= (*node)->op == OP_ATAN;
     EACH (node, nodes) {
-        if ((*node)->op != OP_DIV) continue;
+        if (!has_angle || (*node)->op != OP_DIV) continue;
         Expr *y = (*node)->arg[0], *x = (*node)->arg[1], *angle = direction_of(y, x);
         Expr *multiple = partial(e, angle), *rest = substitute(e, angle, number(e->graph, 0));
         if (multiple->op != OP_NUMBER || multiple->value != round(multiple->value) ||

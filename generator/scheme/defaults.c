@@ -227,7 +227,8 @@ const Tableau *choose_rival(const Scheme *scheme) {
     const Problem *problem = scheme->problem;
     if (!leaves_method_open(problem) || scheme->newton) return NULL;
     if (problem->space == SPACE_LDG && problem->dimension > 1)
-        return only_diffuses(problem) ? known_tableau(problem, "rkc2") : NULL;
+        return only_diffuses(problem) && !reacts_stiffly(problem) ? known_tableau(problem, "rkc2")
+                                                                  : NULL;
     bool stiff = problem->space == SPACE_FOURIER && !scheme->jacobian &&
                  (leaves_stiff_terms(problem, true) || leaves_stiff_terms(problem, false) ||
                   reacts_stiffly(problem));

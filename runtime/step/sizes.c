@@ -22,7 +22,7 @@ static const double trusted_error = 0.05, promised_share = 0.1;
 /* What the sums of an estimate lose to round-off. */
 static const double estimate_roundoff = 100 * DBL_EPSILON;
 /* What this share of the others' errors does to a field is its noise. */
-static const double noise_share = 0.01;
+static const double noise_share = 0.1;
 
 static int fields_of(const ns_stepper *stepper) { return stepper->space->model->fields; }
 

@@ -100,9 +100,13 @@ ns_status ns_take_step(ns_stepper *stepper, ns_step step) {
     ns_space *space = stepper->space;
     NS_TRY(stepper->tableau->method(stepper, &step));
     ns_set_wall_data(stepper, step.t + step.dt, step.to);
-    if (isfinite(stepper->largest))
-        ns_make_admissible(space, ns_data_time(stepper, step.t + step.dt), step.to);
-    return NS_OK;
+    if (!isfinite(stepper->largest)) return NS_OK;
+    double t = ns_data_time(stepper, step.t + step.dt);
+    ns_make_admissible(space, t, step.to);
+    /* The Jacobian's increments leave out the wall nodes of a grid, which estimates would read. */
+    bool stale =
+        ns_iterates_on_jacobian(stepper) && space->model->spectral && space->model->conditions;
+    return stale ? space->evolution->complete(space, t, step.to) : NS_OK;
 }
 
 ns_status ns_half_steps(ns_stepper *stepper, double dt, double *to) {

@@ -138,7 +138,7 @@ void ns_stage_data_set(const ns_stepper *stepper, const double *base, const doub
                        double *vector);
 
 /* race.c, for a model with a rival. One is called before each adaptive step. */
-ns_status ns_choose_method(ns_stepper *stepper, double room);
+ns_status ns_choose_method(ns_stepper *stepper, double span);
 /* The other takes the length of the accepted step, and the effort of all its tries. */
 void ns_note_pace(ns_stepper *stepper, double dt, double effort);
 

@@ -29,7 +29,7 @@ static const struct {
      "boundary = { left = { " VALUE ", u_x = 'exact' }, "
      "right = { " VALUE ", u_x = 'exact' }, bottom = { " VALUE ", u_y = 'exact' }, top = { " VALUE
      ", u_y = 'exact' } }, cells = 6",
-     3.8},
+     3.5},
     {"u_t = div(u * grad(u)) - lap(lap(u)) / 10, a1 = 'jacobian', " WAVES, 3.8},
     {"u_t = div(u * grad(u)) - integral(u^2) * u / 100, a1 = 'jacobian', tableau = "
      "'ars443', " WAVES,
@@ -121,6 +121,16 @@ START_TEST(standard_problems_need_no_tuning) {
                         standard[_i].most_steps);
 }
 
+/* Estimates must not read wall nodes that the Jacobian's increments have left behind. */
+START_TEST(moving_walls_of_a_grid_raise_no_alarm) {
+    Results results = solve_quietly(
+        "local p = complex('p') return { p_t = im * dxx(p), exact = exp(im * (3 * x - 9 * t)), "
+        "domain = { 0, 1 }, t_end = 1, space = 'chebyshev', cells = 32, "
+        "boundary = { left = { p = 'exact' }, right = { p = 'exact' } } }",
+        NULL);
+    ck_assert_double_lt(result(&results, 0, "fields.p_re.L2"), 1e-6);
+}
+
 static const char raced[] =
     "return { u_t = div((0.1 + u^2) * grad(u)), initial = 1 + cos(pi * x) * cos(3 * pi * "
     "y), " SQUARE "boundary = 'neumann', cells = 24, t_end = 1, tolerance = 1e-5 }";
@@ -133,11 +143,11 @@ START_TEST(a_run_changes_method_keeps_its_mass_and_restarts_exactly) {
     const char *state = scratch_path("raced.checkpoint");
     Results whole = solve(raced, NULL, WORDS("--every=0.002", "--t-end=0.002"));
     ck_assert_str_eq(tableau_of(&whole), "rkc2");
-    whole = solve(raced, NULL, WORDS("--every=0.02"));
+    whole = solve(raced, NULL, WORDS("--every=0.5", "--t-end=10"));
     ck_assert_str_eq(tableau_of(&whole), "rodas4p");
     ck_assert_double_eq_tol(result(&whole, 0, "fields.u.mean"), 1, 1e-12);
-    solve(raced, NULL, WORDS("--every=0.02", "--t-end=0.04", "--checkpoint", state));
-    Results rest = solve(raced, NULL, WORDS("--every=0.02", "--restart", state));
+    solve(raced, NULL, WORDS("--every=0.5", "--t-end=0.5", "--checkpoint", state));
+    Results rest = solve(raced, NULL, WORDS("--every=0.5", "--t-end=10", "--restart", state));
     ck_assert_double_eq(result(&rest, 0, "steps"), result(&whole, 0, "steps"));
     ck_assert_double_eq(result(&rest, 0, "fields.u.max"), result(&whole, 0, "fields.u.max"));
 }
@@ -166,5 +176,6 @@ void add_tests(TCase *tests) {
     ADD_LOOP(tests, standard_problems_need_no_tuning, standard);
     tcase_add_test(tests, a_run_changes_method_keeps_its_mass_and_restarts_exactly);
     tcase_add_test(tests, fixed_steps_follow_a_degenerate_front);
+    tcase_add_test(tests, moving_walls_of_a_grid_raise_no_alarm);
     tcase_add_test(tests, a_checkpoint_outlives_a_change_of_basis);
 }

@@ -119,7 +119,8 @@ function notations.variation(draw, sign)
 end
 
 function notations.data(draw, sign)
-  local ripple, line = noise { length = 2, seed = draw.index(100) }, tabulated { { -2, 0.5 }, { 0, 1 }, { 4, 2 } }
+  local ripple = noise { length = 2, seed = draw.index(100) }
+  local line = tabulated { { -2, 0.5 }, { 0, 1 }, { 4, 2 } }
   return diffusing(draw, sign, { flux = function(F) return exp(ripple / 8) * line(F[1]) * grad(F[1]) end })
 end
 

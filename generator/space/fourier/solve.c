@@ -108,7 +108,7 @@ void put_stabiliser(Fourier *fourier) {
     const Stabiliser *stabiliser = fourier->program->scheme->stabiliser;
     Graph *graph = fourier->problem->graph;
     int fields = fourier->problem->fields.count;
-    Expr *term[MAX_FIELDS], *mass[MAX_FIELDS];
+    Expr *term[MAX_FIELDS] = {0}, *mass[MAX_FIELDS] = {0};
     for (int f = 0; f < fields; f++) {
         term[f] = stabiliser[f].term ? stabiliser[f].term : number(graph, 0);
         mass[f] = symbol(graph, SYM_FIELD, f);
@@ -128,7 +128,7 @@ static Expr *without_constrained(Expr *e, void *problem) {
 void put_jacobian(Fourier *fourier, Value *file) {
     const Problem *problem = fourier->problem;
     Expr *shift = element_of(problem->graph, &SHIFT, 0, 0), *zero = number(problem->graph, 0);
-    Expr *whole[MAX_FIELDS], *mean_rate[MAX_FIELDS], *mean_mass[MAX_FIELDS];
+    Expr *whole[MAX_FIELDS], *mean_rate[MAX_FIELDS] = {0}, *mean_mass[MAX_FIELDS] = {0};
     ExprList slopes = {0};
     Heading heading = {"jacobian", "M - scale J, applied to a change in the fields"};
     for (int f = 0; f < problem->fields.count; f++) {
