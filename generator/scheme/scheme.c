@@ -3,6 +3,7 @@
 #include "expr/walk.h"
 
 #include "scheme/coupling.h"
+#include "scheme/exponential.h"
 #include "scheme/tableau.h"
 #include "spec/ends.h"
 
@@ -94,6 +95,7 @@ static const Scheme *rival_of(const Scheme *scheme) {
     if (!tableau) return NULL;
     Scheme *rival = NEW(scheme->problem->graph->arena, Scheme, 1);
     *rival = *scheme;
+    rival->multistep = false;
     rival->tableau = tableau, rival->jacobian = tableau->kind != TABLEAU_EXPLICIT;
     set_stages(rival);
     return rival;
@@ -108,11 +110,13 @@ Scheme *scheme_create(const Problem *problem) {
     for (int f = 0; f < problem->fields.count; f++) check_well_posed(scheme, f);
     for (int f = 0; f < problem->fields.count; f++) check_for_peaks(problem, f);
     scheme->stated = problem;
+    check_exponential(problem);
     scheme->newton = choose_newton(problem);
     scheme->problem = problem = with_radial_terms(with_weak_walls(with_weak_inflow(problem)));
 
     bool explicit = problem->tableau && problem->tableau->kind == TABLEAU_EXPLICIT;
-    scheme->jacobian = scheme->newton || (!explicit && choose_jacobian(scheme));
+    bool exponential = problem->tableau && problem->tableau->kind == TABLEAU_EXPONENTIAL;
+    scheme->jacobian = scheme->newton || (!explicit && !exponential && choose_jacobian(scheme));
     if (scheme->needs_jacobian && !scheme->jacobian && !explicit)
         fail_input(equation_place(problem, 0),
                    "the system diffuses, but one field's own term has the opposite sign, so no a1 "
@@ -127,6 +131,9 @@ Scheme *scheme_create(const Problem *problem) {
         scheme->stabiliser[f] = stabiliser_create(scheme, f, a1);
     }
     if (!scheme->newton) add_couplings(scheme);
+    for (int f = 0; f < problem->fields.count && exponential; f++)
+        scheme->stabiliser[f].term = exponential_term(scheme, f);
+    scheme->multistep = choose_multistep(scheme);
     set_stages(scheme);
     scheme->rival = rival_of(scheme);
     return scheme;

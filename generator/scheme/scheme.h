@@ -31,6 +31,7 @@ typedef struct Scheme {
     int order, error_order;
     bool jacobian;
     bool newton; /* each stage is solved whole, by Newton's method; `jacobian` is then set too */
+    bool multistep; /* adaptive steps are those of the exponential Adams methods instead */
     bool needs_jacobian; /* a field is damped only through another */
     uint32_t guarded;    /* the fields that nonlinear terms of `problem` read as max(u, 0) */
     Stabiliser stabiliser[MAX_FIELDS];
@@ -99,6 +100,7 @@ bool offers_jacobian(const Problem *problem);
 bool choose_jacobian(const Scheme *scheme);
 /* The tableau of the scheme's rival, which has the Jacobian if it is implicit; NULL for none. */
 const Tableau *choose_rival(const Scheme *scheme);
+bool choose_multistep(const Scheme *scheme);
 /* Whether a box solves directly beside its walls in that basis, and so gains by it. */
 bool walls_want_tensor_basis(const Problem *problem);
 bool needs_exact_jacobian(const Problem *problem, const Tableau *tableau);

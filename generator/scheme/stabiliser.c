@@ -4,6 +4,8 @@
 #include "expr/jets.h"
 #include "scheme/tableau.h"
 
+#include <math.h>
+
 static Expr *path_term(const Path *path, int field, int order, Expr *a1) {
     bool anywhere = !path->varies && !is_uniform(a1);
     int position = anywhere ? order / 2 : path->position;
@@ -78,6 +80,9 @@ static void choose_a0(const Scheme *scheme, Stabiliser *stabiliser) {
                    "no a0 makes this tableau stable at every step size; a0 = 1 is used");
     stabiliser->a0 = problem->a0 ? problem->a0 : number(problem->graph, bound.rounded);
     stabiliser->bound = bound.smallest;
+    /* With less, the remainder is stiff even where c is constant, and costs the method its order. */
+    if (!problem->a0 && scheme->tableau->kind == TABLEAU_EXPONENTIAL)
+        stabiliser->a0 = number(problem->graph, fmax(1, bound.rounded));
 }
 
 static bool form_varies(const Problem *problem, A1Choice a1) {

@@ -1,5 +1,7 @@
 #include "scheme/stages.h"
 
+#include "scheme/exponential.h"
+
 #include "base/wide.h"
 
 #include <math.h>
@@ -254,6 +256,18 @@ static void build_diagonally_implicit(Builder *b) {
     }
 }
 
+/* Its result counts as one more node. */
+static void build_exponential(Builder *b) {
+    const Tableau *tableau = b->stages.exponential = b->tableau;
+    int n = tableau->stages;
+    for (int i = 0; i < n; i++) {
+        add_stage(b, ACTION_REMAINDER, node_of(tableau, i), 0);
+        b->stages.result[i] = tableau->explicit[n][i];
+        b->stages.error[i] = tableau->explicit[n][i] - tableau->explicit[n + 1][i];
+    }
+    b->stages.node[n] = 1, b->stages.nodes = n + 1;
+}
+
 Stages stages_build(Arena *arena, const Tableau *tableau, StageNeeds needs) {
     Builder b = {.arena = arena, .tableau = tableau, .needs = needs};
     b.needs.implicit &= tableau->kind != TABLEAU_EXPLICIT;
@@ -266,6 +280,10 @@ Stages stages_build(Arena *arena, const Tableau *tableau, StageNeeds needs) {
     b.stages.has_error = needs.estimate && tableau->embedded;
     b.stages.nodes = b.rows;
     for (int i = 0; i < b.rows; i++) b.stages.node[i] = row_sum(tableau->explicit[i]);
+    if (tableau->kind == TABLEAU_EXPONENTIAL) {
+        build_exponential(&b);
+        return b.stages;
+    }
     if (needs.whole) {
         build_diagonally_implicit(&b);
         return b.stages;
@@ -281,6 +299,7 @@ Stages stages_build(Arena *arena, const Tableau *tableau, StageNeeds needs) {
 
 double complex stages_amplification(const Stages *stages, double complex z,
                                     double complex z_implicit) {
+    if (stages->exponential) return exponential_amplification(stages->exponential, z, z_implicit);
     long double complex v[MAX_REGISTERS], result = 1;
     for (int i = 0; i < stages->stage.count; i++) {
         const Stage *stage = &stages->stage.item[i];

@@ -17,6 +17,7 @@ typedef enum {
     ACTION_APPLY,           /* dt L (sum_j state[j] v_j) */
     ACTION_APPLY_TO_START,  /* dt L u */
     ACTION_TIME_DERIVATIVE, /* dt^2 times the partial derivative of F in t */
+    ACTION_REMAINDER,       /* of an exponential method: F - L, at the state that its parts give */
 } Action;
 
 typedef struct {
@@ -32,6 +33,7 @@ typedef struct {
     LIST(Stage) stage;
     double result[MAX_REGISTERS], error[MAX_REGISTERS];
     bool has_error;
+    const Tableau *exponential; /* NULL for any other kind */
     int nodes;
     double node[MAX_STAGES + 1];
     bool stiff_curvature; /* the curvature is g'' less the boundary value of L u_t */

@@ -18,6 +18,7 @@ typedef struct {
     int weights; /* the row to check */
     bool jacobian;
     LIST(Branch) branches;
+    LIST(Branch) trees; /* of an exponential method: those with the remainder at their root */
     bool holds;
 } Conditions;
 
@@ -34,10 +35,30 @@ static bool admissible(const Conditions *work, const Growth *growth) {
     return !work->jacobian || growth->implicit_children == 1;
 }
 
+/* The tree under a power of L, which the Taylor series of the phi functions bring in. */
+static void check_under_linear_terms(Conditions *work, const Branch *tree, int power) {
+    const Tableau *tableau = work->tableau;
+    Branch branch = {tree->order + power, tree->density};
+    for (int n = 1; n <= power; n++) branch.density *= tree->order + n;
+    double sum = 0;
+    EACH (part, tableau->parts) {
+        double factor = pow(part->at, power) / tgamma(part->index + power + 1);
+        for (int j = 0; j < tableau->stages; j++) {
+            sum += factor * part->rows[tableau->stages][j] * tree->weight[j];
+            for (int i = 0; i < tableau->stages; i++) branch.weight[i] += factor * part->rows[i][j] * tree->weight[j];
+        }
+    }
+    /* Embedded weights have no phi functions. */
+    work->holds &= work->weights > tableau->stages || fabs(sum * branch.density - 1) < 1e-8;
+    PUSH(work->arena, work->branches, branch);
+}
+
 static void check_tree(Conditions *work, Branch tree) {
     const Tableau *tableau = work->tableau;
     tree.density *= tree.order;
-    for (int colour = 0; colour <= (tableau->kind != TABLEAU_EXPLICIT); colour++) {
+    bool exponential = tableau->kind == TABLEAU_EXPONENTIAL;
+    if (exponential) PUSH(work->arena, work->trees, tree);
+    for (int colour = 0; colour <= (tableau->kind != TABLEAU_EXPLICIT && !exponential); colour++) {
         const double(*rows)[MAX_STAGES] = colour ? tableau->implicit : tableau->explicit;
         Branch branch = {tree.order, tree.density, colour};
         double sum = 0;
@@ -73,6 +94,8 @@ static int order_of_row(Arena *arena, const Tableau *tableau, int row, bool jaco
     for (int j = 0; j < tableau->stages; j++) root.tree.weight[j] = 1;
     for (int order = 1; order <= HIGHEST_ORDER; order++) {
         grow(&work, &root, order, work.branches.count);
+        EACH (tree, work.trees)
+            if (tree->order < order) check_under_linear_terms(&work, tree, order - tree->order);
         if (!work.holds) return order - 1;
     }
     return HIGHEST_ORDER;

@@ -5,7 +5,6 @@
 #include "expr/jets.h"
 #include "expr/tangent.h"
 #include "expr/walk.h"
-#include "scheme/tableau.h"
 #include "spec/identity.h"
 #include "spec/orders.h"
 
@@ -199,48 +198,6 @@ static void put_assumptions(const Scheme *scheme, Value *file) {
     }
 }
 
-static void put_stages(const Scheme *scheme, Value *file) {
-    const Stages *stages = &scheme->stages;
-    put_flag(file, "jacobian", scheme->jacobian);
-    put_text(file, "name", scheme->tableau->name);
-    put_number(file, "order", scheme->order);
-    put_number(file, "error_order", scheme->error_order);
-    put_flag(file, "leapfrog", scheme->tableau->leapfrog);
-    if (scheme->tableau->leapfrog)
-        put_number(file, "starting_a0",
-                   stages_a0_bound(scheme->problem->graph->arena, scheme->tableau, false).rounded);
-    put_flag(file, "stiff_curvature", stages->stiff_curvature);
-    put_numbers(file, "nodes", stages->node, stages->nodes);
-    put_numbers(file, "result", stages->result, stages->stage.count);
-    if (stages->has_error) put_numbers(file, "estimate", stages->error, stages->stage.count);
-    Value *list = put_table(file, "stages");
-    for (int i = 0; i < stages->stage.count; i++) {
-        const Stage *stage = &stages->stage.item[i];
-        Value *entry = put_table(list, NULL);
-        put_text(entry, "action",
-                 (const char *[]){"NONE", "RATE", "APPLY", "APPLY_TO_START",
-                                  "TIME_DERIVATIVE"}[stage->action]);
-        put_number(entry, "time", stage->time);
-        put_number(entry, "shift", stage->shift);
-        put_numbers(entry, "state", stage->state, i);
-        put_numbers(entry, "right", stage->right, i);
-        put_numbers(entry, "wall_state", stage->wall_state, 2 * stages->nodes + 1);
-        put_numbers(entry, "wall_result", stage->wall_result, 2 * stages->nodes + 1);
-    }
-}
-
-/* Under that name in the model. The runtime has the stabilised method's own. */
-static void put_tableau(Program *program, const Scheme *scheme, const char *name, Value *symbols) {
-    const char *symbol =
-        scheme->tableau->stabilised ? "ns_rkc2" : format_text(program->arena, "SOLVER(%s)", name);
-    put_text(program->model, name, symbol);
-    if (scheme->tableau->stabilised) return;
-    Value *file = add_file(program, format_text(program->arena, "%s.c", name), "tableau.c.in");
-    put_text(file, "symbol", symbol);
-    put_text(symbols, NULL, symbol);
-    put_stages(scheme, file);
-}
-
 static void put_lists(const Problem *problem, Value *model) {
     Value *parameters = put_table(model, "parameters");
     EACH (parameter, problem->parameters) {
@@ -321,8 +278,6 @@ void describe_model(Program *program) {
     put_meshes(problem, file);
     put_conditions(problem, model, file);
     put_assumptions(scheme, file);
-    Value *tableaux = put_table(model, "tableaux");
-    put_tableau(program, scheme, "tableau", tableaux);
-    if (scheme->rival) put_tableau(program, scheme->rival, "rival", tableaux);
+    put_tableaux(program);
     add_file(program, "private.h", "private.h.in");
 }

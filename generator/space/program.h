@@ -109,3 +109,5 @@ void lower_chebyshev(Program *program);
 void describe_model(Program *program);
 /* data.c: the part of that model which bounds its data. */
 void put_data_readers(const Scheme *scheme, Value *file);
+/* tableaux.c: and the part that steps. */
+void put_tableaux(Program *program);

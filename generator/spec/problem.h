@@ -122,16 +122,27 @@ typedef struct {
     Expr *mapping; /* the position, with SYM_COORDINATE 0 for s */
 } Mesh;
 
-typedef enum { TABLEAU_EXPLICIT, TABLEAU_IMEX, TABLEAU_ROSENBROCK } TableauKind;
+typedef enum { TABLEAU_EXPLICIT, TABLEAU_IMEX, TABLEAU_ROSENBROCK, TABLEAU_EXPONENTIAL } TableauKind;
+
+enum { HIGHEST_PHI = 9 };
+
+/* What multiplies phi_index(at dt L) in the coefficients of an exponential method. */
+typedef struct {
+    int index;
+    double at, rows[MAX_STAGES + 2][MAX_STAGES];
+} PhiPart;
 
 /* Row `stages` of a matrix holds the weights, and the next row the embedded ones. For a Rosenbrock
- * method `explicit` is alpha, and `implicit` is alpha + gamma. */
+ * method `explicit` is alpha, and `implicit` is alpha + gamma. For an exponential one `explicit` is
+ * what it becomes where L is zero. */
 typedef struct {
     const char *name;
     TableauKind kind;
     int stages;
     bool embedded;
     bool stabilised; /* rkc2: the coefficients are those of its fewest stages */
+    bool multistep;  /* adams: the coefficients serve only for fixed steps */
+    LIST(PhiPart) parts;
     bool leapfrog;   /* cnlf: the coefficients are those of its first and last step */
     double explicit[MAX_STAGES + 2][MAX_STAGES], implicit[MAX_STAGES + 2][MAX_STAGES];
 } Tableau;

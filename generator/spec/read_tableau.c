@@ -1,6 +1,7 @@
 /* The `tableau` key, and the built-in tableaux, which have the same form. */
 #include "spec/values.h"
 
+#include <math.h>
 #include <string.h>
 
 typedef double Rows[MAX_STAGES + 2][MAX_STAGES];
@@ -44,6 +45,12 @@ static bool take_butcher(Reader *reader, Tableau *tableau, Rows rows) {
     return embedded;
 }
 
+static bool has_member(Reader *reader, const char *name) {
+    bool found = fetch_member(reader, name);
+    lua_pop(reader->lua, found);
+    return found;
+}
+
 static bool take_flag(Reader *reader, const char *name) {
     if (!fetch_member(reader, name)) return false;
     bool flag = lua_toboolean(reader->lua, -1);
@@ -78,6 +85,42 @@ static void read_rosenbrock(Reader *reader, Tableau *tableau) {
         for (int j = 0; j < MAX_STAGES; j++) tableau->implicit[i][j] += tableau->explicit[i][j];
 }
 
+static void read_phi_part(Reader *reader, Tableau *tableau) {
+    if (!lua_istable(reader->lua, -1)) refuse(reader, "write each part as { phi = 1, a = rows, b = weights }");
+    check_members(reader, (const char *[]){"phi", "at", "a", "b", NULL});
+    if (!fetch_member(reader, "phi")) refuse(reader, "phi is missing; give the function's index");
+    PhiPart part = {take_integer(reader, 1, HIGHEST_PHI), 1};
+    if (fetch_member(reader, "at")) part.at = take_number(reader);
+    if (!(part.at > 0)) refuse(reader, "at is the multiple of the step, so it must be positive");
+    if (has_member(reader, "a")) read_matrix(reader, tableau, "a", part.rows);
+    if (fetch_member(reader, "b")) take_row(reader, tableau, part.rows[WEIGHTS]);
+    lua_pop(reader->lua, 1);
+    for (int i = 0; i <= WEIGHTS; i++)
+        for (int j = 0; j < MAX_STAGES; j++)
+            tableau->explicit[i][j] += part.rows[i][j] / tgamma(part.index + 1);
+    PUSH(reader->arena, tableau->parts, part);
+}
+
+static void read_exponential(Reader *reader, Tableau *tableau) {
+    check_members(reader, (const char *[]){"exponential", "embedded", "multistep", NULL});
+    tableau->kind = TABLEAU_EXPONENTIAL;
+    fetch_member(reader, "exponential");
+    for (int n = 0, count = list_length(reader, "{ { phi = 1, b = { 1 } } }"); n < count; n++) {
+        fetch_item(reader, n);
+        read_phi_part(reader, tableau);
+    }
+    lua_pop(reader->lua, 1);
+    tableau->embedded = fetch_member(reader, "embedded");
+    if (tableau->embedded) take_row(reader, tableau, tableau->explicit[EMBEDDED]);
+    tableau->multistep = take_flag(reader, "multistep");
+    EACH (part, tableau->parts) {
+        for (int i = 0; i < tableau->stages; i++)
+            for (int j = i; j < tableau->stages; j++)
+                if (part->rows[i][j] != 0) refuse(reader, "row %d uses stage %d, which is not known yet", i + 1, j + 1);
+        memmove(part->rows[tableau->stages], part->rows[WEIGHTS], sizeof part->rows[0]);
+    }
+}
+
 static void check_triangular(const Reader *reader, const Tableau *tableau) {
     if (!tableau->stages) refuse(reader, "it has no stages; give at least one");
     for (int i = 0; i < tableau->stages; i++)
@@ -97,9 +140,10 @@ static void check_triangular(const Reader *reader, const Tableau *tableau) {
 static const Tableau *take_tableau(Reader *reader, const char *name) {
     Tableau *tableau = NEW(reader->arena, Tableau, 1);
     tableau->name = name;
-    bool rosenbrock = fetch_member(reader, "gamma");
-    lua_pop(reader->lua, rosenbrock);
-    (rosenbrock ? read_rosenbrock : read_additive)(reader, tableau);
+    if (has_member(reader, "exponential"))
+        read_exponential(reader, tableau);
+    else
+        (has_member(reader, "gamma") ? read_rosenbrock : read_additive)(reader, tableau);
     lua_pop(reader->lua, 1);
     check_triangular(reader, tableau);
     size_t two_rows = 2 * sizeof tableau->explicit[0];

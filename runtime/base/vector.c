@@ -13,11 +13,7 @@ typedef struct {
     const ns_combination *combination;
 } Work;
 
-/* As integers, magnitudes keep their order, and NaN comes last. */
-NS_INLINE ns_mask larger_bits(ns_mask kept, ns_vec value) {
-    ns_mask bits = (ns_mask)ns_abs(value), wins = bits > kept;
-    return (wins & bits) | (~wins & kept);
-}
+
 
 NS_INLINE ns_mask combine_range(const Work *work, int count, size_t first, size_t end) {
     const ns_combination pair[2] = {work->combination[0], work->combination[count - 1]};
@@ -41,7 +37,7 @@ NS_INLINE ns_mask combine_range(const Work *work, int count, size_t first, size_
         for (int k = 0; k < count * GROUP; k++)
             ((ns_vec *)pair[k / GROUP].out)[at + (size_t)(k % GROUP)] = sum[k / GROUP][k % GROUP];
         NS_UNROLL
-        for (int k = 0; k < GROUP; k++) largest = larger_bits(largest, sum[0][k]);
+        for (int k = 0; k < GROUP; k++) largest = ns_larger_bits(largest, sum[0][k]);
     }
     return largest;
 }
@@ -49,9 +45,8 @@ NS_INLINE ns_mask combine_range(const Work *work, int count, size_t first, size_
 static void combine_blocks(void *context, size_t first, size_t end, double *out) {
     const Work *work = context;
     first *= NS_BLOCK / NS_WIDTH, end *= NS_BLOCK / NS_WIDTH;
-    ns_vec largest = (ns_vec)(work->count == 1 ? combine_range(work, 1, first, end)
+    *out = ns_largest_of_bits(work->count == 1 ? combine_range(work, 1, first, end)
                                                : combine_range(work, 2, first, end));
-    *out = isnan(ns_lane_sum(largest)) ? HUGE_VAL : ns_largest_lane(largest);
 }
 
 double ns_combine(ns_vectors vectors, int terms, double *const *term, int count,

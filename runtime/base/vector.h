@@ -17,6 +17,16 @@ typedef struct {
     double *metric; /* of the products that ns_update returns; NULL for ones */
 } ns_vectors;
 
+/* As integers, magnitudes keep their order, and NaN comes last. */
+NS_INLINE ns_mask ns_larger_bits(ns_mask kept, ns_vec value) {
+    ns_mask bits = (ns_mask)ns_abs(value), wins = bits > kept;
+    return (wins & bits) | (~wins & kept);
+}
+
+NS_INLINE double ns_largest_of_bits(ns_mask kept) {
+    return isnan(ns_lane_sum((ns_vec)kept)) ? HUGE_VAL : ns_largest_lane((ns_vec)kept);
+}
+
 /* out = base + sum_j weight[j] term[j]. A NULL base is zero. */
 typedef struct {
     double *out;

@@ -6,8 +6,10 @@ static void print_a1(FILE *out, const ns_solver *solver, int f) {
     const ns_field *field = &solver->space->model->field[f];
     const ns_settings *settings = &solver->stepper->settings;
     fputs(ns_a1_name(field->form), out);
-    if (field->form == NS_A1_NONE) fputs(" (fully explicit)", out);
-    if (field->form == NS_A1_LINEAR) fputs(" (the linear terms are implicit)", out);
+    if (field->form <= NS_A1_LINEAR && ns_first_method(solver->stepper)->phi_steps)
+        fputs(" (the linear terms are integrated exactly)", out);
+    else if (field->form <= NS_A1_LINEAR)
+        fputs(field->form == NS_A1_NONE ? " (fully explicit)" : " (the linear terms are implicit)", out);
     if (field->form == NS_A1_GIVEN && field->varies) fputs(" as a function of position", out);
     if (field->form == NS_A1_GIVEN && !field->varies)
         fprintf(out, " as %g", solver->space->a1.level[f]);
@@ -19,8 +21,8 @@ static void print_a1(FILE *out, const ns_solver *solver, int f) {
 static void print_stepping(FILE *out, const ns_solver *solver) {
     const ns_space *space = solver->space;
     const ns_tableau *tableau =
-        solver->stepper->adaptive ? space->model->tableau : solver->stepper->tableau;
-    fprintf(out, "  tableau     %s (order %d), ", tableau->name, tableau->order);
+        solver->stepper->adaptive ? ns_first_method(solver->stepper) : solver->stepper->tableau;
+    fprintf(out, "  tableau     %s (order %s%d), ", tableau->name, tableau == &ns_adams ? "up to " : "", tableau->order);
     const ns_tableau *rival = solver->stepper->adaptive ? space->model->rival : NULL;
     if (rival)
         fprintf(out, "or %s%s where that is cheaper; ", rival->name,

@@ -52,7 +52,7 @@ static bool is_steady(ns_stepper *stepper, double dt) {
 
 static void accept(ns_stepper *stepper, double dt, bool lands, double end) {
     ns_progress *progress = &stepper->progress;
-    double *oldest = stepper->previous;
+    double *oldest = ns_remember_step(stepper, dt);
     stepper->previous = stepper->state;
     stepper->state = stepper->stage;
     stepper->stage = oldest;

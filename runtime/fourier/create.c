@@ -83,7 +83,7 @@ static ns_status check_memory(const ns_fourier *fourier) {
     for (int f = 0; f < model->fields; f++) grids += 2 * ns_has_a1(&model->field[f]);
     double stride = (double)layout->stride;
     double numbers = grids * (double)layout->grid + spectra * stride +
-                     model->fields * (double)layout->nodal +
+                     model->fields * (double)layout->nodal + ns_fourier_exponential_numbers(fourier) +
                      slots_of(kernels) * (double)layout->work +
                      (2.0 * slots_of(kernels) * fourier->workers + 4) *
                          (double)(layout->room + layout->grid_pitch);
@@ -217,6 +217,7 @@ ns_status ns_fourier_create(ns_space *space, const ns_fourier_kernels *kernels) 
     NS_TRY(ns_fourier_plan(fourier));
     fill_axes(fourier);
     fill_weights(fourier);
+    if (kernels->exponential.remainder) NS_TRY(ns_fourier_exponential_create(fourier));
     ns_fourier_pipeline tabulate = {.passes = 1,
                                     .pass = &(ns_fourier_pass){.grid = kernels->fixed}};
     ns_fourier_run(fourier, &tabulate, (ns_fourier_call){0});

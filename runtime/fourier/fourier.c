@@ -48,6 +48,13 @@ static ns_status rate(ns_space *space, double t, double *state, double scale, co
     return NS_OK;
 }
 
+ns_status ns_fourier_remainder(ns_space *space, double t, double *state, double *out) {
+    ns_fourier *fourier = space->self;
+    NS_TRY(solve_constraints(fourier, t, state, false));
+    ns_fourier_run(fourier, fourier->kernels->exponential.remainder, (ns_fourier_call){t, state, out});
+    return NS_OK;
+}
+
 static void coefficient(ns_space *space, double t, double *state, double *const *c) {
     ns_fourier *fourier = space->self;
     bool resume = holds(fourier, t, state);

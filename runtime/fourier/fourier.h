@@ -6,6 +6,15 @@
 
 #include <fftw3.h>
 
+/* The vector whose lanes a macro gives. */
+#if NS_WIDTH == 2
+#define NS_LANES(of) ((ns_vec){of(0), of(1)})
+#elif NS_WIDTH == 4
+#define NS_LANES(of) ((ns_vec){of(0), of(1), of(2), of(3)})
+#else
+#define NS_LANES(of) ((ns_vec){of(0), of(1), of(2), of(3), of(4), of(5), of(6), of(7)})
+#endif
+
 /* Axes that the problem lacks have one point. Offsets and pitches count doubles. */
 typedef struct {
     int dimension;
@@ -70,6 +79,7 @@ typedef struct {
     ns_operator jacobian;
     double **slope, *mean_slope, linearised_at;
     struct ns_fourier_solver *solver; /* by constraint */
+    struct ns_fourier_phis *phis;     /* if there is an exponential method */
 
     /* The state whose grid values are in kept_value. If `primed`, its rate is yet to be taken. */
     const double *held;
@@ -167,6 +177,10 @@ ns_status ns_fourier_operators_create(ns_fourier *fourier);
 double ns_fourier_constraint_bytes(const ns_fourier *fourier);
 ns_status ns_fourier_solve_constraint(ns_fourier *fourier, int index, double t, double *state);
 
+/* exponential.c */
+double ns_fourier_exponential_numbers(const ns_fourier *fourier);
+ns_status ns_fourier_exponential_create(ns_fourier *fourier);
+
 /* values.c */
 /* Makes the stored pairs of opposite modes exact conjugates. */
 void ns_fourier_make_real(const ns_fourier_layout *layout, double *modes);
@@ -179,5 +193,6 @@ extern const ns_transfer_ops ns_fourier_transfer;
 extern const ns_resolution_ops ns_fourier_resolution;
 
 /* fourier.c */
+ns_status ns_fourier_remainder(ns_space *space, double t, double *state, double *out);
 extern const ns_evolution_ops ns_fourier_evolution;
 extern const ns_stabiliser_ops ns_fourier_stabiliser;

@@ -3,14 +3,6 @@
  * twice as slow as the complex transform. */
 #include "fourier/fourier.h"
 
-#if NS_WIDTH == 2
-#define LANES(of) ((ns_vec){of(0), of(1)})
-#elif NS_WIDTH == 4
-#define LANES(of) ((ns_vec){of(0), of(1), of(2), of(3)})
-#else
-#define LANES(of) ((ns_vec){of(0), of(1), of(2), of(3), of(4), of(5), of(6), of(7)})
-#endif
-
 typedef double Unaligned __attribute__((vector_size(sizeof(ns_vec)), aligned(sizeof(double))));
 
 /* Multiplying by it conjugates. */
@@ -19,7 +11,7 @@ typedef double Unaligned __attribute__((vector_size(sizeof(ns_vec)), aligned(siz
 /* Complex numbers in the opposite order. */
 NS_INLINE ns_vec reversed(ns_vec z) {
 #define REVERSED(lane) z[(NS_WIDTH - 2) ^ (lane)]
-    return LANES(REVERSED);
+    return NS_LANES(REVERSED);
 }
 
 /* z times w, or times its conjugate if `turn` is -1. */
@@ -27,7 +19,7 @@ NS_INLINE ns_vec product(ns_vec z, ns_vec w, double turn) {
 #define SWAPPED(lane) z[(lane) ^ 1]
 #define REAL(lane) w[(lane) & ~1]
 #define IMAGINARY(lane) w[(lane) | 1]
-    return LANES(REAL) * z - LANES(IMAGINARY) * (turn * LANES(SIGN)) * LANES(SWAPPED);
+    return NS_LANES(REAL) * z - NS_LANES(IMAGINARY) * (turn * NS_LANES(SIGN)) * NS_LANES(SWAPPED);
 }
 
 /* With a and b the modes k and m - k, and d = twiddle (a - b*), they become a + d and b - d*. The
@@ -39,9 +31,9 @@ NS_INLINE void pair_modes(const double *twiddle, size_t points, double *modes, d
         ns_vec *own = (ns_vec *)(modes + low);
         Unaligned *opposite = (Unaligned *)(modes + points + 2 - NS_WIDTH - low);
         ns_vec a = factor * *own, b = factor * reversed(*opposite);
-        ns_vec d = product(a - LANES(SIGN) * b, *(const ns_vec *)(twiddle + low), turn);
+        ns_vec d = product(a - NS_LANES(SIGN) * b, *(const ns_vec *)(twiddle + low), turn);
         *own = a + d;
-        *opposite = reversed(b - LANES(SIGN) * d);
+        *opposite = reversed(b - NS_LANES(SIGN) * d);
     }
     for (; 2 * low <= points; low += 2) {
         double *own = modes + low, *opposite = modes + points - low;

@@ -49,7 +49,8 @@ static const struct {
                STORED(race.trial_steps),
                STORED(race.other_pace),
                STORED(race.other_dt),
-               STORED(margins.height),
+               STORED(past.count), STORED(past.order), STORED(past.dt), STORED(past.t),
+STORED(margins.height),
                STORED(margins.spread),
                STORED(sizes.present),
                STORED(sizes.peak),
@@ -86,8 +87,8 @@ static const struct {
                STORED(mesh.narrowest),
                STORED(mesh.fewest)};
 
-enum { MEMBERS = sizeof members / sizeof *members, BY_FIELD = 13 };
-_Static_assert(sizeof(ns_progress) == (MEMBERS + BY_FIELD * (NS_MAX_FIELDS - 1)) * sizeof(double),
+enum { MEMBERS = sizeof members / sizeof *members, BY_FIELD = 13, BY_STATE = 2 };
+_Static_assert(sizeof(ns_progress) == (MEMBERS + BY_FIELD * (NS_MAX_FIELDS - 1) + BY_STATE * (NS_PAST_STATES - 1)) * sizeof(double),
                "list every member of ns_progress");
 
 /* What each pair of numbers in a model's identity stands for. */
@@ -129,6 +130,8 @@ static Phrase parameter_entry(const ns_model *model, int i) {
     extend(&phrase, "parameter.", model->parameter[i].name);
     return phrase;
 }
+
+static ns_word past_entry(int n) { return ns_word_of("previous.%d", n); }
 
 static void put_cells(ns_archive_writer *writer, const char *name, const int *cells) {
     ns_archive_put(writer, name, (double[]){cells[0], cells[1], cells[2]}, NS_AXES);
@@ -173,6 +176,10 @@ ns_status ns_checkpoint_write(const char *path, ns_solver *solver, bool staged, 
     ns_archive_put(&writer, "state", packed, space->unknowns);
     space->transfer->pack(space, solver->stepper->previous, packed, false);
     ns_archive_put(&writer, "previous", packed, space->unknowns);
+    for (int n = 1; n < ns_past_states(solver->stepper); n++) {
+        space->transfer->pack(space, ns_past_state(solver->stepper, n), packed, false);
+        ns_archive_put(&writer, past_entry(n).text, packed, space->unknowns);
+    }
     return ns_archive_end(&writer, fault);
 }
 
@@ -330,6 +337,10 @@ ns_status ns_checkpoint_restore(const ns_checkpoint *checkpoint, ns_solver *solv
     for (size_t m = 0; m < MEMBERS; m++)
         ns_archive_get(archive, members[m].name,
                        (double *)&solver->stepper->progress + members[m].offset, members[m].count);
+    ns_past *past = &solver->stepper->progress.past;
+    if (!(past->count >= 0 && past->count <= NS_PAST_STATES) || !solver->stepper->adams) past->count = 0;
+    for (int n = 1; n < ns_past_states(solver->stepper); n++)
+        NS_TRY(restore_state(checkpoint, past_entry(n).text, space, ns_past_state(solver->stepper, n), &scratch));
     /* Version 1 has one path for all fields, beside 1 + their size. */
     ns_sizes *sizes = &solver->stepper->progress.sizes;
     double travelled = 0;

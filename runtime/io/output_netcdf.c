@@ -56,7 +56,7 @@ static void describe(Writer *writer, const ns_solver *solver, const char *spec) 
              solver->space->adapts
                  ? "auto"
                  : ns_cells_word(model->dimension, solver->space->options.cells).text);
-    put_text(writer, NC_GLOBAL, "tableau", model->tableau->name);
+    put_text(writer, NC_GLOBAL, "tableau", ns_first_method(solver->stepper)->name);
     if (solver->stepper->adaptive)
         put_number(writer, "tolerance", solver->stepper->settings.tolerance);
     if (solver->space->options.dt > 0) put_number(writer, "dt", solver->space->options.dt);

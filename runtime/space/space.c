@@ -3,7 +3,9 @@
 ns_status ns_plan_memory(ns_space *space, double bytes, double size) {
     enum { OTHER_STATES = 5, LARGE_STATE = 2048 /* numbers: four pages */ };
     space->arena->large_mesh = size >= LARGE_STATE;
-    space->arena->reserved = size * sizeof(double) * (space->model->tableau->stages + OTHER_STATES);
+    const ns_model *model = space->model;
+    int stages = (model->multistep && space->options.dt == 0 ? model->multistep : model->tableau)->stages;
+    space->arena->reserved = size * sizeof(double) * (stages + OTHER_STATES);
     return ns_check_memory(space->arena, bytes);
 }
 
@@ -58,6 +60,11 @@ ns_status ns_rate(ns_space *space, double t, double *state, double scale, const 
                   double *out) {
     space->workspace->work.rates++, space->workspace->work.effort++;
     return space->evolution->rate(space, t, state, scale, plus, out);
+}
+
+ns_status ns_remainder(ns_space *space, double t, double *state, double *out) {
+    space->workspace->work.rates++, space->workspace->work.effort++;
+    return space->exponential->remainder(space, t, state, out);
 }
 
 /* A Kronecker sequence, on the fractional parts of the golden ratio, sqrt 2 and sqrt 3. */

@@ -47,6 +47,39 @@ typedef struct {
                          double *out);
 } ns_stabiliser_ops;
 
+/* sum_k weight[k] phi_k(dt L) times a vector, for k below `phis`. */
+typedef struct {
+    const double *vector;
+    double dt;
+    int phis;
+    double weight[NS_PHIS];
+} ns_phi_term;
+
+enum { NS_MOST_ESTIMATES = 3 };
+
+/* Sums of the same vectors, whose sizes estimate the errors of a step of dt. */
+typedef struct {
+    double dt;
+    int vectors, sums;
+    double *const *vector;
+    const double *weight[NS_MOST_ESTIMATES];
+    double *first_sum; /* may be NULL, or one of the vectors */
+} ns_differences;
+
+/* For exponential methods. Their L holds all the linear terms, beside the stabiliser. */
+typedef struct {
+    /* out = F(t, state) - L state. */
+    ns_status (*remainder)(ns_space *space, double t, double *state, double *out);
+    /* out = base + the terms. `base` may be NULL, and `out` any of the others. Returns the largest
+     * magnitude, as ns_combine does. */
+    double (*combine)(ns_space *space, int terms, const ns_phi_term *term, const double *base,
+                      double *out);
+    /* The norm of each field of each sum, less what L would damp within the step. What L only turns
+     * counts in full: it may be in resonance, which the phi functions would hide. */
+    void (*measure)(ns_space *space, const ns_differences *differences,
+                    double (*norm)[NS_MAX_FIELDS]);
+} ns_exponential_ops;
+
 /* Dirichlet, Neumann, Robin and flux data, for step/stage_data.c. */
 typedef struct {
     /* Writes `data` values of g, then of g', then of g''. */
@@ -128,6 +161,7 @@ struct ns_space {
     void *self;
     const ns_evolution_ops *evolution;
     const ns_stabiliser_ops *stabiliser;
+    const ns_exponential_ops *exponential; /* if the model has such a method */
     const ns_wall_ops *walls; /* if there are any */
     const ns_transfer_ops *transfer;
     const ns_resolution_ops *resolution;
@@ -170,9 +204,10 @@ void ns_add_solver(ns_space *space, int field, ns_linear_solver *solver);
 /* The spec's settings, for the present parameters. */
 ns_settings ns_settings_of(const ns_space *space);
 
-/* The space's rate, counted. */
+/* The space's rate and remainder, counted. */
 ns_status ns_rate(ns_space *space, double t, double *state, double scale, const double *plus,
                   double *out);
+ns_status ns_remainder(ns_space *space, double t, double *state, double *out);
 /* Makes a new state one that the spec allows: limited, and projected. */
 void ns_make_admissible(ns_space *space, double t, double *state);
 /* Those that the spec names. */

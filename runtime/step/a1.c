@@ -57,6 +57,8 @@ static ns_smoothing envelope_smoothing(const ns_space *space, double spread) {
     return (ns_smoothing){radius, envelope_reach * radius};
 }
 
+enum { STAIRS_IN_OCTAVE = 4 };
+
 ns_status ns_a1_shape(ns_stepper *stepper, const ns_a1 *a1, double a0) {
     ns_space *space = stepper->space;
     int f = a1->field;
@@ -65,6 +67,9 @@ ns_status ns_a1_shape(ns_stepper *stepper, const ns_a1 *a1, double a0) {
     double spread = stepper->progress.margins.spread[f];
     if (!space->a1.sampled[f]) {
         double level = factor * ns_largest_sample(space, a1->c);
+        /* Each change of L costs an exponential method its tables, so it comes in stairs. */
+        if (stepper->adaptive && stepper->tableau->phi_steps)
+            level = exp2(ceil(STAIRS_IN_OCTAVE * log2(level)) / STAIRS_IN_OCTAVE);
         if (level != space->a1.level[f]) stepper->factored = 0;
         space->a1.level[f] = level;
         return NS_OK;

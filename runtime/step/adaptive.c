@@ -114,7 +114,7 @@ static double allowance(const ns_stepper *stepper, double room) {
     return allowed + step_roundoff;
 }
 
-/* Leaves the result in `stage`, and its error in `scratch`. */
+/* Leaves the result in `stage`, and but for exponential methods its error in `scratch`. */
 static ns_status try_step(ns_stepper *stepper, double dt) {
     double t = stepper->progress.t;
     NS_TRY(
@@ -133,14 +133,13 @@ static bool stays_faint(const ns_stepper *stepper, int f) {
 
 /* Of the step that has been tried, beside the fields' sizes. */
 static ns_status measure_error(ns_stepper *stepper, double dt, double *relative) {
-    double error[NS_MAX_FIELDS];
-    ns_error_norms(stepper->space, stepper->scratch, error);
+    double *error = stepper->error;
+    if (!stepper->tableau->phi_steps || !stepper->tableau->error)
+        ns_error_norms(stepper->space, stepper->scratch, error);
     if (stepper->progress.steps + stepper->progress.rejected == 0)
         NS_TRY(ns_look_at_forcing(stepper));
     ns_measure_step(stepper, dt, error);
-    for (int f = 0; f < stepper->space->model->fields; f++)
-        error[f] /= 1 + stepper->progress.resolution.own_easing[f];
-    *relative = ns_relative_size(stepper, error);
+    *relative = ns_relative_error(stepper, error);
     bool sound = *relative < suspect_error * ns_tolerance(stepper) && !ns_rests_on_noise(stepper);
     for (int f = 0; f < stepper->space->model->fields; f++)
         sound &= !(stays_faint(stepper, f) && (long)stepper->progress.steps % FAINT_STEPS == 0);
@@ -151,7 +150,7 @@ static ns_status measure_error(ns_stepper *stepper, double dt, double *relative)
         if (stays_faint(stepper, f) &&
             stepper->progress.sizes.noise[f] >= fmax(error[f], only_noise * stepper->size[f]))
             error[f] = 0;
-    *relative = ns_relative_size(stepper, error);
+    *relative = ns_relative_error(stepper, error);
     return status == NS_DIVERGED ? NS_OK : status;
 }
 
@@ -184,10 +183,13 @@ static bool has_collapsed(ns_stepper *stepper, double room) {
     return !(dt > least && dt > 1e-100) || progress->tiny_steps > MOST_TINY_STEPS;
 }
 
+/* Steps go as this power of their errors. */
+static double error_exponent(const ns_stepper *stepper) { return 1.0 / (ns_error_order(stepper) + 1); }
+
 /* A step that was cut short to land says little about the next. */
-static void plan_next(ns_stepper *stepper, double dt, double error, double exponent, double most) {
+static void plan_next(ns_stepper *stepper, double dt, double error, double most) {
     ns_progress *progress = &stepper->progress;
-    double wanted = progress->next_dt;
+    double wanted = progress->next_dt, exponent = error_exponent(stepper);
     error = fmax(error, least_error);
     double before = progress->last_error > 0 ? progress->last_error : error;
     double factor = safety * pow(error, -exponent) *
@@ -210,7 +212,7 @@ static void undo_step(ns_stepper *stepper, const ns_margins *margins) {
 /* Padding is never rewritten, so it would keep a NaN. */
 static void clear_registers(ns_stepper *stepper) {
     size_t bytes = stepper->space->states.size * sizeof(double);
-    for (int i = 0; i < stepper->tableau->stages; i++) memset(stepper->value[i], 0, bytes);
+    for (int i = 0; i < stepper->tableau->stages && !stepper->tableau->phi_steps; i++) memset(stepper->value[i], 0, bytes);
 }
 
 // NOLINTNEXTLINE(misc-no-recursion): once, if a method on trial fails
@@ -218,11 +220,11 @@ static ns_status find_step(ns_stepper *stepper, double *stop, double *dt) {
     ns_progress *progress = &stepper->progress;
     const ns_margins margins = progress->margins;
     memset(stepper->change, 0, sizeof stepper->change);
-    double t = progress->t, room = *stop - t, exponent = 1.0 / (stepper->tableau->error_order + 1);
+    double t = progress->t, room = *stop - t;
     bool first = progress->next_dt == 0;
     if (first)
         progress->next_dt =
-            0.5 * fmin(time_scale(stepper, room), room) * pow(allowance(stepper, room), exponent);
+            0.5 * fmin(time_scale(stepper, room), room) * pow(allowance(stepper, room), error_exponent(stepper));
     /* Two steps ahead, as the last two before a stop share the way to it. */
     double horizon = fmin(*stop, t + 2 * progress->next_dt),
            event = ns_next_switch(stepper, t, horizon);
@@ -251,16 +253,18 @@ static ns_status find_step(ns_stepper *stepper, double *stop, double *dt) {
         if (status == NS_OK && isfinite(stepper->largest))
             NS_TRY(measure_error(stepper, *dt, &error));
         if (isfinite(error)) {
+            double change = first ? change_share(stepper) : 0, exponent = error_exponent(stepper);
+            bool passes = error <= allowed && change <= 1;
+            if (stepper->tableau == &ns_adams) error = ns_choose_order(stepper, error, allowed);
             error /= allowed;
-            double change = first ? change_share(stepper) : 0;
-            if (error <= 1 && change <= 1) {
+            if (passes) {
                 ns_stabiliser_note_excess(stepper);
-                plan_next(stepper, *dt, error, exponent, again ? 1 : most_growth);
+                plan_next(stepper, *dt, error, again ? 1 : most_growth);
                 return measure_fading(stepper);
             }
             /* On stiff transients the error falls more slowly than the order promises. */
             double slope = progress->last_dt == 0 || again ? fmin(2 * exponent, 1) : exponent;
-            shrink = fmax(least_shrink, retry_safety * fmin(pow(error, -slope), 1 / change));
+            shrink = fmax(least_shrink, retry_safety * fmin(pow(fmax(error, 1), -slope), 1 / change));
         } else {
             clear_registers(stepper);
         }

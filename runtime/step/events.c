@@ -89,8 +89,7 @@ ns_status ns_look_at_forcing(ns_stepper *stepper) {
         status = response(stepper, t + golden_section * span, span, change);
         for (size_t i = space->tail; i < space->tail + space->data; i++)
             change[i] -= stepper->state[i];
-        if (status == NS_OK && stepper->factored != 0)
-            status = ns_solve_shifted(stepper, span, change);
+        if (status == NS_OK) status = ns_damp_change(stepper, span, change);
         ns_field_norms(space, change, NULL, size);
         for (int f = 0; f < space->model->fields && status == NS_OK; f++)
             if (needs_forecast(stepper, f) && size[f] > 2 * sizes->forced[f] && isfinite(size[f]))

@@ -77,7 +77,7 @@ void ns_check_freezing(ns_stepper *stepper) {
     bool due = (steps & (steps - 1)) == 0, any = false, damps = false;
     for (const ns_field *field = fields; field < fields + space->model->fields; field++)
         if (ns_has_a1(field)) any = true, damps |= field->a1_order % 2 == 0;
-    any &= stepper->tableau == space->model->tableau;
+    any &= stepper->tableau != space->model->rival;
     bool stalled = any && due && gives_up_stalled_run(stepper);
     if (!any || stepper->warned_of_freezing || !(due || stepper->adaptive)) return;
     double *change = ns_difference(stepper, stepper->state, stepper->previous);

@@ -52,7 +52,15 @@ typedef struct {
     double other_pace, other_dt; /* of the method that is not in use */
 } ns_race;
 
-/* With `state` and `previous`, all that the next step depends on. Plain doubles, so that a
+enum { NS_HIGHEST_ADAMS_ORDER = NS_PHIS - 2, NS_PAST_STATES = NS_HIGHEST_ADAMS_ORDER - 1 };
+
+/* What a multistep method knows of earlier steps, latest first; see adams.c. */
+typedef struct {
+    double count, order; /* the count holds only if there is a `last_dt` */
+    double dt[NS_PAST_STATES], t[NS_PAST_STATES];
+} ns_past;
+
+/* With `state` and those before it, all that the next step depends on. Plain doubles, so that a
  * checkpoint can hold them as they are. */
 typedef struct {
     double t;
@@ -71,6 +79,7 @@ typedef struct {
     double radius, radius_age; /* of the Jacobian's spectrum, and the steps since; see rkc.c */
     double avoided;            /* the preconditioners of the Jacobian that have lately failed */
     ns_race race;
+    ns_past past;
     ns_margins margins;
     ns_sizes sizes;
     ns_resolution resolution;

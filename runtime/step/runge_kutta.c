@@ -1,4 +1,4 @@
-/* Additive (IMEX) Runge-Kutta, Rosenbrock and extrapolation methods. The generator writes each as a
+/* Additive (IMEX) and exponential Runge-Kutta, Rosenbrock and extrapolation methods. The generator writes each as a
  * list of stages; nullstep/model.h has their form. */
 #include "step/stepper.h"
 
@@ -48,6 +48,9 @@ static ns_status act(ns_stepper *stepper, int i, double t, double dt, double *fr
         if (ns_iterates_on_jacobian(stepper)) return ns_apply_jacobian(stepper, NULL, dt * dt, out);
         space->evolution->time_derivative(space, ns_data_time(stepper, t), from, dt * dt, out);
         break;
+    case NS_ACTION_REMAINDER:
+        if (stage->phi_terms) ns_exponential_stage(stepper, stage, dt, from, *state = stepper->stage);
+        return ns_remainder(space, ns_data_time(stepper, t + stage->time * dt), *state, out);
     case NS_ACTION_NONE:
         if (!adds) memset(out, 0, space->states.size * sizeof *out);
         break;
@@ -56,13 +59,17 @@ static ns_status act(ns_stepper *stepper, int i, double t, double dt, double *fr
 }
 
 /* Stops early, with *held false, if a stage breaks the bound. */
-static ns_status run_stages(ns_stepper *stepper, double t, double dt, double *from, bool *held) {
+static ns_status run_stages(ns_stepper *stepper, const ns_step *step, bool *held) {
     const ns_tableau *tableau = stepper->tableau;
-    for (int i = 0; i < tableau->stages; i++) {
+    double t = step->t, dt = step->dt, *from = step->from;
+    int stages = tableau->stages;
+    /* The last stages of an exponential method may serve only its estimate. */
+    while (tableau->phi_steps && !step->error && tableau->result[stages - 1] == 0) stages--;
+    for (int i = 0; i < stages; i++) {
         const ns_stage *stage = &tableau->stage[i];
         double *state = NULL, *value = stepper->value[i];
         NS_TRY(act(stepper, i, t, dt, from, &state));
-        *held = stage->action != NS_ACTION_RATE || state == from ||
+        *held = (stage->action != NS_ACTION_RATE && stage->action != NS_ACTION_REMAINDER) || state == from ||
                 ns_stabiliser_holds(stepper, t + stage->time * dt, dt, state);
         if (!*held) return NS_OK;
         ns_stage_data_set(stepper, NULL, stage->wall_result, value);
@@ -77,12 +84,16 @@ ns_status ns_runge_kutta(ns_stepper *stepper, const ns_step *step) {
     for (int retries = 0;; retries++) {
         bool held = false;
         NS_TRY(ns_stage_data_prepare(stepper, step->t, step->dt, step->from));
-        NS_TRY(run_stages(stepper, step->t, step->dt, step->from, &held));
+        NS_TRY(run_stages(stepper, step, &held));
         if (held) break;
         if (retries == (stepper->adaptive ? MOST_ADAPTIVE_RETRIES : MOST_RETRIES))
             return ns_diverged(stepper, "no a1 covers the coefficient");
         stepper->progress.rejected++;
         NS_TRY(ns_stabiliser_raise(stepper));
+    }
+    if (tableau->phi_steps) {
+        ns_finish_exponential_step(stepper, step);
+        return NS_OK;
     }
     ns_combination both[2] = {{step->to, step->from, tableau->result},
                               {step->error, NULL, tableau->error}};

@@ -62,6 +62,13 @@ double ns_relative_size(const ns_stepper *stepper, const double *by_field) {
     return tolerance * sqrt(sum);
 }
 
+double ns_relative_error(const ns_stepper *stepper, const double *by_field) {
+    double eased[NS_MAX_FIELDS];
+    for (int f = 0; f < fields_of(stepper); f++)
+        eased[f] = by_field[f] / (1 + stepper->progress.resolution.own_easing[f]);
+    return ns_relative_size(stepper, eased);
+}
+
 double ns_arc_length(const ns_stepper *stepper) {
     const ns_sizes *sizes = &stepper->progress.sizes;
     double longest = 0, tolerance = ns_tolerance(stepper);
@@ -205,7 +212,7 @@ ns_status ns_measure_noise(ns_stepper *stepper, double dt, double tolerance, dou
     NS_TRY(ns_rate(space, t, nudged, dt, NULL, response));
     NS_TRY(ns_rate(space, t, stepper->state, -dt, response, response));
     memset(response + space->tail, 0, space->data * sizeof *response);
-    if (stepper->factored != 0) NS_TRY(ns_linear_solve(stepper->solver, response));
+    NS_TRY(ns_damp_change(stepper, stepper->factored != 0 ? stepper->factored : dt, response));
     ns_field_norms(space, response, NULL, noise);
     ns_field_norms(space, nudged, stepper->state, moved);
     for (int f = 0; f < space->model->fields; f++) {

@@ -176,7 +176,7 @@ void ns_stabiliser_note_excess(ns_stepper *stepper) {
     ns_progress *progress = &stepper->progress;
     if ((long)progress->steps % CHECK_EVERY != 0) return;
     progress->excess = 0;
-    if (stepper->tableau != stepper->space->model->tableau) return;
+    if (stepper->tableau == stepper->space->model->rival) return;
     for (const ns_a1 *a1 = stabiliser->a1; a1 < stabiliser->a1 + stabiliser->count; a1++)
         progress->excess =
             fmax(progress->excess, ns_largest_ratio(stepper->space, a1, MOST_EXCESS));

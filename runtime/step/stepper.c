@@ -1,13 +1,13 @@
 /* What all methods and controllers share. */
 #include "step/stepper.h"
 
-/* Whether one factorisation serves for as long as dt stays the same. */
+/* Whether one factorisation, or one table of phi functions, serves for as long as dt stays the same. */
 static bool factors_last(const ns_model *model, const ns_tableau *tableau) {
-    bool lasts = tableau->error && !tableau->jacobian && ns_first_shift(tableau) != 0;
+    bool lasts = tableau->error && !tableau->jacobian && (ns_first_shift(tableau) != 0 || tableau->phi_steps);
     for (const ns_stage *stage = tableau->stage; stage < tableau->stage + tableau->stages; stage++)
         lasts &= stage->shift == 0 || stage->shift == ns_first_shift(tableau);
     for (const ns_field *field = model->field; field < model->field + model->fields; field++)
-        lasts &= field->form <= NS_A1_GIVEN || field->steady_coefficient;
+        lasts &= field->form <= NS_A1_GIVEN || field->steady_coefficient || tableau->phi_steps;
     return lasts;
 }
 
@@ -20,11 +20,11 @@ void ns_use_method(ns_stepper *stepper) {
     const ns_model *model = stepper->space->model;
     bool rival = model->rival &&
                  (stepper->adaptive ? stepper->progress.race.rival != 0 : outruns_jacobian(model));
-    const ns_tableau *tableau = rival ? model->rival : model->tableau;
+    const ns_tableau *tableau = rival ? model->rival : ns_first_method(stepper);
     if (tableau == stepper->tableau) return;
     stepper->tableau = tableau;
     stepper->solver = ns_iterates_on_jacobian(stepper) ? ns_jacobian_solver(stepper)
-                      : rival                          ? NULL
+                      : rival || tableau->phi_steps ? NULL
                                                        : stepper->space->implicit;
     stepper->lasting_factors = factors_last(model, tableau);
     stepper->factored = 0;
@@ -64,6 +64,7 @@ ns_status ns_stepper_create(ns_stepper *stepper) {
     if ((tableau->jacobian || (rival && rival->jacobian && stepper->adaptive)) &&
         !space->has_whole_jacobian)
         NS_TRY(ns_jacobian_create(stepper));
+    if (ns_first_method(stepper) == &ns_adams) NS_TRY(ns_adams_create(stepper));
     ns_use_method(stepper);
     if (space->model->implicit) NS_TRY(ns_implicit_create(stepper));
     return ns_stage_data_create(stepper);
@@ -94,6 +95,13 @@ ns_status ns_solve_shifted(ns_stepper *stepper, double shift, double *vector) {
         stepper->factored = shift;
     }
     return ns_linear_solve(stepper->solver, vector);
+}
+
+ns_status ns_damp_change(ns_stepper *stepper, double dt, double *change) {
+    ns_space *space = stepper->space;
+    if (stepper->tableau->phi_steps)
+        space->exponential->combine(space, 1, &(ns_phi_term){change, dt, 2, {0, 1}}, NULL, change);
+    return stepper->factored != 0 ? ns_solve_shifted(stepper, dt, change) : NS_OK;
 }
 
 ns_status ns_take_step(ns_stepper *stepper, ns_step step) {

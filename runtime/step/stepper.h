@@ -13,6 +13,7 @@ struct ns_stepper {
     const ns_tableau *tableau; /* the model's, or its rival */
     ns_linear_solver *solver;  /* of that method's stages; NULL if it is explicit */
     double *state, *previous;
+    double *earlier[NS_PAST_STATES - 1]; /* the states before that, for a multistep method */
 
     double **value;          /* the registers v_i */
     double *stage;           /* the state of a stage, then of the step's end */
@@ -25,11 +26,13 @@ struct ns_stepper {
     bool retries;            /* a longer one has failed */
     double earliest, latest; /* the times between which the step reads its data; see events.c */
     double size[NS_MAX_FIELDS], change[NS_MAX_FIELDS]; /* of the last try; see ns_measure_step */
+    double error[NS_MAX_FIELDS]; /* of the last try; exponential methods set it, and leave no vector */
     ns_estimate estimate;                              /* of the last try, if the mesh adapts */
     bool warned_of_undershoot, warned_of_freezing, warned_of_resolution;
     struct ns_stabiliser *stabiliser;
     struct ns_stage_data *stage_data;
     struct ns_implicit *implicit;
+    struct ns_adams_work *adams;
     struct ns_jacobian *jacobian; /* NULL unless the space needs it */
 };
 
@@ -44,6 +47,22 @@ struct ns_step {
 /* The time whose data serve for time t: on the step's own side of any jump at its ends. */
 static inline double ns_data_time(const ns_stepper *stepper, double t) {
     return ns_max1(stepper->earliest, ns_min1(stepper->latest, t));
+}
+
+/* As against the model's rival. */
+static inline const ns_tableau *ns_first_method(const ns_stepper *stepper) {
+    const ns_model *model = stepper->space->model;
+    return stepper->adaptive && model->multistep ? model->multistep : model->tableau;
+}
+
+/* The state n + 1 steps back. */
+static inline double *ns_past_state(const ns_stepper *stepper, int n) {
+    return n ? stepper->earlier[n - 1] : stepper->previous;
+}
+
+/* How many of them the next step may read. */
+static inline int ns_past_states(const ns_stepper *stepper) {
+    return stepper->adams && stepper->progress.last_dt > 0 ? (int)stepper->progress.past.count : 0;
 }
 
 static inline bool ns_is_damped(const ns_field *field) {
@@ -70,6 +89,8 @@ ns_status ns_make_consistent(ns_stepper *stepper);
 double *ns_difference(ns_stepper *stepper, const double *a, double *b);
 /* Solves with I - shift L, factoring first if need be. */
 ns_status ns_solve_shifted(ns_stepper *stepper, double shift, double *vector);
+/* Damps the stiff part of a change over dt, as a step of first order would. */
+ns_status ns_damp_change(ns_stepper *stepper, double dt, double *change);
 /* By the tableau's method. */
 ns_status ns_take_step(ns_stepper *stepper, ns_step step);
 /* From the state, in two steps. */
@@ -81,6 +102,8 @@ double ns_tolerance(const ns_stepper *stepper);
 double ns_allowed_error(const ns_stepper *stepper, int field, double size, double tolerance);
 /* Of a change or an error, given by field, beside the evolving fields' sizes. */
 double ns_relative_size(const ns_stepper *stepper, const double *by_field);
+/* Of an error in time, where each field's own easing counts. */
+double ns_relative_error(const ns_stepper *stepper, const double *by_field);
 /* How far the solution has travelled, beside its size. */
 double ns_arc_length(const ns_stepper *stepper);
 /* Its present size, or the one that it is about to reach. */
@@ -149,6 +172,23 @@ void ns_abandon_trial(ns_stepper *stepper);
 ns_status ns_longest_step(ns_stepper *stepper, double *dt);
 /* What that method would take for a step of dt. */
 ns_status ns_rkc_stages(ns_stepper *stepper, double dt, double *stages);
+
+/* exponential.c: the state of a stage of an exponential Runge-Kutta method. Returns its largest
+ * magnitude. */
+double ns_exponential_stage(ns_stepper *stepper, const ns_stage *stage, double dt, const double *from, double *out);
+/* The result and its error, from all the stages. */
+void ns_finish_exponential_step(ns_stepper *stepper, const ns_step *step);
+
+/* adams.c */
+ns_status ns_adams_create(ns_stepper *stepper);
+/* The order of the next try's estimate, for any method. */
+int ns_error_order(const ns_stepper *stepper);
+/* Given the relative error of a try, picks the order of the next, and returns the error that it
+ * would have had. */
+double ns_choose_order(ns_stepper *stepper, double error, double allowed);
+/* Notes a step that is being accepted, by any method. Returns the state that is now free, in place
+ * of `previous`. */
+double *ns_remember_step(ns_stepper *stepper, double dt);
 
 /* jacobian.c: M - shift J, wherever a space cannot solve with all of it. */
 ns_status ns_jacobian_create(ns_stepper *stepper);

@@ -208,4 +208,35 @@ end
 tableaux.extrap4 = extrapolated(4)
 tableaux.extrap6 = extrapolated(6)
 
+-- An exponential method is a sum of parts. Each has the rows and weights that multiply phi(at dt L),
+-- for the phi function of that index. The methods here have the result of Cox and Matthews. A fifth
+-- stage takes its polynomial to 3/4 of the step, and serves only the estimate, as Zonneveld's does.
+local function fourth_order(stages)
+  local polynomial, c = { { 1 }, { -3, 2, 2, -1 }, { 4, -4, -4, 4 } }, 3/4
+  for k, weights in ipairs(polynomial) do
+    local row = {}
+    for j, weight in ipairs(weights) do row[j] = c^k * weight end
+    stages[#stages + 1] = { phi = k, b = weights }
+    stages[#stages + 1] = { phi = k, at = c, a = { {}, {}, {}, {}, row } }
+  end
+  return { exponential = stages, embedded = { 2/9, 1/6, 1/6, 0, 4/9 } }
+end
+
+-- Cox and Matthews (2002).
+tableaux.etdrk4 = fourth_order {
+  { phi = 1, at = 1/2, a = { {}, { 1/2 }, { 0, 1/2 }, { -1, 0, 1 } } },
+  { phi = 1, a = { {}, {}, {}, { 1 } } },
+}
+
+-- Krogstad (2005).
+tableaux.krogstad = fourth_order {
+  { phi = 1, at = 1/2, a = { {}, { 1/2 }, { 1/2 } } },
+  { phi = 2, at = 1/2, a = { {}, {}, { -1, 1 } } },
+  { phi = 1, a = { {}, {}, {}, { 1 } } },
+  { phi = 2, a = { {}, {}, {}, { -2, 0, 2 } } },
+}
+
+-- The solver chooses the order, and finds the weights at each step. Fixed steps are Krogstad's.
+tableaux.adams = { multistep = true, exponential = tableaux.krogstad.exponential }
+
 return tableaux

@@ -2,6 +2,7 @@
 #include "space/fourier/lowering.h"
 
 #include "base/text.h"
+#include "scheme/exponential.h"
 
 /* Keys that only choose among the methods of another space are ignored, so that changing `space`
  * is enough. These two ask for something that the user would not get. */
@@ -17,7 +18,7 @@ static void check_keys(const Problem *problem) {
                    "limiter, or use space = \"ldg\"");
 }
 
-static Pipeline rate_pipeline(Fourier *fourier, Heading *heading) {
+Pipeline rate_pipeline(Fourier *fourier, Heading *heading, Expr *const *less) {
     const Problem *problem = fourier->problem;
     Expr *rate[MAX_FIELDS];
     for (int f = 0; f < problem->fields.count; f++) {
@@ -27,6 +28,7 @@ static Pipeline rate_pipeline(Fourier *fourier, Heading *heading) {
                       : with_samples(fourier,
                                      with_pressures(fourier, add(field->equation, field->source)),
                                      &heading->samples);
+        if (less) rate[f] = subtract(rate[f], less[f]);
     }
     return pipeline_create(&fourier->spectra, (Request){rate, problem->fields.count});
 }
@@ -42,7 +44,7 @@ static void put_rate_and_coefficient(Fourier *fourier, Value *file) {
     int fields = fourier->problem->fields.count;
     Heading rate_heading = {"rate", "The right-hand side F", STORE_SCALED};
     Heading heading = {"coefficient", "The coefficient c of the highest derivative", STORE_GRID};
-    Pipeline rate = rate_pipeline(fourier, &rate_heading);
+    Pipeline rate = rate_pipeline(fourier, &rate_heading, NULL);
     Expr *c[MAX_FIELDS];
     bool any = false, moves = false;
     for (int f = 0; f < fields; f++) {
@@ -106,6 +108,7 @@ void lower_fourier(Program *program) {
     put_rate_and_coefficient(&fourier, file);
     if (program->scheme->newton) put_masses(&fourier);
     put_stabiliser(&fourier);
+    if (is_exponential(program->scheme)) put_exponential(&fourier, file);
     if (has_jacobian(program->scheme)) put_jacobian(&fourier, file);
     put_constraints(&fourier, file);
     Value *integrands = put_table(file, "integrands"), *names = put_table(file, "modes_names");

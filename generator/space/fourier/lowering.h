@@ -45,6 +45,11 @@ Expr *mean_sample(Fourier *fourier, Expr *e);
 /* Adds a pipeline that gives the modes of `e`, times a multiplier unless that is NULL. */
 void put_spectrum(Fourier *fourier, Heading heading, Expr *e, const Multiplier *times);
 
+/* Adds `factor` times what a linear expression does to a mode of each field. */
+void add_to_row(Fourier *fourier, Multiplier *row, Expr *factor, Expr *linear);
+/* F, or F less that term for each field unless they are NULL. */
+Pipeline rate_pipeline(Fourier *fourier, Heading *heading, Expr *const *less);
+void put_exponential(Fourier *fourier, Value *file);
 void put_stabiliser(Fourier *fourier);
 void put_jacobian(Fourier *fourier, Value *file);
 /* Replaces each pressure in a rate by its solution, where that takes no iteration, so that the two

@@ -15,8 +15,7 @@ typedef struct {
     Multiplier entry[MAX_FIELDS][MAX_FIELDS];
 } ModeMatrix;
 
-/* Adds `factor` times what a linear expression does to a mode of each field. */
-static void add_to_row(Fourier *fourier, Multiplier *row, Expr *factor, Expr *linear) {
+void add_to_row(Fourier *fourier, Multiplier *row, Expr *factor, Expr *linear) {
     Expr *zero = number(linear->graph, 0);
     Multiplier sum[MAX_FIELDS];
     for (int g = 0; g < MAX_FIELDS; g++) sum[g] = (Multiplier){zero, zero};

@@ -75,6 +75,21 @@ typedef struct {
     const ns_fourier_pipeline *factor, *solve;
 } ns_fourier_division;
 
+/* The part of an exponential method's L that acts on one group of coupled fields. Its entries are
+ * outputs of a pipeline, from `first` on, row by row, each followed by its imaginary part if any has
+ * one. Groups with the same entries share them. */
+typedef struct {
+    ns_fourier_list fields;
+    int first;
+    bool is_complex;
+} ns_fourier_block;
+
+typedef struct {
+    const ns_fourier_pipeline *entries, *remainder; /* of L; and F - L */
+    int blocks;
+    const ns_fourier_block *block;
+} ns_fourier_splitting;
+
 typedef struct {
     ns_function *dealias;
     /* A slot is kept in full if it is read after the strip that made it is gone. */
@@ -93,6 +108,7 @@ typedef struct {
      * means in at->level. */
     const ns_fourier_pipeline *jacobian, *slopes;
     ns_fourier_division means;
+    ns_fourier_splitting exponential; /* if there is such a method */
     const ns_fourier_pipeline *coefficient; /* its outputs are on the grid, by field */
     bool shares_values;                     /* its one pass has the values of the rate's first */
 

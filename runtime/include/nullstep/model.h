@@ -106,7 +106,18 @@ typedef enum {
     NS_ACTION_APPLY,           /* dt L sum_j state[j] v_j */
     NS_ACTION_APPLY_TO_START,  /* dt L u */
     NS_ACTION_TIME_DERIVATIVE, /* dt^2 times the partial derivative of F in t */
+    NS_ACTION_REMAINDER,       /* F - L, at t + time dt and the state that `phi_term` gives */
 } ns_action;
+
+/* phi_0(z) = e^z, and phi_(k + 1)(z) = (phi_k(z) - 1 / k!) / z. */
+enum { NS_PHIS = 10 };
+
+/* A term of an exponential stage: dt sum_k weight[k] phi_k(at dt L) v_stage. The stage starts from
+ * e^(time dt L) u. */
+typedef struct {
+    int stage;
+    double at, weight[NS_PHIS];
+} ns_phi_coefficient;
 
 /* Stage i solves (I - shift dt L) v_i = action + sum_j right[j] v_j. Moving boundary data g are
  * combined from g(t_j) - g(t) at each node, dt g'(t_j) at each node, and dt^2 times the curvature.
@@ -116,6 +127,8 @@ typedef struct {
     double time, shift;
     const double *state, *right;
     const double *wall_state, *wall_result;
+    int phi_terms;
+    const ns_phi_coefficient *phi_term;
 } ns_stage;
 
 /* A family of methods, each in its own file of step/. */
@@ -137,10 +150,15 @@ typedef struct {
     int nodes;
     const double *node;
     bool stiff_curvature; /* the curvature is g'' less the boundary value of L u_t */
+    /* Of an exponential method: the multiples of dt at which it takes phi functions; zero for any
+     * other. Its result is one more stage, after the rest. */
+    int phi_steps;
 } ns_tableau;
 
 /* The Runge-Kutta-Chebyshev method, which chooses its stages as it goes. */
 extern const ns_tableau ns_rkc2;
+/* Exponential Adams methods, which choose their order as they go. */
+extern const ns_tableau ns_adams;
 
 /* Zero if the tableau is explicit. */
 static inline double ns_first_shift(const ns_tableau *tableau) {
@@ -206,6 +224,7 @@ struct ns_model {
 
     int a1_every;
     const ns_tableau *tableau;
+    const ns_tableau *multistep; /* that adaptive steps take in its place; may be NULL */
     const ns_tableau *rival; /* that adaptive steps take wherever it is cheaper; may be NULL */
     /* Completes a space whose common part is set; see runtime/space/space.h. */
     ns_status (*create_space)(ns_space *space);

@@ -1,0 +1,320 @@
+/* Functions of a linear term that acts on each mode alone. Tables hold one number for each mode,
+ * where a state has two, so one vector of a table serves two of a state. */
+#include "fourier/fourier.h"
+#include "fourier/phi.h"
+
+#include <string.h>
+
+/* A loop takes so many vectors of a table at once, which is a whole number of NS_BLOCKs or less. */
+enum { GROUP = 2, WIDE_GROUP = 2 * GROUP };
+/* A table is made so many phis longer than asked, as a corrector or a higher order will follow. */
+enum { SPARE_PHIS = 2 };
+/* The weights of a step fall from about a quarter of dt to 1 / |L|, as L damps more. */
+static const double unstiff_weight = 0.25;
+
+/* Of one dt. Each phi is laid out as the entries of L. */
+typedef struct {
+    double dt;
+    int count;
+    long used;
+    ns_vec *phi[NS_PHIS];
+} Table;
+
+typedef struct ns_fourier_phis {
+    const ns_fourier *fourier;
+    const ns_fourier_splitting *split;
+    size_t length; /* the vectors of one entry in a table */
+    double *entries, level[NS_MAX_FIELDS]; /* L as its pipeline writes it, for that a1 */
+    bool has_entries;
+    ns_vec *damping, *weight; /* by block; and that of a mode in a norm */
+    int tables;
+    Table *table;
+    long clock;
+} Phis;
+
+NS_INLINE ns_vec narrowed(const double *wide, size_t at) {
+    ns_vec a = ((const ns_vec *)wide)[2 * at], b = ((const ns_vec *)wide)[2 * at + 1];
+#define EVEN(lane) (2 * (lane) < NS_WIDTH ? a : b)[2 * (lane) % NS_WIDTH]
+    return NS_LANES(EVEN);
+}
+
+/* What a table's vectors hold for vector i of the state's. */
+NS_INLINE ns_vec widened(const ns_vec *narrow, int i) {
+    ns_vec a = narrow[i / 2];
+#define TWICE(lane) a[(i % 2 * NS_WIDTH + (lane)) / 2]
+    return NS_LANES(TWICE);
+}
+
+static size_t parts_of(const ns_fourier_block *block) { return block->is_complex ? 2 : 1; }
+
+/* Of its real part, among the outputs. */
+static size_t entry_index(const ns_fourier_block *block, int row, int column) {
+    return (size_t)block->first + (size_t)(row * block->fields.count + column) * parts_of(block);
+}
+
+NS_INLINE ns_vec entry_of(const Phis *phis, size_t index, size_t at) {
+    return narrowed(phis->entries + index * phis->fourier->layout.stride, at);
+}
+
+/* Coupled fields are trusted to damp only as much as the weakest does alone. */
+static void find_damping(const Phis *phis, int b) {
+    const ns_fourier_block *block = &phis->split->block[b];
+    for (size_t at = 0; at < phis->length; at++) {
+        ns_vec least = ns_splat(HUGE_VAL);
+        for (int i = 0; i < block->fields.count; i++)
+            least = ns_min(least, -entry_of(phis, entry_index(block, i, i), at));
+        phis->damping[(size_t)b * phis->length + at] = ns_max(least, ns_splat(0));
+    }
+}
+
+static void renew_entries(ns_fourier *fourier) {
+    Phis *phis = fourier->phis;
+    const double *level = fourier->space->a1.level;
+    bool same = phis->has_entries;
+    for (int f = 0; f < fourier->space->model->fields; f++)
+        same &= phis->level[f] == level[f], phis->level[f] = level[f];
+    if (same) return;
+    ns_fourier_run(fourier, phis->split->entries, (ns_fourier_call){.out = phis->entries});
+    for (int b = 0; b < phis->split->blocks; b++) find_damping(phis, b);
+    for (int i = 0; i < phis->tables; i++) phis->table[i].count = 0;
+    phis->has_entries = true;
+}
+
+typedef struct {
+    const Phis *phis;
+    const Table *table;
+    const ns_fourier_block *block;
+} Filling;
+
+static void fill_real(void *context, int first, int end) {
+    const Filling *filling = context;
+    const Table table = *filling->table;
+    size_t index = (size_t)filling->block->first, start = index * filling->phis->length;
+    for (size_t at = (size_t)first; at < (size_t)end; at++) {
+        ns_vec phi[NS_PHIS];
+        ns_real_phis(table.dt * entry_of(filling->phis, index, at), table.count, phi);
+        for (int k = 0; k < table.count; k++) table.phi[k][start + at] = phi[k];
+    }
+}
+
+static void fill_block(void *context, int first, int end) {
+    const Phis *phis = ((const Filling *)context)->phis;
+    const ns_fourier_block *block = ((const Filling *)context)->block;
+    const Table table = *((const Filling *)context)->table;
+    int size = block->fields.count, entries = size * size;
+    ns_complex_vec z[entries], phi[table.count * entries];
+    for (size_t at = (size_t)first; at < (size_t)end; at++) {
+        for (int n = 0; n < entries; n++) {
+            size_t index = entry_index(block, 0, n);
+            z[n] = (ns_complex_vec){table.dt * entry_of(phis, index, at)};
+            if (block->is_complex) z[n].imaginary = table.dt * entry_of(phis, index + 1, at);
+        }
+        if (size == 1)
+            ns_complex_phis(*z, table.count, phi);
+        else
+            ns_matrix_phis(size, block->is_complex, z, table.count, phi);
+        for (int k = 0; k < table.count; k++)
+            for (int n = 0; n < entries; n++) {
+                ns_vec *own = table.phi[k] + entry_index(block, 0, n) * phis->length + at;
+                *own = phi[k * entries + n].real;
+                if (block->is_complex) own[phis->length] = phi[k * entries + n].imaginary;
+            }
+    }
+}
+
+/* The table that has waited longest makes room. */
+static const Table *table_for(Phis *phis, const ns_phi_term *term) {
+    Table *table = phis->table;
+    for (Table *other = table; other < phis->table + phis->tables && table->dt != term->dt; other++)
+        if (other->dt == term->dt || other->used < table->used) table = other;
+    table->used = ++phis->clock;
+    if (table->dt == term->dt && table->count >= term->phis) return table;
+    table->dt = term->dt;
+    table->count = term->phis + SPARE_PHIS < NS_PHIS ? term->phis + SPARE_PHIS : NS_PHIS;
+    int filled = -1;
+    for (int b = 0; b < phis->split->blocks; b++) {
+        const ns_fourier_block *block = &phis->split->block[b];
+        if (block->first <= filled) continue;
+        filled = block->first;
+        ns_parallel_for(phis->fourier->space->team, (int)phis->length, (size_t)NS_PHIS * NS_WIDTH,
+                        block->fields.count > 1 || block->is_complex ? fill_block : fill_real,
+                        &(Filling){phis, table, block});
+    }
+    return table;
+}
+
+#define EACH_OF(count, i)                                                                          \
+    NS_UNROLL                                                                                      \
+    for (int i = 0; (i) < (count); (i)++)
+
+typedef struct {
+    const Phis *phis;
+    int terms;
+    const ns_phi_term *term;
+    const Table *const *table;
+    const double *base;
+    double *out;
+} Combination;
+
+/* Adds one entry of a term's function of L, times a group of the vector. */
+NS_INLINE void add_product(const Combination *work, int index, bool is_complex, size_t entry,
+                           const ns_vec *vector, ns_vec *sum) {
+    const ns_phi_term *term = &work->term[index];
+    ns_vec *const *phi = work->table[index]->phi, real[GROUP] = {0}, imaginary[GROUP] = {0};
+    for (int k = term->weight[0] == 0; k < term->phis; k++)
+        EACH_OF (GROUP, i) {
+            real[i] += term->weight[k] * phi[k][entry + (size_t)i];
+            if (is_complex) imaginary[i] += term->weight[k] * phi[k][entry + work->phis->length + (size_t)i];
+        }
+    EACH_OF (WIDE_GROUP, i) {
+        sum[i] += widened(real, i) * vector[i];
+        if (is_complex) sum[i] += widened(imaginary, i) * ns_times_i(vector[i]);
+    }
+}
+
+/* Returns the larger of `largest` and the magnitudes in the result. */
+NS_INLINE ns_mask combine_group(const Combination *work, const ns_fourier_block *block, int size,
+                                bool is_complex, size_t at, ns_mask largest) {
+    size_t length = work->phis->length;
+    ns_vec sum[size][WIDE_GROUP];
+    for (int row = 0; row < size; row++) {
+        const ns_vec *base = (const ns_vec *)work->base;
+        ns_vec own[WIDE_GROUP];
+        EACH_OF (WIDE_GROUP, i)
+            own[i] = base ? base[2 * ((size_t)block->fields.item[row] * length + at) + (size_t)i] : ns_splat(0);
+        for (int column = 0; column < size; column++) {
+            size_t entry = entry_index(block, row, column) * length + at;
+            size_t start = 2 * ((size_t)block->fields.item[column] * length + at);
+            for (int j = 0; j < work->terms; j++)
+                add_product(work, j, is_complex, entry, (const ns_vec *)work->term[j].vector + start, own);
+        }
+        EACH_OF (WIDE_GROUP, i) sum[row][i] = own[i];
+    }
+    for (int row = 0; row < size; row++) {
+        ns_vec *out = (ns_vec *)work->out + 2 * ((size_t)block->fields.item[row] * length + at);
+        EACH_OF (WIDE_GROUP, i) largest = ns_larger_bits(largest, out[i] = sum[row][i]);
+    }
+    return largest;
+}
+
+static void combine_groups(void *context, size_t first, size_t end, double *out) {
+    const Combination work = *(const Combination *)context;
+    const ns_fourier_splitting *split = work.phis->split;
+    ns_mask largest = {0};
+    for (const ns_fourier_block *block = split->block; block < split->block + split->blocks; block++) {
+        int size = block->fields.count;
+        for (size_t at = GROUP * first; at < GROUP * end; at += GROUP)
+            largest = size > 1 ? combine_group(&work, block, size, block->is_complex, at, largest)
+                      : block->is_complex ? combine_group(&work, block, 1, true, at, largest)
+                                          : combine_group(&work, block, 1, false, at, largest);
+    }
+    *out = ns_largest_of_bits(largest);
+}
+
+static ns_reduction over_groups(const Phis *phis, int sums, int maxima) {
+    return (ns_reduction){sums, maxima, phis->length / GROUP, WIDE_GROUP * NS_WIDTH};
+}
+
+static double combine(ns_space *space, int terms, const ns_phi_term *term, const double *base,
+                      double *out) {
+    ns_fourier *fourier = space->self;
+    renew_entries(fourier);
+    const Table *table[terms];
+    /* The last terms have the most phis. */
+    for (int j = terms - 1; j >= 0; j--) table[j] = table_for(fourier->phis, &term[j]);
+    double largest = 0;
+    ns_reduce(space->team, over_groups(fourier->phis, 0, 1), combine_groups,
+              &(Combination){fourier->phis, terms, term, table, base, out}, &largest);
+    return largest;
+}
+
+typedef struct {
+    const Phis *phis;
+    const ns_differences *of;
+} Measuring;
+
+/* Adds to the squares of each sum those of one group of a field. */
+NS_INLINE void measure_group(const ns_differences *of, int sums, size_t start, const ns_vec *weight,
+                             ns_vec *square) {
+    ns_vec sum[NS_MOST_ESTIMATES][WIDE_GROUP];
+    EACH_OF (sums, s)
+        EACH_OF (WIDE_GROUP, i) sum[s][i] = ns_splat(0);
+    for (int j = 0; j < of->vectors; j++)
+        EACH_OF (WIDE_GROUP, i) {
+            ns_vec value = ((const ns_vec *)of->vector[j])[start + (size_t)i];
+            EACH_OF (sums, s) sum[s][i] += of->weight[s][j] * value;
+        }
+    EACH_OF (WIDE_GROUP, i) {
+        EACH_OF (sums, s) square[s] += widened(weight, i) * sum[s][i] * sum[s][i];
+        if (of->first_sum) ((ns_vec *)of->first_sum)[start + (size_t)i] = sum[0][i];
+    }
+}
+
+static void measure_groups(void *context, size_t first, size_t end, double *out) {
+    const Phis *phis = ((const Measuring *)context)->phis;
+    const ns_differences of = *((const Measuring *)context)->of;
+    for (int b = 0; b < phis->split->blocks; b++) {
+        const ns_fourier_list fields = phis->split->block[b].fields;
+        const ns_vec *damping = phis->damping + (size_t)b * phis->length;
+        for (const int *f = fields.item; f < fields.item + fields.count; f++) {
+            ns_vec square[NS_MOST_ESTIMATES] = {0}, weight[GROUP];
+            for (size_t at = GROUP * first; at < GROUP * end; at += GROUP) {
+                EACH_OF (GROUP, i) {
+                    ns_vec loss = 1 + unstiff_weight * of.dt * damping[at + (size_t)i];
+                    weight[i] = phis->weight[at + (size_t)i] / (loss * loss);
+                }
+                size_t start = 2 * ((size_t)*f * phis->length + at);
+                if (of.sums == 1)
+                    measure_group(&of, 1, start, weight, square);
+                else
+                    measure_group(&of, NS_MOST_ESTIMATES, start, weight, square);
+            }
+            for (int s = 0; s < of.sums; s++) out[*f * of.sums + s] = ns_lane_sum(square[s]);
+        }
+    }
+}
+
+static void measure(ns_space *space, const ns_differences *differences, double (*norm)[NS_MAX_FIELDS]) {
+    ns_fourier *fourier = space->self;
+    int fields = space->model->fields, sums = differences->sums;
+    double square[NS_MOST_ESTIMATES * NS_MAX_FIELDS];
+    ns_reduce(space->team, over_groups(fourier->phis, fields * sums, 0), measure_groups,
+              &(Measuring){fourier->phis, differences}, square);
+    for (int n = 0; n < fields * sums; n++) norm[n % sums][n / sums] = sqrt(square[n]);
+}
+
+static const ns_exponential_ops operations = {ns_fourier_remainder, combine, measure};
+
+/* Half steps need as many again. */
+static int tables_for(const ns_model *model) {
+    return model->tableau->phi_steps ? 2 * model->tableau->phi_steps : 1;
+}
+
+double ns_fourier_exponential_numbers(const ns_fourier *fourier) {
+    const ns_fourier_pipeline *entries = fourier->kernels->exponential.entries;
+    if (!entries) return 0;
+    /* Tables that no step asks for are never touched. */
+    return (double)fourier->layout.stride * entries->outputs * (1.5 + NS_PHIS / 2.0);
+}
+
+ns_status ns_fourier_exponential_create(ns_fourier *fourier) {
+    ns_space *space = fourier->space;
+    Phis *phis = fourier->phis = NS_NEW(space->arena, Phis, 1);
+    NS_TRY(ns_allocated(space->arena));
+    *phis = (Phis){fourier, &fourier->kernels->exponential, fourier->layout.stride / NS_WIDTH / 2,
+                   .tables = tables_for(space->model)};
+    size_t size = (size_t)phis->split->entries->outputs * phis->length;
+    phis->entries = NS_NEW(space->arena, double, 2 * size * NS_WIDTH);
+    phis->damping = NS_NEW(space->arena, ns_vec, (size_t)phis->split->blocks * phis->length);
+    phis->weight = NS_NEW(space->arena, ns_vec, phis->length);
+    phis->table = NS_NEW(space->arena, Table, phis->tables);
+    for (int n = 0; n < phis->tables * NS_PHIS && phis->table; n++)
+        phis->table[n / NS_PHIS].phi[n % NS_PHIS] = NS_NEW(space->arena, ns_vec, size);
+    NS_TRY(ns_allocated(space->arena));
+    size_t evolving = 0;
+    while (space->model->field[evolving].constrained) evolving++;
+    for (size_t at = 0; at < phis->length; at++)
+        phis->weight[at] = narrowed(space->states.weight + evolving * fourier->layout.stride, at);
+    space->exponential = &operations;
+    return NS_OK;
+}
