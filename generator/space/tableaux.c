@@ -4,25 +4,29 @@
 #include "scheme/tableau.h"
 #include "space/program.h"
 
-/* One term for each register and multiple of the step. */
-static void put_phi_terms(const Tableau *tableau, int row, Value *entry) {
-    Value *terms = put_table(entry, "phi_terms");
-    NumberList steps = phi_steps(entry->arena, tableau);
-    for (int j = 0; j < row; j++)
-        EACH (at, steps) {
-            double weight[HIGHEST_PHI + 1] = {0};
-            int count = 0;
-            EACH (part, tableau->parts) {
-                if (part->at != *at || part->rows[row][j] == 0) continue;
-                weight[part->index] += part->rows[row][j];
-                if (part->index >= count) count = part->index + 1;
-            }
-            if (!count) continue;
-            Value *term = put_table(terms, NULL);
-            put_number(term, "stage", j);
-            put_number(term, "at", *at);
-            put_numbers(term, "weight", weight, count);
+/* The parts that take their phi functions at one multiple of the step become one. */
+static void put_part(const Tableau *tableau, int row, double at, Value *parts) {
+    double weight[HIGHEST_PHI][MAX_STAGES] = {{0}};
+    int phis = at == node_of(tableau, row);
+    EACH (part, tableau->parts)
+        for (int j = 0; j < row && part->at == at; j++) {
+            weight[part->index - 1][j] += part->rows[row][j];
+            if (part->rows[row][j] != 0 && part->index > phis) phis = part->index;
         }
+    if (!phis) return;
+    Value *own = put_table(parts, NULL), *weights = put_table(own, "weight");
+    put_number(own, "at", at);
+    put_number(own, "phis", phis);
+    for (int n = 0; n < phis * row; n++) put_number(weights, NULL, weight[n / row][n % row]);
+}
+
+static void put_parts(const Tableau *tableau, int row, Value *entry) {
+    Value *parts = put_table(entry, "parts");
+    if (row == 0) return;
+    put_part(tableau, row, node_of(tableau, row), parts);
+    NumberList steps = phi_steps(entry->arena, tableau);
+    EACH (at, steps)
+        if (*at != node_of(tableau, row)) put_part(tableau, row, *at, parts);
 }
 
 static void put_stages(const Scheme *scheme, Value *file) {
@@ -52,10 +56,10 @@ static void put_stages(const Scheme *scheme, Value *file) {
         put_numbers(entry, "right", stage->right, i);
         put_numbers(entry, "wall_state", stage->wall_state, 2 * stages->nodes + 1);
         put_numbers(entry, "wall_result", stage->wall_result, 2 * stages->nodes + 1);
-        if (stages->exponential) put_phi_terms(scheme->tableau, i, entry);
+        if (stages->exponential) put_parts(scheme->tableau, i, entry);
     }
     if (!stages->exponential) return;
-    put_phi_terms(scheme->tableau, stages->stage.count, put_table(file, "last"));
+    put_parts(scheme->tableau, stages->stage.count, put_table(file, "last"));
     put_number(file, "phi_steps", phi_steps(file->arena, scheme->tableau).count);
 }
 

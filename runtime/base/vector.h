@@ -19,8 +19,14 @@ typedef struct {
 
 /* As integers, magnitudes keep their order, and NaN comes last. */
 NS_INLINE ns_mask ns_larger_bits(ns_mask kept, ns_vec value) {
-    ns_mask bits = (ns_mask)ns_abs(value), wins = bits > kept;
+    ns_mask bits = (ns_mask)ns_abs(value);
+#if defined(NS_X86_VECTORS) && NS_WIDTH == 8
+    NS_BINARY("pmaxsq", bits, kept);
+    return bits;
+#else
+    ns_mask wins = bits > kept;
     return (wins & bits) | (~wins & kept);
+#endif
 }
 
 NS_INLINE double ns_largest_of_bits(ns_mask kept) {

@@ -183,11 +183,12 @@ static void fill_axes(ns_fourier *fourier) {
         fourier->strip_wavenumber[i] = fourier->wavenumber[last][i / 2];
 }
 
-static void fill_weights(const ns_fourier *fourier) {
+static void fill_weights(ns_fourier *fourier) {
     const ns_fourier_layout *layout = &fourier->layout;
     const ns_space *space = fourier->space;
     for (int f = 0; f < space->model->fields; f++) {
         if (space->model->field[f].constrained) continue;
+        fourier->copies = space->states.weight + (size_t)f * layout->stride;
         NS_EACH_INDEX (mode, layout->modes) {
             double *weight = space->states.weight + (size_t)f * layout->stride +
                              ns_fourier_offset(layout, mode.along);

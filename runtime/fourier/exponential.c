@@ -123,14 +123,14 @@ static void fill_block(void *context, int first, int end) {
 }
 
 /* The table that has waited longest makes room. */
-static const Table *table_for(Phis *phis, const ns_phi_term *term) {
+static const Table *table_for(Phis *phis, double dt, int count) {
     Table *table = phis->table;
-    for (Table *other = table; other < phis->table + phis->tables && table->dt != term->dt; other++)
-        if (other->dt == term->dt || other->used < table->used) table = other;
+    for (Table *other = table; other < phis->table + phis->tables && table->dt != dt; other++)
+        if (other->dt == dt || other->used < table->used) table = other;
     table->used = ++phis->clock;
-    if (table->dt == term->dt && table->count >= term->phis) return table;
-    table->dt = term->dt;
-    table->count = term->phis + SPARE_PHIS < NS_PHIS ? term->phis + SPARE_PHIS : NS_PHIS;
+    if (table->dt == dt && table->count >= count) return table;
+    table->dt = dt;
+    table->count = count + SPARE_PHIS < NS_PHIS ? count + SPARE_PHIS : NS_PHIS;
     int filled = -1;
     for (int b = 0; b < phis->split->blocks; b++) {
         const ns_fourier_block *block = &phis->split->block[b];
@@ -143,71 +143,85 @@ static const Table *table_for(Phis *phis, const ns_phi_term *term) {
     return table;
 }
 
-#define EACH_OF(count, i)                                                                          \
-    NS_UNROLL                                                                                      \
-    for (int i = 0; (i) < (count); (i)++)
-
 typedef struct {
     const Phis *phis;
-    int terms;
-    const ns_phi_term *term;
-    const Table *const *table;
-    const double *base;
+    const Table *table;
+    const ns_phi_sum *sum;
     double *out;
 } Combination;
 
-/* Adds one entry of a term's function of L, times a group of the vector. */
-NS_INLINE void add_product(const Combination *work, int index, bool is_complex, size_t entry,
-                           const ns_vec *vector, ns_vec *sum) {
-    const ns_phi_term *term = &work->term[index];
-    ns_vec *const *phi = work->table[index]->phi, real[GROUP] = {0}, imaginary[GROUP] = {0};
-    for (int k = term->weight[0] == 0; k < term->phis; k++)
-        EACH_OF (GROUP, i) {
-            real[i] += term->weight[k] * phi[k][entry + (size_t)i];
-            if (is_complex) imaginary[i] += term->weight[k] * phi[k][entry + work->phis->length + (size_t)i];
-        }
-    EACH_OF (WIDE_GROUP, i) {
-        sum[i] += widened(real, i) * vector[i];
-        if (is_complex) sum[i] += widened(imaginary, i) * ns_times_i(vector[i]);
+/* One entry of the functions of L, which takes one field of the vectors to one of the result. */
+typedef struct {
+    size_t entry, from, to; /* where each starts, in vectors of its own kind */
+    const ns_vec *base;
+    ns_vec *out;
+} Product;
+
+NS_INLINE void add_multiple(bool is_complex, ns_complex_vec factor, const ns_vec *vector, ns_vec *sum) {
+    NS_EACH_UNROLLED (i, 2) {
+        sum[i] += widened(&factor.real, i) * vector[i];
+        if (is_complex) sum[i] += widened(&factor.imaginary, i) * ns_times_i(vector[i]);
     }
 }
 
-/* Returns the larger of `largest` and the magnitudes in the result. */
-NS_INLINE ns_mask combine_group(const Combination *work, const ns_fourier_block *block, int size,
-                                bool is_complex, size_t at, ns_mask largest) {
+/* With a constant count, the phis stay in registers. Returns the largest magnitudes. */
+NS_INLINE ns_mask add_product(const Combination *work, int count, bool is_complex, Product product,
+                              size_t first, size_t end) {
+    const ns_phi_sum sum = *work->sum;
+    const Table table = *work->table;
     size_t length = work->phis->length;
-    ns_vec sum[size][WIDE_GROUP];
-    for (int row = 0; row < size; row++) {
-        const ns_vec *base = (const ns_vec *)work->base;
-        ns_vec own[WIDE_GROUP];
-        EACH_OF (WIDE_GROUP, i)
-            own[i] = base ? base[2 * ((size_t)block->fields.item[row] * length + at) + (size_t)i] : ns_splat(0);
-        for (int column = 0; column < size; column++) {
-            size_t entry = entry_index(block, row, column) * length + at;
-            size_t start = 2 * ((size_t)block->fields.item[column] * length + at);
-            for (int j = 0; j < work->terms; j++)
-                add_product(work, j, is_complex, entry, (const ns_vec *)work->term[j].vector + start, own);
+    ns_mask largest = {0};
+    for (size_t at = first; at < end; at++) {
+        ns_complex_vec phi[NS_PHIS];
+        NS_EACH_UNROLLED (k, count + 1) {
+            const ns_vec *own = table.phi[k ? k : !sum.start] + product.entry + at;
+            phi[k] = (ns_complex_vec){*own, is_complex ? own[length] : ns_splat(0)};
         }
-        EACH_OF (WIDE_GROUP, i) sum[row][i] = own[i];
-    }
-    for (int row = 0; row < size; row++) {
-        ns_vec *out = (ns_vec *)work->out + 2 * ((size_t)block->fields.item[row] * length + at);
-        EACH_OF (WIDE_GROUP, i) largest = ns_larger_bits(largest, out[i] = sum[row][i]);
+        size_t from = product.from + 2 * at, to = product.to + 2 * at;
+        ns_vec total[2] = {0};
+        for (int j = 0; j < sum.vectors; j++) {
+            ns_complex_vec factor = {sum.weight[j] * phi[1].real, sum.weight[j] * phi[1].imaginary};
+            NS_EACH_UNROLLED (k, count - 1) {
+                double weight = sum.weight[(k + 1) * sum.stride + j];
+                factor.real += weight * phi[k + 2].real, factor.imaginary += weight * phi[k + 2].imaginary;
+            }
+            add_multiple(is_complex, factor, (const ns_vec *)sum.vector[j] + from, total);
+        }
+        NS_EACH_UNROLLED (i, 2) total[i] = sum.scale * total[i] + (product.base ? product.base[to + (size_t)i] : ns_splat(0));
+        if (sum.start) add_multiple(is_complex, phi[0], (const ns_vec *)sum.start + from, total);
+        NS_EACH_UNROLLED (i, 2) largest = ns_larger_bits(largest, product.out[to + (size_t)i] = total[i]);
     }
     return largest;
 }
 
-static void combine_groups(void *context, size_t first, size_t end, double *out) {
-    const Combination work = *(const Combination *)context;
-    const ns_fourier_splitting *split = work.phis->split;
-    ns_mask largest = {0};
-    for (const ns_fourier_block *block = split->block; block < split->block + split->blocks; block++) {
-        int size = block->fields.count;
-        for (size_t at = GROUP * first; at < GROUP * end; at += GROUP)
-            largest = size > 1 ? combine_group(&work, block, size, block->is_complex, at, largest)
-                      : block->is_complex ? combine_group(&work, block, 1, true, at, largest)
-                                          : combine_group(&work, block, 1, false, at, largest);
+static ns_mask add_any_product(const Combination *work, bool is_complex, Product product, size_t first, size_t end) {
+#define WITH(count)                                                                                \
+    case count:                                                                                    \
+        return is_complex ? add_product(work, count, true, product, first, end)                    \
+                          : add_product(work, count, false, product, first, end);
+    switch (work->sum->phis) {
+        WITH(1) WITH(2) WITH(3) WITH(4) WITH(5) WITH(6) WITH(7) WITH(8) WITH(9)
+    default: return (ns_mask){0};
     }
+}
+
+static void combine_groups(void *context, size_t first, size_t end, double *out) {
+    const Combination *work = context;
+    const ns_fourier_splitting *split = work->phis->split;
+    size_t length = work->phis->length;
+    ns_mask largest = {0};
+    for (const ns_fourier_block *block = split->block; block < split->block + split->blocks; block++)
+        for (int row = 0; row < block->fields.count; row++) {
+            ns_mask own = {0};
+            for (int column = 0; column < block->fields.count; column++) {
+                Product product = {entry_index(block, row, column) * length,
+                                   2 * length * (size_t)block->fields.item[column],
+                                   2 * length * (size_t)block->fields.item[row],
+                                   (const ns_vec *)(column ? work->out : work->sum->base), (ns_vec *)work->out};
+                own = add_any_product(work, block->is_complex, product, GROUP * first, GROUP * end);
+            }
+            largest = ns_larger_bits(largest, (ns_vec)own);
+        }
     *out = ns_largest_of_bits(largest);
 }
 
@@ -215,16 +229,12 @@ static ns_reduction over_groups(const Phis *phis, int sums, int maxima) {
     return (ns_reduction){sums, maxima, phis->length / GROUP, WIDE_GROUP * NS_WIDTH};
 }
 
-static double combine(ns_space *space, int terms, const ns_phi_term *term, const double *base,
-                      double *out) {
+static double combine(ns_space *space, const ns_phi_sum *sum, double *out) {
     ns_fourier *fourier = space->self;
     renew_entries(fourier);
-    const Table *table[terms];
-    /* The last terms have the most phis. */
-    for (int j = terms - 1; j >= 0; j--) table[j] = table_for(fourier->phis, &term[j]);
+    Combination work = {fourier->phis, table_for(fourier->phis, sum->dt, sum->phis + 1), sum, out};
     double largest = 0;
-    ns_reduce(space->team, over_groups(fourier->phis, 0, 1), combine_groups,
-              &(Combination){fourier->phis, terms, term, table, base, out}, &largest);
+    ns_reduce(space->team, over_groups(fourier->phis, 0, 1), combine_groups, &work, &largest);
     return largest;
 }
 
@@ -237,15 +247,15 @@ typedef struct {
 NS_INLINE void measure_group(const ns_differences *of, int sums, size_t start, const ns_vec *weight,
                              ns_vec *square) {
     ns_vec sum[NS_MOST_ESTIMATES][WIDE_GROUP];
-    EACH_OF (sums, s)
-        EACH_OF (WIDE_GROUP, i) sum[s][i] = ns_splat(0);
+    NS_EACH_UNROLLED (s, sums)
+        NS_EACH_UNROLLED (i, WIDE_GROUP) sum[s][i] = ns_splat(0);
     for (int j = 0; j < of->vectors; j++)
-        EACH_OF (WIDE_GROUP, i) {
+        NS_EACH_UNROLLED (i, WIDE_GROUP) {
             ns_vec value = ((const ns_vec *)of->vector[j])[start + (size_t)i];
-            EACH_OF (sums, s) sum[s][i] += of->weight[s][j] * value;
+            NS_EACH_UNROLLED (s, sums) sum[s][i] += of->weight[s][j] * value;
         }
-    EACH_OF (WIDE_GROUP, i) {
-        EACH_OF (sums, s) square[s] += widened(weight, i) * sum[s][i] * sum[s][i];
+    NS_EACH_UNROLLED (i, WIDE_GROUP) {
+        NS_EACH_UNROLLED (s, sums) square[s] += widened(weight, i) * sum[s][i] * sum[s][i];
         if (of->first_sum) ((ns_vec *)of->first_sum)[start + (size_t)i] = sum[0][i];
     }
 }
@@ -259,7 +269,7 @@ static void measure_groups(void *context, size_t first, size_t end, double *out)
         for (const int *f = fields.item; f < fields.item + fields.count; f++) {
             ns_vec square[NS_MOST_ESTIMATES] = {0}, weight[GROUP];
             for (size_t at = GROUP * first; at < GROUP * end; at += GROUP) {
-                EACH_OF (GROUP, i) {
+                NS_EACH_UNROLLED (i, GROUP) {
                     ns_vec loss = 1 + unstiff_weight * of.dt * damping[at + (size_t)i];
                     weight[i] = phis->weight[at + (size_t)i] / (loss * loss);
                 }
@@ -311,10 +321,9 @@ ns_status ns_fourier_exponential_create(ns_fourier *fourier) {
     for (int n = 0; n < phis->tables * NS_PHIS && phis->table; n++)
         phis->table[n / NS_PHIS].phi[n % NS_PHIS] = NS_NEW(space->arena, ns_vec, size);
     NS_TRY(ns_allocated(space->arena));
-    size_t evolving = 0;
-    while (space->model->field[evolving].constrained) evolving++;
+    
     for (size_t at = 0; at < phis->length; at++)
-        phis->weight[at] = narrowed(space->states.weight + evolving * fourier->layout.stride, at);
+        phis->weight[at] = narrowed(fourier->copies, at);
     space->exponential = &operations;
     return NS_OK;
 }

@@ -2,6 +2,8 @@
 #pragma once
 
 #include "nullstep/fourier.h"
+
+#include "fourier/stockham.h"
 #include "space/space.h"
 
 #include <fftw3.h>
@@ -49,8 +51,14 @@ typedef struct {
     size_t undefined; /* the first grid sample at which a product was not finite, or SIZE_MAX */
 } ns_fourier_worker;
 
+/* One of the two is made. */
 typedef struct {
-    fftw_plan to_grid, to_modes;
+    fftw_plan library;
+    const ns_stockham *own;
+} ns_fourier_transform;
+
+typedef struct {
+    ns_fourier_transform to_grid, to_modes;
 } ns_fourier_plans;
 
 typedef struct {
@@ -59,6 +67,7 @@ typedef struct {
     ns_fourier_layout layout;
     double *wavenumber[NS_AXES]; /* of each mode; zero for the Nyquist mode */
     double *strip_wavenumber;    /* along the last axis, each one twice */
+    const double *copies; /* the weights of one field's modes in a norm */
     double *position[NS_AXES];   /* of each padded point */
 
     ns_fourier_plans along[NS_AXES]; /* for pipelines */

@@ -3,7 +3,7 @@
  * twice as slow as the complex transform. */
 #include "fourier/fourier.h"
 
-typedef double Unaligned __attribute__((vector_size(sizeof(ns_vec)), aligned(sizeof(double))));
+
 
 /* Multiplying by it conjugates. */
 #define SIGN(lane) (1 - (lane) % 2 * 2)
@@ -29,7 +29,7 @@ NS_INLINE void pair_modes(const double *twiddle, size_t points, double *modes, d
     size_t low = 0;
     for (; 2 * (low + NS_WIDTH) <= points + 2; low += NS_WIDTH) {
         ns_vec *own = (ns_vec *)(modes + low);
-        Unaligned *opposite = (Unaligned *)(modes + points + 2 - NS_WIDTH - low);
+        ns_unaligned *opposite = (ns_unaligned *)(modes + points + 2 - NS_WIDTH - low);
         ns_vec a = factor * *own, b = factor * reversed(*opposite);
         ns_vec d = product(a - NS_LANES(SIGN) * b, *(const ns_vec *)(twiddle + low), turn);
         *own = a + d;
@@ -49,7 +49,7 @@ NS_INLINE void pair_modes(const double *twiddle, size_t points, double *modes, d
 }
 
 /* FFTW's estimates for the complex transform are poor where the length has a factor of three. */
-bool ns_fourier_halves_pay(int points) { return points % 2 == 0 && points % 3 != 0; }
+bool ns_fourier_halves_pay(int points) { return points % 2 == 0 && (points % 3 != 0 || ns_stockham_serves(points / 2)); }
 
 /* -(1 + i e^(-2 pi i k / points)) / 2 */
 void ns_fourier_fill_twiddles(int points, double *twiddle) {

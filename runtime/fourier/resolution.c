@@ -3,6 +3,7 @@
 #include "space/spectrum.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* With dealiasing the Nyquist mode is left out. */
 static int highest_mode(const ns_fourier_layout *layout, int axis) {
@@ -10,15 +11,25 @@ static int highest_mode(const ns_fourier_layout *layout, int axis) {
 }
 
 static void spectrum(ns_space *space, const double *state, int field, double *const *energy) {
-    const ns_fourier_layout *layout = &((const ns_fourier *)space->self)->layout;
-    NS_EACH_INDEX (mode, layout->modes) {
-        const double *amplitude =
-            state + (size_t)field * layout->stride + ns_fourier_offset(layout, mode.along);
-        double square = ns_fourier_copies(layout, mode.along[0]) *
-                        (amplitude[0] * amplitude[0] + amplitude[1] * amplitude[1]);
-        for (int axis = 0; axis < layout->dimension; axis++)
-            energy[axis][abs(ns_fourier_waves(layout, axis, mode.along[axis]))] += square;
+    const ns_fourier *fourier = space->self;
+    const ns_fourier_layout *layout = &fourier->layout;
+    const double *weight = fourier->copies, *amplitude = state + (size_t)field * layout->stride;
+    int last = layout->dimension - 1;
+    /* By place along the strips first, in whole vectors. */
+    ns_vec *along = memset(fourier->spare, 0, layout->pitch * sizeof(double));
+    for (size_t strip = 0, at = 0; strip < layout->strips; strip++) {
+        ns_vec sum = {0};
+        for (size_t i = 0; i < layout->pitch / NS_WIDTH; i++, at++) {
+            ns_vec square = ((const ns_vec *)weight)[at] * ((const ns_vec *)amplitude)[at] * ((const ns_vec *)amplitude)[at];
+            sum += square, along[i] += square;
+        }
+        ns_fourier_place place = ns_fourier_place_of(layout, strip);
+        for (int axis = 0; axis < last; axis++)
+            energy[axis][abs(ns_fourier_waves(layout, axis, axis ? place.y : place.x))] += ns_lane_sum(sum);
     }
+    const double *part = fourier->spare;
+    for (int mode = 0; mode < layout->modes[last]; mode++, part += 2)
+        energy[last][abs(ns_fourier_waves(layout, last, mode))] += part[0] + part[1];
 }
 
 static void estimate(ns_space *space, const double *state, const double *allowed,

@@ -1,4 +1,4 @@
-/* FFTW's part. A transform is taken one axis at a time and one strip at a time, so that a kernel
+/* By FFTW, or by stockham.c where that serves. A transform is taken one axis at a time and one strip at a time, so that a kernel
  * finds its strip in the cache, padding is skipped, and no bit depends on who took which strip. */
 #include "fourier/fourier.h"
 
@@ -16,18 +16,27 @@ static ns_fourier_plans plan_real(int rank, const fftw_iodim64 *axes, double *gr
     for (int i = 0; i < rank; i++) back[i] = reversed(axes[i]);
     fftw_plan to_grid =
         fftw_plan_guru64_dft_c2r(rank, back, 0, NULL, as_complex(modes), grid, RIGOUR);
-    return (ns_fourier_plans){
-        to_grid, fftw_plan_guru64_dft_r2c(rank, axes, 0, NULL, grid, as_complex(modes), RIGOUR)};
+    return (ns_fourier_plans){{to_grid}, {fftw_plan_guru64_dft_r2c(rank, axes, 0, NULL, grid, as_complex(modes), RIGOUR)}};
 }
 
-static ns_fourier_plans plan_complex(fftw_iodim64 axis, int neighbours, double *work,
-                                     double *modes) {
-    fftw_iodim64 back = reversed(axis), batch = {neighbours, 1, 1};
-    fftw_plan to_grid = fftw_plan_guru64_dft(1, &back, 1, &batch, as_complex(modes),
-                                             as_complex(work), FFTW_BACKWARD, RIGOUR);
-    return (ns_fourier_plans){to_grid,
-                              fftw_plan_guru64_dft(1, &axis, 1, &batch, as_complex(work),
-                                                   as_complex(modes), FFTW_FORWARD, RIGOUR)};
+/* Of one line, or else of so many that lie side by side. */
+static ns_fourier_transform plan_one_way(ns_arena *arena, fftw_iodim64 axis, int columns, int sign, double *in, double *out) {
+    ns_transform_shape shape = {(int)axis.n, sign, 2 * axis.is, 2 * axis.os, columns};
+    if (ns_stockham_serves(shape.length)) return (ns_fourier_transform){.own = ns_stockham_plan(arena, shape)};
+    fftw_iodim64 batch = {columns ? columns : 1, 1, 1};
+    return (ns_fourier_transform){fftw_plan_guru64_dft(1, &axis, 1, &batch, as_complex(in), as_complex(out), sign, RIGOUR)};
+}
+
+static ns_fourier_plans plan_complex(ns_arena *arena, fftw_iodim64 axis, int columns, double *work, double *modes) {
+    ns_fourier_transform to_grid = plan_one_way(arena, reversed(axis), columns, FFTW_BACKWARD, modes, work);
+    return (ns_fourier_plans){to_grid, plan_one_way(arena, axis, columns, FFTW_FORWARD, work, modes)};
+}
+
+static void execute(ns_fourier_transform transform, double *in, double *out) {
+    if (transform.own)
+        transform.own->run(transform.own, in, out);
+    else
+        fftw_execute_dft(transform.library, as_complex(in), as_complex(out));
 }
 
 static ns_fourier_plans plan_whole(const ns_fourier *fourier) {
@@ -40,14 +49,14 @@ static ns_fourier_plans plan_whole(const ns_fourier *fourier) {
     return plan_real(layout->dimension, axes, fourier->nodal, fourier->spare);
 }
 
-static bool is_made(ns_fourier_plans plans) { return plans.to_grid && plans.to_modes; }
+static bool is_made(ns_fourier_plans plans) { return (plans.to_grid.library && plans.to_modes.library) || (plans.to_grid.own && plans.to_modes.own); }
 
 ns_status ns_fourier_plan(ns_fourier *fourier) {
     const ns_fourier_layout *layout = &fourier->layout;
     const ns_fourier_worker *worker = fourier->worker;
+    ns_arena *arena = fourier->space->arena;
     if (ns_fourier_halves_pay(layout->padded[0])) {
-        fourier->twiddle = NS_NEW(fourier->space->arena, double, layout->padded[0] / 2 + 2);
-        NS_TRY(ns_allocated(fourier->space->arena));
+        fourier->twiddle = NS_NEW(arena, double, layout->padded[0] / 2 + 2); NS_TRY(ns_allocated(arena));
         ns_fourier_fill_twiddles(layout->padded[0], fourier->twiddle);
     }
     fftw_make_planner_thread_safe();
@@ -60,25 +69,26 @@ ns_status ns_fourier_plan(ns_fourier *fourier) {
         double *work = fourier->work[0], *modes = worker->value_modes[0];
         if (axis == 0 && fourier->twiddle)
             fourier->along[0] =
-                plan_complex((fftw_iodim64){n / 2, 1, 1}, 1, worker->value_grid[0], modes);
+                plan_complex(arena, (fftw_iodim64){n / 2, 1, 1}, 0, worker->value_grid[0], modes);
         else if (axis == 0)
             fourier->along[0] =
                 plan_real(1, &(fftw_iodim64){n, 1, 1}, worker->value_grid[0], modes);
         else if (axis == layout->dimension - 1)
-            fourier->along[axis] = plan_complex((fftw_iodim64){n, step, 1}, 1, work, modes);
+            fourier->along[axis] = plan_complex(arena, (fftw_iodim64){n, step, 1}, 0, work, modes);
         else
             fourier->along[axis] =
-                plan_complex((fftw_iodim64){n, step, step}, layout->modes[0], work, work);
+                plan_complex(arena, (fftw_iodim64){n, step, step}, layout->modes[0], work, work);
         made &= is_made(fourier->along[axis]);
     }
+    NS_TRY(ns_allocated(arena));
     return made ? NS_OK
                 : ns_fail(fourier->space->fault, NS_FAILED,
                           "FFTW cannot plan a transform of this size; choose other cells");
 }
 
 static void destroy_plans(ns_fourier_plans plans) {
-    if (plans.to_grid) fftw_destroy_plan(plans.to_grid);
-    if (plans.to_modes) fftw_destroy_plan(plans.to_modes);
+    if (plans.to_grid.library) fftw_destroy_plan(plans.to_grid.library);
+    if (plans.to_modes.library) fftw_destroy_plan(plans.to_modes.library);
 }
 
 void ns_fourier_destroy_plans(void *self) {
@@ -122,14 +132,14 @@ void ns_fourier_scatter(const ns_fourier *fourier, size_t strip, double *modes, 
     if (!work) return;
     if (layout->dealiased)
         resize(modes, kept_modes(layout, last), layout->points[last], layout->padded[last]);
-    fftw_execute_dft(fourier->along[last].to_grid, as_complex(modes), as_complex(work));
+    execute(fourier->along[last].to_grid, modes, work);
 }
 
 void ns_fourier_gather(const ns_fourier *fourier, size_t strip, double *modes, int transform) {
     const ns_fourier_layout *layout = &fourier->layout;
     int last = layout->dimension - 1;
     double *work = last ? work_strip(fourier, strip, transform) : NULL;
-    if (work) fftw_execute_dft(fourier->along[last].to_modes, as_complex(work), as_complex(modes));
+    if (work) execute(fourier->along[last].to_modes, work, modes);
     size_t filled = (size_t)layout->modes[last];
     if (layout->dealiased && work)
         resize(modes, kept_modes(layout, last), layout->padded[last], layout->points[last]);
@@ -145,30 +155,30 @@ void ns_fourier_plane_to_grid(const ns_fourier *fourier, size_t plane, int trans
     if (layout->dealiased)
         clear(work, kept * layout->work_pitch,
               ((size_t)layout->padded[1] - (kept - 1)) * layout->work_pitch);
-    fftw_execute_dft(fourier->along[1].to_grid, as_complex(work), as_complex(work));
+    execute(fourier->along[1].to_grid, work, work);
 }
 
 void ns_fourier_plane_to_modes(const ns_fourier *fourier, size_t plane, int transform) {
     double *work = fourier->work[transform] + plane * fourier->layout.work_plane;
-    fftw_execute_dft(fourier->along[1].to_modes, as_complex(work), as_complex(work));
+    execute(fourier->along[1].to_modes, work, work);
 }
 
 void ns_fourier_row_to_grid(const ns_fourier *fourier, double *modes, double *grid) {
     const ns_fourier_layout *layout = &fourier->layout;
     if (layout->dealiased) clear(modes, 2 * kept_modes(layout, 0), layout->work_pitch);
     if (!fourier->twiddle) {
-        fftw_execute_dft_c2r(fourier->along[0].to_grid, as_complex(modes), grid);
+        fftw_execute_dft_c2r(fourier->along[0].to_grid.library, as_complex(modes), grid);
         return;
     }
     ns_fourier_to_halves(fourier->twiddle, layout->padded[0], modes);
-    fftw_execute_dft(fourier->along[0].to_grid, as_complex(modes), as_complex(grid));
+    execute(fourier->along[0].to_grid, modes, grid);
 }
 
 void ns_fourier_row_to_modes(const ns_fourier *fourier, double *grid, double *modes) {
     if (!fourier->twiddle) {
-        fftw_execute_dft_r2c(fourier->along[0].to_modes, grid, as_complex(modes));
+        fftw_execute_dft_r2c(fourier->along[0].to_modes.library, grid, as_complex(modes));
         return;
     }
-    fftw_execute_dft(fourier->along[0].to_modes, as_complex(grid), as_complex(modes));
+    execute(fourier->along[0].to_modes, grid, modes);
     ns_fourier_from_halves(fourier->twiddle, fourier->layout.padded[0], modes);
 }

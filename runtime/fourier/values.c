@@ -78,7 +78,7 @@ static void project(ns_space *space, ns_source *source, void *context, double *s
     for (int f = 0; f < space->model->fields; f++) {
         double *modes = state + (size_t)f * layout->stride;
         memset(modes, 0, layout->stride * sizeof *modes);
-        fftw_execute_dft_r2c(fourier->whole.to_modes, nodal_field(fourier, f),
+        fftw_execute_dft_r2c(fourier->whole.to_modes.library, nodal_field(fourier, f),
                              (fftw_complex *)modes);
         normalise(layout, modes);
     }
@@ -164,7 +164,7 @@ static void visit(ns_space *space, const double *state, const ns_box *box, bool 
     bool finite = true;
     for (int f = 0; f < space->model->fields; f++) {
         memcpy(fourier->spare, state + (size_t)f * layout->stride, layout->stride * sizeof *state);
-        fftw_execute_dft_c2r(fourier->whole.to_grid, (fftw_complex *)fourier->spare,
+        fftw_execute_dft_c2r(fourier->whole.to_grid.library, (fftw_complex *)fourier->spare,
                              nodal_field(fourier, f));
         values[f] = nodal_field(fourier, f)[0];
         finite &= isfinite(values[f]) != 0;

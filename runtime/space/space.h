@@ -47,13 +47,15 @@ typedef struct {
                          double *out);
 } ns_stabiliser_ops;
 
-/* sum_k weight[k] phi_k(dt L) times a vector, for k below `phis`. */
+/* base + phi_0 start + scale sum weight[k - 1][j] phi_k vector[j], with phi_k taken of dt L for k
+ * from 1 to `phis`. Either of the first two may be NULL. */
 typedef struct {
-    const double *vector;
-    double dt;
-    int phis;
-    double weight[NS_PHIS];
-} ns_phi_term;
+    double dt, scale;
+    const double *base, *start;
+    int phis, vectors, stride; /* that of the weights' rows */
+    double *const *vector;
+    const double *weight;
+} ns_phi_sum;
 
 enum { NS_MOST_ESTIMATES = 3 };
 
@@ -70,10 +72,8 @@ typedef struct {
 typedef struct {
     /* out = F(t, state) - L state. */
     ns_status (*remainder)(ns_space *space, double t, double *state, double *out);
-    /* out = base + the terms. `base` may be NULL, and `out` any of the others. Returns the largest
-     * magnitude, as ns_combine does. */
-    double (*combine)(ns_space *space, int terms, const ns_phi_term *term, const double *base,
-                      double *out);
+    /* `out` may be the base, but no other. Returns the largest magnitude, as ns_combine does. */
+    double (*combine)(ns_space *space, const ns_phi_sum *sum, double *out);
     /* The norm of each field of each sum, less what L would damp within the step. What L only turns
      * counts in full: it may be in resonance, which the phi functions would hide. */
     void (*measure)(ns_space *space, const ns_differences *differences,

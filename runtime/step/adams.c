@@ -14,11 +14,23 @@ enum { SAME, LOWER, HIGHER };
 /* Another order must promise a step that is so much longer. */
 static const double worth_a_change = 1.03;
 
+/* Of one step. Polynomials are in the time s, which is 0 at its start and 1 at its end. */
+typedef struct {
+    /* By power of s, and by node: the Lagrange polynomials of the prediction; and that which the
+     * remainder at the end adds. */
+    double prediction[HIGHEST][HIGHEST], correction[HIGHEST + 1];
+    /* By estimate: what the nodes leave of the remainder at the end, which comes first; and the
+     * integral of its polynomial. */
+    double difference[NS_MOST_ESTIMATES][HIGHEST + 1], integral[NS_MOST_ESTIMATES];
+} Weights;
+
 typedef struct ns_adams_work {
     /* That of step n is in place n % HIGHEST. `holds` is n + 1, or zero for none. */
     double *remainder[HIGHEST], holds[HIGHEST];
     double level[NS_MAX_FIELDS]; /* the a1 that they were found with */
     int order, points;           /* of the last try */
+    double node[HIGHEST];
+    Weights weights;
     double error[NS_MOST_ESTIMATES][NS_MAX_FIELDS];
 } Adams;
 
@@ -59,87 +71,86 @@ static ns_status find_remainders(ns_stepper *stepper, double **remainder) {
     return NS_OK;
 }
 
-/* In the time s, which is 0 at the step's start and 1 at its end. */
-typedef struct {
-    int terms;
-    double coefficient[NS_PHIS];
-} Polynomial;
-
-/* It is 1 at s = one, and 0 at each of the first nodes but that. */
-static Polynomial lagrange_polynomial(const double *node, int nodes, double one) {
-    Polynomial p = {1, {1}};
-    double value = 1;
-    for (int i = 0; i < nodes; i++) {
-        if (node[i] == one) continue;
-        for (int m = p.terms++; m > 0; m--) p.coefficient[m] = p.coefficient[m - 1] - node[i] * p.coefficient[m];
-        p.coefficient[0] *= -node[i];
-        value *= one - node[i];
+/* Lanes of one loop, so it has no branch: each node's polynomial gains a root at node i, but its own. */
+static void add_root(const double *node, int i, bool predicts, double (*basis)[HIGHEST], double *at_end) {
+    double slope[HIGHEST], offset[HIGHEST];
+    for (int j = 0; j < HIGHEST; j++) {
+        double own = j == i;
+        slope[j] = (1 - own) / (node[j] - node[i] + own);
+        offset[j] = own - node[i] * slope[j];
+        at_end[j] *= slope[j] + offset[j];
     }
-    value = 1 / value;
-    for (int m = 0; m < p.terms; m++) p.coefficient[m] *= value;
-    return p;
+    for (int m = i + 1 < HIGHEST ? i + 1 : i; m >= 0 && predicts; m--)
+        for (int j = 0; j < HIGHEST; j++) basis[m][j] = offset[j] * basis[m][j] + (m ? slope[j] * basis[m - 1][j] : 0);
 }
 
-/* Over the step, e^((1 - s) z) s^m integrates to m! phi_(m + 1)(z). */
-static void integrate(const Polynomial *p, double dt, const double *vector, ns_phi_term *term) {
-    term->vector = vector, term->dt = dt, term->phis = p->terms + 1, term->weight[0] = 0;
-    double factor = dt;
-    for (int m = 0; m < p->terms; factor *= ++m) term->weight[m + 1] = factor * p->coefficient[m];
+static void find_weights(const double *node, int order, int points, Weights *out) {
+    *out = (Weights){0};
+    int nodes[] = {[SAME] = order, [LOWER] = order - 1, [HIGHER] = points};
+    double at_end[HIGHEST], added[HIGHEST + 1] = {1};
+    for (int j = 0; j < HIGHEST; j++) out->prediction[0][j] = at_end[j] = 1;
+    for (int i = 0;; i++) {
+        for (int e = 0; e < NS_MOST_ESTIMATES; e++) {
+            if (nodes[e] != i) continue;
+            out->difference[e][0] = 1;
+            for (int j = 0; j < i; j++) out->difference[e][j + 1] = -at_end[j];
+            for (int m = 0; m <= i; m++) out->integral[e] += added[m] / (m + 1);
+        }
+        if (i == order) memcpy(out->correction, added, sizeof added);
+        if (i == points) break;
+        add_root(node, i, i < order, out->prediction, at_end);
+        double slope = 1 / (1 - node[i]);
+        for (int m = i + 1; m >= 0; m--) added[m] = slope * ((m ? added[m - 1] : 0) - node[i] * added[m]);
+    }
+    /* Over the step, e^((1 - s) z) s^m integrates to m! phi_(m + 1)(z). */
+    double factorial = 1;
+    for (int m = 0; m <= order; factorial *= ++m) {
+        out->correction[m] *= factorial;
+        for (int j = 0; j < HIGHEST && m < order; j++) out->prediction[m][j] *= factorial;
+    }
 }
 
-/* What the remainders of the first nodes leave of that at the step's end, which comes first. */
-static void find_difference(const double *node, int nodes, double *weight) {
-    double whole = 1;
-    for (int i = 0; i < nodes; i++) whole *= 1 - node[i];
-    weight[0] = 1;
-    for (int j = 0; j < nodes; j++) {
-        double gaps = 1 - node[j];
-        for (int i = 0; i < nodes; i++) gaps *= i == j ? 1 : node[j] - node[i];
-        weight[j + 1] = -whole / gaps;
+/* They last while the steps and the order do. */
+static const Weights *weights_for(ns_stepper *stepper, double dt, int order, int points) {
+    Adams *adams = stepper->adams;
+    double node[HIGHEST] = {0};
+    bool same = order == adams->order && points == adams->points;
+    for (int j = 1; j < HIGHEST; j++) {
+        node[j] = node[j - 1] - (j < points ? stepper->progress.past.dt[j - 1] / dt : 1);
+        same &= node[j] == adams->node[j], adams->node[j] = node[j];
     }
+    adams->order = order, adams->points = points;
+    if (!same) find_weights(node, order, points, &adams->weights);
+    return &adams->weights;
 }
 
 /* The correction at each order is the estimate of its prediction's error. `rate` starts with the
  * remainder at the prediction, which becomes its difference. */
-static void estimate_errors(ns_stepper *stepper, double dt, const double *node, double *const *rate) {
+static void estimate_errors(ns_stepper *stepper, double dt, double *const *rate) {
     Adams *adams = stepper->adams;
-    int order[] = {adams->order, adams->order - 1, adams->points};
-    double weight[NS_MOST_ESTIMATES][HIGHEST + 1] = {{0}};
-    for (int e = 0; e < NS_MOST_ESTIMATES; e++) find_difference(node, order[e], weight[e]);
+    const Weights *weights = &adams->weights;
     ns_differences differences = {dt, adams->points + 1, NS_MOST_ESTIMATES, rate,
-                                  {weight[SAME], weight[LOWER], weight[HIGHER]}, rate[0]};
+                                  {weights->difference[SAME], weights->difference[LOWER], weights->difference[HIGHER]}, rate[0]};
     stepper->space->exponential->measure(stepper->space, &differences, adams->error);
-    for (int e = 0; e < NS_MOST_ESTIMATES; e++) {
-        Polynomial p = lagrange_polynomial(node, order[e], 1);
-        double integral = 0;
-        for (int m = 0; m < p.terms; m++) integral += dt * p.coefficient[m] / (m + 1);
-        for (int f = 0; f < stepper->space->model->fields; f++) adams->error[e][f] *= integral;
+    for (int f = 0; f < stepper->space->model->fields; f++) {
+        for (int e = 0; e < NS_MOST_ESTIMATES; e++) adams->error[e][f] *= dt * weights->integral[e];
+        stepper->error[f] = adams->error[SAME][f];
     }
-    memcpy(stepper->error, adams->error[SAME], sizeof stepper->error);
 }
 
 static ns_status take_step(ns_stepper *stepper, const ns_step *step) {
     ns_space *space = stepper->space;
-    Adams *adams = stepper->adams;
     NS_TRY(ns_stabiliser_renew(stepper, step, 0));
-    int order = adams->order = ns_error_order(stepper);
-    adams->points = order + (order <= ns_past_states(stepper));
-    double *rate[HIGHEST + 1] = {step->error}, node[HIGHEST] = {0}, dt = step->dt;
+    int order = ns_error_order(stepper);
+    double *rate[HIGHEST + 1] = {step->error}, dt = step->dt;
+    const Weights *weights = weights_for(stepper, dt, order, order + (order <= ns_past_states(stepper)));
     NS_TRY(find_remainders(stepper, rate + 1));
-    for (int j = 1; j < adams->points; j++) node[j] = node[j - 1] - stepper->progress.past.dt[j - 1] / dt;
-
-    ns_phi_term term[HIGHEST + 1];
-    term[0] = (ns_phi_term){step->from, dt, 1, {1}};
-    for (int j = 0; j < order; j++) {
-        Polynomial p = lagrange_polynomial(node, order, node[j]);
-        integrate(&p, dt, rate[j + 1], &term[j + 1]);
-    }
-    space->exponential->combine(space, order + 1, term, NULL, step->to);
+    ns_phi_sum prediction = {dt, dt, NULL, step->from, order, order, HIGHEST, rate + 1, *weights->prediction};
+    space->exponential->combine(space, &prediction, step->to);
     NS_TRY(ns_remainder(space, ns_data_time(stepper, step->t + dt), step->to, rate[0]));
-    estimate_errors(stepper, dt, node, rate);
-    Polynomial p = lagrange_polynomial(node, order, 1);
-    integrate(&p, dt, rate[0], term);
-    stepper->largest = space->exponential->combine(space, 1, term, step->to, step->to);
+    estimate_errors(stepper, dt, rate);
+    ns_phi_sum correction = {dt, dt, step->to, NULL, order + 1, 1, 1, rate, weights->correction};
+    stepper->largest = space->exponential->combine(space, &correction, step->to);
     return NS_OK;
 }
 

@@ -4,16 +4,14 @@
 
 double ns_exponential_stage(ns_stepper *stepper, const ns_stage *stage, double dt, const double *from,
                             double *out) {
-    ns_phi_term term[stage->phi_terms + 1];
-    term[0] = (ns_phi_term){from, stage->time * dt, 1, {1}};
-    for (int j = 0; j < stage->phi_terms; j++) {
-        const ns_phi_coefficient *given = &stage->phi_term[j];
-        ns_phi_term *own = &term[j + 1];
-        *own = (ns_phi_term){stepper->value[given->stage], given->at * dt};
-        for (int k = 0; k < NS_PHIS; k++)
-            if (given->weight[k] != 0) own->weight[k] = dt * given->weight[k], own->phis = k + 1;
+    double largest = 0;
+    int known = (int)(stage - stepper->tableau->stage);
+    for (const ns_phi_part *part = stage->part; part < stage->part + stage->parts; part++) {
+        bool first = part == stage->part;
+        ns_phi_sum sum = {part->at * dt, dt, first ? NULL : out, first ? from : NULL, part->phis, known, known, stepper->value, part->weight};
+        largest = stepper->space->exponential->combine(stepper->space, &sum, out);
     }
-    return stepper->space->exponential->combine(stepper->space, stage->phi_terms + 1, term, NULL, out);
+    return largest;
 }
 
 void ns_finish_exponential_step(ns_stepper *stepper, const ns_step *step) {

@@ -49,7 +49,7 @@ static ns_status act(ns_stepper *stepper, int i, double t, double dt, double *fr
         space->evolution->time_derivative(space, ns_data_time(stepper, t), from, dt * dt, out);
         break;
     case NS_ACTION_REMAINDER:
-        if (stage->phi_terms) ns_exponential_stage(stepper, stage, dt, from, *state = stepper->stage);
+        if (stage->parts) ns_exponential_stage(stepper, stage, dt, from, *state = stepper->stage);
         return ns_remainder(space, ns_data_time(stepper, t + stage->time * dt), *state, out);
     case NS_ACTION_NONE:
         if (!adds) memset(out, 0, space->states.size * sizeof *out);

@@ -1,6 +1,8 @@
 /* What all methods and controllers share. */
 #include "step/stepper.h"
 
+#include <string.h>
+
 /* Whether one factorisation, or one table of phi functions, serves for as long as dt stays the same. */
 static bool factors_last(const ns_model *model, const ns_tableau *tableau) {
     bool lasts = tableau->error && !tableau->jacobian && (ns_first_shift(tableau) != 0 || tableau->phi_steps);
@@ -99,9 +101,10 @@ ns_status ns_solve_shifted(ns_stepper *stepper, double shift, double *vector) {
 
 ns_status ns_damp_change(ns_stepper *stepper, double dt, double *change) {
     ns_space *space = stepper->space;
-    if (stepper->tableau->phi_steps)
-        space->exponential->combine(space, 1, &(ns_phi_term){change, dt, 2, {0, 1}}, NULL, change);
-    return stepper->factored != 0 ? ns_solve_shifted(stepper, dt, change) : NS_OK;
+    if (!stepper->tableau->phi_steps) return stepper->factored != 0 ? ns_solve_shifted(stepper, dt, change) : NS_OK;
+    memcpy(stepper->value[0], change, space->states.size * sizeof *change);
+    space->exponential->combine(space, &(ns_phi_sum){dt, 1, .phis = 1, 1, 1, stepper->value, (double[]){1}}, change);
+    return NS_OK;
 }
 
 ns_status ns_take_step(ns_stepper *stepper, ns_step step) {

@@ -9,13 +9,11 @@ Dedalus's entrants are the best of a wider search: over RK222, RK443, CNAB2 and 
 grids, dealiasing, matrix solvers, transforms, and forms of the nonlinear terms.
 """
 
-import math
-import subprocess
 import sys
 from dataclasses import dataclass
 
 import dedalus_peer
-from harness import HERE
+from harness import HERE, least_effort
 
 CAHN_HILLIARD = """local c, X, Y = field("c"), pi * x / 100, pi * y / 100
 return {
@@ -25,7 +23,6 @@ return {
   domain = { { 0, 200 }, { 0, 200 } }, space = "fourier", t_end = 50 }"""
 
 PROBES = 24
-WIDEST_SEARCH, LEAP, FINEST_SEARCH = 4, 1.2, 1.05  # ratios of effort
 
 
 @dataclass
@@ -54,22 +51,6 @@ RACES = [
          theirs=[("160x160", 1, "SBDF4", 350), ("144x144", 1.25, "SBDF4", 350),
                  ("160x160", 1, "SBDF3", 400)]),
 ]
-
-
-def least_effort(run, meets):
-    """The least multiple of a guess at which `run` meets the error, and its row; or None."""
-    failed, met, row, effort = 0, math.inf, None, 1
-    while met > FINEST_SEARCH * failed and 1 / WIDEST_SEARCH <= effort <= WIDEST_SEARCH:
-        try:
-            result = run(effort)
-        except subprocess.CalledProcessError:  # it diverged
-            result = None
-        if result and meets(result):
-            met, row = effort, result
-        else:
-            failed = effort
-        effort = math.sqrt(failed * met) if failed and row else met / LEAP if row else failed * LEAP
-    return row and (met, row)
 
 
 def fastest(entrants, meets):

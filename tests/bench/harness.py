@@ -13,6 +13,7 @@ Every program prints a JSON object as its last line, with the time of its steppi
 """
 
 import json
+import math
 import os
 import statistics
 import subprocess
@@ -23,6 +24,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 HERE = ROOT / "tests" / "bench"
 WORK = ROOT / ".build" / "bench"
+WIDEST_SEARCH, LEAP, FINEST_SEARCH = 4, 1.2, 1.05  # ratios of effort
 
 
 @dataclass
@@ -47,6 +49,22 @@ def vector_share():
 def call(*arguments):
     """Runs a set-up command, with its chatter on standard error."""
     subprocess.run([str(a) for a in arguments], check=True, stdout=sys.stderr, cwd=ROOT)
+
+
+def least_effort(run, meets):
+    """The least multiple of a guess at which `run` meets the error, and its row; or None."""
+    failed, met, row, effort = 0, math.inf, None, 1
+    while met > FINEST_SEARCH * failed and 1 / WIDEST_SEARCH <= effort <= WIDEST_SEARCH:
+        try:
+            result = run(effort)
+        except subprocess.CalledProcessError:  # it diverged
+            result = None
+        if result and meets(result):
+            met, row = effort, result
+        else:
+            failed = effort
+        effort = math.sqrt(failed * met) if failed and row else met / LEAP if row else failed * LEAP
+    return row and (met, row)
 
 
 class Bench:

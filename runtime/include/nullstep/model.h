@@ -106,18 +106,19 @@ typedef enum {
     NS_ACTION_APPLY,           /* dt L sum_j state[j] v_j */
     NS_ACTION_APPLY_TO_START,  /* dt L u */
     NS_ACTION_TIME_DERIVATIVE, /* dt^2 times the partial derivative of F in t */
-    NS_ACTION_REMAINDER,       /* F - L, at t + time dt and the state that `phi_term` gives */
+    NS_ACTION_REMAINDER,       /* F - L, at t + time dt and the state that its parts give */
 } ns_action;
 
 /* phi_0(z) = e^z, and phi_(k + 1)(z) = (phi_k(z) - 1 / k!) / z. */
 enum { NS_PHIS = 10 };
 
-/* A term of an exponential stage: dt sum_k weight[k] phi_k(at dt L) v_stage. The stage starts from
- * e^(time dt L) u. */
+/* A part of an exponential stage i: dt sum weight[k - 1][j] phi_k(at dt L) v_j, over k from 1 to
+ * `phis` and j below i. The first part is at the stage's own time, and also adds phi_0(at dt L) u. */
 typedef struct {
-    int stage;
-    double at, weight[NS_PHIS];
-} ns_phi_coefficient;
+    double at;
+    int phis;
+    const double *weight;
+} ns_phi_part;
 
 /* Stage i solves (I - shift dt L) v_i = action + sum_j right[j] v_j. Moving boundary data g are
  * combined from g(t_j) - g(t) at each node, dt g'(t_j) at each node, and dt^2 times the curvature.
@@ -127,8 +128,8 @@ typedef struct {
     double time, shift;
     const double *state, *right;
     const double *wall_state, *wall_result;
-    int phi_terms;
-    const ns_phi_coefficient *phi_term;
+    int parts;
+    const ns_phi_part *part;
 } ns_stage;
 
 /* A family of methods, each in its own file of step/. */

@@ -29,9 +29,7 @@ enum {
     ROW_BYTES = (FORWARD_FACTORS + BACKWARD_FACTORS) * (SHARED ? sizeof(double) : sizeof(ns_vec)),
 };
 
-#define FOR(index, count)                                                                          \
-    NS_UNROLL                                                                                      \
-    for (int index = 0; (index) < (count); (index)++)
+#define FOR NS_EACH_UNROLLED
 
 /* [[H, G], [F, E]]: the traces out of the cells so far, by those that enter them. */
 typedef struct {
