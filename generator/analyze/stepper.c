@@ -85,8 +85,8 @@ static double staged_growth(const Stages *stages, const Matrices *with, double c
     return spectral_radius(size, result);
 }
 
-/* Sets phi[k] to phi_k(at dt L), up to `highest`. They are the first row of blocks in the exponential
- * of a larger matrix (Sidje, 1998), which comes by scaling and squaring. */
+/* Sets phi[k] to phi_k(at dt L), up to `highest`. They are the first row of blocks in the
+ * exponential of a larger matrix (Sidje, 1998), which comes by scaling and squaring. */
 static void find_phis(const Matrices *with, double at, int highest, double complex *phi) {
     enum { DEGREE = 16 };
     int size = with->size, large = size * (highest + 1), entries = large * large, squarings = 0;
@@ -95,7 +95,8 @@ static void find_phis(const Matrices *with, double at, int highest, double compl
     for (int n = 0; n < size * size; n++) norm += at * with->dt * cabs(with->stabiliser[n]);
     frexp(2 * norm, &squarings);
     set_identity(large, a, 0);
-    for (int n = 0; n < size * size; n++) a[n / size * large + n % size] = at * with->dt * with->stabiliser[n];
+    for (int n = 0; n < size * size; n++)
+        a[n / size * large + n % size] = at * with->dt * with->stabiliser[n];
     for (int i = size; i < large; i++) a[i * large + i - size] = 1;
     /* The exponential less I, so that squaring keeps the digits of slow modes. */
     set_identity(large, phi, 0);
@@ -107,11 +108,13 @@ static void find_phis(const Matrices *with, double at, int highest, double compl
         add_product(large, next, factor, squares ? phi : a, phi);
         memcpy(phi, next, (size_t)entries * sizeof *phi);
     }
-    for (int n = 0; n < size * large; n++) phi[n] = next[n / size * large + n % size] + (n / size == n % size);
+    for (int n = 0; n < size * large; n++)
+        phi[n] = next[n / size * large + n % size] + (n / size == n % size);
 }
 
 /* `work` has room for the stages, and then for find_phis. */
-static double exponential_growth(const Tableau *tableau, const Matrices *with, double complex *work) {
+static double exponential_growth(const Tableau *tableau, const Matrices *with,
+                                 double complex *work) {
     int size = with->size, entries = size * size;
     double complex *state = work, *sum = work + entries, *remainder = sum + entries;
     double complex *phi = remainder + (tableau->stages + 1) * entries;
@@ -122,7 +125,8 @@ static double exponential_growth(const Tableau *tableau, const Matrices *with, d
             bool any = false;
             set_identity(size, sum, 0);
             for (int j = 0; j < i; j++)
-                any |= part->rows[i][j] != 0, add_multiple(size, sum, part->rows[i][j], remainder + j * entries);
+                any |= part->rows[i][j] != 0,
+                    add_multiple(size, sum, part->rows[i][j], remainder + j * entries);
             if (!any) continue;
             find_phis(with, part->at, part->index, phi);
             add_product(size, state, 1, phi + part->index * entries, sum);
@@ -158,8 +162,8 @@ double step_growth(Stepper *stepper, int size, const double complex *rate,
     int entries = size * size;
     if (stepper->room < size) {
         int for_phis = stepper->stages.exponential ? 3 * (HIGHEST_PHI + 1) * (HIGHEST_PHI + 1) : 0;
-        stepper->work =
-            NEW(stepper->arena, double complex, (stepper->stages.stage.count + 7 + for_phis) * entries);
+        stepper->work = NEW(stepper->arena, double complex,
+                            (stepper->stages.stage.count + 7 + for_phis) * entries);
         stepper->room = size;
     }
     Matrices with = {size, rate, stabiliser, dt, stepper->work};

@@ -238,7 +238,8 @@ const Tableau *choose_rival(const Scheme *scheme) {
 bool choose_multistep(const Scheme *scheme) {
     const Problem *problem = scheme->problem;
     if (problem->tableau) return problem->tableau->multistep;
-    bool suits = problem->space == SPACE_FOURIER && leaves_method_open(problem) && !scheme->jacobian;
+    bool suits =
+        problem->space == SPACE_FOURIER && leaves_method_open(problem) && !scheme->jacobian;
     for (int f = 0; f < problem->fields.count; f++) suits &= !scheme->stabiliser[f].coefficient;
     return suits;
 }
@@ -289,7 +290,8 @@ static const char *adaptive_tableau(const Problem *problem) {
 }
 
 const Tableau *choose_tableau(const Problem *problem, bool jacobian) {
-    if (problem->tableau) return problem->tableau->multistep ? known_tableau(problem, "krogstad") : problem->tableau;
+    if (problem->tableau)
+        return problem->tableau->multistep ? known_tableau(problem, "krogstad") : problem->tableau;
     if (problem->dt) return known_tableau(problem, "ars443");
     if (!jacobian) return known_tableau(problem, adaptive_tableau(problem));
     return known_tableau(problem, offers_jacobian(problem) ? "rodas5p" : "rodas4p");

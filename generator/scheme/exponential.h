@@ -14,7 +14,8 @@ static inline bool is_exponential(const Scheme *scheme) {
 void check_exponential(const Problem *problem);
 
 /* What one step multiplies u by, when dt F = z u and dt L = z_linear. */
-double complex exponential_amplification(const Tableau *tableau, double complex z, double complex z_linear);
+double complex exponential_amplification(const Tableau *tableau, double complex z,
+                                         double complex z_linear);
 /* Of stage i; 1 for the result. */
 double node_of(const Tableau *tableau, int i);
 /* The multiples of the step at which it takes phi functions. */

@@ -30,7 +30,7 @@ typedef struct Scheme {
     Stages stages;
     int order, error_order;
     bool jacobian;
-    bool newton; /* each stage is solved whole, by Newton's method; `jacobian` is then set too */
+    bool newton;    /* each stage is solved whole, by Newton's method; `jacobian` is then set too */
     bool multistep; /* adaptive steps are those of the exponential Adams methods instead */
     bool needs_jacobian; /* a field is damped only through another */
     uint32_t guarded;    /* the fields that nonlinear terms of `problem` read as max(u, 0) */

@@ -80,7 +80,8 @@ static void choose_a0(const Scheme *scheme, Stabiliser *stabiliser) {
                    "no a0 makes this tableau stable at every step size; a0 = 1 is used");
     stabiliser->a0 = problem->a0 ? problem->a0 : number(problem->graph, bound.rounded);
     stabiliser->bound = bound.smallest;
-    /* With less, the remainder is stiff even where c is constant, and costs the method its order. */
+    /* With less, the remainder is stiff even where c is constant, and costs the method its order.
+     */
     if (!problem->a0 && scheme->tableau->kind == TABLEAU_EXPONENTIAL)
         stabiliser->a0 = number(problem->graph, fmax(1, bound.rounded));
 }

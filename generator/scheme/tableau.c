@@ -45,7 +45,8 @@ static void check_under_linear_terms(Conditions *work, const Branch *tree, int p
         double factor = pow(part->at, power) / tgamma(part->index + power + 1);
         for (int j = 0; j < tableau->stages; j++) {
             sum += factor * part->rows[tableau->stages][j] * tree->weight[j];
-            for (int i = 0; i < tableau->stages; i++) branch.weight[i] += factor * part->rows[i][j] * tree->weight[j];
+            for (int i = 0; i < tableau->stages; i++)
+                branch.weight[i] += factor * part->rows[i][j] * tree->weight[j];
         }
     }
     /* Embedded weights have no phi functions. */

@@ -48,8 +48,8 @@ static void put_stages(const Scheme *scheme, Value *file) {
         const Stage *stage = &stages->stage.item[i];
         Value *entry = put_table(list, NULL);
         put_text(entry, "action",
-                 (const char *[]){"NONE", "RATE", "APPLY", "APPLY_TO_START",
-                                  "TIME_DERIVATIVE", "REMAINDER"}[stage->action]);
+                 (const char *[]){"NONE", "RATE", "APPLY", "APPLY_TO_START", "TIME_DERIVATIVE",
+                                  "REMAINDER"}[stage->action]);
         put_number(entry, "time", stage->time);
         put_number(entry, "shift", stage->shift);
         put_numbers(entry, "state", stage->state, i);

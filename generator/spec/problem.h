@@ -122,7 +122,12 @@ typedef struct {
     Expr *mapping; /* the position, with SYM_COORDINATE 0 for s */
 } Mesh;
 
-typedef enum { TABLEAU_EXPLICIT, TABLEAU_IMEX, TABLEAU_ROSENBROCK, TABLEAU_EXPONENTIAL } TableauKind;
+typedef enum {
+    TABLEAU_EXPLICIT,
+    TABLEAU_IMEX,
+    TABLEAU_ROSENBROCK,
+    TABLEAU_EXPONENTIAL
+} TableauKind;
 
 enum { HIGHEST_PHI = 9 };
 
@@ -143,7 +148,7 @@ typedef struct {
     bool stabilised; /* rkc2: the coefficients are those of its fewest stages */
     bool multistep;  /* adams: the coefficients serve only for fixed steps */
     LIST(PhiPart) parts;
-    bool leapfrog;   /* cnlf: the coefficients are those of its first and last step */
+    bool leapfrog; /* cnlf: the coefficients are those of its first and last step */
     double explicit[MAX_STAGES + 2][MAX_STAGES], implicit[MAX_STAGES + 2][MAX_STAGES];
 } Tableau;
 

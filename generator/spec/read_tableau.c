@@ -86,7 +86,8 @@ static void read_rosenbrock(Reader *reader, Tableau *tableau) {
 }
 
 static void read_phi_part(Reader *reader, Tableau *tableau) {
-    if (!lua_istable(reader->lua, -1)) refuse(reader, "write each part as { phi = 1, a = rows, b = weights }");
+    if (!lua_istable(reader->lua, -1))
+        refuse(reader, "write each part as { phi = 1, a = rows, b = weights }");
     check_members(reader, (const char *[]){"phi", "at", "a", "b", NULL});
     if (!fetch_member(reader, "phi")) refuse(reader, "phi is missing; give the function's index");
     PhiPart part = {take_integer(reader, 1, HIGHEST_PHI), 1};
@@ -116,7 +117,8 @@ static void read_exponential(Reader *reader, Tableau *tableau) {
     EACH (part, tableau->parts) {
         for (int i = 0; i < tableau->stages; i++)
             for (int j = i; j < tableau->stages; j++)
-                if (part->rows[i][j] != 0) refuse(reader, "row %d uses stage %d, which is not known yet", i + 1, j + 1);
+                if (part->rows[i][j] != 0)
+                    refuse(reader, "row %d uses stage %d, which is not known yet", i + 1, j + 1);
         memmove(part->rows[tableau->stages], part->rows[WEIGHTS], sizeof part->rows[0]);
     }
 }

@@ -1,7 +1,5 @@
 #include "base/vector.h"
 
-#include <string.h>
-
 enum { GROUP = 4 };
 
 /* These loops do so little with each number that it counts for less when they are shared out. */
@@ -12,8 +10,6 @@ typedef struct {
     double *const *term;
     const ns_combination *combination;
 } Work;
-
-
 
 NS_INLINE ns_mask combine_range(const Work *work, int count, size_t first, size_t end) {
     const ns_combination pair[2] = {work->combination[0], work->combination[count - 1]};
@@ -86,10 +82,10 @@ double ns_norm(ns_vectors vectors, const double *vector) {
     return sqrt(square);
 }
 
-NS_INLINE ns_vec loaded(const double *from) {
-    ns_vec value;
-    memcpy(&value, from, sizeof value);
-    return value;
+NS_INLINE ns_vec square_at(const Norms *norms, const double *weight, size_t at) {
+    ns_vec value = *(const ns_unaligned *)(norms->a + at);
+    if (norms->b) value -= *(const ns_unaligned *)(norms->b + at);
+    return *(const ns_unaligned *)(weight + at) * value * value;
 }
 
 /* A solver may have been built for narrower vectors than the runtime, so runs may end anywhere. */
@@ -99,21 +95,21 @@ static void add_parts(void *context, size_t first, size_t end, double *out) {
     for (int part = 0; part < norms.parts.count; part++) {
         const double *weight =
             norms.weight + (norms.parts.weighed_as[part] - part) * (ptrdiff_t)run;
-        ns_vec sum = {0};
+        ns_vec sum = {0}, other = {0};
         for (size_t start = first / round * round + (size_t)part * run; start < end;
              start += round) {
             size_t at = start > first ? start : first, stop = start + run < end ? start + run : end;
-            for (; at + NS_WIDTH <= stop; at += NS_WIDTH) {
-                ns_vec value =
-                    norms.b ? loaded(norms.a + at) - loaded(norms.b + at) : loaded(norms.a + at);
-                sum += loaded(weight + at) * value * value;
-            }
+            /* Two sums, as one would wait for its own additions. */
+            for (; at + 2 * NS_WIDTH <= stop; at += 2 * NS_WIDTH)
+                sum += square_at(&norms, weight, at),
+                    other += square_at(&norms, weight, at + NS_WIDTH);
+            if (at + NS_WIDTH <= stop) sum += square_at(&norms, weight, at), at += NS_WIDTH;
             for (; at < stop; at++) {
                 double value = norms.b ? norms.a[at] - norms.b[at] : norms.a[at];
                 sum += ns_splat(weight[at] * value * value / NS_WIDTH);
             }
         }
-        out[part] = ns_lane_sum(sum);
+        out[part] = ns_lane_sum(sum + other);
     }
 }
 

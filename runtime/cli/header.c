@@ -9,7 +9,8 @@ static void print_a1(FILE *out, const ns_solver *solver, int f) {
     if (field->form <= NS_A1_LINEAR && ns_first_method(solver->stepper)->phi_steps)
         fputs(" (the linear terms are integrated exactly)", out);
     else if (field->form <= NS_A1_LINEAR)
-        fputs(field->form == NS_A1_NONE ? " (fully explicit)" : " (the linear terms are implicit)", out);
+        fputs(field->form == NS_A1_NONE ? " (fully explicit)" : " (the linear terms are implicit)",
+              out);
     if (field->form == NS_A1_GIVEN && field->varies) fputs(" as a function of position", out);
     if (field->form == NS_A1_GIVEN && !field->varies)
         fprintf(out, " as %g", solver->space->a1.level[f]);
@@ -22,7 +23,8 @@ static void print_stepping(FILE *out, const ns_solver *solver) {
     const ns_space *space = solver->space;
     const ns_tableau *tableau =
         solver->stepper->adaptive ? ns_first_method(solver->stepper) : solver->stepper->tableau;
-    fprintf(out, "  tableau     %s (order %s%d), ", tableau->name, tableau == &ns_adams ? "up to " : "", tableau->order);
+    fprintf(out, "  tableau     %s (order %s%d), ", tableau->name,
+            tableau == &ns_adams ? "up to " : "", tableau->order);
     const ns_tableau *rival = solver->stepper->adaptive ? space->model->rival : NULL;
     if (rival)
         fprintf(out, "or %s%s where that is cheaper; ", rival->name,

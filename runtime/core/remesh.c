@@ -82,7 +82,8 @@ static ns_status carry(ns_stepper *stepper, ns_stepper *old) {
     if (stepper->progress.last_dt > 0)
         space->resolution->carry(space, old->space, old->previous, stepper->previous);
     for (int n = 1; n < ns_past_states(stepper); n++)
-        space->resolution->carry(space, old->space, ns_past_state(old, n), ns_past_state(stepper, n));
+        space->resolution->carry(space, old->space, ns_past_state(old, n),
+                                 ns_past_state(stepper, n));
     ns_set_wall_data(stepper, stepper->progress.t, stepper->state);
     return ns_carry_masses(stepper, old);
 }

@@ -1,5 +1,5 @@
-/* Transforms of a few vectors, each of four complex numbers. `turn` is ALTERNATING times the sign of
- * the exponent. Only stockham.c includes this. */
+/* Transforms of a few vectors, each of four complex numbers. `turn` is ALTERNATING times the sign
+ * of the exponent. Only stockham.c includes this. */
 #pragma once
 
 #include "nullstep/simd.h"
@@ -26,7 +26,8 @@ NS_INLINE void butterfly_4(ns_vec turn, ns_vec a, ns_vec b, ns_vec c, ns_vec d, 
 NS_INLINE void butterfly_5(ns_vec turn, ns_vec *v) {
     const double cos_1 = 0.30901699437494742, cos_2 = -0.80901699437494742;
     const double sin_1 = 0.95105651629515357, sin_2 = 0.58778525229247313;
-    ns_vec first = v[0], sum_1 = v[1] + v[4], sum_2 = v[2] + v[3], gap_1 = v[1] - v[4], gap_2 = v[2] - v[3];
+    ns_vec first = v[0], sum_1 = v[1] + v[4], sum_2 = v[2] + v[3], gap_1 = v[1] - v[4],
+           gap_2 = v[2] - v[3];
     v[0] = first + (sum_1 + sum_2);
     cross(first + cos_1 * sum_1 + cos_2 * sum_2, sin_1 * gap_1 + sin_2 * gap_2, turn, &v[1], &v[4]);
     cross(first + cos_2 * sum_1 + cos_1 * sum_2, sin_2 * gap_1 - sin_1 * gap_2, turn, &v[2], &v[3]);
@@ -46,13 +47,16 @@ NS_INLINE void butterfly_8(ns_vec turn, ns_vec *v) {
 
 NS_INLINE void butterfly_16(ns_vec turn, ns_vec *v) {
     const double c = 0.92387953251128676, s = 0.38268343236508977, h = M_SQRT1_2;
-    const double root[10][2] = {[1] = {c, s}, [2] = {h, h}, [3] = {s, c}, [6] = {-h, h}, [9] = {-c, -s}};
+    const double root[10][2] = {
+        [1] = {c, s}, [2] = {h, h}, [3] = {s, c}, [6] = {-h, h}, [9] = {-c, -s}};
     ns_vec part[4][4];
     NS_EACH_UNROLLED (j, 4) {
         butterfly_4(turn, v[j], v[j + 4], v[j + 8], v[j + 12], part[j]);
         NS_EACH_UNROLLED (k, 4) {
             ns_vec z = part[j][k], turned = turn * swapped(z);
-            if (j * k > 0) part[j][k] = j * k == 4 ? turned : root[j * k][0] * z + (root[j * k][1] * turn) * swapped(z);
+            if (j * k > 0)
+                part[j][k] =
+                    j * k == 4 ? turned : root[j * k][0] * z + (root[j * k][1] * turn) * swapped(z);
         }
     }
     NS_EACH_UNROLLED (k, 4) {
@@ -67,11 +71,11 @@ NS_INLINE void butterfly(int radix, ns_vec turn, ns_vec *v) {
     if (radix == 2) v[0] = first + second, v[1] = first - second;
     if (radix == 3) {
         v[0] = first + (second + v[2]);
-        cross(first - 0.5 * (second + v[2]), second - v[2], 0.86602540378443865 * turn, &v[1], &v[2]);
+        cross(first - 0.5 * (second + v[2]), second - v[2], 0.86602540378443865 * turn, &v[1],
+              &v[2]);
     }
     if (radix == 4) butterfly_4(turn, v[0], v[1], v[2], v[3], v);
     if (radix == 5) butterfly_5(turn, v);
     if (radix == 8) butterfly_8(turn, v);
     if (radix == 16) butterfly_16(turn, v);
 }
-

@@ -82,11 +82,11 @@ static ns_status check_memory(const ns_fourier *fourier) {
     for (int slot = 0; slot < kernels->products; slot++) spectra += kernels->keeps_product[slot];
     for (int f = 0; f < model->fields; f++) grids += 2 * ns_has_a1(&model->field[f]);
     double stride = (double)layout->stride;
-    double numbers = grids * (double)layout->grid + spectra * stride +
-                     model->fields * (double)layout->nodal + ns_fourier_exponential_numbers(fourier) +
-                     slots_of(kernels) * (double)layout->work +
-                     (2.0 * slots_of(kernels) * fourier->workers + 4) *
-                         (double)(layout->room + layout->grid_pitch);
+    double numbers =
+        grids * (double)layout->grid + spectra * stride + model->fields * (double)layout->nodal +
+        ns_fourier_exponential_numbers(fourier) + slots_of(kernels) * (double)layout->work +
+        (2.0 * slots_of(kernels) * fourier->workers + 4) *
+            (double)(layout->room + layout->grid_pitch);
     return ns_plan_memory(fourier->space,
                           numbers * sizeof(double) + ns_fourier_constraint_bytes(fourier),
                           model->fields * stride);

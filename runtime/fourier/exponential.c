@@ -23,7 +23,7 @@ typedef struct {
 typedef struct ns_fourier_phis {
     const ns_fourier *fourier;
     const ns_fourier_splitting *split;
-    size_t length; /* the vectors of one entry in a table */
+    size_t length;                         /* the vectors of one entry in a table */
     double *entries, level[NS_MAX_FIELDS]; /* L as its pipeline writes it, for that a1 */
     bool has_entries;
     ns_vec *damping, *weight; /* by block; and that of a mode in a norm */
@@ -86,40 +86,21 @@ typedef struct {
     const ns_fourier_block *block;
 } Filling;
 
-static void fill_real(void *context, int first, int end) {
+static void fill(void *context, int first, int end) {
     const Filling *filling = context;
+    const ns_fourier_block *block = filling->block;
     const Table table = *filling->table;
-    size_t index = (size_t)filling->block->first, start = index * filling->phis->length;
-    for (size_t at = (size_t)first; at < (size_t)end; at++) {
-        ns_vec phi[NS_PHIS];
-        ns_real_phis(table.dt * entry_of(filling->phis, index, at), table.count, phi);
-        for (int k = 0; k < table.count; k++) table.phi[k][start + at] = phi[k];
-    }
-}
-
-static void fill_block(void *context, int first, int end) {
-    const Phis *phis = ((const Filling *)context)->phis;
-    const ns_fourier_block *block = ((const Filling *)context)->block;
-    const Table table = *((const Filling *)context)->table;
-    int size = block->fields.count, entries = size * size;
-    ns_complex_vec z[entries], phi[table.count * entries];
-    for (size_t at = (size_t)first; at < (size_t)end; at++) {
-        for (int n = 0; n < entries; n++) {
-            size_t index = entry_index(block, 0, n);
-            z[n] = (ns_complex_vec){table.dt * entry_of(phis, index, at)};
-            if (block->is_complex) z[n].imaginary = table.dt * entry_of(phis, index + 1, at);
-        }
-        if (size == 1)
-            ns_complex_phis(*z, table.count, phi);
-        else
-            ns_matrix_phis(size, block->is_complex, z, table.count, phi);
-        for (int k = 0; k < table.count; k++)
-            for (int n = 0; n < entries; n++) {
-                ns_vec *own = table.phi[k] + entry_index(block, 0, n) * phis->length + at;
-                *own = phi[k * entries + n].real;
-                if (block->is_complex) own[phis->length] = phi[k * entries + n].imaginary;
-            }
-    }
+    int size = block->fields.count;
+    size_t length = filling->phis->length, start = (size_t)block->first * length;
+    for (size_t index = (size_t)block->first; index < entry_index(block, size, 0); index++)
+        for (size_t at = (size_t)first; at < (size_t)end; at++)
+            table.phi[0][index * length + at] = table.dt * entry_of(filling->phis, index, at);
+    ns_phi_table own = {table.count, table.phi, block->is_complex ? length : 0};
+    if (size == 1)
+        ns_scalar_phis(own, start + (size_t)first, start + (size_t)end);
+    else
+        ns_matrix_phis(own, size, parts_of(block) * length, start + (size_t)first,
+                       start + (size_t)end);
 }
 
 /* The table that has waited longest makes room. */
@@ -137,8 +118,7 @@ static const Table *table_for(Phis *phis, double dt, int count) {
         if (block->first <= filled) continue;
         filled = block->first;
         ns_parallel_for(phis->fourier->space->team, (int)phis->length, (size_t)NS_PHIS * NS_WIDTH,
-                        block->fields.count > 1 || block->is_complex ? fill_block : fill_real,
-                        &(Filling){phis, table, block});
+                        fill, &(Filling){phis, table, block});
     }
     return table;
 }
@@ -157,7 +137,8 @@ typedef struct {
     ns_vec *out;
 } Product;
 
-NS_INLINE void add_multiple(bool is_complex, ns_complex_vec factor, const ns_vec *vector, ns_vec *sum) {
+NS_INLINE void add_multiple(bool is_complex, ns_complex_vec factor, const ns_vec *vector,
+                            ns_vec *sum) {
     NS_EACH_UNROLLED (i, 2) {
         sum[i] += widened(&factor.real, i) * vector[i];
         if (is_complex) sum[i] += widened(&factor.imaginary, i) * ns_times_i(vector[i]);
@@ -169,39 +150,57 @@ NS_INLINE ns_mask add_product(const Combination *work, int count, bool is_comple
                               size_t first, size_t end) {
     const ns_phi_sum sum = *work->sum;
     const Table table = *work->table;
+    /* Real phis leave room for two vectors of each, which halves the loads of weights. */
+    const int together = is_complex || NS_REGISTER_WIDTH < 8 ? 1 : GROUP;
     size_t length = work->phis->length;
     ns_mask largest = {0};
-    for (size_t at = first; at < end; at++) {
-        ns_complex_vec phi[NS_PHIS];
-        NS_EACH_UNROLLED (k, count + 1) {
-            const ns_vec *own = table.phi[k ? k : !sum.start] + product.entry + at;
-            phi[k] = (ns_complex_vec){*own, is_complex ? own[length] : ns_splat(0)};
-        }
-        size_t from = product.from + 2 * at, to = product.to + 2 * at;
-        ns_vec total[2] = {0};
-        for (int j = 0; j < sum.vectors; j++) {
-            ns_complex_vec factor = {sum.weight[j] * phi[1].real, sum.weight[j] * phi[1].imaginary};
-            NS_EACH_UNROLLED (k, count - 1) {
-                double weight = sum.weight[(k + 1) * sum.stride + j];
-                factor.real += weight * phi[k + 2].real, factor.imaginary += weight * phi[k + 2].imaginary;
+    for (size_t at = first; at < end; at += (size_t)together) {
+        ns_complex_vec phi[NS_PHIS][GROUP];
+        NS_EACH_UNROLLED (k, count + 1)
+            NS_EACH_UNROLLED (i, together) {
+                const ns_vec *own = table.phi[k ? k : !sum.start] + product.entry + at + i;
+                phi[k][i] = (ns_complex_vec){*own, is_complex ? own[length] : ns_splat(0)};
             }
-            add_multiple(is_complex, factor, (const ns_vec *)sum.vector[j] + from, total);
+        size_t from = product.from + 2 * at, to = product.to + 2 * at;
+        ns_vec total[GROUP][2] = {0};
+        for (int j = 0; j < sum.vectors; j++)
+            NS_EACH_UNROLLED (i, together) {
+                ns_complex_vec factor = {sum.weight[j] * phi[1][i].real,
+                                         sum.weight[j] * phi[1][i].imaginary};
+                NS_EACH_UNROLLED (k, count - 1) {
+                    double weight = sum.weight[(k + 1) * sum.stride + j];
+                    factor.real += weight * phi[k + 2][i].real,
+                        factor.imaginary += weight * phi[k + 2][i].imaginary;
+                }
+                add_multiple(is_complex, factor, (const ns_vec *)sum.vector[j] + from + 2 * i,
+                             total[i]);
+            }
+        NS_EACH_UNROLLED (i, together) {
+            size_t place = to + 2 * (size_t)i;
+            NS_EACH_UNROLLED (half, 2)
+                total[i][half] = sum.scale * total[i][half] +
+                                 (product.base ? product.base[place + (size_t)half] : ns_splat(0));
+            if (sum.start)
+                add_multiple(is_complex, phi[0][i], (const ns_vec *)sum.start + from + 2 * i,
+                             total[i]);
+            NS_EACH_UNROLLED (half, 2)
+                largest =
+                    ns_larger_bits(largest, product.out[place + (size_t)half] = total[i][half]);
         }
-        NS_EACH_UNROLLED (i, 2) total[i] = sum.scale * total[i] + (product.base ? product.base[to + (size_t)i] : ns_splat(0));
-        if (sum.start) add_multiple(is_complex, phi[0], (const ns_vec *)sum.start + from, total);
-        NS_EACH_UNROLLED (i, 2) largest = ns_larger_bits(largest, product.out[to + (size_t)i] = total[i]);
     }
     return largest;
 }
 
-static ns_mask add_any_product(const Combination *work, bool is_complex, Product product, size_t first, size_t end) {
+static ns_mask add_any_product(const Combination *work, bool is_complex, Product product,
+                               size_t first, size_t end) {
 #define WITH(count)                                                                                \
     case count:                                                                                    \
         return is_complex ? add_product(work, count, true, product, first, end)                    \
                           : add_product(work, count, false, product, first, end);
     switch (work->sum->phis) {
-        WITH(1) WITH(2) WITH(3) WITH(4) WITH(5) WITH(6) WITH(7) WITH(8) WITH(9)
-    default: return (ns_mask){0};
+        WITH(1)
+        WITH(2) WITH(3) WITH(4) WITH(5) WITH(6) WITH(7) WITH(8) WITH(9) default
+            : return (ns_mask){0};
     }
 }
 
@@ -210,14 +209,16 @@ static void combine_groups(void *context, size_t first, size_t end, double *out)
     const ns_fourier_splitting *split = work->phis->split;
     size_t length = work->phis->length;
     ns_mask largest = {0};
-    for (const ns_fourier_block *block = split->block; block < split->block + split->blocks; block++)
+    for (const ns_fourier_block *block = split->block; block < split->block + split->blocks;
+         block++)
         for (int row = 0; row < block->fields.count; row++) {
             ns_mask own = {0};
             for (int column = 0; column < block->fields.count; column++) {
                 Product product = {entry_index(block, row, column) * length,
                                    2 * length * (size_t)block->fields.item[column],
                                    2 * length * (size_t)block->fields.item[row],
-                                   (const ns_vec *)(column ? work->out : work->sum->base), (ns_vec *)work->out};
+                                   (const ns_vec *)(column ? work->out : work->sum->base),
+                                   (ns_vec *)work->out};
                 own = add_any_product(work, block->is_complex, product, GROUP * first, GROUP * end);
             }
             largest = ns_larger_bits(largest, (ns_vec)own);
@@ -284,7 +285,8 @@ static void measure_groups(void *context, size_t first, size_t end, double *out)
     }
 }
 
-static void measure(ns_space *space, const ns_differences *differences, double (*norm)[NS_MAX_FIELDS]) {
+static void measure(ns_space *space, const ns_differences *differences,
+                    double (*norm)[NS_MAX_FIELDS]) {
     ns_fourier *fourier = space->self;
     int fields = space->model->fields, sums = differences->sums;
     double square[NS_MOST_ESTIMATES * NS_MAX_FIELDS];
@@ -321,9 +323,8 @@ ns_status ns_fourier_exponential_create(ns_fourier *fourier) {
     for (int n = 0; n < phis->tables * NS_PHIS && phis->table; n++)
         phis->table[n / NS_PHIS].phi[n % NS_PHIS] = NS_NEW(space->arena, ns_vec, size);
     NS_TRY(ns_allocated(space->arena));
-    
-    for (size_t at = 0; at < phis->length; at++)
-        phis->weight[at] = narrowed(fourier->copies, at);
+
+    for (size_t at = 0; at < phis->length; at++) phis->weight[at] = narrowed(fourier->copies, at);
     space->exponential = &operations;
     return NS_OK;
 }

@@ -51,7 +51,8 @@ static ns_status rate(ns_space *space, double t, double *state, double scale, co
 ns_status ns_fourier_remainder(ns_space *space, double t, double *state, double *out) {
     ns_fourier *fourier = space->self;
     NS_TRY(solve_constraints(fourier, t, state, false));
-    ns_fourier_run(fourier, fourier->kernels->exponential.remainder, (ns_fourier_call){t, state, out});
+    ns_fourier_run(fourier, fourier->kernels->exponential.remainder,
+                   (ns_fourier_call){t, state, out});
     return NS_OK;
 }
 

@@ -67,7 +67,7 @@ typedef struct {
     ns_fourier_layout layout;
     double *wavenumber[NS_AXES]; /* of each mode; zero for the Nyquist mode */
     double *strip_wavenumber;    /* along the last axis, each one twice */
-    const double *copies; /* the weights of one field's modes in a norm */
+    const double *copies;        /* the weights of one field's modes in a norm */
     double *position[NS_AXES];   /* of each padded point */
 
     ns_fourier_plans along[NS_AXES]; /* for pipelines */

@@ -3,8 +3,6 @@
  * twice as slow as the complex transform. */
 #include "fourier/fourier.h"
 
-
-
 /* Multiplying by it conjugates. */
 #define SIGN(lane) (1 - (lane) % 2 * 2)
 
@@ -49,7 +47,9 @@ NS_INLINE void pair_modes(const double *twiddle, size_t points, double *modes, d
 }
 
 /* FFTW's estimates for the complex transform are poor where the length has a factor of three. */
-bool ns_fourier_halves_pay(int points) { return points % 2 == 0 && (points % 3 != 0 || ns_stockham_serves(points / 2)); }
+bool ns_fourier_halves_pay(int points) {
+    return points % 2 == 0 && (points % 3 != 0 || ns_stockham_serves(points / 2));
+}
 
 /* -(1 + i e^(-2 pi i k / points)) / 2 */
 void ns_fourier_fill_twiddles(int points, double *twiddle) {

@@ -20,12 +20,14 @@ static void spectrum(ns_space *space, const double *state, int field, double *co
     for (size_t strip = 0, at = 0; strip < layout->strips; strip++) {
         ns_vec sum = {0};
         for (size_t i = 0; i < layout->pitch / NS_WIDTH; i++, at++) {
-            ns_vec square = ((const ns_vec *)weight)[at] * ((const ns_vec *)amplitude)[at] * ((const ns_vec *)amplitude)[at];
+            ns_vec square = ((const ns_vec *)weight)[at] * ((const ns_vec *)amplitude)[at] *
+                            ((const ns_vec *)amplitude)[at];
             sum += square, along[i] += square;
         }
         ns_fourier_place place = ns_fourier_place_of(layout, strip);
         for (int axis = 0; axis < last; axis++)
-            energy[axis][abs(ns_fourier_waves(layout, axis, axis ? place.y : place.x))] += ns_lane_sum(sum);
+            energy[axis][abs(ns_fourier_waves(layout, axis, axis ? place.y : place.x))] +=
+                ns_lane_sum(sum);
     }
     const double *part = fourier->spare;
     for (int mode = 0; mode < layout->modes[last]; mode++, part += 2)

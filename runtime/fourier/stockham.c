@@ -2,8 +2,8 @@
  *
  * FFTW is packaged without kernels for AVX-512, and its measured plans differ from run to run. This
  * is faster than those, takes no time to plan, and repeats to the bit. A vector holds four complex
- * numbers, which passes treat as four separate lines. One line becomes four by a first pass of radix
- * 4 and a transposition. */
+ * numbers, which passes treat as four separate lines. One line becomes four by a first pass of
+ * radix 4 and a transposition. */
 #include "fourier/stockham.h"
 
 #include "nullstep/simd.h"
@@ -46,7 +46,8 @@ NS_INLINE ns_vec gathered(const double *from, ptrdiff_t within) {
 
 NS_INLINE void scatter(ns_vec z, double *to, ptrdiff_t within) {
     *(Pair *)to = SHUFFLED(z, z, 0, 1), *(Pair *)(to + within) = SHUFFLED(z, z, 2, 3);
-    *(Pair *)(to + 2 * within) = SHUFFLED(z, z, 4, 5), *(Pair *)(to + 3 * within) = SHUFFLED(z, z, 6, 7);
+    *(Pair *)(to + 2 * within) = SHUFFLED(z, z, 4, 5),
+                       *(Pair *)(to + 3 * within) = SHUFFLED(z, z, 6, 7);
 }
 
 typedef enum { TWIDDLES, LAST, SCATTERS } Kind;
@@ -54,7 +55,8 @@ typedef enum { TWIDDLES, LAST, SCATTERS } Kind;
 NS_INLINE void run_pass(int radix, Kind kind, Pass pass, ns_vec turn, Array in, Array out) {
     ptrdiff_t read = in.step * pass.parts * pass.groups, written = out.step * pass.groups;
     const double *from = in.start, *twiddle = pass.twiddle - 2;
-    for (int part = 0; part < (kind == TWIDDLES ? pass.parts : 1); part++, twiddle += 2 * radix - 2) {
+    for (int part = 0; part < (kind == TWIDDLES ? pass.parts : 1);
+         part++, twiddle += 2 * radix - 2) {
         double *to = out.start + (ptrdiff_t)part * radix * written;
         for (int group = 0; group < pass.groups; group++, from += in.step, to += out.step) {
             ns_vec v[LARGEST_RADIX];
@@ -79,7 +81,8 @@ NS_INLINE void run_any_pass(Kind kind, Pass pass, ns_vec turn, Array in, Array o
     case 4: run_pass(4, kind, pass, turn, in, out); break;
     case 5: run_pass(5, kind, pass, turn, in, out); break;
     case 8: run_pass(8, kind, pass, turn, in, out); break;
-    default: if (kind != TWIDDLES) run_pass(16, kind, pass, turn, in, out);
+    default:
+        if (kind != TWIDDLES) run_pass(16, kind, pass, turn, in, out);
     }
 }
 
@@ -104,13 +107,15 @@ static void run_passes(const Plan *plan, Array in, ns_vec *room, Array out) {
 NS_INLINE void transpose(const ns_vec *v, ns_vec *out) {
 #define EVEN(a, b) SHUFFLED(a, b, 0, 1, 4, 5, 8, 9, 12, 13)
 #define ODD(a, b) SHUFFLED(a, b, 2, 3, 6, 7, 10, 11, 14, 15)
-    ns_vec even[] = {EVEN(v[0], v[1]), EVEN(v[2], v[3])}, odd[] = {ODD(v[0], v[1]), ODD(v[2], v[3])};
+    ns_vec even[] = {EVEN(v[0], v[1]), EVEN(v[2], v[3])},
+           odd[] = {ODD(v[0], v[1]), ODD(v[2], v[3])};
     out[0] = EVEN(even[0], even[1]), out[1] = EVEN(odd[0], odd[1]);
     out[2] = ODD(even[0], even[1]), out[3] = ODD(odd[0], odd[1]);
 }
 
 /* Where the quarters are not whole vectors, the last places are taken twice. */
-NS_INLINE void split_line(const Plan *plan, ptrdiff_t quarter, bool gathers, const double *in, ptrdiff_t step, ns_vec *out) {
+NS_INLINE void split_line(const Plan *plan, ptrdiff_t quarter, bool gathers, const double *in,
+                          ptrdiff_t step, ns_vec *out) {
     ns_vec turn = plan->shape.sign * ALTERNATING;
     const double *twiddle = plan->twiddle;
     for (ptrdiff_t next = 0; next < quarter; next += LANES) {
@@ -123,7 +128,8 @@ NS_INLINE void split_line(const Plan *plan, ptrdiff_t quarter, bool gathers, con
         butterfly(LANES, turn, v);
         NS_EACH_UNROLLED (k, LANES - 1) {
             ns_vec w = *(const ns_unaligned *)(twiddle + 2 * (k * quarter + j));
-            v[k + 1] = product(v[k + 1], SHUFFLED(w, w, 0, 0, 2, 2, 4, 4, 6, 6), SHUFFLED(w, w, 1, 1, 3, 3, 5, 5, 7, 7));
+            v[k + 1] = product(v[k + 1], SHUFFLED(w, w, 0, 0, 2, 2, 4, 4, 6, 6),
+                               SHUFFLED(w, w, 1, 1, 3, 3, 5, 5, 7, 7));
         }
         transpose(v, out + j);
     }
@@ -144,10 +150,12 @@ NS_INLINE Array line_at(const Plan *plan, double *out) {
 static void run_line(const ns_stockham *shown, const double *in, double *out) {
     const Plan *plan = (const Plan *)shown;
     ns_vec room[2 * plan->vectors + 1];
-    run_passes(plan, split_any_line(plan, plan->vectors, in, room + plan->vectors + 1), room, line_at(plan, out));
+    run_passes(plan, split_any_line(plan, plan->vectors, in, room + plan->vectors + 1), room,
+               line_at(plan, out));
 }
 
-/* The common powers of two gain a third by constant strides. The first radix may be 1, for no pass. */
+/* The common powers of two gain a third by constant strides. The first radix may be 1, for no pass.
+ */
 #define SHORT_LINE(name, first, last)                                                              \
     static void name(const ns_stockham *shown, const double *in, double *out) {                    \
         const Plan *plan = (const Plan *)shown;                                                    \
@@ -155,7 +163,8 @@ static void run_line(const ns_stockham *shown, const double *in, double *out) {
         Array lines = split_any_line(plan, (first) * (last), in, room[1]);                         \
         Array halfway = {(double *)room[(first) == 1], NS_WIDTH};                                  \
         if ((first) > 1)                                                                           \
-            run_any_pass(TWIDDLES, (Pass){first, last, 1, plan->pass->twiddle}, turn, lines, halfway); \
+            run_any_pass(TWIDDLES, (Pass){first, last, 1, plan->pass->twiddle}, turn, lines,       \
+                         halfway);                                                                 \
         run_last_pass((Pass){last, 1, first}, turn, halfway, line_at(plan, out));                  \
     }
 SHORT_LINE(run_64, 1, 16)
@@ -166,8 +175,10 @@ SHORT_LINE(run_512, 8, 16)
 static void run_columns(const ns_stockham *shown, const double *in, double *out) {
     const Plan *plan = (const Plan *)shown;
     ns_vec room[2 * plan->vectors + 1];
-    for (int column = 0; column < plan->shape.columns; column += LANES, in += NS_WIDTH, out += NS_WIDTH)
-        run_passes(plan, (Array){(double *)in, plan->shape.in_step}, room, (Array){out, plan->shape.out_step, 2});
+    for (int column = 0; column < plan->shape.columns;
+         column += LANES, in += NS_WIDTH, out += NS_WIDTH)
+        run_passes(plan, (Array){(double *)in, plan->shape.in_step}, room,
+                   (Array){out, plan->shape.out_step, 2});
 }
 
 bool ns_stockham_serves(int length) {
@@ -198,16 +209,22 @@ const ns_stockham *ns_stockham_plan(ns_arena *arena, ns_transform_shape shape) {
     Plan *plan = NS_NEW(arena, Plan, 1);
     double *root = NS_NEW(arena, double, 4 * length);
     if (!root) return NULL;
-    ns_stockham shown = {shape.columns ? run_columns : length == 64 ? run_64 : length == 128 ? run_128
-                         : length == 256 ? run_256 : length == 512 ? run_512 : run_line};
+    ns_stockham shown = {shape.columns   ? run_columns
+                         : length == 64  ? run_64
+                         : length == 128 ? run_128
+                         : length == 256 ? run_256
+                         : length == 512 ? run_512
+                                         : run_line};
     *plan = (Plan){shown, shape, shape.columns ? length : length / LANES, .twiddle = root};
     for (int k = 1; k < LANES && !shape.columns; k++)
-        for (int j = 0; j < plan->vectors; j++, root += 2) set_root(root, shape.sign, k * j, length);
+        for (int j = 0; j < plan->vectors; j++, root += 2)
+            set_root(root, shape.sign, k * j, length);
     for (int rest = plan->vectors; rest > 1;) {
         Pass *pass = &plan->pass[plan->passes++];
         *pass = (Pass){next_radix(rest), rest / next_radix(rest), plan->vectors / rest, root};
         for (int part = 0; part < pass->parts; part++)
-            for (int k = 1; k < pass->radix; k++, root += 2) set_root(root, shape.sign, k * part, rest);
+            for (int k = 1; k < pass->radix; k++, root += 2)
+                set_root(root, shape.sign, k * part, rest);
         rest = pass->parts;
     }
     return &plan->shown;
@@ -217,6 +234,8 @@ const ns_stockham *ns_stockham_plan(ns_arena *arena, ns_transform_shape shape) {
 
 bool ns_stockham_serves(NS_UNUSED int length) { return false; }
 
-const ns_stockham *ns_stockham_plan(NS_UNUSED ns_arena *arena, NS_UNUSED ns_transform_shape shape) { return NULL; }
+const ns_stockham *ns_stockham_plan(NS_UNUSED ns_arena *arena, NS_UNUSED ns_transform_shape shape) {
+    return NULL;
+}
 
 #endif

@@ -8,8 +8,8 @@
 typedef struct {
     int length, sign;            /* the latter of the exponent */
     ptrdiff_t in_step, out_step; /* in doubles, from one complex number to the next */
-    /* Zero for one line. Else so many lines lie side by side, and their count is rounded up to whole
-     * vectors; only then may the transform be in place. */
+    /* Zero for one line. Else so many lines lie side by side, and their count is rounded up to
+     * whole vectors; only then may the transform be in place. */
     int columns;
 } ns_transform_shape;
 

@@ -1,5 +1,6 @@
-/* By FFTW, or by stockham.c where that serves. A transform is taken one axis at a time and one strip at a time, so that a kernel
- * finds its strip in the cache, padding is skipped, and no bit depends on who took which strip. */
+/* By FFTW, or by stockham.c where that serves. A transform is taken one axis at a time and one
+ * strip at a time, so that a kernel finds its strip in the cache, padding is skipped, and no bit
+ * depends on who took which strip. */
 #include "fourier/fourier.h"
 
 #include <string.h>
@@ -16,20 +17,28 @@ static ns_fourier_plans plan_real(int rank, const fftw_iodim64 *axes, double *gr
     for (int i = 0; i < rank; i++) back[i] = reversed(axes[i]);
     fftw_plan to_grid =
         fftw_plan_guru64_dft_c2r(rank, back, 0, NULL, as_complex(modes), grid, RIGOUR);
-    return (ns_fourier_plans){{to_grid}, {fftw_plan_guru64_dft_r2c(rank, axes, 0, NULL, grid, as_complex(modes), RIGOUR)}};
+    return (ns_fourier_plans){
+        {to_grid},
+        {fftw_plan_guru64_dft_r2c(rank, axes, 0, NULL, grid, as_complex(modes), RIGOUR)}};
 }
 
 /* Of one line, or else of so many that lie side by side. */
-static ns_fourier_transform plan_one_way(ns_arena *arena, fftw_iodim64 axis, int columns, int sign, double *in, double *out) {
+static ns_fourier_transform plan_one_way(ns_arena *arena, fftw_iodim64 axis, int columns, int sign,
+                                         double *in, double *out) {
     ns_transform_shape shape = {(int)axis.n, sign, 2 * axis.is, 2 * axis.os, columns};
-    if (ns_stockham_serves(shape.length)) return (ns_fourier_transform){.own = ns_stockham_plan(arena, shape)};
+    if (ns_stockham_serves(shape.length))
+        return (ns_fourier_transform){.own = ns_stockham_plan(arena, shape)};
     fftw_iodim64 batch = {columns ? columns : 1, 1, 1};
-    return (ns_fourier_transform){fftw_plan_guru64_dft(1, &axis, 1, &batch, as_complex(in), as_complex(out), sign, RIGOUR)};
+    return (ns_fourier_transform){
+        fftw_plan_guru64_dft(1, &axis, 1, &batch, as_complex(in), as_complex(out), sign, RIGOUR)};
 }
 
-static ns_fourier_plans plan_complex(ns_arena *arena, fftw_iodim64 axis, int columns, double *work, double *modes) {
-    ns_fourier_transform to_grid = plan_one_way(arena, reversed(axis), columns, FFTW_BACKWARD, modes, work);
-    return (ns_fourier_plans){to_grid, plan_one_way(arena, axis, columns, FFTW_FORWARD, work, modes)};
+static ns_fourier_plans plan_complex(ns_arena *arena, fftw_iodim64 axis, int columns, double *work,
+                                     double *modes) {
+    ns_fourier_transform to_grid =
+        plan_one_way(arena, reversed(axis), columns, FFTW_BACKWARD, modes, work);
+    return (ns_fourier_plans){to_grid,
+                              plan_one_way(arena, axis, columns, FFTW_FORWARD, work, modes)};
 }
 
 static void execute(ns_fourier_transform transform, double *in, double *out) {
@@ -49,14 +58,18 @@ static ns_fourier_plans plan_whole(const ns_fourier *fourier) {
     return plan_real(layout->dimension, axes, fourier->nodal, fourier->spare);
 }
 
-static bool is_made(ns_fourier_plans plans) { return (plans.to_grid.library && plans.to_modes.library) || (plans.to_grid.own && plans.to_modes.own); }
+static bool is_made(ns_fourier_plans plans) {
+    return (plans.to_grid.library && plans.to_modes.library) ||
+           (plans.to_grid.own && plans.to_modes.own);
+}
 
 ns_status ns_fourier_plan(ns_fourier *fourier) {
     const ns_fourier_layout *layout = &fourier->layout;
     const ns_fourier_worker *worker = fourier->worker;
     ns_arena *arena = fourier->space->arena;
     if (ns_fourier_halves_pay(layout->padded[0])) {
-        fourier->twiddle = NS_NEW(arena, double, layout->padded[0] / 2 + 2); NS_TRY(ns_allocated(arena));
+        fourier->twiddle = NS_NEW(arena, double, layout->padded[0] / 2 + 2);
+        NS_TRY(ns_allocated(arena));
         ns_fourier_fill_twiddles(layout->padded[0], fourier->twiddle);
     }
     fftw_make_planner_thread_safe();

@@ -49,8 +49,11 @@ static const struct {
                STORED(race.trial_steps),
                STORED(race.other_pace),
                STORED(race.other_dt),
-               STORED(past.count), STORED(past.order), STORED(past.dt), STORED(past.t),
-STORED(margins.height),
+               STORED(past.count),
+               STORED(past.order),
+               STORED(past.dt),
+               STORED(past.t),
+               STORED(margins.height),
                STORED(margins.spread),
                STORED(sizes.present),
                STORED(sizes.peak),
@@ -88,7 +91,9 @@ STORED(margins.height),
                STORED(mesh.fewest)};
 
 enum { MEMBERS = sizeof members / sizeof *members, BY_FIELD = 13, BY_STATE = 2 };
-_Static_assert(sizeof(ns_progress) == (MEMBERS + BY_FIELD * (NS_MAX_FIELDS - 1) + BY_STATE * (NS_PAST_STATES - 1)) * sizeof(double),
+_Static_assert(sizeof(ns_progress) ==
+                   (MEMBERS + BY_FIELD * (NS_MAX_FIELDS - 1) + BY_STATE * (NS_PAST_STATES - 1)) *
+                       sizeof(double),
                "list every member of ns_progress");
 
 /* What each pair of numbers in a model's identity stands for. */
@@ -338,9 +343,11 @@ ns_status ns_checkpoint_restore(const ns_checkpoint *checkpoint, ns_solver *solv
         ns_archive_get(archive, members[m].name,
                        (double *)&solver->stepper->progress + members[m].offset, members[m].count);
     ns_past *past = &solver->stepper->progress.past;
-    if (!(past->count >= 0 && past->count <= NS_PAST_STATES) || !solver->stepper->adams) past->count = 0;
+    if (!(past->count >= 0 && past->count <= NS_PAST_STATES) || !solver->stepper->adams)
+        past->count = 0;
     for (int n = 1; n < ns_past_states(solver->stepper); n++)
-        NS_TRY(restore_state(checkpoint, past_entry(n).text, space, ns_past_state(solver->stepper, n), &scratch));
+        NS_TRY(restore_state(checkpoint, past_entry(n).text, space,
+                             ns_past_state(solver->stepper, n), &scratch));
     /* Version 1 has one path for all fields, beside 1 + their size. */
     ns_sizes *sizes = &solver->stepper->progress.sizes;
     double travelled = 0;

@@ -4,7 +4,8 @@ ns_status ns_plan_memory(ns_space *space, double bytes, double size) {
     enum { OTHER_STATES = 5, LARGE_STATE = 2048 /* numbers: four pages */ };
     space->arena->large_mesh = size >= LARGE_STATE;
     const ns_model *model = space->model;
-    int stages = (model->multistep && space->options.dt == 0 ? model->multistep : model->tableau)->stages;
+    int stages =
+        (model->multistep && space->options.dt == 0 ? model->multistep : model->tableau)->stages;
     space->arena->reserved = size * sizeof(double) * (stages + OTHER_STATES);
     return ns_check_memory(space->arena, bytes);
 }

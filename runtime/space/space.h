@@ -162,7 +162,7 @@ struct ns_space {
     const ns_evolution_ops *evolution;
     const ns_stabiliser_ops *stabiliser;
     const ns_exponential_ops *exponential; /* if the model has such a method */
-    const ns_wall_ops *walls; /* if there are any */
+    const ns_wall_ops *walls;              /* if there are any */
     const ns_transfer_ops *transfer;
     const ns_resolution_ops *resolution;
     void (*limit)(ns_space *space, double *state); /* if the spec has a limiter */

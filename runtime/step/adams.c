@@ -2,8 +2,8 @@
  * Gordon (1975). A step integrates L exactly, against a polynomial through the remainders N = F - L
  * of the last k states. It evaluates N at that prediction, and corrects to order k + 1.
  *
- * Only states are remembered. Their remainders can be found again, and are after a restart, on a new
- * mesh and under a new a1. */
+ * Only states are remembered. Their remainders can be found again, and are after a restart, on a
+ * new mesh and under a new a1. */
 #include "step/stepper.h"
 
 #include <string.h>
@@ -71,8 +71,10 @@ static ns_status find_remainders(ns_stepper *stepper, double **remainder) {
     return NS_OK;
 }
 
-/* Lanes of one loop, so it has no branch: each node's polynomial gains a root at node i, but its own. */
-static void add_root(const double *node, int i, bool predicts, double (*basis)[HIGHEST], double *at_end) {
+/* Lanes of one loop, so it has no branch: each node's polynomial gains a root at node i, but its
+ * own. */
+static void add_root(const double *node, int i, bool predicts, double (*basis)[HIGHEST],
+                     double *at_end) {
     double slope[HIGHEST], offset[HIGHEST];
     for (int j = 0; j < HIGHEST; j++) {
         double own = j == i;
@@ -81,7 +83,8 @@ static void add_root(const double *node, int i, bool predicts, double (*basis)[H
         at_end[j] *= slope[j] + offset[j];
     }
     for (int m = i + 1 < HIGHEST ? i + 1 : i; m >= 0 && predicts; m--)
-        for (int j = 0; j < HIGHEST; j++) basis[m][j] = offset[j] * basis[m][j] + (m ? slope[j] * basis[m - 1][j] : 0);
+        for (int j = 0; j < HIGHEST; j++)
+            basis[m][j] = offset[j] * basis[m][j] + (m ? slope[j] * basis[m - 1][j] : 0);
 }
 
 static void find_weights(const double *node, int order, int points, Weights *out) {
@@ -100,7 +103,8 @@ static void find_weights(const double *node, int order, int points, Weights *out
         if (i == points) break;
         add_root(node, i, i < order, out->prediction, at_end);
         double slope = 1 / (1 - node[i]);
-        for (int m = i + 1; m >= 0; m--) added[m] = slope * ((m ? added[m - 1] : 0) - node[i] * added[m]);
+        for (int m = i + 1; m >= 0; m--)
+            added[m] = slope * ((m ? added[m - 1] : 0) - node[i] * added[m]);
     }
     /* Over the step, e^((1 - s) z) s^m integrates to m! phi_(m + 1)(z). */
     double factorial = 1;
@@ -129,8 +133,13 @@ static const Weights *weights_for(ns_stepper *stepper, double dt, int order, int
 static void estimate_errors(ns_stepper *stepper, double dt, double *const *rate) {
     Adams *adams = stepper->adams;
     const Weights *weights = &adams->weights;
-    ns_differences differences = {dt, adams->points + 1, NS_MOST_ESTIMATES, rate,
-                                  {weights->difference[SAME], weights->difference[LOWER], weights->difference[HIGHER]}, rate[0]};
+    ns_differences differences = {
+        dt,
+        adams->points + 1,
+        NS_MOST_ESTIMATES,
+        rate,
+        {weights->difference[SAME], weights->difference[LOWER], weights->difference[HIGHER]},
+        rate[0]};
     stepper->space->exponential->measure(stepper->space, &differences, adams->error);
     for (int f = 0; f < stepper->space->model->fields; f++) {
         for (int e = 0; e < NS_MOST_ESTIMATES; e++) adams->error[e][f] *= dt * weights->integral[e];
@@ -143,9 +152,11 @@ static ns_status take_step(ns_stepper *stepper, const ns_step *step) {
     NS_TRY(ns_stabiliser_renew(stepper, step, 0));
     int order = ns_error_order(stepper);
     double *rate[HIGHEST + 1] = {step->error}, dt = step->dt;
-    const Weights *weights = weights_for(stepper, dt, order, order + (order <= ns_past_states(stepper)));
+    const Weights *weights =
+        weights_for(stepper, dt, order, order + (order <= ns_past_states(stepper)));
     NS_TRY(find_remainders(stepper, rate + 1));
-    ns_phi_sum prediction = {dt, dt, NULL, step->from, order, order, HIGHEST, rate + 1, *weights->prediction};
+    ns_phi_sum prediction = {dt,    dt,      NULL,     step->from,          order,
+                             order, HIGHEST, rate + 1, *weights->prediction};
     space->exponential->combine(space, &prediction, step->to);
     NS_TRY(ns_remainder(space, ns_data_time(stepper, step->t + dt), step->to, rate[0]));
     estimate_errors(stepper, dt, rate);
@@ -175,7 +186,8 @@ double ns_choose_order(ns_stepper *stepper, double error, double allowed) {
 double *ns_remember_step(ns_stepper *stepper, double dt) {
     if (!stepper->adams) return stepper->previous;
     ns_past *past = &stepper->progress.past;
-    past->count = ns_min1(ns_past_states(stepper) + 1, ns_min1(ns_max1(past->order, 1), NS_PAST_STATES));
+    past->count =
+        ns_min1(ns_past_states(stepper) + 1, ns_min1(ns_max1(past->order, 1), NS_PAST_STATES));
     /* A state that no step will read is the next to be written, while it is still in the cache. */
     int last = (int)past->count - 1;
     double *unused = ns_past_state(stepper, last);

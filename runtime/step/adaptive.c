@@ -37,7 +37,8 @@ enum { FAINT_STEPS = 16 };
 /* The PI controller of Gustafsson (1991). Floors keep a lucky estimate from steering it. */
 static const double safety = 0.9, proportional_gain = 0.2, most_growth = 6;
 static const double least_error = 1e-8, least_last_error = 1e-2;
-/* A change of step within this range is not worth new factors. */
+/* A change of step within this range is not worth new factors. New phi functions are dearer still,
+ * so a step that falls gives as much again. */
 static const double keeps_above = 0.95, keeps_below = 1.2;
 /* After a rejection; and after a step that was not even finite. */
 static const double retry_safety = 0.8, least_shrink = 0.02, blind_shrink = 0.1;
@@ -100,7 +101,9 @@ static double allowance(const ns_stepper *stepper, double room) {
     bool damped = is_damped(stepper->space->model);
     double allowed = safe_tolerance(stepper) * share_of_tolerance[damped];
     double caution = fmin(fmax(ns_arc_length(stepper) / free_arc_length[damped], 1), most_caution);
-    if (tableau->error && !tableau->jacobian && tableau != &ns_rkc2)
+    /* An Adams step has evaluated what L leaves out, and its estimate is of the prediction. */
+    bool plain = tableau == &ns_rkc2 || (tableau == &ns_adams && stepper->progress.excess == 0);
+    if (tableau->error && !tableau->jacobian && !plain)
         caution *= ein_caution * cbrt(fmax(stepper->progress.excess / free_excess, 1));
     double forgotten = forgetting(stepper, room);
     caution = fmax(1, caution / forgotten) / forgotten;
@@ -184,7 +187,9 @@ static bool has_collapsed(ns_stepper *stepper, double room) {
 }
 
 /* Steps go as this power of their errors. */
-static double error_exponent(const ns_stepper *stepper) { return 1.0 / (ns_error_order(stepper) + 1); }
+static double error_exponent(const ns_stepper *stepper) {
+    return 1.0 / (ns_error_order(stepper) + 1);
+}
 
 /* A step that was cut short to land says little about the next. */
 static void plan_next(ns_stepper *stepper, double dt, double error, double most) {
@@ -199,6 +204,7 @@ static void plan_next(ns_stepper *stepper, double dt, double error, double most)
         return;
     }
     bool keeps = stepper->lasting_factors && factor > keeps_above && factor < keeps_below;
+    if (stepper->tableau->phi_steps && factor < 1) factor *= keeps_above;
     progress->next_dt = keeps ? dt : fmin(factor, most) * dt;
     progress->last_error = error;
 }
@@ -212,7 +218,8 @@ static void undo_step(ns_stepper *stepper, const ns_margins *margins) {
 /* Padding is never rewritten, so it would keep a NaN. */
 static void clear_registers(ns_stepper *stepper) {
     size_t bytes = stepper->space->states.size * sizeof(double);
-    for (int i = 0; i < stepper->tableau->stages && !stepper->tableau->phi_steps; i++) memset(stepper->value[i], 0, bytes);
+    for (int i = 0; i < stepper->tableau->stages && !stepper->tableau->phi_steps; i++)
+        memset(stepper->value[i], 0, bytes);
 }
 
 // NOLINTNEXTLINE(misc-no-recursion): once, if a method on trial fails
@@ -223,8 +230,8 @@ static ns_status find_step(ns_stepper *stepper, double *stop, double *dt) {
     double t = progress->t, room = *stop - t;
     bool first = progress->next_dt == 0;
     if (first)
-        progress->next_dt =
-            0.5 * fmin(time_scale(stepper, room), room) * pow(allowance(stepper, room), error_exponent(stepper));
+        progress->next_dt = 0.5 * fmin(time_scale(stepper, room), room) *
+                            pow(allowance(stepper, room), error_exponent(stepper));
     /* Two steps ahead, as the last two before a stop share the way to it. */
     double horizon = fmin(*stop, t + 2 * progress->next_dt),
            event = ns_next_switch(stepper, t, horizon);
@@ -264,7 +271,8 @@ static ns_status find_step(ns_stepper *stepper, double *stop, double *dt) {
             }
             /* On stiff transients the error falls more slowly than the order promises. */
             double slope = progress->last_dt == 0 || again ? fmin(2 * exponent, 1) : exponent;
-            shrink = fmax(least_shrink, retry_safety * fmin(pow(fmax(error, 1), -slope), 1 / change));
+            shrink =
+                fmax(least_shrink, retry_safety * fmin(pow(fmax(error, 1), -slope), 1 / change));
         } else {
             clear_registers(stepper);
         }

@@ -1,5 +1,5 @@
-/* Additive (IMEX) and exponential Runge-Kutta, Rosenbrock and extrapolation methods. The generator writes each as a
- * list of stages; nullstep/model.h has their form. */
+/* Additive (IMEX) and exponential Runge-Kutta, Rosenbrock and extrapolation methods. The generator
+ * writes each as a list of stages; nullstep/model.h has their form. */
 #include "step/stepper.h"
 
 #include <string.h>
@@ -69,8 +69,8 @@ static ns_status run_stages(ns_stepper *stepper, const ns_step *step, bool *held
         const ns_stage *stage = &tableau->stage[i];
         double *state = NULL, *value = stepper->value[i];
         NS_TRY(act(stepper, i, t, dt, from, &state));
-        *held = (stage->action != NS_ACTION_RATE && stage->action != NS_ACTION_REMAINDER) || state == from ||
-                ns_stabiliser_holds(stepper, t + stage->time * dt, dt, state);
+        *held = (stage->action != NS_ACTION_RATE && stage->action != NS_ACTION_REMAINDER) ||
+                state == from || ns_stabiliser_holds(stepper, t + stage->time * dt, dt, state);
         if (!*held) return NS_OK;
         ns_stage_data_set(stepper, NULL, stage->wall_result, value);
         if (stage->shift != 0) NS_TRY(ns_solve_shifted(stepper, stage->shift * dt, value));

@@ -3,9 +3,11 @@
 
 #include <string.h>
 
-/* Whether one factorisation, or one table of phi functions, serves for as long as dt stays the same. */
+/* Whether one factorisation, or one table of phi functions, serves for as long as dt stays the
+ * same. */
 static bool factors_last(const ns_model *model, const ns_tableau *tableau) {
-    bool lasts = tableau->error && !tableau->jacobian && (ns_first_shift(tableau) != 0 || tableau->phi_steps);
+    bool lasts = tableau->error && !tableau->jacobian &&
+                 (ns_first_shift(tableau) != 0 || tableau->phi_steps);
     for (const ns_stage *stage = tableau->stage; stage < tableau->stage + tableau->stages; stage++)
         lasts &= stage->shift == 0 || stage->shift == ns_first_shift(tableau);
     for (const ns_field *field = model->field; field < model->field + model->fields; field++)
@@ -26,7 +28,7 @@ void ns_use_method(ns_stepper *stepper) {
     if (tableau == stepper->tableau) return;
     stepper->tableau = tableau;
     stepper->solver = ns_iterates_on_jacobian(stepper) ? ns_jacobian_solver(stepper)
-                      : rival || tableau->phi_steps ? NULL
+                      : rival || tableau->phi_steps    ? NULL
                                                        : stepper->space->implicit;
     stepper->lasting_factors = factors_last(model, tableau);
     stepper->factored = 0;
@@ -101,9 +103,11 @@ ns_status ns_solve_shifted(ns_stepper *stepper, double shift, double *vector) {
 
 ns_status ns_damp_change(ns_stepper *stepper, double dt, double *change) {
     ns_space *space = stepper->space;
-    if (!stepper->tableau->phi_steps) return stepper->factored != 0 ? ns_solve_shifted(stepper, dt, change) : NS_OK;
+    if (!stepper->tableau->phi_steps)
+        return stepper->factored != 0 ? ns_solve_shifted(stepper, dt, change) : NS_OK;
     memcpy(stepper->value[0], change, space->states.size * sizeof *change);
-    space->exponential->combine(space, &(ns_phi_sum){dt, 1, .phis = 1, 1, 1, stepper->value, (double[]){1}}, change);
+    space->exponential->combine(
+        space, &(ns_phi_sum){dt, 1, .phis = 1, 1, 1, stepper->value, (double[]){1}}, change);
     return NS_OK;
 }
 

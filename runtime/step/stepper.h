@@ -26,8 +26,9 @@ struct ns_stepper {
     bool retries;            /* a longer one has failed */
     double earliest, latest; /* the times between which the step reads its data; see events.c */
     double size[NS_MAX_FIELDS], change[NS_MAX_FIELDS]; /* of the last try; see ns_measure_step */
-    double error[NS_MAX_FIELDS]; /* of the last try; exponential methods set it, and leave no vector */
-    ns_estimate estimate;                              /* of the last try, if the mesh adapts */
+    double
+        error[NS_MAX_FIELDS]; /* of the last try; exponential methods set it, and leave no vector */
+    ns_estimate estimate;     /* of the last try, if the mesh adapts */
     bool warned_of_undershoot, warned_of_freezing, warned_of_resolution;
     struct ns_stabiliser *stabiliser;
     struct ns_stage_data *stage_data;
@@ -175,7 +176,8 @@ ns_status ns_rkc_stages(ns_stepper *stepper, double dt, double *stages);
 
 /* exponential.c: the state of a stage of an exponential Runge-Kutta method. Returns its largest
  * magnitude. */
-double ns_exponential_stage(ns_stepper *stepper, const ns_stage *stage, double dt, const double *from, double *out);
+double ns_exponential_stage(ns_stepper *stepper, const ns_stage *stage, double dt,
+                            const double *from, double *out);
 /* The result and its error, from all the stages. */
 void ns_finish_exponential_step(ns_stepper *stepper, const ns_step *step);
 

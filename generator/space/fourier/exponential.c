@@ -1,5 +1,5 @@
-/* For an exponential method: its linear term L, as a small matrix on each mode, and what that leaves
- * of the rate. The runtime takes functions of the matrix, so it is split into blocks. */
+/* For an exponential method: its linear term L, as a small matrix on each mode, and what that
+ * leaves of the rate. The runtime takes functions of the matrix, so it is split into blocks. */
 #include "space/fourier/lowering.h"
 
 #include "scheme/exponential.h"
@@ -11,7 +11,9 @@ typedef struct {
     Multiplier entry[MAX_FIELDS][MAX_FIELDS];
 } Symbol;
 
-static bool acts(Multiplier entry) { return !is_number(entry.real, 0) || !is_number(entry.imaginary, 0); }
+static bool acts(Multiplier entry) {
+    return !is_number(entry.real, 0) || !is_number(entry.imaginary, 0);
+}
 
 /* Those that a field is coupled with, however indirectly. */
 static uint32_t block_of(const Symbol *symbol, int field) {
@@ -20,7 +22,8 @@ static uint32_t block_of(const Symbol *symbol, int field) {
         before = block;
         for (int f = 0; f < symbol->size; f++)
             for (int g = 0; g < symbol->size; g++)
-                if (before >> f & 1 && (acts(symbol->entry[f][g]) || acts(symbol->entry[g][f]))) block |= 1U << g;
+                if (before >> f & 1 && (acts(symbol->entry[f][g]) || acts(symbol->entry[g][f])))
+                    block |= 1U << g;
     }
     return block;
 }
@@ -69,9 +72,14 @@ static void put_blocks(Fourier *fourier, const Symbol *symbol, Value *blocks) {
         for (int g = f; g < symbol->size; g++)
             if (block >> g & 1) put_number(fields, NULL, g);
         put_flag(own, "is_complex", is_complex);
-        put_number(own, "first", place_entries(arena, &known, entries_of(arena, symbol, block, is_complex), &pipeline.outputs));
+        put_number(own, "first",
+                   place_entries(arena, &known, entries_of(arena, symbol, block, is_complex),
+                                 &pipeline.outputs));
     }
-    put_pipeline(fourier, (Heading){"linear_entries", "The entries of the linear term that is integrated exactly"}, &pipeline);
+    put_pipeline(
+        fourier,
+        (Heading){"linear_entries", "The entries of the linear term that is integrated exactly"},
+        &pipeline);
 }
 
 void put_exponential(Fourier *fourier, Value *file) {

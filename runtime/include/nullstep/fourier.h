@@ -76,8 +76,8 @@ typedef struct {
 } ns_fourier_division;
 
 /* The part of an exponential method's L that acts on one group of coupled fields. Its entries are
- * outputs of a pipeline, from `first` on, row by row, each followed by its imaginary part if any has
- * one. Groups with the same entries share them. */
+ * outputs of a pipeline, from `first` on, row by row, each followed by its imaginary part if any
+ * has one. Groups with the same entries share them. */
 typedef struct {
     ns_fourier_list fields;
     int first;
@@ -108,7 +108,7 @@ typedef struct {
      * means in at->level. */
     const ns_fourier_pipeline *jacobian, *slopes;
     ns_fourier_division means;
-    ns_fourier_splitting exponential; /* if there is such a method */
+    ns_fourier_splitting exponential;       /* if there is such a method */
     const ns_fourier_pipeline *coefficient; /* its outputs are on the grid, by field */
     bool shares_values;                     /* its one pass has the values of the rate's first */
 

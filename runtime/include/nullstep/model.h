@@ -113,7 +113,8 @@ typedef enum {
 enum { NS_PHIS = 10 };
 
 /* A part of an exponential stage i: dt sum weight[k - 1][j] phi_k(at dt L) v_j, over k from 1 to
- * `phis` and j below i. The first part is at the stage's own time, and also adds phi_0(at dt L) u. */
+ * `phis` and j below i. The first part is at the stage's own time, and also adds phi_0(at dt L) u.
+ */
 typedef struct {
     double at;
     int phis;
@@ -226,7 +227,7 @@ struct ns_model {
     int a1_every;
     const ns_tableau *tableau;
     const ns_tableau *multistep; /* that adaptive steps take in its place; may be NULL */
-    const ns_tableau *rival; /* that adaptive steps take wherever it is cheaper; may be NULL */
+    const ns_tableau *rival;     /* that adaptive steps take wherever it is cheaper; may be NULL */
     /* Completes a space whose common part is set; see runtime/space/space.h. */
     ns_status (*create_space)(ns_space *space);
 };

@@ -29,7 +29,9 @@ typedef int64_t ns_mask __attribute__((vector_size(8 * NS_WIDTH)));
 #define NS_INLINE static inline __attribute__((always_inline, unused))
 #define NS_UNUSED __attribute__((unused))
 #define NS_UNROLL _Pragma("GCC unroll 16")
-#define NS_EACH_UNROLLED(index, count) NS_UNROLL for (int index = 0; (index) < (count); (index)++)
+#define NS_EACH_UNROLLED(index, count)                                                             \
+    NS_UNROLL                                                                                      \
+    for (int index = 0; (index) < (count); (index)++)
 
 NS_INLINE ns_vec ns_splat(double a) { return a - (ns_vec){0}; }
 
