@@ -4,8 +4,6 @@
 
 /* In the kernels, q_n is mode n of the variable q, q_atn its value at point n, and q_backn its
  * value n cells to the left. */
-#define EMIT(column, value) \
-    out[row][column] = plus ? scale * (value) + plus[row][column] : scale * (value)
 
 /* What depends on position alone, computed once. */
 static void tabulate(const ns_strip *strip) {
@@ -31,11 +29,22 @@ static void tabulate(const ns_strip *strip) {
     }
 }
 
-/* The right-hand side F; 170 operations a cell. */
-static void rate(const ns_strip *strip) {
-    KERNEL_INPUTS(strip);
-    ns_vec(*const out)[COLUMNS] = strip->out, (*const plus)[COLUMNS] = (void *)strip->plus;
+/* The rate also takes the forward sweep of the solve that follows. */
+enum { FIELDS = 1, RIGHTWARD = 2, LEFTWARD = 2, SHARED = false };
+static const int field[FIELDS] = {0};
+#include <nullstep/stage.h>
+
+/* The right-hand side F; 170 operations a cell. Here u[n] is the stage's state n cells to the
+ * right, which is summed from the earlier stages on the way. */
+#define EMIT(column, value) result[column] = scale * (value)
+static void rate(const ns_strip *strip, const ns_stage_sums *given) {
+    enum { WARM_UP = 4, FIRST = 0, LAST = 3 };
+    INPUTS_BUT_STATE(strip);
     const double scale = strip->scale;
+    const ns_stage_sums sums = *given;
+    ns_vec window[LAST - FIRST + 1][COLUMNS], result[COLUMNS] = {0};
+    NS_UNUSED ns_vec(*const u)[COLUMNS] = window - FIRST;
+    Forward sweep = start_forward(sums.sweep);
     const double s0 = 1.0 / at->h;
     const double p_alpha = at->parameter[0];
     const double s13 = cos(at->t);
@@ -46,13 +55,18 @@ static void rate(const ns_strip *strip) {
     ns_vec p3_1_scaled_back1 = {0};
     ns_vec p3_left_back1 = {0};
     ns_vec u_divx_face_back1 = {0};
-    for (int row = -4, rows = strip->rows; row < rows; row++) {
-        const ns_vec u_left = u[row + 2][0] + u[row + 2][2] - u[row + 2][1];
+    for (int n = FIRST; n < LAST; n++) sum_state(&sums, n - WARM_UP, u[n + 1]);
+    for (int row = -WARM_UP, rows = strip->rows; row < rows; row++) {
+        ns_vec earlier[COLUMNS];
+        copy_row(result, earlier);
+        NS_EACH_UNROLLED (n, LAST - FIRST) copy_row(window[n + 1], window[n]);
+        sum_state(&sums, row + LAST, u[LAST]);
+        const ns_vec u_left = u[2][0] + u[2][2] - u[2][1];
         const ns_vec v1 = u_left - u_left_back1;
         const ns_vec u_x_0 = s0 * v1;
-        const ns_vec u_x_2 = s0 * (5.0 * v1 - 10.0 * u[row + 1][1]);
+        const ns_vec u_x_2 = s0 * (5.0 * v1 - 10.0 * u[1][1]);
         const ns_vec v2 = u_x_0 + 0.6123336207187138 * u_x_2;
-        const ns_vec u_x_1 = s0 * (3.0 * (u_left + u_left_back1) - 6.0 * u[row + 1][0]);
+        const ns_vec u_x_1 = s0 * (3.0 * (u_left + u_left_back1) - 6.0 * u[1][0]);
         const ns_vec u_x_at0 = v2 - 0.8611363115940526 * u_x_1;
         const ns_vec u_x_right = u_x_0 + u_x_2 + u_x_1;
         const ns_vec v3 = u_x_right - u_x_right_back1;
@@ -125,8 +139,15 @@ static void rate(const ns_strip *strip) {
         p3_1_scaled_back1 = p3_1_scaled;
         p3_left_back1 = p3_left;
         u_divx_face_back1 = u_divx_face;
+        /* A row late, so that the two overlap. */
+        if (row > 0) finish_row(&sums, &sweep, row - 1, earlier);
     }
+    finish_row(&sums, &sweep, strip->rows - 1, result);
 }
+
+#undef EMIT
+#define EMIT(column, value) \
+    out[row][column] = plus ? scale * (value) + plus[row][column] : scale * (value)
 
 /* The coefficient c of the highest derivative; 27 operations a cell. */
 static void coefficient(const ns_strip *strip) {
@@ -177,6 +198,7 @@ static const ns_line_kernels kernels = {
     .fixed_columns = FIXED_COLUMNS,
     .fixed = tabulate,
     .rate = rate,
+    .sweeps = true,
     .coefficient = coefficient,
     .systems = 1,
     .system = (const ns_line_system *const[]){&SOLVER(system_0)},

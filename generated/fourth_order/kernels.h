@@ -15,10 +15,12 @@ enum {
 
 /* Names what a kernel may read. */
 #define KERNEL_INPUTS(strip) \
+    INPUTS_BUT_STATE(strip); \
+    NS_UNUSED ns_vec(*const u)[COLUMNS] = (void *)(strip)->state
+#define INPUTS_BUT_STATE(strip) \
     NS_UNUSED const ns_point point = *(strip)->at, *const at = &point; \
     NS_UNUSED ns_vec(*const geometry)[NS_GEOMETRY_COLUMNS] = (void *)(strip)->geometry; \
-    NS_UNUSED ns_vec(*const fixed)[FIXED_COLUMNS] = (void *)(strip)->fixed; \
     NS_UNUSED ns_vec(*const a1_0)[SAMPLES] = (strip)->sampled[0]; \
-    NS_UNUSED ns_vec(*const u)[COLUMNS] = (void *)(strip)->state
+    NS_UNUSED ns_vec(*const fixed)[FIXED_COLUMNS] = (void *)(strip)->fixed
 
 extern const ns_line_system SOLVER(system_0);

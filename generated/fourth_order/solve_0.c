@@ -6,10 +6,10 @@
  * exchange traces: dq_face_to_right is this cell's share of the face value that the derivative dq
  * takes on its right, where the neighbour has it as dq_face_from_left. But for a number, p_by_q is
  * the coefficient of q in the equation of p. */
-enum { FIELDS = 1, RIGHTWARD = 2, LEFTWARD = 2 };
+enum { FIELDS = 1, RIGHTWARD = 2, LEFTWARD = 2, SHARED = false };
 static const int field[FIELDS] = {0};
 
-enum { CORE = 3, SHARED = false };
+enum { CORE = 3 };
 #include <nullstep/sweep.h>
 
 /* Static condensation of each cell, to response[output][input]. Integration leaves a core
@@ -324,4 +324,5 @@ const ns_line_system SOLVER(system_0) = {
     .forward = forward,
     .backward = backward,
     .row_bytes = ROW_BYTES,
+    .shared = SHARED,
 };

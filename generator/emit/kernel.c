@@ -313,7 +313,7 @@ PrintedKernel kernel_print(const Problem *problem, const Kernel *kernel) {
     Arena *arena = problem->graph->arena;
     ExprList values = {0};
     const Kernel ready = prepared_kernel(arena, kernel, &values);
-    Schedule schedule = {{arena, ready.kind == KERNEL_POINT, name_of},
+    Schedule schedule = {{arena, ready.kind == KERNEL_POINT, name_of, kernel->windowed},
                          problem,
                          &ready,
                          .before = {arena},
@@ -335,6 +335,10 @@ PrintedKernel kernel_print(const Problem *problem, const Kernel *kernel) {
     }
     if (guarded) text_append(&schedule.body, "if (row >= 0) {\n%s}\n", text_string(&stores));
     carry_values(&schedule, nodes);
+    /* A window is filled a row early, so that no arithmetic waits for it. */
+    schedule.result.first = schedule.printer.first,
+    schedule.result.last = schedule.printer.last + 1;
+    if (kernel->windowed) schedule.result.halo = larger(schedule.result.halo, schedule.result.last);
     schedule.result.before = text_string(&schedule.before);
     schedule.result.body = text_string(&schedule.body);
     return schedule.result;

@@ -33,7 +33,7 @@ static const char *print_element(Arena *arena, const Expr *e) {
     return text_string(&text);
 }
 
-static const char *print_symbol(const Printer *printer, const Expr *e, int offset) {
+static const char *print_symbol(Printer *printer, const Expr *e, int offset) {
     Arena *arena = printer->arena;
     switch (e->kind) {
     case SYM_PARAMETER: return format_text(arena, "at->parameter[%d]", e->index);
@@ -52,6 +52,11 @@ static const char *print_symbol(const Printer *printer, const Expr *e, int offse
     case SYM_FIXED:
     case SYM_ROW:
         offset += e->part;
+        if (e->array == printer->windowed) {
+            if (offset < printer->first) printer->first = offset;
+            if (offset > printer->last) printer->last = offset;
+            return format_text(arena, "%s[%d][%d]", e->array->name, offset, e->index);
+        }
         if (!offset) return format_text(arena, "%s[row][%d]", e->array->name, e->index);
         return format_text(arena, "%s[row %c %d][%d]", e->array->name, offset > 0 ? '+' : '-',
                            offset > 0 ? offset : -offset, e->index);

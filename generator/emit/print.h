@@ -12,6 +12,8 @@ typedef struct Printer {
     bool scalars_only;
     /* The name that stands for `e` in the cell `offset` rows on, or NULL to spell it out. */
     const char *(*name_of)(struct Printer *printer, const Expr *e, int offset);
+    const Array *windowed; /* its rows are numbered from the present one; may be NULL */
+    int first, last;       /* the range of those that have been printed, with zero */
 } Printer;
 
 bool is_vector(const Printer *printer, const Expr *e);

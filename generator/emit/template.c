@@ -56,6 +56,8 @@ static void push_kernel(Renderer *renderer, const Kernel *kernel) {
     lua_pushstring(lua, printed.body);
     lua_setfield(lua, -2, "body");
     set_integer(lua, "warm_up", printed.warm_up);
+    set_integer(lua, "first", printed.first);
+    set_integer(lua, "last", printed.last);
     set_integer(lua, "operations", printed.operations);
     set_integer(lua, "statements", printed.statements);
     set_flag(lua, "emits", printed.emits);

@@ -40,6 +40,8 @@ typedef struct {
     LIST(Statement) statements;
     LIST(NamedValue) names;
     LIST(WeightTable) tables;
+    const Array
+        *windowed; /* a sweep reads it from a window of rows, which the template moves along */
     bool weights_in_place; /* short uniform sums and products are spelled where they are used */
 } Kernel;
 

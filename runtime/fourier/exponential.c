@@ -199,8 +199,8 @@ static ns_mask add_any_product(const Combination *work, bool is_complex, Product
                           : add_product(work, count, false, product, first, end);
     switch (work->sum->phis) {
         WITH(1)
-        WITH(2) WITH(3) WITH(4) WITH(5) WITH(6) WITH(7) WITH(8) WITH(9) default
-            : return (ns_mask){0};
+        WITH(2)
+        WITH(3) WITH(4) WITH(5) WITH(6) WITH(7) WITH(8) WITH(9) default : return (ns_mask){0};
     }
 }
 

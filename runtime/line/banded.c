@@ -66,26 +66,23 @@ static bool reduce_cell(ns_line *line, ns_line_factors *factors, int cell, const
     const ns_line_system *system = factors->system;
     int size = system->unknowns, outputs = outputs_of(system),
         inputs = outputs + (int)line->space->data;
-    double *matrix = factors->dense, *right = matrix + (ptrdiff_t)size * size;
+    int right = ns_whole_vectors(size), pitch = right + ns_whole_vectors(inputs);
+    double *matrix = factors->dense, weight[size], *row[size];
     const double *values = cell_values(line, factors, cell);
-    memset(matrix, 0, (size_t)size * (size_t)(size + inputs) * sizeof *matrix);
+    memset(matrix, 0, (size_t)size * (size_t)pitch * sizeof *matrix);
     start_magnitudes(factors);
     note_sizes(line, factors, values);
-    double weight[size];
     ns_equilibrate(size, factors->magnitude, system->entries, weight);
     for (const ns_entry *entry = system->entry; entry < system->entry + system->entries; entry++)
-        matrix[entry->column * size + entry->row] =
+        matrix[entry->row * pitch + entry->column + (entry->column < size ? 0 : right - size)] =
             weight[entry->row] * entry_value(line, entry, values);
     for (int j = system->modes; spring && j < outputs; j++)
-        for (int row = 0; row < size; row++)
-            matrix[j * size + row] +=
-                spring[j - system->modes] * right[constrained_mean(line, system) * size + row];
-    ns_lu lu = {size, size, size, matrix, factors->dense_columns};
-    if (!ns_lu_factor(&lu)) return false;
-    for (int j = 0; j < inputs; j++, right += size) {
-        ns_lu_solve(&lu, right);
-        for (int i = 0; i < outputs; i++) response[i * inputs + j] = -right[i];
-    }
+        for (int i = 0; i < size; i++)
+            matrix[i * pitch + j] += spring[j - system->modes] *
+                                     matrix[i * pitch + right + constrained_mean(line, system)];
+    if (!ns_eliminate(size, inputs, matrix, row)) return false;
+    for (int i = 0; i < outputs; i++)
+        for (int j = 0; j < inputs; j++) response[i * inputs + j] = -row[i][j];
     return true;
 }
 

@@ -85,6 +85,7 @@ ns_status ns_line_create(ns_space *space, const ns_line_kernels *kernels) {
     space->stabiliser = &ns_line_stabiliser;
     space->walls = &ns_line_walls;
     space->has_whole_jacobian = true;
+    if (!kernels->constraints && !kernels->point_values) space->stage_rate = ns_line_stage_rate;
     space->limit = kernels->limited ? ns_line_limit : NULL;
     for (int f = 0; f < model->fields; f++) line->walled |= model->field[f].walled[0];
     line->layout =

@@ -15,6 +15,8 @@ typedef struct {
     bool weighted;
     lapack_int *pivot; /* NULL if the matrix is small enough for `small` */
     ns_lu small;
+    double *beside_identity, **inverse; /* by row; NULL unless the matrix is smaller still */
+    bool inverted;                      /* that serves, in place of the factors */
     int pinned, pins; /* the first and the number of the unknowns in the term of ns_cyclic_pin */
 } ns_cyclic;
 

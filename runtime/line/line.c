@@ -107,12 +107,63 @@ static ns_status complete(ns_space *space, double t, double *state) {
     return NS_OK;
 }
 
+typedef struct {
+    const ns_line *line;
+    ns_point at;
+    double scale;
+    ns_stage_sums sums;
+} Rate;
+
+static void rate_strip(void *context, int index) {
+    const Rate *rate = context;
+    const ns_line *line = rate->line;
+    ns_strip strip = ns_line_strip(line, index, &rate->at, NULL, line->space->a1.sampled);
+    ns_stage_sums sums = rate->sums;
+    strip.scale = rate->scale;
+    sums.start =
+        (ptrdiff_t)(index * (line->layout.rows + 2 * line->layout.halo) + line->layout.halo) *
+        line->columns;
+    if (sums.sweep) sums.sweep += index;
+    line->kernels->rate(&strip, &sums);
+}
+
+static void run_rate(const ns_line *line, Rate *rate) {
+    if (line->kernels->sweeps) line->factors->swept = rate->sums.sweep ? rate->sums.out : NULL;
+    ns_parallel(line->space->team, line->layout.strips, rate_strip, rate);
+}
+
 static ns_status rate(ns_space *space, double t, double *state, double scale, const double *plus,
                       double *out) {
     const ns_line *line = space->self;
     NS_TRY(complete(space, t, state));
-    run(t, (Call){line, line->kernels->rate, state, out, scale, plus});
+    ns_term added = {plus, 1};
+    run_rate(line, &(Rate){line,
+                           ns_line_point(line, t, state),
+                           scale,
+                           {0, state, &added, &added, &added + (plus != NULL), .out = out}});
     return NS_OK;
+}
+
+/* Terms with no weight are left out, as they may not have been written. */
+static ns_term *list_terms(const ns_stage_rate *stage, const double *weight, ns_term *term) {
+    for (int j = 0; j < stage->terms && weight; j++)
+        if (weight[j] != 0) *term++ = (ns_term){stage->term[j], weight[j]};
+    return term;
+}
+
+void ns_line_stage_rate(ns_space *space, const ns_stage_rate *stage) {
+    const ns_line *line = space->self;
+    for (int j = stage->seen; j < stage->terms; j++)
+        ns_copy_neighbours(line, j < 0 ? stage->from : stage->term[j], 0, line->columns);
+    ns_term moves[2 * stage->terms + 1], *adds = list_terms(stage, stage->moves, moves);
+    bool sweeps = stage->solves && line->kernels->sweeps && !line->factors->banded;
+    run_rate(line, &(Rate){line,
+                           ns_line_point(line, stage->t, stage->state),
+                           stage->scale,
+                           {0, stage->from, moves, adds, list_terms(stage, stage->adds, adds),
+                            stage->keeps_state ? stage->state : NULL, stage->out,
+                            sweeps ? line->factors->sweep : NULL}});
+    if (stage->keeps_state) ns_copy_neighbours(line, stage->state, 0, line->columns);
 }
 
 static void coefficient(ns_space *space, double t, double *state, double *const *c) {

@@ -36,10 +36,11 @@ typedef struct {
     double *values;       /* of the `equations` kernel, for one row */
 
     ns_sweep *sweep;
+    const double *swept; /* the vector whose forward sweep the rate has taken, if any */
     ns_cyclic interface;
     ns_wall_cell wall[2];
     double *dense;
-    ns_lu_column *dense_columns;
+
     ns_magnitude *magnitude; /* for balancing: by entry of a cell, or of an interface block */
 
     ns_cyclic cells; /* the banded solver's matrix, made when it is first needed */
@@ -111,6 +112,7 @@ void ns_line_add_stabiliser(const ns_line *line, double *state, double scale, co
 /* Of a constraint, whose field is taken as zero. `out` is the state. */
 void ns_line_residual(void *self, const double *u, double *out);
 double ns_polynomial(const ns_line *line, const double *modes, double xi);
+void ns_line_stage_rate(ns_space *space, const ns_stage_rate *stage);
 extern const ns_evolution_ops ns_line_evolution;
 extern const ns_stabiliser_ops ns_line_stabiliser;
 

@@ -61,3 +61,38 @@ void ns_lu_solve(const ns_lu *lu, double *restrict x) {
         for (int i = lu->column[k].top; i < k; i++) x[i] -= known * column[i];
     }
 }
+
+static void subtract_multiple(double *row, double factor, const double *other, int first, int end) {
+    for (int at = first / NS_WIDTH; at < end / NS_WIDTH; at++)
+        ((ns_vec *)row)[at] -= factor * ((const ns_vec *)other)[at];
+}
+
+bool ns_eliminate(int size, int sides, double *rows, double **row) {
+    int right = ns_whole_vectors(size), end = right + ns_whole_vectors(sides);
+    double inverse[size];
+    for (int i = 0; i < size; i++) row[i] = rows + (ptrdiff_t)i * end;
+    for (int k = 0; k < size; k++) {
+        int best = k, count = 0;
+        double largest = 0, *holding[size];
+        for (int i = k; i < size; i++) {
+            double entry = fabs(row[i][k]);
+            holding[count] = row[i], count += entry != 0;
+            best = entry > largest ? i : best, largest = entry > largest ? entry : largest;
+        }
+        if (!(largest > 0)) return false;
+        double *pivot = row[best];
+        row[best] = row[k], row[k] = pivot;
+        inverse[k] = 1 / pivot[k];
+        for (int n = 0; n < count; n++)
+            if (holding[n] != pivot)
+                subtract_multiple(holding[n], holding[n][k] * inverse[k], pivot, k, end);
+    }
+    for (int k = size - 1; k >= 0; k--) {
+        for (int j = size - 1; j > k; j--)
+            if (row[k][j] != 0) subtract_multiple(row[k], row[k][j], row[j], right, end);
+        for (int at = right / NS_WIDTH; at < end / NS_WIDTH; at++)
+            ((ns_vec *)row[k])[at] *= inverse[k];
+    }
+    for (int i = 0; i < size; i++) row[i] += right;
+    return true;
+}

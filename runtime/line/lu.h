@@ -2,7 +2,7 @@
  * size, LAPACK's calls to the BLAS cost more than a whole sweep over a thousand cells. */
 #pragma once
 
-#include <stdbool.h>
+#include "nullstep/simd.h"
 
 typedef struct {
     int pivot;
@@ -20,3 +20,12 @@ typedef struct {
 /* False if the matrix is singular. */
 bool ns_lu_factor(const ns_lu *lu);
 void ns_lu_solve(const ns_lu *lu, double *x);
+
+/* A dense system, with its right-hand sides beside it. Rows are whole vectors, and those sides
+ * start at one. */
+static inline int ns_whole_vectors(int count) {
+    return (count + NS_WIDTH - 1) / NS_WIDTH * NS_WIDTH;
+}
+/* Gaussian elimination, which skips zeros, and takes all right-hand sides at once. Points row[i] at
+ * unknown i of each. False if the matrix is singular. */
+bool ns_eliminate(int size, int sides, double *rows, double **row);

@@ -18,6 +18,7 @@ static ns_status set_up(void *self, double a, double b) {
     EACH_SYSTEM (factors, op) {
         factors->inverse_shift = 1 / op->shift;
         factors->banded = true;
+        factors->swept = NULL;
     }
     return NS_OK;
 }

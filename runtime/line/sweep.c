@@ -30,7 +30,9 @@ ns_status ns_line_factors_create(ns_line *line, const ns_line_system *system,
             .first = layout->walls,
             .end = layout->walls + layout->length,
             .in_last_row = line->in_last_row + (ptrdiff_t)strip * lanes,
-            .factors = ns_allocate(space->arena, (size_t)layout->length, system->row_bytes),
+            .factors = strip && system->shared
+                           ? factors->sweep->factors
+                           : ns_allocate(space->arena, (size_t)layout->length, system->row_bytes),
             .carried = NS_NEW(space->arena, double, layout->length * system->rightward * lanes),
             .response = NS_NEW(space->arena, double, traces *traces *lanes),
             .traces = NS_NEW(space->arena, double, traces *lanes)};
@@ -39,8 +41,9 @@ ns_status ns_line_factors_create(ns_line *line, const ns_line_system *system,
                                             NS_NEW(space->arena, double, inputs),
                                             ns_cell_offset(line, end ? layout->cells - 1 : 0),
                                             NS_NEW(space->arena, double, traces)};
-    factors->dense = NS_NEW(space->arena, double, system->unknowns *(system->unknowns + inputs));
-    factors->dense_columns = NS_NEW(space->arena, ns_lu_column, system->unknowns);
+    factors->dense =
+        NS_NEW(space->arena, double,
+               system->unknowns *(ns_whole_vectors(system->unknowns) + ns_whole_vectors(inputs)));
     factors->magnitude = NS_NEW(space->arena, ns_magnitude, system->entries + traces * traces);
     return ns_cyclic_create(space, lanes * layout->strips + 2 * layout->walls, traces, true,
                             &factors->interface);
@@ -107,7 +110,9 @@ static void complete_magnitudes(ns_magnitude *magnitude, int traces) {
 bool ns_sweep_factor(ns_line *line, ns_line_factors *factors) {
     const ns_layout *layout = &line->layout;
     const ns_line_system *system = factors->system;
-    ns_parallel(line->space->team, layout->strips, factor_strip, &(Work){line, factors});
+    /* Strips that share their factors write the same numbers, in turn. */
+    ns_parallel(system->shared ? (ns_team){1} : line->space->team, layout->strips, factor_strip,
+                &(Work){line, factors});
     ns_cyclic_clear(&factors->interface);
     int traces = traces_of(system);
     bool sound = true;
@@ -138,7 +143,8 @@ static void forward_strip(void *context, int strip) {
     const Work *work = context;
     const ns_line_factors *factors = work->factors;
     const ns_layout *layout = &work->line->layout;
-    factors->system->forward(&factors->sweep[strip], strip_start(work, strip));
+    if (factors->swept != work->vector)
+        factors->system->forward(&factors->sweep[strip], strip_start(work, strip));
     const double *sent = factors->sweep[strip].traces;
     for (int lane = 0; lane < layout->lanes; lane++) {
         double *right =
@@ -177,7 +183,9 @@ void ns_line_solve(ns_line *line, ns_line_factors *factors, double *vector, cons
     int modes = system->modes, outputs = modes + interface->block,
         inputs = wall_inputs(line, system);
     Work work = {line, factors, vector};
-    ns_parallel(line->space->team, line->layout.strips, forward_strip, &work);
+    ns_parallel(factors->swept == vector ? (ns_team){1} : line->space->team, line->layout.strips,
+                forward_strip, &work);
+    factors->swept = NULL;
     for (int end = 0; end < 2 * line->layout.walls; end++) {
         const ns_wall_cell *wall = &factors->wall[end];
         for (int j = 0; j < inputs; j++)

@@ -57,14 +57,23 @@ void ns_add_solver(ns_space *space, int field, ns_linear_solver *solver) {
     *last = solver;
 }
 
+static void count_rate(const ns_space *space) {
+    space->workspace->work.rates++, space->workspace->work.effort++;
+}
+
 ns_status ns_rate(ns_space *space, double t, double *state, double scale, const double *plus,
                   double *out) {
-    space->workspace->work.rates++, space->workspace->work.effort++;
+    count_rate(space);
     return space->evolution->rate(space, t, state, scale, plus, out);
 }
 
+void ns_rate_of_stage(ns_space *space, const ns_stage_rate *stage) {
+    count_rate(space);
+    space->stage_rate(space, stage);
+}
+
 ns_status ns_remainder(ns_space *space, double t, double *state, double *out) {
-    space->workspace->work.rates++, space->workspace->work.effort++;
+    count_rate(space);
     return space->exponential->remainder(space, t, state, out);
 }
 

@@ -8,6 +8,19 @@
 #include "solve/newton.h"
 #include "space/partition.h"
 
+/* out = scale F(t, from + sum_j moves[j] term[j]) + sum_j adds[j] term[j]. */
+typedef struct {
+    double t, scale;
+    double *from;
+    int terms,
+        seen; /* `from` and the first so many are as they were in the last call; -1 for none */
+    double *const *term;
+    const double *moves, *adds; /* either may be NULL */
+    double *state, *out;        /* the tail of `state` has the boundary data */
+    bool keeps_state;           /* the rest of it must get the argument of F */
+    bool solves;                /* the next solve is for `out`, with the present factors */
+} ns_stage_rate;
+
 /* The equations, for the steppers. */
 typedef struct {
     /* out = scale F(t, state) + plus. `plus` may be NULL or `out`. The tail of `out` is ignored. */
@@ -166,6 +179,8 @@ struct ns_space {
     const ns_transfer_ops *transfer;
     const ns_resolution_ops *resolution;
     void (*limit)(ns_space *space, double *state); /* if the spec has a limiter */
+    void (*stage_rate)(ns_space *space,
+                       const ns_stage_rate *stage); /* if one pass can take it all */
     ns_vectors states; /* whose squared norm sums the evolving fields' mean squares */
     size_t run;        /* a state holds so many numbers of each field in turn, again and again */
     size_t tail, data; /* where the boundary data start, and their number */
@@ -204,9 +219,10 @@ void ns_add_solver(ns_space *space, int field, ns_linear_solver *solver);
 /* The spec's settings, for the present parameters. */
 ns_settings ns_settings_of(const ns_space *space);
 
-/* The space's rate and remainder, counted. */
+/* The space's rates, counted. */
 ns_status ns_rate(ns_space *space, double t, double *state, double scale, const double *plus,
                   double *out);
+void ns_rate_of_stage(ns_space *space, const ns_stage_rate *stage);
 ns_status ns_remainder(ns_space *space, double t, double *state, double *out);
 /* Makes a new state one that the spec allows: limited, and projected. */
 void ns_make_admissible(ns_space *space, double t, double *state);

@@ -58,6 +58,21 @@ static ns_status act(ns_stepper *stepper, int i, double t, double dt, double *fr
     return NS_OK;
 }
 
+/* The same for a rate, in one pass. `seen` is the last stage that was taken so, or -1. */
+static double *act_at_once(ns_stepper *stepper, const ns_step *step, int i, int seen) {
+    const ns_stage *stage = &stepper->tableau->stage[i];
+    bool moves = any_weight(stage->state, i);
+    double *state = moves ? stepper->stage : step->from, dt = step->dt;
+    if (moves) ns_stage_data_set(stepper, step->from, stage->wall_state, state);
+    ns_rate_of_stage(stepper->space,
+                     &(ns_stage_rate){ns_data_time(stepper, step->t + stage->time * dt), dt,
+                                      step->from, i, seen, stepper->value, stage->state,
+                                      stage->right, state, stepper->value[i],
+                                      moves && ns_stabiliser_checks_stages(stepper),
+                                      stage->shift != 0 && stepper->factored == stage->shift * dt});
+    return state;
+}
+
 /* Stops early, with *held false, if a stage breaks the bound. */
 static ns_status run_stages(ns_stepper *stepper, const ns_step *step, bool *held) {
     const ns_tableau *tableau = stepper->tableau;
@@ -65,10 +80,14 @@ static ns_status run_stages(ns_stepper *stepper, const ns_step *step, bool *held
     int stages = tableau->stages;
     /* The last stages of an exponential method may serve only its estimate. */
     while (tableau->phi_steps && !step->error && tableau->result[stages - 1] == 0) stages--;
-    for (int i = 0; i < stages; i++) {
+    bool at_once = stepper->space->stage_rate && !limits_stages(stepper);
+    for (int i = 0, seen = -1; i < stages; i++) {
         const ns_stage *stage = &tableau->stage[i];
         double *state = NULL, *value = stepper->value[i];
-        NS_TRY(act(stepper, i, t, dt, from, &state));
+        if (at_once && stage->action == NS_ACTION_RATE)
+            state = act_at_once(stepper, step, i, seen), seen = i;
+        else
+            NS_TRY(act(stepper, i, t, dt, from, &state));
         *held = (stage->action != NS_ACTION_RATE && stage->action != NS_ACTION_REMAINDER) ||
                 state == from || ns_stabiliser_holds(stepper, t + stage->time * dt, dt, state);
         if (!*held) return NS_OK;

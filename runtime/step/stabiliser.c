@@ -144,9 +144,13 @@ ns_status ns_stabiliser_renew(ns_stepper *stepper, const ns_step *step, double l
     return NS_OK;
 }
 
+bool ns_stabiliser_checks_stages(const ns_stepper *stepper) {
+    return stepper->stabiliser->adjusts && !stepper->tableau->jacobian;
+}
+
 bool ns_stabiliser_holds(ns_stepper *stepper, double t, double dt, double *stage) {
     Stabiliser *stabiliser = stepper->stabiliser;
-    if (!stabiliser->adjusts || stepper->tableau->jacobian) return true;
+    if (!ns_stabiliser_checks_stages(stepper)) return true;
     stepper->space->stabiliser->coefficient(stepper->space, ns_data_time(stepper, t), stage,
                                             stabiliser->later);
     bool holds = true;

@@ -217,6 +217,8 @@ ns_status ns_stabiliser_create(ns_stepper *stepper);
 /* Sets a1 for a step, with an a0 of at least `least_a0` whatever the spec gives. Marks the factors
  * out of date if L has changed. */
 ns_status ns_stabiliser_renew(ns_stepper *stepper, const ns_step *step, double least_a0);
+/* Whether the next reads the stage at all. */
+bool ns_stabiliser_checks_stages(const ns_stepper *stepper);
 /* False if the step must be redone, after ns_stabiliser_raise. */
 bool ns_stabiliser_holds(ns_stepper *stepper, double t, double dt, double *stage);
 ns_status ns_stabiliser_raise(ns_stepper *stepper);

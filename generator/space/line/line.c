@@ -9,8 +9,8 @@ static void store_modes(Line *line, Kernel *kernel, int field, Expr **modes) {
 }
 
 /* A constraint's residual is zero once it is solved, but its derivative in t is not. */
-static void put_rates(Line *line, Value *file, const char *key, const Form *form,
-                      bool with_constraints) {
+static Kernel *put_rates(Line *line, Value *file, const char *key, const Form *form,
+                         bool with_constraints) {
     const Problem *problem = form->scheme->problem;
     Cell *cell = cell_create(&line->basis, form);
     Kernel *kernel = put_kernel(file, key, KERNEL_SWEEP);
@@ -19,6 +19,7 @@ static void put_rates(Line *line, Value *file, const char *key, const Form *form
         store_modes(line, kernel, f,
                     evolves ? cell_rate(cell, f) : cell_project(cell, number(cell->graph, 0)));
     }
+    return kernel;
 }
 
 static void put_coefficients(Line *line, Value *file, const Form *form) {
@@ -125,7 +126,7 @@ void lower_line(Program *program) {
     add_file(program, "kernels.h", "line/kernels.h.in");
     Line line = {program, basis_create(problem), .systems = put_table(program->model, "systems")};
 
-    put_rates(&line, file, "rate", form, false);
+    put_rates(&line, file, "rate", form, false)->windowed = &STATE;
     put_constraints(&line, file, form);
     put_implicit_part(&line, file, form);
     put_coefficients(&line, file, form);

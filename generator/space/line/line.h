@@ -22,5 +22,5 @@ void put_wall_operator(const Scheme *scheme, Value *file);
 /* Adds the kernel that flux conditions and moving Robin ones need, if there are any. */
 void put_wall_gaps(const Scheme *scheme, Value *file);
 
-/* Adds the file that factors and solves one linear system. Returns its entry in `systems`. */
-Value *add_system(Line *line, const LinearForm *linear, Role role);
+/* Adds the file that factors and solves one linear system. */
+void add_system(Line *line, const LinearForm *linear, Role role);

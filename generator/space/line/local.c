@@ -13,6 +13,9 @@ typedef struct {
     bool *needed;    /* by variable */
     int *first_mode; /* by variable */
     int (*trace)[2]; /* by variable and by the end that it leaves through; -1 if there is none */
+    /* Likewise. If the trace is another variable's, the share of the face value is this multiple of
+     * it. */
+    Expr *(*multiple)[2];
     bool walls;
 } Assembly;
 
@@ -65,6 +68,37 @@ static Expr *trace_of(const Assembly *work, int variable, int end) {
                    &(OneSide){work->system.linear->first, end ? SIDE_RIGHT : SIDE_LEFT});
 }
 
+/* The one change that a trace holds; NULL if there are several. */
+static Expr *sole_change(const Assembly *work, Expr *trace) {
+    ExprList symbols = symbols_in(trace, SYM_VARIABLE);
+    Expr *sole = NULL;
+    EACH (found, symbols) {
+        if ((*found)->index < work->system.linear->first) continue;
+        if (sole) return NULL;
+        sole = *found;
+    }
+    return sole;
+}
+
+/* Convection and penalties mostly need only a value that some derivative sends anyway. A sweep
+ * costs the square of its traces, so they share that. */
+static bool borrow_trace(Assembly *work, int v, int end) {
+    const Variable *variables = work->cell->form->variables.item;
+    Expr *trace = trace_of(work, v, end), *change = sole_change(work, trace);
+    for (int w = work->system.linear->first + work->system.linear->fields.count; w < v && change;
+         w++) {
+        double factor;
+        if (work->trace[w][end] < 0 || work->multiple[w][end] ||
+            !variables[w].wall[end] != !variables[v].wall[end] ||
+            split_factor(trace_of(work, w, end), &factor) != change)
+            continue;
+        work->trace[v][end] = work->trace[w][end];
+        work->multiple[v][end] = scale(1 / factor, partial(trace, change));
+        return true;
+    }
+    return false;
+}
+
 static int add_unknowns(Assembly *work, Unknown unknown, int count) {
     int first = work->system.unknowns;
     for (int i = 0; i < count; i++) work->system.unknown[work->system.unknowns++] = unknown;
@@ -88,6 +122,7 @@ static void number_unknowns(Assembly *work) {
     for (int end = 1; end >= 0; end--)
         for (int v = derived; v < variables; v++) {
             bool sent = !is_number(trace_of(work, v, end), 0);
+            if (sent && borrow_trace(work, v, end)) continue;
             work->trace[v][end] = sent ? add_unknowns(work, (Unknown){v, true}, 1) : -1;
             *(end ? &system->rightward : &system->leftward) += sent;
         }
@@ -147,22 +182,31 @@ static void set_equation(Assembly *work, int row, Expr *residual) {
         work->system.entry[row][(*column)->index] = tangent(residual, seed_column, *column);
 }
 
+/* What the trace in a column, which left some cell through the end `through`, adds to the face
+ * value at this cell's `end`. */
+static Expr *share_of_face(const Assembly *work, int v, int through, int end, int column) {
+    if (column < 0) return number(work->cell->graph, 0);
+    Expr *multiple = work->multiple[v][through], *trace = column_symbol(work, column);
+    return multiple ? multiply(cell_face(work->cell, multiple, end), trace) : trace;
+}
+
 static void set_derivative(Assembly *work, int v) {
     Cell *cell = work->cell;
     const Variable *variable = &cell->form->variables.item[v];
     Expr *face[2];
     for (int end = 0; end < 2; end++) {
         int sent = work->trace[v][end], received = work->trace[v][!end];
-        face[end] = sent < 0 ? number(cell->graph, 0) : column_symbol(work, sent);
+        face[end] = share_of_face(work, v, end, end, sent);
         bool walled = work->walls && variable->wall[end];
-        if (sent >= 0) {
+        if (sent >= 0 && !work->multiple[v][end]) {
             /* Nothing is sent through a wall, where a coefficient such as 1 / x may be infinite. */
             Expr *trace = cell_face(cell, trace_of(work, v, end), end);
             if (walled) trace = where(cell_is_at_end(cell, end), number(cell->graph, 0), trace);
             set_equation(work, sent, subtract(face[end], trace));
         }
         if (received >= 0)
-            face[end] = add(face[end], column_symbol(work, work->system.unknowns + received));
+            face[end] =
+                add(face[end], share_of_face(work, v, !end, end, work->system.unknowns + received));
         if (!walled) continue;
         Expr *wall = rewrite(variable->wall[end], datum_as_column, work);
         face[end] = where(cell_is_at_end(cell, end), cell_face(cell, wall, end), face[end]);
@@ -202,6 +246,7 @@ LocalSystem local_system(const Basis *basis, const LinearForm *linear, bool wall
     work.needed = NEW(arena, bool, variables);
     work.first_mode = NEW(arena, int, variables);
     work.trace = arena_allocate(arena, (size_t)variables, sizeof *work.trace);
+    work.multiple = arena_allocate(arena, (size_t)variables, sizeof *work.multiple);
     work.system.unknown = NEW(arena, Unknown, (basis->modes + 2) * variables);
     for (int i = 0; i < linear->fields.count; i++) {
         work.needed[linear->first + i] = true;

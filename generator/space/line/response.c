@@ -153,7 +153,7 @@ static void put_columns(const Condensation *work, Expr ***inverse, bool shared) 
     }
 }
 
-void put_response(const LocalSystem *local, FixedTable *fixed, Value *file) {
+bool put_response(const LocalSystem *local, FixedTable *fixed, Value *file) {
     Graph *graph = local->cell->graph;
     Condensation work = {local, graph, collector_create(local->cell->width, inverse_shift(graph)),
                          fixed, put_kernel(file, "response", KERNEL_ROW)};
@@ -177,5 +177,5 @@ void put_response(const LocalSystem *local, FixedTable *fixed, Value *file) {
 
     Value *unknowns = put_table(file, "core");
     for (int k = 0; k < core->size; k++) put_text(unknowns, NULL, local->name[core->unknown[k]]);
-    put_flag(file, "shared", shared);
+    return shared;
 }

@@ -8,5 +8,5 @@
 /* Names a1, and the sums and differences of its mirrored samples. */
 void name_a1(const LocalSystem *local, Kernel *kernel);
 
-/* Of a cell that touches no wall. */
-void put_response(const LocalSystem *local, FixedTable *fixed, Value *file);
+/* Of a cell that touches no wall. Returns whether all such cells have the same. */
+bool put_response(const LocalSystem *local, FixedTable *fixed, Value *file);

@@ -76,19 +76,19 @@ static bool is_two_sided(const LocalSystem *local) {
     return false;
 }
 
-Value *add_system(Line *line, const LinearForm *linear, Role role) {
+void add_system(Line *line, const LinearForm *linear, Role role) {
     Arena *arena = line->program->arena;
     int index = line->system_count++;
     Value *file =
         add_file(line->program, format_text(arena, "solve_%d.c", index), "line/solve.c.in");
     LocalSystem local = local_system(&line->basis, linear, true);
-    Value *fields = put_table(file, "fields");
+    Value *shape = put_table(line->systems, NULL), *fields = put_table(shape, "fields");
     EACH (field, linear->fields) put_number(fields, NULL, *field);
     put_number(file, "index", index);
     put_flag(file, "constraint", role == ROLE_CONSTRAINT);
     put_number(file, "modes", local.modes);
-    put_number(file, "rightward", local.rightward);
-    put_number(file, "leftward", local.leftward);
+    put_number(shape, "rightward", local.rightward);
+    put_number(shape, "leftward", local.leftward);
     put_number(file, "unknowns", local.unknowns);
     put_flag(file, "two_sided", is_two_sided(&local));
     line->two_sided |= is_two_sided(&local);
@@ -97,7 +97,6 @@ Value *add_system(Line *line, const LinearForm *linear, Role role) {
     put_flag(file, "changes", (uses & (USES(SYM_TIME) | USES(SYM_SAMPLE) | USES(SYM_DATUM))) != 0);
     if (local.outputs <= LARGEST_UNROLLED) {
         LocalSystem inner = local_system(&line->basis, linear, false);
-        put_response(&inner, &line->fixed, file);
+        put_flag(shape, "shared", put_response(&inner, &line->fixed, file));
     }
-    return put_table(line->systems, NULL);
 }

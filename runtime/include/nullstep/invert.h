@@ -12,14 +12,18 @@ NS_INLINE void ns_swap_where(ns_mask mask, ns_vec *a, ns_vec *b) {
 }
 
 /* Gauss-Jordan elimination by columns, in which each lane picks its own pivots. That choice does
- * not depend on the scales of the equations, which differ by powers of the cell's width. */
-#define NS_GAUSS_JORDAN(unroll, largest)                                                           \
+ * not depend on the scales of the equations, which differ by powers of the cell's width. Loops
+ * may skip a swap that no lane wants; in unrolled code the branch would cost more. */
+#define NS_GAUSS_JORDAN(unroll, largest, skips)                                                    \
+    bool moves[largest][largest];                                                                  \
     ns_mask swapped[largest][largest];                                                             \
     unroll for (int k = 0; k < n; k++) {                                                           \
         unroll for (int i = k + 1; i < n; i++) {                                                   \
             swapped[k][i] = (ns_mask)(ns_abs(a[k * n + i]) > ns_abs(a[k * n + k]));                \
-            unroll for (int j = 0; j < n; j++)                                                     \
-                ns_swap_where(swapped[k][i], &a[j * n + k], &a[j * n + i]);                        \
+            moves[k][i] = !(skips) || !ns_all_less(ns_abs(a[k * n + i]), ns_abs(a[k * n + k]));    \
+            if (moves[k][i])                                                                       \
+                unroll for (int j = 0; j < n; j++)                                                 \
+                    ns_swap_where(swapped[k][i], &a[j * n + k], &a[j * n + i]);                    \
         }                                                                                          \
         ns_vec inverse = 1 / a[k * n + k];                                                         \
         a[k * n + k] = ns_splat(1);                                                                \
@@ -31,14 +35,14 @@ NS_INLINE void ns_swap_where(ns_mask mask, ns_vec *a, ns_vec *b) {
             unroll for (int j = 0; j < n; j++) a[j * n + i] -= multiple * a[j * n + k];            \
         }                                                                                          \
     }                                                                                              \
-    unroll for (int k = n - 2; k >= 0; k--) unroll for (int i = n - 1; i > k; i--)                 \
-        unroll for (int j = 0; j < n; j++)                                                         \
+    unroll for (int k = n - 2; k >= 0; k--)                                                        \
+        unroll for (int i = n - 1; i > k; i--) if (moves[k][i]) unroll for (int j = 0; j < n; j++) \
             ns_swap_where(swapped[k][i], &a[k * n + j], &a[i * n + j]);
 
 enum { NS_LARGEST_UNROLLED = 5, NS_LARGEST_INVERSE = 40 };
 
 static NS_UNUSED __attribute__((noinline)) void ns_invert_large(int n, ns_vec *a){
-    NS_GAUSS_JORDAN(, NS_LARGEST_INVERSE)}
+    NS_GAUSS_JORDAN(, NS_LARGEST_INVERSE, true)}
 
 /* Cramer's rule waits for one division where elimination waits for three, but it is only accurate
  * if the rows are far from dependent. Returns false, and changes nothing, if in some lane they are
@@ -72,7 +76,7 @@ NS_INLINE void ns_invert(int n, ns_vec *a) {
         a[2] *= -inverse;
         a[3] = first * inverse;
     } else if (n <= NS_LARGEST_UNROLLED) {
-        NS_GAUSS_JORDAN(NS_UNROLL, NS_LARGEST_UNROLLED)
+        NS_GAUSS_JORDAN(NS_UNROLL, NS_LARGEST_UNROLLED, false)
     } else {
         ns_invert_large(n, a);
     }

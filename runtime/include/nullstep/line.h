@@ -32,6 +32,21 @@ typedef struct {
     void *traces;   /* out of each lane after `forward`; into each lane before `backward` */
 } ns_sweep;
 
+typedef struct {
+    const double *vector;
+    double weight;
+} ns_term;
+
+/* out = scale F(from + some terms) + others; see stage.h. These arrays are whole states. */
+typedef struct {
+    ptrdiff_t start; /* of the strip within them, in vectors */
+    const double *from;
+    const ns_term *moves, *adds, *end; /* the first list ends where the second starts */
+    double *state;                     /* gets the argument of F, unless it is NULL */
+    double *out;
+    const ns_sweep *sweep; /* to take forward over the result, unless it is NULL */
+} ns_stage_sums;
+
 /* One entry of a cell's equations: `factor` times the kernel's value number `value`. */
 typedef struct {
     int row, column, value;
@@ -56,6 +71,7 @@ typedef struct {
     void (*forward)(const ns_sweep *sweep, const void *vector);
     void (*backward)(const ns_sweep *sweep, void *vector);
     size_t row_bytes; /* of `factors` */
+    bool shared;      /* all lanes have the same, so strips share them too */
 } ns_line_system;
 
 typedef struct {
@@ -85,7 +101,9 @@ typedef struct {
     bool banded; /* always use the banded solver */
 
     int fixed_columns;
-    ns_line_kernel *fixed, *rate, *mass, *apply, *time_derivative, *coefficient;
+    void (*rate)(const ns_strip *strip, const ns_stage_sums *sums);
+    bool sweeps; /* `rate` can take the forward sweep of the only system */
+    ns_line_kernel *fixed, *mass, *apply, *time_derivative, *coefficient;
 
     int systems, constraints, point_values;
     const ns_line_system *const *system;

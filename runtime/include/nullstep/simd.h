@@ -161,10 +161,11 @@ NS_INLINE bool ns_all_less(ns_vec a, ns_vec b) {
 
 /* By halves, as Krylov methods on small meshes wait for it. */
 NS_INLINE double ns_lane_sum(ns_vec a) {
-    NS_UNROLL
-    for (int half = NS_WIDTH / 2; half > 0; half /= 2) {
-        NS_UNROLL
-        for (int lane = 0; lane < half; lane++) a[lane] += a[lane + half];
-    }
-    return a[0];
+#if NS_WIDTH == 8
+    a += (ns_vec){a[4], a[5], a[6], a[7], a[0], a[1], a[2], a[3]};
+    a += (ns_vec){a[2], a[3], a[0], a[1], a[6], a[7], a[4], a[5]};
+#elif NS_WIDTH == 4
+    a += (ns_vec){a[2], a[3], a[0], a[1]};
+#endif
+    return NS_WIDTH > 1 ? a[0] + a[NS_WIDTH > 1] : a[0];
 }

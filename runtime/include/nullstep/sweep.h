@@ -13,60 +13,13 @@
  * the same factors, which are then kept as plain doubles. */
 #pragma once
 
+#include "nullstep/forward.h"
 #include "nullstep/invert.h"
-#include "nullstep/line.h"
-
-enum {
-    OWN = FIELDS * MODES,
-    TRACES = RIGHTWARD + LEFTWARD,
-    OUTPUTS = OWN + TRACES,
-    KNOWN = OWN + RIGHTWARD, /* r and g, which the forward sweep has; b' follows them */
-    SPARE = 1,               /* keeps arrays from being empty */
-    /* The factors of one row. */
-    FORWARD_FACTORS = TRACES * KNOWN,
-    START_FACTORS = RIGHTWARD * RIGHTWARD,
-    BACKWARD_FACTORS = START_FACTORS + (OWN + LEFTWARD) * OUTPUTS,
-    ROW_BYTES = (FORWARD_FACTORS + BACKWARD_FACTORS) * (SHARED ? sizeof(double) : sizeof(ns_vec)),
-};
-
-#define FOR NS_EACH_UNROLLED
 
 /* [[H, G], [F, E]]: the traces out of the cells so far, by those that enter them. */
 typedef struct {
     ns_vec of[TRACES + SPARE][TRACES + SPARE];
 } LaneResponse;
-
-NS_INLINE void store_factor(void *factors, ptrdiff_t index, ns_vec value) {
-    if (SHARED)
-        ((double *)factors)[index] = value[0];
-    else
-        ((ns_vec *)factors)[index] = value;
-}
-
-NS_INLINE ns_vec load_factor(const void *factors, ptrdiff_t index) {
-    return SHARED ? ns_splat(((const double *)factors)[index]) : ((const ns_vec *)factors)[index];
-}
-
-/* Each sweep's factors lie together, in the order in which it reads them. */
-NS_INLINE ptrdiff_t forward_start(const ns_sweep *sweep, int row) {
-    return (ptrdiff_t)(row - sweep->first) * FORWARD_FACTORS;
-}
-
-NS_INLINE ptrdiff_t backward_start(const ns_sweep *sweep, int row) {
-    return forward_start(sweep, sweep->end) + (ptrdiff_t)(sweep->end - 1 - row) * BACKWARD_FACTORS;
-}
-
-/* Asks for the factors of a later row. That speeds up a lane that has left the cache, and slows
- * down one that has not. */
-NS_INLINE void fetch_ahead(const ns_sweep *sweep, ptrdiff_t start, int count) {
-    enum { CACHE = 1 << 20, AHEAD = 2048, LINE = 64 }; /* bytes: of L2, to hide a miss, of a line */
-    if (SHARED || sweep->end < CACHE / ROW_BYTES) return;
-    const char *later = (const char *)((const ns_vec *)sweep->factors + start) + AHEAD;
-    FOR (line, count * (int)sizeof(ns_vec) / LINE)
-        __builtin_prefetch(later + (ptrdiff_t)line * LINE);
-}
-
-NS_INLINE int state_column(int mode) { return field[mode / MODES] * MODES + mode % MODES; }
 
 /* A lane while it is being factored. A row takes its response a column at a time, those for a
  * first, so that little has to be kept in registers. */
@@ -150,28 +103,10 @@ NS_INLINE void finish_lane(const Factoring *lane) {
             whole[i * TRACES + j] = ns_where(reaches, lane->after.of[i][j], lane->before.of[i][j]);
 }
 
-/* Leaves g and f in the sweep's traces, and each row's g in `carried`. */
 static void forward(const ns_sweep *shared, const void *vector) {
-    const ns_sweep sweep = *shared;
-    const ns_vec(*right)[COLUMNS] = (const ns_vec(*)[COLUMNS])vector;
-    ns_vec *carried = sweep.carried, *out = sweep.traces;
-    ns_vec sent[TRACES + SPARE], next[TRACES + SPARE];
-    FOR (i, TRACES) next[i] = sent[i] = ns_splat(0);
-    for (int row = sweep.first; row < sweep.end; row++) {
-        ptrdiff_t at = forward_start(&sweep, row);
-        fetch_ahead(&sweep, at, FORWARD_FACTORS);
-        ns_vec own[OWN];
-        FOR (j, OWN) own[j] = right[row][state_column(j)];
-        FOR (i, TRACES) sent[i] = next[i];
-        FOR (i, TRACES) {
-            ns_vec sum = ns_splat(-0.0);
-            FOR (j, KNOWN)
-                sum += load_factor(sweep.factors, at++) * (j < OWN ? own[j] : sent[j - OWN]);
-            next[i] = i < RIGHTWARD ? sum : sent[i] + sum;
-        }
-        FOR (i, RIGHTWARD) *carried++ = sent[i];
-    }
-    FOR (i, TRACES) out[i] = ns_where(*(const ns_vec *)sweep.in_last_row, next[i], sent[i]);
+    Forward sweep = start_forward(shared);
+    for (int row = sweep.of.first; row < sweep.of.end; row++)
+        forward_row(&sweep, row, ((const ns_vec(*)[COLUMNS])vector)[row]);
 }
 
 static void backward(const ns_sweep *shared, void *vector) {
