@@ -72,17 +72,18 @@ static double largest_magnitude(const Problem *problem, Expr *e) {
     return initial_range(problem, unary(OP_ABS, e)).high;
 }
 
-/* Explicit reactions take about this many steps before a Jacobian is the cheaper way. */
-static const double stiff_reactions = 2000;
+/* Explicit reactions take about the first number of steps before a Jacobian is the cheaper way.
+ * rkc2 takes the root of that in stages, and keeps up to the second. */
+static const double stiff_reactions = 2000, too_stiff_for_rkc = 1e6;
 /* With more modes in a cell, a step with the Jacobian costs more than its length gains. */
 enum { MOST_COUPLED_MODES = 8, MOST_REFINED_MODES = 12 };
 /* Tolerances below which extrap6 overtakes the others: sooner on spectral grids, where its six
  * factorisations a step are cheap. */
 static const double tight_on_grids = 1e-5, tight_on_cells = 1e-6;
 
-/* Whether explicit reactions would take thousands of steps. Fields that start from nothing are
+/* The steps that explicit reactions would take. Fields that start from nothing are
  * raised by the size of the others, as their reactions may be the fast ones. */
-static bool reacts_stiffly(const Problem *problem) {
+static double reaction_stiffness(const Problem *problem) {
     Graph *graph = problem->graph;
     double size = 0, rate = 0;
     EACH (field, problem->fields) size = fmax(size, largest_magnitude(problem, field->initial));
@@ -94,8 +95,11 @@ static bool reacts_stiffly(const Problem *problem) {
         rate = fmax(rate, fmax(largest_magnitude(problem, slope),
                                largest_magnitude(problem, with_fields(slope, raised_data))));
     }
-    return rate * default_value(problem, subtract(problem->t_end, problem->t_start)) >
-           stiff_reactions;
+    return rate * default_value(problem, subtract(problem->t_end, problem->t_start));
+}
+
+static bool reacts_stiffly(const Problem *problem) {
+    return reaction_stiffness(problem) > stiff_reactions;
 }
 
 /* The Jacobian couples every mode of every field, and its cost grows as their number cubed. */
@@ -227,8 +231,9 @@ const Tableau *choose_rival(const Scheme *scheme) {
     const Problem *problem = scheme->problem;
     if (!leaves_method_open(problem) || scheme->newton) return NULL;
     if (problem->space == SPACE_LDG && problem->dimension > 1)
-        return only_diffuses(problem) && !reacts_stiffly(problem) ? known_tableau(problem, "rkc2")
-                                                                  : NULL;
+        return only_diffuses(problem) && reaction_stiffness(problem) < too_stiff_for_rkc
+                   ? known_tableau(problem, "rkc2")
+                   : NULL;
     bool stiff = problem->space == SPACE_FOURIER && !scheme->jacobian &&
                  (leaves_stiff_terms(problem, true) || leaves_stiff_terms(problem, false) ||
                   reacts_stiffly(problem));

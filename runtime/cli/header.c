@@ -24,7 +24,7 @@ static void print_stepping(FILE *out, const ns_solver *solver) {
     const ns_tableau *tableau =
         solver->stepper->adaptive ? ns_first_method(solver->stepper) : solver->stepper->tableau;
     fprintf(out, "  tableau     %s (order %s%d), ", tableau->name,
-            tableau == &ns_adams ? "up to " : "", tableau->order);
+            tableau->family == NS_ADAMS ? "up to " : "", tableau->order);
     const ns_tableau *rival = solver->stepper->adaptive ? space->model->rival : NULL;
     if (rival)
         fprintf(out, "or %s%s where that is cheaper; ", rival->name,

@@ -13,6 +13,8 @@ enum { HIGHEST = NS_HIGHEST_ADAMS_ORDER };
 enum { SAME, LOWER, HIGHER };
 /* Another order must promise a step that is so much longer. */
 static const double worth_a_change = 1.03;
+/* The sums and tables of a step take as long as so many rates. */
+static const double effort_of_sums = 3;
 
 /* Of one step. Polynomials are in the time s, which is 0 at its start and 1 at its end. */
 typedef struct {
@@ -45,7 +47,7 @@ ns_status ns_adams_create(ns_stepper *stepper) {
 }
 
 int ns_error_order(const ns_stepper *stepper) {
-    if (stepper->tableau != &ns_adams) return stepper->tableau->error_order;
+    if (stepper->tableau->family != NS_ADAMS) return stepper->tableau->error_order;
     return (int)ns_max1(1, ns_min1(stepper->progress.past.order, ns_past_states(stepper) + 1));
 }
 
@@ -150,6 +152,7 @@ static void estimate_errors(ns_stepper *stepper, double dt, double *const *rate)
 static ns_status take_step(ns_stepper *stepper, const ns_step *step) {
     ns_space *space = stepper->space;
     NS_TRY(ns_stabiliser_renew(stepper, step, 0));
+    space->workspace->work.effort += effort_of_sums;
     int order = ns_error_order(stepper);
     double *rate[HIGHEST + 1] = {step->error}, dt = step->dt;
     const Weights *weights =
@@ -207,4 +210,5 @@ const ns_tableau ns_adams = {"adams",
                              .stages = HIGHEST + NS_PAST_STATES - 1,
                              .stage = (const ns_stage[HIGHEST + NS_PAST_STATES - 1]){{0}},
                              .error = (const double[]){0},
-                             .phi_steps = 1};
+                             .phi_steps = 1,
+                             .family = NS_ADAMS};

@@ -25,6 +25,8 @@ static const double loosest_fragile = 1e-5;
 /* The most that a step may err beside its change, or the steady state would be hidden for ever; and
  * that the first may change the solution, as an estimate means little for a far too long step. */
 static const double steady_share = 0.1, first_change = 0.1;
+/* The most that one step may multiply the solution. */
+static const double most_amplification = 8;
 /* What the sums of a step lose to round-off. */
 static const double step_roundoff = 16 * DBL_EPSILON;
 /* A field that errs by so many tolerances may be only noise. */
@@ -102,7 +104,8 @@ static double allowance(const ns_stepper *stepper, double room) {
     double allowed = safe_tolerance(stepper) * share_of_tolerance[damped];
     double caution = fmin(fmax(ns_arc_length(stepper) / free_arc_length[damped], 1), most_caution);
     /* An Adams step has evaluated what L leaves out, and its estimate is of the prediction. */
-    bool plain = tableau == &ns_rkc2 || (tableau == &ns_adams && stepper->progress.excess == 0);
+    bool plain = tableau->family == NS_RUNGE_KUTTA_CHEBYSHEV ||
+                 (tableau->family == NS_ADAMS && stepper->progress.excess == 0);
     if (tableau->error && !tableau->jacobian && !plain)
         caution *= ein_caution * cbrt(fmax(stepper->progress.excess / free_excess, 1));
     double forgotten = forgetting(stepper, room);
@@ -166,6 +169,17 @@ static double change_share(const ns_stepper *stepper) {
             !ns_is_hidden(stepper->space->model, f))
             largest = fmax(largest, stepper->change[f] / (first_change * sizes->peak[f]));
     return largest;
+}
+
+/* The growth in a step, over what it may be. Exponential steps follow any growth of L exactly, and
+ * would leap over the checks for an ill-posed equation. */
+static double growth_share(const ns_stepper *stepper) {
+    double before = 0, after = 0;
+    for (int f = 0; f < stepper->space->model->fields && stepper->tableau->phi_steps; f++) {
+        before = fmax(before, fmax(stepper->progress.sizes.peak[f], ns_size_of(stepper, f)));
+        after = fmax(after, stepper->size[f]);
+    }
+    return before > 0 && after > before ? log(after / before) / log(most_amplification) : 0;
 }
 
 /* The time over which the solution is expected to change. */
@@ -260,9 +274,11 @@ static ns_status find_step(ns_stepper *stepper, double *stop, double *dt) {
         if (status == NS_OK && isfinite(stepper->largest))
             NS_TRY(measure_error(stepper, *dt, &error));
         if (isfinite(error)) {
-            double change = first ? change_share(stepper) : 0, exponent = error_exponent(stepper);
+            double change = first ? change_share(stepper) : growth_share(stepper),
+                   exponent = error_exponent(stepper);
             bool passes = error <= allowed && change <= 1;
-            if (stepper->tableau == &ns_adams) error = ns_choose_order(stepper, error, allowed);
+            if (stepper->tableau->family == NS_ADAMS)
+                error = ns_choose_order(stepper, error, allowed);
             error /= allowed;
             if (passes) {
                 ns_stabiliser_note_excess(stepper);

@@ -39,7 +39,7 @@ static void change_method(ns_stepper *stepper, double pace) {
 static ns_status start(ns_stepper *stepper, double span) {
     const ns_model *model = stepper->space->model;
     ns_race *race = &stepper->progress.race;
-    bool explicit = model->rival == &ns_rkc2;
+    bool explicit = model->rival->family == NS_RUNGE_KUTTA_CHEBYSHEV;
     double effort = expected_effort(stepper, explicit ? model->tableau : model->rival),
            stages = HUGE_VAL;
     if (explicit) NS_TRY(ns_rkc_stages(stepper, span / usual_steps, &stages));

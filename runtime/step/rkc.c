@@ -84,7 +84,7 @@ ns_status ns_rkc_stages(ns_stepper *stepper, double dt, double *stages) {
 }
 
 ns_status ns_longest_step(ns_stepper *stepper, double *dt) {
-    if (stepper->tableau != &ns_rkc2) return NS_OK;
+    if (stepper->tableau->family != NS_RUNGE_KUTTA_CHEBYSHEV) return NS_OK;
     NS_TRY(renew_radius(stepper));
     *dt = reach * MOST_STAGES * MOST_STAGES / stepper->progress.radius;
     return NS_OK;
@@ -164,4 +164,5 @@ const ns_tableau ns_rkc2 = {"rkc2",
                             .error_order = 2,
                             .stages = REGISTERS,
                             .stage = (const ns_stage[REGISTERS]){{0}},
-                            .error = (const double[REGISTERS]){0}};
+                            .error = (const double[REGISTERS]){0},
+                            .family = NS_RUNGE_KUTTA_CHEBYSHEV};

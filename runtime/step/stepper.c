@@ -68,7 +68,7 @@ ns_status ns_stepper_create(ns_stepper *stepper) {
     if ((tableau->jacobian || (rival && rival->jacobian && stepper->adaptive)) &&
         !space->has_whole_jacobian)
         NS_TRY(ns_jacobian_create(stepper));
-    if (ns_first_method(stepper) == &ns_adams) NS_TRY(ns_adams_create(stepper));
+    if (ns_first_method(stepper)->family == NS_ADAMS) NS_TRY(ns_adams_create(stepper));
     ns_use_method(stepper);
     if (space->model->implicit) NS_TRY(ns_implicit_create(stepper));
     return ns_stage_data_create(stepper);

@@ -135,10 +135,6 @@ static const char raced[] =
     "return { u_t = div((0.1 + u^2) * grad(u)), initial = 1 + cos(pi * x) * cos(3 * pi * "
     "y), " SQUARE "boundary = 'neumann', cells = 24, t_end = 1, tolerance = 1e-5 }";
 
-static const char *tableau_of(const Results *results) {
-    return cJSON_GetStringValue(cJSON_GetObjectItem(results->row[0], "tableau"));
-}
-
 START_TEST(a_run_changes_method_keeps_its_mass_and_restarts_exactly) {
     const char *state = scratch_path("raced.checkpoint");
     Results whole = solve(raced, NULL, WORDS("--every=0.002", "--t-end=0.002"));

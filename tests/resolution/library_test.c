@@ -1,9 +1,20 @@
 /* The library's calls, on a mesh that moves. */
 #include "step/loaded.h"
 
-static const char spec[] =
-    "local L = param('L', 1) return { u_t = param('nu', 0.01) * dxx(u), initial = 0,"
-    "domain = { -L, L }, t_end = 1 }";
+#define HEAT                                                                                       \
+    "local L = param('L', 1) return { u_t = param('nu', 0.01) * dxx(u), initial = 0, "             \
+    "domain = { -L, L }, t_end = 1, "
+static const char spec[] = HEAT "}";
+
+/* Exponential steps are exact here, and too few to repay a coarser grid. */
+static const struct {
+    const char *spec, *space;
+    bool coarsens;
+} solvers[] = {
+    {spec, "space=ldg", true},
+    {HEAT "tableau = 'ark436' }", "space=fourier", true},
+    {spec, "space=fourier", false},
+};
 
 static void spike(void *context, const double *x, double *values) {
     (void)context;
@@ -11,14 +22,16 @@ static void spike(void *context, const double *x, double *values) {
 }
 
 static void assert_spread(ns_solver *solver, double nu_t) {
-    double width = 1 + 4 * nu_t * 200 * 200, error = 0;
+    double width = 1 + 4 * nu_t * 200 * 200, error = -1;
     for (int n = -20; n <= 20; n++) {
         double x = 0.3 + n * 2e-3, u = 0;
         ck_assert_int_eq(ns_evaluate(solver, &x, &u), NS_OK);
         ck_assert_double_eq_tol(u, exp(-pow(200 * (x - 0.3), 2) / width) / sqrt(width), 1e-5);
     }
     ns_space_error(solver, &error);
-    ck_assert(error > 0 && error < 1e-7);
+    /* Exact steps damp the shortest waves to nothing. */
+    ck_assert_msg((nu_t > 0 ? error >= 0 : error > 0) && error < 1e-7,
+                  "the estimate is %g at nu t = %g", error, nu_t);
 }
 
 static double narrowest_cell(const ns_solver *solver) {
@@ -33,7 +46,7 @@ static double narrowest_cell(const ns_solver *solver) {
 
 START_TEST(a_state_that_is_set_gets_a_mesh_of_its_own) {
     ns_solver *solver =
-        create_solver(load_model(spec, _i ? "space=fourier" : "space=ldg"), (ns_options){0});
+        create_solver(load_model(solvers[_i].spec, solvers[_i].space), (ns_options){0});
     ck_assert_int_eq(ns_set_state(solver, 0, spike, NULL), NS_OK);
     assert_spread(solver, 0);
     double at_first = narrowest_cell(solver);
@@ -42,10 +55,10 @@ START_TEST(a_state_that_is_set_gets_a_mesh_of_its_own) {
     ck_assert_int_eq(ns_set_parameter(solver, "nu", 0.02), NS_OK);
     advance(solver, 0.21);
     assert_spread(solver, 4.1e-3);
-    ck_assert_double_gt(narrowest_cell(solver), 3 * at_first);
+    if (solvers[_i].coarsens) ck_assert_double_gt(narrowest_cell(solver), 3 * at_first);
     ck_assert_int_eq(ns_set_parameter(solver, "L", 3), NS_OK);
     advance(solver, 0.3);
-    ck_assert_double_gt(narrowest_cell(solver), 9 * at_first);
+    if (solvers[_i].coarsens) ck_assert_double_gt(narrowest_cell(solver), 9 * at_first);
     ns_destroy(solver);
 }
 
@@ -72,6 +85,6 @@ START_TEST(the_old_state_lasts_until_the_new_one_is_whole) {
 }
 
 void add_tests(TCase *tests) {
-    tcase_add_loop_test(tests, a_state_that_is_set_gets_a_mesh_of_its_own, 0, 2);
+    ADD_LOOP(tests, a_state_that_is_set_gets_a_mesh_of_its_own, solvers);
     tcase_add_test(tests, the_old_state_lasts_until_the_new_one_is_whole);
 }

@@ -172,6 +172,10 @@ double result(const Results *results, int row, const char *path) {
     return cJSON_GetNumberValue(item);
 }
 
+const char *tableau_of(const Results *results) {
+    return cJSON_GetStringValue(cJSON_GetObjectItem(results->row[0], "tableau"));
+}
+
 double observed_order(const Results *results, const char *path) {
     int last = results->rows - 1;
     return log(result(results, last - 1, path) / result(results, last, path)) /

@@ -61,6 +61,8 @@ Results solve_quietly(const char *spec, const char *const *options);
 /* A number by its path in a row, such as "steps", "fields.u.L2" or "fields.u.probes.0". NaN for
  * null. */
 double result(const Results *results, int row, const char *path);
+/* That of the first row's last step. */
+const char *tableau_of(const Results *results);
 /* Between the last two rows, by their "cells". */
 double observed_order(const Results *results, const char *path);
 

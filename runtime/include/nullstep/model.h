@@ -139,6 +139,9 @@ typedef struct ns_step ns_step;
 typedef ns_status ns_method(ns_stepper *stepper, const ns_step *step);
 ns_method ns_runge_kutta, ns_leapfrog, ns_diagonally_implicit;
 
+/* Some methods choose their own stages or order. */
+typedef enum { NS_GIVEN_STAGES, NS_RUNGE_KUTTA_CHEBYSHEV, NS_ADAMS } ns_family;
+
 typedef struct {
     const char *name;
     ns_method *method;
@@ -155,6 +158,7 @@ typedef struct {
     /* Of an exponential method: the multiples of dt at which it takes phi functions; zero for any
      * other. Its result is one more stage, after the rest. */
     int phi_steps;
+    ns_family family;
 } ns_tableau;
 
 /* The Runge-Kutta-Chebyshev method, which chooses its stages as it goes. */
