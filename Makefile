@@ -124,7 +124,7 @@ $(BUILD)/lib/nullstep.mk $(BUILD)/lib/pkgconfig/nullstep.pc: Makefile $(BUILD)/f
 PACKAGES = gcc libc6-dev make pkg-config liblua5.4-dev liblapacke-dev libopenblas-dev libcjson-dev \
            libfftw3-dev libsuitesparse-dev libnetcdf-dev gnuplot-nox check python3 \
            $(foreach goal,$(GOALS),$(PACKAGES_FOR_$(goal))) $(MORE_PACKAGES)
-PACKAGES_FOR_bench := libsundials-dev python3-venv python3-dev libopenmpi-dev libfftw3-mpi-dev
+PACKAGES_FOR_bench := libsundials-dev gfortran python3-venv python3-dev libopenmpi-dev libfftw3-mpi-dev
 PACKAGES_FOR_fuzz := clang libclang-rt-dev libomp-dev
 deps:
 	@if ! command -v dpkg-query >/dev/null || ! command -v apt-get >/dev/null; then \

@@ -17,7 +17,8 @@ def build(bench, order, form, **settings):
     return bench.solver(HERE / "baseline_problem.lua", **settings)
 
 
-def compare(bench, baseline, ours, order, form, degree, cells, steps, target):
+def compare(bench, ours, order, form, degree, cells, steps, target):
+    baseline = bench.baseline(order, degree)
     # The baseline forms I - dt L, which costs it digits as the mesh is refined.
     digits = {2: 1e-8, 3: 1e-7, 4: 1e-5}[order]
     timings = bench.alternate(
@@ -30,14 +31,13 @@ def compare(bench, baseline, ours, order, form, degree, cells, steps, target):
 
 
 def run(bench):
-    baseline = bench.baseline()
     for form, target in (("fixed", 30), ("pointwise", 55)):
         for order in EQUATIONS:
             ours = build(bench, order, form)
-            compare(bench, baseline, ours, order, form, 2, 1024, 100, target)
-            compare(bench, baseline, ours, order, form, 2, 64, 500, 12)
+            compare(bench, ours, order, form, 2, 1024, 100, target)
+            compare(bench, ours, order, form, 2, 64, 500, 12)
             if order == 2:
-                compare(bench, baseline, ours, order, form, 2, 100_000, 10, 12)
+                compare(bench, ours, order, form, 2, 100_000, 10, 12)
             for degree, steps in ((1, 60), (4, 20)):
-                compare(bench, baseline, build(bench, order, form, degree=degree), order, form,
-                        degree, 1024, steps, 12)
+                compare(bench, build(bench, order, form, degree=degree), order, form, degree, 1024,
+                        steps, 12)

@@ -114,10 +114,9 @@ def write_plot(results):
 
 
 def run(bench):
-    baseline = bench.baseline()
     results = {}
     for order in PROBLEMS:
-        results[order] = Problem(bench, baseline, order).curves()
+        results[order] = Problem(bench, bench.baseline(order, 2), order).curves()
         for error, target in TARGETS.items():
             ours, theirs = (seconds_to_reach(curve, error) for curve in results[order].values())
             bench.figure(f"Order {order}, time to an error of {error:.0e}", theirs / ours,

@@ -93,14 +93,15 @@ class Bench:
              *libraries, "-lm")
         return program
 
-    def baseline(self):
+    def baseline(self, order, degree):
         """The hand-written LAPACK and CVODE solvers; the head of baseline.c has their usage."""
         parts = ("cvode", "nvecserial", "sunmatrixband", "sunlinsolband")
-        return self.compile("baseline.c", "-llapacke", *(f"-lsundials_{part}" for part in parts))
+        return self.compile("baseline.c", f"-DORDER={order}", f"-DDEGREE={degree}", "-llapacke",
+                            *(f"-lsundials_{part}" for part in parts))
 
-    def python(self, *packages):
+    def python(self, *packages, home=None):
         """The interpreter of a virtual environment, kept between runs, that has these packages."""
-        environment = Path(os.environ.get("BENCH_VENV", WORK / "venv"))
+        environment = home or Path(os.environ.get("BENCH_VENV", WORK / "venv"))
         if not (environment / "bin" / "python").exists():
             call(sys.executable, "-m", "venv", environment)
         if packages:
