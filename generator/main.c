@@ -9,7 +9,8 @@
 static const char usage[] =
     "usage: gen SPEC [--set KEY=VALUE]... [-o DIR]\n"
     "       gen run SPEC [--set KEY=VALUE]... [-o DIR] [SOLVER OPTIONS]\n"
-    "       gen analyze SPEC [--set KEY=VALUE]... [--all-fluxes] [--json] [--plot FILE]\n"
+    "       gen analyze SPEC [--set KEY=VALUE]... [--all-fluxes] [--scan NAME=LOW:HIGH]...\n"
+    "                   [--json] [--plot FILE]\n"
     "       gen --help | --version\n"
     "\n"
     "Writes a solver for the equation in SPEC, a Lua file, as a C project.\n"
@@ -19,6 +20,7 @@ static const char usage[] =
     "  analyze          report the stability and accuracy of its flux and tableau;\n"
     "                   it takes --cells, --dt and --param as a solver does\n"
     "  --all-fluxes     rank every one-sided flux\n"
+    "  --scan P=LOW:HIGH  find where a parameter keeps the scheme stable; two give a map\n"
     "  --plot FILE      draw the analysis, as .png, .svg or .pdf\n"
     "  --set KEY=VALUE  replace a key of the spec, as in --set degree=3\n"
     "  -o DIR           write to DIR rather than generated/NAME\n"

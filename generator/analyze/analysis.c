@@ -83,6 +83,18 @@ static void rank_fluxes(Finding own, FindingList *findings) {
           compare_findings);
 }
 
+/* In the plane, both axes share their verdicts. */
+static void judge_whole(Finding *finding, const Finding *first, const Finding *end) {
+    for (const Finding *other = first; other < end; other++) {
+        if (!other->plane.analysed || other->term.subject.fields != finding->term.subject.fields)
+            continue;
+        finding->plane = other->plane, finding->walls = other->walls;
+        return;
+    }
+    finding->plane = judge_plane(&finding->term, false);
+    finding->walls = judge_walls(&finding->term, false);
+}
+
 void analyse_problem(const Problem *problem, bool all_fluxes, FindingList *findings) {
     if (all_fluxes && !has_cells(problem))
         fail_input(place_of(problem, "space"),
@@ -94,6 +106,7 @@ void analyse_problem(const Problem *problem, bool all_fluxes, FindingList *findi
         fail_input(equation_place(problem, 0),
                    "gen analyze takes derivatives, not multipliers, which Fourier modes reproduce "
                    "exactly; analyse the spec without them, or solve it with gen run");
+    const int first = findings->count;
     for (int axis = 0; axis < problem->dimension; axis++) {
         Problem *along = editable_copy(problem);
         if (takes_fourier_points(problem, axis)) along->space = SPACE_FOURIER;
@@ -108,6 +121,7 @@ void analyse_problem(const Problem *problem, bool all_fluxes, FindingList *findi
                 continue;
             }
             term_complete(&finding.term);
+            judge_whole(&finding, findings->item + first, findings->item + findings->count);
             PUSH(problem->graph->arena, *findings, finding);
         }
     }

@@ -21,6 +21,7 @@ typedef struct {
     bool stable;
     Peak growth;
     /* Set by term_complete. */
+    bool energy_stable; /* the L2 norm cannot grow */
     double radius, explicit_dt;
     int accuracy_order; /* -1 if it does not apply */
     Pairing pairing;    /* without operators if there is no physical branch to tell */
@@ -28,9 +29,26 @@ typedef struct {
 
 /* The verdict. `signs` replaces the spec's fluxes, unless it is NULL. */
 Term term_judge(Subject subject, const char *signs);
+/* Only `stable` and `growth`, from fewer waves. */
+Term term_glance(Subject subject);
 void term_complete(Term *term);
 /* Of the branch that stands for the wave of this k h. */
 Branch term_branch(Term *term, double wavenumber);
+
+/* On the same term, over more than the waves along its axis. */
+typedef struct {
+    bool analysed; /* false if it does not apply, or the matrix is too large */
+    bool stable, energy_stable;
+    double growth, radius;
+    int cells; /* between walls: along each axis */
+} Verdict;
+
+/* whole.c. `briefly` asks only for `stable`. */
+Verdict judge_plane(const Term *term, bool briefly);
+Verdict judge_walls(const Term *term, bool briefly);
+/* For one field in the plane: the error of the eigenvalue at this |k| h, over the largest exact
+ * one, for even directions from 0 to pi. */
+void errors_by_direction(const Term *term, double wavenumber, int count, double *error);
 
 /* The whole equation on one mesh, at the worst of the points at which it is frozen. */
 typedef struct {
@@ -67,16 +85,32 @@ typedef struct {
 } Stepping;
 Stepper stepper_of(const Scheme *scheme);
 
+typedef struct {
+    const char *name;
+    Range range;
+} Scan;
+typedef LIST(Range) RangeList;
+enum { MAP_ROWS = 32 };
+
 /* One line of the report. */
 typedef struct {
     Term term;
     Stepping *stepping;
     Frozen frozen;
+    Verdict plane, walls;
+    const Scan *scans;       /* NULL unless one was made */
+    RangeList stable_ranges; /* of the first parameter */
+    RangeList *map;          /* the same at MAP_ROWS + 1 values of a second, or NULL */
 } Finding;
 typedef LIST(Finding) FindingList;
 
 /* Adds a finding for each axis and field, or with `all_fluxes` a ranking for each. */
 void analyse_problem(const Problem *problem, bool all_fluxes, FindingList *findings);
+
+/* Scans one parameter or two, if the finding's problem has them. */
+void scan_finding(Finding *finding, const Scan *scans, int count);
+/* Sample `index` of a range that is cut into so many parts. */
+double scanned_value(Range range, int index, int samples);
 
 bool has_cells(const Problem *problem);
 /* The largest Chebyshev matrix that is analysed has this many rows. */

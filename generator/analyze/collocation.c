@@ -41,6 +41,29 @@ static bool applies(Subject subject, int field, const Condition *condition) {
     return condition->field == field && condition->axis == subject.axis;
 }
 
+/* Half the integral of T_m T_n. */
+static double chebyshev_product(int m, int n) {
+    return (m + n) % 2 ? 0 : 0.5 / (1 - (m + n) * (m + n)) + 0.5 / (1 - (m - n) * (m - n));
+}
+
+/* Column j of `series` is the polynomial of unknown `first` + j. */
+static void set_gram(Operator *op, Matrix series, int first, int points) {
+    int modes = series.rows;
+    for (int j = 0; j < points; j++) {
+        double column[modes], weighted[modes];
+        for (int n = 0; n < modes; n++) column[n] = (double)AT(series, n, j);
+        for (int m = 0; m < modes; m++) {
+            weighted[m] = 0;
+            for (int n = 0; n < modes; n++) weighted[m] += chebyshev_product(m, n) * column[n];
+        }
+        for (int i = 0; i < points; i++) {
+            double *entry = &op->gram[(first + j) * op->size + first + i];
+            *entry = 0;
+            for (int m = 0; m < modes; m++) *entry += (double)AT(series, m, i) * weighted[m];
+        }
+    }
+}
+
 /* The columns of one field, the `position`-th of the subject's. */
 static bool add_columns(Operator *op, Subject subject, const Operator *exact, int field,
                         int position, double length) {
@@ -65,6 +88,7 @@ static bool add_columns(Operator *op, Subject subject, const Operator *exact, in
     }
     Matrix inverse;
     if (!matrix_invert(arena, fixing, &inverse)) return false;
+    set_gram(op, inverse, position * points, points);
     Matrix columns = matrix_product(arena, rates, inverse);
     for (int i = 0; i < op->size; i++)
         for (int j = 0; j < points; j++)

@@ -53,6 +53,11 @@ static bool is_coefficient(const Problem *problem, Expr *leaf, Expr *slope) {
     return field >= 0 && order_of(&own, slope).total > order_of(&own, leaf).total;
 }
 
+/* What an axis becomes; -1 if it is left out. */
+static int frozen_axis(Subject subject, int axis) {
+    return subject.axis == BOTH_AXES ? axis : axis == subject.axis ? 0 : -1;
+}
+
 /* `e` lies within `depth` derivatives. Factors stay where they were written, as penalties see them.
  */
 static Expr *linear_part(Freezer *freezer, Expr *e, int depth) {
@@ -67,8 +72,9 @@ static Expr *linear_part(Freezer *freezer, Expr *e, int depth) {
                 slope = add(slope, multiply(term->factor, own));
         }
         if (is_number(slope, 0)) continue;
-        if (leaf->op == OP_DERIVATIVE && leaf->index == freezer->subject.axis) {
-            inside = derivative(linear_part(freezer, leaf->arg[0], depth + 1), 0, leaf->arg[1]);
+        if (leaf->op == OP_DERIVATIVE && frozen_axis(freezer->subject, leaf->index) >= 0) {
+            inside = derivative(linear_part(freezer, leaf->arg[0], depth + 1),
+                                frozen_axis(freezer->subject, leaf->index), leaf->arg[1]);
         } else if (is_symbol(leaf, SYM_FIELD) && has_field(freezer->subject, leaf->index) &&
                    depth >= freezer->lowest) {
             inside = leaf;
@@ -165,10 +171,13 @@ static Problem *empty_line(Subject subject) {
     Expr *zero = number(problem->graph, 0);
     Problem *line = NEW(arena, Problem, 1);
     *line = *problem;
-    line->dimension = 1, line->curvature = 0;
-    line->domain.along[0] = problem->domain.along[subject.axis];
-    line->mesh[0] = problem->mesh[subject.axis];
-    line->system.odd[0] = problem->system.odd[subject.axis];
+    line->curvature = 0;
+    if (subject.axis != BOTH_AXES) {
+        line->dimension = 1;
+        line->domain.along[0] = problem->domain.along[subject.axis];
+        line->mesh[0] = problem->mesh[subject.axis];
+        line->system.odd[0] = problem->system.odd[subject.axis];
+    }
     line->diffusion = DIFFUSION_PLAIN;
     line->conditions.count = line->integrals.count = line->interpolate_at.count = 0;
     line->fields = (__typeof__(line->fields)){0};
@@ -180,11 +189,29 @@ static Problem *empty_line(Subject subject) {
     return line;
 }
 
+/* The spec's own convective flux, linearised about equal traces. */
+static Expr *frozen_upwinding(Freezer freezer, Expr *upwinding) {
+    Expr *sum = number(upwinding->graph, 0);
+    ExprList traces = symbols_in(upwinding, SYM_JET);
+    EACH (trace, traces) {
+        if (jet_order(*trace) || !has_field(freezer.subject, (*trace)->index)) continue;
+        double weight =
+            initial_value(on_side(partial(upwinding, *trace), SIDE_NONE), freezer.point);
+        if (isfinite(weight)) sum = add(sum, scale(weight, *trace));
+    }
+    return sum;
+}
+
 static void freeze_equation(Freezer freezer, int field) {
     Field *frozen = &freezer.frozen->fields.item[field];
     frozen->equation =
         linear_part(&freezer, freezer.subject.problem->fields.item[field].equation, 0);
     frozen->order = freezer.order;
+    Expr *const *upwinding = freezer.subject.problem->fields.item[field].upwinding;
+    for (int axis = 0; axis < MAX_AXES && freezer.lowest <= 1 && !freezer.unit; axis++)
+        if (upwinding[axis] && frozen_axis(freezer.subject, axis) >= 0)
+            frozen->upwinding[frozen_axis(freezer.subject, axis)] =
+                frozen_upwinding(freezer, upwinding[axis]);
 }
 
 Problem *freeze_at(Subject subject, Probe point, int lowest) {
@@ -204,36 +231,79 @@ double frozen_coefficient(const Problem *frozen, int rate, int field, int deriva
                                          jet_along(frozen->graph, field, 0, derivatives)));
 }
 
+/* The larger of those along the two axes, in the plane. */
+static double leading_coefficient(const Problem *frozen, int field, int order) {
+    double along_x = frozen_coefficient(frozen, field, field, order);
+    if (frozen->dimension == 1) return along_x;
+    double along_y = default_value(frozen, partial(expand(frozen->fields.item[field].equation),
+                                                   jet_along(frozen->graph, field, 1, order)));
+    return fabs(along_y) > fabs(along_x) ? along_y : along_x;
+}
+
 static Probe strongest_point(Subject subject, int field, int order) {
     const Problem *problem = subject.problem;
-    Expr *coefficient = partial(expand(problem->fields.item[field].equation),
-                                jet_along(problem->graph, field, subject.axis, order));
+    Expr *coefficient = number(problem->graph, 0),
+         *rate = expand(problem->fields.item[field].equation);
+    for (int axis = 0; axis < problem->dimension; axis++)
+        if (frozen_axis(subject, axis) >= 0)
+            coefficient =
+                add(coefficient,
+                    unary(OP_ABS, partial(rate, jet_along(problem->graph, field, axis, order))));
     int where[2];
-    find_extremes(problem, unary(OP_ABS, coefficient), where);
+    find_extremes(problem, coefficient, where);
     return sample_point(problem, where[1] < 0 ? 0 : where[1]);
 }
 
 Problem *freeze_leading(Subject subject) {
     Problem *frozen = empty_line(subject);
-    frozen->mesh[0] = (Mesh){0};
+    frozen->mesh[0] = frozen->mesh[1] = (Mesh){0};
     for (int f = 0; f < frozen->fields.count; f++) {
         if (!has_field(subject, f)) continue;
         int order = order_along(subject, f);
         Freezer freezer = {subject, strongest_point(subject, f, order), order, true, frozen};
+        /* Signs would lose the ratios between the axes, and those of a flux to its speeds. */
+        bool has_ratios = subject.axis == BOTH_AXES ||
+                          (order == 1 && has_upwinding(&subject.problem->fields.item[f]));
+        freezer.unit = !has_ratios || sole_field(subject) >= 0;
         freeze_equation(freezer, f);
         if (sole_field(subject) < 0) continue;
 
         /* Signs alone can cancel or mislead, as those of (2 + x) u_xx - dx(x u_x) do. */
-        double unit = frozen_coefficient(frozen, f, f, order);
-        double actual = frozen_coefficient(freeze_at(subject, freezer.point, order), f, f, order);
-        if (actual != 0 && unit * actual <= 0) {
+        double unit = leading_coefficient(frozen, f, order);
+        double actual = leading_coefficient(freeze_at(subject, freezer.point, order), f, order);
+        if (actual != 0 && (unit * actual <= 0 || has_ratios)) {
             freezer.unit = false;
             freeze_equation(freezer, f);
             unit = actual;
         }
         double sign = actual == 0 ? (double)natural_sign(order) : copysign(1, actual);
         Field *own = &frozen->fields.item[f];
-        if (unit != 0) own->equation = scale(sign / unit, own->equation);
+        if (unit == 0) continue;
+        own->equation = scale(sign / unit, own->equation);
+        for (int axis = 0; axis < MAX_AXES; axis++)
+            if (own->upwinding[axis])
+                own->upwinding[axis] = scale(sign / unit, own->upwinding[axis]);
     }
     return frozen;
+}
+
+/* On fine meshes a Robin condition acts as one on the slope, unless it has none. */
+bool freeze_walls(Subject subject, Problem *frozen) {
+    frozen->conditions = (__typeof__(frozen->conditions)){0};
+    EACH (given, subject.problem->conditions) {
+        Condition kept = {given->field,       frozen_axis(subject, given->axis),
+                          given->end,         given->kind,
+                          given->derivatives, .value = number(frozen->graph, 0)};
+        if (!has_field(subject, kept.field) || kept.axis < 0) continue;
+        if (kept.kind == CONDITION_ROBIN)
+            kept.kind = CONDITION_DERIVATIVE,
+            kept.derivatives = initial_range(subject.problem, unary(OP_ABS, given->b)).high > 0;
+        PUSH(frozen->graph->arena, frozen->conditions, kept);
+    }
+    for (int f = 0; f < frozen->fields.count; f++)
+        for (int axis = 0; axis < subject.problem->dimension; axis++)
+            if (frozen_axis(subject, axis) >= 0)
+                frozen->fields.item[f].walled[frozen_axis(subject, axis)] =
+                    subject.problem->fields.item[f].walled[axis];
+    return frozen->conditions.count > 0;
 }

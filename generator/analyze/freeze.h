@@ -11,6 +11,8 @@ typedef struct {
     int axis;
 } Subject;
 typedef LIST(Subject) SubjectList;
+/* As an axis, of a problem in 2D: the frozen one is in 2D too. */
+enum { BOTH_AXES = -1 };
 
 typedef LIST(Probe) ProbeList;
 
@@ -25,6 +27,9 @@ Subject whole_system(const Problem *problem, int axis);
 
 /* The highest-order terms, with a coefficient of size 1. */
 Problem *freeze_leading(Subject subject);
+/* Gives such a problem the kinds of condition that the subject has, with no data. False if it has
+ * none. */
+bool freeze_walls(Subject subject, Problem *frozen);
 /* The terms of order `lowest` and above. */
 Problem *freeze_at(Subject subject, Probe point, int lowest);
 /* An expression in the spec's terms, such as a stabiliser, along the subject's axis. */

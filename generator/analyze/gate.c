@@ -73,10 +73,23 @@ static void warn_of_system(const Problem *problem) {
 static bool chooses_fluxes(const Problem *problem) {
     bool chosen = problem->flux.faces.count > 0;
     EACH (field, problem->fields) {
+        chosen |= has_upwinding(field);
         ExprList nodes = nodes_below(&field->equation, 1);
         EACH (node, nodes) chosen |= (*node)->op == OP_DERIVATIVE && (*node)->arity == 2;
     }
     return chosen;
+}
+
+static bool warns_of_whole(const Term *term, Place place, const char *variant) {
+    Verdict plane = judge_plane(term, true), walls = judge_walls(term, true);
+    bool oblique = plane.analysed && !plane.stable;
+    if (!oblique && (!walls.analysed || walls.stable)) return false;
+    warn_input(place,
+               "%sthe flux %s is unstable %s: they grow at a rate of %.3g |c| / h^%d; try others "
+               "with gen analyze",
+               variant, term->flux, oblique ? "for oblique waves" : "for modes at the walls",
+               oblique ? plane.growth : walls.growth, term->order);
+    return true;
 }
 
 /* For one field the default fluxes of LDG are stable by an energy estimate, so most specs cost
@@ -96,6 +109,7 @@ void warn_of_instability(const Problem *problem) {
         SubjectList subjects = leading_subjects(problem, axis);
         EACH (subject, subjects) {
             Term term = term_judge(*subject, NULL);
+            if (term.stable && axis == 0 && warns_of_whole(&term, place, variant)) return;
             if (term.stable) continue;
             warn_input(place,
                        "%sthe flux %s is unstable: waves of k h = %.3g grow at a rate of %.3g "

@@ -24,6 +24,34 @@ static void add_term(cJSON *line, const Term *term) {
     cJSON_AddNumberToObject(line, "accuracy_order",
                             term->accuracy_order < 0 ? NAN : (double)term->accuracy_order);
     cJSON_AddNumberToObject(line, "explicit_dt", term->explicit_dt);
+    cJSON_AddBoolToObject(line, "energy_stable", term->energy_stable);
+}
+
+static void add_verdict(cJSON *line, const char *key, const Verdict *verdict) {
+    if (!verdict->analysed) return;
+    cJSON *entry = cJSON_AddObjectToObject(line, key);
+    cJSON_AddBoolToObject(entry, "stable", verdict->stable);
+    cJSON_AddNumberToObject(entry, "max_real", verdict->growth);
+    cJSON_AddNumberToObject(entry, "spectral_radius", verdict->radius);
+    cJSON_AddBoolToObject(entry, "energy_stable", verdict->energy_stable);
+    if (verdict->cells) cJSON_AddNumberToObject(entry, "cells", verdict->cells);
+}
+
+static void add_ranges(cJSON *object, RangeList ranges) {
+    cJSON *list = cJSON_AddArrayToObject(object, "stable_ranges");
+    EACH (range, ranges)
+        cJSON_AddItemToArray(list, cJSON_CreateDoubleArray((double[]){range->low, range->high}, 2));
+}
+
+static void add_scan(cJSON *line, const Finding *finding) {
+    if (finding->scans) add_ranges(line, finding->stable_ranges);
+    cJSON *rows = finding->map ? cJSON_AddArrayToObject(line, "stable_map") : NULL;
+    for (int row = 0; rows && row <= MAP_ROWS; row++) {
+        cJSON *entry = add_entry(rows);
+        cJSON_AddNumberToObject(entry, "value",
+                                scanned_value(finding->scans[1].range, row, MAP_ROWS));
+        add_ranges(entry, finding->map[row]);
+    }
 }
 
 static void add_stepping(cJSON *line, const Stepping *stepping) {
@@ -84,6 +112,9 @@ void report_json(FindingList findings) {
         add_subject(line, &finding->term);
         add_frozen(line, &finding->frozen);
         add_branch(line, &finding->term);
+        add_verdict(line, "plane", &finding->plane);
+        add_verdict(line, "walls", &finding->walls);
+        add_scan(line, finding);
         char *text = cJSON_PrintUnformatted(line);
         if (!text) fail_surroundings("out of memory");
         puts(text);

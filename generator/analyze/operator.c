@@ -3,11 +3,20 @@
 #include "expr/jets.h"
 #include "expr/tangent.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 Operator *operator_create(Arena *arena, Weights weights, int size, int count) {
     Operator *op = NEW(arena, Operator, 1);
-    *op = (Operator){weights, size, count};
+    *op = (Operator){weights,
+                     size,
+                     count,
+                     1,
+                     0,
+                     NEW(arena, Matrix, count),
+                     NEW(arena, double *, count),
+                     NEW(arena, double, size *size)};
+    for (int i = 0; i < size; i++) op->gram[i * size + i] = 1;
     for (int d = 0; d < count; d++) op->block[d] = matrix_zero(arena, size, size);
     return op;
 }
@@ -45,16 +54,6 @@ Operator *exact_operator(Subject subject, const Problem *frozen, Expr *const *st
     return operator_round(graph->arena, op);
 }
 
-void operator_at(const Operator *op, double theta, double complex *matrix) {
-    int entries = op->size * op->size, centre = op->count / 2;
-    bool shifts = op->weights == WEIGHTS_SHIFTS;
-    double complex weight = shifts ? cexp(I * theta * centre) : 1;
-    double complex ratio = shifts ? cexp(-I * theta) : I * theta;
-    memset(matrix, 0, (size_t)entries * sizeof *matrix);
-    for (int d = 0; d < op->count; d++, weight *= ratio)
-        for (int n = 0; n < entries; n++) matrix[n] += op->rounded[d][n] * weight;
-}
-
 typedef struct {
     Wide real, imaginary;
 } WideComplex;
@@ -73,19 +72,39 @@ static WideComplex wide_phase(double theta) {
     return (WideComplex){shrink * real, shrink * imaginary};
 }
 
-void operator_wide_at(const Operator *op, double theta, Matrix real, Matrix imaginary) {
-    int entries = op->size * op->size;
-    WideComplex weight = {1, 0}, ratio = {0, theta};
-    if (op->weights == WEIGHTS_SHIFTS) {
-        ratio = wide_phase(theta);
-        for (int d = 0; d < op->count / 2; d++) weight = wide_product(weight, ratio);
-        ratio.imaginary = -ratio.imaginary;
+static WideComplex wide_power(WideComplex base, int exponent) {
+    WideComplex power = {1, 0};
+    if (exponent < 0) base.imaginary = -base.imaginary;
+    for (int n = abs(exponent); n > 0; n--) power = wide_product(power, base);
+    return power;
+}
+
+void operator_at(const Operator *op, double theta, double complex *matrix) {
+    int entries = op->size * op->size, along = op->count / op->across;
+    double complex power = 1;
+    memset(matrix, 0, (size_t)entries * sizeof *matrix);
+    for (int d = 0; d < op->count; d++, power *= I * theta) {
+        int x = along / 2 - d % along, y = op->across / 2 - d / along;
+        double complex weight =
+            op->weights == WEIGHTS_POWERS ? power : cexp(I * (x * theta + y * op->theta_across));
+        for (int n = 0; n < entries; n++) matrix[n] += op->rounded[d][n] * weight;
     }
-    for (int n = 0; n < entries; n++) real.entry[n] = imaginary.entry[n] = 0;
-    for (int d = 0; d < op->count; d++, weight = wide_product(weight, ratio))
-        for (int n = 0; n < entries; n++) {
-            if (op->block[d].entry[n] == 0) continue;
-            real.entry[n] += op->block[d].entry[n] * weight.real;
-            imaginary.entry[n] += op->block[d].entry[n] * weight.imaginary;
-        }
+}
+
+void operator_wide_at(const Operator *op, double theta, Matrix real, Matrix imaginary) {
+    int size = op->size, along = op->count / op->across;
+    WideComplex phase[] = {wide_phase(theta), wide_phase(op->theta_across)};
+    for (int n = 0; n < size * size; n++) real.entry[n] = imaginary.entry[n] = 0;
+    for (int d = 0; d < op->count; d++) {
+        WideComplex weight = op->weights == WEIGHTS_POWERS
+                                 ? wide_power((WideComplex){0, theta}, d)
+                                 : wide_product(wide_power(phase[0], along / 2 - d % along),
+                                                wide_power(phase[1], op->across / 2 - d / along));
+        for (int i = 0; i < size; i++)
+            for (int j = 0; j < size; j++) {
+                if (op->rounded[d][j * size + i] == 0) continue;
+                AT(real, i, j) += AT(op->block[d], i, j) * weight.real;
+                AT(imaginary, i, j) += AT(op->block[d], i, j) * weight.imaginary;
+            }
+    }
 }

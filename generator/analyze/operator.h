@@ -12,13 +12,15 @@ typedef enum {
     WEIGHTS_POWERS, /* (i theta)^d: exact derivatives */
 } Weights;
 
-enum { MAX_BLOCKS = 2 * MAX_ORDER + 1 };
-
 typedef struct {
     Weights weights;
     int size, count; /* a single block does not depend on theta */
-    Matrix block[MAX_BLOCKS];
-    double *rounded[MAX_BLOCKS];
+    /* In the plane, the blocks form this many rows, between which a wave gains that phase. */
+    int across;
+    double theta_across;
+    Matrix *block;
+    double **rounded;
+    double *gram; /* the L2 products of the unknowns' functions */
 } Operator;
 
 /* One period of a mesh. */
@@ -30,6 +32,10 @@ typedef struct {
 /* LDG and spectral volumes. `stabiliser` is NULL for the rate, or holds each field's L. */
 Operator *bloch_operator(Subject subject, const Problem *frozen, Expr *const *stabiliser,
                          Period period);
+/* The same as one block, on so many cells of width 1 along each axis, with the problem's walls. */
+Operator *whole_operator(Subject subject, const Problem *frozen, int cells);
+/* Of one field. */
+int modes_in_cell(const Problem *frozen);
 /* The equation's own symbol, which Fourier modes reproduce. */
 Operator *exact_operator(Subject subject, const Problem *frozen, Expr *const *stabiliser,
                          double spacing);
@@ -37,7 +43,7 @@ Operator *exact_operator(Subject subject, const Problem *frozen, Expr *const *st
  * the degree is too low for them. */
 Operator *collocation_operator(Subject subject, const Operator *exact, int degree, double length);
 
-/* The blocks start as zeros; operator_round ends their making. */
+/* The blocks start as zeros, and `gram` as the identity; operator_round ends their making. */
 Operator *operator_create(Arena *arena, Weights weights, int size, int count);
 Operator *operator_round(Arena *arena, Operator *op);
 

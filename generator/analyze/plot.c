@@ -51,6 +51,22 @@ static void write_region(Text *script, Finding *finding) {
     }
 }
 
+static void write_anisotropy(Text *script, Finding *finding, double wavenumber) {
+    enum { ANGLES = 73 };
+    double error[ANGLES];
+    errors_by_direction(&finding->term, wavenumber, ANGLES, error);
+    for (int n = 0; n < ANGLES; n++)
+        text_append(script, "%g %g\n", 180.0 * n / (ANGLES - 1), error[n]);
+}
+
+static void write_long_waves(Text *script, Finding *finding) {
+    write_anisotropy(script, finding, M_PI / 4);
+}
+
+static void write_short_waves(Text *script, Finding *finding) {
+    write_anisotropy(script, finding, M_PI / 2);
+}
+
 typedef struct {
     const char *title, *settings, *style;
     void (*write)(Text *script, Finding *finding);
@@ -60,8 +76,12 @@ typedef struct {
     "set xrange [0:pi]; set xlabel 'kh'\n"                                                         \
     "set xtics ('0' 0, 'π/4' pi/4, 'π/2' pi/2, '3π/4' 3*pi/4, 'π' pi)\n"
 
-/* The first four need a physical branch. */
-enum { PANEL_SPECTRUM = 4, PANEL_REGION };
+#define DIRECTIONS                                                                                 \
+    "set xrange [0:180]; set xtics 45; set yrange [0:*]; set xlabel 'direction, in degrees'\n"     \
+    "set ylabel '|λ − λ_{exact}| / max |λ_{exact}|'"
+
+/* The first four need a physical branch, and the last two a plane as well. */
+enum { PANEL_SPECTRUM = 4, PANEL_REGION, PANEL_ANISOTROPY };
 static const Panel panels[] = {
     {"Dissipation", WAVES "set ylabel 'Re(λ − λ_{exact})'", "using 1:2 with lines", write_branch},
     {"Dispersion", WAVES "set ylabel 'Im(λ − λ_{exact})'", "using 1:3 with lines", write_branch},
@@ -76,16 +96,19 @@ static const Panel panels[] = {
      "set logscale xy; set xrange [0.1:10]; set yrange [0.1:1e4]; set format y '10^{%T}'\n"
      "set xtics (0.1, 0.2, 0.5, 1, 2, 5, 10); set xlabel 'a_0'; set ylabel 'Δt |λ|'",
      "with lines", write_region},
+    {"Anisotropy at |k|h = π/4", DIRECTIONS, "with lines", write_long_waves},
+    {"Anisotropy at |k|h = π/2", DIRECTIONS, "with lines", write_short_waves},
 };
 
 typedef struct {
     Text script;
     FindingList findings;
     bool ranking;
-    int first_panel, columns, height;
+    int first_panel, columns, panels, height;
 } Picture;
 
 static bool appears(const Finding *finding, int panel) {
+    if (panel >= PANEL_ANISOTROPY) return finding->plane.analysed && finding->term.pairing.exact;
     return panel >= PANEL_SPECTRUM || finding->term.pairing.exact;
 }
 
@@ -170,16 +193,19 @@ static void draw_key(Picture *picture) {
 void report_plot(FindingList findings, bool ranking, const char *path) {
     const Term *first = &findings.item[0].term;
     Arena *arena = first->frozen->graph->arena;
-    Picture picture = {{arena}, .ranking = ranking, PANEL_SPECTRUM, 2};
+    Picture picture = {{arena}, .ranking = ranking, PANEL_SPECTRUM, 2, PANEL_ANISOTROPY};
     /* The unstable fluxes of a ranking would flatten every other curve. */
     EACH (finding, findings) {
         if (ranking && first->stable && !finding->term.stable) continue;
         PUSH(arena, picture.findings, *finding);
-        if (finding->term.pairing.exact) picture.first_panel = 0, picture.columns = 3;
+        if (finding->term.pairing.exact) picture.first_panel = 0;
+        if (appears(finding, PANEL_ANISOTROPY)) picture.panels = COUNT_OF(panels);
     }
-    picture.height = TITLE_HEIGHT + (picture.columns - 1) * PANEL_HEIGHT + key_height(&picture);
+    int rows = picture.first_panel ? 1 : 2;
+    picture.columns = (picture.panels - picture.first_panel) / rows;
+    picture.height = TITLE_HEIGHT + rows * PANEL_HEIGHT + key_height(&picture);
     Text *script = &picture.script;
-    for (int panel = picture.first_panel; panel < COUNT_OF(panels); panel++)
+    for (int panel = picture.first_panel; panel < picture.panels; panel++)
         for (int i = 0; i < picture.findings.count; i++) {
             if (!appears(&picture.findings.item[i], panel)) continue;
             text_append(script, "$panel%d_%d << END\n", panel, i);
@@ -191,7 +217,7 @@ void report_plot(FindingList findings, bool ranking, const char *path) {
                 "dot = %g; set multiplot title %s noenhanced font ',13'\n"
                 "unset key; set offsets 0, 0, graph 0.03, graph 0.03\n",
                 first->survey.count > 1 ? 0.25 : 0.6, gnuplot_quoted(arena, title));
-    for (int panel = picture.first_panel; panel < COUNT_OF(panels); panel++)
+    for (int panel = picture.first_panel; panel < picture.panels; panel++)
         draw_panel(&picture, panel);
     draw_key(&picture);
     gnuplot_draw(script, path, PANEL_WIDTH * picture.columns, picture.height,

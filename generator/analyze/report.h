@@ -9,6 +9,10 @@ void report_json(FindingList findings);
 
 void report_plot(FindingList findings, bool ranking, const char *path);
 
+/* map.c, for findings that have a map; at least one must. */
+void print_map(const Finding *finding);
+void plot_maps(FindingList findings, const char *path);
+
 /* What tells a finding from others of its spec: its variant, field and axis. May be empty. */
 const char *finding_label(const Finding *finding);
 /* The fields' names, as "u" or "u, v". */

@@ -3,6 +3,7 @@
 #include <float.h>
 #include <lapacke.h>
 #include <math.h>
+#include <stdlib.h>
 
 Spectrum spectrum_create(Arena *arena, const Operator *op) {
     int n = op->size, entries = n * n;
@@ -57,6 +58,7 @@ double complex spectrum_sharpen(Spectrum *spectrum, int i) {
         Wide p = b * cimag(x[r]) - a * creal(x[r]), q = -a * cimag(x[r]) - b * creal(x[r]);
         for (int c = 0; c < n; c++) {
             Wide g = AT(spectrum->real, r, c), k = AT(spectrum->imaginary, r, c);
+            if (g == 0 && k == 0) continue;
             p += g * creal(x[c]) - k * cimag(x[c]);
             q += g * cimag(x[c]) + k * creal(x[c]);
         }
@@ -114,13 +116,35 @@ double measure_size(double complex eigenvalue, const void *context) {
     return cabs(eigenvalue);
 }
 
-/* The samples crowd towards the long waves, where weak growth hides. */
+/* The norm's rate is the Hermitian part of gram G. Cholesky's method tells whether that is
+ * negative. */
+bool loses_energy(const Operator *op, double theta) {
+    const double roundoff = 1e-13;
+    int n = op->size;
+    double complex *rate = calloc(2 * (size_t)(n * n), sizeof *rate), *loss = rate + n * n;
+    if (!rate) fail_surroundings("out of memory");
+    operator_at(op, theta, rate);
+    for (int i = 0; i < n; i++)
+        for (int k = 0; k < n; k++)
+            for (int j = 0; j < n && op->gram[k * n + i] != 0; j++) {
+                double complex product = op->gram[k * n + i] * rate[j * n + k];
+                loss[j * n + i] -= product, loss[i * n + j] -= conj(product);
+            }
+    double slack = roundoff * magnitude(op, theta) + DBL_MIN;
+    for (int i = 0; i < n * n; i++) loss[i] += slack * op->gram[i];
+    bool loses = LAPACKE_zpotrf(LAPACK_COL_MAJOR, 'L', n, loss, n) == 0;
+    free(rate);
+    return loses;
+}
+
+double crowded_angle(int sample, int samples) { return M_PI * pow((double)sample / samples, 1.5); }
+
 Survey survey_create(Arena *arena, const Operator *op, int samples) {
     Survey survey = {spectrum_create(arena, op), op->count == 1 ? 1 : samples + 1};
     survey.theta = NEW(arena, double, survey.count);
     survey.value = NEW(arena, double complex, survey.count * op->size);
     for (int s = 0; s < survey.count; s++) {
-        survey.theta[s] = M_PI * pow((double)s / samples, 1.5);
+        survey.theta[s] = crowded_angle(s, samples);
         spectrum_compute(&survey.spectrum, survey.theta[s]);
         for (int i = 0; i < op->size; i++)
             survey.value[s * op->size + i] = survey.spectrum.value[i];
@@ -133,6 +157,10 @@ static double largest(const double complex *value, int count, Measure *measure,
     double most = -HUGE_VAL;
     for (int i = 0; i < count; i++) most = fmax(most, measure(value[i], context));
     return most;
+}
+
+double spectrum_largest(const Spectrum *spectrum, Measure *measure) {
+    return largest(spectrum->value, spectrum->size, measure, NULL);
 }
 
 double survey_at(const Survey *survey, int sample, Measure *measure, const void *context) {

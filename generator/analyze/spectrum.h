@@ -30,6 +30,14 @@ typedef double Measure(double complex eigenvalue, const void *context);
 double measure_growth(double complex eigenvalue, const void *context);
 double measure_size(double complex eigenvalue, const void *context);
 
+/* Over the eigenvalues that were last computed. */
+double spectrum_largest(const Spectrum *spectrum, Measure *measure);
+/* Whether no state of this wave gains L2 norm, beyond round-off. Eigenvalues alone cannot tell. */
+bool loses_energy(const Operator *op, double theta);
+
+/* From 0 to pi. The samples crowd towards the long waves, where weak growth hides. */
+double crowded_angle(int sample, int samples);
+
 /* Every branch, sampled for theta from 0 to pi; the other half are their conjugates. */
 typedef struct {
     Spectrum spectrum;

@@ -8,7 +8,7 @@
 
 #include <math.h>
 
-enum { SAMPLES = 192, EXACT_SAMPLES = 16 };
+enum { SAMPLES = 192, GLANCED_SAMPLES = 24, EXACT_SAMPLES = 16 };
 
 bool has_cells(const Problem *problem) {
     return problem->space == SPACE_LDG || problem->space == SPACE_SV;
@@ -30,7 +30,7 @@ static const char *flux_name(const Problem *frozen, int order) {
         EACH (node, nodes)
             if ((*node)->op == OP_DERIVATIVE && (*node)->arity == 2) return "as written";
     }
-    return (const char *[]){"lax_friedrichs", "upwind", "central"}[frozen->convection];
+    return frozen->convection_name;
 }
 
 static const Operator *collocation_of(Term *term, const Operator *exact) {
@@ -46,7 +46,7 @@ static const Operator *collocation_of(Term *term, const Operator *exact) {
     return op;
 }
 
-Term term_judge(Subject subject, const char *signs) {
+static Term judged(Subject subject, const char *signs, int samples) {
     Graph *graph = subject.problem->graph;
     Problem *frozen = freeze_leading(subject);
     Term term = {subject, frozen, .accuracy_order = -1};
@@ -62,17 +62,28 @@ Term term_judge(Subject subject, const char *signs) {
     if (frozen->space == SPACE_CHEBYSHEV) op = collocation_of(&term, exact);
     if (has_cells(frozen)) {
         op = bloch_operator(subject, frozen, NULL, (Period){1, (double[]){1}});
-        term.flux = flux_name(frozen, term.order);
+
         term.degree = frozen->degree;
-        if (term.sign != 0) term.pairing = (Pairing){graph->arena, basis_create(frozen), op, exact};
+        if (term.sign != 0) term.pairing = (Pairing){graph->arena, .discrete = op, exact};
     }
-    term.survey = survey_create(graph->arena, op, SAMPLES);
+    term.survey = survey_create(graph->arena, op, samples);
     term.growth = survey_peak(&term.survey, measure_growth, NULL);
     if (term.growth.value >= 0 && term.growth.value < SLIGHTEST_GROWTH) term.growth = (Peak){0};
 
     /* Cut off from their lower terms, coupled fields can grow in truth. No flux is to blame. */
+    term.stable = term.growth.value <= 0;
+    if (term.stable) return term;
     Survey truth = survey_create(graph->arena, exact, EXACT_SAMPLES);
-    term.stable = term.growth.value <= 0 || survey_peak(&truth, measure_growth, NULL).value > 0;
+    term.stable = survey_peak(&truth, measure_growth, NULL).value > 0;
+    return term;
+}
+
+Term term_glance(Subject subject) { return judged(subject, NULL, GLANCED_SAMPLES); }
+
+Term term_judge(Subject subject, const char *signs) {
+    Term term = judged(subject, signs, SAMPLES);
+    if (has_cells(term.frozen)) term.flux = flux_name(term.frozen, term.order);
+    if (term.pairing.exact) term.pairing.basis = basis_create(term.frozen);
     return term;
 }
 
@@ -84,6 +95,9 @@ static double inverse_step(double complex eigenvalue, const void *stepper) {
 void term_complete(Term *term) {
     const Problem *problem = term->subject.problem;
     term->radius = survey_peak(&term->survey, measure_size, NULL).value;
+    term->energy_stable = term->growth.value <= 0;
+    for (int s = 0; s < term->survey.count && term->energy_stable; s++)
+        term->energy_stable = loses_energy(term->survey.spectrum.op, term->survey.theta[s]);
     Stepper explicit = stepper_create(problem->graph->arena, known_tableau(problem, "ssprk3"));
     if (term->stable)
         term->explicit_dt = 1 / survey_peak(&term->survey, inverse_step, &explicit).value;

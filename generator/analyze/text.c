@@ -53,6 +53,8 @@ static void print_heading(const Finding *finding) {
 
 static const char *verdict(const Finding *finding) {
     if (!finding->term.stable) return "unstable";
+    if (finding->plane.analysed && !finding->plane.stable) return "unstable in the plane";
+    if (finding->walls.analysed && !finding->walls.stable) return "unstable at walls";
     return destabilised_mesh(&finding->frozen) ? "unstable with convection" : "stable";
 }
 
@@ -80,6 +82,39 @@ static void print_terms(const Finding *finding, int count, bool labelled) {
     }
     putchar('\n');
     table_print(&table, TABLE_TEXT, "  ");
+}
+
+static void print_verdict(const char *where, const Verdict *verdict) {
+    if (!verdict->analysed) return;
+    printf("  %s: %s, with growth %.6g and radius %.7g\n", where,
+           verdict->energy_stable ? "energy stable"
+           : verdict->stable      ? "stable"
+                                  : "unstable",
+           verdict->growth, verdict->radius);
+}
+
+static void print_whole(const Finding *finding) {
+    const Term *term = &finding->term;
+    if (term->stable)
+        puts(term->energy_stable ? "\n  Energy stable: the L2 norm cannot grow."
+                                 : "\n  Not energy stable: the L2 norm can grow for a time.");
+    else if (finding->plane.analysed || finding->walls.analysed)
+        putchar('\n');
+    print_verdict("In every direction of the plane", &finding->plane);
+    if (has_cells(term->frozen))
+        print_verdict(format_text(arena_of(term->subject), "With walls, %d cells across",
+                                  finding->walls.cells),
+                      &finding->walls);
+}
+
+static void print_scan(const Finding *finding) {
+    if (!finding->scans) return;
+    const Scan *scan = finding->scans;
+    printf("\nWith %s from %g to %g\n", scan->name, scan->range.low, scan->range.high);
+    EACH (range, finding->stable_ranges)
+        printf("  stable from %.5g to %.5g\n", range->low, range->high);
+    if (!finding->stable_ranges.count) puts("  stable nowhere");
+    if (finding->map) print_map(finding);
 }
 
 static void print_branch(Term *term) {
@@ -189,7 +224,7 @@ void report_text(FindingList findings, bool ranking) {
         if (first) putchar('\n');
         print_heading(finding);
         print_terms(finding, count, false);
-        if (!ranking) print_branch(&finding->term);
+        if (!ranking) print_whole(finding), print_scan(finding), print_branch(&finding->term);
         print_stepping(finding);
         if (!ranking) print_frozen(finding);
     }

@@ -35,14 +35,16 @@ void *arena_allocate(Arena *arena, size_t count, size_t size) {
     return memory;
 }
 
-void arena_release(Arena *arena) {
-    while (arena->newest) {
+void arena_rewind(Arena *arena, Arena earlier) {
+    while (arena->newest != earlier.newest) {
         ArenaBlock *block = arena->newest;
         arena->newest = block->older;
         free(block);
     }
-    arena->total = 0;
+    arena->total = earlier.total;
 }
+
+void arena_release(Arena *arena) { arena_rewind(arena, (Arena){0}); }
 
 void *arena_make_room(Arena *arena, void *items, int count, int *capacity, size_t size) {
     if (count < *capacity) return items;

@@ -11,6 +11,8 @@ typedef struct Arena {
 /* Zeroed memory; stops the program if there is none. */
 void *arena_allocate(Arena *arena, size_t count, size_t size);
 void arena_release(Arena *arena);
+/* Gives up what has been allocated since the arena was copied. */
+void arena_rewind(Arena *arena, Arena earlier);
 
 #define NEW(arena, type, count) ((type *)arena_allocate(arena, (size_t)(count), sizeof(type)))
 

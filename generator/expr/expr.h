@@ -64,7 +64,8 @@ typedef enum {
     SYM_TIME,
     SYM_COORDINATE,
     SYM_FIELD,
-    SYM_ARGUMENT, /* in a flux: a trace of the argument `index` derivatives further in */
+    SYM_ARGUMENT, /* in a flux: a trace of the argument `index` derivatives further in, after `part`
+                     derivatives inside the cell */
 
     /* Made by analysis and lowering. */
     SYM_JET,         /* an exact derivative of a field; see jets.h */

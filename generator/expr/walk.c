@@ -61,7 +61,12 @@ Expr *substitute(Expr *e, Expr *old, Expr *replacement) {
 
 static Expr *take_side(Expr *e, void *context) {
     if (is_uniform(e)) return e;
-    return e->op == OP_SYMBOL ? sided_symbol(e->graph, e->kind, e->index, *(Side *)context) : NULL;
+    if (e->op != OP_SYMBOL) return NULL;
+    return graph_intern(e->graph, (Expr){.op = OP_SYMBOL,
+                                         .kind = e->kind,
+                                         .index = e->index,
+                                         .part = e->part,
+                                         .side = *(Side *)context});
 }
 
 Expr *on_side(Expr *e, Side side) { return rewrite(e, take_side, &side); }

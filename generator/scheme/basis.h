@@ -43,3 +43,6 @@ typedef struct {
 Basis basis_create(const Problem *problem);
 
 static inline int end_point(const Basis *basis, int end) { return basis->inner + end; }
+
+/* Mode i of the slope of mode n, on a cell of width 1. */
+static inline int slope_mode(int i, int n) { return n > i && (n - i) % 2 ? 2 * (2 * i + 1) : 0; }

@@ -1,5 +1,6 @@
 /* The degree for a mesh that adapts. docs/resolution.md has the measurements. */
 #include "scheme/scheme.h"
+#include "spec/spec.h"
 
 #include "expr/jets.h"
 #include "expr/tangent.h"
@@ -15,6 +16,8 @@ static bool is_tuned(const Problem *problem) {
     static const char *const keys[] = {"degree", "quadrature", "partition", "interpolate_at", "dt"};
     bool tuned = problem->tableau && problem->tableau->kind != TABLEAU_ROSENBROCK;
     for (int i = 0; i < COUNT_OF(keys); i++) tuned |= key_given(problem, keys[i]);
+    /* A penalty is stable only up to some degree. */
+    EACH (face, problem->flux.faces) tuned |= looks_inside_cells(*face);
     return tuned;
 }
 

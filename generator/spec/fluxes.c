@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "expr/jets.h"
 #include "expr/tangent.h"
+
 #include "spec/spec.h"
 #include "spec/symbols.h"
 #include "spec/values.h"
@@ -16,6 +17,23 @@ Expr *weighted_flux(Expr *weight) {
     return add(multiply(weight, sided_symbol(graph, SYM_ARGUMENT, 0, SIDE_LEFT)),
                multiply(subtract(number(graph, 1), weight),
                         sided_symbol(graph, SYM_ARGUMENT, 0, SIDE_RIGHT)));
+}
+
+static Expr *next_derivative(Expr *e, void *context) {
+    (void)context;
+    if (!is_symbol(e, SYM_ARGUMENT)) return NULL;
+    Expr next = *e;
+    next.part++;
+    return e->part < MAX_DEGREE + MAX_ORDER ? graph_intern(e->graph, next) : number(e->graph, 0);
+}
+
+Expr *derivative_of_traces(Expr *e) { return tangent(e, next_derivative, NULL); }
+
+bool looks_inside_cells(Expr *flux) {
+    ExprList traces = flux ? symbols_in(flux, SYM_ARGUMENT) : (ExprList){0};
+    EACH (trace, traces)
+        if ((*trace)->part) return true;
+    return false;
 }
 
 static Expr *flux_of_sign(Graph *graph, char sign) {
@@ -38,6 +56,29 @@ static double somewhere(const Expr *symbol, void *context) {
     return symbol->kind == SYM_ARGUMENT ? 0 : 0.7;
 }
 
+/* On a smooth solution, dx(l[1]) and l[2] are the same. So are all traces that stand `inward`
+ * derivatives further in, and their weights must sum to 1 for the argument itself, and else to 0.
+ */
+static void check_consistent(Sandbox *sandbox, Expr *flux, int position, int inward, Place place) {
+    ExprList traces = symbols_in(flux, SYM_ARGUMENT);
+    double total = 0, size = 1;
+    EACH (trace, traces) {
+        if ((*trace)->index - (*trace)->part != inward) continue;
+        double weight = evaluate(partial(flux, *trace), somewhere, sandbox);
+        total += weight, size += fabs(weight);
+    }
+    if (fabs(total - !inward) <= 1e-12 * size) return;
+    if (looks_inside_cells(flux))
+        fail_input(place,
+                   "flux %d is not consistent: the weights of all that stands for derivative %d of "
+                   "l[1] and r[1] sum to %g; make them sum to %d",
+                   position, position - 1 - inward, total, !inward);
+    fail_input(place,
+               "flux %d is not consistent: the weights of l[%d] and r[%d] sum to %g; "
+               "make them sum to %d",
+               position, position - inward, position - inward, total, !inward);
+}
+
 /* Checks the flux, and rewrites it as a plain sum of traces times weights. */
 static Expr *linear_and_consistent(Sandbox *sandbox, Expr *flux, int position, Place place) {
     ExprList traces = symbols_in(flux, SYM_ARGUMENT);
@@ -58,22 +99,16 @@ static Expr *linear_and_consistent(Sandbox *sandbox, Expr *flux, int position, P
                    "flux %d is not linear in the traces; write a sum of l[i] and r[i] times "
                    "numbers, parameters and h",
                    position);
+    for (int inward = 0; inward < position; inward++)
+        check_consistent(sandbox, flux, position, inward, place);
+    EACH (trace, traces)
+        check_consistent(sandbox, flux, position, (*trace)->index - (*trace)->part, place);
     Expr *sum = number(sandbox->graph, 0);
-    for (int inward = 0; inward < position; inward++) {
-        double total = 0, size = 1;
-        for (Side side = SIDE_LEFT; side <= SIDE_RIGHT; side++) {
-            Expr *trace = sided_symbol(sandbox->graph, SYM_ARGUMENT, inward, side);
-            Expr *weight = partial(flux, trace);
-            total += evaluate(weight, somewhere, sandbox);
-            size += fabs(evaluate(weight, somewhere, sandbox));
-            sum = add(sum, multiply(weight, trace));
-        }
-        if (!(fabs(total - !inward) <= 1e-12 * size))
-            fail_input(place,
-                       "flux %d is not consistent: the weights of l[%d] and r[%d] sum to %g; "
-                       "make them sum to %d",
-                       position, position - inward, position - inward, total, !inward);
-    }
+    for (int inward = 0; inward < position; inward++)
+        for (Side side = SIDE_LEFT; side <= SIDE_RIGHT; side++)
+            EACH (trace, traces)
+                if ((*trace)->index == inward && (*trace)->side == side)
+                    sum = add(sum, multiply(partial(flux, *trace), *trace));
     return sum;
 }
 
@@ -202,9 +237,16 @@ static const char *look_up(Reader *reader, int order) {
     lua_setfield(lua, -2, "order");
     lua_pushinteger(lua, term_sign(reader->problem, order));
     lua_setfield(lua, -2, "sign");
+    lua_pushinteger(lua, reader->problem->degree);
+    lua_setfield(lua, -2, "degree");
+    lua_pushinteger(lua, reader->problem->dimension);
+    lua_setfield(lua, -2, "dimension");
+    lua_pushnumber(lua, trace_of_lift(reader->problem));
+    lua_setfield(lua, -2, "lift");
     sandbox_call(reader->sandbox, 1);
     if (lua_isnil(lua, -1))
-        refuse(reader, "\"%s\" is not defined for order %d; write the flux out", name, order);
+        refuse(reader, "\"%s\" is not defined for order %d at degree %d; write the flux out", name,
+               order, reader->problem->degree);
     return name;
 }
 
@@ -225,6 +267,11 @@ void read_fluxes(Reader *reader) {
     problem->flux = two_chains ? take_two_chains(reader) : take_chain(reader);
     if (name) problem->flux.text = name;
     label_variant(problem);
+    EACH (face, problem->flux.faces)
+        if (looks_inside_cells(*face) && problem->diffusion != DIFFUSION_PLAIN)
+            refuse(
+                reader,
+                "the square-root form takes no derivatives inside the cells; leave out diffusion");
     if (problem->flux.faces.count != order)
         refuse(reader,
                "it has %d entries, but the highest term has order %d; give one for each "

@@ -73,6 +73,16 @@ const char *space_name(SpaceKind space) {
     return (const char *const[]){"ldg", "sv", "fourier", "chebyshev"}[space];
 }
 
+/* For spectral volumes, it is the slope at 1 of the polynomial that is 1 there and 0 on the other
+ * faces. */
+double trace_of_lift(const Problem *problem) {
+    int degree = problem->degree;
+    if (problem->space != SPACE_SV) return (degree + 1) * (degree + 1);
+    double sum = problem->partition.count ? 1 : 1 + degree * (degree + 1);
+    EACH (face, problem->partition) sum += 1 / (1 - *face);
+    return sum;
+}
+
 double probe_value(const Expr *symbol, void *probe) {
     Probe *at = probe;
     const Problem *problem = at->problem;

@@ -76,6 +76,9 @@ typedef struct {
     Expr *exact;
     Expr *absolute_tolerance;
     Expr *known_flux[MAX_AXES]; /* the part of G that `equation` holds as its exact derivative */
+    /* What the spec's `convection` adds to the central face value of G, in jets with sides. NULL
+     * for the built-in fluxes. */
+    Expr *upwinding[MAX_AXES];
     Expr *source_scale, *flux_scale; /* what turns the spec's source and G into those here */
     Expr *formula;        /* what its constraint says that it is; the other equations hold that */
     bool is_pressure;     /* its constraint is free of it, and holds for other fields, as div(u) = 0
@@ -90,6 +93,10 @@ typedef struct {
     FieldKind kind;
     int order; /* the highest derivative in `equation` or `mass`; its own, if it is constrained */
 } Field;
+
+static inline bool has_upwinding(const Field *field) {
+    return field->upwinding[0] || field->upwinding[1] || field->upwinding[2];
+}
 
 typedef struct {
     const char *name;
@@ -196,6 +203,7 @@ typedef struct Problem {
     Expr *dealias;
     FluxChoice flux;
     Convection convection;
+    const char *convection_name;
     Traces traces;
     SystemTraces system;
     Diffusion diffusion;
@@ -237,6 +245,9 @@ const Tableau *known_tableau(const Problem *problem, const char *name);
 /* "left", "right", "bottom", ... */
 const char *end_name(int axis, int end);
 const char *space_name(SpaceKind space);
+/* The trace of the polynomial that a face value of 1 adds to the derivative on a cell of width 1.
+ */
+double trace_of_lift(const Problem *problem);
 
 /* A point at which the generator looks at the data: default parameters, the first mesh. */
 typedef struct {

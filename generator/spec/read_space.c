@@ -218,8 +218,7 @@ void read_space(Reader *reader) {
     double padding = default_value(problem, problem->dealias);
     if (!(padding >= 1 && padding <= 8))
         refuse(reader, "it is %g; give a padding factor from 1 to 8, such as 3/2", padding);
-    problem->convection = (Convection)word_key(
-        reader, "convection", (const char *[]){"lax_friedrichs", "upwind", "central", NULL});
+
     if (fetch_key(reader, "traces"))
         problem->traces =
             (Traces)(1 + take_word(reader, (const char *[]){"projected", "pointwise", NULL}));

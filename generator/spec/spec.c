@@ -207,6 +207,7 @@ static void read_problem(Reader *reader) {
     check_constrained_multipliers(reader);
     read_boundary(reader);
     read_fluxes(reader);
+    read_convection(reader);
     read_absolute_tolerance(reader);
     read_stabiliser(reader);
     read_tableau(reader);

@@ -208,6 +208,11 @@ static int call_derivative(lua_State *lua) {
     if (count > 1 && lua_gettop(lua) > 1)
         return luaL_error(lua,
                           "only a single derivative takes a flux; write dx(dx(e, flux), flux)");
+    if (z.real->uses & USES(SYM_ARGUMENT)) {
+        Expr *e = check_expr(lua, 1);
+        for (int n = 0; n < count; n++) e = derivative_of_traces(e);
+        return give(lua, e);
+    }
     int inside = (int)fmax(nesting(z.real), nesting(z.imaginary));
     if (inside + count > LIMIT_DERIVATIVES)
         return luaL_error(lua, "derivatives are nested past the limit of order %d; use fewer",

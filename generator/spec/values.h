@@ -61,6 +61,7 @@ void read_time(Reader *reader);
 void read_equations(Reader *reader);
 void read_boundary(Reader *reader);
 void read_fluxes(Reader *reader);
+void read_convection(Reader *reader);
 void read_absolute_tolerance(Reader *reader);
 void read_stabiliser(Reader *reader);
 void read_tableau(Reader *reader);

@@ -95,8 +95,9 @@ ns_status ns_line_create(ns_space *space, const ns_line_kernels *kernels) {
     space->tail = ns_array_size(layout, line->columns);
     space->data = (size_t)model->conditions;
     space->states.size = ns_padded(space->tail + space->data);
-    space->samples =
-        (size_t)layout->rows * (size_t)(layout->strips * kernels->samples * layout->lanes);
+    line->sample_layout = *layout;
+    if (!kernels->reads_a1_beyond) line->sample_layout.halo = 0;
+    space->samples = ns_array_size(&line->sample_layout, kernels->samples);
     NS_TRY(allocate(line));
     size_t blocks = ns_array_size(layout, 1) / (size_t)layout->lanes;
     line->piecewise = (ns_piecewise){space,

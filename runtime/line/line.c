@@ -16,7 +16,7 @@ ns_strip ns_line_strip(const ns_line *line, int index, const ns_point *at, const
     strip.state = state ? state + ns_offset(layout, start, line->columns) : NULL;
     strip.scale = 1;
     strip.plus = strip.out = NULL;
-    size_t skipped = (size_t)index * (line->space->samples / (size_t)layout->strips);
+    size_t skipped = ns_offset(&line->sample_layout, start, line->kernels->samples);
     for (int f = 0; f < line->space->model->fields; f++)
         strip.sampled[f] = sampled[f] ? sampled[f] + skipped : NULL;
     return strip;
@@ -166,9 +166,21 @@ void ns_line_stage_rate(ns_space *space, const ns_stage_rate *stage) {
     if (stage->keeps_state) ns_copy_neighbours(line, stage->state, 0, line->columns);
 }
 
+/* The copies are listed by their places in a state. */
+static void copy_neighbours_samples(const ns_line *line, double *samples) {
+    size_t lanes = (size_t)line->layout.lanes, count = (size_t)line->kernels->samples * lanes,
+           row = (size_t)line->columns * lanes;
+    for (const ns_copy *copy = line->copy; copy < line->copy + line->copies; copy++)
+        for (size_t at = 0; at < count; at += lanes)
+            samples[copy->to / row * count + at + copy->to % lanes] =
+                samples[copy->from / row * count + at + copy->from % lanes];
+}
+
 static void coefficient(ns_space *space, double t, double *state, double *const *c) {
     const ns_line *line = space->self;
     run(t, (Call){line, line->kernels->coefficient, state, NULL, 1, .sampled = c});
+    for (int f = 0; f < space->model->fields && line->kernels->reads_a1_beyond; f++)
+        if (c[f]) copy_neighbours_samples(line, c[f]);
 }
 
 void ns_line_add_stabiliser(const ns_line *line, double *state, double scale, const double *plus,
@@ -217,11 +229,12 @@ static double integral(ns_space *space, int index, double t, double *state) {
 
 static double locate(const ns_space *space, size_t sample, double *x) {
     const ns_line *line = space->self;
-    const ns_layout *layout = &line->layout;
+    const ns_layout *layout = &line->sample_layout;
     size_t vector = sample / (size_t)layout->lanes;
     int point = (int)(vector % (size_t)line->kernels->samples),
         row = (int)(vector / (size_t)line->kernels->samples);
-    ns_slot slot = {row / layout->rows, row % layout->rows, (int)(sample % (size_t)layout->lanes)};
+    int rows = layout->rows + 2 * layout->halo;
+    ns_slot slot = {row / rows, row % rows - layout->halo, (int)(sample % (size_t)layout->lanes)};
     int cell = ns_cell_in(layout, slot);
     *x = ns_position(space, 0, cell, line->kernels->sample_point[point]);
     return ns_owns(layout, slot) ? line->kernels->sample_share[point] * ns_cell_width(line, cell)

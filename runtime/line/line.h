@@ -54,7 +54,8 @@ typedef struct {
     ns_space *space;
     const ns_line_kernels *kernels;
     ns_layout layout;
-    int columns; /* of a state */
+    ns_layout sample_layout; /* of c and a1, which have a halo only if a kernel reads it */
+    int columns;             /* of a state */
     bool walled;
     double *geometry, *fixed, *in_last_row;
     size_t copies;

@@ -29,9 +29,7 @@ static void a1_at_wall(const Wall *wall, double a1[2]) {
     if (!sampled) return;
     int cell = cell_from(wall, 0), samples = line->kernels->samples;
     ns_slot slot = ns_slot_of(&line->layout, cell);
-    sampled +=
-        (ptrdiff_t)(slot.strip * line->layout.rows + slot.row) * samples * line->layout.lanes +
-        slot.lane;
+    sampled += ns_offset(&line->sample_layout, slot, samples);
     double mean = 0, tilt = 0;
     for (int q = 0; q < samples; q++) {
         double part = line->kernels->sample_share[q] * sampled[(ptrdiff_t)q * line->layout.lanes];

@@ -14,14 +14,15 @@ CASES = [
 STABILISERS = {"fixed": {"a1": 2}, "pointwise": {"a1": "pointwise", "a0": 1}}
 
 
-def compare(bench, title, fluxes, settings):
+def compare(bench, title, fluxes, settings, most=4):
     one, two = (bench.solver(HERE / "baseline_problem.lua", flux=flux, dt=1e-3, **settings)
                 for flux in fluxes)
     options = ("--cells", 1024, "--t-end", 0.2)
-    fast, slow = bench.alternate(lambda: bench.run(one, *options), lambda: bench.run(two, *options))
+    fast, slow = bench.alternate(lambda: bench.run(one, *options), lambda: bench.run(two, *options),
+                                 rounds=3 * bench.rounds)
     bench.agree(slow.row["fields"]["u"]["rms"], fast.row["fields"]["u"]["rms"], 1e-6)
     bench.figure(title, slow.median / fast.median, "times the cost",
-                 f"{slow.median:.3g} s against {fast.median:.3g} s for one-sided fluxes", at_most=4)
+                 f"{slow.median:.3g} s against {fast.median:.3g} s for one-sided fluxes", at_most=most)
 
 
 def run(bench):
@@ -29,3 +30,7 @@ def run(bench):
         for form, stabiliser in STABILISERS.items():
             compare(bench, f"{title}, 1,024 cells, {form} a1", (one_sided, two_sided),
                     {**problem, **stabiliser})
+    for family in ("ip", "br2", "ddg", "recovery"):
+        for form, stabiliser in {**STABILISERS, "Jacobian": {"tableau": "rodas5p"}}.items():
+            compare(bench, f"Order 2, {family}, 1,024 cells, {form} a1", ("-+", family),
+                    {"u_t": DIFFUSION, **stabiliser}, most=2)

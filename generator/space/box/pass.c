@@ -294,6 +294,9 @@ static void compute(Pass *pass, int index, const Buffer *modes) {
     Step step = {"from_points", modes, .site.axis = variable->axis};
     if (variable->kind == VARIABLE_PROJECTION) {
         step.from = values_at(pass, variable->volume, VOLUME);
+    } else if (variable->kind == VARIABLE_SLOPE) {
+        step.action = "slope";
+        step.from = projection_of(pass, variable->volume, VOLUME);
     } else {
         step.action = "differentiate";
         step.from = projection_of(pass, variable->volume, VOLUME);

@@ -30,7 +30,8 @@ static void place(Plan *plan, int index, Reach *reach) {
         return;
     }
     unsigned *axes = &reach[index].axes;
-    if (variable->kind == VARIABLE_DERIVATIVE) *axes = 1U << variable->axis;
+    bool differentiates = variable->kind != VARIABLE_PROJECTION;
+    if (differentiates) *axes = 1U << variable->axis;
     ExprList parts = expressions_of(variable);
     EACH (part, parts) {
         bool crosses = variable->face && part == parts.item;
@@ -50,7 +51,7 @@ static void place(Plan *plan, int index, Reach *reach) {
             }
         }
     }
-    plan->mixed |= variable->kind == VARIABLE_DERIVATIVE && *axes != 1U << variable->axis;
+    plan->mixed |= differentiates && *axes != 1U << variable->axis;
     plan->passes = larger(plan->passes, plan->pass[index] + 1);
 }
 

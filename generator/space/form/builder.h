@@ -69,7 +69,17 @@ Expr *term_coefficient(const FormBuilder *builder, const Part *part);
 Expr *left_weight_of(FormBuilder *builder, const Part *part);
 Context context_inside(const Part *part, Expr *left_weight);
 
+/* penalty.c, for a part whose flux looks inside the cells. */
+Expr *penalty_face(FormBuilder *builder, const Part *part, Expr *argument);
+/* The argument as that flux sees it from one side. */
+Expr *penalty_argument(FormBuilder *builder, const Part *part, Expr *argument);
+Expr *jet_within_cell(FormBuilder *builder, Expr *jet);
+/* Of a wall's penalty on a gap over h to this power. */
+double wall_penalty_size(const Problem *problem, int power);
+
 /* convection.c */
+/* Whether the spec gives the face value of the part's term. */
+bool has_given_convection(const FormBuilder *builder, const Part *part);
 Expr *convective_face(FormBuilder *builder, const Part *part, Expr *flux);
 /* The upwinding of first-order terms that are not derivatives, and of those that couple fields. */
 Expr *convective_damping(FormBuilder *builder, int axis);
@@ -102,9 +112,6 @@ Expr *godunov_walls(FormBuilder *builder, int axis);
 
 /* unreached.c: imposes the conditions that no face value has taken, or warns of them. */
 void impose_unreached(FormBuilder *builder);
-/* The trace of the polynomial that a face value of 1 adds to the derivative on a cell of width 1.
- */
-double trace_of_lift(const Problem *problem);
 
 /* walls.c */
 bool meets_walls(const FormBuilder *builder, const Part *part);

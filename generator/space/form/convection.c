@@ -97,12 +97,27 @@ static Expr *lax_friedrichs_damping(FormBuilder *builder, Expr *speed) {
     return scale(0.5, multiply(fastest, jump_of(own)));
 }
 
+static Expr *given_upwinding(const FormBuilder *builder, int axis) {
+    return builder->convects ? builder->problem->fields.item[builder->orders.field].upwinding[axis]
+                             : NULL;
+}
+
+bool has_given_convection(const FormBuilder *builder, const Part *part) {
+    return given_upwinding(builder, part->axis) && !part->outside.convected && !part->outside.depth;
+}
+
+static Expr *lower_trace(Expr *e, void *builder) {
+    if (e->op == OP_AT) return lower_jets(builder, on_side(e, SIDE_NONE));
+    return is_symbol(e, SYM_JET) ? on_side(lower_jets(builder, on_side(e, SIDE_NONE)), e->side)
+                                 : NULL;
+}
+
 Expr *convective_face(FormBuilder *builder, const Part *part, Expr *flux) {
     Expr *own = symbol(builder->graph, SYM_VARIABLE, builder->orders.field);
     Expr *left = on_side(flux, SIDE_LEFT), *right = on_side(flux, SIDE_RIGHT);
     Expr *central = mean(left, right), *zero = number(builder->graph, 0);
     Convection kind = builder->problem->convection;
-    if (kind == CONVECTION_CENTRAL) return central;
+    if (kind == CONVECTION_CENTRAL || has_given_convection(builder, part)) return central;
 
     /* The term is factor * dx(flux), so a positive slope moves things to the left. */
     Expr *direction = unary(OP_SIGN, lower_jets(builder, expand(part->outside.slope)));
@@ -133,11 +148,15 @@ Expr *convective_face(FormBuilder *builder, const Part *part, Expr *flux) {
 
 Expr *convective_damping(FormBuilder *builder, int axis) {
     int own = builder->orders.field;
-    if (builder->problem->convection == CONVECTION_CENTRAL || !builder->convects ||
-        (builder->problem->system.central >> own & 1) || builder->problem->flux.faces.count == 1)
+    Expr *given = given_upwinding(builder, axis);
+    if (!given &&
+        (builder->problem->convection == CONVECTION_CENTRAL || !builder->convects ||
+         (builder->problem->system.central >> own & 1) || builder->problem->flux.faces.count == 1))
         return number(builder->graph, 0);
     Expr *slope =
         partial(first_order_terms(builder, own, false), jet_along(builder->graph, own, axis, 1));
-    Expr *speed = add(unary(OP_ABS, slope), coupled_speed(builder, axis));
-    return lax_friedrichs_damping(builder, lower_jets(builder, speed));
+    Expr *zero = number(builder->graph, 0);
+    Expr *speed = add(unary(OP_ABS, slope), given ? zero : coupled_speed(builder, axis));
+    return add(lax_friedrichs_damping(builder, lower_jets(builder, speed)),
+               given ? rewrite(given, lower_trace, builder) : zero);
 }

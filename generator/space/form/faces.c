@@ -97,6 +97,8 @@ Expr *left_weight_of(FormBuilder *builder, const Part *part) {
         if (part->outside.axis[i] == part->axis && outside++ == inside)
             mirror = part->outside.left_weight[i];
     Expr **first = &builder->outer_weight[part->axis][outside];
+    /* Lower terms then keep their own, alternating traces. */
+    if (looks_inside_cells(part->flux)) return number(graph, 0.5);
     if (part->flux) {
         Expr *weight = partial(part->flux, sided_symbol(graph, SYM_ARGUMENT, 0, SIDE_LEFT));
         if (!*first && !is_number(part->flux, 0)) *first = weight;
@@ -200,8 +202,15 @@ Contribution lower_part(FormBuilder *builder, const Part *part) {
         with_chosen_traces(builder, part, lower_pointwise(builder, part->written, &context));
     spell_flux(builder, part, weight);
 
-    bool first_order =
-        part->term_order == 1 && !part->outside.incidental && !system_weight(builder, part);
+    if (looks_inside_cells(part->flux)) {
+        result.face = penalty_face(builder, part, result.volume);
+        for (int end = 0; end < 2 && meets_walls(builder, part); end++)
+            result.wall[end] = wall_value(
+                builder, part, penalty_argument(builder, part, result.volume), weight, end);
+        return result;
+    }
+    bool first_order = part->term_order == 1 && !part->outside.incidental &&
+                       (!system_weight(builder, part) || has_given_convection(builder, part));
     if (first_order && !part->flux && !part->outside.convected && !part->outside.depth)
         result.face = convective_face(builder, part, result.volume);
     else if (weight)

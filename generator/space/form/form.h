@@ -7,7 +7,13 @@
 
 #include "scheme/scheme.h"
 
-typedef enum { VARIABLE_FIELD, VARIABLE_PROJECTION, VARIABLE_DERIVATIVE } VariableKind;
+/* A slope is the derivative of a projection inside each cell, and so has no face value. */
+typedef enum {
+    VARIABLE_FIELD,
+    VARIABLE_PROJECTION,
+    VARIABLE_DERIVATIVE,
+    VARIABLE_SLOPE
+} VariableKind;
 
 typedef struct {
     VariableKind kind;

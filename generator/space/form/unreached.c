@@ -5,16 +5,8 @@
 
 #include "expr/jets.h"
 #include "expr/tangent.h"
-#include "scheme/basis.h"
-#include "spec/ends.h"
 
-double trace_of_lift(const Problem *problem) {
-    if (problem->dimension > 1) return (problem->degree + 1) * (problem->degree + 1);
-    Basis basis = basis_create(problem);
-    double sum = 0;
-    for (int n = 0; n < basis.modes; n++) sum += basis.lift[1][n];
-    return sum;
-}
+#include "spec/ends.h"
 
 /* About the frequency of the shortest wave that the field carries, so no stiffer than the rest. */
 static Expr *relaxation_rate(FormBuilder *builder, const Condition *condition, Expr *wavenumber) {

@@ -5,6 +5,7 @@
 #include "expr/jets.h"
 #include "expr/tangent.h"
 #include "spec/ends.h"
+#include "spec/spec.h"
 
 #include <string.h>
 
@@ -234,7 +235,11 @@ static Expr *wall_penalty(FormBuilder *builder, const Part *part, Expr *left_wei
     Expr *width = sided_symbol(graph, SYM_WIDTH, part->axis, inside_of(end));
     Expr *size =
         multiply(scale((partner + end) % 2 ? -1 : 1, direction), raised(width, partner - own));
-    return multiply(multiply(size, slope), subtract(inner_trace(&wall, tied), given));
+    if (!looks_inside_cells(part->flux))
+        return multiply(multiply(size, slope), subtract(inner_trace(&wall, tied), given));
+    Expr *gap = subtract(on_side(jet_within_cell(builder, tied), inside_of(end)), given);
+    return multiply(
+        scale(wall_penalty_size(builder->problem, own - partner), multiply(size, slope)), gap);
 }
 
 /* A datum gives its derivatives along the wall too, but to impose them all would be too much. A

@@ -169,6 +169,7 @@ static bool takes_only(Expr *face, Side side) {
     return true;
 }
 
+/* Times the width. */
 static Expr **derivative_modes(Cell *cell, const Variable *variable) {
     /* Each face is computed once, by the cell that holds its traces if one cell does. */
     int own = !takes_only(variable->face, SIDE_RIGHT);
@@ -179,7 +180,21 @@ static Expr **derivative_modes(Cell *cell, const Variable *variable) {
     for (int end = 0; end < 2 && variable->wall[0]; end++)
         face[end] =
             where(cell_is_at_end(cell, end), cell_face(cell, variable->wall[end], end), face[end]);
-    Expr **modes = cell_difference(cell, variable->volume, face);
+    return cell_difference(cell, variable->volume, face);
+}
+
+Expr **cell_slope(Cell *cell, Expr *e) {
+    int count = cell->basis->modes;
+    Expr **modes = cell_project(cell, e), **slope = NEW(cell->graph->arena, Expr *, count);
+    for (int i = 0; i < count; i++) {
+        double weight[MAX_DEGREE + 1];
+        for (int n = 0; n < count; n++) weight[n] = slope_mode(i, n);
+        slope[i] = dot(weight, modes, count);
+    }
+    return slope;
+}
+
+static Expr **over_width(Cell *cell, Expr **modes) {
     for (int n = 0; n < cell->basis->modes; n++)
         modes[n] = multiply(raised(cell->width, -1), modes[n]);
     return modes;
@@ -188,8 +203,11 @@ static Expr **derivative_modes(Cell *cell, const Variable *variable) {
 Expr **cell_modes(Cell *cell, int variable) {
     if (cell->modes[variable]) return cell->modes[variable];
     const Variable *own = &cell->form->variables.item[variable];
-    Expr **modes = own->kind == VARIABLE_PROJECTION ? cell_project(cell, own->volume)
-                                                    : derivative_modes(cell, own);
+    Expr **modes =
+        own->kind == VARIABLE_PROJECTION
+            ? cell_project(cell, own->volume)
+            : over_width(cell, own->kind == VARIABLE_SLOPE ? cell_slope(cell, own->volume)
+                                                           : derivative_modes(cell, own));
     for (int n = 0; n < cell->basis->modes; n++) {
         double factor;
         Expr *rest = split_factor(modes[n], &factor);

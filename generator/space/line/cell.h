@@ -34,5 +34,7 @@ Expr *cell_is_at_end(const Cell *cell, int end);
 Expr **cell_project(Cell *cell, Expr *e);
 /* The modes of a derivative times the width, given its two face values. */
 Expr **cell_difference(Cell *cell, Expr *volume, Expr *const face[2]);
+/* The same for the slope of a projection inside the cell. */
+Expr **cell_slope(Cell *cell, Expr *e);
 /* The modes of a field's rate, with its source. */
 Expr **cell_rate(Cell *cell, int field);

@@ -110,6 +110,10 @@ static void put_implicit_part(Line *line, Value *file, const Form *form) {
     for (int f = 0; f < fields; f++)
         if (stabilisers->rate[f]) add_system(line, form_linearise(stabilisers, 1U << f), ROLE_STEP);
     if (applies || line->two_sided) put_rates(line, file, "apply", stabilisers, false);
+    /* That kernel starts a few cells early, to find the first traces. */
+    for (int f = 0; f < fields; f++)
+        line->reads_a1_beyond |= (applies || line->two_sided) && scheme->stabiliser[f].varies;
+    put_flag(file, "reads_a1_beyond", line->reads_a1_beyond);
 }
 
 static void put_initial_fit(const Fit *fit, Value *file) {

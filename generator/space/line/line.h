@@ -11,8 +11,9 @@ typedef struct {
     FixedTable fixed;
     Value *systems;
     int system_count;
-    bool two_sided;    /* some system is, so that its solves may need refining */
-    bool samples_ends; /* whether a1 is needed at the ends of cells */
+    bool two_sided;       /* some system is, so that its solves may need refining */
+    bool samples_ends;    /* whether a1 is needed at the ends of cells */
+    bool reads_a1_beyond; /* and in other cells */
 } Line;
 
 typedef enum { ROLE_STEP, ROLE_CONSTRAINT } Role;

@@ -190,6 +190,13 @@ static Expr *share_of_face(const Assembly *work, int v, int through, int end, in
     return multiple ? multiply(cell_face(work->cell, multiple, end), trace) : trace;
 }
 
+static void set_over_width(Assembly *work, int v, Expr **modes) {
+    const Cell *cell = work->cell;
+    for (int n = 0; n < cell->basis->modes; n++)
+        set_equation(work, work->first_mode[v] + n,
+                     subtract(multiply(cell->width, cell->modes[v][n]), modes[n]));
+}
+
 static void set_derivative(Assembly *work, int v) {
     Cell *cell = work->cell;
     const Variable *variable = &cell->form->variables.item[v];
@@ -211,10 +218,7 @@ static void set_derivative(Assembly *work, int v) {
         Expr *wall = rewrite(variable->wall[end], datum_as_column, work);
         face[end] = where(cell_is_at_end(cell, end), cell_face(cell, wall, end), face[end]);
     }
-    Expr **difference = cell_difference(cell, variable->volume, face);
-    for (int n = 0; n < cell->basis->modes; n++)
-        set_equation(work, work->first_mode[v] + n,
-                     subtract(multiply(cell->width, cell->modes[v][n]), difference[n]));
+    set_over_width(work, v, cell_difference(cell, variable->volume, face));
 }
 
 static void set_variable(Assembly *work, int v) {
@@ -223,6 +227,10 @@ static void set_variable(Assembly *work, int v) {
     const Variable *variable = &cell->form->variables.item[v];
     if (variable->kind == VARIABLE_DERIVATIVE) {
         set_derivative(work, v);
+        return;
+    }
+    if (variable->kind == VARIABLE_SLOPE) {
+        set_over_width(work, v, cell_slope(cell, variable->volume));
         return;
     }
     bool field = variable->kind == VARIABLE_FIELD;

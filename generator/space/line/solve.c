@@ -13,6 +13,11 @@ static void note_inputs(Line *line, Expr *e, unsigned *uses) {
     ExprList loads = symbols_in(e, SYM_ROW);
     EACH (load, loads)
         line->samples_ends |= (*load)->array != &STATE && (*load)->index >= line->basis.inner;
+    ExprList nodes = nodes_below(&e, 1);
+    EACH (node, nodes) {
+        ExprList beyond = (*node)->op == OP_SHIFT ? symbols_in(*node, SYM_ROW) : (ExprList){0};
+        EACH (load, beyond) line->reads_a1_beyond |= (*load)->array != &STATE;
+    }
 }
 
 /* What the comments of the table call a value; "" for 1. */

@@ -243,6 +243,22 @@ CELL_FUNCTION void differentiate(const Cell *cell, int axis, const ns_vec *modes
     }
 }
 
+/* Its derivative inside the cell. */
+CELL_FUNCTION void slope_in_cell(const Cell *cell, int axis, const ns_vec *modes,
+                                 ns_vec *restrict out) {
+    const ns_vec inverse = cell->geometry[axis][NS_BOX_INVERSE_WIDTH];
+    OUTER
+    for (int f = 0; f < FACE_MODES; f++) {
+        ns_vec sum[2] = {0};
+        NS_UNROLL
+        for (int n = LINE - 1; n >= 0; n--) {
+            if (n >= depth[f]) continue;
+            out[behind[axis][f][n]] = (4 * n + 2) * inverse * sum[n % 2];
+            sum[(n + 1) % 2] += modes[behind[axis][f][n]];
+        }
+    }
+}
+
 SHARED_FUNCTION void load_datum(const ns_box_call *call, const Cell *cell, int axis,
                                 const double *data, int datum, ns_vec *values) {
     const int *count = call->grid->count, *index = cell->index;

@@ -98,7 +98,8 @@ typedef struct {
     int lanes, modes;
     int halo, reach; /* rows beyond the ends that kernels read, and that must be right */
     bool limited;
-    bool banded; /* always use the banded solver */
+    bool reads_a1_beyond; /* L takes the a1 of other cells */
+    bool banded;          /* always use the banded solver */
 
     int fixed_columns;
     void (*rate)(const ns_strip *strip, const ns_stage_sums *sums);
