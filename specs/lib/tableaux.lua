@@ -213,10 +213,10 @@ tableaux.extrap6 = extrapolated(6)
 -- stage takes its polynomial to 3/4 of the step, and serves only the estimate, as Zonneveld's does.
 local function fourth_order(stages)
   local polynomial, c = { { 1 }, { -3, 2, 2, -1 }, { 4, -4, -4, 4 } }, 3/4
-  for k, weights in ipairs(polynomial) do
+  for k, on_phi in ipairs(polynomial) do
     local row = {}
-    for j, weight in ipairs(weights) do row[j] = c^k * weight end
-    stages[#stages + 1] = { phi = k, b = weights }
+    for j, weight in ipairs(on_phi) do row[j] = c^k * weight end
+    stages[#stages + 1] = { phi = k, b = on_phi }
     stages[#stages + 1] = { phi = k, at = c, a = { {}, {}, {}, {}, row } }
   end
   return { exponential = stages, embedded = { 2/9, 1/6, 1/6, 0, 4/9 } }
