@@ -57,6 +57,7 @@ static void add_row(const Patch *patch, Matrix *sum, int row, Wide weight, Matri
     if (!from.entry || weight == 0) return;
     if (!sum->entry) *sum = matrix_zero(patch->arena, patch->modes, patch->impulses);
     for (int j = 0; j < patch->impulses; j++)
+        /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): allocation never fails */
         if (AT(from, its_row, j) != 0) AT(*sum, row, j) += weight * AT(from, its_row, j);
 }
 
@@ -207,6 +208,7 @@ static Operator *respond(Patch *patch, Subject subject, int group_cells, int gro
     }
     for (int i = 0; i < op->size; i++) {
         const int *degree = patch->degree[i % patch->modes];
+        /* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): a patch has modes */
         op->gram[i * op->size + i] = width_of(patch, i % each / patch->modes, 0) /
                                      ((2 * degree[0] + 1) * (2 * degree[1] + 1));
     }

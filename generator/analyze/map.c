@@ -54,6 +54,7 @@ void plot_maps(FindingList findings, const char *path) {
     Text script = {findings.item[0].term.frozen->graph->arena};
     int count = 0;
     EACH (finding, findings) count += finding->map != NULL;
+    if (!count) return;
     int columns = count < PANELS_ACROSS ? count : PANELS_ACROSS,
         rows = (count + columns - 1) / columns;
     Text panels = {script.arena};

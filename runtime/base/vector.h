@@ -78,6 +78,7 @@ static inline void ns_update_range(void *context, size_t first, size_t end, doub
     const ns_vec *metric = (const ns_vec *)((const ns_update_work *)context)->metric;
     ns_vec square = {0}, product = {0};
     for (size_t at = first; at < end; at++) {
+        /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): a sum has a first term */
         ns_vec value = sum.weight[0] * ((const ns_vec *)sum.term[0])[at];
         if (sum.term[1]) value += sum.weight[1] * ((const ns_vec *)sum.term[1])[at];
         if (sum.term[2]) value += sum.weight[2] * ((const ns_vec *)sum.term[2])[at];

@@ -289,7 +289,7 @@ static void measure(ns_space *space, const ns_differences *differences,
                     double (*norm)[NS_MAX_FIELDS]) {
     ns_fourier *fourier = space->self;
     int fields = space->model->fields, sums = differences->sums;
-    double square[NS_MOST_ESTIMATES * NS_MAX_FIELDS];
+    double square[NS_MOST_ESTIMATES * NS_MAX_FIELDS] = {0};
     ns_reduce(space->team, over_groups(fourier->phis, fields * sums, 0), measure_groups,
               &(Measuring){fourier->phis, differences}, square);
     for (int n = 0; n < fields * sums; n++) norm[n % sums][n / sums] = sqrt(square[n]);

@@ -107,6 +107,7 @@ void ns_scalar_phis(ns_phi_table table, size_t first, size_t end) {
 }
 
 /* Unrolled, so that a pair of fields stays in registers. */
+/* NOLINTNEXTLINE(bugprone-macro-parentheses) */
 #define EACH_ENTRY(n, count) _Pragma("GCC unroll 4") for (int n = 0; (n) < (count); (n)++)
 
 NS_INLINE void multiply(int size, bool is_complex, const Complex *a, const Complex *b,
@@ -140,8 +141,8 @@ NS_INLINE ns_vec find_scale(int size, const Complex *z) {
 NS_INLINE void double_argument(int size, bool is_complex, ns_mask wanted, int count, Complex *phi,
                                Complex *sum) {
     ptrdiff_t entries = (ptrdiff_t)size * size;
-    double inverse_power = 2.0 / (1 << count);
-    for (int k = count - 1; k >= 0; k--, inverse_power *= 2) {
+    for (int k = count - 1; k >= 0; k--) {
+        double inverse_power = 1.0 / (1 << k);
         Complex *own = phi + k * entries;
         multiply(size, is_complex, phi, own, sum);
         EACH_ENTRY (n, entries) {

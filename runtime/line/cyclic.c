@@ -32,6 +32,7 @@ ns_status ns_cyclic_create(ns_space *space, int blocks, int block, bool small, n
 }
 
 #define EACH_IN_BAND(row, matrix, column)                                                          \
+    /* NOLINTNEXTLINE(bugprone-macro-parentheses) */                                               \
     for (int row = (column) > (matrix)->band ? (column) - (matrix)->band : 0;                      \
          (row) < (matrix)->small.size && (row) <= (column) + (matrix)->band; (row)++)
 

@@ -84,6 +84,7 @@ bool ns_eliminate(int size, int sides, double *rows, double **row) {
         row[best] = row[k], row[k] = pivot;
         inverse[k] = 1 / pivot[k];
         for (int n = 0; n < count; n++)
+            /* NOLINTNEXTLINE(clang-analyzer-core.Undefined*): at most `size` rows hold an entry */
             if (holding[n] != pivot)
                 subtract_multiple(holding[n], holding[n][k] * inverse[k], pivot, k, end);
     }

@@ -110,9 +110,10 @@ static void find_weights(const double *node, int order, int points, Weights *out
     }
     /* Over the step, e^((1 - s) z) s^m integrates to m! phi_(m + 1)(z). */
     double factorial = 1;
-    for (int m = 0; m <= order; factorial *= ++m) {
+    for (int m = 0; m <= order; m++) {
         out->correction[m] *= factorial;
         for (int j = 0; j < HIGHEST && m < order; j++) out->prediction[m][j] *= factorial;
+        factorial *= m + 1;
     }
 }
 

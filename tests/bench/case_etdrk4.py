@@ -54,7 +54,8 @@ def race(bench, peer, work, name, fine, guess, keys):
         # Their error goes as the fourth power of the step, and our steps as a sixth root.
         steps, tolerance = guess * (1e-4 / error) ** 0.25, 10 * error
         steps *= least_effort(lambda effort, n=steps: theirs(n * effort, True), meets)[0]
-        tolerance /= least_effort(lambda effort, t=tolerance: ours(t / effort**6, True), meets)[0]**6
+        least = least_effort(lambda effort, t=tolerance: ours(t / effort**6, True), meets)[0]
+        tolerance /= least**6
         us, them = bench.alternate(lambda t=tolerance: ours(t), lambda n=steps: theirs(n),
                                    rounds=3 * bench.rounds)
         ratios.append(statistics.median(b / a for a, b in zip(us.seconds, them.seconds)))

@@ -22,7 +22,8 @@ def compare(bench, title, fluxes, settings, most=4):
                                  rounds=3 * bench.rounds)
     bench.agree(slow.row["fields"]["u"]["rms"], fast.row["fields"]["u"]["rms"], 1e-6)
     bench.figure(title, slow.median / fast.median, "times the cost",
-                 f"{slow.median:.3g} s against {fast.median:.3g} s for one-sided fluxes", at_most=most)
+                 f"{slow.median:.3g} s against {fast.median:.3g} s for one-sided fluxes",
+                 at_most=most)
 
 
 def run(bench):

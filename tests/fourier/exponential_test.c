@@ -98,7 +98,8 @@ static const struct {
 };
 
 START_TEST(the_tolerance_bounds_the_error) {
-    for (double tolerance = 1e-3; tolerance > 1e-8; tolerance /= 100) {
+    for (int digits = 3; digits < 8; digits += 2) {
+        double tolerance = pow(10, -digits);
         Results results =
             solve_quietly(adaptive[_i].spec, WORDS(text("--tolerance=%g", tolerance)));
         ck_assert_str_eq(tableau_of(&results), adaptive[_i].tableau);

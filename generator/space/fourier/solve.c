@@ -16,7 +16,7 @@ typedef struct {
 } ModeMatrix;
 
 void add_to_row(Fourier *fourier, Multiplier *row, Expr *factor, Expr *linear) {
-    Expr *zero = number(linear->graph, 0);
+    Expr *zero = number(fourier->problem->graph, 0);
     Multiplier sum[MAX_FIELDS];
     for (int g = 0; g < MAX_FIELDS; g++) sum[g] = (Multiplier){zero, zero};
     TermList terms = terms_of(&fourier->spectra.terms, linear);

@@ -31,7 +31,7 @@ typedef int64_t ns_mask __attribute__((vector_size(8 * NS_WIDTH)));
 #define NS_UNROLL _Pragma("GCC unroll 16")
 #define NS_EACH_UNROLLED(index, count)                                                             \
     NS_UNROLL                                                                                      \
-    for (int index = 0; (index) < (count); (index)++)
+    for (int index = 0; (index) < (count); (index)++) /* NOLINT(bugprone-macro-parentheses) */
 
 NS_INLINE ns_vec ns_splat(double a) { return a - (ns_vec){0}; }
 
