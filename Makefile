@@ -1,5 +1,6 @@
 # make            gen, the runtime, and every solver in generated/
 # make deps       the system's packages, where they are missing; make deps bench adds its own
+# make deps-mpi   those for distributed runs too, and then the runtime for them
 # make demo       the convergence table of specs/fourth_order.lua
 # make test       every suite; tests/tests.mk has more, and the linters
 # make install    under DESTDIR and PREFIX; also uninstall
@@ -8,7 +9,7 @@ MAKEFLAGS += --no-builtin-rules --no-print-directory
 
 # Beside deps or clean, goals are made one after another, each by a make that sees what the one
 # before has installed or removed.
-ifneq ($(and $(filter deps clean,$(MAKECMDGOALS)),$(word 2,$(MAKECMDGOALS))),)
+ifneq ($(and $(filter deps deps-mpi clean,$(MAKECMDGOALS)),$(word 2,$(MAKECMDGOALS))),)
 .PHONY: $(MAKECMDGOALS) in-turn
 $(sort $(MAKECMDGOALS)): in-turn
 	@:
@@ -46,14 +47,24 @@ OPENMP_LIBS := $(if $(findstring clang,$(COMPILER)),-fopenmp,-lgomp)
 RUNTIME_LIBS := -llapacke $(OPENMP_LIBS) -ldl -lm
 COMPILE = $(CPPFLAGS) $(CFLAGS) $(if $(WERROR),-Werror) -MMD -MP -c -o $@ $<
 
+# runtime/mpi is built where its libraries are found, unless MPI is set to nothing.
+MPICC ?= mpicc
+MPI_PACKAGES := PETSc pnetcdf
+MPI := $(shell pkg-config --exists $(MPI_PACKAGES) 2>/dev/null && \
+           $(MPICC) -include fftw3-mpi.h -E - </dev/null >/dev/null 2>&1 && echo yes)
+MPI_FLAGS = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags-only-I $(MPI_PACKAGES)))
+MPI_LIBS = $(if $(MPI),$(shell pkg-config --libs $(MPI_PACKAGES)) -lfftw3_mpi -lfftw3_threads -lfftw3)
+
 find_files = $(sort $(shell find $(1) -type f -name '$(2)' ! -name '.*' ! -name '*~'))
 GENERATOR_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(call find_files,generator,*.c)) $(BUILD)/builtin.o
-RUNTIME_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(call find_files,runtime,*.c))
+MPI_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(call find_files,runtime/mpi,*.c))
+RUNTIME_OBJECTS := $(filter-out $(MPI_OBJECTS),$(patsubst %.c,$(BUILD)/%.o,$(call find_files,runtime,*.c)))
 HEADERS := $(patsubst runtime/%,%,$(call find_files,runtime/include,*.h))
 BUILTIN := $(call find_files,templates specs/lib,*)
-RUNTIME := $(addprefix $(BUILD)/,lib/libnullstep.a lib/nullstep.mk lib/pkgconfig/nullstep.pc $(HEADERS))
+RUNTIME := $(addprefix $(BUILD)/,lib/libnullstep.a lib/nullstep.mk lib/pkgconfig/nullstep.pc $(HEADERS) \
+               $(if $(MPI),lib/libnullstep-mpi.a))
 
-.PHONY: all tools solvers demo deps install uninstall dist clean FORCE
+.PHONY: all tools solvers demo deps deps-mpi install uninstall dist clean FORCE
 .DELETE_ON_ERROR:
 all: solvers
 tools: $(GEN) $(RUNTIME)
@@ -71,7 +82,7 @@ PARALLEL = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
 
 # Each of these files changes only when its text does: with the compiler, its flags, or the sources.
 $(BUILD)/flags: export RECORD = $(CC) $(COMPILER) $(RUNTIME_FLAGS) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS)
-$(BUILD)/sources: export RECORD = $(GENERATOR_OBJECTS) $(RUNTIME_OBJECTS) $(BUILTIN)
+$(BUILD)/sources: export RECORD = $(GENERATOR_OBJECTS) $(RUNTIME_OBJECTS) $(BUILTIN) $(MPI_LIBS)
 $(BUILD)/flags $(BUILD)/sources: FORCE
 	@mkdir -p $(@D)
 	@printf '%s\n' "$$RECORD" | cmp -s - $@ || printf '%s\n' "$$RECORD" > $@
@@ -95,10 +106,16 @@ $(BUILD)/runtime/%.o: runtime/%.c $(BUILD)/flags
 	@mkdir -p $(@D)
 	$(CC) $(RUNTIME_FLAGS) $(COMPILE)
 
-# Replaced in one step, as a solver may be linking against it.
-$(BUILD)/lib/libnullstep.a: $(RUNTIME_OBJECTS) $(BUILD)/sources
+$(MPI_OBJECTS): $(BUILD)/%.o: %.c $(BUILD)/flags
 	@mkdir -p $(@D)
-	@$(AR) qcs $@.$$$$ $(RUNTIME_OBJECTS) && mv -f $@.$$$$ $@
+	$(MPICC) $(RUNTIME_FLAGS) $(MPI_FLAGS) $(COMPILE)
+
+# Replaced in one step, as a solver may be linking against it.
+$(BUILD)/lib/libnullstep.a: $(RUNTIME_OBJECTS)
+$(BUILD)/lib/libnullstep-mpi.a: $(MPI_OBJECTS)
+$(BUILD)/lib/libnullstep.a $(BUILD)/lib/libnullstep-mpi.a: $(BUILD)/sources
+	@mkdir -p $(@D)
+	@$(AR) qcs $@.$$$$ $(filter %.o,$^) && mv -f $@.$$$$ $@
 
 $(BUILD)/include/%.h: runtime/include/%.h
 	@mkdir -p $(@D)
@@ -114,11 +131,12 @@ DECLARED := s/^[a-z][a-z_ ]* \**\(ns_[a-z_]*\)[(].*/\1/p
 API = $(shell sed -n -e '/^typedef/d' -e '$(DECLARED)' runtime/include/nullstep/nullstep.h)
 $(BUILD)/lib/nullstep.mk: runtime/nullstep.mk.in
 $(BUILD)/lib/pkgconfig/nullstep.pc: runtime/nullstep.pc.in
-$(BUILD)/lib/nullstep.mk $(BUILD)/lib/pkgconfig/nullstep.pc: Makefile $(BUILD)/flags \
+$(BUILD)/lib/nullstep.mk $(BUILD)/lib/pkgconfig/nullstep.pc: Makefile $(BUILD)/flags $(BUILD)/sources \
                                                              runtime/include/nullstep/nullstep.h
 	@mkdir -p $(@D)
 	@sed -e 's|@ARCH@|$(ARCH)|' -e 's|@CC@|$(CC)|' -e 's|@CFLAGS@|$(SANITIZERS)|' -e 's|@API@|$(API)|' \
 	    -e 's|@LIBS@|$(RUNTIME_LIBS) $(SANITIZERS)|' -e 's|@LAPACKE@|$(LAPACKE)|' \
+	    -e 's|@MPICC@|$(MPICC)|' -e 's|@MPI_LIBS@|$(MPI_LIBS)|' \
 	    -e 's|@VERSION@|$(VERSION)|' runtime/$(@F).in > $@
 
 PACKAGES = gcc libc6-dev make pkg-config liblua5.4-dev liblapacke-dev libopenblas-dev libcjson-dev \
@@ -126,6 +144,12 @@ PACKAGES = gcc libc6-dev make pkg-config liblua5.4-dev liblapacke-dev libopenbla
            $(foreach goal,$(GOALS),$(PACKAGES_FOR_$(goal))) $(MORE_PACKAGES)
 PACKAGES_FOR_bench := libsundials-dev gfortran python3-venv python3-dev libopenmpi-dev libfftw3-mpi-dev
 PACKAGES_FOR_fuzz := clang libclang-rt-dev libomp-dev
+deps-mpi:
+	@$(MAKE) deps MORE_PACKAGES='openmpi-bin libopenmpi-dev libpetsc-real-dev libfftw3-mpi-dev libpnetcdf-dev'
+	@$(MAKE) -s $(PARALLEL) tools
+	@test -f $(BUILD)/lib/libnullstep-mpi.a || { echo "Distributed runs need $(MPICC), FFTW's MPI" \
+	    "library, and PETSc and PnetCDF where pkg-config finds them." >&2; exit 1; }
+
 deps:
 	@if ! command -v dpkg-query >/dev/null || ! command -v apt-get >/dev/null; then \
 	    echo "This is not Debian, so nothing is installed. Nullstep needs a C compiler with OpenMP,"; \
@@ -182,5 +206,5 @@ clean:
 	rm -rf $(GEN) $(BUILD) generated/*/.objects generated/*/variant_*/.objects
 
 include tests/tests.mk $(wildcard tests/*/*.mk)
--include $(GENERATOR_OBJECTS:.o=.d) $(RUNTIME_OBJECTS:.o=.d)
+-include $(GENERATOR_OBJECTS:.o=.d) $(RUNTIME_OBJECTS:.o=.d) $(MPI_OBJECTS:.o=.d)
 endif

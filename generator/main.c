@@ -8,7 +8,7 @@
 
 static const char usage[] =
     "usage: gen SPEC [--set KEY=VALUE]... [-o DIR]\n"
-    "       gen run SPEC [--set KEY=VALUE]... [-o DIR] [SOLVER OPTIONS]\n"
+    "       gen run SPEC [--set KEY=VALUE]... [-o DIR] [--ranks N] [SOLVER OPTIONS]\n"
     "       gen analyze SPEC [--set KEY=VALUE]... [--all-fluxes] [--scan NAME=LOW:HIGH]...\n"
     "                   [--json] [--plot FILE]\n"
     "       gen --help | --version\n"
@@ -17,6 +17,7 @@ static const char usage[] =
     "\n"
     "  run              also build it, if anything changed, and run it;\n"
     "                   gen run SPEC --help lists the solver's options\n"
+    "  --ranks N        run a 2D or 3D problem on N processes, by MPI\n"
     "  analyze          report the stability and accuracy of its flux and tableau;\n"
     "                   it takes --cells, --dt and --param as a solver does\n"
     "  --all-fluxes     rank every one-sided flux\n"

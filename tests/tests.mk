@@ -1,5 +1,7 @@
 # make test runs every suite; make test ONLY='line/ spec/' those whose path starts so, below tests/.
 SUITES := $(patsubst %.c,$(BUILD)/%,$(filter $(or $(foreach start,$(ONLY),tests/$(start)%),%),$(call find_files,tests,*_test.c)))
+# Those of tests/mpi need make deps-mpi, and run only when they are named, as make test-mpi does.
+SUITES := $(if $(ONLY),$(SUITES),$(filter-out $(BUILD)/tests/mpi/%,$(SUITES)))
 SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(call find_files,tests/support,*.c))
 TEST_FLAGS = $(GENERATOR_FLAGS) $(ARCH) -Itests -Iruntime $(shell pkg-config --cflags check)
 TEST_LIBS = $(shell pkg-config --libs check) $(GENERATOR_LIBS) -lfftw3_omp -lfftw3_threads -lfftw3 \
@@ -51,5 +53,6 @@ check-format:
 
 # baseline.c is the fixed peer of the benchmarks, and stays as it is.
 tidy:
-	@printf '%s\n' $(filter-out %.h tests/bench/baseline.c,$(C_FILES)) | xargs -P $(JOBS) -I FILE \
-	    clang-tidy --quiet FILE -- $(TEST_FLAGS) -fopenmp -fno-caret-diagnostics
+	@printf '%s\n' $(filter-out %.h tests/bench/baseline.c $(if $(MPI),,runtime/mpi/%),$(C_FILES)) | xargs -P $(JOBS) -I FILE \
+	    clang-tidy --quiet FILE -- $(TEST_FLAGS) -fopenmp -fno-caret-diagnostics \
+	    $(if $(MPI),$(MPI_FLAGS) $(patsubst -I%,-isystem %,$(shell pkg-config --cflags-only-I mpi-c)))

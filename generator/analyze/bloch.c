@@ -208,9 +208,10 @@ static Operator *respond(Patch *patch, Subject subject, int group_cells, int gro
     }
     for (int i = 0; i < op->size; i++) {
         const int *degree = patch->degree[i % patch->modes];
-        /* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): a patch has modes */
-        op->gram[i * op->size + i] = width_of(patch, i % each / patch->modes, 0) /
-                                     ((2 * degree[0] + 1) * (2 * degree[1] + 1));
+        int cell =
+            i % each / patch->modes; /* NOLINT(clang-analyzer-core.DivideZero): it has modes */
+        op->gram[i * op->size + i] =
+            width_of(patch, cell, 0) / ((2 * degree[0] + 1) * (2 * degree[1] + 1));
     }
     return operator_round(patch->arena, op);
 }

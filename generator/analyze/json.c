@@ -46,7 +46,7 @@ static void add_ranges(cJSON *object, RangeList ranges) {
 static void add_scan(cJSON *line, const Finding *finding) {
     if (finding->scans) add_ranges(line, finding->stable_ranges);
     cJSON *rows = finding->map ? cJSON_AddArrayToObject(line, "stable_map") : NULL;
-    for (int row = 0; finding->map && row <= MAP_ROWS; row++) {
+    for (int row = 0; finding->map && finding->scans && row <= MAP_ROWS; row++) {
         cJSON *entry = add_entry(rows);
         cJSON_AddNumberToObject(entry, "value",
                                 scanned_value(finding->scans[1].range, row, MAP_ROWS));

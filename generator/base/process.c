@@ -1,6 +1,7 @@
 #include "base/process.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <signal.h>
 #include <spawn.h>
 #include <stdio.h>
@@ -11,26 +12,37 @@
 extern char **environ;
 
 static const int relayed[] = {SIGINT, SIGTERM, SIGHUP};
-static volatile sig_atomic_t running, received;
+static volatile sig_atomic_t running, received, launches;
 
 /* A terminal signals the child itself, and a second signal would tell it to stop without saving. */
 static void relay(int signal, siginfo_t *sender, void *context) {
     (void)context;
+    bool repeated = received && signal == SIGINT && !sender->si_pid;
     received = signal;
-    if (running && sender->si_pid) kill(running, signal);
+    if (running && (launches || sender->si_pid))
+        kill(running, launches && !repeated ? SIGUSR1 : signal);
 }
 
 static pid_t start(const char *const *arguments, int output) {
     posix_spawn_file_actions_t actions;
     posix_spawn_file_actions_init(&actions);
     if (output != STDOUT_FILENO) posix_spawn_file_actions_adddup2(&actions, output, STDOUT_FILENO);
+    posix_spawnattr_t attributes;
+    posix_spawnattr_init(&attributes);
+    if (launches) {
+        posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
+        posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+    }
     pid_t child = 0;
-    int error =
-        posix_spawnp(&child, arguments[0], &actions, NULL, (char *const *)arguments, environ);
+    int error = posix_spawnp(&child, arguments[0], &actions, &attributes, (char *const *)arguments,
+                             environ);
     posix_spawn_file_actions_destroy(&actions);
+    posix_spawnattr_destroy(&attributes);
     if (error)
         fail_surroundings("cannot start %s: %s%s", arguments[0], strerror(error),
-                          strchr(arguments[0], '/') ? "" : "; make deps installs it");
+                          strchr(arguments[0], '/') ? ""
+                          : launches                ? "; make deps-mpi installs it"
+                                                    : "; make deps installs it");
     return child;
 }
 
@@ -75,5 +87,12 @@ int process_run(const char *const *arguments, OutputMode mode, Text *captured) {
                                             : stderr;
     int status = run_on(arguments, fileno(output));
     if (mode == OUTPUT_CAPTURE) read_and_close(output, captured);
+    return status;
+}
+
+int process_launch(const char *const *arguments, OutputMode mode, Text *captured) {
+    launches = true;
+    int status = process_run(arguments, mode, captured);
+    launches = false;
     return status;
 }

@@ -24,7 +24,7 @@ typedef struct {
 
 Project generate(const Command *command);
 /* These return the exit status. */
-int run(const Command *command);
+int run(const Command *given);
 int analyze(const Command *command);
 
 /* If rest[*index] is this option, as "NAME VALUE" or "NAME=VALUE": its value, with *index left at

@@ -11,23 +11,66 @@
 #include <string.h>
 #include <unistd.h>
 
-static void build(Arena *arena, const char *folder) {
+/* How the solvers start. */
+typedef struct {
+    const char *ranks; /* NULL for the serial ones */
+    bool threaded;
+} Launch;
+
+/* Takes --ranks out of the command. */
+static Launch read_launch(Command *command) {
+    Launch launch = {.threaded = getenv("OMP_NUM_THREADS")};
+    StringList others = {0};
+    for (int i = 0; i < command->rest.count; i++) {
+        const char *argument = command->rest.item[i], *ranks = option_value(command, &i, "--ranks");
+        launch.threaded |= strncmp(argument, "--threads", strlen("--threads")) == 0;
+        if (!ranks)
+            PUSH(command->graph->arena, others, argument);
+        else if (strspn(ranks, "0123456789") != strlen(ranks) || strlen(ranks) > 7 ||
+                 strtol(ranks, NULL, 10) < 1)
+            fail_input((Place){0}, "--ranks needs a whole number from 1 up, not '%s'", ranks);
+        else
+            launch.ranks = ranks;
+    }
+    command->rest = others;
+    return launch;
+}
+
+static void build(Arena *arena, const char *folder, Launch launch) {
     const char *jobs = format_text(arena, "-j%ld", sysconf(_SC_NPROCESSORS_ONLN));
-    int status = process_run((const char *[]){"make", "-s", jobs, "-C", folder, NULL},
-                             OUTPUT_TO_ERRORS, NULL);
+    int status = process_run(
+        (const char *[]){"make", "-s", jobs, "-C", folder, launch.ranks ? "mpi" : NULL, NULL},
+        OUTPUT_TO_ERRORS, NULL);
     if (status > 128) exit(status);
-    if (status != 0)
-        fail_surroundings("building %s failed; see the compiler's messages above", folder);
+    if (status != 0) fail_surroundings("building %s failed; see the messages above", folder);
+}
+
+/* The words that start a solver. */
+static StringList program_of(Arena *arena, const Solver *solver, Launch launch) {
+    StringList words = {0};
+    if (launch.ranks) {
+        /* Open MPI would explain at length any status but 0, and keep a rank's threads on one core.
+         */
+        setenv("OMPI_MCA_orte_execute_quiet", "1", false);
+        if (launch.threaded) setenv("OMPI_MCA_hwloc_base_binding_policy", "none", false);
+        PUSH(arena, words, getenv("MPIEXEC") ? getenv("MPIEXEC") : "mpiexec");
+        PUSH(arena, words, "-n");
+        PUSH(arena, words, launch.ranks);
+    }
+    PUSH(arena, words, format_text(arena, "%s%s", solver->binary, launch.ranks ? "-mpi" : ""));
+    return words;
 }
 
 /* Becoming the solver lets signals reach it. */
-static _Noreturn void become_solver(const Command *command, const Solver *solver) {
-    const char **arguments = NEW(command->graph->arena, const char *, command->rest.count + 2);
-    arguments[0] = solver->binary;
-    for (int i = 0; i < command->rest.count; i++) arguments[i + 1] = command->rest.item[i];
+static _Noreturn void become_solver(const Command *command, const Solver *solver, Launch launch) {
+    Arena *arena = command->graph->arena;
+    StringList arguments = program_of(arena, solver, launch);
+    EACH (argument, command->rest) PUSH(arena, arguments, *argument);
+    PUSH(arena, arguments, NULL);
+    if (launch.ranks) exit(process_launch(arguments.item, OUTPUT_INHERIT, NULL));
     fflush(NULL);
-    execv(arguments[0], (char *const *)arguments);
-    fail_surroundings("cannot start %s: %s", arguments[0], strerror(errno));
+    execv(arguments.item[0], (char *const *)arguments.item);
+    fail_surroundings("cannot start %s: %s", arguments.item[0], strerror(errno));
 }
 
 /* What gen does about the options when there are several solvers. */
@@ -102,11 +145,10 @@ static void add_option(Arena *arena, StringList *arguments, const char *name, co
 }
 
 static StringList variant_arguments(const Options *options, const Comparison *comparison,
-                                    const Project *project, int index) {
+                                    const Project *project, int index, Launch launch) {
     Arena *arena = comparison->arena;
     const Solver *solver = &project->solvers.item[index];
-    StringList arguments = {0};
-    PUSH(arena, arguments, solver->binary);
+    StringList arguments = program_of(arena, solver, launch);
     PUSH(arena, arguments, "--json");
     add_option(arena, &arguments, "--tag", variant_tag(arena, options, solver->problem, index));
     add_option(arena, &arguments, "--plot", options->plot);
@@ -125,19 +167,20 @@ static StringList variant_arguments(const Options *options, const Comparison *co
     return arguments;
 }
 
-static int run_variants(const Command *command, const Project *project) {
+static int run_variants(const Command *command, const Project *project, Launch launch) {
     Arena *arena = command->graph->arena;
     Comparison comparison = {arena};
     Options options = sort_options(command, &comparison);
     TableStyle style = table_style(options.table);
-    build(arena, project->folder);
-    if (options.describes) become_solver(command, project->solvers.item);
+    build(arena, project->folder, launch);
+    if (options.describes) become_solver(command, project->solvers.item, launch);
     int worst = 0;
     for (int i = 0; i < project->solvers.count && (!worst || worst == STATUS_DIVERGED); i++) {
         const Problem *problem = project->solvers.item[i].problem;
         Text lines = {.arena = arena};
-        int status = process_run(variant_arguments(&options, &comparison, project, i).item,
-                                 OUTPUT_CAPTURE, &lines);
+        int status = (launch.ranks ? process_launch : process_run)(
+            variant_arguments(&options, &comparison, project, i, launch).item, OUTPUT_CAPTURE,
+            &lines);
         if (options.json) fputs(text_string(&lines), stdout);
         comparison_add(&comparison, problem, text_string(&lines));
         if (status != 0) fprintf(stderr, "gen: that was the variant %s\n", problem->variant);
@@ -150,9 +193,11 @@ static int run_variants(const Command *command, const Project *project) {
     return worst;
 }
 
-int run(const Command *command) {
-    Project project = generate(command);
-    if (project.solvers.count > 1) return run_variants(command, &project);
-    build(command->graph->arena, project.folder);
-    become_solver(command, project.solvers.item);
+int run(const Command *given) {
+    Command command = *given;
+    Launch launch = read_launch(&command);
+    Project project = generate(&command);
+    if (project.solvers.count > 1) return run_variants(&command, &project, launch);
+    build(command.graph->arena, project.folder, launch);
+    become_solver(&command, project.solvers.item, launch);
 }

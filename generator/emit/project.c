@@ -42,7 +42,8 @@ static void add_products(const Program *program, RenderedFiles *files) {
             "a solver named %s would take the place of one of its own files; set another name",
             problem->name);
     const char *prefix = symbol_prefix(program);
-    const char *products[] = {problem->name, format_text(arena, "lib%s.a", prefix),
+    const char *products[] = {problem->name, format_text(arena, "%s-mpi", problem->name),
+                              format_text(arena, "lib%s.a", prefix),
                               format_text(arena, "lib%s.so", prefix),
                               format_text(arena, "%s.pc", prefix)};
     for (int i = 0; i < COUNT_OF(products); i++) PUSH(arena, *files, (RenderedFile){products[i]});

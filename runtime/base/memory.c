@@ -9,7 +9,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-enum { ALIGNMENT = 64, PAGE = 4096, HUGE_PAGE = 2 << 20 };
+enum { PAGE = 4096, HUGE_PAGE = 2 << 20 };
 
 /* A sanitiser can only watch the ends of arrays that it allocates itself. */
 #if defined(__has_feature)
@@ -44,13 +44,13 @@ static Block *add_block(ns_arena *arena, size_t extra) {
 
 static void *pack(ns_arena *arena, size_t bytes) {
     /* Arrays of one size then start at different places within a page. */
-    bytes = rounded_up(bytes, PAGE) + (size_t)7 * ALIGNMENT;
+    bytes = rounded_up(bytes, PAGE) + (size_t)7 * NS_ALIGNMENT;
     Block *block = arena->blocks;
     while (block && block->mapped - block->used < bytes) block = block->older;
     if (!block) {
         size_t size = rounded_up(bytes + PAGE, HUGE_PAGE) + HUGE_PAGE, skew = 0;
         for (block = arena->blocks; block; block = block->older)
-            skew += (size_t)7 * ALIGNMENT * !!block->mapped;
+            skew += (size_t)7 * NS_ALIGNMENT * !!block->mapped;
         block = add_block(arena, 0);
         char *start =
             block ? mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0)
@@ -67,8 +67,8 @@ static void *pack(ns_arena *arena, size_t bytes) {
 }
 
 static void *from_heap(ns_arena *arena, size_t bytes) {
-    Block *block = add_block(arena, bytes + ALIGNMENT);
-    return block ? block->start = aligned((char *)(block + 1), ALIGNMENT) : NULL;
+    Block *block = add_block(arena, bytes + NS_ALIGNMENT);
+    return block ? block->start = aligned((char *)(block + 1), NS_ALIGNMENT) : NULL;
 }
 
 void *ns_allocate(ns_arena *arena, size_t count, size_t size) {
@@ -107,6 +107,7 @@ void ns_arena_release(ns_arena *arena) {
 ns_status ns_check_memory(const ns_arena *arena, double bytes) {
     const double gib = 1 << 30, needed = bytes + arena->reserved;
     double available = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    available /= 1 + arena->neighbours;
     struct rlimit limit;
     if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
         available = fmin(available, (double)limit.rlim_cur);

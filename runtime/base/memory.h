@@ -10,10 +10,13 @@
 typedef struct {
     ns_fault *fault;
     double reserved; /* bytes promised to others, which ns_check_memory leaves alone */
+    int neighbours;  /* other processes on the machine, which need as much */
     bool large_mesh; /* even arrays of a few pages are worth packing into huge ones */
     bool exhausted;
     struct ns_block *blocks;
 } ns_arena;
+
+enum { NS_ALIGNMENT = 64 };
 
 /* Zeroed, and aligned for any vector. After a failure every later call fails too, so one
  * ns_allocated can check a whole group. */

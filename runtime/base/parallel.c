@@ -1,6 +1,7 @@
 #include "base/parallel.h"
 
 #include "base/fpu.h"
+#include "base/ranks.h"
 
 #include <math.h>
 
@@ -75,4 +76,5 @@ void ns_reduce_pieces(ns_team team, ns_reduction what, ns_partial *task, void *c
             else if (part[piece][n] > out[n] || isnan(part[piece][n]))
                 out[n] = part[piece][n];
     }
+    if (team.ranks) team.ranks->reduce(team.ranks, what.sums, what.maxima, out);
 }

@@ -7,9 +7,12 @@
 /* A piece of fewer doubles takes less time than handing it to a thread. */
 enum { NS_SMALLEST_PIECE = 1 << 13 };
 
+typedef struct ns_ranks ns_ranks;
+
 /* Those who share a run's work. */
 typedef struct {
     int threads;
+    ns_ranks *ranks; /* NULL in a serial run; see ranks.h */
 } ns_team;
 
 typedef void ns_task(void *context, int index);
@@ -35,7 +38,7 @@ void ns_reduce_pieces(ns_team team, ns_reduction what, ns_partial *task, void *c
 /* Every sum, norm and maximum over a mesh is taken by this call. A maximum keeps a NaN. */
 static inline void ns_reduce(ns_team team, ns_reduction what, ns_partial *task, void *context,
                              double *out) {
-    if ((double)what.count * what.cost < 2 * NS_SMALLEST_PIECE)
+    if ((double)what.count * what.cost < 2 * NS_SMALLEST_PIECE && !team.ranks)
         task(context, 0, what.count, out);
     else
         ns_reduce_pieces(team, what, task, context, out);

@@ -56,7 +56,6 @@ static ns_status linearise(ns_space *space, double t, double *state, bool *chang
         if (op->system->residual) continue;
         op->call = ns_box_call_on(box, t, state, NULL);
         *changed |= op->system->changes;
-        *changed |= op->system->changes;
     }
     return NS_OK;
 }
@@ -86,6 +85,7 @@ static double locate(const ns_space *space, size_t sample, double *x) {
     cell.along[0] = block % box->grid.count[0] * box->lanes + (int)(sample % (size_t)box->lanes);
     double share = cell.along[0] < box->grid.cells[0];
     if (share == 0) cell.along[0] = box->grid.cells[0] - 1;
+    cell = ns_box_in_mesh(box, &box->grid, cell);
     for (int axis = 0; axis < box->dimension; axis++) {
         int node = box->sample_node[vector % samples].along[axis];
         x[axis] = ns_position(space, axis, cell.along[axis], samples > 1 ? box->node[node] : 0);
@@ -95,4 +95,5 @@ static double locate(const ns_space *space, size_t sample, double *x) {
 }
 
 const ns_evolution_ops ns_box_evolution = {rate, complete, integral, .mass = mass};
-const ns_stabiliser_ops ns_box_stabiliser = {apply, linearise, coefficient, locate, ns_box_mollify};
+const ns_stabiliser_ops ns_box_stabiliser = {apply,  linearise,      coefficient,
+                                             locate, ns_box_mollify, ns_box_share_a1};

@@ -26,6 +26,7 @@ typedef struct {
     struct ns_box_operator *op; /* by system */
     struct ns_box_mollifier *mollifier[NS_MAX_FIELDS];
     struct ns_box_limiter *limiter;
+    struct ns_box_slab *slab; /* in a distributed run */
 } ns_box_space;
 
 /* grid.c */
@@ -39,6 +40,9 @@ double *ns_box_new_array(const ns_box_space *box, const ns_box_grid *grid, int c
 void ns_box_run(const ns_box_space *box, ns_box_kernel kernel, const ns_box_call *call);
 /* A call on the whole box that writes its result, unscaled, to `out`. */
 ns_box_call ns_box_call_on(const ns_box_space *box, double t, const double *state, double *out);
+/* Runs one pass on some blocks. */
+void ns_box_run_blocks(const ns_box_space *box, const ns_box_pass *pass, const ns_box_call *call,
+                       int first, int end);
 /* Copies one field between arrays with the given numbers of columns. NULL copies zeros. */
 void ns_box_copy(const ns_box_space *box, const double *from, int from_columns, double *to,
                  int to_columns);
@@ -54,6 +58,37 @@ static inline int ns_box_rows(const ns_box_grid *grid) { return grid->cells[1] *
 static inline double ns_box_cells(const ns_box_space *box) {
     const int *cells = box->space->options.cells;
     return (double)cells[0] * cells[1] * cells[2];
+}
+
+/* Of one rank, on average. */
+static inline double ns_box_own_cells(const ns_box_space *box) {
+    return ns_box_cells(box) / ns_rank_count(box->space->team);
+}
+
+/* A grid counts its cells from its own first one, and the space from that of the whole mesh. */
+static inline ns_index ns_box_in_mesh(const ns_box_space *box, const ns_box_grid *grid,
+                                      ns_index cell) {
+    cell.along[box->dimension - 1] += grid->first_plane;
+    return cell;
+}
+
+static inline ns_index ns_box_in_slab(const ns_box_space *box, ns_index cell) {
+    cell.along[box->dimension - 1] -= box->grid.first_plane;
+    return cell;
+}
+
+static inline double ns_box_volume(const ns_box_space *box, ns_index cell) {
+    return ns_cell_volume(box->space, ns_box_in_mesh(box, &box->grid, cell));
+}
+
+/* The cells along an axis of the mesh that a grid is, or is a slab of. */
+static inline int ns_box_extent(const ns_box_space *box, const ns_box_grid *grid, int axis) {
+    return grid->is_slab ? box->space->options.cells[axis] : grid->cells[axis];
+}
+
+/* The blocks in a plane across the last axis. */
+static inline int ns_box_plane(const ns_box_space *box, const ns_box_grid *grid) {
+    return grid->blocks / grid->count[box->dimension - 1];
 }
 
 static inline int ns_box_live_lanes(const ns_box_space *box, const ns_box_grid *grid, int block) {
@@ -72,7 +107,8 @@ static inline size_t ns_box_offset(const ns_box_space *box, const ns_box_grid *g
 /* With x running fastest. */
 static inline ptrdiff_t ns_box_number(const ns_box_space *box, ns_index cell) {
     const int *cells = box->grid.cells;
-    return cell.along[0] + (ptrdiff_t)cells[0] * (cell.along[1] + cells[1] * cell.along[2]);
+    return cell.along[0] +
+           (ptrdiff_t)cells[0] * (cell.along[1] + (ptrdiff_t)cells[1] * cell.along[2]);
 }
 
 /* Moves an offset to the next cell along x, in an array whose blocks have that size. */
@@ -94,6 +130,13 @@ static inline ns_index ns_row_start(const int *count, int row) {
     for (int row = (first); row < (end); row++)                                                    \
         for (ns_index cell = ns_row_start((box)->grid.cells, row);                                 \
              cell.along[0] < (box)->grid.cells[0]; cell.along[0]++)
+
+/* slab.c. Makes the box's grid, whose counts are those of the mesh, this rank's slab. */
+ns_status ns_box_take_slab(ns_box_space *box);
+/* Once the polynomials are set. */
+ns_status ns_box_halos_create(ns_box_space *box);
+void ns_box_run_on_slab(const ns_box_space *box, ns_box_kernel kernel, const ns_box_call *call);
+void ns_box_share_a1(ns_space *space, double *sampled);
 
 /* box.c */
 extern const ns_evolution_ops ns_box_evolution;

@@ -3,8 +3,8 @@
 
 static ns_forecast forecast(const void *self) {
     const ns_box_operator *op = self;
-    return (ns_forecast){1, 1,
-                         ns_box_cells(op->box) * sizeof(double) * op->columns * (op->columns + 2)};
+    return (ns_forecast){
+        1, 1, ns_box_own_cells(op->box) * sizeof(double) * op->columns * (op->columns + 2)};
 }
 
 static ns_status set_up(void *self, ns_factors *factors) {

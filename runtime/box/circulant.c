@@ -2,6 +2,7 @@
  * wavenumber. Those are formed and solved afresh each time, a vector of them at once, which costs
  * about as much as fetching their factors would, and makes a new shift or a1 free. */
 #include "box/operator.h"
+#include "box/transposition.h"
 
 #include <fftw3.h>
 #include <string.h>
@@ -14,11 +15,13 @@ typedef struct {
     const ns_box_operator *op;
     ns_box_stencil stencil;
     int rows, vectors; /* of wavenumbers; the latter along x */
-    ptrdiff_t row_size, mode_size;
-    double *spectrum;       /* [mode][row][wavenumber], transformed in place */
+    ptrdiff_t row_size, mode_size, transposed_size;
+    double *spectrum;   /* [mode][row][wavenumber], transformed in place */
+    double *transposed; /* the same, where the systems are solved */
+    ns_box_transposition transposition;
     double *phase[NS_AXES]; /* [offset][cos, sin][wavenumber] */
     int phases[NS_AXES];
-    fftw_plan forward, backward;
+    fftw_plan plan[2][2]; /* on `spectrum` or, for slabs, on `transposed`; backward or forward */
     int pieces;
     char *room; /* for each piece's matrices */
     size_t room_size;
@@ -47,16 +50,26 @@ static void set_phases(Circulant *self, int axis, int cells) {
 /* Plans are estimated, since measured ones would give other bits from run to run. */
 static ns_status plan(Circulant *self) {
     const ns_box_space *box = self->op->box;
-    int size[NS_AXES], real[NS_AXES], half[NS_AXES], last = box->dimension - 1;
+    bool slab = box->grid.is_slab;
+    int size[NS_AXES], real[NS_AXES], half[NS_AXES], rank = box->dimension - slab, last = rank - 1;
     for (int i = 0; i <= last; i++) size[i] = real[i] = half[i] = box->grid.cells[last - i];
     real[last] = (int)self->row_size, half[last] = real[last] / 2;
-    fftw_complex *spectrum = (fftw_complex *)self->spectrum;
+    int planes = slab ? box->grid.cells[rank] : 1,
+        plane = (int)self->transposition.shape.units * NS_WIDTH;
+    fftw_complex *spectrum = (fftw_complex *)self->spectrum,
+                 *transposed = (fftw_complex *)self->transposed;
     fftw_make_planner_thread_safe();
-    self->forward = fftw_plan_many_dft_r2c(box->dimension, size, 1, self->spectrum, real, 1, 0,
-                                           spectrum, half, 1, 0, FFTW_ESTIMATE);
-    self->backward = fftw_plan_many_dft_c2r(box->dimension, size, 1, spectrum, half, 1, 0,
-                                            self->spectrum, real, 1, 0, FFTW_ESTIMATE);
-    if (self->forward && self->backward) return NS_OK;
+    self->plan[0][1] = fftw_plan_many_dft_r2c(rank, size, planes, self->spectrum, real, 1,
+                                              2 * plane, spectrum, half, 1, plane, FFTW_ESTIMATE);
+    self->plan[0][0] = fftw_plan_many_dft_c2r(rank, size, planes, spectrum, half, 1, plane,
+                                              self->spectrum, real, 1, 2 * plane, FFTW_ESTIMATE);
+    int lines = (int)self->transposition.own.count * NS_WIDTH;
+    for (int forwards = 0; forwards < 2 && slab; forwards++)
+        self->plan[1][forwards] = fftw_plan_many_dft(
+            1, &box->space->options.cells[rank], lines, transposed, NULL, lines, 1, transposed,
+            NULL, lines, 1, forwards ? FFTW_FORWARD : FFTW_BACKWARD, FFTW_ESTIMATE);
+    if (self->plan[0][0] && self->plan[0][1] && self->plan[slab][0] && self->plan[slab][1])
+        return NS_OK;
     return ns_fail(box->space->fault, NS_FAILED, "FFTW cannot plan for this mesh; use fewer cells");
 }
 
@@ -64,13 +77,19 @@ static ns_status create(const ns_box_operator *op, Circulant *self) {
     enum { MOST_PIECES = 64, SMALLEST_PIECE = 64 };
     const ns_box_space *box = op->box;
     ns_space *space = box->space;
-    const int *cells = box->grid.cells;
+    const int *cells = space->options.cells;
     size_t entries = (size_t)op->columns * (size_t)op->columns;
     *self = (Circulant){op, .rows = cells[1] * cells[2], .pieces = 1};
     NS_TRY(ns_box_stencil_create(op, &self->stencil));
     self->vectors = (int)fmax(cells[0], box->grid.count[0] * box->lanes - 1) / 2 / NS_WIDTH + 1;
     self->row_size = (ptrdiff_t)self->vectors * 2 * NS_WIDTH;
-    self->mode_size = (ptrdiff_t)ns_padded((size_t)(self->row_size * self->rows)) + NS_BLOCK;
+    ns_slab_shape shape = {.depth = 1,
+                           (size_t)self->vectors * (size_t)(self->rows / cells[box->dimension - 1]),
+                           (size_t)2 * NS_WIDTH,
+                           op->columns};
+    NS_TRY(ns_box_transposition_create(box, shape, 0, &self->transposition));
+    self->mode_size = (ptrdiff_t)self->transposition.shape.pitch[0];
+    self->transposed_size = (ptrdiff_t)self->transposition.shape.pitch[1];
     for (int axis = 0; axis < NS_AXES; axis++) {
 
         self->phases[axis] = axis ? cells[axis] : self->vectors * NS_WIDTH;
@@ -86,15 +105,18 @@ static ns_status create(const ns_box_operator *op, Circulant *self) {
         ns_padded(entries + (size_t)self->op->columns + entries * (size_t)self->stencil.span[0]) *
         sizeof(Complex);
     self->room = ns_allocate(space->arena, (size_t)self->pieces, self->room_size);
-    self->spectrum = NS_NEW(space->arena, double, self->mode_size * self->op->columns);
+    self->transposed = self->spectrum =
+        NS_NEW(space->arena, double, self->mode_size * self->op->columns);
+    if (box->grid.is_slab)
+        self->transposed = NS_NEW(space->arena, double, self->transposed_size * op->columns);
     NS_TRY(ns_allocated(space->arena));
     return plan(self);
 }
 
 static void destroy(void *kept) {
     Circulant *self = kept;
-    if (self->forward) fftw_destroy_plan(self->forward);
-    if (self->backward) fftw_destroy_plan(self->backward);
+    for (int n = 0; n < 4; n++)
+        if (self->plan[n / 2][n % 2]) fftw_destroy_plan(self->plan[n / 2][n % 2]);
 }
 
 static ns_status set_up(void *context, ns_factors *factors) {
@@ -113,7 +135,7 @@ static ns_status set_up(void *context, ns_factors *factors) {
 
 /* Sums the stencil over y and z, for one row of wavenumbers: [x offset][re, im][entry]. */
 static void fold_stencil(const Circulant *self, int row, ptrdiff_t entries, double *folded) {
-    ns_index wave = ns_row_start(self->op->box->grid.cells, row);
+    ns_index wave = ns_row_start(self->op->box->space->options.cells, row);
     memset(folded, 0, (size_t)(2 * entries * self->stencil.span[0]) * sizeof *folded);
     int offset = -1;
     NS_EACH_INDEX (place, self->stencil.span) {
@@ -164,9 +186,8 @@ NS_INLINE void form_row(const Circulant *self, ptrdiff_t n, const double *folded
 /* A is positive real in the L2 product, so elimination needs no pivoting. Each row of `upper` ends
  * with its right-hand side, and is divided by its pivot. */
 NS_INLINE void solve_vector(const Circulant *self, ptrdiff_t n, const double *folded, int wave_row,
-                            int vector, Complex *restrict upper) {
+                            int vector, double *values, Complex *restrict upper) {
     const ns_box_operator *op = self->op;
-    double *values = self->spectrum + wave_row * self->row_size + (ptrdiff_t)vector * 2 * NS_WIDTH;
     const double normal = 1.0 / self->rows / op->box->grid.cells[0];
     for (ptrdiff_t i = 0; i < n; i++) {
         Complex *row = upper + i * (n + 1);
@@ -175,7 +196,7 @@ NS_INLINE void solve_vector(const Circulant *self, ptrdiff_t n, const double *fo
         /* Any value serves as the mean, if A is singular. */
         if (i == 0 && op->newton.linear.op.singular && wave_row == 0 && vector == 0)
             row[0].re[0] = fabs(folded[n * n * (self->stencil.span[0] - 1)]) + 1;
-        const double *pairs = values + i * self->mode_size;
+        const double *pairs = values + i * self->transposed_size;
         NS_UNROLL
         for (ptrdiff_t lane = 0; lane < NS_WIDTH; lane++)
             row[n].re[lane] = pairs[2 * lane], row[n].im[lane] = pairs[2 * lane + 1];
@@ -194,7 +215,7 @@ NS_INLINE void solve_vector(const Circulant *self, ptrdiff_t n, const double *fo
         for (ptrdiff_t j = n - 1; j > i; j--) x = minus_product(x, row[j], upper[j * (n + 1) + n]);
         row[n] = x;
         x.re *= normal, x.im *= normal;
-        double *pairs = values + i * self->mode_size;
+        double *pairs = values + i * self->transposed_size;
         NS_UNROLL
         for (ptrdiff_t lane = 0; lane < NS_WIDTH; lane++)
             pairs[2 * lane] = x.re[lane], pairs[2 * lane + 1] = x.im[lane];
@@ -206,9 +227,11 @@ NS_INLINE void solve_rows(const Circulant *self, int piece, ptrdiff_t n) {
     double *folded = (double *)(upper + n * (n + 1));
     int end = (int)((long)self->rows * (piece + 1) / self->pieces);
     for (int row = (int)((long)self->rows * piece / self->pieces); row < end; row++) {
-        fold_stencil(self, row, n * n, folded);
-        for (int vector = 0; vector < self->vectors; vector++)
-            solve_vector(self, n, folded, row, vector, upper);
+        ns_row_part part = ns_own_part(&self->transposition, row, self->vectors);
+        if (part.first < part.end) fold_stencil(self, row, n * n, folded);
+        for (int vector = part.first; vector < part.end; vector++)
+            solve_vector(self, n, folded, row, vector,
+                         self->transposed + (part.start + (ptrdiff_t)vector * 2 * NS_WIDTH), upper);
     }
 }
 
@@ -244,9 +267,17 @@ static void transform(void *context, int first, int end) {
     for (int mode = first; mode < end; mode++) {
         double *values = self->spectrum + mode * self->mode_size;
         if (self->forwards)
-            fftw_execute_dft_r2c(self->forward, values, (fftw_complex *)values);
+            fftw_execute_dft_r2c(self->plan[0][1], values, (fftw_complex *)values);
         else
-            fftw_execute_dft_c2r(self->backward, (fftw_complex *)values, values);
+            fftw_execute_dft_c2r(self->plan[0][0], (fftw_complex *)values, values);
+    }
+}
+
+static void transform_last_axis(void *context, int first, int end) {
+    const Circulant *self = context;
+    for (int mode = first; mode < end; mode++) {
+        fftw_complex *values = (fftw_complex *)(self->transposed + mode * self->transposed_size);
+        fftw_execute_dft(self->plan[1][self->forwards], values, values);
     }
 }
 
@@ -256,13 +287,19 @@ static void solve(void *op, void *kept, double *vector) {
     self->vector = vector;
     size_t row_cost = (size_t)(self->row_size * self->op->columns),
            mode_cost = (size_t)(4 * self->mode_size);
+    ns_team team = box->space->team;
+    int rows = ns_box_rows(&box->grid), modes = self->op->columns;
     self->forwards = true;
-    ns_parallel_for(box->space->team, self->rows, row_cost, exchange, self);
-    ns_parallel_for(box->space->team, self->op->columns, mode_cost, transform, self);
-    ns_parallel(box->space->team, self->pieces, solve_wavenumbers, self);
+    ns_parallel_for(team, rows, row_cost, exchange, self);
+    ns_parallel_for(team, modes, mode_cost, transform, self);
+    ns_box_transpose(&self->transposition, self->spectrum, self->transposed, false);
+    if (box->grid.is_slab) ns_parallel_for(team, modes, mode_cost, transform_last_axis, self);
+    ns_parallel(team, self->pieces, solve_wavenumbers, self);
     self->forwards = false;
-    ns_parallel_for(box->space->team, self->op->columns, mode_cost, transform, self);
-    ns_parallel_for(box->space->team, self->rows, row_cost, exchange, self);
+    if (box->grid.is_slab) ns_parallel_for(team, modes, mode_cost, transform_last_axis, self);
+    ns_box_transpose(&self->transposition, self->transposed, self->spectrum, true);
+    ns_parallel_for(team, modes, mode_cost, transform, self);
+    ns_parallel_for(team, rows, row_cost, exchange, self);
     ns_box_rescale(op, vector);
 }
 

@@ -8,11 +8,12 @@ static ns_status check_memory(ns_box_space *box) {
     const ns_model *model = box->space->model;
     const int *cells = box->space->options.cells;
     double slots = ceil((double)cells[0] / box->lanes) * box->lanes * cells[1] * cells[2];
+    double own = slots / ns_rank_count(box->space->team);
     double numbers = box->modes * (kernels->stored + 1);
     for (int f = 0; f < model->fields; f++)
         if (ns_has_a1(&model->field[f])) numbers += kernels->samples * (2 + model->field[f].varies);
-    NS_TRY(ns_plan_memory(box->space, sizeof(double) * slots * numbers + ns_box_operator_bytes(box),
-                          slots * box->columns));
+    NS_TRY(ns_plan_memory(box->space, sizeof(double) * own * numbers + ns_box_operator_bytes(box),
+                          own * box->columns));
     if (slots < INT_MAX) return NS_OK;
     return ns_fail(box->space->fault, NS_FAILED, "a mesh can have at most %d cells; use fewer",
                    INT_MAX);
@@ -20,7 +21,7 @@ static ns_status check_memory(ns_box_space *box) {
 
 static size_t offset_of(const ns_space *space, ns_index cell) {
     const ns_box_space *box = space->self;
-    return ns_box_offset(box, &box->grid, cell, box->columns);
+    return ns_box_offset(box, &box->grid, ns_box_in_slab(box, cell), box->columns);
 }
 
 /* Coarse meshes get more points in a cell, as long as they stay below the budget in all. */
@@ -76,9 +77,11 @@ static ns_status set_sizes(ns_box_space *box) {
     ns_space *space = box->space;
     const ns_box_kernels *kernels = box->kernels;
     box->grid = ns_box_grid_of(box, space->options.cells);
+    if (space->team.ranks) NS_TRY(ns_box_take_slab(box));
     for (int axis = 0; axis < NS_AXES; axis++) {
-        box->grid.walls[axis] = true;
-        box->colour[axis] = NS_NEW(space->arena, int, box->grid.cells[axis]);
+        box->grid.walls[axis][0] = space->own.first.along[axis] == 0;
+        box->grid.walls[axis][1] = space->own.end.along[axis] == space->options.cells[axis];
+        box->colour[axis] = NS_NEW(space->arena, int, space->options.cells[axis]);
     }
     size_t slots = (size_t)box->grid.blocks * (size_t)box->lanes;
     box->datum_start = NS_NEW(space->arena, size_t, kernels->data);
@@ -115,6 +118,7 @@ ns_status ns_box_create(ns_space *space, const ns_box_kernels *kernels) {
     NS_TRY(set_sizes(box));
     NS_TRY(set_polynomials(box));
     NS_TRY(ns_box_grid_fill(box, &box->grid, NULL));
+    if (box->grid.is_slab) NS_TRY(ns_box_halos_create(box));
     if (kernels->limited) NS_TRY(ns_box_limiter_create(box));
     NS_TRY(ns_box_walls_create(box));
     return ns_box_operators_create(box);

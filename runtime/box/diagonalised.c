@@ -3,6 +3,7 @@
  * of one. The total basis is no product of lines; it is embedded in the tensor basis, and the
  * result serves as a preconditioner. A new shift or a1 changes only the eigenvalues' scale. */
 #include "box/operator.h"
+#include "box/transposition.h"
 
 #include <cblas.h>
 #include <lapacke.h>
@@ -22,6 +23,7 @@ typedef struct {
     Axis axis[NS_AXES];
     double sign, reaction; /* L is reaction + sign * (the sum of the roots, raised again) */
     double *cube, *spare;  /* [z][y][x], each axis by cell and then by degree */
+    ns_box_transposition transposition;
     /* The present task. */
     const double *in, *matrix;
     double *out;
@@ -44,7 +46,7 @@ static ns_forecast forecast(const void *context) {
     double mismatch = box->modes == volume ? 1 : pow(total_basis, pow(op->system->order / 2.0, 2));
     return ns_box_forecast(op, mismatch * ns_box_scaled_contrast(op),
                            volume * (copies + 4 * sides / speed_of_products),
-                           2 * volume + matrices / ns_box_cells(box));
+                           2 * volume + matrices / ns_box_own_cells(box));
 }
 
 /* It tells lap(lap(u)) from dxxxx(u) + dyyyy(u). */
@@ -74,7 +76,8 @@ static double root_weight(const ns_box_space *box, int axis, int unknown) {
 static void add_line_operator(const ns_box_operator *op, const ns_box_patch *line, int axis,
                               double level, double weight, double *matrix) {
     const ns_box_space *box = op->box;
-    int modes = line_of(box), size = box->grid.cells[axis] * modes, mode[NS_MOST_MODES] = {0};
+    int modes = line_of(box), size = box->space->options.cells[axis] * modes,
+        mode[NS_MOST_MODES] = {0};
     for (int n = 0; n < modes; n++) mode[n] = mode_along(box, axis, n);
     ns_index cell = {{0}};
     for (int j = 0; j < size; j++) {
@@ -98,7 +101,7 @@ static ns_status decompose(Diagonalised *self, int index) {
     Axis *axis = &self->axis[index];
     ptrdiff_t size = axis->size;
     int cells[NS_AXES] = {1, 1, 1};
-    cells[index] = box->grid.cells[index];
+    cells[index] = box->space->options.cells[index];
     ns_box_patch line;
     double *matrix = axis->forward = NS_NEW(box->space->arena, double, size *size);
     axis->backward = NS_NEW(box->space->arena, double, size *size);
@@ -178,20 +181,37 @@ static void multiply_chunk(void *context, int task) {
                 self->cube + at, self->inner, 0, self->spare + at, self->inner);
 }
 
+static void swap_cubes(Diagonalised *self) {
+    double *done = self->spare;
+    self->spare = self->cube, self->cube = done;
+}
+
+static void transform_axis(Diagonalised *self, int index, bool forward) {
+    const ns_box_space *box = self->op->box;
+    const Axis *axis = &self->axis[index];
+    int last = box->dimension - 1;
+    self->size = axis->size;
+    self->matrix = forward ? axis->forward : axis->backward;
+    self->inner = index == last ? (int)self->transposition.own.count
+                  : index       ? self->axis[0].size
+                                : 1;
+    self->outer = index == last ? 1
+                                : box->grid.cells[last] * line_of(box) *
+                                      (index + 1 < last ? self->axis[1].size : 1);
+    int tasks = self->inner > 1 ? self->outer * ((self->inner - 1) / CHUNK + 1)
+                                : (self->outer - 1) / CHUNK + 1;
+    if (self->inner) ns_parallel(box->space->team, tasks, multiply_chunk, self);
+    swap_cubes(self);
+}
+
 static void transform(Diagonalised *self, bool forward) {
-    self->inner = 1;
-    for (int index = 0; index < self->op->box->dimension; index++) {
-        const Axis *axis = &self->axis[index];
-        self->size = axis->size;
-        self->matrix = forward ? axis->forward : axis->backward;
-        self->outer = 1;
-        for (int later = index + 1; later < NS_AXES; later++) self->outer *= self->axis[later].size;
-        int tasks = self->inner > 1 ? self->outer * ((self->inner - 1) / CHUNK + 1)
-                                    : (self->outer - 1) / CHUNK + 1;
-        ns_parallel(self->op->box->space->team, tasks, multiply_chunk, self);
-        double *done = self->spare;
-        self->spare = self->cube, self->cube = done;
-        self->inner *= axis->size;
+    int last = self->op->box->dimension - 1;
+    for (int turn = 0; turn <= last; turn++) {
+        if (turn == (forward ? last : 1) && self->transposition.exchange) {
+            ns_box_transpose(&self->transposition, self->cube, self->spare, !forward);
+            swap_cubes(self);
+        }
+        transform_axis(self, forward ? turn : last - turn, forward);
     }
 }
 
@@ -204,13 +224,14 @@ static void divide_rows(void *context, int first, int end) {
     const double identity = op->identity + weight * self->reaction, scale = weight * self->sign;
     for (int row = first; row < end; row++) {
         double across = axis[1].root[row % axis[1].size] + axis[2].root[row / axis[1].size];
-        double *values = self->cube + (ptrdiff_t)row * axis[0].size;
+        ns_row_part part = ns_own_part(&self->transposition, row, axis[0].size);
+        double *values = self->cube;
 #pragma omp simd
-        for (int i = 0; i < axis[0].size; i++) {
+        for (int i = part.first; i < part.end; i++) {
             double sum = across + axis[0].root[i];
             double symbol =
                 identity + scale * sum * (exponent > 1 ? sum : 1) * (exponent > 2 ? sum : 1);
-            values[i] = symbol != 0 ? values[i] / symbol : 0;
+            values[part.start + i] = symbol != 0 ? values[part.start + i] / symbol : 0;
         }
     }
 }
@@ -257,15 +278,18 @@ static double misfit(const ns_box_operator *op, Diagonalised *self) {
 
 static ns_status create(ns_box_operator *op, Diagonalised *self) {
     const ns_box_space *box = op->box;
-    size_t volume = 1;
+    size_t plane = 1;
     self->op = op;
     for (int index = 0; index < NS_AXES; index++) {
         Axis *axis = &self->axis[index];
-        axis->size = index < box->dimension ? box->grid.cells[index] * line_of(box) : 1;
+        axis->size = index < box->dimension ? box->space->options.cells[index] * line_of(box) : 1;
         axis->eigenvalue = NS_NEW(box->space->arena, double, axis->size);
         axis->root = NS_NEW(box->space->arena, double, axis->size);
-        volume *= (size_t)axis->size;
+        if (index < box->dimension - 1) plane *= (size_t)axis->size;
     }
+    NS_TRY(ns_box_transposition_create(
+        box, (ns_slab_shape){.depth = (size_t)line_of(box), plane, 1, 1}, 0, &self->transposition));
+    const size_t *pitch = self->transposition.shape.pitch, volume = pitch[pitch[1] > pitch[0]];
     self->cube = NS_NEW(box->space->arena, double, volume);
     self->spare = NS_NEW(box->space->arena, double, volume);
     ns_box_patch one_cell;

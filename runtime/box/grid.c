@@ -47,11 +47,17 @@ static void describe_cell(const Line *line, int cells, int place, int lanes, dou
 ns_status ns_box_grid_fill(const ns_box_space *box, ns_box_grid *grid, double *const *faces) {
     ns_space *space = box->space;
     ptrdiff_t lanes = box->lanes;
-    if (!grid->stored)
-        grid->stored = NS_NEW(space->arena, double,
-                              (grid->blocks + 1) * lanes * box->kernels->stored * box->modes);
+    ptrdiff_t halo = grid->is_slab ? ns_box_plane(box, grid) : 0, block_size = lanes * box->modes;
+    grid->stored_blocks = grid->blocks + 1 + 2 * (int)halo;
+    if (!grid->stored) {
+        grid->stored =
+            NS_NEW(space->arena, double,
+                   ((ptrdiff_t)grid->stored_blocks * box->kernels->stored + halo) * block_size);
+        NS_TRY(ns_allocated(space->arena));
+        grid->stored += halo * block_size;
+    }
     for (int axis = 0; axis < box->dimension; axis++) {
-        Line line = {box->space->vertex[axis], box->grid.cells[axis],
+        Line line = {space->vertex[axis], space->options.cells[axis],
                      !space->model->mesh[axis].function};
         if (faces) line = (Line){faces[axis], grid->cells[axis], false};
         double *out = grid->geometry[axis] =
@@ -61,7 +67,8 @@ ns_status ns_box_grid_fill(const ns_box_space *box, ns_box_grid *grid, double *c
             for (int lane = 0; lane < lanes; lane++) {
                 double entry[NS_BOX_GEOMETRY];
                 int place = axis ? block : block * box->lanes + lane;
-                describe_cell(&line, grid->cells[axis], place, box->lanes, entry);
+                if (axis == box->dimension - 1) place += grid->first_plane;
+                describe_cell(&line, ns_box_extent(box, grid, axis), place, box->lanes, entry);
                 for (int n = 0; n < NS_BOX_GEOMETRY; n++) out[n * lanes + lane] = entry[n];
             }
     }
@@ -74,20 +81,27 @@ double *ns_box_new_array(const ns_box_space *box, const ns_box_grid *grid, int c
 }
 
 typedef struct {
-    ns_box_pass *pass;
+    const ns_box_pass *pass;
     const ns_box_call *call;
+    int first;
 } Run;
 
 static void run_pass(void *context, int first, int end) {
     const Run *run = context;
-    run->pass(run->call, first, end);
+    run->pass->run(run->call, run->first + first, run->first + end);
+}
+
+void ns_box_run_blocks(const ns_box_space *box, const ns_box_pass *pass, const ns_box_call *call,
+                       int first, int end) {
+    ns_parallel_for(box->space->team, end - first, (size_t)4 * (size_t)(box->modes * box->lanes),
+                    run_pass, &(Run){pass, call, first});
 }
 
 void ns_box_run(const ns_box_space *box, ns_box_kernel kernel, const ns_box_call *call) {
-    for (; *kernel; kernel++)
-        ns_parallel_for(box->space->team, call->grid->blocks,
-                        (size_t)4 * (size_t)(box->modes * box->lanes), run_pass,
-                        &(Run){*kernel, call});
+    if (call->grid->is_slab)
+        ns_box_run_on_slab(box, kernel, call);
+    else
+        for (; kernel->run; kernel++) ns_box_run_blocks(box, kernel, call, 0, call->grid->blocks);
 }
 
 ns_box_call ns_box_call_on(const ns_box_space *box, double t, const double *state, double *out) {

@@ -40,7 +40,7 @@ static ns_status halve(const ns_box_space *box, ns_box_level *level, int axis, d
     coarser->grid.stored = box->grid.stored;
     for (int n = 0; n < NS_AXES; n++) {
         coarser->faces[n] = n == axis ? face : level->faces[n];
-        coarser->grid.walls[n] = true;
+        coarser->grid.walls[n][0] = coarser->grid.walls[n][1] = true;
     }
     level->coarser = coarser;
     level->axis = axis;

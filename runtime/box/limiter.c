@@ -10,6 +10,8 @@ typedef struct ns_box_limiter {
     int field;
     double *demand; /* by cell: the share of its neighbours' mass that a negative cell takes */
     double *mass;
+    ns_exchange *halo; /* of those two, on a slab */
+    ptrdiff_t plane;   /* its cells */
     double ratio;
     int rules;
     ns_rule rule[2]; /* where extremes are measured, and the quadrature points */
@@ -26,12 +28,14 @@ static double sum_around(const Limiter *self, const double *values, ns_index cel
     const ns_box_space *box = self->box;
     double sum = 0;
     for (int face = 0; face < 2 * box->dimension; face++) {
-        int axis = face / 2, cells = box->grid.cells[axis];
+        int axis = face / 2, cells = box->space->options.cells[axis];
         ns_index other = cell;
         other.along[axis] += face % 2 ? 1 : -1;
-        if (other.along[axis] < 0 || other.along[axis] == cells) {
+        int place = box->space->own.first.along[axis] + other.along[axis];
+        if (place < 0 || place == cells) {
             if (box->space->model->field[self->field].walled[axis]) continue;
-            other.along[axis] = ns_wrapped(other.along[axis], cells);
+            if (!self->halo || axis < box->dimension - 1)
+                other.along[axis] = ns_wrapped(place, cells);
         }
         sum += ns_max1(values[ns_box_number(box, other)], 0);
     }
@@ -42,7 +46,7 @@ static void weigh(void *context, size_t first, size_t end, double *total) {
     Limiter *self = context;
     *total = 0;
     NS_EACH_CELL_OF_ROWS(self->box, (int)first, (int)end) {
-        double mass = *modes_of(self, cell) * ns_cell_volume(self->box->space, cell);
+        double mass = *modes_of(self, cell) * ns_box_volume(self->box, cell);
         self->mass[ns_box_number(self->box, cell)] = mass;
         *total += mass;
     }
@@ -63,7 +67,7 @@ static void give(void *context, size_t first, size_t end, double *total) {
     NS_EACH_CELL_OF_ROWS(self->box, (int)first, (int)end) {
         double *mean = modes_of(self, cell);
         *mean = *mean < 0 ? 0 : *mean * ns_max1(0, 1 - sum_around(self, self->demand, cell));
-        *total += *mean * ns_cell_volume(self->box->space, cell);
+        *total += *mean * ns_box_volume(self->box, cell);
     }
 }
 
@@ -84,6 +88,10 @@ static void flatten(void *context, int first, int end) {
     }
 }
 
+static void share(const Limiter *self, double *values) {
+    if (self->halo) self->halo->run(self->halo, values - self->plane, values - self->plane, false);
+}
+
 /* A negative mean is made up by the cells around it, and what they lack by all the others. */
 static void limit(ns_space *space, double *state) {
     const ns_box_space *box = space->self;
@@ -97,7 +105,9 @@ static void limit(ns_space *space, double *state) {
         ns_reduction mass = {1, 0, (size_t)rows, (double)cost};
         double before = 0, after = 0;
         ns_reduce(space->team, mass, weigh, self, &before);
+        share(self, self->mass);
         ns_parallel_for(space->team, rows, cost, ask, self);
+        share(self, self->demand);
         ns_reduce(space->team, mass, give, self, &after);
         self->ratio = after > 0 && before > 0 ? before / after : 1;
         ns_parallel_for(box->space->team, rows, cost, flatten, self);
@@ -111,8 +121,15 @@ ns_status ns_box_limiter_create(ns_box_space *box) {
     int nodes = box->kernels->nodes, measured = box->piecewise.norm_points;
     self->box = box;
     space->limit = limit;
-    self->demand = NS_NEW(space->arena, double, ns_box_cells(box));
-    self->mass = NS_NEW(space->arena, double, ns_box_cells(box));
+    int last = box->dimension - 1;
+    self->plane = (ptrdiff_t)box->grid.cells[0] * ns_box_rows(&box->grid) / box->grid.cells[last];
+    ptrdiff_t size = (box->grid.cells[last] + 2) * self->plane;
+    double *room = NS_NEW(space->arena, double, 2 * size);
+    NS_TRY(ns_allocated(space->arena));
+    self->demand = room + self->plane, self->mass = self->demand + size;
+    if (box->grid.is_slab)
+        self->halo = space->team.ranks->halo(space->team.ranks, space->arena,
+                                             space->options.cells[last], (int)self->plane, 1);
     self->rules = nodes == measured || nodes > MOST_NODES ? 1 : 2;
     for (int n = 0; n < self->rules; n++)
         self->rule[n] = ns_gauss_with_ends(&box->piecewise, n ? nodes : measured);

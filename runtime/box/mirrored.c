@@ -6,6 +6,7 @@
  * Along an axis, each column is even or odd about the low wall, and so a sum of cosines or of
  * sines. On a periodic axis Hartley's cas(k x) and -cas(-k x) take their places. */
 #include "box/operator.h"
+#include "box/transposition.h"
 
 #include <fftw3.h>
 #include <math.h>
@@ -20,7 +21,7 @@ typedef struct {
     bool odd[NS_AXES];
     double *values; /* where its cells start, in its own part of the spectrum */
     double normal;
-    fftw_plan forward, backward;
+    fftw_plan plan[2][2]; /* on `spectrum` or, for slabs, on `transposed`; backward or forward */
 } Column;
 
 typedef struct {
@@ -28,8 +29,9 @@ typedef struct {
     ns_box_stencil stencil;
     Column *column;              /* in the order of elimination */
     int slots[NS_AXES], vectors; /* of wavenumbers; the latter along x */
-    ptrdiff_t step[NS_AXES], column_size;
-    double *spectrum;
+    ptrdiff_t step[NS_AXES], column_size, transposed_size;
+    double *spectrum, *transposed; /* the systems are solved in the latter */
+    ns_box_transposition transposition;
     double *phase[NS_AXES][FAMILIES]; /* [offset][cos, sin][slot] */
     int pieces;
     double *room; /* for each piece's matrices */
@@ -61,38 +63,68 @@ static int valued_ends(const ns_model *model, int field, int axis) {
     return leader < 0 ? 0 : valued_ends(model, leader, axis);
 }
 
+/* The sines of whole waves start from the second wavenumber. */
+static bool is_shifted(const Column *column, int axis) {
+    return column->family[axis] == WHOLE_WAVES && column->odd[axis];
+}
+
+/* An odd column is read backwards along a periodic axis, and changes sign. */
+static bool is_reversed(const Column *column, int axis) {
+    return column->family[axis] == PERIODIC && column->odd[axis];
+}
+
+static ptrdiff_t own_lines(const Mirrored *self) {
+    return (ptrdiff_t)self->transposition.own.count * NS_WIDTH;
+}
+
+/* Along the axes from `first` to `end`, for each of a batch. */
+static bool plan_axes(const Mirrored *self, const Column *column, int first, int end,
+                      const ptrdiff_t *step, fftw_iodim64 batch, double *values, fftw_plan *plan) {
+    static const fftw_r2r_kind kind[2][FAMILIES][2] = {
+        {{FFTW_REDFT01, FFTW_RODFT01}, {FFTW_REDFT11, FFTW_RODFT11}, {FFTW_DHT, FFTW_DHT}},
+        {{FFTW_REDFT10, FFTW_RODFT10}, {FFTW_REDFT11, FFTW_RODFT11}, {FFTW_DHT, FFTW_DHT}}};
+    for (int forwards = 0; forwards < 2; forwards++) {
+        fftw_iodim64 axes[NS_AXES];
+        fftw_r2r_kind kinds[NS_AXES];
+        for (int axis = first; axis < end; axis++) {
+            axes[end - 1 - axis] = (fftw_iodim64){self->op->box->space->options.cells[axis],
+                                                  step[axis - first], step[axis - first]};
+            kinds[end - 1 - axis] = kind[forwards][column->family[axis]][column->odd[axis]];
+        }
+        plan[forwards] = fftw_plan_guru64_r2r(end - first, axes, 1, &batch, values, values, kinds,
+                                              FFTW_ESTIMATE);
+    }
+    return plan[0] && plan[1];
+}
+
 static ns_status plan_column(Mirrored *self, int turn) {
-    static const fftw_r2r_kind forward[FAMILIES][2] = {
-        {FFTW_REDFT10, FFTW_RODFT10}, {FFTW_REDFT11, FFTW_RODFT11}, {FFTW_DHT, FFTW_DHT}};
-    static const fftw_r2r_kind backward[FAMILIES][2] = {
-        {FFTW_REDFT01, FFTW_RODFT01}, {FFTW_REDFT11, FFTW_RODFT11}, {FFTW_DHT, FFTW_DHT}};
     const ns_box_operator *op = self->op;
     const ns_box_space *box = op->box;
     int index = ns_box_pivot(op, turn),
         field = ns_box_is_jacobian(op) ? index / box->modes : op->system->field;
+    int last = box->dimension - 1, whole_axes = box->dimension - box->grid.is_slab;
     Column *column = &self->column[turn];
     *column = (Column){.values = self->spectrum + turn * self->column_size, .normal = 1};
-    fftw_iodim64 axes[NS_AXES];
-    fftw_r2r_kind kinds[2][NS_AXES];
-    for (int axis = 0; axis < box->dimension; axis++) {
-        int ends = valued_ends(box->space->model, field, axis), rank = box->dimension - 1 - axis;
-        Family family = column->family[axis] = ends < 0   ? PERIODIC
-                                               : ends % 3 ? HALF_WAVES
-                                                          : WHOLE_WAVES;
-        bool odd = column->odd[axis] =
+    for (int axis = 0; axis <= last; axis++) {
+        int ends = valued_ends(box->space->model, field, axis);
+        column->family[axis] = ends < 0 ? PERIODIC : ends % 3 ? HALF_WAVES : WHOLE_WAVES;
+        column->odd[axis] =
             (box->kernels->degree[index % box->modes][axis] + (ends > 0 ? ends : 0)) % 2;
-        /* The sines of whole waves start from the second wavenumber. */
-        if (family == WHOLE_WAVES && odd) column->values += self->step[axis];
-        column->normal /= (family == PERIODIC ? 1 : 2) * box->grid.cells[axis];
-        axes[rank] = (fftw_iodim64){box->grid.cells[axis], self->step[axis], self->step[axis]};
-        kinds[0][rank] = forward[family][odd], kinds[1][rank] = backward[family][odd];
+        if (is_shifted(column, axis) && axis < whole_axes) column->values += self->step[axis];
+        column->normal /= (ends < 0 ? 1 : 2) * box->space->options.cells[axis];
     }
-    column->forward = fftw_plan_guru64_r2r(box->dimension, axes, 0, NULL, column->values,
-                                           column->values, kinds[0], FFTW_ESTIMATE);
-    column->backward = fftw_plan_guru64_r2r(box->dimension, axes, 0, NULL, column->values,
-                                            column->values, kinds[1], FFTW_ESTIMATE);
-    if (column->forward && column->backward) return NS_OK;
-    return ns_fail(box->space->fault, NS_FAILED, "FFTW cannot plan for this mesh; use fewer cells");
+    fftw_iodim64 planes = {box->grid.is_slab ? box->grid.cells[last] : 1, self->step[last],
+                           self->step[last]};
+    bool made =
+        plan_axes(self, column, 0, whole_axes, self->step, planes, column->values, column->plan[0]);
+    ptrdiff_t lines = own_lines(self),
+              start = turn * self->transposed_size + is_shifted(column, last) * lines;
+    if (box->grid.is_slab)
+        made &= plan_axes(self, column, last, last + 1, &lines, (fftw_iodim64){lines, 1, 1},
+                          self->transposed + start, column->plan[1]);
+    return made ? NS_OK
+                : ns_fail(box->space->fault, NS_FAILED,
+                          "FFTW cannot plan for this mesh; use fewer cells");
 }
 
 static void set_phases(const Mirrored *self, int axis, Family family) {
@@ -102,7 +134,7 @@ static void set_phases(const Mirrored *self, int axis, Family family) {
         for (int part = 0; part < 2; part++)
             for (int slot = 0; slot < self->slots[axis]; slot++) {
                 double waves = family == PERIODIC ? 2 * slot : slot + 0.5 * (family == HALF_WAVES);
-                double angle = M_PI * waves * offset / self->op->box->grid.cells[axis];
+                double angle = M_PI * waves * offset / self->op->box->space->options.cells[axis];
                 *phase++ = part ? sin(angle) : cos(angle);
             }
 }
@@ -117,8 +149,8 @@ static ns_status create(const ns_box_operator *op, Mirrored *self) {
     /* An odd count of vectors keeps the rows from evicting one another. */
     self->vectors = (box->grid.count[0] * box->lanes / NS_WIDTH + 1) | 1;
     for (int axis = 0; axis < NS_AXES; axis++) {
-        self->slots[axis] =
-            axis == 0 ? self->vectors * NS_WIDTH : box->grid.cells[axis] + (axis < box->dimension);
+        self->slots[axis] = axis == 0 ? self->vectors * NS_WIDTH
+                                      : box->space->options.cells[axis] + (axis < box->dimension);
         self->step[axis] = self->column_size, self->column_size *= self->slots[axis];
         for (Family family = 0; family < FAMILIES; family++) {
             self->phase[axis][family] =
@@ -132,7 +164,14 @@ static ns_status create(const ns_box_operator *op, Mirrored *self) {
         self->pieces *= 2;
     self->room_size = ns_padded(n * (n + 1) * NS_WIDTH + n * n * (size_t)self->stencil.span[0]);
     self->room = NS_NEW(arena, double, (size_t)self->pieces * self->room_size);
-    self->spectrum = NS_NEW(arena, double, self->column_size * op->columns);
+    ns_slab_shape shape = {
+        .depth = 1, (size_t)self->step[box->dimension - 1] / NS_WIDTH, NS_WIDTH, op->columns};
+    NS_TRY(ns_box_transposition_create(box, shape, 1, &self->transposition));
+    self->column_size = (ptrdiff_t)self->transposition.shape.pitch[0];
+    self->transposed_size = (ptrdiff_t)self->transposition.shape.pitch[1];
+    self->transposed = self->spectrum = NS_NEW(arena, double, self->column_size * op->columns);
+    if (box->grid.is_slab)
+        self->transposed = NS_NEW(arena, double, self->transposed_size * op->columns);
     self->column = NS_NEW(arena, Column, n);
     NS_TRY(ns_allocated(arena));
     fftw_make_planner_thread_safe();
@@ -142,9 +181,9 @@ static ns_status create(const ns_box_operator *op, Mirrored *self) {
 
 static void destroy(void *kept) {
     const Mirrored *self = kept;
-    for (int turn = 0; self->column && turn < self->op->columns; turn++) {
-        if (self->column[turn].forward) fftw_destroy_plan(self->column[turn].forward);
-        if (self->column[turn].backward) fftw_destroy_plan(self->column[turn].backward);
+    for (int n = 0; self->column && n < 4 * self->op->columns; n++) {
+        fftw_plan plan = self->column[n / 4].plan[n / 2 % 2][n % 2];
+        if (plan) fftw_destroy_plan(plan);
     }
 }
 
@@ -190,8 +229,8 @@ static void fold_stencil(const Mirrored *self, ns_index slot, double *folded) {
 }
 
 /* As in circulant.c, but in real numbers. */
-NS_INLINE void solve_vector(const Mirrored *self, ptrdiff_t n, const double *folded,
-                            ptrdiff_t start, int vector, ns_vec *restrict upper) {
+NS_INLINE void solve_vector(const Mirrored *self, ptrdiff_t n, const double *folded, bool first_row,
+                            int vector, double *values, ns_vec *restrict upper) {
     ptrdiff_t span = self->stencil.span[0];
     for (ptrdiff_t i = 0; i < n; i++) {
         ns_vec *row = upper + i * (n + 1);
@@ -203,9 +242,9 @@ NS_INLINE void solve_vector(const Mirrored *self, ptrdiff_t n, const double *fol
             for (ptrdiff_t x = 0; x < span; x++) row[j] += folded[x] * phase[2 * x * self->vectors];
         }
         /* Any value serves as the mean, if A is singular. */
-        if (i == 0 && self->op->newton.linear.op.singular && start == 0 && vector == 0)
+        if (i == 0 && self->op->newton.linear.op.singular && first_row && vector == 0)
             row[0][0] = HUGE_VAL;
-        row[n] = ((const ns_vec *)(self->spectrum + i * self->column_size + start))[vector];
+        row[n] = *(const ns_vec *)(values + i * self->transposed_size);
         for (ptrdiff_t k = 0; k < i; k++) {
             const ns_vec multiple = row[k], *above = upper + k * (n + 1);
             for (ptrdiff_t j = k + 1; j <= n; j++) row[j] -= multiple * above[j];
@@ -217,8 +256,7 @@ NS_INLINE void solve_vector(const Mirrored *self, ptrdiff_t n, const double *fol
         ns_vec *row = upper + i * (n + 1), x = row[n];
         for (ptrdiff_t j = n - 1; j > i; j--) x -= row[j] * upper[j * (n + 1) + n];
         row[n] = x;
-        ((ns_vec *)(self->spectrum + i * self->column_size + start))[vector] =
-            self->column[i].normal * x;
+        *(ns_vec *)(values + i * self->transposed_size) = self->column[i].normal * x;
     }
 }
 
@@ -227,9 +265,12 @@ NS_INLINE void solve_rows(const Mirrored *self, int piece, ptrdiff_t n) {
     double *folded = (double *)(upper + n * (n + 1));
     long rows = (long)self->slots[1] * self->slots[2];
     for (long row = rows * piece / self->pieces; row < rows * (piece + 1) / self->pieces; row++) {
-        fold_stencil(self, ns_row_start(self->slots, (int)row), folded);
-        for (int vector = 0; vector * NS_WIDTH <= self->op->box->grid.cells[0]; vector++)
-            solve_vector(self, n, folded, row * self->step[1], vector, upper);
+        ns_row_part part = ns_own_part(&self->transposition, row, self->vectors);
+        if (part.first < part.end) fold_stencil(self, ns_row_start(self->slots, (int)row), folded);
+        for (int vector = part.first;
+             vector < part.end && vector * NS_WIDTH <= self->op->box->grid.cells[0]; vector++)
+            solve_vector(self, n, folded, row == 0, vector,
+                         self->transposed + (part.start + (ptrdiff_t)vector * NS_WIDTH), upper);
     }
 }
 
@@ -238,7 +279,6 @@ static void solve_wavenumbers(void *context, int piece) {
     NS_WITH_COLUMNS(self->op, solve_rows, self, piece);
 }
 
-/* An odd column is read backwards along a periodic axis, and changes sign. */
 static void exchange(const Mirrored *self, int turn) {
     const ns_box_space *box = self->op->box;
     const Column *column = &self->column[turn];
@@ -246,8 +286,8 @@ static void exchange(const Mirrored *self, int turn) {
     bool reversed[NS_AXES];
     double sign = 1;
     for (int axis = 0; axis < NS_AXES; axis++) {
-        reversed[axis] = column->family[axis] == PERIODIC && column->odd[axis];
-        if (reversed[axis]) sign = -sign;
+        reversed[axis] = is_reversed(column, axis) && axis < box->dimension - box->grid.is_slab;
+        if (is_reversed(column, axis)) sign = -sign;
     }
     ptrdiff_t lanes = box->lanes, stride = self->op->columns * lanes;
     for (int row = 0; row < ns_box_rows(&box->grid); row++) {
@@ -284,22 +324,56 @@ static void transform(void *context, int first, int end) {
             memset(self->spectrum + turn * self->column_size, 0,
                    (size_t)self->column_size * sizeof(double));
             exchange(self, turn);
-            fftw_execute(self->column[turn].forward);
+            fftw_execute(self->column[turn].plan[0][1]);
         } else {
-            fftw_execute(self->column[turn].backward);
+            fftw_execute(self->column[turn].plan[0][0]);
             exchange(self, turn);
         }
+    }
+}
+
+/* What `exchange` does along the other axes: from the order of the cells to the column's own, or
+ * back. */
+static void arrange_planes(const Mirrored *self, int turn) {
+    int last = self->op->box->dimension - 1, planes = self->op->box->space->options.cells[last];
+    ptrdiff_t lines = own_lines(self);
+    size_t bytes = (size_t)lines * sizeof(double);
+    double *values = self->transposed + turn * self->transposed_size;
+    bool shifted = is_shifted(&self->column[turn], last);
+    if (shifted)
+        memmove(values + self->forwards * lines, values + !self->forwards * lines,
+                (size_t)planes * bytes);
+    if (self->forwards) memset(values + (shifted ? 0 : planes * lines), 0, bytes);
+    for (int low = 1, high = planes - 1; low < high && is_reversed(&self->column[turn], last);
+         low++, high--)
+        for (ptrdiff_t i = 0; i < lines; i++) {
+            double kept = values[low * lines + i];
+            values[low * lines + i] = values[high * lines + i], values[high * lines + i] = kept;
+        }
+}
+
+static void transform_last_axis(void *context, int first, int end) {
+    const Mirrored *self = context;
+    for (int turn = first; turn < end; turn++) {
+        if (self->forwards) arrange_planes(self, turn);
+        fftw_execute(self->column[turn].plan[1][self->forwards]);
+        if (!self->forwards) arrange_planes(self, turn);
     }
 }
 
 static void solve(void *op, void *kept, double *vector) {
     Mirrored *self = kept;
     ns_team team = self->op->box->space->team;
+    size_t cost = (size_t)(8 * self->column_size);
     self->vector = vector, self->forwards = true;
-    ns_parallel_for(team, self->op->columns, (size_t)(8 * self->column_size), transform, self);
+    ns_parallel_for(team, self->op->columns, cost, transform, self);
+    ns_box_transpose(&self->transposition, self->spectrum, self->transposed, false);
+    if (team.ranks) ns_parallel_for(team, self->op->columns, cost, transform_last_axis, self);
     ns_parallel(team, self->pieces, solve_wavenumbers, self);
     self->forwards = false;
-    ns_parallel_for(team, self->op->columns, (size_t)(8 * self->column_size), transform, self);
+    if (team.ranks) ns_parallel_for(team, self->op->columns, cost, transform_last_axis, self);
+    ns_box_transpose(&self->transposition, self->transposed, self->spectrum, true);
+    ns_parallel_for(team, self->op->columns, cost, transform, self);
     ns_box_rescale(op, vector);
 }
 

@@ -47,7 +47,7 @@ static ns_status create(ns_box_space *box, int field) {
     self->box = box;
     self->field = &space->model->field[field];
     for (int axis = 0; axis < NS_AXES; axis++) {
-        int cells = box->grid.cells[axis];
+        int cells = space->options.cells[axis];
         self->capacity[axis] = axis >= box->dimension ? 1
                                : box->dimension == 2  ? plane_nodes(cells)
                                                       : cells + 32;
@@ -63,10 +63,10 @@ static ns_status create(ns_box_space *box, int field) {
 static void set_splines(Mollifier *self, int axis, int stride) {
     const ns_box_space *box = self->box;
     double low = box->space->vertex[axis][0],
-           length = box->space->vertex[axis][box->grid.cells[axis]] - low;
+           length = box->space->vertex[axis][box->space->options.cells[axis]] - low;
     int nodes = self->nodes[axis];
     Spline *spline = self->spline[axis];
-    for (int cell = 0; cell < box->grid.cells[axis]; cell++)
+    for (int cell = 0; cell < box->space->options.cells[axis]; cell++)
         for (int q = 0; q < box->kernels->nodes + 2; q++, spline++) {
             double place =
                 (ns_position(box->space, axis, cell, box->node[q]) - low) / length * nodes;
@@ -110,7 +110,7 @@ static void transfer_line(const Mollifier *self, Transfer transfer, int row, int
 static void transfer_across(const Mollifier *self, Transfer transfer, int row, ns_index node,
                             double *line) {
     const ns_box_space *box = self->box;
-    ns_index cell = ns_row_start(box->grid.cells, row);
+    ns_index cell = ns_box_in_mesh(box, &box->grid, ns_row_start(box->grid.cells, row));
     const Spline *spline[NS_AXES];
     double share = ns_cell_volume(box->space, cell) / ns_width(box->space, 0, 0);
     for (int axis = 1; axis < NS_AXES; axis++) {
@@ -230,6 +230,9 @@ static void convolve(Mollifier *self, const double *c) {
     self->in = c;
     for (size_t i = 0; i < size; i++) self->grid[i] = maxima && !c;
     if (c || !maxima) resample(self, maxima ? DEPOSIT_MAXIMA : DEPOSIT);
+    /* Every rank has the whole grid, which is far coarser than the mesh. */
+    ns_ranks *ranks = box->space->team.ranks;
+    if (ranks) ranks->reduce(ranks, maxima ? 0 : (int)size, maxima ? (int)size : 0, self->grid);
     if (c && maxima) widen_maxima(self);
     ns_parallel_for(box->space->team, self->nodes[1] * self->nodes[2], (size_t)self->nodes[0] * 32,
                     convolve_rows, self);

@@ -97,4 +97,5 @@ static void solve(void *op, void *kept, double *vector) {
     cycle(op, finest);
 }
 
-const ns_preconditioner ns_box_multigrid = {"multigrid", forecast, set_up, solve};
+const ns_preconditioner ns_box_multigrid = {"multigrid", forecast, set_up, solve,
+                                            .on_ranks = &ns_box_algebraic_multigrid};

@@ -11,7 +11,7 @@ ns_forecast ns_box_forecast(const ns_box_operator *op, double condition, double 
                             double numbers) {
     return (ns_forecast){ns_expected_uses(&op->newton.linear, condition),
                          operations / ns_box_unit_cost(op),
-                         sizeof(double) * numbers * ns_box_cells(op->box)};
+                         sizeof(double) * numbers * ns_box_own_cells(op->box)};
 }
 
 /* Each derivative takes about 20 operations a mode, and twice that beside the state's. */
@@ -103,6 +103,18 @@ static double tolerance_of(const ns_space *space) {
     return fmin(fmax(share_of_tolerance * tolerance, tightest), loosest);
 }
 
+static void distribute(ns_operator *op, const ns_ranks *ranks) {
+    static const ns_preconditioner *const named[NS_MOST_PRECONDITIONERS] = {
+        &ns_box_algebraic_multigrid};
+    op->krylov = ranks->bicgstab;
+    for (int i = 0; i < NS_MOST_PRECONDITIONERS; i++) {
+        const ns_preconditioner *own = op->preconditioner[i];
+        op->preconditioner[i] = ranks->assembles       ? named[i]
+                                : own && own->on_ranks ? own->on_ranks
+                                                       : own;
+    }
+}
+
 static void describe(ns_box_space *box, const ns_box_system *system, ns_box_operator *op) {
     bool stage = !system->residual;
     int groups = system->field == NS_BOX_ALL_FIELDS ? box->space->model->fields : 1;
@@ -127,6 +139,7 @@ static void describe(ns_box_space *box, const ns_box_system *system, ns_box_oper
                       .add_constant = add_constant,
                       .remedy = "use a1 = \"constant\", a smaller step or fewer cells",
                       .t = &op->call.at.t};
+    if (box->space->team.ranks) distribute(&op->newton.linear.op, box->space->team.ranks);
 }
 
 double ns_box_operator_bytes(ns_box_space *box) {
@@ -136,14 +149,15 @@ double ns_box_operator_bytes(ns_box_space *box) {
         describe(box, &box->kernels->system[i], &op);
         if (!op.system->direct) arrays = 3 + ns_bicgstab.work_vectors;
         int usual = ns_cheapest(&op.newton.linear, -1);
-        bytes += op.system->method[usual]->forecast(&op).bytes;
+        const ns_preconditioner *const *method = op.newton.linear.op.preconditioner;
+        bytes += method[usual]->forecast(&op).bytes;
         op.contrast = ns_box_a1_varies(&op) ? high_contrast : 1;
         int hard = ns_cheapest(&op.newton.linear, -1);
-        if (hard != usual) bytes += op.system->method[hard]->forecast(&op).bytes;
+        if (hard != usual) bytes += method[hard]->forecast(&op).bytes;
     }
     return bytes + arrays * sizeof(double) *
                        (box->space->model->tableau->jacobian ? 3 * box->columns : box->modes) *
-                       ns_box_cells(box);
+                       ns_box_own_cells(box);
 }
 
 ns_status ns_box_operators_create(ns_box_space *box) {

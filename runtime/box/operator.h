@@ -4,6 +4,7 @@
 #pragma once
 
 #include "box/box.h"
+#include "solve/matrix.h"
 
 /* Forecasts count floating-point operations, as multiples of ns_box_unit_cost. Their constants are
  * rough fits to measured times; they need only rank the methods. */
@@ -138,5 +139,17 @@ typedef struct {
 
 /* Takes the next mode or colour. False after the last. */
 bool ns_box_probe_next(ns_box_probe *probe);
+/* Of a cell of the whole mesh. */
+int ns_box_colour(const ns_box_probe *probe, ns_index cell);
 /* Data with every mode in them, the same on every machine. */
 void ns_box_fill_rough(const ns_box_operator *op, const ns_box_grid *grid, double *field);
+
+/* assembled.c. The triplets have room for full blocks, but pages that stay untouched cost nothing.
+ */
+ns_status ns_box_assemble(const ns_box_operator *op, ns_arena *arena, ns_triplets *matrix);
+/* Copies a vector to the order of the matrix's rows, or back. */
+void ns_box_pack_vector(const ns_box_operator *op, double *vector, double *packed, bool back);
+/* Of sparse factors. */
+ns_forecast ns_box_factors_forecast(const void *op);
+/* For distributed runs. */
+extern const ns_preconditioner ns_box_algebraic_multigrid, ns_box_parallel_lu;

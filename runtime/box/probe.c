@@ -9,7 +9,7 @@ ns_status ns_box_patch_create(const ns_box_operator *op, const int *cells, int a
     const ns_box_space *box = op->box;
     ns_box_grid *grid = &patch->grid;
     *grid = ns_box_grid_of(box, cells);
-    if (axis >= 0) grid->walls[axis] = true;
+    if (axis >= 0) grid->walls[axis][0] = grid->walls[axis][1] = true;
     patch->in = ns_box_new_vector(op, grid);
     patch->out = ns_box_new_vector(op, grid);
     patch->a1 = ns_box_new_array(box, grid, box->kernels->samples);
@@ -77,7 +77,7 @@ static void choose_colours(ns_box_probe *probe) {
     bool chessboard = !system->mixed && !probe->whole_columns;
     probe->colours = 1;
     for (int axis = 0; axis < NS_AXES; axis++) {
-        long cells = probe->call.grid->cells[axis],
+        long cells = ns_box_extent(probe->op->box, probe->call.grid, axis),
              apart = (1 + probe->whole_columns) * system->reach[axis] + 1;
         long runs = cells > apart ? cells / apart : 1;
         for (long cell = 0; cell < cells; cell++) {
@@ -90,6 +90,13 @@ static void choose_colours(ns_box_probe *probe) {
     }
 }
 
+int ns_box_colour(const ns_box_probe *probe, ns_index cell) {
+    int sum = 0;
+    for (int axis = 0; axis < NS_AXES; axis++)
+        sum += probe->weight[axis] * probe->op->box->colour[axis][cell.along[axis]];
+    return sum % probe->colours;
+}
+
 static void set_units(void *context, int first, int end) {
     const ns_box_probe *probe = context;
     const ns_box_space *box = probe->op->box;
@@ -97,11 +104,10 @@ static void set_units(void *context, int first, int end) {
     ptrdiff_t size = probe->op->columns * box->lanes;
     memset(probe->units + first * size, 0, (size_t)((end - first) * size) * sizeof(double));
     for (int block = first; block < end; block++) {
-        ns_index start = ns_row_start(grid->cells, block / grid->count[0]);
+        ns_index start =
+            ns_box_in_mesh(box, grid, ns_row_start(grid->cells, block / grid->count[0]));
         const int *along_x = box->colour[0] + block % grid->count[0] * box->lanes;
-        int across = probe->weight[1] * box->colour[1][start.along[1]] +
-                     probe->weight[2] * box->colour[2][start.along[2]];
-        int wanted = ns_wrapped(probe->colour - across, probe->colours);
+        int wanted = ns_wrapped(probe->colour - ns_box_colour(probe, start), probe->colours);
         for (int lane = ns_box_live_lanes(box, grid, block); lane-- > 0;)
             probe->units[block * size + probe->mode * box->lanes + lane] = along_x[lane] == wanted;
     }
@@ -120,13 +126,24 @@ bool ns_box_probe_next(ns_box_probe *probe) {
     return true;
 }
 
+/* Lehmer's generator. */
+enum { MULTIPLIER = 48271 };
+
+static uint64_t seed_after(uint64_t draws) {
+    uint64_t seed = 1;
+    for (uint64_t power = MULTIPLIER; draws; draws /= 2, power = power * power % INT32_MAX)
+        if (draws % 2) seed = seed * power % INT32_MAX;
+    return seed;
+}
+
 void ns_box_fill_rough(const ns_box_operator *op, const ns_box_grid *grid, double *field) {
     const ns_box_space *box = op->box;
-    uint32_t seed = 1;
+    uint64_t seed = seed_after(
+        (uint64_t)(ns_box_number(box, ns_box_in_mesh(box, grid, (ns_index){{0}})) * op->columns));
     NS_EACH_INDEX (cell, grid->cells) {
         double *modes = field + ns_box_offset(box, grid, cell, op->columns);
         for (ptrdiff_t m = 0; m < op->columns; m++) {
-            seed = (uint32_t)((uint64_t)seed * 48271 % INT32_MAX); /* Lehmer's generator */
+            seed = seed * MULTIPLIER % INT32_MAX;
             modes[m * box->lanes] = (double)seed / INT32_MAX - 0.5;
         }
     }

@@ -13,7 +13,7 @@ size_t ns_box_datum_size(const ns_box_space *box, int axis) {
            face_points(box);
 }
 
-/* Where value i of a datum lies. Returns its cell. */
+/* Where value i of a datum lies. Returns its cell in the mesh. */
 static ns_index datum_place(const ns_box_space *box, const ns_box_datum *datum, size_t i,
                             double *x) {
     const ns_box_grid *grid = &box->grid;
@@ -22,13 +22,14 @@ static ns_index datum_place(const ns_box_space *box, const ns_box_datum *datum, 
     ns_index cell = {{0}};
     for (int axis = 0; axis < box->dimension; axis++) {
         if (axis == datum->axis) {
-            cell.along[axis] = datum->end ? grid->cells[axis] - 1 : 0;
+            cell.along[axis] = datum->end ? box->space->options.cells[axis] - 1 : 0;
             x[axis] = box->space->vertex[axis][cell.along[axis] + datum->end];
             continue;
         }
         int index = place % grid->count[axis];
         if (axis == 0) index = index * box->lanes + (int)(i % lanes);
-        cell.along[axis] = index < grid->cells[axis] ? index : grid->cells[axis] - 1;
+        cell.along[axis] = box->space->own.first.along[axis] +
+                           (index < grid->cells[axis] ? index : grid->cells[axis] - 1);
         x[axis] =
             ns_position(box->space, axis, cell.along[axis], box->node[point % box->kernels->nodes]);
         place /= grid->count[axis];
@@ -84,8 +85,9 @@ static void find_diffusivity(void *context, size_t first, size_t end, double *ou
     *out = 0;
     NS_EACH_CELL_OF_ROWS(box, (int)first, (int)end) {
         double jumps = 0;
+        ns_index in_mesh = ns_box_in_mesh(box, &box->grid, cell);
         for (int axis = 0; axis < box->dimension; axis++) {
-            double waves = line / ns_width(box->space, axis, cell.along[axis]);
+            double waves = line / ns_width(box->space, axis, in_mesh.along[axis]);
             jumps += 4 * waves * waves;
         }
         double response = box->scratch[ns_box_offset(box, &box->grid, cell, box->modes)];
@@ -100,7 +102,7 @@ static double diffusivity(const ns_box_operator *op) {
     ns_box_copy(box, NULL, 0, board, box->modes);
     NS_EACH_INDEX (cell, box->grid.cells)
         board[ns_box_offset(box, &box->grid, cell, box->modes)] =
-            (cell.along[0] + cell.along[1] + cell.along[2]) % 2 ? 1 : -1;
+            (cell.along[0] + cell.along[1] + cell.along[2] + box->grid.first_plane) % 2 ? 1 : -1;
     ns_box_apply(op, board, NULL, 1, NULL, box->scratch);
     ns_reduction what = {0, 1, (size_t)ns_box_rows(&box->grid), box->grid.cells[0]};
     ns_reduce(box->space->team, what, find_diffusivity, box, &largest);
@@ -115,7 +117,7 @@ typedef struct {
 } Window;
 
 static int cell_at_depth(const Window *window, int depth) {
-    int cells = window->box->grid.cells[window->condition->axis];
+    int cells = window->box->space->options.cells[window->condition->axis];
     return window->condition->end ? cells - 1 - depth : depth;
 }
 
@@ -125,7 +127,8 @@ static int cell_at_depth(const Window *window, int depth) {
 static void set_weights(const Window *window, double (*weight)[NS_MOST_MODES]) {
     const ns_box_space *box = window->box;
     int axis = window->condition->axis, line = box->space->model->degree + 1;
-    double wall = box->space->vertex[axis][window->condition->end ? box->grid.cells[axis] : 0];
+    double wall =
+        box->space->vertex[axis][window->condition->end ? box->space->options.cells[axis] : 0];
     double inward = (window->condition->end ? -1 : 1) / window->length;
     double node[NS_MOST_POINTS], share[NS_MOST_POINTS], basis[NS_MOST_MODES];
     ns_gauss_rule(line + 3, node, share);
@@ -161,11 +164,14 @@ static void extrapolate(const Window *window, const ns_box_datum *datum, double 
         for (int depth = 0; depth < window->cells; depth++) {
             memcpy(basis[across], weight[depth], sizeof *weight);
             cell.along[across] = cell_at_depth(window, depth);
-            out[i] += ns_sum_modes(&box->piecewise,
-                                   box->scratch + ns_box_offset(box, &box->grid, cell, box->modes),
-                                   basis);
+            if (!ns_is_in_share(ns_slab_of(box->space), (size_t)cell.along[box->dimension - 1]))
+                continue;
+            size_t at = ns_box_offset(box, &box->grid, ns_box_in_slab(box, cell), box->modes);
+            out[i] += ns_sum_modes(&box->piecewise, box->scratch + at, basis);
         }
     }
+    if (across == box->dimension - 1)
+        ns_sum_over_ranks(box->space->team, out, ns_box_datum_size(box, across));
 }
 
 static void estimate(const ns_box_operator *op, double dt, const double *change, double *out) {
@@ -179,7 +185,7 @@ static void estimate(const ns_box_operator *op, double dt, const double *change,
         int axis = window.condition->axis;
         if (window.condition->field != op->system->field || window.condition->kind != NS_DERIVATIVE)
             continue;
-        while (window.cells < box->grid.cells[axis] &&
+        while (window.cells < box->space->options.cells[axis] &&
                (window.cells < FEWEST_CELLS || window.length < wanted))
             window.length += ns_width(box->space, axis, cell_at_depth(&window, window.cells++));
         if (window.cells > 0 && window.length >= wanted)

@@ -33,11 +33,12 @@ static void note_signal(int number) {
     }
 }
 
-void ns_catch_signals(void) {
+void ns_catch_signals(ns_team team) {
     struct sigaction action = {.sa_handler = note_signal, .sa_flags = SA_RESTART};
     sigemptyset(&action.sa_mask);
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
+    if (team.ranks) sigaction(SIGUSR1, &action, NULL);
     /* A file that outgrows its limit is then an error like any other. */
     action.sa_handler = SIG_IGN;
     sigaction(SIGXFSZ, &action, NULL);
@@ -76,12 +77,15 @@ static int monitor(void *context, const ns_solver *solver) {
         double now = ns_clock();
         if (now > console->shown + seconds_between_updates) show_progress(console, solver, now);
     }
-    return caught;
+    int on_any_rank = (int)ns_largest_over_ranks(console->team, caught);
+    if (on_any_rank) caught = on_any_rank;
+    return on_any_rank;
 }
 
 /* A warning that differs from an earlier one only in its numbers is not repeated. */
 static void warn(void *context, const char *message) {
     ns_console *console = context;
+    if (!ns_is_root(console->team)) return;
     uint64_t kind = 0;
     for (const char *c = message; *c; c++)
         if (isalpha((unsigned char)*c) && *c != 'e') kind = 31 * kind + (unsigned char)*c;
@@ -92,8 +96,8 @@ static void warn(void *context, const char *message) {
     fprintf(stderr, "%s: warning: %s\n", console->name, message);
 }
 
-void ns_console_attach(ns_console *console, const char *name, ns_options *options) {
-    *console = (ns_console){.name = name, .terminal = isatty(STDERR_FILENO)};
+void ns_console_attach(ns_console *console, const char *name, ns_team team, ns_options *options) {
+    *console = (ns_console){name, team, .terminal = ns_is_root(team) && isatty(STDERR_FILENO)};
     options->warn = warn;
     options->monitor = monitor;
     options->context = console;

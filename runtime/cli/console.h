@@ -1,6 +1,7 @@
 /* What the user sees and does while a solver runs: warnings, progress and signals. */
 #pragma once
 
+#include "base/ranks.h"
 #include "nullstep/model.h"
 
 #include <stdint.h>
@@ -9,6 +10,7 @@ enum { NS_KINDS_OF_WARNING = 32 };
 
 typedef struct {
     const char *name;
+    ns_team team;
     bool terminal, showing;
     double t_start, t_end;
     double started, shown; /* on the clock */
@@ -19,13 +21,14 @@ typedef struct {
 /* Seconds, from some fixed moment. */
 double ns_clock(void);
 
-/* From now on SIGINT and SIGTERM stop the run between steps. */
-void ns_catch_signals(void);
+/* From now on SIGINT and SIGTERM stop the run between steps. On ranks so does SIGUSR1, which is the
+ * one that launchers pass on without killing them soon after. */
+void ns_catch_signals(ns_team team);
 /* Zero if none has come. */
 int ns_caught_signal(void);
 
 /* Sends a solver's warnings and progress to the console, and lets signals interrupt it. */
-void ns_console_attach(ns_console *console, const char *name, ns_options *options);
+void ns_console_attach(ns_console *console, const char *name, ns_team team, ns_options *options);
 /* Starts the clock by which the time left is estimated. The times are the model's own. */
 void ns_console_start(ns_console *console, double t_start, double t_end);
 /* Wipes the line of progress. */

@@ -73,6 +73,11 @@ void ns_print_header(FILE *out, const ns_solver *solver, double t_end, bool too_
     }
     print_stepping(out, solver);
     fprintf(out, "  solver      %s\n", ns_linear_solver_name(solver->stepper).text);
+    ns_team team = solver->space->team;
+    if (team.ranks)
+        fprintf(out, "  ranks       %d, each with %d thread%s and a slab along %c\n",
+                team.ranks->count, team.threads, team.threads > 1 ? "s" : "",
+                "xyz"[model->dimension - 1]);
     if (too_few_points) fputs("  output      " NS_TOO_FEW_POINTS "\n", out);
     for (int i = 0; i < model->parameters; i++)
         fprintf(out, "%s%s = %s%s", i ? ", " : "  parameters  ", model->parameter[i].name,

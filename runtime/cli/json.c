@@ -92,6 +92,12 @@ void ns_print_json(FILE *out, const ns_command *command, const ns_result *result
             work->rates, work->jacobians, work->factorisations, work->solves, work->iterations,
             work->fallbacks, 1 + work->meshes);
     put_string(out, ", \"linear_solver\": ", result->linear_solver.text);
+    if (command->team.ranks)
+        fprintf(out,
+                "}, \"ranks\": {\"count\": %d, \"messages\": %.0f, \"bytes\": %.0f, "
+                "\"reductions\": %.0f, \"memory\": %.0f",
+                command->team.ranks->count, result->traffic.messages, result->traffic.bytes,
+                result->traffic.reductions, result->memory);
     fputs("}, \"fields\": {", out);
     for (int f = 0; f < model->shown_fields; f++) put_field(out, command, result, f);
     fputc('}', out);

@@ -14,7 +14,7 @@ static ns_status follow_checkpoint(ns_job *job, double *parameter) {
     const ns_command *command = job->command;
     const ns_model *model = command->model;
     ns_input input = {job->restart.text, job->arena};
-    NS_TRY(ns_checkpoint_read(&job->restarted, input, model));
+    NS_TRY(ns_checkpoint_read(&job->restarted, input, model, command->team));
     const ns_options *saved = &job->restarted.options;
     static const int automatic[1][NS_AXES] = {{NS_AUTO_CELLS}};
     const ns_checkpoint *checkpoint = &job->restarted;
@@ -74,51 +74,63 @@ static ns_status plan(ns_job *job) {
         parameter[i] =
             isnan(command->parameter[i]) ? model->parameter[i].value : command->parameter[i];
     job->options = (ns_options){{0}, command->dt, command->tolerance, parameter, command->threads};
-    NS_TRY(set_path(&job->output, command->output, command->tag, ns_output_check, fault));
-    NS_TRY(set_path(&job->plot, command->plot, command->tag, ns_figure_check, fault));
-    NS_TRY(set_path(&job->checkpoint, command->checkpoint, command->tag, ns_check_writable, fault));
+    /* The root writes the files, so it alone can tell. */
+    bool root = ns_is_root(command->team);
+    ns_status status =
+        set_path(&job->output, command->output, command->tag, root ? ns_output_check : NULL, fault);
+    if (status == NS_OK)
+        status =
+            set_path(&job->plot, command->plot, command->tag, root ? ns_figure_check : NULL, fault);
+    if (status == NS_OK)
+        status = set_path(&job->checkpoint, command->checkpoint, command->tag,
+                          root ? ns_check_writable : NULL, fault);
+    NS_TRY(ns_agree(command->team, status, fault));
     NS_TRY(set_path(&job->restart, command->restart, command->tag, NULL, fault));
     return command->restart ? follow_checkpoint(job, parameter) : NS_OK;
 }
 
-static ns_status complain(const ns_model *model, ns_status status, const ns_fault *fault) {
-    if (status != NS_OK)
-        fprintf(stderr, "%s: %s%s\n", model->name,
+static ns_status complain(const ns_command *command, ns_status status, ns_fault *fault) {
+    status = ns_agree(command->team, status, fault);
+    if (status != NS_OK && ns_is_root(command->team))
+        fprintf(stderr, "%s: %s%s\n", command->model->name,
                 status == NS_INTERRUPTED ? "" : "error: ", fault->text);
     return status;
 }
 
 /* A study goes on after a mesh on which it diverges. */
 static ns_status run_all(const ns_command *command, ns_arena *arena) {
-    const ns_model *model = command->model;
     ns_job job = {command, arena};
-    ns_status worst = complain(model, plan(&job), arena->fault);
+    ns_status worst = complain(command, plan(&job), arena->fault);
     for (int m = 0; m < job.meshes && (worst == NS_OK || worst == NS_DIVERGED); m++) {
-        ns_status status = complain(model, ns_run(&job, m), arena->fault);
+        ns_status status = complain(command, ns_run(&job, m), arena->fault);
         if (status != NS_OK) worst = status;
     }
     if (command->format == NS_JSON) return worst;
-    ns_status printed = complain(model, ns_print_table(stdout, &job.study), arena->fault);
+    ns_status printed = complain(command, ns_print_table(stdout, &job.study), arena->fault);
     return printed == NS_OK ? worst : printed;
 }
 
 int ns_main(const ns_model *model, int argc, char **argv) {
+    return ns_main_on(NULL, model, argc, argv);
+}
+
+int ns_main_on(ns_ranks *ranks, const ns_model *model, int argc, char **argv) {
     /* A threaded BLAS would make the results depend on the number of cores. */
     if (openblas_set_num_threads) openblas_set_num_threads(1);
     ns_command command;
     ns_fault fault;
     NS_SCRATCH(arena, &fault);
     ns_status status =
-        complain(model, ns_parse_command(model, argc, argv, &command, &arena), &fault);
+        complain(&command, ns_parse_command(model, ranks, argc, argv, &command, &arena), &fault);
     if (status == NS_OK && command.help)
-        ns_print_help(stdout, model);
+        ns_print_help(stdout, model, ranks);
     else if (status == NS_OK && command.version)
         printf("%s (Nullstep) " NS_VERSION "\n", model->name);
     else if (status == NS_OK)
         status = run_all(&command, &arena);
-    if (fflush(stdout) != 0 || ferror(stdout)) {
+    if (ns_on_any_rank(command.team, fflush(stdout) != 0 || ferror(stdout))) {
         ns_explain(&fault, "cannot write the results to standard output");
-        status = complain(model, NS_FAILED, &fault);
+        status = complain(&command, NS_FAILED, &fault);
     }
     return status == NS_INTERRUPTED ? 128 + ns_caught_signal() : (int)status;
 }

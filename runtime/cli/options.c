@@ -255,19 +255,37 @@ static ns_status check_together(const ns_command *command, ns_fault *fault) {
     return NS_OK;
 }
 
-ns_status ns_parse_command(const ns_model *model, int argc, char **argv, ns_command *command,
-                           ns_arena *arena) {
+static bool is_option(const char *word) {
+    return word[0] == '-' && (word[1] == '-' || isalpha((unsigned char)word[1]));
+}
+
+static bool is_for_petsc(const char *word) {
+    return is_option(word) && word[1] != '-' && strcmp(word, "-h") != 0;
+}
+
+ns_status ns_parse_command(const ns_model *model, ns_ranks *ranks, int argc, char **argv,
+                           ns_command *command, ns_arena *arena) {
     ns_fault *fault = arena->fault;
-    *command = (ns_command){.model = model, .t_end = (double)NAN};
+    *command = (ns_command){.model = model, .team = {.ranks = ranks}, .t_end = (double)NAN};
     command->parameter = NS_NEW(arena, double, model->parameters);
     command->probe = ns_allocate(arena, (size_t)argc, sizeof *command->probe);
-    if (!command->probe) return ns_no_memory(fault);
+    char **passed = NS_NEW(arena, char *, argc + 1);
+    if (!passed) return ns_no_memory(fault);
     for (int i = 0; i < model->parameters; i++) command->parameter[i] = (double)NAN;
-    for (int index = 1; index < argc;) NS_TRY(read_option(command, argc, argv, &index, fault));
+    int count = 0;
+    for (int index = 1; index < argc;) {
+        if (!ranks || !is_for_petsc(argv[index])) {
+            NS_TRY(read_option(command, argc, argv, &index, fault));
+            continue;
+        }
+        passed[count++] = argv[index++];
+        if (index < argc && !is_option(argv[index])) passed[count++] = argv[index++];
+    }
+    if (ranks) NS_TRY(ranks->take_options(ranks, count, passed, fault));
     return check_together(command, fault);
 }
 
-void ns_print_help(FILE *out, const ns_model *model) {
+void ns_print_help(FILE *out, const ns_model *model, const ns_ranks *ranks) {
     fprintf(out, "usage: %s [OPTION]...\n\nSolves for", model->name);
     for (int f = 0; !ns_is_hidden(model, f); f++)
         fprintf(out, "%s %s", f ? "," : "", model->field[f].name);
@@ -277,6 +295,7 @@ void ns_print_help(FILE *out, const ns_model *model) {
         fprintf(out, "  %-19s%s\n",
                 ns_word_of("%s %s", option->name, option->value ? option->value : "").text,
                 option->purpose);
+    if (ranks) fputs("  -NAME [VALUE]      an option of PETSc, as in -ksp_type gmres\n", out);
     fputs(model->parameters ? "\nParameters, with their defaults:\n"
                             : "\nThe spec has no parameters.\n",
           out);

@@ -1,7 +1,7 @@
 /* A solver's command line. */
 #pragma once
 
-#include "base/memory.h"
+#include "base/ranks.h"
 #include "nullstep/model.h"
 
 #include <stdio.h>
@@ -13,6 +13,7 @@ typedef enum { NS_TEXT, NS_CSV, NS_MARKDOWN, NS_LATEX, NS_JSON } ns_format;
 /* What was not given is zero, unless it says otherwise. The paths point into the arguments. */
 typedef struct {
     const ns_model *model;
+    ns_team team; /* without its threads */
     int meshes;
     int cells[NS_MOST_MESHES][NS_AXES];
     double dt, tolerance;
@@ -31,7 +32,8 @@ typedef struct {
     bool plot_mesh, help, version;
 } ns_command;
 
-ns_status ns_parse_command(const ns_model *model, int argc, char **argv, ns_command *command,
-                           ns_arena *arena);
+/* On ranks, options with a single dash go to them. */
+ns_status ns_parse_command(const ns_model *model, ns_ranks *ranks, int argc, char **argv,
+                           ns_command *command, ns_arena *arena);
 
-void ns_print_help(FILE *out, const ns_model *model);
+void ns_print_help(FILE *out, const ns_model *model, const ns_ranks *ranks);

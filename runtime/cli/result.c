@@ -1,6 +1,7 @@
 #include "cli/result.h"
 
 #include <string.h>
+#include <sys/resource.h>
 
 enum { SCATTER = 2000 };
 static const double steady_rate = 0.05; /* how far two refinements may differ, and count as alike */
@@ -41,6 +42,9 @@ ns_status ns_study_add(ns_study *study, ns_solver *solver, ns_status status, dou
         study->scatter = ns_allocate(study->arena, SCATTER, sizeof *study->scatter);
     if (study->arena->exhausted) return ns_no_memory(study->arena->fault);
     study->runs++;
+    struct rusage usage = {0};
+    getrusage(RUSAGE_SELF, &usage);
+    result->memory = ns_largest_over_ranks(space->team, 1024.0 * (double)usage.ru_maxrss);
     study->may_stop_early = solver->stepper->settings.steady > 0;
     memcpy(result->cells, space->options.cells, sizeof result->cells);
     ns_measure(space, ns_own_time(solver), solver->stepper->state, result->measures);

@@ -11,6 +11,8 @@ typedef struct {
     double t; /* the spec's */
     double steps, rejected, seconds;
     ns_work work;
+    ns_traffic traffic; /* of the root */
+    double memory;      /* the most bytes that any rank has held */
     ns_word linear_solver;
     const char *tableau; /* that took the last step */
     ns_measures measures[NS_MAX_FIELDS];

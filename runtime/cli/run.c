@@ -22,6 +22,7 @@ typedef struct {
     ns_output output;
     ns_history history;
     double seconds;
+    ns_traffic traffic; /* while it steps */
     bool told_of_points;
 } Run;
 
@@ -36,11 +37,19 @@ static void sampled_data(void *context, const double *x, double *values) {
         if (samples->given[f]) values[f] = sampled[f];
 }
 
+static ns_status agree(const Run *run, ns_status status) {
+    return ns_agree(run->job->command->team, status, run->fault);
+}
+
 static ns_status set_start(Run *run) {
     ns_job *job = run->job;
     ns_solver *solver = run->solver;
     if (*job->restart.text) return ns_checkpoint_restore(&job->restarted, solver, run->fault);
     if (!job->command->initial) return NS_OK;
+    /* Each mesh has its own slabs. */
+    if (job->command->team.ranks)
+        job->samples = (ns_grid){solver->space->model, run->arena, solver->space->team,
+                                 .reader = solver->space};
     if (!job->samples.value)
         NS_TRY(ns_read_samples(job->command->initial, &solver->space->domain, &job->samples));
     /* A cell reads its data at more than this many points. */
@@ -95,17 +104,18 @@ static ns_status prepare(Run *run, const int *cells) {
     ns_job *job = run->job;
     ns_options options = job->options;
     memcpy(options.cells, cells, sizeof options.cells);
-    ns_console_attach(&run->console, job->command->model->name, &options);
-    ns_status created = ns_create(job->command->model, &options, &run->solver);
-    NS_TRY(ns_relay(run->fault, run->solver, created));
+    ns_console_attach(&run->console, job->command->model->name, job->command->team, &options);
+    ns_status created =
+        ns_create_on(job->command->team.ranks, job->command->model, &options, &run->solver);
+    NS_TRY(agree(run, ns_relay(run->fault, run->solver, created)));
     NS_TRY(check_probes(run));
-    NS_TRY(set_start(run));
+    NS_TRY(agree(run, set_start(run)));
     NS_TRY(set_schedule(run));
     /* A study shows what its coarse meshes are worth. */
     ns_stepper *stepper = run->solver->stepper;
     stepper->warned_of_resolution |= !run->last;
     if (job->meshes > 1) ns_join_study(stepper);
-    ns_catch_signals();
+    ns_catch_signals(job->command->team);
     if (!*job->output.text || !run->last) return NS_OK;
     ns_output_start start = !*job->restart.text     ? NS_AFRESH
                             : job->restarted.staged ? NS_AFTER_STAGED
@@ -137,9 +147,26 @@ static ns_status record(Run *run) {
 static ns_status save(Run *run) {
     const char *path = run->job->checkpoint.text;
     if (!*path) return NS_OK;
-    if (run->output.format && !ns_sync_file(run->output.draft.path.text))
-        return ns_cannot_write(run->fault, run->output.name);
+    bool synced = !run->output.format || !ns_is_root(run->job->command->team) ||
+                  ns_sync_file(run->output.draft.path.text);
+    NS_TRY(agree(run, synced ? NS_OK : ns_cannot_write(run->fault, run->output.name)));
     return ns_checkpoint_write(path, run->solver, run->output.staged, run->fault);
+}
+
+static void add_traffic(Run *run, double sign) {
+    const ns_ranks *ranks = run->job->command->team.ranks;
+    ns_traffic so_far = ranks ? ranks->traffic(ranks) : (ns_traffic){0};
+    run->traffic.messages += sign * so_far.messages, run->traffic.bytes += sign * so_far.bytes;
+    run->traffic.reductions += sign * so_far.reductions;
+}
+
+static ns_status advance(Run *run, double target) {
+    double started = ns_clock();
+    add_traffic(run, -1);
+    ns_status status = ns_advance(run->solver, ns_spec_time(run->solver->space, target));
+    add_traffic(run, 1);
+    run->seconds += ns_clock() - started;
+    return agree(run, ns_relay(run->fault, run->solver, status));
 }
 
 static ns_status march(Run *run) {
@@ -147,10 +174,8 @@ static ns_status march(Run *run) {
     ns_console_start(&run->console, ns_own_time(solver), run->schedule.end);
     if (ns_is_output_time(&run->schedule, ns_own_time(solver))) NS_TRY(record(run));
     for (;;) {
-        double target = ns_next_output(&run->schedule, ns_own_time(solver)), started = ns_clock();
-        ns_status status = ns_relay(run->fault, run->solver,
-                                    ns_advance(solver, ns_spec_time(solver->space, target)));
-        run->seconds += ns_clock() - started;
+        double target = ns_next_output(&run->schedule, ns_own_time(solver));
+        ns_status status = advance(run, target);
         if (status != NS_OK && status != NS_INTERRUPTED) return status;
         bool steady = solver->stepper->progress.steady != 0;
         double t = ns_own_time(solver);
@@ -189,11 +214,13 @@ static ns_status report(Run *run, ns_status status) {
     const ns_command *command = job->command;
     bool compare = job->meshes > 1 && (command->format != NS_JSON || *job->plot.text);
     NS_TRY(ns_study_add(&job->study, run->solver, status, run->seconds, compare));
+    job->study.run[job->study.runs - 1].traffic = run->traffic;
     if (command->format == NS_JSON)
         ns_print_json(stdout, command, &job->study.run[job->study.runs - 1]);
     fflush(stdout);
     if (!run->last || !*job->plot.text || status == NS_INTERRUPTED) return NS_OK;
-    if (ns_error_plots(&job->study)) return ns_plot_errors(job->plot.text, &job->study);
+    if (ns_error_plots(&job->study))
+        return ns_is_root(command->team) ? ns_plot_errors(job->plot.text, &job->study) : NS_OK;
     if (status != NS_OK) return NS_OK;
     return ns_plot_solution(job->plot.text, run->solver, &run->history, command->plot_mesh,
                             run->arena);
@@ -202,19 +229,19 @@ static ns_status report(Run *run, ns_status status) {
 ns_status ns_run(ns_job *job, int mesh) {
     NS_SCRATCH(arena, job->arena->fault);
     Run run = {job, &arena, arena.fault, mesh + 1 == job->meshes};
-    ns_status status = prepare(&run, job->cells[mesh]);
+    ns_status status = agree(&run, prepare(&run, job->cells[mesh]));
     bool started = status == NS_OK;
     if (started && mesh == 0 && job->command->format == NS_TEXT) {
         run.told_of_points = has_too_few_points(&run);
         ns_print_header(stdout, run.solver, ns_spec_time(run.solver->space, run.schedule.end),
                         run.told_of_points);
     }
-    if (started) status = march(&run);
+    if (started) status = agree(&run, march(&run));
     ns_console_clear(&run.console);
     ns_status stepping = status;
     status = close_files(&run, status);
     if (started && stepping != NS_FAILED && stepping != NS_BAD_INPUT) {
-        ns_status reported = report(&run, stepping);
+        ns_status reported = agree(&run, report(&run, stepping));
         if (reported != NS_OK) status = reported;
     }
     ns_destroy(run.solver);

@@ -18,5 +18,8 @@ typedef struct {
     ns_study study;
 } ns_job;
 
+/* main.c. As ns_main; `ranks` is NULL for a serial run. */
+int ns_main_on(ns_ranks *ranks, const ns_model *model, int argc, char **argv);
+
 /* Adds the result to the study, unless the run was refused or its surroundings failed. */
 ns_status ns_run(ns_job *job, int mesh);

@@ -47,6 +47,8 @@ ns_status ns_build_on(ns_solver *solver, const ns_plan *plan) {
     space->workspace = &parts->workspace;
     space->faces = plan->faces;
     memcpy(space->options.cells, plan->cells, sizeof plan->cells);
+    memcpy(space->own.end.along, plan->cells, sizeof plan->cells);
+    if (space->team.ranks) parts->arena.neighbours = space->team.ranks->neighbours;
     space->at.cells = plan->cells[0];
     space->at.level = space->a1.level;
     NS_TRY(space->model->create_space(space));

@@ -57,7 +57,8 @@ typedef struct {
 } Lasting;
 
 /* False if there is no memory for it. */
-static bool make_lasting(ns_solver *solver, const ns_model *model, const ns_options *options) {
+static bool make_lasting(ns_solver *solver, ns_ranks *ranks, const ns_model *model,
+                         const ns_options *options) {
     Lasting *lasting = calloc(1, sizeof *lasting);
     if (!lasting) return false;
     *solver = (ns_solver){&lasting->arena, &lasting->fault, &lasting->outline};
@@ -67,7 +68,8 @@ static bool make_lasting(ns_solver *solver, const ns_model *model, const ns_opti
                                   .features = &lasting->features,
                                   .arena = solver->arena,
                                   .fault = solver->fault,
-                                  .listener = {options->warn, options->context}};
+                                  .listener = {options->warn, options->context},
+                                  .team = {.ranks = ranks}};
     return true;
 }
 
@@ -75,6 +77,19 @@ static void release(ns_solver *solver) {
     ns_release_mesh(solver);
     ns_arena_release(solver->arena);
     free((Lasting *)solver->arena);
+}
+
+static ns_status check_distributed(const ns_space *outline) {
+    const ns_model *model = outline->model;
+    if (model->dimension == 1 || strcmp(model->space, "chebyshev") == 0)
+        return ns_fail(outline->fault, NS_BAD_INPUT,
+                       "%s are not distributed; run the serial solver, with --threads",
+                       model->dimension == 1 ? "problems in 1D" : "Chebyshev grids");
+    if (outline->adapts)
+        return ns_fail(
+            outline->fault, NS_BAD_INPUT,
+            "a mesh that adapts is not distributed; give --cells, or run the serial solver");
+    return NS_OK;
 }
 
 static ns_status set_options(ns_space *outline) {
@@ -92,9 +107,13 @@ static ns_status set_options(ns_space *outline) {
     for (int axis = 0; axis < NS_AXES; axis++)
         if (!options->cells[axis] || axis >= model->dimension || outline->adapts)
             options->cells[axis] = model->cells[0][axis];
-    if (options->threads < 1) options->threads = omp_get_max_threads();
-    outline->states.team = outline->team = (ns_team){options->threads};
-    return NS_OK;
+    /* Ranks fill the cores themselves. */
+    if (options->threads < 1)
+        options->threads =
+            outline->team.ranks && !getenv("OMP_NUM_THREADS") ? 1 : omp_get_max_threads();
+    outline->team.threads = options->threads;
+    outline->states.team = outline->team;
+    return outline->team.ranks ? check_distributed(outline) : NS_OK;
 }
 
 /* All that needs no mesh. `changed` is a parameter to set on the way, or -1. */
@@ -134,8 +153,13 @@ static ns_status build_and_start(ns_solver *solver) {
 }
 
 ns_status ns_create(const ns_model *model, const ns_options *options, ns_solver **solver) {
+    return ns_create_on(NULL, model, options, solver);
+}
+
+ns_status ns_create_on(ns_ranks *ranks, const ns_model *model, const ns_options *options,
+                       ns_solver **solver) {
     *solver = malloc(sizeof **solver);
-    if (!*solver || !make_lasting(*solver, model, options ? options : &(ns_options){0})) {
+    if (!*solver || !make_lasting(*solver, ranks, model, options ? options : &(ns_options){0})) {
         free(*solver);
         *solver = NULL;
         return NS_FAILED;
@@ -184,7 +208,8 @@ ns_status ns_set_parameter(ns_solver *solver, const char *name, double value) {
     ns_solver fresh;
     ns_options options = solver->outline->options;
     if (solver->outline->adapts) options.cells[0] = NS_AUTO_CELLS;
-    if (!make_lasting(&fresh, model, &options)) return ns_no_memory(solver->fault);
+    if (!make_lasting(&fresh, solver->outline->team.ranks, model, &options))
+        return ns_no_memory(solver->fault);
     ns_status status = outline(&fresh, index, value);
     if (status == NS_OK)
         status = solver->initial ? build_and_start(&fresh) : take_over(&fresh, solver);
@@ -206,7 +231,7 @@ ns_status ns_evaluate(ns_solver *solver, const double *x, double *values) {
                            ns_place_word(space->model->dimension, x).text, "xyz"[axis], low, high);
         inside[axis] = fmin(fmax(x[axis], low), high);
     }
-    space->transfer->evaluate(space, solver->stepper->state, inside, all);
+    ns_value_at(space, solver->stepper->state, inside, all);
     memcpy(values, all, (size_t)ns_field_count(solver) * sizeof *values);
     return NS_OK;
 }

@@ -13,6 +13,10 @@ struct ns_solver {
     bool initial; /* the state is still the spec's initial data */
 };
 
+/* solver.c. As ns_create, on ranks that all make the same calls; NULL for a serial run. */
+ns_status ns_create_on(ns_ranks *ranks, const ns_model *model, const ns_options *options,
+                       ns_solver **solver);
+
 /* remesh.c. Gives a solver that has none a space and a stepper, on the plan's mesh. */
 ns_status ns_build_on(ns_solver *solver, const ns_plan *plan);
 /* Releases them. */

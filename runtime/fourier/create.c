@@ -2,15 +2,9 @@
 #include "fourier/fourier.h"
 
 #include <limits.h>
+#include <string.h>
 
-enum { WIDEST_VECTOR = 8, FEWEST_POINTS_FOR_A_WORKER = 1 << 13 };
-
-static size_t whole_vectors(size_t size) {
-    return (size + WIDEST_VECTOR - 1) / WIDEST_VECTOR * WIDEST_VECTOR;
-}
-
-/* An odd number of cache lines, so that entries this far apart do not evict one another. */
-static size_t odd_vectors(size_t size) { return whole_vectors(size) | WIDEST_VECTOR; }
+enum { FEWEST_POINTS_FOR_A_WORKER = 1 << 13 };
 
 static ns_status count_points(ns_fourier *fourier) {
     ns_space *space = fourier->space;
@@ -28,7 +22,10 @@ static ns_status count_points(ns_fourier *fourier) {
         double padded = axis < layout->dimension ? ceil(dealias * points - rounding) : 1;
         total *= padded;
         /* A first estimate, before any count can overflow. */
-        NS_TRY(ns_plan_memory(space, 0, total > beyond_memory || padded > INT_MAX / 4 ? total : 0));
+        NS_TRY(ns_plan_memory(space, 0,
+                              total > beyond_memory || padded > INT_MAX / 4
+                                  ? total / ns_rank_count(space->team)
+                                  : 0));
         if (padded > INT_MAX / 4)
             return ns_fail(space->fault, NS_BAD_INPUT,
                            "%.0f points are too many for one axis; use fewer", padded);
@@ -39,30 +36,9 @@ static ns_status count_points(ns_fourier *fourier) {
     return NS_OK;
 }
 
-static void lay_out(ns_fourier_layout *layout) {
-    int last = layout->dimension - 1;
-    layout->pitch = whole_vectors(2 * (size_t)layout->modes[last]);
-    layout->strips = 1;
-    for (int axis = 0; axis < last; axis++) {
-        layout->step[axis] = layout->strips * layout->pitch;
-        layout->strips *= (size_t)layout->modes[axis];
-    }
-    layout->step[last] = 2;
-    layout->stride = ns_padded(layout->strips * layout->pitch);
-    layout->grid_pitch = whole_vectors((size_t)layout->padded[0]);
-    layout->grid_strips = (size_t)layout->padded[1] * (size_t)layout->padded[2];
-    layout->grid = layout->grid_strips * layout->grid_pitch;
-    layout->nodal = whole_vectors((size_t)layout->points[0] * (size_t)layout->points[1] *
-                                  (size_t)layout->points[2]);
-    layout->work_pitch = odd_vectors((size_t)layout->padded[0] + 2);
-    layout->work_plane = odd_vectors((size_t)layout->padded[1] * layout->work_pitch);
-    layout->work = last ? (size_t)layout->padded[2] * layout->work_plane : 0;
-    layout->room =
-        whole_vectors(2 * (size_t)(last ? layout->padded[last] : 0)) + layout->work_pitch;
-}
-
+/* The transforms to the nodes of a distributed grid need one. */
 static int slots_of(const ns_fourier_kernels *kernels) {
-    return kernels->values > kernels->products ? kernels->values : kernels->products;
+    return (int)fmax(1, fmax(kernels->values, kernels->products));
 }
 
 /* One division is in use at a time. */
@@ -100,11 +76,6 @@ static double **new_arrays(ns_space *space, int slots, size_t size, const bool *
     return arrays;
 }
 
-static ns_fourier_range part_of(size_t count, int index, int parts) {
-    return (ns_fourier_range){count * (size_t)index / (size_t)parts,
-                              count * (size_t)(index + 1) / (size_t)parts};
-}
-
 static ns_status allocate(ns_fourier *fourier) {
     ns_space *space = fourier->space;
     const ns_fourier_kernels *kernels = fourier->kernels;
@@ -117,13 +88,11 @@ static ns_status allocate(ns_fourier *fourier) {
         worker->product_grid = worker->value_modes;
         worker->product_modes = worker->value_grid;
         worker->undefined = SIZE_MAX;
-        size_t height = (size_t)layout->padded[1], depth = (size_t)layout->padded[2];
-        bool planes = layout->dimension == 3;
-        worker->strips = part_of(layout->strips, i, fourier->workers);
-        worker->y = planes ? part_of(height, 0, 1) : part_of(height, i, fourier->workers);
-        worker->z = planes ? part_of(depth, i, fourier->workers) : part_of(depth, 0, 1);
+        if (space->team.ranks)
+            worker->plane = new_arrays(space, slots_of(kernels), layout->work_plane, NULL);
     }
     fourier->work = new_arrays(space, slots_of(kernels), layout->work, NULL);
+    if (space->team.ranks) fourier->idle_work = new_arrays(space, 1, layout->work, NULL);
     fourier->kept_value = new_arrays(space, kernels->values, layout->grid, kernels->keeps_value);
     fourier->kept_product =
         new_arrays(space, kernels->products, layout->stride, kernels->keeps_product);
@@ -148,15 +117,23 @@ static ns_status allocate(ns_fourier *fourier) {
         fourier->energy[axis] = NS_NEW(space->arena, double, layout->modes[axis]);
         space->vertex[axis] = NS_NEW(space->arena, double, layout->points[axis] + 1);
         fourier->position[axis] =
-            NS_NEW(space->arena, double, whole_vectors((size_t)layout->padded[axis]));
+            NS_NEW(space->arena, double, ns_fourier_whole_vectors((size_t)layout->padded[axis]));
     }
     space->states.size = space->tail = (size_t)space->model->fields * layout->stride;
     space->states.weight = NS_NEW(space->arena, double, space->states.size);
     space->run = layout->stride;
     if (kernels->projection) fourier->projected = NS_NEW(space->arena, double, space->states.size);
     space->samples = layout->grid;
-    space->unknowns = 2 * (size_t)space->model->fields * (size_t)layout->modes[0] *
-                      (size_t)layout->modes[1] * (size_t)layout->modes[2];
+    /* Strips are packed with x fastest, so in 3D each y is a round. */
+    int last = layout->dimension - 1;
+    size_t rounds = (size_t)space->model->fields * (size_t)(last == 2 ? layout->modes[1] : 1);
+    size_t each = 2 * (size_t)(last ? layout->modes[last] : 1);
+    ns_share along_x = ns_own_share(space->team, (size_t)layout->modes[0]);
+    space->packing = (ns_packing){
+        rounds, each * (size_t)layout->modes[0], {each * along_x.first, each * along_x.count}};
+    space->unknowns = rounds * space->packing.own.count;
+    ns_take_slab(space, ns_block_share((size_t)layout->points[last], ns_rank_count(space->team),
+                                       ns_own_rank(space->team)));
     return ns_allocated(space->arena);
 }
 
@@ -189,12 +166,29 @@ static void fill_weights(ns_fourier *fourier) {
     for (int f = 0; f < space->model->fields; f++) {
         if (space->model->field[f].constrained) continue;
         fourier->copies = space->states.weight + (size_t)f * layout->stride;
-        NS_EACH_INDEX (mode, layout->modes) {
+        NS_EACH_WITHIN (mode, layout->own) {
             double *weight = space->states.weight + (size_t)f * layout->stride +
                              ns_fourier_offset(layout, mode.along);
             weight[0] = weight[1] = ns_fourier_copies(layout, mode.along[0]);
         }
     }
+}
+
+static ns_status plan_unpadded(ns_fourier *fourier) {
+    ns_space *space = fourier->space;
+    ns_fourier *unpadded = fourier->unpadded =
+        ns_allocate_owner(space->arena, sizeof *fourier, ns_fourier_destroy_plans);
+    NS_TRY(ns_allocated(space->arena));
+    *unpadded = (ns_fourier){space,
+                             fourier->kernels,
+                             fourier->layout,
+                             .worker = fourier->worker,
+                             .work = fourier->work,
+                             .idle_work = fourier->idle_work};
+    memcpy(unpadded->layout.padded, fourier->layout.points, sizeof fourier->layout.points);
+    unpadded->layout.dealiased = false;
+    ns_fourier_lay_out(&unpadded->layout, space->team);
+    return ns_fourier_plan(unpadded);
 }
 
 ns_status ns_fourier_create(ns_space *space, const ns_fourier_kernels *kernels) {
@@ -208,7 +202,7 @@ ns_status ns_fourier_create(ns_space *space, const ns_fourier_kernels *kernels) 
     space->transfer = &ns_fourier_transfer;
     space->resolution = &ns_fourier_resolution;
     NS_TRY(count_points(fourier));
-    lay_out(&fourier->layout);
+    ns_fourier_lay_out(&fourier->layout, space->team);
     size_t most =
         space->model->dimension > 1 ? fourier->layout.grid / FEWEST_POINTS_FOR_A_WORKER : 1;
     fourier->workers = (int)fmax(1, fmin((double)most, space->options.threads));
@@ -216,6 +210,7 @@ ns_status ns_fourier_create(ns_space *space, const ns_fourier_kernels *kernels) 
     NS_TRY(allocate(fourier));
     NS_TRY(ns_fourier_operators_create(fourier));
     NS_TRY(ns_fourier_plan(fourier));
+    if (space->team.ranks) NS_TRY(plan_unpadded(fourier));
     fill_axes(fourier);
     fill_weights(fourier);
     if (kernels->exponential.remainder) NS_TRY(ns_fourier_exponential_create(fourier));
@@ -226,6 +221,7 @@ ns_status ns_fourier_create(ns_space *space, const ns_fourier_kernels *kernels) 
         ns_fourier_run(fourier, kernels->steady, (ns_fourier_call){.out = fourier->steady});
     if (kernels->symbols)
         ns_fourier_run(fourier, kernels->symbols, (ns_fourier_call){.out = fourier->steady});
+    ns_fourier_share_undefined(fourier);
     if (!fourier->undefined) return NS_OK;
     return ns_fail(space->fault, NS_BAD_INPUT,
                    "a term that depends on position alone is not finite at the grid point %s; "

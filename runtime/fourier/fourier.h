@@ -17,7 +17,14 @@
 #define NS_LANES(of) ((ns_vec){of(0), of(1), of(2), of(3), of(4), of(5), of(6), of(7)})
 #endif
 
-/* Axes that the problem lacks have one point. Offsets and pitches count doubles. */
+enum { NS_WIDEST_VECTOR = 8 };
+
+static inline size_t ns_fourier_whole_vectors(size_t size) {
+    return (size + NS_WIDEST_VECTOR - 1) / NS_WIDEST_VECTOR * NS_WIDEST_VECTOR;
+}
+
+/* On several ranks each has a share of the modes along x, and of the grid's planes across the last
+ * axis. Axes that the problem lacks have one point. Offsets and pitches count doubles. */
 typedef struct {
     int dimension;
     int points[NS_AXES];
@@ -26,25 +33,25 @@ typedef struct {
     bool dealiased; /* if so, the Nyquist modes are left out */
 
     /* The modes of one field, in strips along the last axis. */
-    size_t strips, pitch, stride;
+    ns_indices own;
+    size_t strips, pitch, stride; /* the last is the same on every rank */
     size_t step[NS_AXES];
 
     /* The padded grid, in strips along x. */
-    size_t grid_strips, grid_pitch, grid;
-    size_t nodal; /* one field on the unpadded grid */
+    ns_share planes, rows; /* in 2D a plane is a row, and in 1D the grid is one */
+    size_t grid_pitch, grid;
+    double grid_points; /* of all ranks */
+    size_t nodal;       /* one field on the unpadded grid */
 
     /* Halfway between the two: modes along x, and points along the other axes. */
     size_t work_pitch, work_plane;
     size_t work, room; /* such an array; and one that holds any strip, or a row along x */
+    /* A work array's rows and planes; on several ranks they hold only one's modes along x. */
+    size_t row_step, plane_step;
 } ns_fourier_layout;
 
 typedef struct {
-    size_t first, end;
-} ns_fourier_range;
-
-typedef struct {
-    ns_fourier_range strips; /* its share of the modes */
-    ns_fourier_range y, z;   /* and of the grid's rows: in 3D, whole planes */
+    double **plane; /* by transform, on several ranks: the one that it is at */
     /* By slot: one strip of each value and product, in either form. Products take over the arrays
      * that values have left, which keeps them in the first-level cache. */
     double **value_modes, **value_grid, **product_grid, **product_modes;
@@ -61,7 +68,7 @@ typedef struct {
     ns_fourier_transform to_grid, to_modes;
 } ns_fourier_plans;
 
-typedef struct {
+typedef struct ns_fourier {
     ns_space *space;
     const ns_fourier_kernels *kernels;
     ns_fourier_layout layout;
@@ -71,11 +78,14 @@ typedef struct {
     double *position[NS_AXES];   /* of each padded point */
 
     ns_fourier_plans along[NS_AXES]; /* for pipelines */
-    ns_fourier_plans whole;          /* between `spare` and `nodal` */
-    double *twiddle;                 /* NULL unless rows go by halves */
+    ns_fourier_plans whole;          /* between `spare` and `nodal`, in a serial run */
+    struct ns_fourier *unpadded; /* otherwise: a layout and plans for that, on the same arrays */
+    ns_exchange *transposition;
+    double *twiddle; /* NULL unless rows go by halves */
     int workers;
     ns_fourier_worker *worker;
-    double **work; /* one for each transform of a pass; none in 1D */
+    double **work;      /* one for each transform of a pass; none in 1D */
+    double **idle_work; /* one more, for the transposition */
     double **kept_value, **kept_product;
     double *fixed, *steady, *sample;
     double *inverse;   /* the entries of the inverse of I - shift L, mode by mode */
@@ -99,7 +109,8 @@ typedef struct {
     double *line, line_at[NS_AXES];
     const double *line_of;
 
-    bool undefined; /* the values that are not finite came from this place */
+    bool undefined;              /* the values that are not finite came from this place */
+    double sweeps, undefined_in; /* over the grid, so far; and the one that met them */
     double undefined_at[NS_AXES];
     double *energy[NS_AXES]; /* by wavenumber */
 } ns_fourier;
@@ -116,8 +127,8 @@ typedef struct {
 } ns_fourier_call;
 
 static inline size_t ns_fourier_offset(const ns_fourier_layout *layout, const int *mode) {
-    return (size_t)mode[0] * layout->step[0] + (size_t)mode[1] * layout->step[1] +
-           (size_t)mode[2] * layout->step[2];
+    return (size_t)(mode[0] - layout->own.first.along[0]) * layout->step[0] +
+           (size_t)mode[1] * layout->step[1] + (size_t)mode[2] * layout->step[2];
 }
 
 /* A strip's modes along x and y; zero on the axis that it runs along, and beyond. */
@@ -126,9 +137,10 @@ typedef struct {
 } ns_fourier_place;
 
 static inline ns_fourier_place ns_fourier_place_of(const ns_fourier_layout *layout, size_t strip) {
-    size_t columns = (size_t)layout->modes[0];
-    if (strip < columns) return (ns_fourier_place){(int)strip, 0};
-    return (ns_fourier_place){(int)(strip % columns), (int)(strip / columns)};
+    int first = layout->own.first.along[0];
+    size_t columns = (size_t)(layout->own.end.along[0] - first);
+    if (strip < columns) return (ns_fourier_place){first + (int)strip, 0};
+    return (ns_fourier_place){first + (int)(strip % columns), (int)(strip / columns)};
 }
 
 static inline bool ns_fourier_is_nyquist(const ns_fourier_layout *layout, int axis, int mode) {
@@ -145,6 +157,14 @@ static inline int ns_fourier_waves(const ns_fourier_layout *layout, int axis, in
     return 2 * mode <= layout->points[axis] ? mode : mode - layout->points[axis];
 }
 
+static inline bool ns_fourier_owns(const ns_fourier_layout *layout, int mode_along_x) {
+    return mode_along_x >= layout->own.first.along[0] && mode_along_x < layout->own.end.along[0];
+}
+
+static inline size_t ns_fourier_rows_in_plane(const ns_fourier_layout *layout) {
+    return layout->dimension == 3 ? (size_t)layout->padded[1] : 1;
+}
+
 /* Whether a rate needs any constraint solved. */
 static inline bool ns_fourier_reads_constraints(const ns_fourier_kernels *kernels) {
     bool any = false;
@@ -156,18 +176,37 @@ static inline int ns_fourier_slopes(const ns_fourier_kernels *kernels) {
     return kernels->slopes ? kernels->slopes->outputs : 0;
 }
 
+/* layout.c. Sets the rest of a layout whose points, padded points and modes are set. */
+void ns_fourier_lay_out(ns_fourier_layout *layout, ns_team team);
+
 /* transform.c: between strips and the work arrays. */
 ns_status ns_fourier_plan(ns_fourier *fourier);
 void ns_fourier_destroy_plans(void *self);
 /* `modes` has room for the padded strip, and is overwritten. */
 void ns_fourier_scatter(const ns_fourier *fourier, size_t strip, double *modes, int transform);
 void ns_fourier_gather(const ns_fourier *fourier, size_t strip, double *modes, int transform);
-/* In 3D, the transforms along y in one plane. */
-void ns_fourier_plane_to_grid(const ns_fourier *fourier, size_t plane, int transform);
-void ns_fourier_plane_to_modes(const ns_fourier *fourier, size_t plane, int transform);
+/* On several ranks: hands the work arrays of so many transforms from the strips' owners to the
+ * planes', or back. */
+void ns_fourier_transpose(const ns_fourier *fourier, int transforms, bool back);
+/* Where a worker finds the rows of a plane, as modes along x. */
+static inline double *ns_fourier_plane(const ns_fourier *fourier, const ns_fourier_worker *worker,
+                                       size_t plane, int transform) {
+    return fourier->transposition ? worker->plane[transform]
+                                  : fourier->work[transform] + plane * fourier->layout.plane_step;
+}
+/* Between that place and the work array, with the transforms along y in 3D. */
+void ns_fourier_plane_to_grid(const ns_fourier *fourier, const ns_fourier_worker *worker,
+                              size_t plane, int transform);
+void ns_fourier_plane_to_modes(const ns_fourier *fourier, const ns_fourier_worker *worker,
+                               size_t plane, int transform);
 /* Along x. */
 void ns_fourier_row_to_grid(const ns_fourier *fourier, double *modes, double *grid);
 void ns_fourier_row_to_modes(const ns_fourier *fourier, double *grid, double *modes);
+
+/* nodes.c: between the modes of a field and its values on the unpadded grid. Neither is scaled. */
+/* Overwrites `spare`. */
+void ns_fourier_to_nodes(const ns_fourier *fourier, const double *modes, double *nodal);
+void ns_fourier_from_nodes(const ns_fourier *fourier, double *nodal, double *modes);
 
 /* halves.c: between the modes of a real row and those of its pairs of points, taken as complex
  * numbers. Both work in place, on points + 2 doubles. */
@@ -179,6 +218,9 @@ void ns_fourier_to_halves(const double *twiddle, int points, double *modes);
 /* pipeline.c */
 void ns_fourier_run(ns_fourier *fourier, const ns_fourier_pipeline *pipeline, ns_fourier_call call);
 double ns_fourier_take_sample(ns_fourier *fourier, int index, double t, const double *state);
+
+/* Gives every rank the first place at which any met a value that is not finite. */
+void ns_fourier_share_undefined(ns_fourier *fourier);
 
 /* operator.c */
 ns_status ns_fourier_operators_create(ns_fourier *fourier);
@@ -194,7 +236,7 @@ ns_status ns_fourier_exponential_create(ns_fourier *fourier);
 /* Makes the stored pairs of opposite modes exact conjugates. */
 void ns_fourier_make_real(const ns_fourier_layout *layout, double *modes);
 double ns_fourier_locate(const ns_space *space, size_t sample, double *x);
-/* The value at x[0] of a function of x alone, from its modes. */
+/* The value at x[0] of a function of x alone, from its modes; only this rank's count. */
 double ns_fourier_line_value(const ns_fourier *fourier, const double *line, const double *x);
 extern const ns_transfer_ops ns_fourier_transfer;
 

@@ -42,7 +42,7 @@ static void add_slopes(void *context, size_t first, size_t end, double *out) {
     for (int i = 0; i < ns_fourier_slopes(fourier->kernels); i++) {
         ns_vec sum = {0};
         for (size_t at = first; at < end; at++) sum += ((const ns_vec *)fourier->slope[i])[at];
-        out[i] = ns_lane_sum(sum) / (double)fourier->layout.grid_strips / fourier->layout.padded[0];
+        out[i] = ns_lane_sum(sum) / fourier->layout.grid_points;
     }
 }
 

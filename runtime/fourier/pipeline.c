@@ -48,8 +48,9 @@ static void sweep_modes(void *context, int index) {
                               .out = out,
                               .stride = layout->stride,
                               .scale = call->scale,
-                              .share = 1 / ((double)layout->grid_strips * layout->padded[0])};
-    for (size_t s = worker->strips.first; s < worker->strips.end; s++) {
+                              .share = 1 / layout->grid_points};
+    ns_share strips = ns_even_share(layout->strips, fourier->workers, index);
+    for (size_t s = strips.first; s < strips.first + strips.count; s++) {
         size_t start = s * layout->pitch;
         receive_products(sweep, worker, s, product);
         ns_fourier_place place = ns_fourier_place_of(layout, s);
@@ -68,11 +69,12 @@ static void sweep_modes(void *context, int index) {
 }
 
 /* The modes along x of one row of the grid. In 1D they are the strip itself. */
-static double *row_modes(const ns_fourier *fourier, size_t y, size_t z, int transform,
-                         double *own) {
+static double *row_modes(const ns_fourier *fourier, const ns_fourier_worker *worker, size_t y,
+                         size_t z, int transform, double *own) {
     const ns_fourier_layout *layout = &fourier->layout;
     if (layout->dimension == 1) return own;
-    return fourier->work[transform] + z * layout->work_plane + y * layout->work_pitch;
+    if (layout->dimension == 2) return ns_fourier_plane(fourier, worker, y, transform);
+    return ns_fourier_plane(fourier, worker, z, transform) + y * layout->work_pitch;
 }
 
 static void note_undefined(const ns_fourier_layout *layout, ns_fourier_worker *worker, size_t row,
@@ -86,7 +88,8 @@ static void run_row(const Sweep *sweep, ns_fourier_worker *worker, size_t y, siz
     const ns_fourier_layout *layout = &fourier->layout;
     const ns_fourier_pass *pass = sweep->pass;
     double *const *grid_out = sweep->call->grid_out;
-    size_t row = z * (size_t)layout->padded[1] + y, start = row * layout->grid_pitch;
+    size_t row = z * (size_t)layout->padded[1] + y - layout->rows.first,
+           start = row * layout->grid_pitch;
     void *value[fourier->kernels->values + 1], *product[fourier->kernels->products + 1];
     void *out[sweep->outputs + 1];
     for (int slot = 0; slot < fourier->kernels->values; slot++)
@@ -99,8 +102,8 @@ static void run_row(const Sweep *sweep, ns_fourier_worker *worker, size_t y, siz
 
     for (int i = 0; i < pass->values.count && !sweep->resumes; i++) {
         int slot = pass->values.item[i];
-        ns_fourier_row_to_grid(fourier, row_modes(fourier, y, z, i, worker->value_modes[slot]),
-                               value[slot]);
+        ns_fourier_row_to_grid(
+            fourier, row_modes(fourier, worker, y, z, i, worker->value_modes[slot]), value[slot]);
     }
     void *slope[ns_fourier_slopes(fourier->kernels) + 1];
     for (int i = 0; i < ns_fourier_slopes(fourier->kernels); i++)
@@ -118,7 +121,7 @@ static void run_row(const Sweep *sweep, ns_fourier_worker *worker, size_t y, siz
                                             start * (size_t)fourier->kernels->fixed_columns});
     for (int i = 0; i < pass->products.count; i++) {
         int slot = pass->products.item[i];
-        double *modes = row_modes(fourier, y, z, i, worker->product_modes[slot]);
+        double *modes = row_modes(fourier, worker, y, z, i, worker->product_modes[slot]);
         ns_fourier_row_to_modes(fourier, product[slot], modes);
         if (!isfinite(modes[0])) note_undefined(layout, worker, row, product[slot]);
     }
@@ -131,33 +134,49 @@ static void sweep_grid(void *context, int index) {
     const Sweep *sweep = context;
     const ns_fourier *fourier = sweep->fourier;
     ns_fourier_worker *worker = &fourier->worker[index];
-    bool planes = fourier->layout.dimension == 3;
-    for (size_t z = worker->z.first; z < worker->z.end; z++) {
-        for (int i = 0; i < sweep->pass->values.count && planes && !sweep->resumes; i++)
-            ns_fourier_plane_to_grid(fourier, z, i);
-        for (size_t y = worker->y.first; y < worker->y.end; y++) run_row(sweep, worker, y, z);
-        for (int i = 0; i < sweep->pass->products.count && planes; i++)
-            ns_fourier_plane_to_modes(fourier, z, i);
+    const ns_fourier_layout *layout = &fourier->layout;
+    bool deep = layout->dimension == 3, whole_planes = deep || fourier->transposition;
+    ns_share planes = ns_even_share(layout->planes.count, fourier->workers, index);
+    planes.first += layout->planes.first;
+    for (size_t plane = planes.first; plane < planes.first + planes.count; plane++) {
+        for (int i = 0; i < sweep->pass->values.count && whole_planes && !sweep->resumes; i++)
+            ns_fourier_plane_to_grid(fourier, worker, plane, i);
+        for (size_t y = 0; y < ns_fourier_rows_in_plane(layout); y++)
+            run_row(sweep, worker, deep ? y : plane, deep ? plane : 0);
+        for (int i = 0; i < sweep->pass->products.count && whole_planes; i++)
+            ns_fourier_plane_to_modes(fourier, worker, plane, i);
     }
 }
 
 /* A transform spreads a NaN over every mode, so its place is noted on the way. */
 static void collect_undefined(ns_fourier *fourier) {
+    fourier->sweeps++;
     for (ns_fourier_worker *worker = fourier->worker; worker < fourier->worker + fourier->workers;
          worker++) {
         if (worker->undefined != SIZE_MAX && !fourier->undefined) {
             ns_fourier_locate(fourier->space, worker->undefined, fourier->undefined_at);
-            fourier->undefined = true;
+            fourier->undefined = true, fourier->undefined_in = fourier->sweeps;
         }
         worker->undefined = SIZE_MAX;
     }
+}
+
+void ns_fourier_share_undefined(ns_fourier *fourier) {
+    ns_team team = fourier->space->team;
+    ns_keep_best(team, fourier->undefined ? -fourier->undefined_in : -HUGE_VAL,
+                 fourier->undefined_at, sizeof fourier->undefined_at);
+    fourier->undefined = ns_on_any_rank(team, fourier->undefined);
 }
 
 // NOLINTNEXTLINE(misc-no-recursion): a sample's argument may hold other samples
 double ns_fourier_take_sample(ns_fourier *fourier, int index, double t, const double *state) {
     const ns_fourier_sample *sample = &fourier->kernels->sample[index];
     ns_fourier_run(fourier, sample->argument, (ns_fourier_call){t, state, fourier->spare});
-    if (!sample->place) return fourier->spare[0];
+    if (!sample->place) {
+        double mean = fourier->spare[0];
+        ns_copy_from_root(fourier->space->team, &mean, sizeof mean);
+        return mean;
+    }
     double x[NS_AXES] = {0};
     sample->place(&fourier->space->at, x);
     return ns_fourier_line_value(fourier, fourier->spare, x);
@@ -180,7 +199,9 @@ void ns_fourier_run(ns_fourier *fourier, const ns_fourier_pipeline *pipeline,
             ns_parallel(fourier->space->team, fourier->workers, sweep_modes, &sweep);
         if (!sweep.pass->grid) continue;
         fourier->held = NULL;
+        if (!sweep.resumes) ns_fourier_transpose(fourier, sweep.pass->values.count, false);
         ns_parallel(fourier->space->team, fourier->workers, sweep_grid, &sweep);
+        ns_fourier_transpose(fourier, sweep.pass->products.count, true);
         collect_undefined(fourier);
         sweep.arriving = sweep.pass->products;
     }

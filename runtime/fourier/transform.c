@@ -72,21 +72,28 @@ ns_status ns_fourier_plan(ns_fourier *fourier) {
         NS_TRY(ns_allocated(arena));
         ns_fourier_fill_twiddles(layout->padded[0], fourier->twiddle);
     }
+    ns_ranks *ranks = fourier->space->team.ranks;
+    int last = layout->dimension - 1;
+    if (ranks)
+        fourier->transposition =
+            ranks->block_transposition(ranks, arena, (size_t)layout->padded[last],
+                                       layout->plane_step, fourier->work[0], *fourier->idle_work);
     fftw_make_planner_thread_safe();
-    fourier->whole = plan_whole(fourier);
-    bool made = is_made(fourier->whole);
-    bool transforms = fourier->kernels->values + fourier->kernels->products > 0;
+    if (!ranks) fourier->whole = plan_whole(fourier);
+    bool made = ranks || is_made(fourier->whole);
+    bool transforms = ranks || fourier->kernels->values + fourier->kernels->products > 0;
     for (int axis = 0; axis < layout->dimension && transforms; axis++) {
         ptrdiff_t n = layout->padded[axis];
-        ptrdiff_t step = (ptrdiff_t)(axis == 1 ? layout->work_pitch : layout->work_plane) / 2;
-        double *work = fourier->work[0], *modes = worker->value_modes[0];
+        ptrdiff_t step = (ptrdiff_t)(axis == last ? layout->plane_step : layout->work_pitch) / 2;
+        double *work = axis == last ? fourier->work[0] : ns_fourier_plane(fourier, worker, 0, 0),
+               *modes = worker->value_modes[0];
         if (axis == 0 && fourier->twiddle)
             fourier->along[0] =
                 plan_complex(arena, (fftw_iodim64){n / 2, 1, 1}, 0, worker->value_grid[0], modes);
         else if (axis == 0)
             fourier->along[0] =
                 plan_real(1, &(fftw_iodim64){n, 1, 1}, worker->value_grid[0], modes);
-        else if (axis == layout->dimension - 1)
+        else if (axis == last)
             fourier->along[axis] = plan_complex(arena, (fftw_iodim64){n, step, 1}, 0, work, modes);
         else
             fourier->along[axis] =
@@ -119,6 +126,11 @@ static void clear(double *numbers, size_t first, size_t end) {
     if (first < end) memset(numbers + first, 0, (end - first) * sizeof *numbers);
 }
 
+static size_t padded_row(const ns_fourier_layout *layout, int y) {
+    return (size_t)(ns_fourier_waves(layout, 1, y) < 0 ? y + layout->padded[1] - layout->points[1]
+                                                       : y);
+}
+
 /* Where a strip starts in a work array; NULL if its modes are left out. */
 static double *work_strip(const ns_fourier *fourier, size_t strip, int transform) {
     const ns_fourier_layout *layout = &fourier->layout;
@@ -127,8 +139,10 @@ static double *work_strip(const ns_fourier *fourier, size_t strip, int transform
     if (layout->dealiased &&
         (ns_fourier_is_nyquist(layout, 0, x) || ns_fourier_is_nyquist(layout, 1, y)))
         return NULL;
-    if (ns_fourier_waves(layout, 1, y) < 0) y += layout->padded[1] - layout->points[1];
-    return fourier->work[transform] + (size_t)y * layout->work_pitch + 2 * (size_t)x;
+    /* Padding is not sent to other ranks. */
+    size_t row = fourier->transposition ? (size_t)y : padded_row(layout, y);
+    return fourier->work[transform] + row * layout->row_step +
+           2 * (size_t)(x - layout->own.first.along[0]);
 }
 
 /* Moves the negative wavenumbers to the end of a line of `to` modes, and clears the gap. */
@@ -161,9 +175,38 @@ void ns_fourier_gather(const ns_fourier *fourier, size_t strip, double *modes, i
     clear(modes, 2 * filled, layout->pitch);
 }
 
-void ns_fourier_plane_to_grid(const ns_fourier *fourier, size_t plane, int transform) {
+void ns_fourier_transpose(const ns_fourier *fourier, int transforms, bool back) {
+    for (int i = 0; i < transforms && fourier->transposition; i++) {
+        double *done = *fourier->idle_work;
+        fourier->transposition->run(fourier->transposition, fourier->work[i], done, back);
+        *fourier->idle_work = fourier->work[i], fourier->work[i] = done;
+    }
+}
+
+/* Between the pieces that each rank has sent, and the whole plane. */
+static void join_pieces(const ns_fourier *fourier, double *whole, size_t plane, int transform,
+                        bool back) {
     const ns_fourier_layout *layout = &fourier->layout;
-    double *work = fourier->work[transform] + plane * layout->work_plane;
+    int ranks = ns_rank_count(fourier->space->team),
+        rows = layout->dimension == 3 ? layout->modes[1] : 1;
+    for (int rank = 0; rank < ranks; rank++) {
+        ns_share along_x = ns_even_share((size_t)layout->modes[0], ranks, rank);
+        double *piece = fourier->work[transform] +
+                        ((size_t)rank * layout->planes.count + plane - layout->planes.first) *
+                            layout->plane_step;
+        for (int y = 0; y < rows; y++, piece += layout->row_step) {
+            double *row = whole + padded_row(layout, y) * layout->work_pitch + 2 * along_x.first;
+            memcpy(back ? piece : row, back ? row : piece, 2 * along_x.count * sizeof *row);
+        }
+    }
+}
+
+void ns_fourier_plane_to_grid(const ns_fourier *fourier, const ns_fourier_worker *worker,
+                              size_t plane, int transform) {
+    const ns_fourier_layout *layout = &fourier->layout;
+    double *work = ns_fourier_plane(fourier, worker, plane, transform);
+    if (fourier->transposition) join_pieces(fourier, work, plane, transform, false);
+    if (layout->dimension < 3) return;
     size_t kept = kept_modes(layout, 1);
     if (layout->dealiased)
         clear(work, kept * layout->work_pitch,
@@ -171,9 +214,11 @@ void ns_fourier_plane_to_grid(const ns_fourier *fourier, size_t plane, int trans
     execute(fourier->along[1].to_grid, work, work);
 }
 
-void ns_fourier_plane_to_modes(const ns_fourier *fourier, size_t plane, int transform) {
-    double *work = fourier->work[transform] + plane * fourier->layout.work_plane;
-    execute(fourier->along[1].to_modes, work, work);
+void ns_fourier_plane_to_modes(const ns_fourier *fourier, const ns_fourier_worker *worker,
+                               size_t plane, int transform) {
+    double *work = ns_fourier_plane(fourier, worker, plane, transform);
+    if (fourier->layout.dimension == 3) execute(fourier->along[1].to_modes, work, work);
+    if (fourier->transposition) join_pieces(fourier, work, plane, transform, true);
 }
 
 void ns_fourier_row_to_grid(const ns_fourier *fourier, double *modes, double *grid) {

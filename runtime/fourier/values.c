@@ -9,7 +9,7 @@ void ns_fourier_make_real(const ns_fourier_layout *layout, double *modes) {
     const int *points = layout->points;
     for (int side = 0; side < 2 - points[0] % 2; side++) {
         int x = side * points[0] / 2;
-        for (int z = 0; z < points[2]; z++)
+        for (int z = 0; z < points[2] && ns_fourier_owns(layout, x); z++)
             for (int y = 0; y <= points[1] / 2; y++) {
                 int mirror[NS_AXES] = {x, y ? points[1] - y : 0, z ? points[2] - z : 0};
                 double *own = modes + ns_fourier_offset(layout, (int[]){x, y, z});
@@ -27,7 +27,9 @@ static double point_volume(const ns_space *space, const int *points) {
 double ns_fourier_locate(const ns_space *space, size_t sample, double *x) {
     const ns_fourier *fourier = space->self;
     const ns_fourier_layout *layout = &fourier->layout;
-    size_t row = sample / layout->grid_pitch, height = (size_t)layout->padded[1];
+    if (sample >= layout->grid) return 0;
+    size_t row = layout->rows.first + sample / layout->grid_pitch,
+           height = (size_t)layout->padded[1];
     size_t index[NS_AXES] = {sample % layout->grid_pitch, row % height, row / height};
     bool padding = index[0] >= (size_t)layout->padded[0];
     if (padding) index[0] = 0;
@@ -46,7 +48,7 @@ static double *nodal_field(const ns_fourier *fourier, int field) {
 
 static void normalise(const ns_fourier_layout *layout, double *modes) {
     double points = (double)layout->points[0] * layout->points[1] * layout->points[2];
-    NS_EACH_INDEX (mode, layout->modes) {
+    NS_EACH_WITHIN (mode, layout->own) {
         bool left_out = false;
         for (int axis = 0; axis < layout->dimension; axis++)
             left_out |= layout->dealiased && ns_fourier_is_nyquist(layout, axis, mode.along[axis]);
@@ -63,23 +65,21 @@ static void project(ns_space *space, ns_source *source, void *context, double *s
     const ns_fourier_layout *layout = &fourier->layout;
     size_t index = 0;
     fourier->undefined = false;
-    NS_EACH_INDEX (point, layout->points) {
+    NS_EACH_WITHIN (point, space->own) {
         double x[NS_AXES] = {0}, values[NS_MAX_FIELDS] = {0};
         place_point(space, point, x);
         source(context, x, values);
         for (int f = 0; f < space->model->fields; f++) {
             nodal_field(fourier, f)[index] = values[f];
             if (isfinite(values[f]) || fourier->undefined) continue;
-            fourier->undefined = true;
+            fourier->undefined = true, fourier->undefined_in = fourier->sweeps;
             memcpy(fourier->undefined_at, x, sizeof x);
         }
         index++;
     }
     for (int f = 0; f < space->model->fields; f++) {
         double *modes = state + (size_t)f * layout->stride;
-        memset(modes, 0, layout->stride * sizeof *modes);
-        fftw_execute_dft_r2c(fourier->whole.to_modes.library, nodal_field(fourier, f),
-                             (fftw_complex *)modes);
+        ns_fourier_from_nodes(fourier, nodal_field(fourier, f), modes);
         normalise(layout, modes);
     }
 }
@@ -105,7 +105,7 @@ static void sum_across(const ns_fourier *fourier, const double *modes, const dou
     double *along_y = fourier->phase, *along_z = along_y + 2 * (size_t)layout->modes[1];
     fill_phases(fourier, 1, x, along_y);
     fill_phases(fourier, 2, x, along_z);
-    for (int i = 0; i < layout->modes[0]; i++, line += 2) {
+    for (int i = layout->own.first.along[0]; i < layout->own.end.along[0]; i++, line += 2) {
         line[0] = line[1] = 0;
         for (int j = 0; j < layout->modes[1]; j++) {
             const double *amplitude = modes + ns_fourier_offset(layout, (int[]){i, j, 0});
@@ -123,10 +123,11 @@ static void sum_across(const ns_fourier *fourier, const double *modes, const dou
 }
 
 double ns_fourier_line_value(const ns_fourier *fourier, const double *line, const double *x) {
-    const double *phase = fourier->phase;
+    const ns_indices *own = &fourier->layout.own;
+    const double *phase = fourier->phase + 2 * (size_t)own->first.along[0];
     double sum = 0;
     fill_phases(fourier, 0, x, fourier->phase);
-    for (int mode = 0; mode < fourier->layout.modes[0]; mode++, line += 2, phase += 2)
+    for (int mode = own->first.along[0]; mode < own->end.along[0]; mode++, line += 2, phase += 2)
         sum +=
             ns_fourier_copies(&fourier->layout, mode) * (line[0] * phase[0] - line[1] * phase[1]);
     return sum;
@@ -158,21 +159,20 @@ static bool is_inside(const ns_space *space, const ns_box *box, const double *x)
 /* The grid points serve for every purpose. */
 static void visit(ns_space *space, const double *state, const ns_box *box, bool errors,
                   ns_visitor *visitor, void *context) {
-    const ns_fourier *fourier = space->self;
+    ns_fourier *fourier = space->self;
     const ns_fourier_layout *layout = &fourier->layout;
     double values[NS_MAX_FIELDS], volume = point_volume(space, layout->points);
     bool finite = true;
     for (int f = 0; f < space->model->fields; f++) {
-        memcpy(fourier->spare, state + (size_t)f * layout->stride, layout->stride * sizeof *state);
-        fftw_execute_dft_c2r(fourier->whole.to_grid.library, (fftw_complex *)fourier->spare,
-                             nodal_field(fourier, f));
-        values[f] = nodal_field(fourier, f)[0];
+        ns_fourier_to_nodes(fourier, state + (size_t)f * layout->stride, nodal_field(fourier, f));
+        values[f] = layout->nodal ? nodal_field(fourier, f)[0] : 0;
         finite &= isfinite(values[f]) != 0;
     }
+    if (ns_on_any_rank(space->team, !finite)) ns_fourier_share_undefined(fourier);
     /* A field that is not finite is so everywhere. Its origin comes first, for messages to name. */
     if (!finite && fourier->undefined) visitor(context, fourier->undefined_at, 0, values);
     size_t index = 0, visited = 0;
-    NS_EACH_INDEX (point, layout->points) {
+    NS_EACH_WITHIN (point, space->own) {
         double x[NS_AXES] = {0};
         place_point(space, point, x);
         for (int f = 0; f < space->model->fields; f++) values[f] = nodal_field(fourier, f)[index];
@@ -181,7 +181,7 @@ static void visit(ns_space *space, const double *state, const ns_box *box, bool 
         visitor(context, x, volume, values);
         visited++;
     }
-    if (errors && !visited)
+    if (errors && !ns_on_any_rank(space->team, visited))
         ns_warn(space->listener,
                 "a part of error_region holds no grid point, so no error is measured there; "
                 "widen it, or use more cells");

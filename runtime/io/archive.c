@@ -5,7 +5,6 @@
 enum { FORMAT_VERSION = 2, WORD = 8 };
 static const char magic[WORD] = {'N', 'U', 'L', 'L', 'S', 'T', 'E', 'P'};
 static const uint64_t first_checksum = 0xCBF29CE484222325U;
-static const size_t most_bytes = SIZE_MAX / 4;
 
 /* FNV-1a. */
 static uint64_t checksum_with(uint64_t checksum, unsigned char byte) {
@@ -44,8 +43,16 @@ ns_status ns_archive_begin(ns_archive_writer *writer, const char *path, ns_fault
 
 void ns_archive_put(ns_archive_writer *writer, const char *name, const double *numbers,
                     size_t count) {
+    ns_archive_put_head(writer, name, count);
+    ns_archive_put_part(writer, numbers, count);
+}
+
+void ns_archive_put_head(ns_archive_writer *writer, const char *name, size_t count) {
     put_string(writer, name);
     put_word(writer, count * WORD);
+}
+
+void ns_archive_put_part(ns_archive_writer *writer, const double *numbers, size_t count) {
     for (size_t i = 0; i < count; i++) {
         uint64_t word = 0;
         memcpy(&word, &numbers[i], WORD);
@@ -68,11 +75,16 @@ ns_status ns_archive_end(ns_archive_writer *writer, ns_fault *fault) {
     return status;
 }
 
-ns_status ns_archive_read(ns_archive *archive, ns_input input) {
+static ns_status damaged(ns_input input) {
+    return ns_refuse(input, 0,
+                     "the checkpoint is cut short or damaged; copy it again, or use another");
+}
+
+ns_status ns_archive_open(ns_archive *archive, ns_input input) {
     *archive = (ns_archive){input};
     if (!ns_is_regular_file(input.path))
         return ns_refuse(input, 0, "there is no such checkpoint; check the path");
-    NS_TRY(ns_read_file(input, most_bytes, &archive->bytes, &archive->size));
+    NS_TRY(ns_map_file(input, &archive->bytes, &archive->size));
     const char *bytes = archive->bytes;
     size_t size = archive->size;
     if (memcmp(bytes, magic, size < WORD ? size : WORD) != 0)
@@ -85,13 +97,21 @@ ns_status ns_archive_read(ns_archive *archive, ns_input input) {
                          "the checkpoint has format version %llu, but this release reads up to "
                          "%d; use a newer Nullstep",
                          (unsigned long long)word_at(bytes + WORD), FORMAT_VERSION);
+    return framed ? NS_OK : damaged(input);
+}
+
+ns_status ns_archive_read(ns_archive *archive, ns_input input) {
+    enum { STRETCH = 1 << 22 };
+    NS_TRY(ns_archive_open(archive, input));
     uint64_t checksum = first_checksum;
-    for (size_t i = 0; i + WORD < size; i++)
-        checksum = checksum_with(checksum, (unsigned char)bytes[i]);
-    if (!framed || checksum != word_at(bytes + size - WORD))
-        return ns_refuse(input, 0,
-                         "the checkpoint is cut short or damaged; copy it again, or use another");
-    return NS_OK;
+    size_t end = archive->size - WORD;
+    for (size_t first = 0; first < end; first += STRETCH) {
+        size_t count = end - first < STRETCH ? end - first : STRETCH;
+        for (size_t i = first; i < first + count; i++)
+            checksum = checksum_with(checksum, (unsigned char)archive->bytes[i]);
+        ns_forget_pages(archive->bytes + first, count);
+    }
+    return checksum == word_at(archive->bytes + end) ? NS_OK : damaged(input);
 }
 
 /* Moves past a length and that many bytes, and returns them; NULL at the end. */
@@ -112,14 +132,19 @@ static const char *find(const ns_archive *archive, const char *wanted, size_t *s
     }
 }
 
-bool ns_archive_get(const ns_archive *archive, const char *name, double *numbers, size_t count) {
-    size_t size = 0;
-    const char *contents = find(archive, name, &size);
-    if (!contents || size != count * WORD) return false;
-    for (size_t i = 0; i < count; i++) {
-        uint64_t word = word_at(contents + i * WORD);
+void ns_archive_get_part(const ns_archive *archive, const char *name, ns_share part,
+                         double *numbers) {
+    const char *contents = find(archive, name, &(size_t){0});
+    for (size_t i = 0; i < part.count && contents; i++) {
+        uint64_t word = word_at(contents + (part.first + i) * WORD);
         memcpy(&numbers[i], &word, WORD);
     }
+}
+
+bool ns_archive_get(const ns_archive *archive, const char *name, double *numbers, size_t count) {
+    size_t size = 0;
+    if (!find(archive, name, &size) || size != count * WORD) return false;
+    ns_archive_get_part(archive, name, (ns_share){0, count}, numbers);
     return true;
 }
 

@@ -2,6 +2,7 @@
  */
 #pragma once
 
+#include "base/ranks.h"
 #include "io/file.h"
 
 #include <stdint.h>
@@ -17,19 +18,27 @@ typedef struct {
 ns_status ns_archive_begin(ns_archive_writer *writer, const char *path, ns_fault *fault);
 void ns_archive_put(ns_archive_writer *writer, const char *name, const double *numbers,
                     size_t count);
+/* The same in parts, which must follow the head and add up to its count. */
+void ns_archive_put_head(ns_archive_writer *writer, const char *name, size_t count);
+void ns_archive_put_part(ns_archive_writer *writer, const double *numbers, size_t count);
 void ns_archive_put_text(ns_archive_writer *writer, const char *name, const char *text);
 ns_status ns_archive_end(ns_archive_writer *writer, ns_fault *fault);
 
 typedef struct {
     ns_input input;
-    char *bytes;
+    const char *bytes; /* mapped, so that a rank reads only its own part */
     size_t size;
 } ns_archive;
 
 /* Refuses a file that is not whole. */
 ns_status ns_archive_read(ns_archive *archive, ns_input input);
+/* The same, for one whose checksum another rank tests. */
+ns_status ns_archive_open(ns_archive *archive, ns_input input);
 /* False, with `numbers` unchanged, unless there is an entry of that name and count. */
 bool ns_archive_get(const ns_archive *archive, const char *name, double *numbers, size_t count);
+/* Copies some numbers of an entry that is known to have them. */
+void ns_archive_get_part(const ns_archive *archive, const char *name, ns_share part,
+                         double *numbers);
 /* Of the numbers in an entry; zero if there is none. */
 size_t ns_archive_count(const ns_archive *archive, const char *name);
 /* Empty if there is no such entry. */

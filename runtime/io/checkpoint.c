@@ -163,29 +163,49 @@ static void put_problem(ns_archive_writer *writer, const ns_solver *solver, cons
         ns_archive_put(writer, parameter_entry(model, i).text, &solver->parameter[i], 1);
 }
 
+/* The root writes the ranks' parts in turn. `writer` is NULL on the others. */
+static void put_state(ns_archive_writer *writer, const char *name, const ns_space *space,
+                      double *state, double *packed) {
+    ns_packing packing = ns_packing_of(space);
+    ns_ranks *ranks = space->team.ranks;
+    size_t own = packing.own.count;
+    space->transfer->pack(space, state, packed, false);
+    if (writer) ns_archive_put_head(writer, name, packing.rounds * packing.whole);
+    for (size_t round = 0; round < packing.rounds; round++, packed += own) {
+        if (!writer) ranks->fetch(ranks, ranks->own, packed, own);
+        for (int rank = 0; rank < ns_rank_count(space->team) && writer; rank++)
+            ns_archive_put_part(writer, packed,
+                                rank ? ranks->fetch(ranks, rank, packed, own) : own);
+    }
+}
+
+static ns_status begin(ns_archive_writer *writer, const char *path, const ns_solver *solver,
+                       bool staged, ns_arena *scratch) {
+    char *spec = ns_spec_text(solver->space->model, scratch);
+    if (!spec) return ns_no_memory(scratch->fault);
+    if (!writer) return NS_OK;
+    NS_TRY(ns_archive_begin(writer, path, scratch->fault));
+    put_problem(writer, solver, spec);
+    ns_archive_put(writer, "output_staged", &(double){staged}, 1);
+    for (size_t m = 0; m < MEMBERS; m++)
+        ns_archive_put(writer, members[m].name,
+                       (const double *)&solver->stepper->progress + members[m].offset,
+                       members[m].count);
+    return NS_OK;
+}
+
 ns_status ns_checkpoint_write(const char *path, ns_solver *solver, bool staged, ns_fault *fault) {
     const ns_space *space = solver->space;
     NS_SCRATCH(scratch, fault);
     double *packed = NS_NEW(&scratch, double, space->unknowns);
-    char *spec = ns_spec_text(space->model, &scratch);
-    if (!spec) return ns_no_memory(fault);
-    ns_archive_writer writer;
-    NS_TRY(ns_archive_begin(&writer, path, fault));
-    put_problem(&writer, solver, spec);
-    ns_archive_put(&writer, "output_staged", &(double){staged}, 1);
-    for (size_t m = 0; m < MEMBERS; m++)
-        ns_archive_put(&writer, members[m].name,
-                       (const double *)&solver->stepper->progress + members[m].offset,
-                       members[m].count);
-    space->transfer->pack(space, solver->stepper->state, packed, false);
-    ns_archive_put(&writer, "state", packed, space->unknowns);
-    space->transfer->pack(space, solver->stepper->previous, packed, false);
-    ns_archive_put(&writer, "previous", packed, space->unknowns);
-    for (int n = 1; n < ns_past_states(solver->stepper); n++) {
-        space->transfer->pack(space, ns_past_state(solver->stepper, n), packed, false);
-        ns_archive_put(&writer, past_entry(n).text, packed, space->unknowns);
-    }
-    return ns_archive_end(&writer, fault);
+    NS_TRY(ns_agree(space->team, packed ? NS_OK : ns_no_memory(fault), fault));
+    ns_archive_writer own, *writer = ns_is_root(space->team) ? &own : NULL;
+    NS_TRY(ns_agree(space->team, begin(writer, path, solver, staged, &scratch), fault));
+    put_state(writer, "state", space, solver->stepper->state, packed);
+    put_state(writer, "previous", space, solver->stepper->previous, packed);
+    for (int n = 1; n < ns_past_states(solver->stepper); n++)
+        put_state(writer, past_entry(n).text, space, ns_past_state(solver->stepper, n), packed);
+    return ns_agree(space->team, writer ? ns_archive_end(writer, fault) : NS_OK, fault);
 }
 
 static ns_status another_problem(const ns_archive *archive, const char *how, const char *what) {
@@ -239,9 +259,12 @@ static ns_status read_options(ns_checkpoint *checkpoint, const ns_model *model) 
     return NS_OK;
 }
 
-ns_status ns_checkpoint_read(ns_checkpoint *checkpoint, ns_input input, const ns_model *model) {
+ns_status ns_checkpoint_read(ns_checkpoint *checkpoint, ns_input input, const ns_model *model,
+                             ns_team team) {
     *checkpoint = (ns_checkpoint){0};
-    NS_TRY(ns_archive_read(&checkpoint->archive, input));
+    ns_status opened =
+        (ns_is_root(team) ? ns_archive_read : ns_archive_open)(&checkpoint->archive, input);
+    NS_TRY(ns_agree(team, opened, input.arena->fault));
     Phrase ours = layout_of(model, model->degree), both = {""};
     const char *theirs = ns_archive_text(&checkpoint->archive, "layout");
     extend(&both, "", theirs);
@@ -310,22 +333,43 @@ static bool change_basis(Modes theirs, const double *stored, Modes ours, double 
     return true;
 }
 
-static ns_status restore_state(const ns_checkpoint *checkpoint, const char *name, ns_space *space,
-                               double *state, ns_arena *arena) {
+/* False if the entry fits no basis. */
+static bool read_other_basis(const ns_checkpoint *checkpoint, const char *name,
+                             const ns_space *space, double *packed, ns_arena *arena) {
     const ns_model *model = space->model;
     size_t count = ns_archive_count(&checkpoint->archive, name), groups = (size_t)model->fields;
     for (int axis = 0; axis < model->dimension; axis++)
         groups *= (size_t)space->options.cells[axis];
-    bool same = count == space->unknowns && checkpoint->degree == model->degree;
-    double *stored = NS_NEW(arena, double, count);
-    double *packed = same ? stored : NS_NEW(arena, double, space->unknowns);
-    NS_TRY(ns_allocated(arena));
-    Modes theirs = {checkpoint->degree + 1, model->dimension, (int)(count / groups)};
-    Modes ours = {model->degree + 1, model->dimension, (int)(space->unknowns / groups)};
-    bool read = ns_archive_get(&checkpoint->archive, name, stored, count);
-    if (!read || !(same || (!model->spectral && count % groups == 0 &&
-                            change_basis(theirs, stored, ours, packed, groups))))
-        return another_problem(&checkpoint->archive, "with", "another number of unknowns");
+    if (model->spectral || !count || count % groups) return false;
+    ns_packing packing = ns_packing_of(space);
+    size_t theirs = count / groups, ours = packing.whole / groups;
+    ns_share part = {packing.own.first / ours * theirs, packing.own.count / ours * theirs};
+    double *stored = NS_NEW(arena, double, part.count);
+    if (!stored) return false;
+    ns_archive_get_part(&checkpoint->archive, name, part, stored);
+    return change_basis((Modes){checkpoint->degree + 1, model->dimension, (int)theirs}, stored,
+                        (Modes){model->degree + 1, model->dimension, (int)ours}, packed,
+                        packing.own.count / ours);
+}
+
+static ns_status restore_state(const ns_checkpoint *checkpoint, const char *name, ns_space *space,
+                               double *state, ns_fault *fault) {
+    NS_SCRATCH(scratch, fault);
+    const ns_archive *archive = &checkpoint->archive;
+    ns_packing packing = ns_packing_of(space);
+    double *packed = NS_NEW(&scratch, double, space->unknowns);
+    NS_TRY(ns_allocated(&scratch));
+    bool same = ns_archive_count(archive, name) == packing.rounds * packing.whole &&
+                checkpoint->degree == space->model->degree;
+    for (size_t round = 0; round < packing.rounds && same; round++)
+        ns_archive_get_part(
+            archive, name, (ns_share){round * packing.whole + packing.own.first, packing.own.count},
+            packed + round * packing.own.count);
+    if (!same && !read_other_basis(checkpoint, name, space, packed, &scratch)) {
+        NS_TRY(ns_allocated(&scratch));
+        return another_problem(archive, "with", "another number of unknowns");
+    }
+    ns_forget_pages(archive->bytes, archive->size);
     space->transfer->pack(space, state, packed, true);
     return NS_OK;
 }
@@ -337,8 +381,8 @@ ns_status ns_checkpoint_restore(const ns_checkpoint *checkpoint, ns_solver *solv
     if (solver->space->adapts) NS_TRY(restore_mesh(checkpoint, solver, &scratch));
     ns_space *space = solver->space;
     double steady = 0;
-    NS_TRY(restore_state(checkpoint, "state", space, solver->stepper->state, &scratch));
-    NS_TRY(restore_state(checkpoint, "previous", space, solver->stepper->previous, &scratch));
+    NS_TRY(restore_state(checkpoint, "state", space, solver->stepper->state, fault));
+    NS_TRY(restore_state(checkpoint, "previous", space, solver->stepper->previous, fault));
     for (size_t m = 0; m < MEMBERS; m++)
         ns_archive_get(archive, members[m].name,
                        (double *)&solver->stepper->progress + members[m].offset, members[m].count);
@@ -347,7 +391,7 @@ ns_status ns_checkpoint_restore(const ns_checkpoint *checkpoint, ns_solver *solv
         past->count = 0;
     for (int n = 1; n < ns_past_states(solver->stepper); n++)
         NS_TRY(restore_state(checkpoint, past_entry(n).text, space,
-                             ns_past_state(solver->stepper, n), &scratch));
+                             ns_past_state(solver->stepper, n), fault));
     /* Version 1 has one path for all fields, beside 1 + their size. */
     ns_sizes *sizes = &solver->stepper->progress.sizes;
     double travelled = 0;

@@ -18,7 +18,8 @@ typedef struct {
 } ns_checkpoint;
 
 /* Refuses the checkpoint of another problem. */
-ns_status ns_checkpoint_read(ns_checkpoint *checkpoint, ns_input input, const ns_model *model);
+ns_status ns_checkpoint_read(ns_checkpoint *checkpoint, ns_input input, const ns_model *model,
+                             ns_team team);
 /* The solver has the checkpoint's cells and parameters. */
 ns_status ns_checkpoint_restore(const ns_checkpoint *checkpoint, ns_solver *solver,
                                 ns_fault *fault);

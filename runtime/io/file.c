@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -36,6 +37,10 @@ void ns_blame(ns_input input, size_t row, const char *format, ...) {
                row ? ns_word_of(" row %zu:", row).text : "", cause.text);
 }
 
+static ns_status cannot_read(ns_input input, int error) {
+    return ns_refuse(input, 0, "cannot read it: %s; check the path", strerror(error));
+}
+
 /* The size of a pipe is not known until its end. */
 ns_status ns_read_file(ns_input input, size_t limit, char **bytes, size_t *size) {
     FILE *file = fopen(input.path, "rb");
@@ -52,10 +57,43 @@ ns_status ns_read_file(ns_input input, size_t limit, char **bytes, size_t *size)
     }
     int error = !file || ferror(file) ? errno : 0;
     if (file) fclose(file);
-    if (error) return ns_refuse(input, 0, "cannot read it: %s; check the path", strerror(error));
+    if (error) return cannot_read(input, error);
     if (input.arena->exhausted) return ns_no_memory(input.arena->fault);
     if (known <= limit) return NS_OK;
     return ns_refuse(input, 0, "it is over the limit of %zu MiB; give a smaller file", limit >> 20);
+}
+
+typedef struct {
+    void *start;
+    size_t size;
+} Mapping;
+
+static void unmap(void *item) {
+    const Mapping *mapping = item;
+    if (mapping->size) munmap(mapping->start, mapping->size);
+}
+
+ns_status ns_map_file(ns_input input, const char **bytes, size_t *size) {
+    Mapping *mapping = ns_allocate_owner(input.arena, sizeof *mapping, unmap);
+    if (!mapping) return ns_no_memory(input.arena->fault);
+    int descriptor = open(input.path, O_RDONLY);
+    struct stat about;
+    if (descriptor < 0) return cannot_read(input, errno);
+    void *start = fstat(descriptor, &about) ? MAP_FAILED
+                  : about.st_size
+                      ? mmap(NULL, (size_t)about.st_size, PROT_READ, MAP_PRIVATE, descriptor, 0)
+                      : "";
+    int error = errno;
+    close(descriptor);
+    if (start == MAP_FAILED)
+        return error == ENOMEM ? ns_no_memory(input.arena->fault) : cannot_read(input, error);
+    *mapping = (Mapping){start, (size_t)about.st_size};
+    *bytes = start, *size = mapping->size;
+    return NS_OK;
+}
+
+void ns_forget_pages(const char *bytes, size_t size) {
+    madvise((void *)bytes, size, MADV_DONTNEED);
 }
 
 ns_status ns_cannot_write(ns_fault *fault, const char *path) {

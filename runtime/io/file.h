@@ -26,6 +26,11 @@ void ns_blame(ns_input input, size_t row, const char *format, ...)
 /* The bytes end in an extra zero. */
 ns_status ns_read_file(ns_input input, size_t limit, char **bytes, size_t *size);
 
+/* For an ordinary file, of which only the pages that are read take memory. */
+ns_status ns_map_file(ns_input input, const char **bytes, size_t *size);
+/* Gives that memory back. `bytes` starts a page. */
+void ns_forget_pages(const char *bytes, size_t size);
+
 /* Blames errno. A path that leads nowhere is bad input; the rest are the surroundings. */
 ns_status ns_cannot_write(ns_fault *fault, const char *path);
 /* Finds out, without touching the file. */

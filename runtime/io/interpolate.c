@@ -3,6 +3,8 @@
  * neighbourhood. */
 #include "io/grid.h"
 
+#include <string.h>
+
 enum { SPAN = 5, STENCIL = SPAN + 1 };
 static const double misplaced = 0.05; /* of a spacing, as by a coordinate with few digits */
 
@@ -12,7 +14,7 @@ typedef struct {
     double weight[STENCIL];
 } Stencil;
 
-void ns_grid_prepare(ns_grid *grid, const ns_box *domain) {
+static void find_periods(ns_grid *grid, const ns_box *domain) {
     const ns_model *model = grid->model;
     for (int axis = 0; axis < model->dimension; axis++) {
         const double *along = grid->along[axis];
@@ -26,10 +28,15 @@ void ns_grid_prepare(ns_grid *grid, const ns_box *domain) {
         /* Samples at both ends need nothing from across the seam, where the data may jump. */
         grid->wraps[axis] = periodic && seam > rounding;
     }
-    for (int f = 0; f < model->fields; f++) {
-        grid->not_negative[f] = true;
+}
+
+void ns_grid_prepare(ns_grid *grid, const ns_box *domain) {
+    find_periods(grid, domain);
+    for (int f = 0; f < grid->model->fields; f++) {
+        bool negative = false;
         for (size_t point = 0; point < grid->points; point++)
-            grid->not_negative[f] &= grid->value[(size_t)f * grid->points + point] >= 0;
+            negative |= !(grid->value[(size_t)f * grid->points + point] >= 0);
+        grid->not_negative[f] = !ns_on_any_rank(grid->team, negative);
     }
 }
 
@@ -78,14 +85,43 @@ static Stencil stencil_at(const ns_grid *grid, int axis, double x) {
     return stencil;
 }
 
+static void want_around(ns_grid *grid, double x) {
+    Stencil stencil = stencil_at(grid, grid->model->dimension - 1, x);
+    for (int i = 0; i < stencil.count; i++) grid->place[stencil.index[i]] = 0;
+}
+
+void ns_grid_want_planes(ns_grid *grid, const ns_box *domain) {
+    int last = grid->model->dimension - 1;
+    if (!grid->reader) {
+        memset(grid->place, 0, grid->count[last] * sizeof *grid->place);
+        return;
+    }
+    find_periods(grid, domain);
+    const ns_space *space = grid->reader;
+    double low = space->vertex[last][space->own.first.along[last]],
+           high = space->vertex[last][space->own.end.along[last]];
+    want_around(grid, low), want_around(grid, high);
+    for (size_t plane = 0; plane < grid->count[last]; plane++) {
+        double x = grid->along[last][plane], period = grid->period[last];
+        if (period > 0) x -= period * floor((x - low) / period);
+        if (x >= low && x <= high) want_around(grid, x);
+    }
+}
+
 void ns_grid_interpolate(void *context, const double *x, double *values) {
     const ns_grid *grid = context;
     Stencil on[NS_AXES];
     for (int axis = 0; axis < NS_AXES; axis++)
         on[axis] = stencil_at(grid, axis, axis < grid->model->dimension ? x[axis] : 0);
+    Stencil *across = &on[grid->model->dimension - 1];
+    for (int i = 0; i < across->count; i++) {
+        ptrdiff_t place = grid->place[across->index[i]];
+        across->index[i] = place < 0 ? 0 : (size_t)place;
+        if (place < 0) across->weight[i] = 0;
+    }
     for (int f = 0; f < grid->model->fields; f++) {
         double sum = 0;
-        for (int k = 0; k < on[2].count; k++)
+        for (int k = 0; k < on[2].count && grid->points; k++)
             for (int j = 0; j < on[1].count; j++) {
                 const double *row =
                     grid->value + (size_t)f * grid->points +

@@ -84,7 +84,7 @@ static bool read_values(const ns_netcdf_source *source, const ns_netcdf_variable
 }
 
 static ns_status read_axes(ns_netcdf_source *source, ns_grid *grid) {
-    double values = grid->model->fields;
+    double values = (double)grid->model->fields / ns_rank_count(grid->team);
     for (int axis = 0; axis < grid->model->dimension; axis++) {
         ns_netcdf_variable *variable = &source->axis[axis];
         if (!ns_netcdf_find(source, ns_axis_name(axis), variable) || variable->rank != 1 ||
@@ -96,7 +96,7 @@ static ns_status read_axes(ns_netcdf_source *source, ns_grid *grid) {
     if (values > (double)most_values)
         return ns_refuse(source->input, 0, "a record is over the limit of %zu values; give fewer",
                          most_values);
-    NS_TRY(ns_grid_allocate(grid));
+    NS_TRY(ns_grid_allocate_axes(grid));
     for (int axis = 0; axis < grid->model->dimension; axis++) {
         double *along = grid->along[axis];
         bool rises =
@@ -106,6 +106,36 @@ static ns_status read_axes(ns_netcdf_source *source, ns_grid *grid) {
         if (!rises)
             return ns_refuse(source->input, 0, "its %c does not increase; sort it", "xyz"[axis]);
     }
+    return NS_OK;
+}
+
+/* The planes that the grid holds, a run of them at a time. */
+static bool read_planes(const ns_netcdf_source *source, const ns_grid *grid,
+                        ns_netcdf_variable field, size_t *start, double *value) {
+    int last = grid->model->dimension - 1, slowest = field.rank - 1 - last;
+    for (size_t first = 0, end = 0; first < grid->count[last]; first = end + 1) {
+        for (end = first; end < grid->count[last] && grid->place[end] >= 0;) end++;
+        if (end == first) continue;
+        start[slowest] = first, field.length[slowest] = end - first;
+        if (!read_values(source, &field, start,
+                         value + (size_t)grid->place[first] * ns_grid_plane(grid),
+                         (end - first) * ns_grid_plane(grid)))
+            return false;
+    }
+    return true;
+}
+
+static ns_status check_finite(const ns_netcdf_source *source, const ns_grid *grid, const char *name,
+                              const double *value) {
+    size_t size = ns_grid_plane(grid);
+    for (size_t plane = 0; plane < grid->count[grid->model->dimension - 1]; plane++)
+        for (size_t point = 0; point < size && grid->place[plane] >= 0; point++) {
+            if (isfinite(value[(size_t)grid->place[plane] * size + point])) continue;
+            double x[NS_AXES];
+            ns_grid_position(grid, plane * size + point, x);
+            return ns_refuse(source->input, 0, "%s is missing or not finite at %s; give it a value",
+                             name, ns_place_word(grid->model->dimension, x).text);
+        }
     return NS_OK;
 }
 
@@ -121,17 +151,10 @@ static ns_status read_field(const ns_netcdf_source *source, ns_grid *grid, int f
     size_t start[NS_NETCDF_RANK] = {0};
     if (fits && field.rank > dimension) start[0] = field.length[0] - 1, field.length[0] = 1;
     double *value = grid->value + (size_t)f * grid->points;
-    if (!fits || !read_values(source, &field, start, value, grid->points))
+    if (!fits || !read_planes(source, grid, field, start, value))
         return ns_refuse(source->input, 0, "it has no values of %s(%s) or %s(time, %s); add them",
                          name, &"z, y, x"[9 - 3 * dimension], name, &"z, y, x"[9 - 3 * dimension]);
-    for (size_t point = 0; point < grid->points; point++) {
-        if (isfinite(value[point])) continue;
-        double x[NS_AXES];
-        ns_grid_position(grid, point, x);
-        return ns_refuse(source->input, 0, "%s is missing or not finite at %s; give it a value",
-                         name, ns_place_word(grid->model->dimension, x).text);
-    }
-    return NS_OK;
+    return check_finite(source, grid, name, value);
 }
 
 /* One number, or the last of several times. */
@@ -152,10 +175,12 @@ static ns_status read_scalar(const ns_netcdf_source *source, ns_grid *grid, int 
     return NS_OK;
 }
 
-ns_status ns_netcdf_read(ns_input input, ns_grid *grid) {
+ns_status ns_netcdf_read(ns_input input, const ns_box *domain, ns_grid *grid) {
     ns_netcdf_source source;
     NS_TRY(ns_netcdf_open(&source, input));
     ns_status status = read_axes(&source, grid);
+    if (status == NS_OK) ns_grid_want_planes(grid, domain);
+    if (status == NS_OK) status = ns_grid_allocate_values(grid);
     for (int f = 0; !ns_is_hidden(grid->model, f) && status == NS_OK; f++) {
         const ns_field *field = &grid->model->field[f];
         bool found = !source.nc.inq_varid(source.file, ns_netcdf_name(field->name).text, &(int){0});

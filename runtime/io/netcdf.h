@@ -15,7 +15,7 @@
     X(inq_varid) X(inq_varndims) X(inq_vardimid) X(inq_dimlen) X(inq_attlen)
 /* clang-format on */
 
-typedef struct {
+typedef struct ns_netcdf {
 #define NS_MEMBER(name) __typeof__(nc_##name) *(name);
     NS_NETCDF_FUNCTIONS(NS_MEMBER)
 #undef NS_MEMBER
@@ -28,7 +28,7 @@ ns_status ns_netcdf_load(ns_netcdf *nc, ns_fault *fault);
 ns_word ns_netcdf_name(const char *name);
 
 /* Reads the coordinates and the last record, into a grid whose model and arena are set. */
-ns_status ns_netcdf_read(ns_input input, ns_grid *grid);
+ns_status ns_netcdf_read(ns_input input, const ns_box *domain, ns_grid *grid);
 
 enum { NS_NETCDF_RANK = NS_AXES + 1 };
 

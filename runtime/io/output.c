@@ -18,16 +18,22 @@ static bool has_contents(const char *path) {
     return stat(path, &about) == 0 && S_ISREG(about.st_mode) && about.st_size > 0;
 }
 
+static ns_status agree(const ns_output *output, ns_status status) {
+    return ns_agree(output->grid.team, status, output->fault);
+}
+
 /* The earlier records may be in the staged file itself, so they are copied under a third name. */
 static ns_status go_on_from(ns_output *output, const char *earlier) {
     ns_path copy = ns_path_with(output->draft.path.text, "copy");
-    ns_status status = output->format->create(output, copy.text, earlier);
-    if (status == NS_OK && rename(copy.text, output->draft.path.text) != 0)
+    bool root = ns_is_root(output->grid.team);
+    ns_status status = agree(output, output->format->create(output, copy.text, earlier));
+    if (status == NS_OK && root && rename(copy.text, output->draft.path.text) != 0)
         status = ns_cannot_write(output->fault, output->name);
+    status = agree(output, status);
     if (status == NS_OK) return NS_OK;
     (void)output->format->close(output, &(ns_fault){0});
     output->format = NULL;
-    remove(copy.text);
+    if (root) remove(copy.text);
     return status;
 }
 
@@ -40,22 +46,26 @@ ns_status ns_output_open(ns_output *output, ns_solver *solver, const char *path,
     output->format = ns_has_extension(path, ".nc") ? &ns_netcdf_format : &ns_csv_format;
     ns_draft *draft = &output->draft;
     output->staged = true;
-    if (start == NS_AFTER_STAGED && !draft->direct && has_contents(draft->path.text))
-        return go_on_from(output, draft->path.text);
-    if (start != NS_AFRESH && has_contents(path)) return go_on_from(output, path);
+    struct {
+        bool staged, published, exists;
+    } found = {start == NS_AFTER_STAGED && !draft->direct && has_contents(draft->path.text),
+               start != NS_AFRESH && has_contents(path), ns_is_regular_file(path)};
+    ns_copy_from_root(output->grid.team, &found, sizeof found);
+    if (found.staged || found.published)
+        return go_on_from(output, found.staged ? draft->path.text : path);
     /* With nothing to protect, the file grows under its own name, where it can be watched. */
-    output->staged = ns_is_regular_file(path);
+    output->staged = found.exists;
     if (!output->staged) draft->path = draft->target;
-    return output->format->create(output, draft->path.text, NULL);
+    return agree(output, output->format->create(output, draft->path.text, NULL));
 }
 
 ns_status ns_output_record(ns_output *output) {
     ns_solver *solver = output->solver;
     double t = ns_own_time(solver);
     if (t <= output->last_time) return NS_OK;
-    ns_grid_fill(&output->grid, solver);
+    NS_TRY(ns_grid_fill(&output->grid, solver));
     ns_read_totals(solver, output->total);
-    NS_TRY(output->format->append(output, ns_time(solver)));
+    NS_TRY(agree(output, output->format->append(output, ns_time(solver))));
     output->records++;
     output->last_time = t;
     return NS_OK;
@@ -66,10 +76,12 @@ ns_status ns_output_close(ns_output *output, bool publish, ns_fault *fault) {
     output->format = NULL;
     output->staged &= format && output->records;
     if (!format) return NS_OK;
-    ns_status status = format->close(output, fault);
-    if (!output->records) ns_draft_discard(&output->draft);
+    ns_team team = output->grid.team;
+    ns_status status = ns_agree(team, format->close(output, fault), fault);
+    if (!output->records && ns_is_root(team)) ns_draft_discard(&output->draft);
     if (status != NS_OK || !publish || !output->staged) return status;
-    NS_TRY(ns_draft_commit(&output->draft, fault));
+    NS_TRY(
+        ns_agree(team, ns_is_root(team) ? ns_draft_commit(&output->draft, fault) : NS_OK, fault));
     output->staged = false;
     return NS_OK;
 }

@@ -1,7 +1,7 @@
 /* A file of records, each the solution at one time. Memory does not grow with their number.
  *
  * An earlier file of the same name is replaced only when the new one is published. Until then the
- * new one is staged beside it, as NAME.partial.EXT. */
+ * new one is staged beside it, as NAME.partial.EXT. Of several ranks, only the root names files. */
 #pragma once
 
 #include "io/file.h"

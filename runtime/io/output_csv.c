@@ -63,7 +63,8 @@ static ns_status copy_records(ns_output *output, const char *path, const char *h
         ours = is_at_point(output, rest, point);
         if (t > ns_own_time(output->solver)) break;
         fputs(line, file);
-        if (++point < output->grid.points) continue;
+        if (++point < output->grid.count[0] * output->grid.count[1] * output->grid.count[2])
+            continue;
         point = 0;
         output->records++;
         output->last_time = t;
@@ -79,7 +80,7 @@ static ns_status copy_records(ns_output *output, const char *path, const char *h
     return ns_cannot_write(output->fault, output->name);
 }
 
-static ns_status create(ns_output *output, const char *path, const char *earlier) {
+static ns_status create_on_root(ns_output *output, const char *path, const char *earlier) {
     output->self = fopen(path, "w");
     if (!output->self) return ns_cannot_write(output->fault, output->name);
     char *header = header_of(output->grid.model);
@@ -90,8 +91,15 @@ static ns_status create(ns_output *output, const char *path, const char *earlier
     return status;
 }
 
-static ns_status append(ns_output *output, double t) {
-    const ns_grid *grid = &output->grid;
+static ns_status create(ns_output *output, const char *path, const char *earlier) {
+    ns_team team = output->grid.team;
+    ns_status status = ns_is_root(team) ? create_on_root(output, path, earlier) : NS_OK;
+    ns_copy_from_root(team, &output->records, sizeof output->records);
+    ns_copy_from_root(team, &output->last_time, sizeof output->last_time);
+    return status;
+}
+
+static void put_rows(const ns_output *output, const ns_grid *grid, double t) {
     const ns_model *model = grid->model;
     FILE *file = output->self;
     ns_word time = ns_number_word(t);
@@ -104,6 +112,23 @@ static ns_status append(ns_output *output, double t) {
             fprintf(file, ",%.17g", grid->value[(size_t)f * grid->points + point]);
         for (int i = 0; i < ns_total_count(model); i++) fprintf(file, ",%.17g", output->total[i]);
         fputc('\n', file);
+    }
+}
+
+/* The root writes one slab after another. */
+static ns_status append(ns_output *output, double t) {
+    ns_grid slab = output->grid;
+    ns_ranks *ranks = slab.team.ranks;
+    size_t fields = (size_t)slab.model->fields, room = fields * slab.points;
+    if (!ns_is_root(slab.team)) {
+        ranks->fetch(ranks, ranks->own, slab.value, room);
+        return NS_OK;
+    }
+    put_rows(output, &slab, t);
+    for (int rank = 1; rank < ns_rank_count(slab.team); rank++) {
+        slab.planes.first += slab.points / ns_grid_plane(&slab);
+        slab.points = ranks->fetch(ranks, rank, slab.value, room) / fields;
+        put_rows(output, &slab, t);
     }
     return flush(output);
 }

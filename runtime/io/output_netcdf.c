@@ -18,7 +18,8 @@ typedef struct {
     int file;
     int error; /* the first */
     double t;
-    size_t shape[NS_NETCDF_RANK]; /* of a record of a field */
+    bool root;                                 /* it alone writes what all ranks know */
+    size_t first_plane, shape[NS_NETCDF_RANK]; /* of this rank's part of a record of a field */
     int count;
     Series series[];
 } Writer;
@@ -90,6 +91,8 @@ static void list_series(Writer *writer, ns_output *output) {
     writer->shape[0] = 1;
     for (int axis = 0; axis < model->dimension; axis++)
         writer->shape[model->dimension - axis] = grid->count[axis];
+    writer->first_plane = grid->planes.first, writer->shape[1] = grid->planes.count;
+    writer->root = ns_is_root(grid->team);
     add_series(writer, model, "time", 1, &writer->t);
     for (int f = 0; f < model->shown_fields; f++)
         add_series(writer, model, model->field[f].name, model->dimension + 1,
@@ -122,14 +125,16 @@ static void define(Writer *writer, const ns_output *output, const char *spec) {
     note(writer, nc->enddef(writer->file));
     for (int axis = 0; axis < axes; axis++)
         note(writer, nc->put_vara_double(writer->file, coordinate[axis], (size_t[]){0},
-                                         &grid->count[axis], grid->along[axis]));
+                                         (size_t[]){writer->root ? grid->count[axis] : 0},
+                                         grid->along[axis]));
     note(writer, nc->sync(writer->file));
 }
 
 static void put_record(Writer *writer, size_t record) {
-    const size_t start[NS_NETCDF_RANK] = {record};
+    const size_t start[NS_NETCDF_RANK] = {record, writer->first_plane}, number = writer->root;
     for (Series *series = writer->series; series < writer->series + writer->count; series++)
-        note(writer, writer->nc.put_vara_double(writer->file, series->id, start, writer->shape,
+        note(writer, writer->nc.put_vara_double(writer->file, series->id, start,
+                                                series->rank > 1 ? writer->shape : &number,
                                                 series->values));
 }
 
@@ -139,24 +144,27 @@ static bool copy_records(ns_output *output, const ns_netcdf_source *earlier) {
     const ns_grid *grid = &output->grid;
     for (int axis = 0; axis < grid->model->dimension; axis++) {
         ns_netcdf_variable along;
-        if (!ns_netcdf_find(earlier, ns_axis_name(axis), &along) || along.rank != 1 ||
+        double *place = NS_NEW(grid->arena, double, grid->count[axis]);
+        if (!place || !ns_netcdf_find(earlier, ns_axis_name(axis), &along) || along.rank != 1 ||
             along.length[0] != grid->count[axis] ||
-            writer->nc.get_vara_double(earlier->file, along.id, (size_t[]){0}, along.length,
-                                       grid->value))
+            earlier->nc.get_vara_double(earlier->file, along.id, (size_t[]){0}, along.length,
+                                        place))
             return false;
         for (size_t i = 0; i < grid->count[axis]; i++)
-            if (!ns_output_same_place(output, axis, i, grid->value[i])) return false;
+            if (!ns_output_same_place(output, axis, i, place[i])) return false;
     }
     ns_netcdf_variable from[writer->count];
     for (int i = 0; i < writer->count; i++)
         if (!ns_netcdf_find(earlier, writer->series[i].name, &from[i]) ||
             from[i].rank != writer->series[i].rank)
             return false;
-    for (size_t start[NS_NETCDF_RANK] = {0}; start[0] < from[0].length[0]; start[0]++) {
+    for (size_t start[NS_NETCDF_RANK] = {0, writer->first_plane}; start[0] < from[0].length[0];
+         start[0]++) {
+        bool failed = false;
         for (int i = 0; i < writer->count; i++)
-            if (writer->nc.get_vara_double(earlier->file, from[i].id, start, writer->shape,
-                                           writer->series[i].values))
-                return false;
+            failed |= earlier->nc.get_vara_double(earlier->file, from[i].id, start, writer->shape,
+                                                  writer->series[i].values) != 0;
+        if (ns_on_any_rank(grid->team, failed)) return false;
         double t = ns_turn_time(grid->model->backwards, writer->t);
         if (!(t > output->last_time && t <= ns_own_time(output->solver))) break;
         put_record(writer, output->records++);
@@ -172,17 +180,22 @@ static ns_status create(ns_output *output, const char *path, const char *earlier
     const char *spec = ns_spec_text(model, output->grid.arena);
     Writer *writer = ns_allocate(output->grid.arena, 1, sizeof *writer + count * sizeof(Series));
     if (!writer) return ns_no_memory(output->fault);
-    NS_TRY(ns_netcdf_load(&writer->nc, output->fault));
+    ns_team team = output->grid.team;
+    if (team.ranks)
+        writer->nc = *team.ranks->netcdf;
+    else
+        NS_TRY(ns_netcdf_load(&writer->nc, output->fault));
     note(writer, writer->nc.create(path, NC_CLOBBER | NC_64BIT_OFFSET, &writer->file));
-    NS_TRY(outcome(writer, output->name, output->fault));
+    NS_TRY(ns_agree(team, outcome(writer, output->name, output->fault), output->fault));
     output->self = writer;
     list_series(writer, output);
     define(writer, output, spec);
-    if (earlier && !writer->error) {
+    if (earlier && !ns_on_any_rank(team, writer->error)) {
         ns_netcdf_source source;
-        NS_TRY(ns_netcdf_open(&source, (ns_input){earlier, output->grid.arena}));
+        NS_TRY(ns_agree(team, ns_netcdf_open(&source, (ns_input){earlier, output->grid.arena}),
+                        output->fault));
         bool ours = copy_records(output, &source);
-        writer->nc.close(source.file);
+        source.nc.close(source.file);
         if (!ours) return ns_output_mismatch(output, earlier);
     }
     return outcome(writer, output->name, output->fault);

@@ -220,21 +220,28 @@ static float *map_of(const Maps *maps, int f, int plane) {
     return maps->pixel + (size_t)(f * maps->planes + plane) * MAP;
 }
 
-/* Returns the largest magnitude on it. */
+/* Returns the largest magnitude on it. Each rank adds its part of the values. */
 static double fill_plane(Maps *maps, int plane, double through) {
-    const ns_space *space = maps->solver->space;
-    double largest = 0, x[NS_AXES], values[NS_MAX_FIELDS] = {0};
+    ns_space *space = maps->solver->space;
+    int fields = space->model->shown_fields;
+    double largest = 0, x[NS_AXES], row[PIXELS][fields];
     x[2 - plane] = maps->through[plane] = through;
-    for (int pixel = 0; pixel < MAP; pixel++) {
-        x[across(plane)] = middle(side_of(space, across(plane)), pixel % PIXELS, PIXELS);
-        x[upward(plane)] = middle(side_of(space, upward(plane)), pixel / PIXELS, PIXELS);
-        if (maps->nodes.value)
-            ns_grid_interpolate(&maps->nodes, x, values);
-        else
-            (void)ns_evaluate(maps->solver, x, values);
-        for (int f = 0; f < space->model->shown_fields; f++) {
-            map_of(maps, f, plane)[pixel] = (float)values[f];
-            largest = fmax(largest, fabs(values[f]));
+    for (int y = 0; y < PIXELS; y++) {
+        x[upward(plane)] = middle(side_of(space, upward(plane)), y, PIXELS);
+        for (int i = 0; i < PIXELS; i++) {
+            double values[NS_MAX_FIELDS];
+            x[across(plane)] = middle(side_of(space, across(plane)), i, PIXELS);
+            if (maps->nodes.value)
+                ns_grid_interpolate(&maps->nodes, x, values);
+            else
+                space->transfer->evaluate(space, maps->solver->stepper->state, x, values);
+            memcpy(row[i], values, sizeof row[i]);
+        }
+        ns_sum_over_ranks(space->team, *row, sizeof row / sizeof **row);
+        for (int n = 0; n < PIXELS * fields; n++) {
+            map_of(maps, n % fields, plane)[y * PIXELS + n / fields] =
+                (float)row[n / fields][n % fields];
+            largest = fmax(largest, fabs(row[n / fields][n % fields]));
         }
     }
     return largest;
@@ -257,12 +264,16 @@ static ns_status fill_maps(Maps *maps, ns_arena *arena) {
     if (!maps->pixel) return ns_no_memory(arena->fault);
     if (space->model->spectral) {
         NS_TRY(ns_grid_of_nodes(&maps->nodes, space, arena));
-        ns_grid_fill(&maps->nodes, maps->solver);
+        NS_TRY(ns_grid_fill(&maps->nodes, maps->solver));
         ns_grid_prepare(&maps->nodes, &space->domain);
+        /* A part of a value may well be negative. */
+        if (space->team.ranks) memset(maps->nodes.not_negative, 0, sizeof maps->nodes.not_negative);
     }
     if (maps->planes > 1)
         space->transfer->visit(space, maps->solver->stepper->state, &space->domain, false,
                                note_peak, maps);
+    ns_keep_best(space->team, maps->peak, maps->peak_at, sizeof maps->peak_at);
+    maps->peak = ns_largest_over_ranks(space->team, maps->peak);
     for (int plane = 0; plane < maps->planes; plane++)
         if (fill_plane(maps, plane, middle(side_of(space, 2 - plane), 0, 1)) < faint * maps->peak)
             fill_plane(maps, plane, maps->peak_at[2 - plane]);
@@ -309,6 +320,7 @@ ns_status ns_plot_solution(const char *path, ns_solver *solver, const ns_history
     const ns_model *model = space->model;
     Maps maps = {solver, model->dimension * (model->dimension - 1) / 2};
     if (maps.planes) NS_TRY(fill_maps(&maps, arena));
+    if (!ns_is_root(space->team)) return NS_OK;
     bool evolves = history->kept > 1 && !with_mesh;
     ns_word cells = ns_cells_word(model->dimension, space->options.cells);
     ns_word mesh = model->spectral ? ns_word_of("N = %s", cells.text)

@@ -233,11 +233,11 @@ ns_status ns_read_samples(const char *path, const ns_box *domain, ns_grid *grid)
     NS_SCRATCH(scratch, grid->arena->fault);
     ns_input input = {path, &scratch};
     if (ns_has_extension(path, ".nc")) {
-        NS_TRY(ns_netcdf_read(input, grid));
+        NS_TRY(ns_agree(grid->team, ns_netcdf_read(input, domain, grid), scratch.fault));
         return ns_cover_domain(input, grid, NULL, domain);
     }
     char *bytes = NULL;
     size_t size = 0;
-    NS_TRY(ns_read_file(input, most_bytes, &bytes, &size));
+    NS_TRY(ns_agree(grid->team, ns_read_file(input, most_bytes, &bytes, &size), scratch.fault));
     return ns_parse_samples(input, bytes, size, domain, grid);
 }

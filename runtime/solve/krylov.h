@@ -2,6 +2,7 @@
  * error, and start from zero, so that a restarted run keeps its bits. */
 #pragma once
 
+#include "base/memory.h"
 #include "base/vector.h"
 
 #include <stdbool.h>
@@ -19,10 +20,13 @@ typedef struct {
     /* For GMRES, if `enough` is not zero: an error that will do, whatever x is. The residual is
      * taken to understate it by the largest *gain of the inverse that has been seen. */
     double enough, *gain;
+    /* For a method that keeps something between solves. *kept starts as NULL. */
+    ns_arena *arena;
+    void **kept;
 } ns_iteration;
 
-typedef struct {
-    /* `work` holds so many vectors; and for each step until a restart one more, and a column. */
+typedef struct ns_krylov { /* `work` holds so many vectors; and for each step until a restart one
+                              more, and a column. */
     int work_vectors;
     /* x comes as the preconditioned b, finite and not zero. False if it does not converge. */
     bool (*iterate)(const ns_iteration *iteration, double *x);

@@ -2,6 +2,8 @@
  */
 #include "solve/linear.h"
 
+#include "base/ranks.h"
+
 #include <string.h>
 
 /* An iteration always gets the first, as forecasts are rough. Beyond the second it has stalled. */
@@ -77,8 +79,9 @@ ns_status ns_linear_set_up(ns_linear_solver *solver, double a, double b) {
 static bool fits(const ns_linear_solver *solver, int index) {
     const ns_preconditioner *method = solver->op.preconditioner[index];
     if (!method->forecast || solver->candidate[index].factors.kept) return true;
-    return ns_check_memory(solver->workspace->arena, forecast_of(&solver->op, index).bytes) ==
-           NS_OK;
+    double bytes = forecast_of(&solver->op, index).bytes;
+    return !ns_on_any_rank(solver->op.vectors.team,
+                           ns_check_memory(solver->workspace->arena, bytes) != NS_OK);
 }
 
 static double rates_in_product(const ns_operator *op) { return fmax(1, op->cost); }
@@ -142,7 +145,8 @@ static ns_status iterate(ns_linear_solver *solver, bool exact, double *vector, b
     if (!exact && !(square < fmax(negligible, pow(enough / candidate->gain, 2))))
         *converged = op->krylov->iterate(
             &(ns_iteration){op->vectors, solver, apply_and_count, ns_precondition, right,
-                            op->tolerance, uses, op->restart, work, enough, &candidate->gain},
+                            op->tolerance, uses, op->restart, work, enough, &candidate->gain,
+                            workspace->arena, &solver->krylov_kept},
             vector);
     workspace->work.effort += (workspace->work.iterations - before) * each * rates_in_product(op);
     if (*converged && op->conservative) ns_restore_mass(solver, right, vector, work);

@@ -46,6 +46,7 @@ struct ns_linear_solver {
     const ns_preconditioner *used; /* in the last solve; NULL before the first */
     int chosen;                    /* for the present A; -1 once all have failed */
 
+    void *krylov_kept;
     unsigned avoided; /* a bit for each candidate that is known to be of no use */
                       /* What A, or its inverse, makes of the constant 1; see null_space.c. */
     bool knows_constant;

@@ -32,6 +32,8 @@ typedef struct ns_preconditioner {
     void (*solve)(void *self, void *kept, double *vector);
     bool slow;       /* users are told when a run falls back to it */
     bool loses_mass; /* even where it is exact, by more than round-off in the mean */
+    const struct ns_preconditioner
+        *on_ranks; /* takes its place there, if it cannot be distributed */
 } ns_preconditioner;
 
 typedef struct {

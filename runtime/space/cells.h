@@ -51,9 +51,12 @@ typedef struct {
     int norm_points, error_points, fit_points; /* along an axis; Gauss's, but for `fit_point` */
     const double *fit_point, *fit; /* modes = fit values(fit_point); NULL for the L2 projection */
     bool *at_jump[NS_AXES];        /* by face: the data jump there; NULL if they never do */
-    ns_rule rule[2];               /* for norms, and for errors; made when they are first needed */
-    double *values;                /* scratch */
-    size_t most_values;            /* there, for each field */
+    /* For slabs. Finds the planes of a state that lie before and after this rank's; each is laid
+     * out as the first. */
+    void (*find_halo)(const ns_space *space, const double *state, const double **beyond);
+    ns_rule rule[2];    /* for norms, and for errors; made when they are first needed */
+    double *values;     /* scratch */
+    size_t most_values; /* there, for each field */
 } ns_piecewise;
 
 /* Once the states' size is set, makes the mesh, the norm and the transfer. */

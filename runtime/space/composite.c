@@ -77,7 +77,7 @@ void ns_project_cut_cells(ns_space *space, const ns_partition *cuts, ns_source *
     const ns_piecewise *self = space->self;
     Projection projection = {self, cuts, source, context, {space->model->degree + SPARE_POINTS}};
     ns_gauss_rule(projection.gauss.count, projection.gauss.xi, projection.gauss.share);
-    NS_EACH_INDEX (cell, space->options.cells) {
+    NS_EACH_WITHIN (cell, space->own) {
         Pieces pieces[NS_AXES];
         int count[NS_AXES] = {1, 1, 1};
         for (int axis = 0; axis < space->model->dimension; axis++)
@@ -115,7 +115,7 @@ void ns_carry_cells(ns_space *space, ns_space *from, const double *old, double *
     for (int axis = 0; axis < model->dimension; axis++) cuts[axis] = ns_mesh_of(from, axis);
     Projection projection = {self, cuts, old_values, &(Old){before, old}, {model->degree + 1}};
     ns_gauss_rule(projection.gauss.count, projection.gauss.xi, projection.gauss.share);
-    NS_EACH_INDEX (cell, space->options.cells) {
+    NS_EACH_WITHIN (cell, space->own) {
         Pieces pieces[NS_AXES];
         int count[NS_AXES] = {1, 1, 1};
         ns_index twin = {{0}};

@@ -41,6 +41,7 @@ typedef struct {
     double per_allowed; /* turns the present field's integral into a share of the excess */
     double worst, worst_square;
     const double *worst_modes;
+    const double *beyond[2]; /* see find_halo; NULL unless the mesh is in slabs */
 } Survey;
 
 static void find_lines(Survey *survey) {
@@ -125,23 +126,35 @@ static void note_cell(Survey *survey, ns_index cell, int field, const double *mo
         survey->out->place[axis] = ns_position(space, axis, cell.along[axis], 0);
 }
 
+/* Its place along the axis may be one before this rank's first cell, or one after the last. */
+static const double *modes_in(const Survey *survey, ns_index cell, int place) {
+    const ns_space *space = survey->self->space;
+    int axis = survey->axis, first = space->own.first.along[axis];
+    bool outside = place < first || place == space->own.end.along[axis];
+    if (!outside || !survey->beyond[0] || axis < space->model->dimension - 1)
+        return survey->state + survey->self->offset(space, cell);
+    cell.along[axis] = first;
+    return survey->beyond[place > first] + survey->self->offset(space, cell);
+}
+
 static void walk_row(Survey *survey, ns_index cell, int field) {
     const ns_piecewise *self = survey->self;
     const ns_space *space = self->space;
     int axis = survey->axis, cells = survey->cells;
-    const double *start = survey->state + (ptrdiff_t)field * self->modes * self->lanes, *modes[3];
+    int first = space->own.first.along[axis];
+    const double *modes[3];
     Profile profile[NS_MOST_MODES * NS_MOST_MODES][3];
     double width[3] = {0};
     survey->per_allowed = 1 / ns_volume(space) / survey->allowed[field] / survey->allowed[field];
     /* A window of three cells, of which the middle one is judged. */
-    for (int ahead = -1; ahead <= cells; ahead++) {
+    for (int ahead = first - 1; ahead <= space->own.end.along[axis]; ahead++) {
         int now = (ahead + 1) % 3, middle = (now + 2) % 3, behind = (now + 1) % 3;
         cell.along[axis] = ahead < 0 ? cells - 1 : ahead < cells ? ahead : 0;
-        modes[now] = start + self->offset(space, cell);
+        modes[now] = modes_in(survey, cell, ahead) + (ptrdiff_t)field * self->modes * self->lanes;
         width[now] = ns_width(space, axis, cell.along[axis]);
         for (int n = 0; n < survey->lines; n++)
             profile[n][now] = profile_of(&survey->line[n], modes[now]);
-        if (ahead < 1) continue;
+        if (ahead <= first) continue;
         Side side[2] = {
             {is_open(survey, field, ahead - 1), stretch_of(width[middle], width[behind])},
             {is_open(survey, field, ahead), stretch_of(width[middle], width[now])}};
@@ -164,12 +177,11 @@ static void walk_axes(void *context, size_t first, size_t end, double *out) {
     Survey *survey = context;
     const ns_space *space = survey->self->space;
     for (survey->axis = (int)first; survey->axis < (int)end; survey->axis++) {
-        int rows[NS_AXES];
-        memcpy(rows, space->options.cells, sizeof rows);
-        survey->cells = rows[survey->axis];
-        rows[survey->axis] = 1;
+        ns_indices rows = space->own;
+        rows.end.along[survey->axis] = rows.first.along[survey->axis] + 1;
+        survey->cells = space->options.cells[survey->axis];
         find_lines(survey);
-        NS_EACH_INDEX (cell, rows)
+        NS_EACH_WITHIN (cell, rows)
             for (int f = 0; f < space->model->fields; f++) walk_row(survey, cell, f);
     }
     memcpy(out, survey->square, (size_t)space->model->fields * sizeof *survey->square);
@@ -205,7 +217,8 @@ void ns_estimate_cells(ns_space *space, const double *state, const double *allow
     const ns_model *model = space->model;
     Survey survey; /* too large to clear at every step */
     survey.self = self, survey.state = state, survey.allowed = allowed, survey.out = out;
-    survey.worst = 0, survey.worst_modes = NULL;
+    survey.worst = 0, survey.worst_modes = survey.beyond[0] = NULL;
+    if (self->find_halo) self->find_halo(space, state, survey.beyond);
     memset(survey.square, 0, (size_t)model->fields * sizeof *survey.square);
     *out = (ns_estimate){0};
     if (space->indicator)
@@ -228,6 +241,7 @@ void ns_estimate_cells(ns_space *space, const double *state, const double *allow
     out->excess = sqrt(excess[0] + excess[1] + excess[2]);
     out->rough = survey.worst_modes &&
                  sqrt(survey.worst_square) > rough_share * variation_of(self, survey.worst_modes);
+    ns_keep_best(space->team, survey.worst, out, sizeof *out);
     for (int axis = 0; axis < model->dimension && !space->indicator; axis++)
         out->cells[axis] =
             space->options.cells[axis] *

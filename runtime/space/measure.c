@@ -132,8 +132,9 @@ static void search_domain(void *context, size_t first, size_t end, double *out) 
 
 /* With no `x`, the peak is not looked for. */
 static void search(ns_space *space, const double *state, double *x, double *out) {
-    ns_reduce(space->team, (ns_reduction){1, 1, 1}, search_domain,
-              &(Search){space, state, x ? -1 : HUGE_VAL, x}, out);
+    Search own = {space, state, x ? -1 : HUGE_VAL, x};
+    ns_reduce(space->team, (ns_reduction){1, 1, 1}, search_domain, &own, out);
+    if (x) ns_keep_best(space->team, own.peak, x, NS_AXES * sizeof *x);
 }
 
 double ns_largest_value(ns_space *space, const double *state, double *x) {

@@ -136,7 +136,7 @@ static void project(ns_space *space, ns_source *source, void *context, double *s
     const double *xi = self->fit ? self->fit_point : gauss.xi;
     Matrix fit = {line, points, self->fit ? self->fit : projection};
     int count[NS_AXES] = {points, dimension > 1 ? points : 1, dimension > 2 ? points : 1};
-    NS_EACH_INDEX (cell, space->options.cells) {
+    NS_EACH_WITHIN (cell, space->own) {
         double x[NS_AXES] = {0}, values[NS_MAX_FIELDS] = {0};
         for (int k = 0, q = 0; k < count[2]; k++)
             for (int j = 0; j < count[1]; j++) {
@@ -181,10 +181,11 @@ static void evaluate(ns_space *space, const double *state, const double *x, doub
             cell.along[axis] = ns_wrapped(index, space->options.cells[axis]);
             wraps[axis] = cell.along[axis] != index;
         }
-        const double *mode = state + self->offset(space, cell);
+        bool own = ns_is_in_share(ns_slab_of(space), (size_t)cell.along[model->dimension - 1]);
+        const double *mode = state + (own ? self->offset(space, cell) : 0);
         for (int f = 0; f < model->fields; f++, mode += self->modes * self->lanes) {
             const bool *walled = model->field[f].walled;
-            double value = ns_sum_modes(self, mode, basis);
+            double value = own ? ns_sum_modes(self, mode, basis) : 0;
             if (!beyond)
                 values[f] = value, met[f] = 1;
             else if (!(wraps[0] && walled[0]) && !(wraps[1] && walled[1]) &&
@@ -276,7 +277,7 @@ static void visit(ns_space *space, const double *state, const ns_box *region, bo
             all.part[axis] = (ns_rule){1, {0}, {1}};
             all.within[axis].low = (double)NAN;
         }
-        NS_EACH_INDEX (cell, space->options.cells) visit_cell(&all, cell);
+        NS_EACH_WITHIN (cell, space->own) visit_cell(&all, cell);
     }
 }
 
@@ -284,7 +285,7 @@ static void visit(ns_space *space, const double *state, const ns_box *region, bo
  * in a field, the coefficients of P_i(x) P_j(y) P_k(z) in the basis, with i running fastest. */
 static void pack(const ns_space *space, double *state, double *packed, bool back) {
     const ns_piecewise *self = space->self;
-    NS_EACH_INDEX (cell, space->options.cells) {
+    NS_EACH_WITHIN (cell, space->own) {
         double *mode = state + self->offset(space, cell);
         for (int column = 0; column < columns_of(self); column++, mode += self->lanes)
             ns_pack_number(mode, packed++, back);
@@ -336,7 +337,7 @@ ns_status ns_piecewise_create(ns_piecewise *self) {
     for (int axis = 0; axis < model->dimension; axis++) mark_jumps(self, axis);
     space->wavenumber =
         sqrt(space->model->dimension) * line_of(self) * (line_of(self) + 1) / space->at.h;
-    NS_EACH_INDEX (cell, space->options.cells) {
+    NS_EACH_WITHIN (cell, space->own) {
         double *weight = space->states.weight + self->offset(space, cell);
         for (int column = 0; column < columns_of(self); column++, weight += self->lanes) {
             const int *degree = self->degree[column % self->modes];
@@ -346,6 +347,11 @@ ns_status ns_piecewise_create(ns_piecewise *self) {
         }
         space->unknowns += (size_t)columns_of(self);
     }
+    ns_share slab = ns_slab_of(space);
+    size_t plane = space->unknowns / slab.count;
+    space->packing = (ns_packing){1,
+                                  plane * (size_t)space->options.cells[model->dimension - 1],
+                                  {plane * slab.first, space->unknowns}};
     if (space->indicator && model->degenerates) weigh_cells_alike(self);
     return ns_allocated(space->arena);
 }

@@ -15,6 +15,11 @@ void ns_integrals(ns_space *space, double t, double *state, double *out) {
         out[i] = space->evolution->integral(space, i, t, state);
 }
 
+void ns_value_at(ns_space *space, const double *state, const double *x, double *values) {
+    space->transfer->evaluate(space, state, x, values);
+    ns_sum_over_ranks(space->team, values, (size_t)space->model->fields);
+}
+
 void ns_review(ns_space *space, double t, double *state) {
     /* A share of the source that a coarse mesh's errors stay under. */
     const double largest_background = 0.01;

@@ -4,9 +4,19 @@
  * its constrained fields up to date. Those marked optional may be NULL. */
 #pragma once
 
+#include "base/ranks.h"
 #include "nullstep/model.h"
 #include "solve/newton.h"
 #include "space/partition.h"
+
+typedef struct {
+    int along[NS_AXES];
+} ns_index;
+
+/* A box of indices, from `first` to just before `end`. */
+typedef struct {
+    ns_index first, end;
+} ns_indices;
 
 /* out = scale F(t, from + sum_j moves[j] term[j]) + sum_j adds[j] term[j]. */
 typedef struct {
@@ -58,6 +68,8 @@ typedef struct {
     /* Optional unless a1 is mollified or an envelope. Convolves c with a bump of unit mass. */
     ns_status (*mollify)(ns_space *space, int field, ns_smoothing smoothing, const double *c,
                          double *out);
+    /* Optional. Is told that a1 has new samples. */
+    void (*renewed)(ns_space *space, double *sampled);
 } ns_stabiliser_ops;
 
 /* base + phi_0 start + scale sum weight[k - 1][j] phi_k vector[j], with phi_k taken of dt L for k
@@ -134,11 +146,18 @@ typedef struct ns_features ns_features;
 
 typedef void ns_visitor(void *context, const double *x, double weight, const double *values);
 
-/* Between states and the world outside. */
+/* A packed state has so many rounds, each of `whole` numbers. Each rank has one share of every
+ * round. */
+typedef struct {
+    size_t rounds, whole;
+    ns_share own;
+} ns_packing;
+
+/* Between states and the world outside. Each rank sees to its own slab. */
 typedef struct {
     /* Sets all of a state but its tail. */
     void (*project)(ns_space *space, ns_source *source, void *context, double *state);
-    /* On a face, the mean of both sides. */
+    /* On a face, the mean of both sides. The ranks' results add up to it; see ns_value_at. */
     void (*evaluate)(ns_space *space, const double *state, const double *x, double *values);
     /* Visits quadrature points within the box, with weights that sum to its volume. With `errors`,
      * visits those on which errors are measured, whose weights need only be in proportion. */
@@ -187,9 +206,14 @@ struct ns_space {
     /* Along each axis, cells + 1 faces, or the nodes of a spectral grid. */
     double *vertex[NS_AXES];
     bool last_is_first[NS_AXES]; /* so the axis has one node fewer */
-    size_t unknowns;
-    size_t samples;    /* of c, for each field */
-    double wavenumber; /* the largest that one derivative multiplies by */
+    ns_indices own;  /* this rank's cells or nodes: all, unless the space narrows the last axis */
+    size_t unknowns; /* of this rank */
+    ns_packing packing;   /* unset if it is a single round */
+    size_t samples;       /* of c, for each field */
+    size_t sample_margin; /* the room that those of a1 need on either side */
+    double wavenumber;    /* the largest that one derivative multiplies by */
+
+    bool iterates_on_ranks; /* its solves use the ranks' own Krylov methods */
 
     /* Set by ns_add_solver: the blocks of I - shift L, and the constraints. */
     ns_linear_solver *implicit;
@@ -228,6 +252,8 @@ ns_status ns_remainder(ns_space *space, double t, double *state, double *out);
 void ns_make_admissible(ns_space *space, double t, double *state);
 /* Those that the spec names. */
 void ns_integrals(ns_space *space, double t, double *state, double *out);
+/* Of every field, on every rank. */
+void ns_value_at(ns_space *space, const double *state, const double *x, double *values);
 /* Warns of what makes a complete state doubtful. */
 void ns_review(ns_space *space, double t, double *state);
 /* Point n of a sequence that fills the domain evenly, and lines up with no mesh. */
@@ -264,14 +290,31 @@ static inline double ns_volume(const ns_space *space) {
     return volume;
 }
 
+/* This rank's share of the last axis. */
+static inline ns_share ns_slab_of(const ns_space *space) {
+    int last = space->model->dimension - 1, first = space->own.first.along[last];
+    return (ns_share){(size_t)first, (size_t)(space->own.end.along[last] - first)};
+}
+
+static inline void ns_take_slab(ns_space *space, ns_share slab) {
+    int last = space->model->dimension - 1;
+    space->own.first.along[last] = (int)slab.first;
+    space->own.end.along[last] = (int)(slab.first + slab.count);
+}
+
+static inline bool ns_is_in_share(ns_share share, size_t item) {
+    return item - share.first < share.count;
+}
+
+static inline ns_packing ns_packing_of(const ns_space *space) {
+    return space->packing.rounds ? space->packing
+                                 : (ns_packing){1, space->unknowns, {0, space->unknowns}};
+}
+
 /* For `pack`. */
 static inline void ns_pack_number(double *number, double *packed, bool back) {
     *(back ? number : packed) = *(back ? packed : number);
 }
-
-typedef struct {
-    int along[NS_AXES];
-} ns_index;
 
 typedef struct {
     double low, high;
@@ -289,3 +332,22 @@ static inline bool ns_next_index(int *index, const int *count) {
 #define NS_EACH_INDEX(index, count)                                                                \
     for (ns_index index = {{0}}, *more_##index = &(index); more_##index;                           \
          more_##index = ns_next_index((index).along, count) ? more_##index : NULL)
+
+static inline bool ns_is_empty(const ns_indices *box) {
+    bool empty = false;
+    for (int axis = 0; axis < NS_AXES; axis++)
+        empty |= box->end.along[axis] <= box->first.along[axis];
+    return empty;
+}
+
+static inline bool ns_next_within(int *index, const ns_indices *box) {
+    for (int axis = 0; axis < NS_AXES; axis++) {
+        if (++index[axis] < box->end.along[axis]) return true;
+        index[axis] = box->first.along[axis];
+    }
+    return false;
+}
+
+#define NS_EACH_WITHIN(index, box)                                                                 \
+    for (ns_index index = (box).first, *more_##index = ns_is_empty(&(box)) ? NULL : &(index);      \
+         more_##index; more_##index = ns_next_within((index).along, &(box)) ? more_##index : NULL)

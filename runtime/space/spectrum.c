@@ -63,6 +63,7 @@ void ns_estimate_series(ns_space *space, const ns_spectra *spectra, const double
         for (int axis = 0; axis < model->dimension; axis++) {
             const double *energy = spectra->energy[axis];
             int highest = spectra->highest[axis];
+            ns_sum_over_ranks(space->team, spectra->energy[axis], (size_t)highest + 1);
             double error = sqrt(squared_error(energy, highest));
             double needed = highest_needed(energy, highest, allowed[f] / sqrt(model->dimension));
             out->error[f] = hypot(out->error[f], error);
@@ -83,40 +84,61 @@ void ns_estimate_series(ns_space *space, const ns_spectra *spectra, const double
     }
 }
 
+/* One field at this rank's nodes, with x running fastest. */
 typedef struct {
-    ns_estimate *estimate;
-    int dimension;
-    size_t seen, stride, nodes; /* the last two along the axis */
-    double (*recent)[4];        /* by place across the axis: the last four values along it */
-    double largest;
-} Search;
+    int field;
+    size_t count, room;
+    double *value;
+} Nodes;
 
 static void note_node(void *context, const double *x, double weight, const double *values) {
-    (void)weight;
-    Search *search = context;
-    double *recent = search->recent[search->seen % search->stride];
-    double value = values[search->estimate->field];
-    double fourth = fabs(value - 4 * recent[3] + 6 * recent[2] - 4 * recent[1] + recent[0]);
-    if (search->seen++ / search->stride % search->nodes >= 4 && fourth > search->largest) {
-        search->largest = fourth;
-        memcpy(search->estimate->place, x, (size_t)search->dimension * sizeof *x);
+    (void)x, (void)weight;
+    Nodes *nodes = context;
+    if (nodes->count < nodes->room) nodes->value[nodes->count++] = values[nodes->field];
+}
+
+/* Returns the largest fourth difference along the axis. `recent` holds the last four values of each
+ * line along it. */
+static double find_roughest(const ns_space *space, const ns_indices *own, const double *value,
+                            size_t lines, double (*recent)[4], ns_estimate *estimate) {
+    double largest = 0;
+    size_t seen = 0;
+    NS_EACH_WITHIN (node, *own) {
+        double *last = recent[seen % lines], here = value[seen++];
+        double fourth = fabs(here - 4 * last[3] + 6 * last[2] - 4 * last[1] + last[0]);
+        memmove(last, last + 1, 3 * sizeof *last);
+        last[3] = here;
+        if (node.along[estimate->axis] < 4 || !(fourth > largest)) continue;
+        largest = fourth;
+        /* The difference is centred two nodes back. */
+        for (int axis = 0; axis < space->model->dimension; axis++)
+            estimate->place[axis] =
+                space->vertex[axis][node.along[axis] - (axis == estimate->axis ? 2 : 0)];
     }
-    memmove(recent, recent + 1, 3 * sizeof *recent);
-    recent[3] = value;
+    return largest;
 }
 
 void ns_locate_on_grid(ns_space *space, const double *state, ns_estimate *estimate) {
     NS_SCRATCH(scratch, space->fault);
-    Search search = {estimate, space->model->dimension, .nodes = 1, .stride = 1};
-    for (int axis = 0; axis <= estimate->axis; axis++) {
-        search.stride *= search.nodes;
-        search.nodes = (size_t)space->options.cells[axis] + !space->last_is_first[axis];
+    ns_indices own = space->own;
+    Nodes nodes = {estimate->field, .room = 1};
+    size_t lines = 1;
+    for (int axis = 0; axis < space->model->dimension; axis++) {
+        own.end.along[axis] += !space->last_is_first[axis];
+        if (axis == estimate->axis) lines = nodes.room;
+        nodes.room *= (size_t)(own.end.along[axis] - own.first.along[axis]);
+        estimate->place[axis] = space->domain.low[axis];
     }
-    search.recent = ns_allocate(&scratch, search.stride, sizeof *search.recent);
-    if (!search.recent) return;
-    space->transfer->visit(space, state, &space->domain, false, note_node, &search);
-    /* The difference is centred two nodes back. */
-    ns_partition mesh = ns_mesh_of(space, estimate->axis);
-    int node = ns_cut_after(&mesh, estimate->place[estimate->axis]) - 3;
-    estimate->place[estimate->axis] = mesh.at[node > 0 ? node : 0];
+    nodes.value = NS_NEW(&scratch, double, nodes.room);
+    double(*recent)[4] = ns_allocate(&scratch, lines, sizeof *recent), largest = 0;
+    if (ns_on_any_rank(space->team, !recent)) return;
+    space->transfer->visit(space, state, &space->domain, false, note_node, &nodes);
+    /* Lines across the slabs pass from rank to rank. */
+    ns_ranks *ranks = estimate->axis == space->model->dimension - 1 ? space->team.ranks : NULL;
+    for (int turn = 0; turn < (ranks ? ranks->count : 1) && recent; turn++) {
+        if (!ranks || turn == ranks->own)
+            largest = find_roughest(space, &own, nodes.value, lines, recent, estimate);
+        if (ranks) ranks->broadcast(ranks, turn, recent, lines * sizeof *recent);
+    }
+    ns_keep_best(space->team, largest, estimate->place, sizeof estimate->place);
 }

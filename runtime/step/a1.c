@@ -10,6 +10,11 @@
 static const double envelope_cells = 4, envelope_share = 1.0 / 12;
 static const double envelope_reach = 0.3, envelope_headroom = 1.1;
 
+static void tell_space(ns_space *space, int f) {
+    if (space->stabiliser->renewed && space->a1.sampled[f])
+        space->stabiliser->renewed(space, space->a1.sampled[f]);
+}
+
 static void set_given(ns_space *space, int f) {
     ns_point at = space->at;
     double value[NS_MAX_FIELDS];
@@ -18,6 +23,7 @@ static void set_given(ns_space *space, int f) {
         space->model->given_a1(&at, value);
         *(space->a1.sampled[f] ? &space->a1.sampled[f][i] : &space->a1.level[f]) = value[f];
     }
+    tell_space(space, f);
 }
 
 ns_status ns_a1_create(ns_stepper *stepper, int f, ns_a1 *a1) {
@@ -28,8 +34,10 @@ ns_status ns_a1_create(ns_stepper *stepper, int f, ns_a1 *a1) {
     a1->field = f;
     a1->c = NS_NEW(space->arena, double, count);
     a1->later = NS_NEW(space->arena, double, count);
-    if (field->varies) space->a1.sampled[f] = NS_NEW(space->arena, double, count);
+    double *room =
+        field->varies ? NS_NEW(space->arena, double, count + 2 * space->sample_margin) : NULL;
     NS_TRY(ns_allocated(space->arena));
+    if (room) space->a1.sampled[f] = room + space->sample_margin;
     if (field->form == NS_A1_GIVEN) set_given(space, f);
     if (settings->a0[f] > 0 && space->a1.level[f] >= 0 &&
         (field->form != NS_A1_MOLLIFIED || (settings->c0[f] > 0 && settings->delta[f] > 0)))
@@ -86,6 +94,7 @@ ns_status ns_a1_shape(ns_stepper *stepper, const ns_a1 *a1, double a0) {
     }
     for (size_t i = 0; i < ns_padded(space->samples) / NS_WIDTH; i++)
         out[i] = factor * ns_max(shape[i], ns_splat(0));
+    tell_space(space, f);
     stepper->factored = 0;
     return NS_OK;
 }

@@ -89,17 +89,21 @@ void ns_warn_of_bound(ns_stepper *stepper, const ns_a1 *a1, double t) {
     ns_space *space = stepper->space;
     const ns_field *field = ns_field_of(stepper, a1);
     const double *varying = space->a1.sampled[a1->field];
-    size_t worst = 0;
-    double gap = -HUGE_VAL, x[NS_AXES] = {0};
+    size_t sample = 0;
+    double gap = -HUGE_VAL;
+    struct {
+        double a1, bound, x[NS_AXES];
+    } worst = {0};
     for (size_t i = 0; i < space->samples; i++) {
-        double here = field->bound * a1->c[i] - (varying ? varying[i] : space->a1.level[a1->field]);
-        if (here > gap) gap = here, worst = i;
+        double own = varying ? varying[i] : space->a1.level[a1->field],
+               bound = field->bound * a1->c[i];
+        if (bound - own > gap) gap = bound - own, sample = i, worst.a1 = own, worst.bound = bound;
     }
-    space->stabiliser->locate(space, worst, x);
+    space->stabiliser->locate(space, sample, worst.x);
+    ns_keep_best(space->team, gap, &worst, sizeof worst);
     ns_warn(space->listener,
             "a1 = %.4g is below the stability bound %.4g (%.5g c) for %s at t = %.6g near %s; if "
             "the run goes wrong, %s",
-            varying ? varying[worst] : space->a1.level[a1->field], field->bound * a1->c[worst],
-            field->bound, field->name, ns_spec_time(space, t),
-            ns_place_word(space->model->dimension, x).text, ns_bound_remedy(field));
+            worst.a1, worst.bound, field->bound, field->name, ns_spec_time(space, t),
+            ns_place_word(space->model->dimension, worst.x).text, ns_bound_remedy(field));
 }

@@ -47,19 +47,17 @@ static ns_status check_by_halves(ns_stepper *stepper, double dt, double before, 
 
 /* The largest magnitude off the faces, where sides are averaged, and each field's value there. */
 typedef struct {
-    const ns_model *model;
-    int field;
-    double size, value[NS_MAX_FIELDS];
-    ns_point at;
+    int fields, dimension, field;
+    double size, value[NS_MAX_FIELDS], x[NS_AXES];
 } Peak;
 
 static void keep_peak(void *context, const double *x, double weight, const double *values) {
     Peak *peak = context;
-    for (int f = 0; f < peak->model->fields && weight > 0; f++) {
+    for (int f = 0; f < peak->fields && weight > 0; f++) {
         if (!(fabs(values[f]) > peak->size)) continue;
         peak->field = f, peak->size = fabs(values[f]);
-        memcpy(peak->value, values, (size_t)peak->model->fields * sizeof *values);
-        memcpy(peak->at.x, x, (size_t)peak->model->dimension * sizeof *x);
+        memcpy(peak->value, values, (size_t)peak->fields * sizeof *values);
+        memcpy(peak->x, x, (size_t)peak->dimension * sizeof *x);
     }
 }
 
@@ -70,14 +68,14 @@ static bool oscillates(ns_space *space, const double *state, const Peak *peak) {
     for (int n = 0; n < 2 * DISTANCES * space->model->dimension; n++) {
         int axis = n / (2 * DISTANCES), rank = n / 2 % DISTANCES;
         double cells = (n % 2 ? reach : -reach) * pow(M_SQRT1_2, rank);
-        double x[NS_AXES] = {peak->at.x[0], peak->at.x[1], peak->at.x[2]};
+        double x[NS_AXES] = {peak->x[0], peak->x[1], peak->x[2]};
         double xi = 0;
         x[axis] += cells * (space->faces ? ns_width(space, 0, ns_find_cell(space, 0, x[0], &xi))
                                          : ns_side(space, axis) / space->options.cells[axis]);
         double laps = floor((x[axis] - space->domain.low[axis]) / ns_side(space, axis));
         if (laps != 0 && space->model->field[peak->field].walled[axis]) continue;
         x[axis] -= laps * ns_side(space, axis);
-        space->transfer->evaluate(space, state, x, values);
+        ns_value_at(space, state, x, values);
         if (values[peak->field] / peak->value[peak->field] < -backswing) return true;
     }
     return false;
@@ -88,11 +86,14 @@ static bool is_grid_scale(ns_stepper *stepper, double t, double rate) {
     ns_space *space = stepper->space;
     double *state = memcpy(stepper->spare, stepper->stage, space->states.size * sizeof *state);
     if (space->evolution->complete(space, t, state) != NS_OK) return false;
-    Peak peak = {space->model, .at = space->at};
-    peak.at.t = t, peak.at.sample = peak.value;
+    Peak peak = {space->model->fields, space->model->dimension};
     space->transfer->visit(space, state, &space->domain, false, keep_peak, &peak);
+    ns_keep_best(space->team, peak.size, &peak, sizeof peak);
+    ns_point at = space->at;
+    at.t = t, at.sample = peak.value;
+    memcpy(at.x, peak.x, sizeof at.x);
     double reaction = 0, least = explained * rate;
-    space->model->reaction(&peak.at, &reaction);
+    space->model->reaction(&at, &reaction);
     if (reaction > least * peak.size || !oscillates(space, state, &peak)) return false;
     /* What is left of the rate at zero comes from the sources and the walls. */
     memset(state, 0, space->tail * sizeof *state);

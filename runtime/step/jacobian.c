@@ -99,7 +99,7 @@ static double *gather(void *context, double *vector) {
     for (size_t i = 0; i < space->data; i++) moves |= data[i] != 0;
     memcpy(self->data + space->tail, data, space->data * sizeof *data);
     memset(data, 0, space->data * sizeof *data);
-    if (moves) {
+    if (space->data && ns_on_any_rank(space->team, moves)) {
         apply(context, self->data, self->lifted);
         ns_update(space->states, (ns_sum){vector, {1, -1}, {vector, self->lifted}});
     }
@@ -141,7 +141,8 @@ static void list_preconditioners(Jacobian *self) {
         op->preconditioner[count] = self->own.preconditioner[count],
         op->owner[count] = self->own.self;
     if (!count && space->implicit) op->preconditioner[count++] = &by_blocks;
-    if (count && (!space->model->spectral || space->tail > LARGEST_DENSE)) return;
+    if (count && (!space->model->spectral || space->tail > LARGEST_DENSE || space->team.ranks))
+        return;
     self->dense = (ns_dense){op, space->arena, space->tail};
     op->preconditioner[count] = &ns_dense_lu, op->owner[count] = &self->dense;
 }
@@ -161,24 +162,25 @@ ns_status ns_jacobian_create(ns_stepper *stepper) {
             tableau->stage[i].action == NS_ACTION_APPLY_TO_START)
             self->own.apply = NULL;
     self->solver.workspace = space->workspace;
-    self->solver.op = (ns_operator){self,
-                                    space->states,
-                                    set_up,
-                                    apply,
-                                    gather,
-                                    scatter,
-                                    .krylov = &ns_gmres,
-                                    .cost = self->own.apply ? self->own.cost : 1,
-                                    .in_order = true,
-                                    .outer = true,
-                                    .tolerance = space->model->implicit ? tolerance_for_newton
-                                                 : self->own.apply      ? tolerance
-                                                                        : tolerance_of_differences,
-                                    .restart = RESTART,
-                                    .most_uses = MOST_USES,
-                                    .unknown = "a stage",
-                                    .remedy = "take a smaller step",
-                                    .t = &self->t};
+    self->solver.op =
+        (ns_operator){self,
+                      space->states,
+                      set_up,
+                      apply,
+                      gather,
+                      scatter,
+                      .krylov = space->iterates_on_ranks ? space->team.ranks->gmres : &ns_gmres,
+                      .cost = self->own.apply ? self->own.cost : 1,
+                      .in_order = true,
+                      .outer = true,
+                      .tolerance = space->model->implicit ? tolerance_for_newton
+                                   : self->own.apply      ? tolerance
+                                                          : tolerance_of_differences,
+                      .restart = RESTART,
+                      .most_uses = MOST_USES,
+                      .unknown = "a stage",
+                      .remedy = "take a smaller step",
+                      .t = &self->t};
     double **vectors[] = {&self->state,
                           &self->rate,
                           &self->nudged,

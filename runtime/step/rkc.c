@@ -20,9 +20,12 @@ enum { FIRST_RATE, LAST, BEFORE_LAST, NEXT, REGISTERS };
 static void fill_rough(const ns_stepper *stepper, const double *unit, double *vector) {
     const ns_space *space = stepper->space;
     double *packed = stepper->value[BEFORE_LAST];
+    ns_packing packing = ns_packing_of(space);
     memset(vector, 0, space->states.size * sizeof *vector);
     for (size_t i = 0; i < space->unknowns; i++) {
-        uint64_t bits = (i + 1) * 0x9E3779B97F4A7C15U;
+        size_t place =
+            i / packing.own.count * packing.whole + packing.own.first + i % packing.own.count;
+        uint64_t bits = (place + 1) * 0x9E3779B97F4A7C15U;
         packed[i] = (double)((bits ^ bits >> 29) * 0xD1342543DE82EF95U >> 11) / 0x1p53 - 0.5;
     }
     space->transfer->pack(space, vector, packed, true);

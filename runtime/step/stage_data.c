@@ -42,13 +42,13 @@ bool ns_wall_data_jump(ns_stepper *stepper, double from, double to) {
         size = fmin(size, ns_size_of(stepper, f));
     stepper->space->walls->data(stepper->space, from, a);
     stepper->space->walls->data(stepper->space, to, b);
+    bool jumps = false;
     for (size_t i = 0; i < n; i++) {
         double smooth =
             dt * (a[n + i] + b[n + i]) / 2 + dt * dt * (a[2 * n + i] - b[2 * n + i]) / 12;
-        if (fabs(b[i] - a[i] - smooth) > stepper->settings.tolerance * (fabs(a[i]) + size))
-            return true;
+        jumps |= fabs(b[i] - a[i] - smooth) > stepper->settings.tolerance * (fabs(a[i]) + size);
     }
-    return false;
+    return ns_on_any_rank(stepper->space->team, jumps);
 }
 
 /* At the start only F can stand in for u_t. It is exact for smooth data, but wild where the initial

@@ -29,7 +29,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         ns_command command;
         ns_fault fault = {""};
         NS_SCRATCH(arena, &fault);
-        ns_status status = ns_parse_command(model, argc, argv, &command, &arena);
+        ns_status status = ns_parse_command(model, NULL, argc, argv, &command, &arena);
         if (status == NS_OK)
             check_command(&command);
         else

@@ -59,7 +59,7 @@ static ns_status read_as(const Problem *written, const Problem *wanted, ns_fault
                       .identity = identity_of(wanted)};
     ns_checkpoint checkpoint;
     NS_SCRATCH(arena, fault);
-    return ns_checkpoint_read(&checkpoint, (ns_input){path, &arena}, &model);
+    return ns_checkpoint_read(&checkpoint, (ns_input){path, &arena}, &model, (ns_team){0});
 }
 
 START_TEST(a_problem_is_what_it_states_not_how_it_is_solved) {

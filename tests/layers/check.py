@@ -22,6 +22,7 @@ ORDER = [
     ["runtime/core"],
     ["runtime/io"],
     ["runtime/cli"],
+    ["runtime/mpi"],
     ["generator/base"],
     ["generator/expr"],
     ["generator/spec"],

@@ -119,11 +119,14 @@ Outcome generate_only(const char *spec, const char *const *settings) {
 
 /* One folder serves all settings of a spec, so that only the files that differ are compiled again.
  */
+const char *build_folder(const char *const *make_variables) {
+    return scratch_path(text("build_%lx", (unsigned long)hash_words(1, make_variables)));
+}
+
 const char *build_solver(const char *spec, const char *const *settings,
                          const char *const *make_variables) {
     uint64_t key = hash_words(hash_words(1, WORDS(spec)), make_variables);
-    const char *folder =
-        scratch_path(text("build_%lx", (unsigned long)hash_words(1, make_variables)));
+    const char *folder = build_folder(make_variables);
     const char *program =
         scratch_path(text("solver_%lx", (unsigned long)hash_words(key, settings)));
     if (access(program, X_OK) == 0) return program;
@@ -142,7 +145,11 @@ static void *allocate_for_json(size_t size) { return arena_allocate(test_arena()
 static void keep(void *memory) { (void)memory; }
 
 Results run_solver(const char *program, const char *const *options) {
-    Results results = {execute_with(WORDS(program, "--json"), NULL, options)};
+    return results_of(execute_with(WORDS(program, "--json"), NULL, options));
+}
+
+Results results_of(Outcome outcome) {
+    Results results = {outcome};
     cJSON_InitHooks(&(cJSON_Hooks){allocate_for_json, keep});
     for (const char *line = results.outcome.output; *line && results.rows < COUNT_OF(results.row);
          line += *line == '\n') {

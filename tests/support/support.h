@@ -45,12 +45,17 @@ Outcome generate_only(const char *spec, const char *const *settings);
 const char *build_solver(const char *spec, const char *const *settings,
                          const char *const *make_variables);
 
+/* Where it builds with those variables. */
+const char *build_folder(const char *const *make_variables);
+
 typedef struct {
     Outcome outcome;
     int rows;
     cJSON *row[64];
 } Results;
 
+/* Reads its output as lines of JSON. */
+Results results_of(Outcome outcome);
 /* Runs a program with --json and the options, which may be NULL. */
 Results run_solver(const char *program, const char *const *options);
 /* Builds and runs, and fails the test unless the status is 0. */

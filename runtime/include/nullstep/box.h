@@ -25,11 +25,15 @@ typedef struct {
     int cells[NS_AXES];
     int count[NS_AXES]; /* of blocks */
     int blocks;
-    bool walls[NS_AXES];       /* false makes every field periodic */
+    bool walls[NS_AXES][2]; /* by end; false makes every field periodic */
+    /* If it is one rank's slab, the planes beyond it lie before and after each array. */
+    bool is_slab;
+    int first_plane;
     double *geometry[NS_AXES]; /* [block][NS_BOX_GEOMETRY][lane] */
     /* [variable][block][mode][lane]: what one pass leaves for the next. A spare block after each
      * variable keeps them from evicting one another. */
     double *stored;
+    int stored_blocks; /* from one variable to the next */
 } ns_box_grid;
 
 /* A kernel writes out = scale * result + keep * plus. Boundary data are values at the quadrature
@@ -46,9 +50,16 @@ typedef struct {
     double *out;
 } ns_box_call;
 
+/* What a pass may read beyond a slab: a stored variable, by its number, or one of these. */
+enum { NS_BOX_STATE = -1, NS_BOX_CHANGE = -2, NS_BOX_WHOLE_CHANGE = -3 };
+
 /* A pass may look at what earlier passes left in neighbouring cells. */
-typedef void ns_box_pass(const ns_box_call *call, int first_block, int end_block);
-typedef ns_box_pass *const *ns_box_kernel; /* its passes, ending in NULL */
+typedef struct {
+    void (*run)(const ns_box_call *call, int first_block, int end_block);
+    int halos; /* what it is the first to read across the last axis */
+    const int *halo;
+} ns_box_pass;
+typedef const ns_box_pass *ns_box_kernel; /* its passes, ending in an empty one */
 
 /* Ways to invert a linear system, exactly or roughly. A solver links only those that it names. */
 extern const struct ns_preconditioner ns_box_circulant, ns_box_mirrored, ns_box_diagonalised,

@@ -36,10 +36,11 @@ NS_INLINE Cell cell_at(const ns_box_grid *grid, int block) {
     for (int axis = 0; axis < DIMENSION; axis++) {
         int index = cell.index[axis], last = grid->count[axis] - 1;
         cell.geometry[axis] = (const ns_vec *)grid->geometry[axis] + index * NS_BOX_GEOMETRY;
-        cell.beside[axis][0] = (index == 0 ? last : -1) * stride;
-        cell.beside[axis][1] = (index == last ? -last : 1) * stride;
-        cell.at_wall[axis][0] = index == 0 && grid->walls[axis];
-        cell.at_wall[axis][1] = index == last && grid->walls[axis];
+        bool wraps = axis < DIMENSION - 1 || !grid->is_slab;
+        cell.beside[axis][0] = (index == 0 && wraps ? last : -1) * stride;
+        cell.beside[axis][1] = (index == last && wraps ? -last : 1) * stride;
+        cell.at_wall[axis][0] = index == 0 && grid->walls[axis][0];
+        cell.at_wall[axis][1] = index == last && grid->walls[axis][1];
         stride *= last + 1;
     }
     cell.lane_before = cell.index[0] == 0 ? (grid->cells[0] - 1) % NS_WIDTH : NS_WIDTH - 1;

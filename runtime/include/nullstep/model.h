@@ -248,6 +248,8 @@ static inline bool ns_is_fragile(const ns_model *model) {
 
 /* The command line of a generated solver. Unlike the rest of the runtime, it prints. */
 int ns_main(const ns_model *model, int argc, char **argv);
+/* The same on the ranks of MPI_COMM_WORLD. It is in libnullstep-mpi. */
+int ns_mpi_main(const ns_model *model, int argc, char **argv);
 
 /* The functions of the spec language that math.h lacks, on doubles. */
 static inline double ns_lt1(double a, double b) { return a < b; }
