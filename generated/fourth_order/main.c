@@ -4,4 +4,8 @@
 
 #include <nullstep/model.h>
 
+#ifdef NS_MPI
+int main(int argc, char **argv) { return ns_mpi_main(fourth_order_model(), argc, argv); }
+#else
 int main(int argc, char **argv) { return ns_main(fourth_order_model(), argc, argv); }
+#endif

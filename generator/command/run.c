@@ -6,6 +6,7 @@
 
 #include <ctype.h>
 #include <errno.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -49,9 +50,7 @@ static void build(Arena *arena, const char *folder, Launch launch) {
 static StringList program_of(Arena *arena, const Solver *solver, Launch launch) {
     StringList words = {0};
     if (launch.ranks) {
-        /* Open MPI would explain at length any status but 0, and keep a rank's threads on one core.
-         */
-        setenv("OMPI_MCA_orte_execute_quiet", "1", false);
+        /* Open MPI would keep a rank's threads on one core. */
         if (launch.threaded) setenv("OMPI_MCA_hwloc_base_binding_policy", "none", false);
         PUSH(arena, words, getenv("MPIEXEC") ? getenv("MPIEXEC") : "mpiexec");
         PUSH(arena, words, "-n");
@@ -61,13 +60,31 @@ static StringList program_of(Arena *arena, const Solver *solver, Launch launch) 
     return words;
 }
 
+/* Open MPI explains at length any status but 0. Keeping it quiet also hides why it could not start,
+ * so that is asked again. */
+static int run_ranks(const char *const *arguments, OutputMode mode, Text *captured) {
+    static const char quiet[] = "OMPI_MCA_orte_execute_quiet";
+    bool chosen = getenv(quiet);
+    setenv(quiet, "1", false);
+    int status = process_launch(arguments, mode, captured), signal = status - 128;
+    if (chosen) return status;
+    unsetenv(quiet);
+    const char *trial[] = {arguments[0], arguments[1], arguments[2], "true", NULL};
+    if (status == STATUS_SURROUNDINGS && process_launch(trial, OUTPUT_TO_ERRORS, NULL))
+        fail_surroundings("%s cannot start %s ranks; see its message above", arguments[0],
+                          arguments[2]);
+    if (signal == SIGKILL)
+        fprintf(stderr, "gen: a rank was killed, as happens when memory runs out\n");
+    return status;
+}
+
 /* Becoming the solver lets signals reach it. */
 static _Noreturn void become_solver(const Command *command, const Solver *solver, Launch launch) {
     Arena *arena = command->graph->arena;
     StringList arguments = program_of(arena, solver, launch);
     EACH (argument, command->rest) PUSH(arena, arguments, *argument);
     PUSH(arena, arguments, NULL);
-    if (launch.ranks) exit(process_launch(arguments.item, OUTPUT_INHERIT, NULL));
+    if (launch.ranks) exit(run_ranks(arguments.item, OUTPUT_INHERIT, NULL));
     fflush(NULL);
     execv(arguments.item[0], (char *const *)arguments.item);
     fail_surroundings("cannot start %s: %s", arguments.item[0], strerror(errno));
@@ -178,7 +195,7 @@ static int run_variants(const Command *command, const Project *project, Launch l
     for (int i = 0; i < project->solvers.count && (!worst || worst == STATUS_DIVERGED); i++) {
         const Problem *problem = project->solvers.item[i].problem;
         Text lines = {.arena = arena};
-        int status = (launch.ranks ? process_launch : process_run)(
+        int status = (launch.ranks ? run_ranks : process_run)(
             variant_arguments(&options, &comparison, project, i, launch).item, OUTPUT_CAPTURE,
             &lines);
         if (options.json) fputs(text_string(&lines), stdout);

@@ -123,6 +123,16 @@ ns_draft ns_draft_of(const char *target) {
     return draft;
 }
 
+int ns_lengthen_file(const char *path, size_t bytes, size_t *size) {
+    int descriptor = open(path, O_WRONLY);
+    if (descriptor < 0) return errno;
+    off_t end = lseek(descriptor, 0, SEEK_END);
+    int error = posix_fallocate(descriptor, end, (off_t)bytes);
+    close(descriptor);
+    *size = (size_t)end + bytes;
+    return error == EOPNOTSUPP || error == EINVAL ? 0 : error;
+}
+
 bool ns_sync_file(const char *path) {
     if (!ns_is_regular_file(path)) return true;
     int descriptor = open(path, O_RDONLY);

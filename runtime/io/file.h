@@ -47,5 +47,7 @@ ns_draft ns_draft_of(const char *target);
 /* Once the file is closed: puts it on the disk, and in its target's place. */
 ns_status ns_draft_commit(const ns_draft *draft, ns_fault *fault);
 void ns_draft_discard(const ns_draft *draft);
+/* Reserves so many more bytes on the disk, and gives the new size. Returns errno, or zero. */
+int ns_lengthen_file(const char *path, size_t bytes, size_t *size);
 /* Waits until what was written to a file is on the disk. */
 bool ns_sync_file(const char *path);

@@ -4,6 +4,7 @@
 
 #include <errno.h>
 #include <string.h>
+#include <sys/resource.h>
 
 /* Variables that have a value in each record: the time, the fields, then the totals. */
 typedef struct {
@@ -130,6 +131,21 @@ static void define(Writer *writer, const ns_output *output, const char *spec) {
     note(writer, nc->sync(writer->file));
 }
 
+/* Ranks would each complain of a full disk, or pass over it, so the room is claimed first. */
+static bool has_room(Writer *writer, const ns_grid *grid, const char *path) {
+    if (!grid->team.ranks) return true;
+    size_t numbers = 0;
+    for (int i = 0; i < writer->count; i++)
+        numbers +=
+            writer->series[i].rank > 1 ? grid->count[0] * grid->count[1] * grid->count[2] : 1;
+    size_t size = 0;
+    if (writer->root) note(writer, ns_lengthen_file(path, numbers * sizeof(double), &size));
+    ns_copy_from_root(grid->team, &size, sizeof size);
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && size > limit.rlim_cur) note(writer, EFBIG);
+    return !ns_on_any_rank(grid->team, writer->error);
+}
+
 static void put_record(Writer *writer, size_t record) {
     const size_t start[NS_NETCDF_RANK] = {record, writer->first_plane}, number = writer->root;
     for (Series *series = writer->series; series < writer->series + writer->count; series++)
@@ -139,7 +155,7 @@ static void put_record(Writer *writer, size_t record) {
 }
 
 /* Returns whether the earlier file is one of ours. */
-static bool copy_records(ns_output *output, const ns_netcdf_source *earlier) {
+static bool copy_records(ns_output *output, const char *path, const ns_netcdf_source *earlier) {
     Writer *writer = output->self;
     const ns_grid *grid = &output->grid;
     for (int axis = 0; axis < grid->model->dimension; axis++) {
@@ -167,6 +183,7 @@ static bool copy_records(ns_output *output, const ns_netcdf_source *earlier) {
         if (ns_on_any_rank(grid->team, failed)) return false;
         double t = ns_turn_time(grid->model->backwards, writer->t);
         if (!(t > output->last_time && t <= ns_own_time(output->solver))) break;
+        if (!has_room(writer, grid, path)) break;
         put_record(writer, output->records++);
         output->last_time = t;
     }
@@ -194,7 +211,7 @@ static ns_status create(ns_output *output, const char *path, const char *earlier
         ns_netcdf_source source;
         NS_TRY(ns_agree(team, ns_netcdf_open(&source, (ns_input){earlier, output->grid.arena}),
                         output->fault));
-        bool ours = copy_records(output, &source);
+        bool ours = copy_records(output, path, &source);
         source.nc.close(source.file);
         if (!ours) return ns_output_mismatch(output, earlier);
     }
@@ -204,7 +221,8 @@ static ns_status create(ns_output *output, const char *path, const char *earlier
 static ns_status append(ns_output *output, double t) {
     Writer *writer = output->self;
     writer->t = t;
-    put_record(writer, output->records);
+    if (has_room(writer, &output->grid, output->draft.path.text))
+        put_record(writer, output->records);
     note(writer, writer->nc.sync(writer->file));
     return outcome(writer, output->name, output->fault);
 }

@@ -38,21 +38,19 @@ static int end_definitions(int file) {
     return error ? error : independent;
 }
 
-/* MPI-IO may report a write that failed as one that wrote fewer bytes. */
+/* Open MPI reports a write that fails only on standard error, and in errno.  */
 static int put_values(int file, int variable, const size_t *start, const size_t *count,
                       const double *values) {
     int rank = 0;
     ncmpi_inq_varndims(file, variable, &rank);
-    MPI_Offset first[NS_NETCDF_RANK], extent[NS_NETCDF_RANK], bytes = sizeof *values, before = 0,
-                                                              after = 0;
+    MPI_Offset first[NS_NETCDF_RANK], extent[NS_NETCDF_RANK], numbers = 1;
     for (int i = 0; i < rank; i++)
-        first[i] = (MPI_Offset)start[i], bytes *= extent[i] = (MPI_Offset)count[i];
-    if (!bytes) return 0;
-    ncmpi_inq_put_size(file, &before);
+        first[i] = (MPI_Offset)start[i], numbers *= extent[i] = (MPI_Offset)count[i];
+    if (!numbers) return 0;
     errno = 0;
-    int error = ncmpi_put_vara_double(file, variable, first, extent, values), cause = errno;
-    ncmpi_inq_put_size(file, &after);
-    return error ? translated(error) : after - before >= bytes ? 0 : cause ? cause : EIO;
+    int error = ncmpi_put_vara_double(file, variable, first, extent, values);
+    return errno == ENOSPC || errno == EDQUOT || errno == EFBIG || errno == EIO ? errno
+                                                                                : translated(error);
 }
 
 static int define_dimension(int file, const char *name, size_t length, int *id) {

@@ -6,7 +6,8 @@ import subprocess
 
 from harness import call
 
-CUBE = "domain = { { 0, 2 * pi }, { 0, 2 * pi }, { 0, 2 * pi } }, initial = sin(x) * cos(y) * cos(z)"
+CUBE = """domain = { { 0, 2 * pi }, { 0, 2 * pi }, { 0, 2 * pi } },
+  initial = sin(x) * cos(y) * cos(z)"""
 CELLS = f"""return {{ u_t = div((1 + u^2) * grad(u)), {CUBE},
   a1 = "pointwise", a0 = 1, dt = 0.02, t_end = 0.1 }}"""
 FOURIER = f"""return {{ space = "fourier", u_t = lap(u^3 - u - 0.01 * lap(u)), {CUBE},
@@ -24,10 +25,10 @@ def on_ranks(solver, ranks, *options):
 
 
 def with_ranks(bench, title, solver, cells, t_end):
-    """Memory is counted above that of the smallest mesh, which is the libraries' own."""
+    """Memory is counted above that of a small mesh, which is the libraries' own."""
     def measure(ranks):
         row = on_ranks(solver, ranks, "--cells", cells, "--t-end", t_end)
-        least = on_ranks(solver, ranks, "--cells", f"2x2x{ranks}", "--t-end", 0)["ranks"]["memory"]
+        least = on_ranks(solver, ranks, "--cells", 16, "--t-end", 0)["ranks"]["memory"]
         return row, (row["ranks"]["memory"] - least) / 2**20, least / 2**20
 
     one, whole, _ = measure(1)

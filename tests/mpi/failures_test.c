@@ -58,6 +58,7 @@ START_TEST(a_limit_on_one_rank_stops_all) {
     Outcome outcome = execute(joined(joined(WORDS("mpiexec"), limits[_i].rank ? free : held),
                                      joined(WORDS(":"), limits[_i].rank ? held : free)));
     assert_one_error(outcome, 1, limits[_i].message);
+    ck_assert_ptr_null(strstr(outcome.errors, "mca_"));
 }
 
 static const char *const *gen_run(const char *problem, const char *const *options) {
@@ -95,6 +96,13 @@ START_TEST(what_is_not_distributed_says_so) {
     assert_one_error(execute(gen_run(undistributed[_i][0], NULL)), 2, undistributed[_i][1]);
 }
 
+START_TEST(a_launcher_that_refuses_is_heard) {
+    build_both(spec);
+    setenv("CFLAGS", "-O0", true);
+    unsetenv("OMPI_MCA_rmaps_base_oversubscribe");
+    assert_one_error(execute(gen_run(spec, WORDS("--ranks=99999"))), 1, "cannot start 99999 ranks");
+}
+
 START_TEST(a_runtime_without_mpi_names_the_target) {
     const char *library = scratch_path("serial/lib");
     execute(WORDS("mkdir", "-p", library));
@@ -109,6 +117,7 @@ void add_tests(TCase *tests) {
     ADD_LOOP(tests, all_ranks_stop, stops);
     ADD_LOOP(tests, a_limit_on_one_rank_stops_all, limits);
     tcase_add_test(tests, sigterm_leaves_a_checkpoint);
+    tcase_add_test(tests, a_launcher_that_refuses_is_heard);
     ADD_LOOP(tests, what_is_not_distributed_says_so, undistributed);
     tcase_add_test(tests, a_runtime_without_mpi_names_the_target);
 }

@@ -32,12 +32,12 @@ static const struct {
      "4x3x7", 3, 3, ""},
     {"return { u_t = lap(u), initial = 1 + sin(x + 1) * cos(2 * y - 1) / 2 + sin(y) / 4, "
      "domain = { { 0, 2 * pi }, { 0, 2 * pi } }, boundary = { left = { u = 1 }, right = { u_x "
-     "= 0 } }, basis = 'total', degree = 1, dt = 0.002, t_end = 0.01 }",
-     "24x601", 3, 3, "cosine"},
+     "= 0 } }, a1 = 'jacobian', degree = 1, dt = 0.002, t_end = 0.01 }",
+     "9x7", 3, 3, "cosine"},
     {"return { u_t = lap(u), initial = 1 + sin(x + 1) * cos(2 * y - 1) / 2 + sin(y) / 4, "
      "domain = { { 0, 2 * pi }, { 0, 2 * pi } }, boundary = { bottom = { u = 1 }, top = { u = "
-     "t } }, basis = 'total', degree = 1, dt = 0.002, t_end = 0.01 }",
-     "24x601", 3, 3, "cosine"},
+     "t } }, a1 = 'jacobian', degree = 1, dt = 0.002, t_end = 0.01 }",
+     "9x7", 3, 3, "cosine"},
     {"local g = 2 + sin(x + 2 * y + t) return { u_t = -lap(lap(u)), initial = g, domain = { { "
      "0, 1 }, { 0, 2 } }, mesh = { 1, 1.5, 1.2 }, boundary = { bottom = { u = g, u_y = dy(g) "
      "}, top = { u = g, u_y = dy(g) } }, basis = 'total', dt = 0.002, t_end = 0.01 }",
@@ -47,7 +47,7 @@ static const struct {
      " = div((2 + sin(x + y)) * grad(phi)) + u - 1 }, initial = 1 + sin(x + 1) * cos(2 * y - "
      "1) / 2 + sin(y) / 4, domain = { { 0, 2 * pi }, { 0, 2 * pi } }, degree = 1, dt = 0.002, "
      "t_end = 0.01 }",
-     "96x95", 3, 3, "PETSc's multigrid"},
+     "8x7", 3, 3, "MUMPS"},
     {"return { u_t = -dxxx(u) - dyyy(u), initial = 1 + sin(x + 1) * cos(2 * y - 1) / 2 + "
      "sin(y) / 4, domain = { { 0, 2 * pi }, { 0, 2 * pi } }, mesh = { 1, 1.5 }, degree = 1, dt"
      " = 0.002, t_end = 0.01 }",
@@ -183,13 +183,12 @@ START_TEST(options_reach_petsc) {
     Results serial = succeed(programs.serial, options_for(0, NULL));
     Results results =
         succeed_on(2, programs.distributed,
-                   options_for(0, WORDS("-ksp_type", "gmres", "-pc_type", "bjacobi", "-ksp_view",
+                   options_for(0, WORDS("-ksp_type", "gmres", "-pc_type", "gamg", "-ksp_view",
                                         text(":%s", fresh_path("view")), "-no_such")));
     assert_alike(&results, &serial, 1e-9);
     assert_contains(read_file(scratch_path("view")), "type: gmres");
     assert_contains(results.outcome.errors, "warning: PETSc had no use for -no_such");
-    ck_assert_double_ne(result(&results, 0, "work.iterations"),
-                        result(&serial, 0, "work.iterations"));
+    assert_contains(results.outcome.output, "PETSc's multigrid");
 }
 
 void add_tests(TCase *tests) {
