@@ -106,15 +106,16 @@ START_TEST(any_cut_or_flipped_bit_is_found) {
     ck_assert_int_eq(ns_archive_read(&whole, (ns_input){path, &arena}), NS_OK);
     ck_assert(ns_archive_get(&whole, "state", found, 3));
     ck_assert_mem_eq(found, numbers, sizeof numbers);
+    char *bytes = memcpy(NEW(test_arena(), char, whole.size), whole.bytes, whole.size);
     for (size_t i = 0; i < whole.size; i++) {
-        assert_refused(whole.bytes, i, "cut short");
-        whole.bytes[i] ^= 2;
-        assert_refused(whole.bytes, whole.size,
+        assert_refused(bytes, i, "cut short");
+        bytes[i] ^= 2;
+        assert_refused(bytes, whole.size,
                        i < 8    ? "not a checkpoint"
                        : i == 8 ? "damaged"
                        : i < 16 ? "newer Nullstep"
                                 : "damaged");
-        whole.bytes[i] ^= 2;
+        bytes[i] ^= 2;
     }
 }
 
