@@ -20,7 +20,8 @@ run-suites: $(SUITES:=.counts)
 BRIEF := analyze/runs drawn/notations drawn/orders drawn/symmetries flux/convection \
          flux/flux flux/penalty gallery/notations \
          gallery/orders line/solve line/units line/walls notation/cases notation/implicit \
-         release/runs scheme/order sound/constraints sound/walls step/defence step/events
+         release/runs scheme/order sound/constraints sound/walls step/defence step/events \
+         sound/systems notation/outputs cli/spaces fourier/accuracy resolution/units box/axes
 $(BRIEF:%=$(BUILD)/tests/%_test.counts): export OPTIMISE := -Og
 
 # A suite that dies before it can count its tests counts as one failure.
