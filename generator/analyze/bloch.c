@@ -207,9 +207,9 @@ static Operator *respond(Patch *patch, Subject subject, int group_cells, int gro
         first += each;
     }
     for (int i = 0; i < op->size; i++) {
+        /* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): a patch has modes */
         const int *degree = patch->degree[i % patch->modes];
-        int cell =
-            i % each / patch->modes; /* NOLINT(clang-analyzer-core.DivideZero): it has modes */
+        int cell = i % each / patch->modes;
         op->gram[i * op->size + i] =
             width_of(patch, cell, 0) / ((2 * degree[0] + 1) * (2 * degree[1] + 1));
     }

@@ -45,6 +45,9 @@ struct ns_ranks {
     /* Gives the root the numbers of one other rank, in the place of its own, which must be at least
      * as many. Returns their count. Only those two take part. */
     size_t (*fetch)(ns_ranks *ranks, int from, double *numbers, size_t count);
+    /* `from` has this rank's share of each of so many arrays, and `to` gets any stretch of each. */
+    void (*redistribute)(ns_ranks *ranks, size_t arrays, ns_share own, const double *from,
+                         ns_share wanted, double *to);
     /* See ns_agree. */
     ns_status (*agree)(ns_ranks *ranks, ns_status status, ns_fault *fault);
     ns_traffic (*traffic)(const ns_ranks *ranks);
@@ -68,6 +71,17 @@ struct ns_ranks {
     bool assembles; /* the user has named a preconditioner, which needs the matrix */
     const struct ns_netcdf *netcdf; /* its functions that write */
 };
+
+static inline ns_share ns_overlap(ns_share one, ns_share other) {
+    size_t first = one.first > other.first ? one.first : other.first;
+    size_t end = one.first + one.count < other.first + other.count ? one.first + one.count
+                                                                   : other.first + other.count;
+    return (ns_share){first, end > first ? end - first : 0};
+}
+
+static inline ns_share ns_times(ns_share share, size_t each) {
+    return (ns_share){share.first * each, share.count * each};
+}
 
 static inline int ns_rank_count(ns_team team) { return team.ranks ? team.ranks->count : 1; }
 static inline int ns_own_rank(ns_team team) { return team.ranks ? team.ranks->own : 0; }

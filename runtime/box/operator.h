@@ -150,6 +150,6 @@ ns_status ns_box_assemble(const ns_box_operator *op, ns_arena *arena, ns_triplet
 /* Copies a vector to the order of the matrix's rows, or back. */
 void ns_box_pack_vector(const ns_box_operator *op, double *vector, double *packed, bool back);
 /* Of sparse factors. */
-ns_forecast ns_box_factors_forecast(const void *op);
+ns_forecast ns_box_factors_forecast(const void *context);
 /* For distributed runs. */
 extern const ns_preconditioner ns_box_algebraic_multigrid, ns_box_parallel_lu;

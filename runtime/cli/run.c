@@ -46,10 +46,10 @@ static ns_status set_start(Run *run) {
     ns_solver *solver = run->solver;
     if (*job->restart.text) return ns_checkpoint_restore(&job->restarted, solver, run->fault);
     if (!job->command->initial) return NS_OK;
-    /* Each mesh has its own slabs. */
+    /* Each mesh has its own slabs, and one that adapts has none yet. */
     if (job->command->team.ranks)
         job->samples = (ns_grid){solver->space->model, run->arena, solver->space->team,
-                                 .reader = solver->space};
+                                 .reader = solver->space->adapts ? NULL : solver->space};
     if (!job->samples.value)
         NS_TRY(ns_read_samples(job->command->initial, &solver->space->domain, &job->samples));
     /* A cell reads its data at more than this many points. */

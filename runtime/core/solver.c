@@ -85,10 +85,7 @@ static ns_status check_distributed(const ns_space *outline) {
         return ns_fail(outline->fault, NS_BAD_INPUT,
                        "%s are not distributed; run the serial solver, with --threads",
                        model->dimension == 1 ? "problems in 1D" : "Chebyshev grids");
-    if (outline->adapts)
-        return ns_fail(
-            outline->fault, NS_BAD_INPUT,
-            "a mesh that adapts is not distributed; give --cells, or run the serial solver");
+
     return NS_OK;
 }
 

@@ -45,11 +45,34 @@ static void estimate(ns_space *space, const double *state, const double *allowed
     ns_estimate_series(space, &spectra, state, allowed, out);
 }
 
+/* The old modes that have this rank's new places along x, and the layout of those. NULL if there is
+ * no memory for them. */
+static const double *fetch_modes(const ns_space *space, ns_fourier_layout *before,
+                                 const double *old, ns_arena *arena) {
+    const ns_fourier_layout *layout = &((const ns_fourier *)space->self)->layout;
+    ns_share own = ns_own_share(space->team, (size_t)before->modes[0]),
+             wanted = ns_own_share(space->team, (size_t)layout->modes[0]);
+    size_t rows = before->dimension == 3 ? (size_t)before->modes[1] : 1,
+           stride = rows * wanted.count * before->pitch;
+    double *modes = NS_NEW(arena, double, (size_t)space->model->fields *stride);
+    for (size_t f = 0; f < (size_t)space->model->fields && modes; f++)
+        space->team.ranks->redistribute(space->team.ranks, rows, ns_times(own, before->pitch),
+                                        old + f * before->stride, ns_times(wanted, before->pitch),
+                                        modes + f * stride);
+    before->own.first.along[0] = (int)wanted.first, before->stride = stride;
+    if (before->dimension == 3) before->step[1] = wanted.count * before->pitch;
+    return modes;
+}
+
 /* A Nyquist mode is not carried along an axis whose count changes: it has lost its sine. */
 static void carry(ns_space *space, ns_space *from, const double *old, double *state) {
     const ns_fourier_layout *layout = &((const ns_fourier *)space->self)->layout;
-    const ns_fourier_layout *before = &((const ns_fourier *)from->self)->layout;
-    NS_EACH_INDEX (mode, layout->modes) {
+    ns_fourier_layout source = ((const ns_fourier *)from->self)->layout, *before = &source;
+    NS_SCRATCH(scratch, space->fault);
+    if (space->team.ranks) old = fetch_modes(space, before, old, &scratch);
+    from->arena->exhausted |= !old;
+    if (!old) return;
+    NS_EACH_WITHIN (mode, layout->own) {
         int same[NS_AXES];
         bool kept = true;
         for (int axis = 0; axis < NS_AXES; axis++) {

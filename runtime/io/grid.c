@@ -83,10 +83,10 @@ static ns_status cut_mesh(ns_grid *grid, const ns_space *space, int points, bool
     grid->nodal = ends && parts == 1 && !standing;
     for (int axis = 0; axis < model->dimension; axis++)
         grid->count[axis] = (size_t)cells[axis] * parts + (ends && !space->last_is_first[axis]);
-    ns_share slab = ns_slab_of(space);
-    NS_TRY(space->team.ranks
-               ? allocate_share(grid, (ns_share){slab.first * parts, slab.count * parts})
-               : ns_grid_allocate(grid));
+    ns_share slab = standing ? ns_own_share(space->team, (size_t)cells[model->dimension - 1])
+                             : ns_slab_of(space);
+    NS_TRY(space->team.ranks ? allocate_share(grid, ns_times(slab, parts))
+                             : ns_grid_allocate(grid));
     for (int axis = 0; axis < model->dimension; axis++)
         for (size_t i = 0; i < grid->count[axis]; i++) {
             double share = ((double)(i % parts) + (ends ? 0 : 0.5)) / points, end[2];
@@ -147,8 +147,9 @@ static void evaluate_points(ns_grid *grid, ns_solver *solver) {
     }
 }
 
-/* Each rank has some modes of a series, so all of them add to every plane. */
-static ns_status sum_series(ns_grid *grid, ns_solver *solver) {
+/* Where a rank has some modes of a series, or other cells than its points lie in, all add to every
+ * plane. */
+static ns_status sum_parts(ns_grid *grid, ns_solver *solver) {
     NS_SCRATCH(scratch, grid->arena->fault);
     ns_grid part = *grid;
     part.points = ns_grid_plane(grid);
@@ -171,8 +172,8 @@ ns_status ns_grid_fill(ns_grid *grid, ns_solver *solver) {
     if (grid->nodal)
         space->transfer->visit(space, solver->stepper->state, &space->domain, true, store_node,
                                grid);
-    else if (space->model->spectral && space->team.ranks)
-        return sum_series(grid, solver);
+    else if (space->team.ranks && (space->model->spectral || space->adapts))
+        return sum_parts(grid, solver);
     else
         evaluate_points(grid, solver);
     return NS_OK;

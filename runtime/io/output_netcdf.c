@@ -21,7 +21,7 @@ typedef struct {
     double t;
     bool root;                                 /* it alone writes what all ranks know */
     size_t first_plane, shape[NS_NETCDF_RANK]; /* of this rank's part of a record of a field */
-    int count;
+    unsigned count;
     Series series[];
 } Writer;
 
@@ -135,7 +135,7 @@ static void define(Writer *writer, const ns_output *output, const char *spec) {
 static bool has_room(Writer *writer, const ns_grid *grid, const char *path) {
     if (!grid->team.ranks) return true;
     size_t numbers = 0;
-    for (int i = 0; i < writer->count; i++)
+    for (unsigned i = 0; i < writer->count; i++)
         numbers +=
             writer->series[i].rank > 1 ? grid->count[0] * grid->count[1] * grid->count[2] : 1;
     size_t size = 0;
@@ -169,15 +169,16 @@ static bool copy_records(ns_output *output, const char *path, const ns_netcdf_so
         for (size_t i = 0; i < grid->count[axis]; i++)
             if (!ns_output_same_place(output, axis, i, place[i])) return false;
     }
-    ns_netcdf_variable from[writer->count];
-    for (int i = 0; i < writer->count; i++)
+    ns_netcdf_variable *from = NS_NEW(grid->arena, ns_netcdf_variable, writer->count);
+    if (!from) return false;
+    for (unsigned i = 0; i < writer->count; i++)
         if (!ns_netcdf_find(earlier, writer->series[i].name, &from[i]) ||
             from[i].rank != writer->series[i].rank)
             return false;
     for (size_t start[NS_NETCDF_RANK] = {0, writer->first_plane}; start[0] < from[0].length[0];
          start[0]++) {
         bool failed = false;
-        for (int i = 0; i < writer->count; i++)
+        for (unsigned i = 0; i < writer->count; i++)
             failed |= earlier->nc.get_vara_double(earlier->file, from[i].id, start, writer->shape,
                                                   writer->series[i].values) != 0;
         if (ns_on_any_rank(grid->team, failed)) return false;

@@ -29,6 +29,12 @@ static double cells_for_data(const ns_space *space, int axis, const ns_partition
     return fmax(fewest, samples * (model->spectral ? POINTS_IN_PIECE : 1));
 }
 
+/* Each rank needs a plane of cells. */
+static void serve_all_ranks(const ns_space *space, ns_plan *plan) {
+    int *planes = &plan->cells[space->model->dimension - 1], ranks = ns_rank_count(space->team);
+    if (!space->model->spectral && *planes < ranks) *planes = round_count(ranks);
+}
+
 void ns_first_plan(const ns_space *space, int fewest, ns_plan *plan) {
     const ns_model *model = space->model;
     plan->cells[0] = plan->cells[1] = plan->cells[2] = 1;
@@ -45,6 +51,7 @@ void ns_first_plan(const ns_space *space, int fewest, ns_plan *plan) {
         double cells = cells_for_data(space, axis, &space->features->all[axis]);
         plan->cells[axis] = round_count(fmin(fmax(cells, fewest), ns_most_cells(model)));
     }
+    serve_all_ranks(space, plan);
 }
 
 static bool plan_faces(const ns_verdict *verdict, bool merges, ns_plan *plan) {
@@ -98,6 +105,7 @@ static bool plan_counts(const ns_verdict *verdict, bool merges, ns_plan *plan) {
         if (cells != now || now > 1.5 * most)
             plan->cells[axis] = round_count(fmin(cells, (1 - 1e-6) * most));
     }
+    serve_all_ranks(space, plan);
     return memcmp(plan->cells, space->options.cells, sizeof plan->cells) != 0;
 }
 

@@ -49,6 +49,23 @@ static size_t fetch(ns_ranks *ranks, int from, double *numbers, size_t count) {
     return done;
 }
 
+static void redistribute(ns_ranks *ranks, size_t arrays, ns_share own, const double *from,
+                         ns_share wanted, double *to) {
+    MPI_Comm work = ns_world_of(ranks)->work;
+    ns_share mine[2] = {own, wanted}, all[ranks->count][2];
+    int count[2][ranks->count], start[2][ranks->count];
+    (MPI_Allgather)(mine, sizeof mine, MPI_BYTE, all, sizeof mine, MPI_BYTE, work);
+    for (int way = 0; way < 2; way++)
+        for (int rank = 0; rank < ranks->count; rank++) {
+            ns_share part = ns_overlap(mine[way], all[rank][!way]);
+            count[way][rank] = (int)part.count;
+            start[way][rank] = part.count ? (int)(part.first - mine[way].first) : 0;
+        }
+    for (size_t n = 0; n < arrays; n++)
+        (MPI_Alltoallv)(from + n * own.count, count[0], start[0], MPI_DOUBLE, to + n * wanted.count,
+                        count[1], start[1], MPI_DOUBLE, work);
+}
+
 static void pause_for(double seconds) {
     struct timespec left = {(time_t)seconds, (long)(1e9 * fmod(seconds, 1))};
     while (nanosleep(&left, &left) != 0) continue;
@@ -110,7 +127,7 @@ void ns_world_join(ns_world *world) {
     ranks->neighbours--;
     MPI_Op_create(keep_larger, true, &world->larger);
     ranks->reduce = reduce, ranks->broadcast = broadcast, ranks->fetch = fetch;
-    ranks->agree = agree, ranks->traffic = traffic;
+    ranks->redistribute = redistribute, ranks->agree = agree, ranks->traffic = traffic;
 }
 
 void ns_world_leave(ns_world *world) {

@@ -90,7 +90,34 @@ void ns_project_cut_cells(ns_space *space, const ns_partition *cuts, ns_source *
 typedef struct {
     const ns_piecewise *self;
     const double *state;
+    int shift; /* of the last index, if `state` is not the old slab but starts so many planes before
+                  it */
 } Old;
+
+static const double *old_modes(const Old *old, ns_index cell) {
+    cell.along[old->self->space->model->dimension - 1] += old->shift;
+    return old->state + old->self->offset(old->self->space, cell);
+}
+
+/* The old planes that this rank's new ones overlap. False if there is no memory for them. */
+static bool fetch_planes(const ns_space *space, Old *old, ns_arena *arena) {
+    const ns_piecewise *before = old->self;
+    int last = space->model->dimension - 1;
+    double xi = 0;
+    int first =
+        ns_find_cell(before->space, last, space->vertex[last][space->own.first.along[last]], &xi);
+    int end =
+        1 + ns_find_cell(before->space, last, space->vertex[last][space->own.end.along[last]], &xi);
+    first -= first > 0; /* which a rounded face may touch */
+    ns_share own = ns_slab_of(before->space), wanted = {(size_t)first, (size_t)(end - first)};
+    size_t plane = before->blocks / own.count * before->space->run * (size_t)space->model->fields;
+    double *planes = NS_NEW(arena, double, wanted.count *plane);
+    if (!planes) return false;
+    space->team.ranks->redistribute(space->team.ranks, 1, ns_times(own, plane), old->state,
+                                    ns_times(wanted, plane), planes);
+    old->state = planes, old->shift = (int)own.first - first;
+    return true;
+}
 
 /* Unlike `evaluate`, it takes no mean near a face, which would lose mass. */
 static void old_values(void *context, const double *x, double *values) {
@@ -103,7 +130,7 @@ static void old_values(void *context, const double *x, double *values) {
         cell.along[axis] = ns_find_cell(space, axis, x[axis], &xi);
         ns_legendre(space->model->degree + 1, xi, basis[axis]);
     }
-    const double *mode = old->state + old->self->offset(space, cell);
+    const double *mode = old_modes(old, cell);
     for (int f = 0; f < space->model->fields; f++, mode += old->self->modes * old->self->lanes)
         values[f] = ns_sum_modes(old->self, mode, basis);
 }
@@ -113,7 +140,13 @@ void ns_carry_cells(ns_space *space, ns_space *from, const double *old, double *
     const ns_model *model = space->model;
     ns_partition cuts[NS_AXES];
     for (int axis = 0; axis < model->dimension; axis++) cuts[axis] = ns_mesh_of(from, axis);
-    Projection projection = {self, cuts, old_values, &(Old){before, old}, {model->degree + 1}};
+    NS_SCRATCH(scratch, space->fault);
+    Old source = {before, old};
+    if (space->team.ranks && !fetch_planes(space, &source, &scratch)) {
+        from->arena->exhausted = true;
+        return;
+    }
+    Projection projection = {self, cuts, old_values, &source, {model->degree + 1}};
     ns_gauss_rule(projection.gauss.count, projection.gauss.xi, projection.gauss.share);
     NS_EACH_WITHIN (cell, space->own) {
         Pieces pieces[NS_AXES];
@@ -131,7 +164,7 @@ void ns_carry_cells(ns_space *space, ns_space *from, const double *old, double *
             project_cell(&projection, pieces, count, mode);
             continue;
         }
-        const double *same = old + before->offset(from, twin);
+        const double *same = old_modes(&source, twin);
         for (ptrdiff_t column = 0; column < model->fields * self->modes; column++)
             mode[column * self->lanes] = same[column * self->lanes];
     }

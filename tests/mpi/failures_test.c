@@ -25,7 +25,7 @@ static const struct {
 } stops[] = {
     {"--param", "edge=0.3", 3, "the equation is undefined there"},
     {"--cells", "8x2", 2, "2 cells along y cannot be shared among 3 ranks"},
-    {"--cells", "auto", 2, "a mesh that adapts is not distributed"},
+
     {"--restart", "README.md", 2, "it is not a checkpoint"},
     {"--initial", "missing.nc", 2, "cannot read it as NetCDF"},
     {"--output", "no/such/folder.nc", 2, "make its folder first"},

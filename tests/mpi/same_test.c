@@ -147,6 +147,27 @@ START_TEST(adaptive_steps_and_threads_give_the_serial_result) {
     assert_alike(&results, &serial, 1e-6);
 }
 
+/* Smooth data that roughen, so that the mesh must change on the way. */
+static const char *const adapting[] = {
+    "return { u_t = lap(u) / 10 - dy(u^2) - dx(u^2) / 2, initial = sin(y) + cos(x) / 4, degree = "
+    "3, "
+    "domain = { { 0, 2 * pi }, { 0, 2 * pi } }, cells = 'auto', tolerance = 3e-3, t_end = 0.4 }",
+    "return { u_t = lap(u) / 10 - dy(u^2) - dx(u^2) / 2, initial = sin(y + z) / 2 + cos(x) / 2, "
+    "space = 'fourier', "
+    "domain = { { 0, 2 * pi }, { 0, 2 * pi }, { 0, 2 * pi } }, cells = 'auto', tolerance = 1e-3, "
+    "t_end = 0.5 }",
+};
+
+START_TEST(a_mesh_that_adapts_gives_the_serial_result) {
+    Programs programs = build_both(adapting[_i]);
+    const char *expected = fresh_path("serial.nc"), *found = fresh_path("ranks.nc");
+    Results serial = succeed(programs.serial, WORDS("--points=1", "--output", expected));
+    Results results = succeed_on(3, programs.distributed, WORDS("--points=1", "--output", found));
+    ck_assert_double_gt(result(&serial, 0, "work.meshes"), 1);
+    ck_assert_double_eq(result(&results, 0, "work.meshes"), result(&serial, 0, "work.meshes"));
+    assert_alike_outputs(found, expected, 1e-6);
+}
+
 START_TEST(files_are_laid_out_as_the_serial_ones) {
     Programs programs = build_both(problems[_i].spec);
     const char *expected = fresh_path("serial.csv"), *found = fresh_path("ranks.csv"),
@@ -197,5 +218,6 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, adaptive_steps_and_threads_give_the_serial_result, 0, 2);
     tcase_add_loop_test(tests, files_are_laid_out_as_the_serial_ones, 0, 2);
     tcase_add_loop_test(tests, samples_start_a_run_on_another_mesh, 0, 2);
+    ADD_LOOP(tests, a_mesh_that_adapts_gives_the_serial_result, adapting);
     tcase_add_test(tests, options_reach_petsc);
 }
