@@ -2,6 +2,7 @@
 #include "cli/console.h"
 #include "cli/run.h"
 #include "io/figure.h"
+#include "io/lock.h"
 #include "io/output.h"
 #include "io/words.h"
 
@@ -83,7 +84,10 @@ static ns_status plan(ns_job *job) {
             set_path(&job->plot, command->plot, command->tag, root ? ns_figure_check : NULL, fault);
     if (status == NS_OK)
         status = set_path(&job->checkpoint, command->checkpoint, command->tag,
-                          root ? ns_check_writable : NULL, fault);
+                          root ? ns_archive_check : NULL, fault);
+    const char *written[] = {job->output.text, job->plot.text, job->checkpoint.text, NULL};
+    for (const char **path = written; *path && root && status == NS_OK; path++)
+        if (**path) status = ns_lock_file(*path, job->arena);
     NS_TRY(ns_agree(command->team, status, fault));
     NS_TRY(set_path(&job->restart, command->restart, command->tag, NULL, fault));
     return command->restart ? follow_checkpoint(job, parameter) : NS_OK;

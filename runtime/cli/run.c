@@ -117,10 +117,7 @@ static ns_status prepare(Run *run, const int *cells) {
     if (job->meshes > 1) ns_join_study(stepper);
     ns_catch_signals(job->command->team);
     if (!*job->output.text || !run->last) return NS_OK;
-    ns_output_start start = !*job->restart.text     ? NS_AFRESH
-                            : job->restarted.staged ? NS_AFTER_STAGED
-                                                    : NS_AFTER_PUBLISHED;
-    return ns_output_open(&run->output, run->solver, job->output.text, job->command->points, start,
+    return ns_output_open(&run->output, run->solver, job->output.text, job->command->points, *job->restart.text ? &job->restarted.output : NULL,
                           run->arena);
 }
 
@@ -147,10 +144,12 @@ static ns_status record(Run *run) {
 static ns_status save(Run *run) {
     const char *path = run->job->checkpoint.text;
     if (!*path) return NS_OK;
-    bool synced = !run->output.format || !ns_is_root(run->job->command->team) ||
+    bool synced = !run->output.records || !ns_is_root(run->job->command->team) ||
                   ns_sync_file(run->output.draft.path.text);
     NS_TRY(agree(run, synced ? NS_OK : ns_cannot_write(run->fault, run->output.name)));
-    return ns_checkpoint_write(path, run->solver, run->output.staged, run->fault);
+    bool inherits = *run->job->restart.text && !run->output.name;
+    ns_bookmark output = inherits ? run->job->restarted.output : ns_output_bookmark(&run->output);
+    return ns_checkpoint_write(path, run->solver, output, run->fault);
 }
 
 static void add_traffic(Run *run, double sign) {
@@ -194,11 +193,11 @@ static void add_to_message(ns_fault *fault, const char *text, const char *path) 
     ns_explain(fault, "%s%s%s", before.text, text, path);
 }
 
-/* Only a run that ended, or that can be taken up again, replaces an earlier output. */
+/* Only a run that ended replaces an earlier output. */
 static ns_status close_files(Run *run, ns_status status) {
     const char *checkpoint = run->job->checkpoint.text;
     bool sound = status == NS_OK || (status == NS_INTERRUPTED && *checkpoint);
-    ns_status closed = ns_output_close(&run->output, sound, sound ? run->fault : &(ns_fault){0});
+    ns_status closed = ns_output_close(&run->output, status == NS_OK, sound ? run->fault : &(ns_fault){0});
     if (sound && closed == NS_OK) closed = save(run);
     if (sound && closed != NS_OK) status = closed;
     if (run->output.staged)

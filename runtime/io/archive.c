@@ -17,6 +17,10 @@ static uint64_t word_at(const char *bytes) {
     return word;
 }
 
+static bool starts_as_archive(const char *bytes, size_t size) {
+    return memcmp(bytes, magic, size < WORD ? size : WORD) == 0;
+}
+
 static void put_byte(ns_archive_writer *writer, unsigned char byte) {
     writer->checksum = checksum_with(writer->checksum, byte);
     putc_unlocked(byte, writer->file);
@@ -30,6 +34,20 @@ static void put_string(ns_archive_writer *writer, const char *text) {
     put_word(writer, strlen(text) + 1);
     do put_byte(writer, (unsigned char)*text);
     while (*text++);
+}
+
+ns_status ns_archive_check(const char *path, ns_fault *fault) {
+    NS_TRY(ns_check_writable(path, fault));
+    if (!ns_is_regular_file(path)) return NS_OK;
+    NS_SCRATCH(scratch, fault);
+    ns_input input = {path, &scratch};
+    const char *bytes = NULL;
+    size_t size = 0;
+    NS_TRY(ns_map_file(input, &bytes, &size));
+    if (starts_as_archive(bytes, size)) return NS_OK;
+    return ns_refuse(input, 0,
+                     "it is not a checkpoint, and --checkpoint would replace it; give another "
+                     "name, or remove it");
 }
 
 ns_status ns_archive_begin(ns_archive_writer *writer, const char *path, ns_fault *fault) {
@@ -87,7 +105,7 @@ ns_status ns_archive_open(ns_archive *archive, ns_input input) {
     NS_TRY(ns_map_file(input, &archive->bytes, &archive->size));
     const char *bytes = archive->bytes;
     size_t size = archive->size;
-    if (memcmp(bytes, magic, size < WORD ? size : WORD) != 0)
+    if (!starts_as_archive(bytes, size))
         return ns_refuse(input, 0,
                          "it is not a checkpoint; give a file written by --checkpoint, or start "
                          "from samples with --initial");

@@ -14,6 +14,8 @@ typedef struct {
     uint64_t checksum;
 } ns_archive_writer;
 
+/* Finds out whether one could be written, and would replace no file of another kind. */
+ns_status ns_archive_check(const char *path, ns_fault *fault);
 /* If this succeeds, end the archive. The file at `path` is not touched until then. */
 ns_status ns_archive_begin(ns_archive_writer *writer, const char *path, ns_fault *fault);
 void ns_archive_put(ns_archive_writer *writer, const char *name, const double *numbers,

@@ -179,14 +179,30 @@ static void put_state(ns_archive_writer *writer, const char *name, const ns_spac
     }
 }
 
+static void put_bookmark(ns_archive_writer *writer, ns_bookmark output) {
+    ns_archive_put(writer, "output_staged", &(double){output.staged}, 1);
+    if (output.unknown) return;
+    ns_archive_put_text(writer, "output_name", output.name);
+    ns_archive_put(writer, "output_record",
+                   (double[]){output.last_time, output.digest.sum, output.digest.size}, 3);
+}
+
+static ns_bookmark read_bookmark(const ns_archive *archive) {
+    double staged = 0, record[] = {-HUGE_VAL, 0, 0};
+    ns_archive_get(archive, "output_staged", &staged, 1);
+    bool known = ns_archive_get(archive, "output_record", record, 3);
+    return (ns_bookmark){!known, staged != 0, ns_archive_text(archive, "output_name"), record[0],
+                         {record[1], record[2]}};
+}
+
 static ns_status begin(ns_archive_writer *writer, const char *path, const ns_solver *solver,
-                       bool staged, ns_arena *scratch) {
+                       ns_bookmark output, ns_arena *scratch) {
     char *spec = ns_spec_text(solver->space->model, scratch);
     if (!spec) return ns_no_memory(scratch->fault);
     if (!writer) return NS_OK;
     NS_TRY(ns_archive_begin(writer, path, scratch->fault));
     put_problem(writer, solver, spec);
-    ns_archive_put(writer, "output_staged", &(double){staged}, 1);
+    put_bookmark(writer, output);
     for (size_t m = 0; m < MEMBERS; m++)
         ns_archive_put(writer, members[m].name,
                        (const double *)&solver->stepper->progress + members[m].offset,
@@ -194,13 +210,13 @@ static ns_status begin(ns_archive_writer *writer, const char *path, const ns_sol
     return NS_OK;
 }
 
-ns_status ns_checkpoint_write(const char *path, ns_solver *solver, bool staged, ns_fault *fault) {
+ns_status ns_checkpoint_write(const char *path, ns_solver *solver, ns_bookmark output, ns_fault *fault) {
     const ns_space *space = solver->space;
     NS_SCRATCH(scratch, fault);
     double *packed = NS_NEW(&scratch, double, space->unknowns);
     NS_TRY(ns_agree(space->team, packed ? NS_OK : ns_no_memory(fault), fault));
     ns_archive_writer own, *writer = ns_is_root(space->team) ? &own : NULL;
-    NS_TRY(ns_agree(space->team, begin(writer, path, solver, staged, &scratch), fault));
+    NS_TRY(ns_agree(space->team, begin(writer, path, solver, output, &scratch), fault));
     put_state(writer, "state", space, solver->stepper->state, packed);
     put_state(writer, "previous", space, solver->stepper->previous, packed);
     for (int n = 1; n < ns_past_states(solver->stepper); n++)
@@ -231,13 +247,12 @@ static ns_status check_identity(const ns_archive *archive, const ns_model *model
 static ns_status read_options(ns_checkpoint *checkpoint, const ns_model *model) {
     const ns_archive *archive = &checkpoint->archive;
     ns_options *options = &checkpoint->options;
-    double cells[NS_AXES] = {0}, spec_cells[NS_AXES] = {0}, staged = 0;
+    double cells[NS_AXES] = {0}, spec_cells[NS_AXES] = {0};
     ns_archive_get(archive, "cells", cells, NS_AXES);
     ns_archive_get(archive, "spec_cells", spec_cells, NS_AXES);
     ns_archive_get(archive, "dt", &options->dt, 1);
     ns_archive_get(archive, "tolerance", &options->tolerance, 1);
-    ns_archive_get(archive, "output_staged", &staged, 1);
-    checkpoint->staged = staged != 0;
+    checkpoint->output = read_bookmark(archive);
     for (int axis = 0; axis < model->dimension; axis++) {
         if (!(cells[axis] >= 1 && cells[axis] <= INT_MAX))
             return another_problem(archive, "with", "no mesh");

@@ -3,15 +3,16 @@
 
 #include "core/solver.h"
 #include "io/archive.h"
+#include "io/bookmark.h"
 
-/* `staged` says where the output's records are. On failure the last checkpoint is left whole. */
-ns_status ns_checkpoint_write(const char *path, ns_solver *solver, bool staged, ns_fault *fault);
+/* On failure the last checkpoint is left whole. */
+ns_status ns_checkpoint_write(const char *path, ns_solver *solver, ns_bookmark output, ns_fault *fault);
 
 typedef struct {
     ns_archive archive;
     ns_options options; /* cells, parameters, and dt or tolerance if they overrode the spec */
     bool spec_cells_changed;
-    bool staged;
+    ns_bookmark output;
     int degree;
     bool adapts;    /* its mesh does, */
     bool may_adapt; /* or it is of a release that had no choice */

@@ -133,19 +133,32 @@ int ns_lengthen_file(const char *path, size_t bytes, size_t *size) {
     return error == EOPNOTSUPP || error == EINVAL ? 0 : error;
 }
 
-bool ns_sync_file(const char *path) {
-    if (!ns_is_regular_file(path)) return true;
+static bool sync_path(const char *path) {
     int descriptor = open(path, O_RDONLY);
     if (descriptor < 0) return false;
     bool synced = fsync(descriptor) == 0 || errno == EINVAL;
     return close(descriptor) == 0 && synced;
 }
 
+/* A folder may let us write, but not read. */
+static bool sync_folder_of(const char *path) {
+    ns_path copy = ns_path_with(path, "");
+    return sync_path(dirname(copy.text)) || errno == EACCES;
+}
+
+bool ns_sync_file(const char *path) {
+    return !ns_is_regular_file(path) || (sync_path(path) && sync_folder_of(path));
+}
+
+bool ns_rename(const char *from, const char *to) {
+    return sync_path(from) && rename(from, to) == 0 && sync_folder_of(to);
+}
+
 ns_status ns_draft_commit(const ns_draft *draft, ns_fault *fault) {
     if (draft->direct) return NS_OK;
     struct stat old;
     if (stat(draft->target.text, &old) == 0) chmod(draft->path.text, old.st_mode & 0777);
-    if (ns_sync_file(draft->path.text) && rename(draft->path.text, draft->target.text) == 0)
+    if (ns_rename(draft->path.text, draft->target.text))
         return NS_OK;
     return ns_cannot_write(fault, draft->target.text);
 }

@@ -49,5 +49,7 @@ ns_status ns_draft_commit(const ns_draft *draft, ns_fault *fault);
 void ns_draft_discard(const ns_draft *draft);
 /* Reserves so many more bytes on the disk, and gives the new size. Returns errno, or zero. */
 int ns_lengthen_file(const char *path, size_t bytes, size_t *size);
-/* Waits until what was written to a file is on the disk. */
+/* Waits until what was written to a file, and its name, are on the disk. */
 bool ns_sync_file(const char *path);
+/* Renames within a folder, so that a power cut leaves one file or the other, whole. */
+bool ns_rename(const char *from, const char *to);

@@ -60,29 +60,6 @@ bool ns_netcdf_find(const ns_netcdf_source *source, const char *name,
     return true;
 }
 
-static double attribute(const ns_netcdf_source *source, int variable, const char *name,
-                        double otherwise) {
-    size_t length = 0;
-    if (!source->nc.inq_attlen(source->file, variable, name, &length) && length == 1)
-        source->nc.get_att_double(source->file, variable, name, &otherwise);
-    return otherwise;
-}
-
-/* Undoes the packing of the CF conventions. A value that is marked as missing becomes NaN. */
-static bool read_values(const ns_netcdf_source *source, const ns_netcdf_variable *variable,
-                        const size_t *start, double *value, size_t count) {
-    int id = variable->id;
-    if (source->nc.get_vara_double(source->file, id, start, variable->length, value)) return false;
-    double fill = attribute(source, id, "_FillValue", NC_FILL_DOUBLE);
-    double missing = attribute(source, id, "missing_value", fill);
-    double scale = attribute(source, id, "scale_factor", 1);
-    double offset = attribute(source, id, "add_offset", 0);
-    for (size_t i = 0; i < count; i++)
-        value[i] =
-            value[i] == fill || value[i] == missing ? (double)NAN : value[i] * scale + offset;
-    return true;
-}
-
 static ns_status read_axes(ns_netcdf_source *source, ns_grid *grid) {
     double values = (double)grid->model->fields / ns_rank_count(grid->team);
     for (int axis = 0; axis < grid->model->dimension; axis++) {
@@ -100,7 +77,7 @@ static ns_status read_axes(ns_netcdf_source *source, ns_grid *grid) {
     for (int axis = 0; axis < grid->model->dimension; axis++) {
         double *along = grid->along[axis];
         bool rises =
-            read_values(source, &source->axis[axis], (size_t[]){0}, along, grid->count[axis]);
+            ns_netcdf_values(source, &source->axis[axis], (size_t[]){0}, along, grid->count[axis]);
         for (size_t i = 0; i < grid->count[axis]; i++)
             rises &= isfinite(along[i]) && (i == 0 || along[i] > along[i - 1]);
         if (!rises)
@@ -117,7 +94,7 @@ static bool read_planes(const ns_netcdf_source *source, const ns_grid *grid,
         for (end = first; end < grid->count[last] && grid->place[end] >= 0;) end++;
         if (end == first) continue;
         start[slowest] = first, field.length[slowest] = end - first;
-        if (!read_values(source, &field, start,
+        if (!ns_netcdf_values(source, &field, start,
                          value + (size_t)grid->place[first] * ns_grid_plane(grid),
                          (end - first) * ns_grid_plane(grid)))
             return false;
@@ -167,7 +144,7 @@ static ns_status read_scalar(const ns_netcdf_source *source, ns_grid *grid, int 
     size_t last = scalar.rank ? scalar.length[0] - 1 : 0;
     double *value = grid->value + (size_t)f * grid->points;
     scalar.length[0] = 1;
-    if (!fits || !read_values(source, &scalar, &last, value, 1) || !isfinite(*value))
+    if (!fits || !ns_netcdf_values(source, &scalar, &last, value, 1) || !isfinite(*value))
         return ns_refuse(source->input, 0,
                          "%s is a scalar; give it one finite value, or one for each time",
                          name.text);
@@ -177,6 +154,7 @@ static ns_status read_scalar(const ns_netcdf_source *source, ns_grid *grid, int 
 
 ns_status ns_netcdf_read(ns_input input, const ns_box *domain, ns_grid *grid) {
     ns_netcdf_source source;
+    NS_TRY(ns_netcdf_check_length(input));
     NS_TRY(ns_netcdf_open(&source, input));
     ns_status status = read_axes(&source, grid);
     if (status == NS_OK) ns_grid_want_planes(grid, domain);

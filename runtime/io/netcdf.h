@@ -12,7 +12,8 @@
 #define NS_NETCDF_FUNCTIONS(X)                                                                     \
     X(create) X(open) X(close) X(enddef) X(sync) X(set_fill) X(strerror) X(def_dim) X(def_var)     \
     X(put_att_text) X(put_att_double) X(put_vara_double) X(get_att_double) X(get_vara_double)      \
-    X(inq_varid) X(inq_varndims) X(inq_vardimid) X(inq_dimlen) X(inq_attlen)
+    X(inq_varid) X(inq_varndims) X(inq_vardimid) X(inq_dimlen) X(inq_att) X(inq_vartype)       \
+    X(get_att_text) X(get_att_string) X(free_string)
 /* clang-format on */
 
 typedef struct ns_netcdf {
@@ -49,3 +50,11 @@ typedef struct {
 ns_status ns_netcdf_open(ns_netcdf_source *source, ns_input input);
 /* False if there is none of that name, or its rank is too high. */
 bool ns_netcdf_find(const ns_netcdf_source *source, const char *name, ns_netcdf_variable *variable);
+
+/* netcdf_values.c. Reads `variable->length` values along each dimension, `count` in all, and
+ * unpacks them. One that is marked as missing becomes NaN. */
+bool ns_netcdf_values(const ns_netcdf_source *source, const ns_netcdf_variable *variable,
+                      const size_t *start, double *value, size_t count);
+/* netcdf_length.c. Refuses a classic file that is shorter than its header says, as libnetcdf would
+ * read the rest as zeros. */
+ns_status ns_netcdf_check_length(ns_input input);

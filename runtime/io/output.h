@@ -4,13 +4,13 @@
  * new one is staged beside it, as NAME.partial.EXT. Of several ranks, only the root names files. */
 #pragma once
 
+#include "io/bookmark.h"
 #include "io/file.h"
-#include "io/grid.h"
 
 typedef struct ns_output ns_output;
 
-/* A format. If `earlier` is not NULL, `create` copies that file's records up to the solver's time.
- * `close` is called whatever the status of `create`. */
+/* A format. If `earlier` is not NULL, `create` copies that file's records up to the solver's time,
+ * and sets `records`, `last_time`, `digest` and `left_out`. `close` is called whatever the status of `create`. */
 typedef struct {
     ns_status (*create)(ns_output *output, const char *path, const char *earlier);
     /* At the spec's time t. Leaves the file readable. */
@@ -32,15 +32,18 @@ struct ns_output {
     double *total; /* see ns_read_totals */
     size_t records;
     double last_time; /* the model's own */
+    ns_digest digest; /* of the last record */
+    bool left_out;    /* the earlier file has records after the solver's time */
 };
-
-typedef enum { NS_AFRESH, NS_AFTER_PUBLISHED, NS_AFTER_STAGED } ns_output_start;
 
 /* Finds out whether the file could be written, without touching it. */
 ns_status ns_output_check(const char *path, ns_fault *fault);
-/* Close the output whatever the status. */
+/* Close the output whatever the status. With a checkpoint's bookmark it goes on from the earlier
+ * records, and refuses those of another run. */
 ns_status ns_output_open(ns_output *output, ns_solver *solver, const char *path, int points,
-                         ns_output_start start, ns_arena *arena);
+                         const ns_bookmark *bookmark, ns_arena *arena);
+/* Also once it is closed. */
+ns_bookmark ns_output_bookmark(const ns_output *output);
 /* Adds the present state, unless its time is already there. */
 ns_status ns_output_record(ns_output *output);
 /* A file that has no records is removed. One that is not published stays staged. */

@@ -37,11 +37,11 @@ static ns_status flush(ns_output *output) {
     return ns_cannot_write(output->fault, output->name);
 }
 
-static bool is_at_point(const ns_output *output, char *rest, size_t point) {
+static bool is_at_point(const ns_output *output, char **rest, size_t point) {
     for (int axis = 0; axis < output->grid.model->dimension; axis++) {
         size_t count = output->grid.count[axis];
-        if (*rest != ',' ||
-            !ns_output_same_place(output, axis, point % count, strtod(rest + 1, &rest)))
+        if (**rest != ',' ||
+            !ns_output_same_place(output, axis, point % count, strtod(*rest + 1, rest)))
             return false;
         point /= count;
     }
@@ -55,19 +55,24 @@ static ns_status copy_records(ns_output *output, const char *path, const char *h
     off_t whole = ftello(file);
     char *line = NULL;
     size_t room = 0, point = 0;
+    ns_digest digest = {0};
     bool ours = getline(&line, &room, earlier) > 0 && strcmp(line, header) == 0;
     for (ssize_t length;
          ours && (length = getline(&line, &room, earlier)) > 0 && line[length - 1] == '\n';) {
         char *rest = NULL;
         double t = ns_turn_time(output->grid.model->backwards, strtod(line, &rest));
-        ours = is_at_point(output, rest, point);
-        if (t > ns_own_time(output->solver)) break;
+        ours = is_at_point(output, &rest, point);
+        output->left_out = t > ns_own_time(output->solver);
+        if (output->left_out) break;
+        for (int f = 0; f < output->grid.model->shown_fields && *rest == ','; f++)
+            ns_digest_add(&digest, f, point, strtod(rest + 1, &rest));
         fputs(line, file);
         if (++point < output->grid.count[0] * output->grid.count[1] * output->grid.count[2])
             continue;
         point = 0;
         output->records++;
         output->last_time = t;
+        output->digest = digest, digest = (ns_digest){0};
         whole = ftello(file);
     }
     free(line);
@@ -96,6 +101,8 @@ static ns_status create(ns_output *output, const char *path, const char *earlier
     ns_status status = ns_is_root(team) ? create_on_root(output, path, earlier) : NS_OK;
     ns_copy_from_root(team, &output->records, sizeof output->records);
     ns_copy_from_root(team, &output->last_time, sizeof output->last_time);
+    ns_copy_from_root(team, &output->digest, sizeof output->digest);
+    ns_copy_from_root(team, &output->left_out, sizeof output->left_out);
     return status;
 }
 

@@ -182,10 +182,12 @@ static bool copy_records(ns_output *output, const char *path, const ns_netcdf_so
                                                   writer->series[i].values) != 0;
         if (ns_on_any_rank(grid->team, failed)) return false;
         double t = ns_turn_time(grid->model->backwards, writer->t);
+        output->left_out = t > ns_own_time(output->solver);
         if (!(t > output->last_time && t <= ns_own_time(output->solver))) break;
         if (!has_room(writer, grid, path)) break;
         put_record(writer, output->records++);
         output->last_time = t;
+        output->digest = ns_digest_of(grid);
     }
     note(writer, writer->nc.sync(writer->file));
     return true;
