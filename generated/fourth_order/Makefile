@@ -46,8 +46,12 @@ endif
 libfourth_order.a: $(OBJECTS)
 	$(AR) qcs $(DRAFT) $^ && $(PUBLISH)
 
+SYSTEM ?= $(shell uname -s)
+SHARED_ELF = -shared -Wl,-soname,$@ $(NULLSTEP_API:%=-u %)
+SHARED_DARWIN = -dynamiclib -Wl,-install_name,@rpath/$@ $(NULLSTEP_API:%=-u _%) \
+                -Wl,-U,_openblas_get_num_threads -Wl,-U,_openblas_set_num_threads
 libfourth_order.so: $(OBJECTS) $(RUNTIME)
-	$(CC) $(CFLAGS) -shared -Wl,-soname,$@ $(NULLSTEP_API:%=-u %) -o $(DRAFT) $^ $(LIBS) && $(PUBLISH)
+	$(CC) $(CFLAGS) $(if $(filter Darwin,$(SYSTEM)),$(SHARED_DARWIN),$(SHARED_ELF)) -o $(DRAFT) $^ $(LIBS) && $(PUBLISH)
 
 PREFIX_FROM_HERE := $(if $(filter /%,$(NULLSTEP)),,$${pcfiledir}/)$(NULLSTEP)
 fourth_order.pc: .objects/flags

@@ -2,6 +2,8 @@
  * cache, and makes a step a tenth to a fifth faster. */
 #include "base/memory.h"
 
+#include "base/cgroup.h"
+
 #include <math.h>
 #include <stdint.h>
 #include <stdlib.h>
@@ -104,13 +106,20 @@ void ns_arena_release(ns_arena *arena) {
     }
 }
 
+double ns_address_limit(void) {
+    struct rlimit limit;
+    bool limited = getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+    return limited ? (double)limit.rlim_cur : HUGE_VAL;
+}
+
 ns_status ns_check_memory(const ns_arena *arena, double bytes) {
-    const double gib = 1 << 30, needed = bytes + arena->reserved;
+    const double gib = 1 << 30, smallest_cgroup = 1 << 24, needed = bytes + arena->reserved;
     double available = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
     available /= 1 + arena->neighbours;
-    struct rlimit limit;
-    if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
-        available = fmin(available, (double)limit.rlim_cur);
+    available = fmin(available, ns_address_limit());
+    /* To read the limit takes longer than a whole run on a small mesh. */
+    if (needed > smallest_cgroup)
+        available = fmin(available, ns_cgroup_limit("/proc/self/cgroup", "/sys/fs/cgroup"));
     if (available <= 0 || needed <= available) return NS_OK;
     return ns_fail(arena->fault, NS_FAILED,
                    "this mesh needs about %.1f GiB of memory, but there is only %.1f GiB; use "

@@ -29,5 +29,7 @@ void ns_arena_release(ns_arena *arena);
 /* Declares an arena that is released when its block is left. */
 #define NS_SCRATCH(name, fault) __attribute__((cleanup(ns_arena_release))) ns_arena name = {fault}
 
-/* Refuses a mesh that needs more than the machine has. */
+/* That of ulimit -v, in bytes; infinite if there is none. */
+double ns_address_limit(void);
+/* Refuses a mesh that needs more than the machine has, or than this process may take. */
 ns_status ns_check_memory(const ns_arena *arena, double bytes);

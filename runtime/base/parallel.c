@@ -4,8 +4,21 @@
 #include "base/ranks.h"
 
 #include <math.h>
+#include <omp.h>
+#include <pthread.h>
 
 enum { MOST_PIECES = 256 };
+
+/* A forked child has none of the threads that GCC's OpenMP keeps, yet would wait for them. So those
+ * of the forking thread end first, and its next loop starts new ones. LLVM's sees to this itself.
+ */
+#if !defined(__clang__) && __GNUC__ >= 9
+static void end_threads(void) { omp_pause_resource_all(omp_pause_soft); }
+
+__attribute__((constructor)) static void watch_forks(void) {
+    pthread_atfork(end_threads, NULL, NULL);
+}
+#endif
 
 void ns_parallel(ns_team team, int count, ns_task *task, void *context) {
     int threads = team.threads < count ? team.threads : count;
@@ -14,6 +27,8 @@ void ns_parallel(ns_team team, int count, ns_task *task, void *context) {
         return;
     }
     ns_fpu_mode mode = ns_fpu_get();
+    /* A thread that starts here inherits the mode, and goes on to serve the host program. */
+    ns_fpu_restore(mode & ~(ns_fpu_mode)NS_FLUSH_BITS);
 #pragma omp parallel num_threads(threads)
     {
         ns_fpu_mode own = ns_fpu_get();
@@ -22,6 +37,7 @@ void ns_parallel(ns_team team, int count, ns_task *task, void *context) {
         for (int index = 0; index < count; index++) task(context, index);
         ns_fpu_restore(own);
     }
+    ns_fpu_restore(mode);
 }
 
 typedef struct {

@@ -1,10 +1,10 @@
 /* On an even periodic mesh a constant L is block-circulant: FFTW leaves one small system for each
  * wavenumber. Those are formed and solved afresh each time, a vector of them at once, which costs
  * about as much as fetching their factors would, and makes a new shift or a1 free. */
+#include "base/planner.h"
 #include "box/operator.h"
 #include "box/transposition.h"
 
-#include <fftw3.h>
 #include <string.h>
 
 typedef struct {
@@ -58,16 +58,15 @@ static ns_status plan(Circulant *self) {
         plane = (int)self->transposition.shape.units * NS_WIDTH;
     fftw_complex *spectrum = (fftw_complex *)self->spectrum,
                  *transposed = (fftw_complex *)self->transposed;
-    fftw_make_planner_thread_safe();
-    self->plan[0][1] = fftw_plan_many_dft_r2c(rank, size, planes, self->spectrum, real, 1,
-                                              2 * plane, spectrum, half, 1, plane, FFTW_ESTIMATE);
-    self->plan[0][0] = fftw_plan_many_dft_c2r(rank, size, planes, spectrum, half, 1, plane,
-                                              self->spectrum, real, 1, 2 * plane, FFTW_ESTIMATE);
+    NS_PLAN(self->plan[0][1], fftw_plan_many_dft_r2c, rank, size, planes, self->spectrum, real, 1,
+            2 * plane, spectrum, half, 1, plane);
+    NS_PLAN(self->plan[0][0], fftw_plan_many_dft_c2r, rank, size, planes, spectrum, half, 1, plane,
+            self->spectrum, real, 1, 2 * plane);
     int lines = (int)self->transposition.own.count * NS_WIDTH;
     for (int forwards = 0; forwards < 2 && slab; forwards++)
-        self->plan[1][forwards] = fftw_plan_many_dft(
-            1, &box->space->options.cells[rank], lines, transposed, NULL, lines, 1, transposed,
-            NULL, lines, 1, forwards ? FFTW_FORWARD : FFTW_BACKWARD, FFTW_ESTIMATE);
+        NS_PLAN(self->plan[1][forwards], fftw_plan_many_dft, 1, &box->space->options.cells[rank],
+                lines, transposed, NULL, lines, 1, transposed, NULL, lines, 1,
+                forwards ? FFTW_FORWARD : FFTW_BACKWARD);
     if (self->plan[0][0] && self->plan[0][1] && self->plan[slab][0] && self->plan[slab][1])
         return NS_OK;
     return ns_fail(box->space->fault, NS_FAILED, "FFTW cannot plan for this mesh; use fewer cells");

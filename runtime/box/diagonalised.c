@@ -2,6 +2,7 @@
  * any mesh and any walls. It is exact for the tensor basis if L is a sum over the axes, or a power
  * of one. The total basis is no product of lines; it is embedded in the tensor basis, and the
  * result serves as a preconditioner. A new shift or a1 changes only the eigenvalues' scale. */
+#include "base/blas.h"
 #include "box/operator.h"
 #include "box/transposition.h"
 
@@ -109,6 +110,7 @@ static ns_status decompose(Diagonalised *self, int index) {
     add_line_operator(op, &line, index, 1, 1, matrix);
     if (has_a1(op)) add_line_operator(op, &line, index, 0, -1, matrix);
     for (ptrdiff_t i = 0; i < size; i++) matrix[i * size + i] -= self->reaction;
+    NS_TRY(ns_blas_claim_buffer(box->space->fault));
     if (LAPACKE_dsyevd(LAPACK_COL_MAJOR, 'V', 'U', axis->size, matrix, axis->size,
                        axis->eigenvalue))
         return ns_fail(box->space->fault, NS_DIVERGED,

@@ -5,10 +5,10 @@
  *
  * Along an axis, each column is even or odd about the low wall, and so a sum of cosines or of
  * sines. On a periodic axis Hartley's cas(k x) and -cas(-k x) take their places. */
+#include "base/planner.h"
 #include "box/operator.h"
 #include "box/transposition.h"
 
-#include <fftw3.h>
 #include <math.h>
 
 #include <string.h>
@@ -91,8 +91,8 @@ static bool plan_axes(const Mirrored *self, const Column *column, int first, int
                                                   step[axis - first], step[axis - first]};
             kinds[end - 1 - axis] = kind[forwards][column->family[axis]][column->odd[axis]];
         }
-        plan[forwards] = fftw_plan_guru64_r2r(end - first, axes, 1, &batch, values, values, kinds,
-                                              FFTW_ESTIMATE);
+        NS_PLAN(plan[forwards], fftw_plan_guru64_r2r, end - first, axes, 1, &batch, values, values,
+                kinds);
     }
     return plan[0] && plan[1];
 }
@@ -174,7 +174,6 @@ static ns_status create(const ns_box_operator *op, Mirrored *self) {
         self->transposed = NS_NEW(arena, double, self->transposed_size * op->columns);
     self->column = NS_NEW(arena, Column, n);
     NS_TRY(ns_allocated(arena));
-    fftw_make_planner_thread_safe();
     for (int turn = 0; turn < op->columns; turn++) NS_TRY(plan_column(self, turn));
     return NS_OK;
 }

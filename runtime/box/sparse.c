@@ -1,5 +1,6 @@
 /* UMFPACK's factors of A. They serve any operator, but cost the most. */
-#include "box/operator.h"
+#include "base/blas.h"
+#include "box/dissection.h"
 
 #include <suitesparse/umfpack.h>
 
@@ -10,7 +11,7 @@ typedef struct {
     void *factors;
     double control[UMFPACK_CONTROL];
     double *right, *solution, *work;
-    Long *indices;
+    Long *indices, *order;
 } Sparse;
 
 /* By compressed columns. */
@@ -41,12 +42,15 @@ static ns_status create(const ns_box_operator *op, Sparse *self) {
     self->solution = NS_NEW(space->arena, double, self->size);
     self->work = NS_NEW(space->arena, double, self->size);
     self->indices = NS_NEW(space->arena, Long, self->size);
+    self->order = NS_NEW(space->arena, Long, self->size);
+    NS_TRY(ns_allocated(space->arena));
+    ns_box_dissect(op, (int64_t *)self->order);
+    NS_TRY(ns_blas_claim_buffer(space->fault));
     umfpack_dl_defaults(self->control);
     self->control[UMFPACK_IRSTEP] = 0;
     self->control[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_SYMMETRIC;
-    self->control[UMFPACK_ORDERING] = UMFPACK_ORDERING_CHOLMOD;
     self->control[UMFPACK_SYM_PIVOT_TOLERANCE] = weakest_pivot;
-    return ns_allocated(space->arena);
+    return NS_OK;
 }
 
 static void destroy(void *kept) { umfpack_dl_free_numeric(&((Sparse *)kept)->factors); }
@@ -66,7 +70,8 @@ static ns_status set_up(void *context, ns_factors *factors) {
     void *symbolic = NULL;
     Long n = self->size, status = assemble(op, n, &scratch, &a);
     if (status == UMFPACK_OK)
-        status = umfpack_dl_symbolic(n, n, a.start, a.row, a.value, &symbolic, self->control, NULL);
+        status = umfpack_dl_qsymbolic(n, n, a.start, a.row, a.value, self->order, &symbolic,
+                                      self->control, NULL);
     if (status == UMFPACK_OK)
         status = umfpack_dl_numeric(a.start, a.row, a.value, symbolic, &self->factors,
                                     self->control, NULL);
@@ -75,6 +80,10 @@ static ns_status set_up(void *context, ns_factors *factors) {
     if (status == UMFPACK_ERROR_out_of_memory)
         return ns_fail(space->fault, NS_FAILED,
                        "out of memory for the sparse factors; use fewer cells");
+    if (status != UMFPACK_WARNING_singular_matrix)
+        return ns_fail(space->fault, NS_FAILED,
+                       "UMFPACK failed with status %ld on the system for %s; try other cells",
+                       (long)status, op->newton.linear.op.unknown);
     return ns_fail(space->fault, NS_DIVERGED,
                    "the system for %s is singular at t = %.6g; check its coefficient and its "
                    "boundary conditions",

@@ -1,4 +1,5 @@
 /* Lays out the Chebyshev space. */
+#include "base/blas.h"
 #include "chebyshev/chebyshev.h"
 
 /* The dense matrices that an axis and a field's decompositions need, at most. */
@@ -130,6 +131,7 @@ static ns_status allocate_arrays(ns_cheb *grid) {
 
 ns_status ns_cheb_create(ns_space *space, const ns_cheb_kernels *kernels) {
     const ns_model *model = space->model;
+    NS_TRY(ns_blas_claim_buffer(space->fault));
     ns_cheb *grid = space->self = NS_NEW(space->arena, ns_cheb, 1);
     NS_TRY(ns_allocated(space->arena));
     *grid = (ns_cheb){space,         kernels,           model->dimension,

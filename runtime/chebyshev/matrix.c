@@ -110,20 +110,3 @@ bool ns_matrix_invert(ns_matrix m) {
     free(pivot);
     return done;
 }
-
-/* NULL unless LAPACK is that of OpenBLAS. */
-int openblas_get_num_threads(void) __attribute__((weak));
-void openblas_set_num_threads(int threads) __attribute__((weak));
-
-ns_status ns_with_serial_lapack(ns_status (*task)(void *context), void *context) {
-    if (!openblas_get_num_threads || !openblas_set_num_threads) return task(context);
-    ns_status status = NS_OK;
-#pragma omp critical(ns_serial_lapack)
-    {
-        int threads = openblas_get_num_threads();
-        openblas_set_num_threads(1);
-        status = task(context);
-        openblas_set_num_threads(threads);
-    }
-    return status;
-}

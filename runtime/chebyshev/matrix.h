@@ -28,6 +28,3 @@ ns_matrix ns_along(ns_team team, int axis, ns_matrix map, ns_matrix in, double *
 
 /* Inverts in place. False if the matrix is singular, or memory runs out. */
 bool ns_matrix_invert(ns_matrix m);
-
-/* Calls `task` with LAPACK on one thread, as its results would otherwise depend on their number. */
-ns_status ns_with_serial_lapack(ns_status (*task)(void *context), void *context);

@@ -170,8 +170,7 @@ static ns_status invert(const Builder *b, double size, ns_matrix *inverse) {
     return NS_OK;
 }
 
-static ns_status invert_masses(void *context) {
-    ns_cheb_operator *op = context;
+static ns_status invert_masses(ns_cheb_operator *op) {
     ns_space *space = op->grid->space;
     NS_SCRATCH(scratch, space->fault);
     Builder b;
@@ -222,7 +221,7 @@ ns_status ns_cheb_modes_create(ns_cheb_operator *op) {
     modes->mode = NS_NEW(grid->space->arena, ns_cheb_mode, (size_t)total);
     NS_TRY(ns_allocated(grid->space->arena));
     NS_EACH_INDEX (number, count) modes->mode[modes->count++] = mode_of(op, number);
-    return op->system->mass ? ns_with_serial_lapack(invert_masses, op) : NS_OK;
+    return op->system->mass ? invert_masses(op) : NS_OK;
 }
 
 static ns_status diagonalise(const ns_cheb_operator *op, int along, ns_arena *scratch) {

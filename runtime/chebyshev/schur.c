@@ -64,8 +64,7 @@ static void find_lifts(ns_schur_problem problem, ns_matrix inverse, ns_matrix li
         }
 }
 
-static ns_status decompose(void *context) {
-    const Task *task = context;
+static ns_status decompose(const Task *task) {
     ns_schur *factors = task->factors;
     ns_matrix triangle = factors->triangle;
     int n = triangle.rows;
@@ -112,7 +111,7 @@ ns_status ns_schur_decompose(ns_space *space, ns_schur_problem problem, ns_schur
                        ns_matrix_new(space->arena, n, n), NS_NEW(space->arena, double, n),
                        .lifts = ns_matrix_new(space->arena, problem.drives.rows, size)};
     NS_TRY(ns_allocated(space->arena));
-    ns_status status = ns_with_serial_lapack(decompose, &(Task){space->fault, problem, factors});
+    ns_status status = decompose(&(Task){space->fault, problem, factors});
     if (status != NS_BAD_INPUT) return status;
     return ns_fail(space->fault, status,
                    "the collocation matrix is singular; check the boundary conditions and "

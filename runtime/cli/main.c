@@ -1,4 +1,5 @@
 /* Turns a command into runs, and prints their results. */
+#include "cli/blas_threads.h"
 #include "cli/console.h"
 #include "cli/run.h"
 #include "io/figure.h"
@@ -7,8 +8,6 @@
 #include "io/words.h"
 
 #include <string.h>
-
-extern void openblas_set_num_threads(int threads) __attribute__((weak));
 
 /* The checkpoint decides the mesh and the parameters; the command may only agree. */
 static ns_status follow_checkpoint(ns_job *job, double *parameter) {
@@ -119,8 +118,7 @@ int ns_main(const ns_model *model, int argc, char **argv) {
 }
 
 int ns_main_on(ns_ranks *ranks, const ns_model *model, int argc, char **argv) {
-    /* A threaded BLAS would make the results depend on the number of cores. */
-    if (openblas_set_num_threads) openblas_set_num_threads(1);
+    ns_stop_blas_threads();
     ns_command command;
     ns_fault fault;
     NS_SCRATCH(arena, &fault);

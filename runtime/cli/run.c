@@ -117,8 +117,8 @@ static ns_status prepare(Run *run, const int *cells) {
     if (job->meshes > 1) ns_join_study(stepper);
     ns_catch_signals(job->command->team);
     if (!*job->output.text || !run->last) return NS_OK;
-    return ns_output_open(&run->output, run->solver, job->output.text, job->command->points, *job->restart.text ? &job->restarted.output : NULL,
-                          run->arena);
+    return ns_output_open(&run->output, run->solver, job->output.text, job->command->points,
+                          *job->restart.text ? &job->restarted.output : NULL, run->arena);
 }
 
 static bool has_too_few_points(const Run *run) {
@@ -197,7 +197,8 @@ static void add_to_message(ns_fault *fault, const char *text, const char *path) 
 static ns_status close_files(Run *run, ns_status status) {
     const char *checkpoint = run->job->checkpoint.text;
     bool sound = status == NS_OK || (status == NS_INTERRUPTED && *checkpoint);
-    ns_status closed = ns_output_close(&run->output, status == NS_OK, sound ? run->fault : &(ns_fault){0});
+    ns_status closed =
+        ns_output_close(&run->output, status == NS_OK, sound ? run->fault : &(ns_fault){0});
     if (sound && closed == NS_OK) closed = save(run);
     if (sound && closed != NS_OK) status = closed;
     if (run->output.staged)

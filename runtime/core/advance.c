@@ -1,4 +1,5 @@
 /* The time loop. */
+#include "base/blas.h"
 #include "base/fpu.h"
 #include "core/solver.h"
 #include "space/features.h"
@@ -181,6 +182,7 @@ ns_status ns_check_direction(const ns_solver *solver, double end, ns_fault *faul
 }
 
 ns_status ns_advance(ns_solver *solver, double t) {
+    NS_SERIAL_BLAS;
     bool backwards = solver->space->model->backwards;
     double end = ns_turn_time(backwards, t);
     NS_TRY(ns_check_direction(solver, end, solver->fault));

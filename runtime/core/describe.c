@@ -1,4 +1,5 @@
 /* What a program that sees only nullstep.h can ask about a solver. */
+#include "base/blas.h"
 #include "core/solver.h"
 
 #include <string.h>
@@ -32,6 +33,7 @@ void ns_cell_faces(const ns_solver *solver, int axis, double *faces) {
 }
 
 void ns_space_error(ns_solver *solver, double *errors) {
+    NS_SERIAL_BLAS;
     double all[NS_MAX_FIELDS];
     ns_space_errors(solver->stepper, all);
     memcpy(errors, all, (size_t)ns_field_count(solver) * sizeof *errors);

@@ -1,6 +1,7 @@
 /* The life of a solver: the calls of nullstep.h that act on it. */
 #include "core/solver.h"
 
+#include "base/blas.h"
 #include "space/features.h"
 
 #include <omp.h>
@@ -158,6 +159,7 @@ ns_status ns_create(const ns_model *model, const ns_options *options, ns_solver 
 
 ns_status ns_create_on(ns_ranks *ranks, const ns_model *model, const ns_options *options,
                        ns_solver **solver) {
+    NS_SERIAL_BLAS;
     *solver = malloc(sizeof **solver);
     if (!*solver || !make_lasting(*solver, ranks, model, options ? options : &(ns_options){0})) {
         free(*solver);
@@ -200,6 +202,7 @@ static ns_status take_over(ns_solver *solver, const ns_solver *old) {
 
 /* The mesh and the tables may depend on any parameter, so all is built again. */
 ns_status ns_set_parameter(ns_solver *solver, const char *name, double value) {
+    NS_SERIAL_BLAS;
     const ns_model *model = solver->space->model;
     int index = 0;
     while (index < model->parameters && strcmp(model->parameter[index].name, name) != 0) index++;

@@ -1,5 +1,6 @@
 /* Turns a function of position into the first state, on a mesh that suits it if there is a choice.
  */
+#include "base/blas.h"
 #include "core/solver.h"
 #include "space/features.h"
 #include "space/measure.h"
@@ -105,6 +106,7 @@ ns_status ns_finish_start(ns_solver *solver) {
 }
 
 ns_status ns_start_from(ns_solver *solver, double t, ns_source *source, void *context, int detail) {
+    NS_SERIAL_BLAS;
     if (!isfinite(t)) return ns_fail(solver->fault, NS_BAD_INPUT, "the time must be finite");
     Data data = {t, source, context};
     if (!solver->space->adapts) {
@@ -175,6 +177,7 @@ ns_status ns_start(ns_solver *solver) {
 }
 
 ns_status ns_state_changed(ns_solver *solver) {
+    NS_SERIAL_BLAS;
     solver->initial = false;
     return ns_make_consistent(solver->stepper);
 }

@@ -1,12 +1,10 @@
 /* By FFTW, or by stockham.c where that serves. A transform is taken one axis at a time and one
  * strip at a time, so that a kernel finds its strip in the cache, padding is skipped, and no bit
  * depends on who took which strip. */
+#include "base/planner.h"
 #include "fourier/fourier.h"
 
 #include <string.h>
-
-/* Measured plans take longer to find than most runs, and differ from one run to the next. */
-enum { RIGOUR = FFTW_ESTIMATE };
 
 static fftw_complex *as_complex(double *numbers) { return (fftw_complex *)numbers; }
 
@@ -15,11 +13,10 @@ static fftw_iodim64 reversed(fftw_iodim64 axis) { return (fftw_iodim64){axis.n, 
 static ns_fourier_plans plan_real(int rank, const fftw_iodim64 *axes, double *grid, double *modes) {
     fftw_iodim64 back[NS_AXES];
     for (int i = 0; i < rank; i++) back[i] = reversed(axes[i]);
-    fftw_plan to_grid =
-        fftw_plan_guru64_dft_c2r(rank, back, 0, NULL, as_complex(modes), grid, RIGOUR);
-    return (ns_fourier_plans){
-        {to_grid},
-        {fftw_plan_guru64_dft_r2c(rank, axes, 0, NULL, grid, as_complex(modes), RIGOUR)}};
+    fftw_plan to_grid = NULL, to_modes = NULL;
+    NS_PLAN(to_grid, fftw_plan_guru64_dft_c2r, rank, back, 0, NULL, as_complex(modes), grid);
+    NS_PLAN(to_modes, fftw_plan_guru64_dft_r2c, rank, axes, 0, NULL, grid, as_complex(modes));
+    return (ns_fourier_plans){{to_grid}, {to_modes}};
 }
 
 /* Of one line, or else of so many that lie side by side. */
@@ -29,8 +26,9 @@ static ns_fourier_transform plan_one_way(ns_arena *arena, fftw_iodim64 axis, int
     if (ns_stockham_serves(shape.length))
         return (ns_fourier_transform){.own = ns_stockham_plan(arena, shape)};
     fftw_iodim64 batch = {columns ? columns : 1, 1, 1};
-    return (ns_fourier_transform){
-        fftw_plan_guru64_dft(1, &axis, 1, &batch, as_complex(in), as_complex(out), sign, RIGOUR)};
+    fftw_plan plan = NULL;
+    NS_PLAN(plan, fftw_plan_guru64_dft, 1, &axis, 1, &batch, as_complex(in), as_complex(out), sign);
+    return (ns_fourier_transform){plan};
 }
 
 static ns_fourier_plans plan_complex(ns_arena *arena, fftw_iodim64 axis, int columns, double *work,
@@ -78,7 +76,6 @@ ns_status ns_fourier_plan(ns_fourier *fourier) {
         fourier->transposition =
             ranks->block_transposition(ranks, arena, (size_t)layout->padded[last],
                                        layout->plane_step, fourier->work[0], *fourier->idle_work);
-    fftw_make_planner_thread_safe();
     if (!ranks) fourier->whole = plan_whole(fourier);
     bool made = ranks || is_made(fourier->whole);
     bool transforms = ranks || fourier->kernels->values + fourier->kernels->products > 0;

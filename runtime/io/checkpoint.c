@@ -191,7 +191,10 @@ static ns_bookmark read_bookmark(const ns_archive *archive) {
     double staged = 0, record[] = {-HUGE_VAL, 0, 0};
     ns_archive_get(archive, "output_staged", &staged, 1);
     bool known = ns_archive_get(archive, "output_record", record, 3);
-    return (ns_bookmark){!known, staged != 0, ns_archive_text(archive, "output_name"), record[0],
+    return (ns_bookmark){!known,
+                         staged != 0,
+                         ns_archive_text(archive, "output_name"),
+                         record[0],
                          {record[1], record[2]}};
 }
 
@@ -210,7 +213,8 @@ static ns_status begin(ns_archive_writer *writer, const char *path, const ns_sol
     return NS_OK;
 }
 
-ns_status ns_checkpoint_write(const char *path, ns_solver *solver, ns_bookmark output, ns_fault *fault) {
+ns_status ns_checkpoint_write(const char *path, ns_solver *solver, ns_bookmark output,
+                              ns_fault *fault) {
     const ns_space *space = solver->space;
     NS_SCRATCH(scratch, fault);
     double *packed = NS_NEW(&scratch, double, space->unknowns);

@@ -6,7 +6,8 @@
 #include "io/bookmark.h"
 
 /* On failure the last checkpoint is left whole. */
-ns_status ns_checkpoint_write(const char *path, ns_solver *solver, ns_bookmark output, ns_fault *fault);
+ns_status ns_checkpoint_write(const char *path, ns_solver *solver, ns_bookmark output,
+                              ns_fault *fault);
 
 typedef struct {
     ns_archive archive;

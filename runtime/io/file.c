@@ -158,8 +158,7 @@ ns_status ns_draft_commit(const ns_draft *draft, ns_fault *fault) {
     if (draft->direct) return NS_OK;
     struct stat old;
     if (stat(draft->target.text, &old) == 0) chmod(draft->path.text, old.st_mode & 0777);
-    if (ns_rename(draft->path.text, draft->target.text))
-        return NS_OK;
+    if (ns_rename(draft->path.text, draft->target.text)) return NS_OK;
     return ns_cannot_write(fault, draft->target.text);
 }
 

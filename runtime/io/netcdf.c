@@ -95,8 +95,8 @@ static bool read_planes(const ns_netcdf_source *source, const ns_grid *grid,
         if (end == first) continue;
         start[slowest] = first, field.length[slowest] = end - first;
         if (!ns_netcdf_values(source, &field, start,
-                         value + (size_t)grid->place[first] * ns_grid_plane(grid),
-                         (end - first) * ns_grid_plane(grid)))
+                              value + (size_t)grid->place[first] * ns_grid_plane(grid),
+                              (end - first) * ns_grid_plane(grid)))
             return false;
     }
     return true;

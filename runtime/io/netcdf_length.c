@@ -64,7 +64,8 @@ static double end_of_variables(Header *header, const double *length, size_t dime
         double size = 1, rank = next_count(header);
         bool recorded = false;
         for (size_t axis = 0; (double)axis < rank && is_inside(header); axis++) {
-            double id = next_count(header), along = id < (double)dimensions ? length[(size_t)id] : 1;
+            double id = next_count(header),
+                   along = id < (double)dimensions ? length[(size_t)id] : 1;
             recorded |= along == 0;
             size *= fmax(along, 1);
         }

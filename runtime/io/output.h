@@ -10,7 +10,8 @@
 typedef struct ns_output ns_output;
 
 /* A format. If `earlier` is not NULL, `create` copies that file's records up to the solver's time,
- * and sets `records`, `last_time`, `digest` and `left_out`. `close` is called whatever the status of `create`. */
+ * and sets `records`, `last_time`, `digest` and `left_out`. `close` is called whatever the status
+ * of `create`. */
 typedef struct {
     ns_status (*create)(ns_output *output, const char *path, const char *earlier);
     /* At the spec's time t. Leaves the file readable. */

@@ -1,5 +1,7 @@
 #include "line/cyclic.h"
 
+#include "base/blas.h"
+
 #include <string.h>
 
 /* Substitution waits on each unknown in turn, and takes longer than the sweeps of a small mesh. So
@@ -23,6 +25,7 @@ ns_status ns_cyclic_create(ns_space *space, int blocks, int block, bool small, n
         matrix->inverse = NS_NEW(space->arena, double *, size);
     }
     matrix->weight = NS_NEW(space->arena, double, block);
+    if (!small) NS_TRY(ns_blas_claim_buffer(space->fault));
     if (!small) matrix->pivot = NS_NEW(space->arena, lapack_int, size);
     ns_lu_column *column = NS_NEW(space->arena, ns_lu_column, small ? size : 0);
     NS_TRY(ns_allocated(space->arena));

@@ -1,9 +1,12 @@
 #include "solve/border.h"
 
+#include "base/blas.h"
+
 #include <lapacke.h>
 
 ns_status ns_border_create(ns_border *border, ns_arena *arena) {
     int rank = border->rank;
+    if (rank) NS_TRY(ns_blas_claim_buffer(arena->fault));
     border->response = NS_NEW(arena, double *, rank);
     for (int i = 0; i < rank && border->response; i++)
         border->response[i] = NS_NEW(arena, double, border->vectors.size);

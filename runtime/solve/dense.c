@@ -1,5 +1,7 @@
 #include "solve/dense.h"
 
+#include "base/blas.h"
+
 #include <lapacke.h>
 #include <math.h>
 #include <string.h>
@@ -24,6 +26,7 @@ static ns_status set_up(void *context, ns_factors *factors) {
     ns_dense *self = context;
     size_t n = self->size;
     if (!self->pivot) {
+        NS_TRY(ns_blas_claim_buffer(self->arena->fault));
         self->matrix = NS_NEW(self->arena, double, n *n);
         self->unit = NS_NEW(self->arena, double, self->op->vectors.size);
         self->column = NS_NEW(self->arena, double, self->op->vectors.size);

@@ -1,0 +1,1 @@
+$(BUILD)/tests/pitfalls/libraries_test.o: private TEST_FLAGS += -fopenmp
