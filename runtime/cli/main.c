@@ -1,13 +1,13 @@
 /* Turns a command into runs, and prints their results. */
+#include "cli/blas_threads.h"
 #include "cli/console.h"
 #include "cli/run.h"
 #include "io/figure.h"
+#include "io/lock.h"
 #include "io/output.h"
 #include "io/words.h"
 
 #include <string.h>
-
-extern void openblas_set_num_threads(int threads) __attribute__((weak));
 
 /* The checkpoint decides the mesh and the parameters; the command may only agree. */
 static ns_status follow_checkpoint(ns_job *job, double *parameter) {
@@ -83,7 +83,10 @@ static ns_status plan(ns_job *job) {
             set_path(&job->plot, command->plot, command->tag, root ? ns_figure_check : NULL, fault);
     if (status == NS_OK)
         status = set_path(&job->checkpoint, command->checkpoint, command->tag,
-                          root ? ns_check_writable : NULL, fault);
+                          root ? ns_archive_check : NULL, fault);
+    const char *written[] = {job->output.text, job->plot.text, job->checkpoint.text, NULL};
+    for (const char **path = written; *path && root && status == NS_OK; path++)
+        if (**path) status = ns_lock_file(*path, job->arena);
     NS_TRY(ns_agree(command->team, status, fault));
     NS_TRY(set_path(&job->restart, command->restart, command->tag, NULL, fault));
     return command->restart ? follow_checkpoint(job, parameter) : NS_OK;
@@ -115,8 +118,7 @@ int ns_main(const ns_model *model, int argc, char **argv) {
 }
 
 int ns_main_on(ns_ranks *ranks, const ns_model *model, int argc, char **argv) {
-    /* A threaded BLAS would make the results depend on the number of cores. */
-    if (openblas_set_num_threads) openblas_set_num_threads(1);
+    ns_stop_blas_threads();
     ns_command command;
     ns_fault fault;
     NS_SCRATCH(arena, &fault);
