@@ -31,7 +31,7 @@ COMPILER := $(shell $(CC) --version 2>/dev/null | head -n 1)
 WARNINGS := -Wall -Wextra -Wconversion -Wno-missing-field-initializers
 
 LUA := $(firstword $(foreach name,lua5.4 lua-5.4 lua54 lua,$(shell \
-           pkg-config --atleast-version=5.4 $(name) 2>/dev/null && echo $(name))))
+           pkg-config --exists '$(name) >= 5.4' '$(name) < 5.5' 2>/dev/null && echo $(name))))
 lua_flags = $(if $(LUA),$(shell pkg-config $(1) $(LUA)),$(error Lua 5.4 was not found; run make deps))
 # No fused multiply-adds in gen, so that its output is the same bytes on every machine.
 GENERATOR_FLAGS = -std=gnu11 $(WARNINGS) -ffp-contract=off -Igenerator -Iruntime/include \

@@ -3,6 +3,7 @@
 #include "command/command.h"
 #include "nullstep/nullstep.h"
 
+#include <signal.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -73,11 +74,18 @@ static int dispatch(char **argv, Command *command) {
     return 0;
 }
 
+/* A write past the limit on file size then fails, and is reported. Unlike SIG_IGN, a handler is not
+ * passed on to the programs that gen starts. */
+static void carry_on(int signal) { (void)signal; }
+
 int main(int argc, char **argv) {
     if (argc < 1) return STATUS_BAD_INPUT;
+    sigaction(SIGXFSZ, &(struct sigaction){.sa_handler = carry_on}, NULL);
     Arena arena = {0};
     Command command = {graph_create(&arena), argv[0]};
     int status = dispatch(argv, &command);
     arena_release(&arena);
+    if (!status && (fflush(stdout) != 0 || ferror(stdout)))
+        fail_surroundings("cannot write the output; check the disk and the limit on file size");
     return status;
 }

@@ -4,12 +4,21 @@
 
 #include "base/arena.h"
 
+#include <float.h>
 #include <stdbool.h>
 
 #ifdef __SIZEOF_FLOAT128__
 __extension__ typedef __float128 Wide;
-#else
+#elif LDBL_MANT_DIG >= 113
 typedef long double Wide;
+#elif defined __FLT128_MANT_DIG__ && !defined __clang__
+__extension__ typedef _Float128 Wide;
+#elif defined INEXACT_CONSTANTS
+typedef long double Wide;
+#else
+#error                                                                                             \
+    "This compiler has no quadruple precision. Build with GCC; or, for solvers whose last digits \
+differ from those on other machines, with CPPFLAGS=-DINEXACT_CONSTANTS"
 #endif
 
 typedef struct {

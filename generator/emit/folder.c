@@ -30,6 +30,8 @@ typedef struct {
     const char *path;
     LIST(Record) earlier;
     LIST(Replacement) replacements;
+    LIST(const char *) made; /* new folders, the outermost first */
+    bool unmarked;           /* it had no manifest */
 } Folder;
 
 static const char *within(const Folder *folder, const char *name) {
@@ -73,18 +75,28 @@ void folder_check(Arena *arena, const char *folder) {
                                     "alone; give a new or an empty folder with -o");
 }
 
-static void make_parents(Arena *arena, const char *path) {
-    for (const char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/'))
-        mkdir(format_text(arena, "%.*s", (int)(slash - path), path), 0777);
+static void make_parents(Folder *folder, const char *path) {
+    for (const char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
+        const char *parent = format_text(folder->arena, "%.*s", (int)(slash - path), path);
+        if (mkdir(parent, 0777) == 0) PUSH(folder->arena, folder->made, parent);
+    }
+}
+
+/* Another gen may have filled the manifest while this one waited for the lock. */
+static void take_back(const Folder *folder) {
+    EACH (replacement, folder->replacements) unlink(replacement->draft);
+    if (folder->unmarked && !folder->earlier.count) unlink(within(folder, MANIFEST));
+    for (int i = folder->made.count - 1; i >= 0; i--) rmdir(folder->made.item[i]);
 }
 
 /* The manifest is made first, so that a folder which is cut short is still known as ours. Its
  * folder's descriptor is left open to hold the lock. */
-static void claim(const Folder *folder) {
+static void claim(Folder *folder) {
     const char *manifest = within(folder, MANIFEST);
-    make_parents(folder->arena, manifest);
+    make_parents(folder, manifest);
+    folder->unmarked = !exists(manifest);
     int lock = open(folder->path, O_RDONLY | O_CLOEXEC);
-    if (lock < 0 || (!exists(manifest) && close(open(manifest, O_WRONLY | O_CREAT, 0666)) != 0))
+    if (lock < 0 || (folder->unmarked && close(open(manifest, O_WRONLY | O_CREAT, 0666)) != 0))
         fail_surroundings("cannot write in %s; check its permissions and the disk, or give another "
                           "folder with -o",
                           folder->path);
@@ -115,12 +127,12 @@ static void write_draft(Folder *folder, RenderedFile file) {
     if (!file.text || same_text(read_whole(folder->arena, path), file.text)) return;
     const char *draft = format_text(folder->arena, "%s.%ld.draft", path, (long)getpid());
     PUSH(folder->arena, folder->replacements, (Replacement){draft, file.name});
-    make_parents(folder->arena, path);
+    make_parents(folder, path);
     FILE *stream = fopen(draft, "wb");
     bool written = stream && fputs(file.text, stream) >= 0;
     if (stream && fclose(stream) == 0 && written) return;
     const char *cause = strerror(errno);
-    EACH (replacement, folder->replacements) unlink(replacement->draft);
+    take_back(folder);
     fail_surroundings("cannot write %s: %s; the folder is as it was", path, cause);
 }
 

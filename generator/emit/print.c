@@ -151,6 +151,9 @@ static const char *spell(Printer *printer, const Expr *e, int offset, Binding pl
                                  e->op == OP_MUL ? '*' : '/',
                                  operand(printer, e->arg[1], offset, ATOM));
         return place > IN_PRODUCT ? format_text(arena, "(%s)", text) : text;
+    case OP_SOURCE:
+        return format_text(arena, "source_%d(at, %s)", e->index,
+                           print_value(printer, e->arg[0], offset, true));
     case OP_TIMES_I:
         return format_text(arena, "ns_times_i(%s)", operand(printer, e->arg[0], offset, ANYWHERE));
     case OP_DERIVATIVE:

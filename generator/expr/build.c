@@ -180,6 +180,9 @@ Expr *rebuild(Expr *e, Expr *const *arg) {
     case OP_DDT: return written_ddt(arg[0]);
     case OP_MULTIPLIER: return fourier_multiple(arg[0], arg[1], arg[2]);
     case OP_SHIFT: return shift(arg[0], e->index);
+    case OP_SOURCE:
+        return graph_intern(
+            e->graph, (Expr){.op = e->op, .arity = 2, .arg = {arg[0], arg[1]}, .index = e->index});
     default: return e->arity == 1 ? unary(e->op, arg[0]) : binary(e->op, arg[0], arg[1]);
     }
 }

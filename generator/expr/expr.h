@@ -52,6 +52,7 @@ typedef enum {
     OP_TABLE_BOUND,   /* of that, from arg[0] to arg[1]: below if `part` is -1, above if 1 */
     OP_TABLE_START,   /* of its featureless stretch that holds arg[0] */
     OP_TABLE_STRETCH, /* the length of the shortest such from arg[0] to arg[1] */
+    OP_SOURCE,        /* in a kernel: the value of function `index`, at x = arg[0] and t = arg[1] */
     FIRST_FUNCTION = OP_SIN,
     LAST_FUNCTION = OP_CEIL,
 } Op;

@@ -257,6 +257,7 @@ void describe_model(Program *program) {
     put_flag(model, "implicit", scheme->newton);
     put_text(model, "adaptivity",
              (const char *[]){"FIXED", "AUTO_BY_DEFAULT", "AUTO"}[problem->adaptivity]);
+    put_flag(model, "halves_cells", problem->halves_cells);
     put_flag(model, "degree_is_open",
              problem->adaptivity != MESH_FIXED && !key_given(problem, "degree"));
     put_flag(model, "interpolates", problem->interpolate_at.count > 0);

@@ -40,6 +40,16 @@ void warn_if_not_a_weight(Sandbox *sandbox, Expr *weight, int axis) {
                              *letters, written, written, remedy));
 }
 
+void warn_of_lone_argument(Sandbox *sandbox, Op op, const Expr *e) {
+    if (!(e->uses & (USES_UNKNOWNS | USES(SYM_COORDINATE) | USES(SYM_TIME)))) return;
+    const char *name = op == OP_MAX ? "max" : "min";
+    sandbox_warn(sandbox, sandbox_place(sandbox->lua),
+                 format_text(sandbox->graph->arena,
+                             "%s(e) with one argument is e itself, not its extreme over the "
+                             "domain; %s compares its arguments at each point, as in %s(u, 0)",
+                             name, name, name));
+}
+
 #define OWN_CONSTANT(name)                                                                         \
     "for a constant of your own, declare local " name " = param(\"" name "\", default) first"
 

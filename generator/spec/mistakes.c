@@ -4,6 +4,7 @@
 #include "spec/symbols.h"
 #include "spec/tokens.h"
 
+#include <ctype.h>
 #include <lauxlib.h>
 #include <string.h>
 
@@ -110,6 +111,8 @@ static const char *remedy_for_token(Token token) {
     static const char *const habits[][2] = {
         {"**", "write a power as a^b"},
         {"!=", "Lua writes != as ~="},
+        {"&", "write and, or a * b for conditions such as lt(x, 0)"},
+        {"|", "write or, or max(a, b) for conditions such as lt(x, 0)"},
         {"+=", "write a = a + b"},
         {"#", "a comment starts with --"},
         {"%", "a comment starts with --"},
@@ -122,9 +125,41 @@ static const char *remedy_for_token(Token token) {
     return NULL;
 }
 
+bool follows_percent(const char *text, int line, const char *word) {
+    EACH_TOKEN (token, text)
+        if (token.line == line && token_is(token, "%") && token_is(next_token(token), word))
+            return true;
+    return false;
+}
+
+static bool is_name(Token token) {
+    return isalpha((unsigned char)*token.start) &&
+           !token_among(token, WORDS("and", "or", "then", "do", "end", "else", "elseif"));
+}
+
+/* Lua reads on past these, and so blames a later token, perhaps on the next line of code. */
+static const char *remedy_for_earlier(const char *text, int line) {
+    const char *remedy = NULL;
+    Token before = {text, text};
+    for (Token token = first_token(text); *token.start && (!line || token.line <= line);
+         before = token, token = next_token(token)) {
+        if (token.line > before.line && token.line < line) remedy = NULL;
+        Token next = next_token(token), third = next_token(next);
+        bool prose = is_name(next) && is_name(third) && third.line == token.line;
+        if (token_is(token, "%") && (token.line > before.line || prose))
+            remedy = remedy_for_token(token);
+        if (token_is(token, ".") && token_among(next, WORDS("*", "/", "^")) &&
+            !isdigit((unsigned char)*before.start) && (!line || token.line == line))
+            remedy = "write *, / and ^ with no dot, as they act at each point";
+    }
+    return remedy;
+}
+
 const char *syntax_remedy(const char *text, int line, const char *message) {
+    const char *earlier = remedy_for_earlier(text, line);
+    if (earlier) return earlier;
     if (strstr(message, "malformed number"))
-        return "write a product with *, as in 2 * x, and an exponent with e, as in 1e-3";
+        return "write a product with *, as in 2 * x or 2 * im, and an exponent with e, as in 1e-3";
     if (strstr(message, "overflow") || strstr(message, "limit is"))
         return "that is a limit of Lua; nest less deeply, or keep values in a table";
     const char *near = strstr(message, "near '");

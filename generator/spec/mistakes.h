@@ -10,6 +10,8 @@ void check_conditions_are_values(Place start, const char *text);
 const char *guard_equalities(Arena *arena, const char *text);
 void guards_open(lua_State *lua);
 
+/* Whether % stands just before the word on that line, as where a comment was meant. */
+bool follows_percent(const char *text, int line, const char *word);
 /* What to do about a syntax error on this line; 0 stands for any line. */
 const char *syntax_remedy(const char *text, int line, const char *message);
 /* What to add to one of Lua's own messages from a running spec; "" if nothing. */

@@ -195,6 +195,7 @@ typedef struct Problem {
     SpaceKind space;
     Adaptivity adaptivity;
     LIST(CellCount) cells; /* if the mesh adapts, that of the output */
+    bool halves_cells;     /* a run that leaves the mesh and the step open takes half of `cells` */
     bool uses_mesh;        /* the spec names h or N */
     int degree, quadrature;
     BasisKind basis;

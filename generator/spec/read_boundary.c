@@ -8,6 +8,7 @@
 #include "spec/coordinates.h"
 #include "spec/ddt.h"
 #include "spec/ends.h"
+#include "spec/habits.h"
 #include "spec/orders.h"
 #include "spec/values.h"
 
@@ -221,6 +222,15 @@ static void add_named_conditions(Reader *reader, int derivatives, int axis, int 
     }
 }
 
+/* As in left = { dirichlet = 0 }, for which the nearest spelling would be no help. */
+static void refuse_names_as_keys(Reader *reader, const char *const *known) {
+    for (const char **name = member_names(reader); *name; name++) {
+        bool named = !strcasecmp(*name, "dirichlet") || !strcasecmp(*name, "neumann");
+        if (named && !same_text(nearest_word(*name, known), *name))
+            refuse(reader, "'%s' is not known here; %s", *name, remedy_for_key(*name));
+    }
+}
+
 static void read_end(Reader *reader, int axis, int end) {
     Problem *problem = reader->problem;
     LIST(const char *) known = {0};
@@ -229,6 +239,7 @@ static void read_end(Reader *reader, int axis, int end) {
         if (name) PUSH(reader->arena, known, name);
     }
     PUSH(reader->arena, known, NULL);
+    refuse_names_as_keys(reader, known.item);
     check_members(reader, known.item);
     for (int i = 0; i < problem->fields.count * KEYS_PER_FIELD; i++) {
         Condition condition = {.field = i / KEYS_PER_FIELD, .axis = axis, .end = end};
@@ -248,6 +259,7 @@ static void read_ends(Reader *reader, bool empty[MAX_AXES][2]) {
         for (int i = 0; ends[i]; i++) add_named_conditions(reader, derivatives, i / 2, i % 2);
         return;
     }
+    refuse_names_as_keys(reader, ends);
     check_members(reader, ends);
     for (int i = 0; ends[i]; i++) {
         if (!fetch_member(reader, ends[i])) continue;

@@ -16,7 +16,9 @@ void settle_resolution(Reader *reader) {
     if (problem->adaptivity == MESH_AUTO && problem->uses_mesh)
         refuse(reader, "\"auto\" changes h and N as the run goes, so the spec cannot use them; "
                        "give a number of cells");
-    if (!key_given(problem, "cells") && problem->dimension == 1 && !problem->dt &&
-        !has_mesh(problem) && !problem->uses_mesh)
-        problem->adaptivity = MESH_AUTO_BY_DEFAULT;
+    if (key_given(problem, "cells") || problem->dt || has_mesh(problem) || problem->uses_mesh)
+        return;
+    /* 64 cells a side make a first look take many seconds. */
+    problem->halves_cells = problem->dimension == 3 && problem->space == SPACE_LDG;
+    if (problem->dimension == 1) problem->adaptivity = MESH_AUTO_BY_DEFAULT;
 }

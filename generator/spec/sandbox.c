@@ -2,8 +2,11 @@
 
 #include "base/builtin.h"
 #include "base/text.h"
+#include "spec/habits.h"
+#include "spec/key_order.h"
 #include "spec/mistakes.h"
 #include "spec/random_field.h"
+#include "spec/repeats.h"
 #include "spec/source.h"
 #include "spec/symbols.h"
 #include "spec/tabulated.h"
@@ -64,13 +67,15 @@ static void *allocate(void *context, void *block, size_t old_size, size_t size) 
     Sandbox *sandbox = context;
     sandbox->memory += size - (block ? old_size : 0);
     if (sandbox->memory > (size_t)LIMIT_MIB << 20) refuse_memory(sandbox);
+    BlockHeader *header = block ? (BlockHeader *)block - 1 : NULL;
     if (!size) {
-        free(block);
+        free(header);
         return NULL;
     }
-    block = realloc(block, size);
-    if (!block) fail_surroundings("out of memory");
-    return block;
+    header = realloc(header, sizeof *header + size);
+    if (!header) fail_surroundings("out of memory");
+    if (!block) header->serial = ++sandbox->blocks;
+    return header + 1;
 }
 
 /* Lua starts a message with a shortened "file:line: ". Returns the rest, and reads the line. */
@@ -129,6 +134,8 @@ void sandbox_load(Sandbox *sandbox, Place start, const char *text) {
     compile(sandbox, start, text); /* so that a syntax error quotes the user's own text */
     lua_pop(sandbox->lua, 1);
     check_conditions_are_values(start, text);
+    warn_of_repeated_keys(sandbox, start, text);
+    PUSH(sandbox->graph->arena, sandbox->sources, (Source){start.file, text});
     compile(sandbox, start, guard_equalities(sandbox->graph->arena, text));
     lua_pushvalue(sandbox->lua, -1);
     luaL_ref(sandbox->lua, LUA_REGISTRYINDEX); /* keeps the name that follow_line points to */
@@ -228,6 +235,16 @@ static int refuse_unknown_name(lua_State *lua) {
         if (same_text(name, format_text(arena, "%s_t", *field)))
             return luaL_error(lua, "'%s' is not defined; in an expression write ddt(%s)", name,
                               *field);
+    Place place = sandbox_place(lua);
+    EACH (source, sandbox_of(lua)->sources)
+        if (same_text(source->file, place.file) && follows_percent(source->text, place.line, name))
+            return luaL_error(lua,
+                              "'%s' is not defined; %% takes a remainder, and a comment starts "
+                              "with --",
+                              name);
+    if (remedy_for_name(name))
+        return luaL_error(lua, "'%s' is not defined; %s. A name of your own needs local first",
+                          name, remedy_for_name(name));
     LIST(const char *) known = {0};
     for (lua_pushnil(lua); lua_next(lua, 1); lua_pop(lua, 1))
         if (lua_type(lua, -2) == LUA_TSTRING) PUSH(arena, known, lua_tostring(lua, -2));
@@ -239,27 +256,14 @@ static int refuse_unknown_name(lua_State *lua) {
                       name, nearest_word(name, known.item), name, name);
 }
 
-/* Random numbers have a fixed seed and pairs a fixed order, so that a spec always gives the same
+/* Random numbers have a fixed seed, so that a spec always gives the same
  * solver. A finaliser would run at no set time, and unwatched. */
 static const char restrictions[] =
     "load, loadfile, dofile, collectgarbage, string.dump = nil\n"
-    "local seed, sort, type, any_order = math.randomseed, table.sort, type, pairs\n"
+    "local seed, type = math.randomseed, type\n"
     "local set, rawget, error = setmetatable, rawget, error\n"
     "seed(1)\n"
     "function math.randomseed(n, m) seed(n or 1, m or 0) end\n"
-    "local function precedes(a, b)\n"
-    "  if type(a) ~= type(b) then return type(a) < type(b) end\n"
-    "  return (type(a) == 'number' or type(a) == 'string') and a < b\n"
-    "end\n"
-    "function pairs(items)\n"
-    "  local keys, at = {}, 0\n"
-    "  for key in any_order(items) do keys[#keys + 1] = key end\n"
-    "  sort(keys, precedes)\n"
-    "  return function()\n"
-    "    repeat at = at + 1 until keys[at] == nil or items[keys[at]] ~= nil\n"
-    "    return keys[at], items[keys[at]]\n"
-    "  end\n"
-    "end\n"
     "function setmetatable(object, meta)\n"
     "  if type(meta) == 'table' and rawget(meta, '__gc') ~= nil then\n"
     "    error('__gc is not available in a spec; remove it')\n"
@@ -280,6 +284,7 @@ static void open_libraries(lua_State *lua) {
     luaL_requiref(lua, LUA_STRLIBNAME, luaopen_string, 1);
     luaL_requiref(lua, LUA_TABLIBNAME, luaopen_table, 1);
     lua_settop(lua, 0);
+    key_order_open(lua);
     (void)luaL_dostring(lua, restrictions);
     guards_open(lua);
     lua_register(lua, "print", print);

@@ -9,6 +9,10 @@
 #include <stdint.h>
 
 typedef struct {
+    const char *file, *text;
+} Source;
+
+typedef struct {
     lua_State *lua;
     Graph *graph;
     const char *path;
@@ -18,6 +22,8 @@ typedef struct {
     Place running; /* what to blame when Lua cannot give a line */
     Budget budget; /* open while Lua runs */
     size_t memory, printed;
+    uint64_t blocks;             /* that Lua has allocated so far */
+    LIST(Source) sources;        /* the user's, as loaded */
     Place named_axis[MAX_AXES];  /* where the user took a derivative along each, if anywhere */
     uint64_t unseeded;           /* the calls of noise so far that gave no seed */
     int nodes_before;            /* the size of the graph when Lua was last entered */

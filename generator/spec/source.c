@@ -127,6 +127,18 @@ int source_key_line(const char *text, const char *key) {
     return best;
 }
 
+bool source_has_local(const char *text, const char *name) {
+    EACH_TOKEN (token, text) {
+        if (!token_is(token, "local")) continue;
+        do {
+            token = next_token(token);
+            if (token_is(token, name)) return true;
+            token = next_token(token);
+        } while (token_is(token, ","));
+    }
+    return false;
+}
+
 int source_deepest_line(const char *text) {
     int depth = 0, deepest = 0, line = 1;
     EACH_TOKEN (token, text) {

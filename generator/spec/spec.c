@@ -3,6 +3,7 @@
 
 #include "base/text.h"
 #include "spec/complex_keys.h"
+#include "spec/habits.h"
 #include "spec/multipliers.h"
 #include "spec/random.h"
 #include "spec/source.h"
@@ -90,6 +91,22 @@ static void apply_setting(Sandbox *sandbox, Problem *common, const char *setting
     common->text = format_text(arena, "%s\n-- %s", common->text, remark);
 }
 
+static void refuse_if_not_meant_as_key(const Reader *reader, const char *key) {
+    Place place = place_of(reader->problem, key);
+    EACH (parameter, reader->sandbox->parameters)
+        if (same_text(parameter->name, key))
+            fail_input(place,
+                       "'%s' is a parameter, not a key; give --param %s=VALUE to gen run or to "
+                       "the solver, or change its default",
+                       key, key);
+    if (!place.line && source_has_local(reader->problem->text, key))
+        fail_input(place,
+                   "'%s' is a local of the spec, not a key; declare it as param(\"%s\", default), "
+                   "and give --param %s=VALUE",
+                   key, key, key);
+    if (remedy_for_key(key)) fail_input(place, "unknown key '%s'; %s", key, remedy_for_key(key));
+}
+
 static void place_keys(Reader *reader, const char **keys) {
     Problem *common = reader->problem;
     StringList known = {0};
@@ -108,6 +125,7 @@ static void place_keys(Reader *reader, const char **keys) {
         const char *nearest = nearest_word(*keys, known.item);
         size_t length = strlen(*keys);
         if (place_complex_key(reader, *keys) || same_text(nearest, *keys)) continue;
+        refuse_if_not_meant_as_key(reader, *keys);
         fail_input(place_of(common, *keys), "unknown key '%s'; did you mean '%s'?%s", *keys,
                    nearest,
                    length > 2 && same_text(*keys + length - 2, "_t")

@@ -19,6 +19,11 @@
 
 enum { LIMIT_DEPTH = 4000, LIMIT_NODES = 200000, LIMIT_PARAMETERS = 256, LIMIT_DERIVATIVES = 12 };
 
+typedef struct {
+    Complex value;
+    uint64_t serial;
+} Boxed;
+
 static void check_size(lua_State *lua, const Expr *e) {
     if (e->depth > LIMIT_DEPTH || e->graph->count - sandbox_of(lua)->nodes_before > LIMIT_NODES)
         fail_input(sandbox_place(lua),
@@ -40,16 +45,22 @@ void push_complex(lua_State *lua, Complex z) {
             lua_pushnumber(lua, e->value);
         return;
     }
-    *(Complex *)lua_newuserdatauv(lua, sizeof z, 0) = z;
+    Boxed *boxed = lua_newuserdatauv(lua, sizeof *boxed, 0);
+    *boxed = (Boxed){z, sandbox_of(lua)->blocks};
     luaL_setmetatable(lua, EXPRESSION);
 }
 
 void push_expr(lua_State *lua, Expr *e) { push_complex(lua, as_complex(e)); }
 
+uint64_t expression_serial(lua_State *lua, int index) {
+    return ((const Boxed *)luaL_checkudata(lua, index, EXPRESSION))->serial;
+}
+
 bool to_complex(lua_State *lua, int index, Complex *z) {
-    const Complex *boxed = luaL_testudata(lua, index, EXPRESSION);
+    const Boxed *boxed = luaL_testudata(lua, index, EXPRESSION);
     if (!boxed && lua_type(lua, index) != LUA_TNUMBER) return false;
-    *z = boxed ? *boxed : as_complex(number(sandbox_of(lua)->graph, lua_tonumber(lua, index)));
+    *z =
+        boxed ? boxed->value : as_complex(number(sandbox_of(lua)->graph, lua_tonumber(lua, index)));
     return true;
 }
 
@@ -120,6 +131,7 @@ static int call_reversed(lua_State *lua) {
 
 static int call_extremum(lua_State *lua) {
     Expr *result = check_expr(lua, 1);
+    if (lua_gettop(lua) == 1) warn_of_lone_argument(sandbox_of(lua), (Op)upvalue(lua, 1), result);
     for (int i = 2; i <= lua_gettop(lua); i++)
         result = binary((Op)upvalue(lua, 1), result, check_expr(lua, i));
     return give(lua, result);

@@ -18,3 +18,5 @@ Complex check_complex(lua_State *lua, int index);
 bool made_by(lua_State *lua, int index, const char *maker);
 /* Raises the error for <, > or == on an expression. */
 int refuse_comparison(lua_State *lua);
+/* Larger for an expression that the spec made later. */
+uint64_t expression_serial(lua_State *lua, int index);

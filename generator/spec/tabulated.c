@@ -84,6 +84,22 @@ static void warn_if_too_rough(lua_State *lua, const ns_table *table) {
                      "it and may be wrong with no other sign; average it over fewer rows");
 }
 
+static void warn_if_swapped(lua_State *lua, PairList pairs, const char *path) {
+    bool rises[2] = {true, true}, falls[2] = {true, true};
+    for (int i = 1; i < pairs.count; i++) {
+        Pair a = pairs.item[i - 1], b = pairs.item[i];
+        rises[0] &= b.x >= a.x, falls[0] &= b.x <= a.x;
+        rises[1] &= b.y > a.y, falls[1] &= b.y < a.y;
+    }
+    if (rises[0] || falls[0] || !(rises[1] || falls[1])) return;
+    sandbox_warn(sandbox_of(lua), sandbox_place(lua),
+                 format_text(sandbox_of(lua)->graph->arena,
+                             "%s: the results are in order and the arguments are not, as if the "
+                             "columns were swapped; put the argument first or name the columns "
+                             "argument and result, and sort the rows by argument",
+                             path));
+}
+
 /* The upvalue is the table. */
 static int look_up(lua_State *lua) {
     Expr *a = lua_gettop(lua) == 1 ? to_expr(lua, 1) : NULL;
@@ -102,6 +118,7 @@ int call_tabulated(lua_State *lua) {
     Place place = sandbox_place(lua);
     const char *path = lua_istable(lua, 1) ? NULL : file_named(lua);
     PairList pairs = path ? read_pairs(graph->arena, path, place) : listed_pairs(lua);
+    if (path) warn_if_swapped(lua, pairs, path);
     lua_pushlightuserdata(lua, (void *)table_from(graph, pairs, place, path ? path : "tabulated"));
     lua_pushcclosure(lua, look_up, 1);
     return 1;

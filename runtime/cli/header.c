@@ -50,6 +50,54 @@ static void print_stepping(FILE *out, const ns_solver *solver) {
     }
 }
 
+static void print_condition(FILE *out, const ns_model *model, const ns_condition *condition) {
+    const char *name = model->field[condition->field].name;
+    if (condition->kind != NS_DERIVATIVE) {
+        fprintf(out, "%s_%s", name, condition->kind == NS_FLUX ? "flux" : "robin");
+        return;
+    }
+    fprintf(out, "%s%s", name, condition->derivatives ? "_" : "");
+    for (int n = 0; n < condition->derivatives; n++) fputc("xyz"[condition->axis], out);
+}
+
+static void print_end(FILE *out, const ns_space *space, int axis, int end) {
+    static const char *const names[][2] = {{"left", "right"}, {"bottom", "top"}, {"back", "front"}};
+    const ns_model *model = space->model;
+    fprintf(out, "%s: ", names[axis][end]);
+    if (model->curvature && !axis && !end && space->domain.low[0] == 0) {
+        fputs("the centre", out);
+        return;
+    }
+    int given = 0;
+    for (int i = 0; i < model->conditions; i++) {
+        const ns_condition *condition = &model->condition[i];
+        if (condition->axis != axis || condition->end != end ||
+            ns_is_hidden(model, condition->field))
+            continue;
+        if (given++) fputs(", ", out);
+        print_condition(out, model, condition);
+    }
+    fputs(given ? " given" : "no condition", out);
+}
+
+static void print_walls(FILE *out, const ns_space *space) {
+    const ns_model *model = space->model;
+    for (int axis = 0; axis < model->dimension; axis++) {
+        fprintf(out, "  %-12s%c", axis ? "" : "boundary", "xyz"[axis]);
+        bool walled = false;
+        for (int f = 0; f < model->shown_fields; f++) walled |= model->field[f].walled[axis];
+        fputs(walled ? " has walls" : " is periodic", out);
+        for (int end = 0; end < 2 && walled; end++) {
+            fputs("; ", out);
+            print_end(out, space, axis, end);
+        }
+        for (int f = 0; f < model->shown_fields && walled; f++)
+            if (!model->field[f].walled[axis])
+                fprintf(out, "; %s is periodic", model->field[f].name);
+        fputc('\n', out);
+    }
+}
+
 void ns_print_header(FILE *out, const ns_solver *solver, double t_end, bool too_few_points) {
     const ns_model *model = solver->space->model;
     fputs(model->name, out);
@@ -57,9 +105,13 @@ void ns_print_header(FILE *out, const ns_solver *solver, double t_end, bool too_
     fprintf(out, ", from t = %.10g to %.10g%s\n", ns_time(solver), t_end,
             solver->stepper->settings.steady > 0 ? " or a steady state" : "");
     fprintf(out, "  space       %s\n", model->summary);
+    print_walls(out, solver->space);
     if (solver->space->adapts)
         fprintf(out, "  cells       auto, for a tolerance of %g; %s at the start\n",
                 solver->stepper->settings.tolerance,
+                ns_cells_word(model->dimension, solver->space->options.cells).text);
+    if (solver->space->halved)
+        fprintf(out, "  cells       %s by default; --cells gives more\n",
                 ns_cells_word(model->dimension, solver->space->options.cells).text);
     if (model->implicit) fputs("  stages      solved whole, by Newton's method\n", out);
     const char *label = "a1";

@@ -9,6 +9,8 @@
 
 extern void openblas_set_num_threads(int threads) __attribute__((weak));
 
+static const int left_open[1][NS_AXES];
+
 /* The checkpoint decides the mesh and the parameters; the command may only agree. */
 static ns_status follow_checkpoint(ns_job *job, double *parameter) {
     const ns_command *command = job->command;
@@ -30,7 +32,9 @@ static ns_status follow_checkpoint(ns_job *job, double *parameter) {
                          "solution over with --output and --initial",
                          adapts ? "auto" : ns_cells_word(model->dimension, saved->cells).text);
     job->meshes = 1;
-    job->cells = adapts ? automatic : &saved->cells;
+    job->cells = adapts                                   ? automatic
+                 : checkpoint->halved && command->dt == 0 ? left_open
+                                                          : &saved->cells;
     for (int i = 0; i < model->parameters; i++) {
         parameter[i] = saved->parameters[i];
         if (!isnan(command->parameter[i]) && command->parameter[i] != parameter[i])
@@ -62,10 +66,9 @@ static ns_status plan(ns_job *job) {
     const ns_model *model = command->model;
     ns_fault *fault = job->arena->fault;
     job->meshes = command->meshes ? command->meshes : model->meshes;
-    static const int open[1][NS_AXES];
-    job->cells = command->meshes                 ? command->cells
-                 : model->adaptivity == NS_FIXED ? model->cells
-                                                 : open;
+    job->cells = command->meshes                                         ? command->cells
+                 : model->adaptivity == NS_FIXED && !model->halves_cells ? model->cells
+                                                                         : left_open;
     job->study = (ns_study){command, job->arena, .run = NS_NEW(job->arena, ns_result, job->meshes)};
     job->samples = (ns_grid){model, job->arena};
     double *parameter = NS_NEW(job->arena, double, model->parameters);

@@ -104,9 +104,10 @@ static ns_status set_options(ns_space *outline) {
     outline->adapts = options->cells[0] == NS_AUTO_CELLS ||
                       (open && (model->adaptivity == NS_AUTO ||
                                 (model->adaptivity == NS_AUTO_BY_DEFAULT && options->dt == 0)));
+    outline->halved = open && model->halves_cells && options->dt == 0;
     for (int axis = 0; axis < NS_AXES; axis++)
         if (!options->cells[axis] || axis >= model->dimension || outline->adapts)
-            options->cells[axis] = model->cells[0][axis];
+            options->cells[axis] = model->cells[0][axis] / (1 + outline->halved);
     /* Ranks fill the cores themselves. */
     if (options->threads < 1)
         options->threads =
@@ -208,6 +209,7 @@ ns_status ns_set_parameter(ns_solver *solver, const char *name, double value) {
     ns_solver fresh;
     ns_options options = solver->outline->options;
     if (solver->outline->adapts) options.cells[0] = NS_AUTO_CELLS;
+    if (solver->outline->halved) memset(options.cells, 0, sizeof options.cells);
     if (!make_lasting(&fresh, solver->outline->team.ranks, model, &options))
         return ns_no_memory(solver->fault);
     ns_status status = outline(&fresh, index, value);

@@ -155,7 +155,7 @@ static void put_problem(ns_archive_writer *writer, const ns_solver *solver, cons
     ns_archive_put(writer, "adapts", &(double){solver->space->adapts}, 1);
     if (solver->space->faces)
         ns_archive_put(writer, "faces", solver->space->faces, (size_t)options->cells[0] + 1);
-    put_cells(writer, "spec_cells", model->cells[0]);
+    put_cells(writer, "spec_cells", solver->space->halved ? options->cells : model->cells[0]);
     ns_archive_put(writer, "dt", &options->dt, 1);
     ns_archive_put(writer, "tolerance", &options->tolerance, 1);
     ns_archive_put(writer, "steady", &solver->stepper->settings.steady, 1);
@@ -238,12 +238,16 @@ static ns_status read_options(ns_checkpoint *checkpoint, const ns_model *model) 
     ns_archive_get(archive, "tolerance", &options->tolerance, 1);
     ns_archive_get(archive, "output_staged", &staged, 1);
     checkpoint->staged = staged != 0;
+    checkpoint->halved = model->halves_cells && options->dt == 0;
     for (int axis = 0; axis < model->dimension; axis++) {
         if (!(cells[axis] >= 1 && cells[axis] <= INT_MAX))
             return another_problem(archive, "with", "no mesh");
         options->cells[axis] = (int)cells[axis];
+        checkpoint->halved &=
+            cells[axis] == spec_cells[axis] && 2 * cells[axis] == model->cells[0][axis];
         checkpoint->spec_cells_changed |= spec_cells[axis] != model->cells[0][axis];
     }
+    checkpoint->spec_cells_changed &= !checkpoint->halved;
     /* Version 1 had no "auto": a run on the spec's own count may now adapt, as a new one would. */
     double adapts = model->adaptivity != NS_FIXED && options->dt == 0;
     for (int axis = 0; axis < model->dimension; axis++) adapts *= cells[axis] == spec_cells[axis];

@@ -11,6 +11,7 @@ typedef struct {
     ns_archive archive;
     ns_options options; /* cells, parameters, and dt or tolerance if they overrode the spec */
     bool spec_cells_changed;
+    bool halved; /* as its space was */
     bool staged;
     int degree;
     bool adapts;    /* its mesh does, */

@@ -110,7 +110,8 @@ static int points_or_default(const ns_model *model, int points) {
 
 ns_status ns_grid_for_output(ns_grid *grid, const ns_space *space, int points, ns_arena *arena) {
     *grid = (ns_grid){space->model, arena, space->team};
-    return cut_mesh(grid, space, points_or_default(space->model, points), space->adapts);
+    int parts = points_or_default(space->model, points) * (space->halved && !points ? 2 : 1);
+    return cut_mesh(grid, space, parts, space->adapts);
 }
 
 bool ns_output_is_coarse(const ns_space *space, int points) {

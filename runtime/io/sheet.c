@@ -185,6 +185,35 @@ static ns_status assign_by_name(ns_sheet *sheet, const ns_cells *header, ns_text
     return NS_OK;
 }
 
+/* Words in every row, as remarks are. A value that went wrong has numbers below it, or digits. */
+static bool holds_remarks(const ns_sheet *sheet, int column) {
+    ns_text_line line = sheet->first;
+    do {
+        ns_cells cells;
+        ns_split(line.text, sheet->separator, &cells);
+        if (column >= cells.count || !cells.cell[column].length) continue;
+        if (strchr("0123456789+-.(#", *cells.cell[column].start) ||
+            ns_read_numeral(cells.cell[column], &(ns_numeral){0}))
+            return false;
+    } while (ns_next_filled_line(&line));
+    return true;
+}
+
+/* Only those after the numbers, where none can stand in the place of a value. */
+static Row without_remarks(const ns_sheet *sheet, Row row) {
+    while (row.cells.count > sheet->roles && holds_remarks(sheet, row.cells.count - 1))
+        row.filled -= row.cells.cell[--row.cells.count].length > 0;
+    return row;
+}
+
+/* Remarks may start further down, under a heading. */
+static void widen_for_remarks(ns_sheet *sheet, ns_slice heading) {
+    Row above = row_of(heading, sheet->separator);
+    if (sheet->separator == ' ' || above.numbers || above.cells.count > NS_MOST_COLUMNS) return;
+    while (sheet->columns < above.cells.count && holds_remarks(sheet, sheet->columns))
+        sheet->columns++;
+}
+
 static ns_status assign_columns(ns_sheet *sheet, const char *text, const Row *row) {
     ns_cells header = {0}, candidate = {0};
     ns_text_line header_line = {{text}};
@@ -194,7 +223,8 @@ static ns_status assign_columns(ns_sheet *sheet, const char *text, const Row *ro
         if (named >= most) most = named, header = candidate, header_line = line;
     }
     if (header_line.row) return assign_by_name(sheet, &header, header_line, row);
-    if (assign_in_order(sheet, row)) return NS_OK;
+    Row values = without_remarks(sheet, *row);
+    if (assign_in_order(sheet, &values)) return NS_OK;
     return ns_refuse(sheet->input, sheet->first.row,
                      "there are %d columns, and no header says which are %s; add one, or "
                      "give just those%s",
@@ -272,5 +302,7 @@ ns_status ns_sheet_find(ns_sheet *sheet, ns_input input, const ns_model *model, 
                          NS_MOST_COLUMNS);
     sheet->columns = row.cells.count;
     sheet->first = is_faulty_row(sheet, above.text) ? above : line;
-    return assign_columns(sheet, text, &row);
+    NS_TRY(assign_columns(sheet, text, &row));
+    widen_for_remarks(sheet, above.text);
+    return NS_OK;
 }

@@ -178,6 +178,7 @@ struct ns_space {
     const ns_model *model;
     ns_options options;  /* with cells and threads filled in */
     bool adapts;         /* the run may move to another mesh */
+    bool halved;         /* it has half the model's cells by default, and outputs as on them all */
     const double *faces; /* on a line, in place of the spec's mesh; NULL for that */
     const ns_features *features;
     ns_box domain;

@@ -8,11 +8,39 @@ static void store_modes(Line *line, Kernel *kernel, int field, Expr **modes) {
         emit_result(kernel, field * line->basis.modes + n, hoist_fixed(&line->fixed, modes[n]));
 }
 
+/* Past so many nodes, a copy at every point of a cell is slow to compile. */
+enum { LONGEST_INLINE_SOURCE = 800 };
+
+/* A long source, such as a manufactured one of high order, becomes a call. */
+static Expr *short_source(Line *line, Expr *source) {
+    static const Array POSITION = {SYM_LOCAL, "x"};
+    if (!source || is_uniform(source) ||
+        !uses_only(source, USES_CONSTANTS | USES(SYM_TIME) | USES(SYM_COORDINATE)) ||
+        nodes_below(&source, 1).count <= LONGEST_INLINE_SOURCE)
+        return source;
+    Graph *graph = source->graph;
+    Expr *x = symbol(graph, SYM_COORDINATE, 0);
+    int known = line->called.count, index = list_position(&line->called, source);
+    if (index == known)
+        assign(put_kernel(line->sources, NULL, KERNEL_ROW),
+               substitute(source, x, element_of(graph, &POSITION, 0, 0)), "value");
+    Expr *t = source->uses & USES(SYM_TIME) ? symbol(graph, SYM_TIME, 0) : number(graph, 0);
+    return graph_intern(graph, (Expr){.op = OP_SOURCE, .arity = 2, .arg = {x, t}, .index = index});
+}
+
+static Cell *cell_for_rates(Line *line, const Form *form) {
+    Form *copy = NEW(line->program->arena, Form, 1);
+    *copy = *form;
+    for (int f = 0; f < form->scheme->problem->fields.count; f++)
+        copy->source[f] = short_source(line, form->source[f]);
+    return cell_create(&line->basis, copy);
+}
+
 /* A constraint's residual is zero once it is solved, but its derivative in t is not. */
 static Kernel *put_rates(Line *line, Value *file, const char *key, const Form *form,
                          bool with_constraints) {
     const Problem *problem = form->scheme->problem;
-    Cell *cell = cell_create(&line->basis, form);
+    Cell *cell = cell_for_rates(line, form);
     Kernel *kernel = put_kernel(file, key, KERNEL_SWEEP);
     for (int f = 0; f < problem->fields.count; f++) {
         bool evolves = form->rate[f] && (!problem->fields.item[f].constrained || with_constraints);
@@ -67,7 +95,7 @@ static void put_constraints(Line *line, Value *file, const Form *form) {
                   USES_AT) != 0 ||
                      is_nonlocal(problem));
         add_system(line, form_linearise(form, 1U << f), ROLE_CONSTRAINT);
-        Cell *cell = cell_create(&line->basis, form);
+        Cell *cell = cell_for_rates(line, form);
         for (int n = 0; n < line->basis.modes; n++) cell->modes[f][n] = number(cell->graph, 0);
         store_modes(line, put_kernel(entry, "kernel", KERNEL_SWEEP), f, cell_rate(cell, f));
     }
@@ -129,6 +157,7 @@ void lower_line(Program *program) {
     Value *file = add_file(program, "kernels.c", "line/kernels.c.in");
     add_file(program, "kernels.h", "line/kernels.h.in");
     Line line = {program, basis_create(problem), .systems = put_table(program->model, "systems")};
+    line.sources = put_table(file, "sources");
 
     put_rates(&line, file, "rate", form, false)->windowed = &STATE;
     put_constraints(&line, file, form);

@@ -11,6 +11,8 @@ typedef struct {
     FixedTable fixed;
     Value *systems;
     int system_count;
+    Value *sources;       /* those that are functions of their own, */
+    ExprList called;      /* and what each computes */
     bool two_sided;       /* some system is, so that its solves may need refining */
     bool samples_ends;    /* whether a1 is needed at the ends of cells */
     bool reads_a1_beyond; /* and in other cells */

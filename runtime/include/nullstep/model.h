@@ -189,6 +189,7 @@ struct ns_model {
     bool spectral;     /* the space has one grid of points, rather than cells */
     bool interpolates; /* the spec asks for that, rather than a projection */
     ns_adaptivity adaptivity;
+    bool halves_cells; /* a run that leaves the mesh and the step open takes half of `cells` */
     bool degree_is_open, tolerance_is_open; /* the spec leaves them to us */
 
     int fields, parameters, meshes, regions, conditions, assumptions, integrals, measure_points;
