@@ -14,6 +14,7 @@ typedef struct {
     ns_options options; /* cells, parameters, and dt or tolerance if they overrode the spec */
     bool spec_cells_changed;
     ns_bookmark output;
+    bool halved; /* as its space was */
     int degree;
     bool adapts;    /* its mesh does, */
     bool may_adapt; /* or it is of a release that had no choice */
