@@ -194,7 +194,7 @@ uninstall:
 	    test ! -d "$$ROOT/$$folder" || find "$$ROOT/$$folder" -type d -empty -delete; done
 
 ARCHIVE := nullstep-$(VERSION)
-SOURCES = generator runtime templates specs tests docs Makefile \
+SOURCES = generator runtime templates specs tests docs Makefile pyproject.toml \
           $(wildcard README.md LICENSE .ci .clang-* .luacheckrc .ruff.toml .gitignore \
                      $(addprefix generated/fourth_order/,*.[ch] Makefile .nullstep))
 dist:

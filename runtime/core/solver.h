@@ -26,7 +26,8 @@ void ns_release_mesh(ns_solver *solver);
 ns_status ns_remesh(ns_solver *solver, const ns_plan *plan, bool carries);
 
 /* start.c. As ns_set_state, but in the model's own time, and the source writes scalars and hidden
- * fields too. A mesh that adapts starts from so many cells along each axis. */
+ * fields too. A mesh that adapts starts from so many cells along each axis, or if that is
+ * negative from as many as suit any function. */
 ns_status ns_start_from(ns_solver *solver, double t, ns_source *source, void *context, int detail);
 /* Such a source, of the spec's initial data. Its context is the solver. */
 void ns_initial_data(void *context, const double *x, double *values);
@@ -36,6 +37,11 @@ ns_status ns_finish_start(ns_solver *solver);
 void ns_project_again(ns_solver *solver);
 /* From the spec's initial data. */
 ns_status ns_start(ns_solver *solver);
+
+/* batch.c. The source behind ns_set_arrays. Before each projection, ns_fill_batch must fetch its
+ * values, and overwrites a state. */
+void ns_batch_values(void *context, const double *x, double *values);
+void ns_fill_batch(void *context, ns_space *space, double *scratch);
 
 /* Call after writing to the stepper's state or progress directly. */
 ns_status ns_state_changed(ns_solver *solver);

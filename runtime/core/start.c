@@ -47,6 +47,7 @@ static void project_pieces(ns_stepper *stepper, const Data *data, double *projec
 
 static void project_data(ns_stepper *stepper, const Data *data, double *projected) {
     ns_space *space = stepper->space;
+    if (data->source == ns_batch_values) ns_fill_batch(data->context, space, projected);
     space->transfer->project(space, data->source, data->context, projected);
     if (is_cut(space, data)) project_pieces(stepper, data, projected);
 }
@@ -107,6 +108,7 @@ ns_status ns_finish_start(ns_solver *solver) {
 ns_status ns_start_from(ns_solver *solver, double t, ns_source *source, void *context, int detail) {
     if (!isfinite(t)) return ns_fail(solver->fault, NS_BAD_INPUT, "the time must be finite");
     Data data = {t, source, context};
+    if (detail < 0) detail = blind_detail[ns_dimension(solver) - 1];
     if (!solver->space->adapts) {
         NS_TRY(project(solver->stepper, &data));
         return ns_finish_start(solver);
@@ -145,7 +147,7 @@ ns_status ns_set_state(ns_solver *solver, double t, ns_source *source, void *con
     Shown shown = {solver->space->model, source, context};
     if (shown.model->scalars) ns_field_means(solver->space, solver->stepper->state, shown.mean);
     return ns_start_from(solver, ns_turn_time(shown.model->backwards, t), with_present_scalars,
-                         &shown, blind_detail[ns_dimension(solver) - 1]);
+                         &shown, -1);
 }
 
 void ns_initial_data(void *context, const double *x, double *values) {

@@ -15,12 +15,6 @@ START_TEST(two_solvers_run_on_threads) {
     assert_sweep_is_exact(output);
 }
 
-START_TEST(python_drives_the_shared_library) {
-    build_libraries("");
-    const char *output = script("python3 \"$root/docs/examples/heat.py\" heat/libheat.so").output;
-    assert_heat_is_exact(output);
-}
-
 START_TEST(errors_are_returned_and_never_printed) {
     build_libraries("");
     Outcome outcome = script(
@@ -42,7 +36,6 @@ START_TEST(the_libraries_cannot_print_or_exit) {
 
 void add_tests(TCase *tests) {
     ADD_LOOP(tests, two_solvers_run_on_threads, linkings);
-    tcase_add_test(tests, python_drives_the_shared_library);
     tcase_add_test(tests, errors_are_returned_and_never_printed);
     tcase_add_test(tests, the_libraries_cannot_print_or_exit);
 }

@@ -3,6 +3,8 @@
 #ifndef NULLSTEP_NULLSTEP_H
 #define NULLSTEP_NULLSTEP_H
 
+#include <stddef.h>
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -89,6 +91,48 @@ int ns_parameter_count(const ns_solver *solver);
 const char *ns_parameter_name(const ns_solver *solver, int parameter);
 /* NaN if the spec has no such parameter. */
 double ns_parameter_value(const ns_solver *solver, const char *name);
+
+/* The rest serves callers that work on whole arrays, as the Python package does. */
+
+/* Before there is a solver: a parameter's name and default, or NULL past the last. */
+const char *ns_default_parameter(const ns_model *model, int parameter, double *value);
+/* For ns_options: writes the last mesh of a convergence study, or zeros if the spec has none. */
+void ns_last_mesh(const ns_model *model, int *cells);
+/* A monitor that interrupts at intervals. Its context is two doubles: the seconds, and a zero. */
+int ns_pause_at_intervals(void *context, const ns_solver *solver);
+
+/* For each point, x holds the coordinates, and `values` the fields and then the scalars. These come
+ * filled with the present state, and the source overwrites those that it knows. Unless it then sets
+ * *done, the call ends with NS_INTERRUPTED, and nothing changes. */
+typedef void ns_array_source(void *context, size_t points, const double *x, double *values,
+                             int *done);
+/* As ns_set_state, with one call for each mesh. `samples` is the most that the source has along an
+ * axis, or zero for a function. */
+ns_status ns_set_arrays(ns_solver *solver, double t, ns_array_source *source, void *context,
+                        int samples);
+/* Whether initial data must give it: a constrained field or a velocity may be left out. */
+int ns_field_is_required(const ns_solver *solver, int field);
+/* Interpolates a field's samples, as --initial does. `along` holds each axis in turn, and x runs
+ * fastest in `samples`. */
+ns_status ns_interpolate(ns_solver *solver, int field, const size_t *shape, const double *along,
+                         const double *samples, size_t points, const double *x, double *values);
+
+/* A record is what --output writes at one time. `points` is --points, or zero. This writes the
+ * count along each axis. */
+ns_status ns_record_shape(ns_solver *solver, int points, size_t *shape);
+/* Writes each axis in turn; and each field, with x fastest, then the scalars and the integrals. */
+ns_status ns_record(ns_solver *solver, int points, double *along, double *values);
+/* Whether the present mesh is finer than those points. */
+int ns_record_is_coarse(const ns_solver *solver, int points);
+/* Of one of those values: writes its name in NetCDF, and gives the spec's; NULL past the last. */
+const char *ns_record_name(const ns_solver *solver, int value, char *name, size_t size);
+/* Gives each global attribute of a NetCDF output to one of the functions. */
+ns_status ns_record_attributes(ns_solver *solver,
+                               void (*text)(void *context, const char *name, const char *value),
+                               void (*number)(void *context, const char *name, double value),
+                               void *context);
+/* Warns if the mesh is too coarse for the result. ns_advance does so only at the spec's t_end. */
+void ns_review_result(ns_solver *solver);
 
 /* Why the last call failed. The text lasts until the next call, and `solver` may be NULL. */
 const char *ns_message(const ns_solver *solver);
