@@ -87,6 +87,10 @@ class Solving(unittest.TestCase):
         assert_decayed(heat(initial=first.u).u[-1], 2)
         assert_decayed(heat(initial=xr.DataArray(wave(x), coords={"x": x})).u[-1], 1)
 
+    def test_a_result_with_integrals_serves_as_initial_data(self):
+        keys = {"integrals": {"energy": "u^2"}, "space": "fourier", "cells": 8}
+        assert_allclose(heat(initial=heat(**keys), **keys).energy, np.pi * np.exp(-4), rtol=1e-4)
+
     def test_bad_data_are_refused(self):
         x = np.linspace(0, 3, 50)
         for initial, words in ((wave(x), "DataArray"), (lambda x: wave(x)[1:], "shape"),

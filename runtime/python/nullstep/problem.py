@@ -56,7 +56,10 @@ class Problem:
                 domain = self._create(pair, params, 1)[0].domain()
             start, length = float(domain[0, 0]), float(domain[0, 1] - domain[0, 0])
             angle = f"pi * (x - {start!r}) / {length!r}"
+            integrals = self.spec.keys.get("integrals")  # an earlier result holds them too
             for name, (low, high) in data.extremes(self.data, domain).items():
+                if isinstance(integrals, Mapping) and name in integrals:
+                    continue
                 real[name] = _stand_in(low, high, angle)
                 rough[name] = _stand_in(_sign(low), _sign(high), "x")
         return self._pair(params, signs, real, rough)
