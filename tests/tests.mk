@@ -17,7 +17,8 @@ test:
 run-suites: $(SUITES:=.counts)
 
 # These build many solvers, and run each only briefly.
-BRIEF := analyze/runs drawn/notations drawn/orders drawn/symmetries flux/convection \
+BRIEF := analyze/runs cli/animation cli/names cli/sweep \
+         drawn/notations drawn/orders drawn/symmetries flux/convection \
          flux/flux flux/penalty gallery/notations \
          gallery/orders line/solve line/units line/walls notation/cases notation/implicit \
          release/runs scheme/order sound/constraints sound/walls step/defence step/events

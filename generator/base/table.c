@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 void table_add(Table *table, const char *cell) { PUSH(table->arena, table->cells, cell); }
@@ -18,16 +19,28 @@ void table_end_row(Table *table) {
 static const char *latex_character(char c) {
     static const char *const named[][2] = {
         {"\\", "\\textbackslash{}"}, {"^", "\\textasciicircum{}"}, {"~", "\\textasciitilde{}"},
-        {"<", "\\textless{}"},       {">", "\\textgreater{}"},     {"|", "\\textbar{}"}};
+        {"<", "\\textless{}"},       {">", "\\textgreater{}"},     {"|", "\\textbar{}"},
+        {"`", "\\textasciigrave{}"}};
     for (int i = 0; i < COUNT_OF(named); i++)
         if (c == *named[i][0]) return named[i][1];
     return NULL;
+}
+
+/* Whether a spreadsheet would compute it. */
+static bool is_like_formula(const char *cell) {
+    char *end = NULL;
+    (void)strtod(cell, &end);
+    cell += strspn(cell, " \t\r\n");
+    return *end && *cell && strchr("=+-@", *cell);
 }
 
 static const char *escaped(Arena *arena, const char *cell, TableStyle style) {
     static const char *const special[] = {"", "", "\\|*_`<[", "&%$#_{}"};
     bool quoted = style == TABLE_CSV && strpbrk(cell, ",\"\r\n");
     Text text = {.arena = arena};
+    if (style == TABLE_CSV && is_like_formula(cell)) text_append(&text, "'");
+    /* The end of the row above would take these for its own. */
+    if (style == TABLE_LATEX && (*cell == '[' || *cell == '*')) text_append(&text, "{}");
     for (const char *c = cell; *c; c++) {
         if (style == TABLE_LATEX && latex_character(*c))
             text_append(&text, "%s", latex_character(*c));

@@ -57,6 +57,8 @@ typedef struct {
     const Comparison *comparison;
     TableStyle style;
     Table table, titles;
+    LIST(const char *) parameters; /* that have columns; those of sweeps come first */
+    int swept;
     bool fields, errors, values, orders, failures; /* what any row has to show */
 } Layout;
 
@@ -125,10 +127,49 @@ static void put_totals(Layout *layout, const Run *run) {
             put_number(layout, integral->name, 'g', 7, total_of(run, "integrals", integral->name));
 }
 
+static void put_parameters(Layout *layout, const Run *run, int first, int end) {
+    for (int i = first; i < end; i++)
+        put_number(layout, layout->parameters.item[i], 'g', 10,
+                   number_at(member(run->json, "parameters"), layout->parameters.item[i]));
+}
+
+static void add_parameter(Layout *layout, const char *name) {
+    EACH (other, layout->parameters)
+        if (same_text(*other, name)) return;
+    PUSH(layout->table.arena, layout->parameters, name);
+}
+
+static void list_parameters(Layout *layout) {
+    const Comparison *comparison = layout->comparison;
+    EACH (sweep, comparison->sweeps)
+        add_parameter(layout,
+                      format_text(comparison->arena, "%.*s", (int)strcspn(*sweep, "="), *sweep));
+    layout->swept = layout->parameters.count;
+    if (layout->style != TABLE_CSV) return;
+    EACH (run, comparison->runs)
+        EACH (parameter, run->problem->parameters) add_parameter(layout, parameter->name);
+}
+
+/* Programs find columns by their titles, so a parameter's gains underscores until it is its own. */
+static void rename_parameters(Layout *layout) {
+    const char **title = layout->titles.cells.item;
+    int columns = layout->titles.columns;
+    for (int i = 0; i < layout->parameters.count && columns; i++) {
+        int own =
+            i < layout->swept ? 1 + layout->fields + i : columns - layout->parameters.count + i;
+        for (int other = 0; other < columns; other++) {
+            if (other == own || !same_text(title[other], title[own])) continue;
+            title[own] = format_text(layout->table.arena, "%s_", title[own]);
+            other = -1;
+        }
+    }
+}
+
 static void put_row(Layout *layout, const Run *run, const Run *before, const char *field) {
     bool named = !before || layout->style == TABLE_CSV;
     put(layout, "variant", named ? run->problem->variant : "");
     if (layout->fields) put(layout, "field", named ? field : "");
+    put_parameters(layout, run, 0, layout->swept);
     put(layout, "cells", mesh_name(layout->table.arena, run));
     if (layout->errors) put_errors(layout, run, before, field);
     put_values(layout, run, field);
@@ -136,14 +177,17 @@ static void put_row(Layout *layout, const Run *run, const Run *before, const cha
     put_number(layout, "steps", 'f', 0, number_at(run->json, "steps"));
     put_number(layout, "seconds", 'f', 4, number_at(run->json, "seconds"));
     if (layout->failures) put(layout, "status", status_of(run));
+    put_parameters(layout, run, layout->swept, layout->parameters.count);
     table_end_row(&layout->titles);
 }
 
-/* The number of runs of one variant, from this one on. */
+/* The number of runs of one variant with the same parameters, from this one on. */
 static int study_length(const Comparison *comparison, int first) {
-    int end = first;
+    int end = first + 1;
     while (end < comparison->runs.count &&
-           comparison->runs.item[end].problem == comparison->runs.item[first].problem)
+           comparison->runs.item[end].problem == comparison->runs.item[first].problem &&
+           cJSON_Compare(member(comparison->runs.item[end].json, "parameters"),
+                         member(comparison->runs.item[first].json, "parameters"), true))
         end++;
     return end - first;
 }
@@ -152,6 +196,7 @@ void comparison_print(const Comparison *comparison, TableStyle style) {
     Arena *arena = comparison->arena;
     Layout layout = {comparison, style, {arena}, {arena}};
     layout.values = layout.failures = style == TABLE_CSV;
+    list_parameters(&layout);
     for (int r = 0; r < comparison->runs.count; r++) {
         const Run *run = &comparison->runs.item[r];
         layout.fields |= shown_fields(run->problem) > 1;
@@ -168,6 +213,7 @@ void comparison_print(const Comparison *comparison, TableStyle style) {
                 put_row(&layout, &study[r], r ? &study[r - 1] : NULL,
                         study->problem->fields.item[f].name);
     }
+    if (style == TABLE_CSV) rename_parameters(&layout);
     EACH (cell, layout.table.cells) table_add(&layout.titles, *cell);
     layout.titles.labels = 1 + layout.fields;
     if (layout.titles.columns) table_print(&layout.titles, style, "");

@@ -17,6 +17,7 @@ typedef struct {
     Arena *arena;
     LIST(Run) runs;
     LIST(const char *) probes; /* the points, as the user wrote them */
+    LIST(const char *) sweeps; /* each NAME=VALUES */
 } Comparison;
 
 void comparison_add(Comparison *comparison, const Problem *problem, const char *lines);

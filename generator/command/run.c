@@ -10,6 +10,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <unistd.h>
 
 /* How the solvers start. */
@@ -100,20 +101,22 @@ typedef struct {
 static Options sort_options(const Command *command, Comparison *comparison) {
     Arena *arena = command->graph->arena;
     Options options = {0};
-    const char *parameter = NULL, *probe = NULL;
+    const char *parameter = NULL, *probe = NULL, *sweep = NULL;
     const struct {
         const char *name, **value;
-    } kept[] = {{"--table", &options.table},     {"--tag", &options.tag},
-                {"--restart", &options.restart}, {"--plot", &options.plot},
-                {"--param", &parameter},         {"--probe", &probe}};
+    } kept[] = {
+        {"--table", &options.table}, {"--tag", &options.tag}, {"--restart", &options.restart},
+        {"--plot", &options.plot},   {"--param", &parameter}, {"--probe", &probe},
+        {"--sweep", &sweep}};
     for (int i = 0; i < command->rest.count; i++) {
         const char *argument = command->rest.item[i], *value = NULL;
-        parameter = probe = NULL;
+        parameter = probe = sweep = NULL;
         for (int k = 0; k < COUNT_OF(kept) && !value; k++) {
             value = option_value(command, &i, kept[k].name);
             if (value) *kept[k].value = value;
         }
         if (parameter) PUSH(arena, options.parameters, parameter);
+        if (sweep) PUSH(arena, comparison->sweeps, sweep);
         if (probe) PUSH(arena, comparison->probes, probe);
         options.json |= same_text(argument, "--json");
         options.describes |= same_text(argument, "--help") || same_text(argument, "-h") ||
@@ -161,6 +164,20 @@ static void add_option(Arena *arena, StringList *arguments, const char *name, co
     if (value) PUSH(arena, *arguments, format_text(arena, "%s=%s", name, value));
 }
 
+/* A parameter may belong to the fluxes of some variants only. One that none has is theirs to
+ * refuse. */
+static bool concerns(const Project *project, const Solver *solver, const char *setting) {
+    bool known = false;
+    EACH (other, project->solvers) known |= parameter_set_by(other->problem, setting) != NULL;
+    return !known || parameter_set_by(solver->problem, setting);
+}
+
+/* Sweeps and animations leave only each variant's own picture. */
+static bool plots_together(const Options *options, const Comparison *comparison) {
+    const char *dot = options->plot ? strrchr(options->plot, '.') : NULL;
+    return dot && strcasecmp(dot, ".gif") != 0 && !comparison->sweeps.count;
+}
+
 static StringList variant_arguments(const Options *options, const Comparison *comparison,
                                     const Project *project, int index, Launch launch) {
     Arena *arena = comparison->arena;
@@ -172,13 +189,10 @@ static StringList variant_arguments(const Options *options, const Comparison *co
     if (options->restart && restarts(arena, options, project, index))
         add_option(arena, &arguments, "--restart", options->restart);
     EACH (probe, comparison->probes) add_option(arena, &arguments, "--probe", *probe);
-    /* A parameter may belong to the fluxes of some variants only. */
-    EACH (setting, options->parameters) {
-        bool known = false;
-        EACH (other, project->solvers) known |= parameter_set_by(other->problem, *setting) != NULL;
-        if (!known || parameter_set_by(solver->problem, *setting))
-            add_option(arena, &arguments, "--param", *setting);
-    }
+    EACH (setting, options->parameters)
+        if (concerns(project, solver, *setting)) add_option(arena, &arguments, "--param", *setting);
+    EACH (sweep, comparison->sweeps)
+        if (concerns(project, solver, *sweep)) add_option(arena, &arguments, "--sweep", *sweep);
     EACH (other, options->others) PUSH(arena, arguments, *other);
     PUSH(arena, arguments, NULL);
     return arguments;
@@ -204,7 +218,7 @@ static int run_variants(const Command *command, const Project *project, Launch l
         if (status != 0) worst = status;
     }
     if (!options.json) comparison_print(&comparison, style);
-    if (options.plot && (!worst || worst == STATUS_DIVERGED))
+    if (plots_together(&options, &comparison) && (!worst || worst == STATUS_DIVERGED))
         comparison_plot(&comparison, options.plot);
     comparison_release(&comparison);
     return worst;

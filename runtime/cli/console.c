@@ -83,8 +83,7 @@ static int monitor(void *context, const ns_solver *solver) {
 }
 
 /* A warning that differs from an earlier one only in its numbers is not repeated. */
-static void warn(void *context, const char *message) {
-    ns_console *console = context;
+static void warn_once(ns_console *console, const char *point, const char *message) {
     if (!ns_is_root(console->team)) return;
     uint64_t kind = 0;
     for (const char *c = message; *c; c++)
@@ -93,7 +92,27 @@ static void warn(void *context, const char *message) {
         if (console->warned[i] == kind) return;
     if (console->warnings < NS_KINDS_OF_WARNING) console->warned[console->warnings++] = kind;
     ns_console_clear(console);
-    fprintf(stderr, "%s: warning: %s\n", console->name, message);
+    fprintf(stderr, "%s: warning: %s%s%s%s\n", console->name, point ? "with " : "",
+            point ? point : "", point ? ", and perhaps at other points: " : "", message);
+}
+
+static void warn(void *context, const char *message) {
+    ns_console *console = context;
+#pragma omp critical(ns_sweep)
+    warn_once(console->sweep ? console->sweep : console, console->point, message);
+}
+
+void ns_console_join(ns_console *console, ns_console *sweep, const char *point) {
+    console->sweep = sweep, console->point = point, console->terminal = false;
+}
+
+void ns_console_count(ns_console *console, int done, int points) {
+    double now = console->terminal && done ? ns_clock() : 0;
+    if (now < console->shown + seconds_between_updates) return;
+    fprintf(stderr, "\r%d of %d points, about %s left\033[K", done, points,
+            duration((now - console->started) * (points - done) / done).text);
+    console->showing = true;
+    console->shown = now;
 }
 
 void ns_console_attach(ns_console *console, const char *name, ns_team team, ns_options *options) {

@@ -8,7 +8,7 @@
 
 enum { NS_KINDS_OF_WARNING = 32 };
 
-typedef struct {
+typedef struct ns_console {
     const char *name;
     ns_team team;
     bool terminal, showing;
@@ -16,6 +16,8 @@ typedef struct {
     double started, shown; /* on the clock */
     int warnings;
     uint64_t warned[NS_KINDS_OF_WARNING];
+    struct ns_console *sweep; /* which speaks for this run, if it is in one */
+    const char *point;
 } ns_console;
 
 /* Seconds, from some fixed moment. */
@@ -29,6 +31,10 @@ int ns_caught_signal(void);
 
 /* Sends a solver's warnings and progress to the console, and lets signals interrupt it. */
 void ns_console_attach(ns_console *console, const char *name, ns_team team, ns_options *options);
+/* The run is at that point of a sweep, whose console gives each kind of warning once. */
+void ns_console_join(ns_console *console, ns_console *sweep, const char *point);
+/* Shows a sweep's progress. */
+void ns_console_count(ns_console *console, int done, int points);
 /* Starts the clock by which the time left is estimated. The times are the model's own. */
 void ns_console_start(ns_console *console, double t_start, double t_end);
 /* Wipes the line of progress. */

@@ -76,7 +76,12 @@ void ns_print_json(FILE *out, const ns_command *command, const ns_result *result
     const ns_model *model = command->model;
     put_string(out, "{\"name\": ", model->name);
     if (*model->variant) put_string(out, ", \"variant\": ", model->variant);
-    fprintf(out, ", \"cells\": %d", result->cells[0]);
+    fputs(", \"parameters\": {", out);
+    for (int i = 0; i < model->parameters; i++) {
+        put_string(out, i ? ", " : "", model->parameter[i].name);
+        fprintf(out, ": %s", number(result->parameter[i]).text);
+    }
+    fprintf(out, "}, \"cells\": %d", result->cells[0]);
     for (int axis = 0; axis < model->dimension && model->dimension > 1; axis++)
         fprintf(out, axis ? ", %d" : ", \"shape\": [%d", result->cells[axis]);
     fprintf(out, "%s, \"degree\": %d", model->dimension > 1 ? "]" : "", model->degree);

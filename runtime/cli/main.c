@@ -101,8 +101,10 @@ static ns_status complain(const ns_command *command, ns_status status, ns_fault 
 static ns_status run_all(const ns_command *command, ns_arena *arena) {
     ns_job job = {command, arena};
     ns_status worst = complain(command, plan(&job), arena->fault);
-    for (int m = 0; m < job.meshes && (worst == NS_OK || worst == NS_DIVERGED); m++) {
-        ns_status status = complain(command, ns_run(&job, m), arena->fault);
+    int parts = command->sweep.axes ? 1 : job.meshes;
+    for (int m = 0; m < parts && (worst == NS_OK || worst == NS_DIVERGED); m++) {
+        ns_status status = command->sweep.axes ? ns_run_sweep(&job, &worst) : ns_run(&job, m);
+        status = complain(command, status, arena->fault);
         if (status != NS_OK) worst = status;
     }
     if (command->format == NS_JSON) return worst;

@@ -73,16 +73,16 @@ READER(read_cells) {
     return false;
 }
 
-READER(read_parameter) {
-    const ns_model *model = command->model;
+/* That which NAME=... names; -1 if there is none. */
+static int find_parameter(const ns_model *model, const char *option, const char *value,
+                          ns_fault *fault) {
     size_t length = strcspn(value, "=");
-    if (!value[length]) return false;
+    if (!value[length]) return -1;
     for (int i = 0; i < model->parameters; i++)
         if (strlen(model->parameter[i].name) == length &&
             strncmp(value, model->parameter[i].name, length) == 0)
-            return parse_numbers(value + length + 1, 1, &command->parameter[i]) &&
-                   isfinite(command->parameter[i]);
-    ns_explain(fault, "--param: the spec has no parameter '%.*s'; %s",
+            return i;
+    ns_explain(fault, "%s: the spec has no parameter '%.*s'; %s", option,
                length < 100 ? (int)length : 100, value,
                model->parameters ? "it has" : "declare one with param(\"name\", default)");
     for (int i = 0; i < model->parameters; i++) {
@@ -90,6 +90,22 @@ READER(read_parameter) {
         snprintf(fault->text + used, sizeof fault->text - used, "%s %s", i ? "," : "",
                  model->parameter[i].name);
     }
+    return -1;
+}
+
+READER(read_parameter) {
+    int i = find_parameter(command->model, "--param", value, fault);
+    return i >= 0 && parse_numbers(strchr(value, '=') + 1, 1, &command->parameter[i]) &&
+           isfinite(command->parameter[i]);
+}
+
+READER(read_sweep) {
+    int i = find_parameter(command->model, "--sweep", value, fault);
+    if (i < 0) return false;
+    if (!ns_is_swept(&command->sweep, i))
+        return ns_sweep_add(&command->sweep, i, strchr(value, '=') + 1, command->arena);
+    ns_explain(fault, "--sweep names %.100s twice; give all its values in one list",
+               command->model->parameter[i].name);
     return false;
 }
 
@@ -121,7 +137,9 @@ READER(read_output) {
 }
 
 READER(read_json) { return choose_format(command, NS_JSON, fault); }
-READER(read_plot) { return ns_is_figure_name(command->plot = value); }
+READER(read_plot) {
+    return ns_is_figure_name(command->plot = value) || ns_is_animation_name(value);
+}
 READER(read_dt) { return parse_positive(value, &command->dt); }
 READER(read_tolerance) { return parse_positive(value, &command->tolerance); }
 READER(read_end) { return parse_numbers(value, 1, &command->t_end); }
@@ -151,6 +169,9 @@ static const Option options[] = {
     {"--t-end", "X", read_end, "a number", "stop at this time"},
     {"--param", "NAME=X", read_parameter, "a name and a finite number, as in alpha=0.5",
      "set a parameter; repeatable"},
+    {"--sweep", "NAME=LIST", read_sweep,
+     "a name and a list, as in a=1,2,5, or both ends and a count of 2 or more, as in a=0.5:1.5:11",
+     "a run for each of X,X,... or LOW:HIGH:COUNT; several form a grid"},
     {"--initial", "FILE", read_initial, "a file's name",
      "start from samples: coordinates, then fields"},
     {"--json", NULL, read_json, NULL, "print one JSON object for each run"},
@@ -164,8 +185,8 @@ static const Option options[] = {
      "write the output and the checkpoint every DT, not just at the end"},
     {"--points", "N", read_points, "a whole number from 1 to 1000",
      "output points along each cell or grid interval"},
-    {"--plot", "FILE", read_plot, "a name that ends in .png, .svg or .pdf",
-     "plot the solution, or a study's errors, as .png, .svg or .pdf"},
+    {"--plot", "FILE", read_plot, "a name that ends in .png, .svg or .pdf, or in .gif",
+     "plot the solution, study or sweep as .png, .svg or .pdf; .gif animates"},
     {"--plot-mesh", NULL, read_plot_mesh, NULL, "in 1D, mark the faces of the cells in that plot"},
     {"--checkpoint", "FILE", read_checkpoint, "a file's name",
      "save the state at each output, at the end, and when interrupted"},
@@ -238,7 +259,37 @@ static bool same_path(const char *one, const char *other) {
     return one && other && strcmp(one, other) == 0;
 }
 
+static ns_status check_sweep(const ns_command *command, ns_fault *fault) {
+    for (int i = 0; i < command->model->parameters; i++)
+        if (ns_is_swept(&command->sweep, i) && !isnan(command->parameter[i]))
+            return ns_fail(fault, NS_BAD_INPUT, "--sweep and --param both set %.100s; give one",
+                           command->model->parameter[i].name);
+    if (command->checkpoint || command->restart)
+        return ns_fail(fault, NS_BAD_INPUT,
+                       "a checkpoint holds one run, not a --sweep; leave out %s, or use --param",
+                       command->restart ? "--restart" : "--checkpoint");
+    if (command->plot_mesh || (command->plot && ns_is_animation_name(command->plot)))
+        return ns_fail(fault, NS_BAD_INPUT, "%s shows one run, not a --sweep; use --param",
+                       command->plot_mesh ? "--plot-mesh" : "an animation");
+    if (command->output && command->team.ranks)
+        return ns_fail(fault, NS_BAD_INPUT,
+                       "ranks cannot write the --output of a --sweep; run the serial solver, or "
+                       "each value with --param and --tag");
+    return NS_OK;
+}
+
+static ns_status check_animation(const ns_command *command, ns_fault *fault) {
+    const char *reason = command->model->dimension > 2 ? "is of a 1D or 2D run; plot a .png"
+                         : command->every == 0 ? "has a frame for each output; give --every DT too"
+                         : command->plot_mesh  ? "does not mark the cells; leave out --plot-mesh"
+                                               : NULL;
+    return reason ? ns_fail(fault, NS_BAD_INPUT, "an animation %s", reason) : NS_OK;
+}
+
 static ns_status check_together(const ns_command *command, ns_fault *fault) {
+    if (command->sweep.axes) NS_TRY(check_sweep(command, fault));
+    if (command->plot && ns_is_animation_name(command->plot))
+        NS_TRY(check_animation(command, fault));
     if (command->dt > 0 && command->tolerance > 0)
         return ns_fail(fault, NS_BAD_INPUT,
                        "give --dt for fixed steps or --tolerance for adaptive ones, not both");
@@ -266,7 +317,8 @@ static bool is_for_petsc(const char *word) {
 ns_status ns_parse_command(const ns_model *model, ns_ranks *ranks, int argc, char **argv,
                            ns_command *command, ns_arena *arena) {
     ns_fault *fault = arena->fault;
-    *command = (ns_command){.model = model, .team = {.ranks = ranks}, .t_end = (double)NAN};
+    *command = (ns_command){
+        .model = model, .team = {.ranks = ranks}, .arena = arena, .t_end = (double)NAN};
     command->parameter = NS_NEW(arena, double, model->parameters);
     command->probe = ns_allocate(arena, (size_t)argc, sizeof *command->probe);
     char **passed = NS_NEW(arena, char *, argc + 1);

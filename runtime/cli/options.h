@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/ranks.h"
+#include "io/sweep.h"
 #include "nullstep/model.h"
 
 #include <stdio.h>
@@ -14,11 +15,13 @@ typedef enum { NS_TEXT, NS_CSV, NS_MARKDOWN, NS_LATEX, NS_JSON } ns_format;
 typedef struct {
     const ns_model *model;
     ns_team team; /* without its threads */
+    ns_arena *arena;
     int meshes;
     int cells[NS_MOST_MESHES][NS_AXES];
     double dt, tolerance;
     double t_end;      /* NaN if not given */
     double *parameter; /* each NaN if not given */
+    ns_sweep sweep;
     int threads;
 
     ns_format format;

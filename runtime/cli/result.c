@@ -21,12 +21,54 @@ static void compare_with_last(ns_study *study, ns_solver *solver, ns_result *res
     for (int f = 0; f < fields; f++) result->change[f] = sqrt(squares[f] / SCATTER);
 }
 
+/* With no values to copy, they are NaN. */
+static void *copy_of(ns_arena *arena, const void *values, int count) {
+    double *copy = NS_NEW(arena, double, count);
+    for (int i = 0; i < count && copy; i++)
+        copy[i] = values ? ((const double *)values)[i] : (double)NAN;
+    return copy;
+}
+
+static ns_status add_copy(ns_study *study, ns_result result) {
+    const ns_command *command = study->command;
+    result.probe = copy_of(study->arena, result.probe, command->probes * NS_MAX_FIELDS);
+    result.parameter = copy_of(study->arena, result.parameter, command->model->parameters);
+    result.total = copy_of(study->arena, result.total, ns_total_count(command->model));
+    if (study->arena->exhausted) return ns_no_memory(study->arena->fault);
+    study->run[study->runs++] = result;
+    return NS_OK;
+}
+
+ns_status ns_study_add_unstarted(ns_study *study, const int *cells, const double *parameter) {
+    const double unknown = (double)NAN;
+    ns_result result = {study->runs,       .status = NS_DIVERGED,
+                        .t = unknown,      .linear_solver = {"none"},
+                        .tableau = "none", .parameter = (double *)parameter};
+    for (int axis = 0; axis < NS_AXES; axis++)
+        result.cells[axis] = (cells[0] > 0 ? cells : study->command->model->cells[0])[axis];
+    for (int f = 0; f < NS_MAX_FIELDS; f++) {
+        result.measures[f] =
+            (ns_measures){unknown, unknown, unknown, unknown, unknown, unknown, unknown};
+        result.space_error[f] = result.change[f] = unknown;
+    }
+    return add_copy(study, result);
+}
+
+ns_status ns_study_append(ns_study *study, const ns_study *other) {
+    for (int run = 0; run < other->runs; run++) {
+        NS_TRY(add_copy(study, other->run[run]));
+        study->may_stop_early |= other->may_stop_early;
+    }
+    return NS_OK;
+}
+
 ns_status ns_study_add(ns_study *study, ns_solver *solver, ns_status status, double seconds,
                        bool compare) {
     const ns_command *command = study->command;
     ns_space *space = solver->space;
     ns_result *result = &study->run[study->runs];
     *result = (ns_result){
+        .mesh = study->runs,
         .status = status,
         .t = ns_time(solver),
         .steps = solver->stepper->progress.steps,
@@ -36,6 +78,7 @@ ns_status ns_study_add(ns_study *study, ns_solver *solver, ns_status status, dou
         .linear_solver = ns_linear_solver_name(solver->stepper),
         .tableau = solver->stepper->tableau->name,
         .probe = ns_allocate(study->arena, (size_t)command->probes, sizeof *result->probe),
+        .parameter = copy_of(study->arena, solver->parameter, space->model->parameters),
         .total = NS_NEW(study->arena, double, ns_total_count(space->model)),
     };
     if (compare && !study->scatter)
@@ -78,7 +121,7 @@ static double refinement(const ns_study *study, int run) {
 }
 
 double ns_study_order(const ns_study *study, int run, int field, ns_error_kind kind) {
-    if (run < (kind == NS_CHANGE ? 2 : 1)) return (double)NAN;
+    if (study->run[run].mesh < (kind == NS_CHANGE ? 2 : 1)) return (double)NAN;
     /* Changes fall as errors do only if the meshes are refined at a steady rate. */
     if (kind == NS_CHANGE &&
         fabs(refinement(study, run - 1) / refinement(study, run) - 1) > steady_rate)

@@ -6,6 +6,7 @@
 #include "space/measure.h"
 
 typedef struct {
+    int mesh; /* its place among the meshes */
     int cells[NS_AXES];
     ns_status status;
     double t; /* the spec's */
@@ -19,14 +20,15 @@ typedef struct {
     double space_error[NS_MAX_FIELDS];
     double change[NS_MAX_FIELDS];   /* the rms difference from the mesh before; NaN if unknown */
     double (*probe)[NS_MAX_FIELDS]; /* by probe, then by field */
-    double *total;                  /* see ns_read_totals */
+    double *parameter;
+    double *total; /* see ns_read_totals */
 } ns_result;
 
 typedef struct {
     const ns_command *command;
     ns_arena *arena;
     int runs;
-    ns_result *run;                   /* with room for every mesh */
+    ns_result *run;                   /* with room for every mesh, at every point of a sweep */
     bool may_stop_early;              /* at a steady state */
     double (*scatter)[NS_MAX_FIELDS]; /* the last solution, where meshes are compared */
 } ns_study;
@@ -34,6 +36,11 @@ typedef struct {
 /* Measures the solver's state as the next run. `compare` asks for the change between meshes. */
 ns_status ns_study_add(ns_study *study, ns_solver *solver, ns_status status, double seconds,
                        bool compare);
+
+/* Adds a run that diverged before its first step. */
+ns_status ns_study_add_unstarted(ns_study *study, const int *cells, const double *parameter);
+/* Adds copies of the runs of another study. */
+ns_status ns_study_append(ns_study *study, const ns_study *other);
 
 typedef enum { NS_L1, NS_L2, NS_LINF, NS_CHANGE } ns_error_kind;
 
@@ -53,6 +60,8 @@ void ns_print_header(FILE *out, const ns_solver *solver, double t_end, bool too_
 void ns_print_json(FILE *out, const ns_command *command, const ns_result *result);
 /* table.c: in the command's format. */
 ns_status ns_print_table(FILE *out, const ns_study *study);
+/* plot_sweep.c: for a whole sweep, with so many meshes at each point. */
+ns_status ns_plot_sweep(const char *path, const ns_study *study, int meshes);
 /* plot_errors.c: one plot for each field that has errors enough to show. */
 int ns_error_plots(const ns_study *study);
 ns_status ns_plot_errors(const char *path, const ns_study *study);

@@ -2,6 +2,8 @@
 
 #include "cli/console.h"
 #include "cli/schedule.h"
+#include "io/animation.h"
+#include "io/figure.h"
 #include "io/output.h"
 #include "io/plot.h"
 #include "io/samples.h"
@@ -21,6 +23,7 @@ typedef struct {
     ns_schedule schedule;
     ns_output output;
     ns_history history;
+    ns_animation *animation;
     double seconds;
     ns_traffic traffic; /* while it steps */
     bool told_of_points;
@@ -41,6 +44,22 @@ static ns_status agree(const Run *run, ns_status status) {
     return ns_agree(run->job->command->team, status, run->fault);
 }
 
+ns_status ns_load_samples(ns_job *job, const ns_solver *solver) {
+    const ns_box *domain = &solver->space->domain;
+    for (int axis = 0; axis < job->command->model->dimension && job->samples.value; axis++)
+        if (domain->low[axis] != job->sampled.low[axis] ||
+            domain->high[axis] != job->sampled.high[axis])
+            job->samples.value = NULL;
+    if (job->samples.value) return NS_OK;
+    if (!job->command->team.ranks) job->samples = (ns_grid){job->command->model, job->arena};
+    job->sampled = *domain;
+    ns_status status = NS_OK;
+    /* libnetcdf serves one thread at a time. */
+#pragma omp critical(ns_sweep)
+    status = ns_read_samples(job->command->initial, domain, &job->samples);
+    return status;
+}
+
 static ns_status set_start(Run *run) {
     ns_job *job = run->job;
     ns_solver *solver = run->solver;
@@ -50,8 +69,7 @@ static ns_status set_start(Run *run) {
     if (job->command->team.ranks)
         job->samples = (ns_grid){solver->space->model, run->arena, solver->space->team,
                                  .reader = solver->space};
-    if (!job->samples.value)
-        NS_TRY(ns_read_samples(job->command->initial, &solver->space->domain, &job->samples));
+    NS_TRY(ns_load_samples(job, solver));
     /* A cell reads its data at more than this many points. */
     enum { SAMPLES_IN_CELL = 4 };
     size_t most = 0;
@@ -105,6 +123,7 @@ static ns_status prepare(Run *run, const int *cells) {
     ns_options options = job->options;
     memcpy(options.cells, cells, sizeof options.cells);
     ns_console_attach(&run->console, job->command->model->name, job->command->team, &options);
+    if (job->swept.console) ns_console_join(&run->console, job->swept.console, job->swept.point);
     ns_status created =
         ns_create_on(job->command->team.ranks, job->command->model, &options, &run->solver);
     NS_TRY(agree(run, ns_relay(run->fault, run->solver, created)));
@@ -115,13 +134,17 @@ static ns_status prepare(Run *run, const int *cells) {
     ns_stepper *stepper = run->solver->stepper;
     stepper->warned_of_resolution |= !run->last;
     if (job->meshes > 1) ns_join_study(stepper);
+    if (job->swept.spool && run->last)
+        return ns_output_spool(&run->output, run->solver, job->swept.spool, job->command->points,
+                               run->arena);
+    if (job->swept.console) return NS_OK;
     ns_catch_signals(job->command->team);
     if (!*job->output.text || !run->last) return NS_OK;
     ns_output_start start = !*job->restart.text     ? NS_AFRESH
                             : job->restarted.staged ? NS_AFTER_STAGED
                                                     : NS_AFTER_PUBLISHED;
     return ns_output_open(&run->output, run->solver, job->output.text, job->command->points, start,
-                          run->arena);
+                          NULL, run->arena);
 }
 
 static bool has_too_few_points(const Run *run) {
@@ -130,13 +153,17 @@ static bool has_too_few_points(const Run *run) {
 
 static ns_status record(Run *run) {
     const ns_job *job = run->job;
-    if (!run->told_of_points && has_too_few_points(run)) {
+    if (job->swept.console && has_too_few_points(run)) {
+        ns_warn(run->solver->space->listener, "the output has " NS_TOO_FEW_POINTS);
+    } else if (!run->told_of_points && has_too_few_points(run)) {
         ns_console_clear(&run->console);
         fprintf(stderr, "%s: note: at t = %.6g the output has %s\n", job->command->model->name,
                 ns_time(run->solver), NS_TOO_FEW_POINTS);
         run->told_of_points = true;
     }
     if (run->output.format) NS_TRY(ns_output_record(&run->output));
+    if (ns_is_animation_name(job->plot.text))
+        return run->last ? ns_animation_add(&run->animation, run->solver, run->arena) : NS_OK;
     if (*job->plot.text && job->meshes == 1 && job->command->model->dimension == 1 &&
         run->schedule.every > 0)
         NS_TRY(ns_history_add(&run->history, run->solver, run->arena));
@@ -215,10 +242,14 @@ static ns_status report(Run *run, ns_status status) {
     bool compare = job->meshes > 1 && (command->format != NS_JSON || *job->plot.text);
     NS_TRY(ns_study_add(&job->study, run->solver, status, run->seconds, compare));
     job->study.run[job->study.runs - 1].traffic = run->traffic;
+    if (job->swept.console) return NS_OK;
     if (command->format == NS_JSON)
         ns_print_json(stdout, command, &job->study.run[job->study.runs - 1]);
     fflush(stdout);
     if (!run->last || !*job->plot.text || status == NS_INTERRUPTED) return NS_OK;
+    if (run->animation && status == NS_OK)
+        return ns_animation_draw(run->animation, job->plot.text, run->solver->space);
+    if (ns_is_animation_name(job->plot.text)) return NS_OK;
     if (ns_error_plots(&job->study))
         return ns_is_root(command->team) ? ns_plot_errors(job->plot.text, &job->study) : NS_OK;
     if (status != NS_OK) return NS_OK;
@@ -231,7 +262,7 @@ ns_status ns_run(ns_job *job, int mesh) {
     Run run = {job, &arena, arena.fault, mesh + 1 == job->meshes};
     ns_status status = agree(&run, prepare(&run, job->cells[mesh]));
     bool started = status == NS_OK;
-    if (started && mesh == 0 && job->command->format == NS_TEXT) {
+    if (started && mesh == 0 && job->command->format == NS_TEXT && !job->swept.console) {
         run.told_of_points = has_too_few_points(&run);
         ns_print_header(stdout, run.solver, ns_spec_time(run.solver->space, run.schedule.end),
                         run.told_of_points);

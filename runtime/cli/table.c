@@ -1,4 +1,4 @@
-/* A study as a table: one row for each field and mesh. */
+/* A study as a table: one row for each field and run. */
 #include "cli/result.h"
 #include "io/words.h"
 
@@ -8,13 +8,14 @@
 /* How a number is shown to people. CSV has every digit. */
 typedef enum { AS_ERROR, AS_ORDER, AS_VALUE, AS_COUNT, AS_SECONDS } Style;
 
-/* Besides those of probes and totals, each of which may have an error and its order. */
+/* Besides those of parameters, probes and totals. Each total may have an error and its order. */
 enum { MOST_COLUMNS = 20, COLUMNS_OF_TOTAL = 3 };
 
 typedef struct {
     ns_word *cell; /* the first is the title */
     int width;
     bool wanted; /* by any row */
+    bool of_parameter;
 } Column;
 
 /* Rows are filled one at a time, and each names every column. */
@@ -23,13 +24,20 @@ typedef struct {
     ns_format format;
     Column *column, *next;
     int row, run, field;
+    bool refined; /* there are several meshes */
 } Table;
 
-static const char *escape_of(ns_format format, char c) {
+static const char *escape_of(ns_format format, const char *text) {
+    char c = *text;
     if (format == NS_CSV) return c == '"' ? "\"\"" : NULL;
     if (format == NS_LATEX && c == '\\') return "\\textbackslash{}";
     if (format == NS_LATEX && c == '^') return "\\^{}";
     if (format == NS_LATEX && c == '~') return "\\~{}";
+    if (format == NS_LATEX && c == '|') return "\\textbar{}";
+    if (format == NS_LATEX && c == '<') return "\\textless{}";
+    if (format == NS_LATEX && c == '>') return "\\textgreater{}";
+    if (format == NS_LATEX && c == '`') return "\\textasciigrave{}";
+    if (format == NS_LATEX && c == '-' && text[1] == '-') return "-{}";
     return NULL;
 }
 
@@ -37,13 +45,17 @@ static const char *escape_of(ns_format format, char c) {
 static ns_word literal(ns_format format, const char *text) {
     const char *marks = format == NS_LATEX ? "#$%&_{}" : format == NS_MARKDOWN ? "\\|*_`<[$" : "";
     ns_word word = {""};
-    for (size_t used = 0; *text && used < sizeof word.text - 20; text++) {
-        const char *escape = escape_of(format, *text);
+    if (format == NS_CSV && ns_is_like_formula(text)) word = ns_word_of("'");
+    /* The end of the row above would take these for its own. */
+    if (format == NS_LATEX && (*text == '[' || *text == '*')) word = ns_word_of("{}");
+    for (size_t used = strlen(word.text); *text && used < sizeof word.text - 22; text++) {
+        const char *escape = escape_of(format, text);
         if (strchr(marks, *text)) word.text[used++] = '\\';
         if (!escape) word.text[used++] = *text;
         while (escape && *escape) word.text[used++] = *escape++;
     }
-    return format == NS_CSV && strpbrk(word.text, ",\"\n") ? ns_word_of("\"%s\"", word.text) : word;
+    return format == NS_CSV && strpbrk(word.text, ",\"\r\n") ? ns_word_of("\"%s\"", word.text)
+                                                             : word;
 }
 
 static ns_word latex_number(ns_word plain) {
@@ -85,7 +97,7 @@ static void put_error(Table *table, bool wanted, ns_error_kind kind) {
     put_number(table, wanted, (table->format == NS_LATEX ? latex : plain)[kind], AS_ERROR,
                ns_study_error(table->study, table->run, table->field, kind));
     ns_word title = ns_word_of(table->format == NS_CSV ? "%s_order" : "order", plain[kind]);
-    put_number(table, wanted && table->study->runs > 1, title.text, AS_ORDER,
+    put_number(table, wanted && table->refined, title.text, AS_ORDER,
                ns_study_order(table->study, table->run, table->field, kind));
 }
 
@@ -97,7 +109,7 @@ static void put_scalar_error(Table *table, int f) {
     ns_word order = ns_word_of(csv ? "%s_order" : "order", scalar->name);
     put_number(table, scalar->has_exact, literal(table->format, error.text).text, AS_ERROR,
                ns_study_error(study, table->run, f, NS_L1));
-    put_number(table, scalar->has_exact && study->runs > 1, literal(table->format, order.text).text,
+    put_number(table, scalar->has_exact && table->refined, literal(table->format, order.text).text,
                AS_ORDER, ns_study_order(study, table->run, f, NS_L1));
 }
 
@@ -119,7 +131,7 @@ static void put_solution(Table *table, const ns_result *result) {
     put_number(table, plain, "rms", AS_VALUE, shown * measures->rms);
     put_number(table, plain, "min", AS_VALUE, shown * measures->min);
     put_number(table, plain, "max", AS_VALUE, shown * measures->max);
-    put_error(table, !exact && table->study->runs > 1, NS_CHANGE);
+    put_error(table, !exact && table->refined, NS_CHANGE);
     for (int p = 0; p < command->probes; p++)
         put_number(table, true,
                    literal(table->format, probe_title(model, command->probe[p]).text).text,
@@ -128,6 +140,27 @@ static void put_solution(Table *table, const ns_result *result) {
         put_number(table, true, literal(table->format, ns_total_name(model, i)).text, AS_VALUE,
                    shown * result->total[i]);
         if (i < model->scalars) put_scalar_error(table, model->shown_fields + i);
+    }
+}
+
+static void put_parameter(Table *table, bool wanted, int i) {
+    const char *name = table->study->command->model->parameter[i].name;
+    double value = table->study->run[table->run].parameter[i];
+    ns_word word = table->format == NS_CSV ? ns_number_word(value) : ns_word_of("%.10g", value);
+    table->next->of_parameter = true;
+    put(table, wanted, literal(table->format, name).text,
+        table->format == NS_LATEX ? latex_number(word) : word);
+}
+
+/* Programs find columns by their titles, so a parameter's gains underscores until it is its own. */
+static void rename_parameter(const Table *table, Column *column) {
+    char *title = column->cell->text;
+    for (const Column *other = table->column; other < table->next;) {
+        size_t length = strlen(title), end = length - (*title == '"');
+        bool clashes = other != column && other->wanted && strcmp(other->cell->text, title) == 0 &&
+                       length + 1 < sizeof *column->cell;
+        if (clashes) *column->cell = ns_word_of("%.*s_%s", (int)end, title, title + end);
+        other = clashes ? table->column : other + 1;
     }
 }
 
@@ -140,6 +173,9 @@ static void put_row(Table *table) {
     put(table, csv && *model->variant, "variant", literal(format, model->variant));
     put(table, model->shown_fields > 1, "field",
         literal(format, table->run && !csv ? "" : model->field[table->field].name));
+    const ns_sweep *sweep = &table->study->command->sweep;
+    for (int axis = 0; axis < sweep->axes; axis++)
+        put_parameter(table, true, sweep->axis[axis].parameter);
     ns_word cells = ns_word_of("%d", result->cells[0]);
     for (int axis = 1; axis < model->dimension; axis++)
         cells = ns_word_of("%s%s%d", cells.text, latex ? " \\times " : "x", result->cells[axis]);
@@ -152,6 +188,8 @@ static void put_row(Table *table) {
                result->rejected);
     put_number(table, !latex, "seconds", AS_SECONDS, result->seconds);
     put(table, csv || failed, "status", literal(format, ns_status_name(result->status)));
+    for (int i = 0; i < model->parameters; i++)
+        if (!ns_is_swept(sweep, i)) put_parameter(table, csv, i);
 }
 
 /* Row -1 is Markdown's rule. */
@@ -195,16 +233,20 @@ static void print_rows(FILE *out, const Table *table, int runs) {
 ns_status ns_print_table(FILE *out, const ns_study *study) {
     if (!study->runs) return NS_OK;
     const ns_model *model = study->command->model;
-    int columns = MOST_COLUMNS + study->command->probes + COLUMNS_OF_TOTAL * ns_total_count(model);
+    int columns = MOST_COLUMNS + model->parameters + study->command->probes +
+                  COLUMNS_OF_TOTAL * ns_total_count(model);
     Table table = {study, study->command->format, NS_NEW(study->arena, Column, columns)};
     for (int c = 0; c < columns && table.column; c++)
         table.column[c].cell = NS_NEW(study->arena, ns_word, 1 + model->shown_fields * study->runs);
     if (!table.column || study->arena->exhausted) return ns_no_memory(study->arena->fault);
+    for (int run = 0; run < study->runs; run++) table.refined |= study->run[run].mesh > 0;
     for (table.field = 0; table.field < model->shown_fields; table.field++)
         for (table.run = 0; table.run < study->runs; table.run++) {
             table.row++;
             put_row(&table);
         }
+    for (Column *column = table.column; column < table.next && table.format == NS_CSV; column++)
+        if (column->of_parameter) rename_parameter(&table, column);
     print_rows(out, &table, study->runs);
     return NS_OK;
 }

@@ -67,6 +67,8 @@ bool ns_is_figure_name(const char *path) {
            ns_has_extension(path, ".pdf");
 }
 
+bool ns_is_animation_name(const char *path) { return ns_has_extension(path, ".gif"); }
+
 ns_status ns_figure_check(const char *path, ns_fault *fault) {
     NS_TRY(ns_check_writable(path, fault));
     return run_gnuplot(NULL, "/dev/null", fault);
@@ -99,6 +101,9 @@ ns_status ns_figure_open(FILE **opened, const char *path, double width, double h
     if (ns_has_extension(path, ".png"))
         fprintf(script, "set terminal pngcairo size %.0f,%.0f fontscale 2 linewidth 2 pointscale 2",
                 width * DOTS_PER_INCH, height * DOTS_PER_INCH);
+    else if (ns_is_animation_name(path))
+        fprintf(script, "set terminal gif animate delay 8 loop 0 size %.0f,%.0f", width * 100,
+                height * 100);
     else if (ns_has_extension(path, ".svg"))
         fprintf(script, "set terminal svg size %.0f,%.0f fontscale 1.3 background 'white'",
                 width * 100, height * 100);
@@ -126,11 +131,15 @@ ns_panels ns_panels_for(int plots, double width, double height) {
     return (ns_panels){(plots + columns - 1) / columns, columns, width, height};
 }
 
+typedef struct {
+    double width, height; /* in inches */
+    char title[NS_MESSAGE], margins[NS_MESSAGE];
+} Page;
+
 /* Fixed margins, in inches, keep the frames in line with one another. */
-ns_status ns_figure_begin(FILE **script, const char *path, const ns_model *model,
-                          const char *detail, ns_panels panels, ns_fault *fault) {
-    char title[NS_MESSAGE];
-    snprintf(title, sizeof title, "%.150s%s%.150s, %.150s", model->name,
+static Page lay_out(const ns_model *model, const char *detail, ns_panels panels) {
+    Page page;
+    snprintf(page.title, sizeof page.title, "%.150s%s%.150s, %.150s", model->name,
              *model->variant ? ", " : "", model->variant, detail);
     double bar = 0.075 * panels.width + 0.75, heading = panels.headings ? 0.2 : 0;
     double left = 0.95, right = panels.bars || panels.last_bar ? bar : 0.3;
@@ -138,16 +147,34 @@ ns_status ns_figure_begin(FILE **script, const char *path, const ns_model *model
     double across = 0.85 + (panels.bars ? bar - 0.25 : 0.1), down = bottom + 0.15 + heading;
     double width = left + panels.columns * (panels.width + across) - across + right;
     double height = bottom + panels.rows * (panels.height + down) - down + top;
-    double spare = fmax(0, 0.088 * (double)strlen(title) - width);
+    double spare = fmax(0, 0.088 * (double)strlen(page.title) - width);
     width += spare, left += spare / 2, right += spare / 2;
-    NS_TRY(ns_figure_open(script, path, width, height, fault));
-    fprintf(*script,
-            "set multiplot layout %d,%d margins screen %g,%g,%g,%g spacing screen %g,%g title ",
-            panels.rows, panels.columns, left / width, 1 - right / width, bottom / height,
-            1 - top / height, across / width, down / height);
-    ns_figure_quote(*script, title);
-    fputs(" font ',11' noenhanced\n", *script);
+    page.width = width, page.height = height;
+    snprintf(page.margins, sizeof page.margins,
+             "layout %d,%d margins screen %g,%g,%g,%g spacing screen %g,%g", panels.rows,
+             panels.columns, left / width, 1 - right / width, bottom / height, 1 - top / height,
+             across / width, down / height);
+    return page;
+}
+
+static void start_page(FILE *script, const Page *page) {
+    fprintf(script, "set multiplot %s title ", page->margins);
+    ns_figure_quote(script, page->title);
+    fputs(" font ',11' noenhanced\n", script);
+}
+
+ns_status ns_figure_begin(FILE **script, const char *path, const ns_model *model,
+                          const char *detail, ns_panels panels, ns_fault *fault) {
+    Page page = lay_out(model, detail, panels);
+    NS_TRY(ns_figure_open(script, path, page.width, page.height, fault));
+    start_page(*script, &page);
     return NS_OK;
+}
+
+void ns_figure_next(FILE *script, const ns_model *model, const char *detail, ns_panels panels) {
+    Page page = lay_out(model, detail, panels);
+    fputs("unset multiplot\n", script);
+    start_page(script, &page);
 }
 
 /* A letter or two stand upright: on its side, u looks like n. */

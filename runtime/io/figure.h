@@ -9,6 +9,8 @@
 
 /* Whether the name ends in .png, .svg or .pdf. */
 bool ns_is_figure_name(const char *path);
+/* Whether it ends in .gif. */
+bool ns_is_animation_name(const char *path);
 /* Finds out whether the figure could be drawn, without touching the file. */
 ns_status ns_figure_check(const char *path, ns_fault *fault);
 /* Starts a script, for a size in inches. If this succeeds, draw the figure. */
@@ -34,6 +36,9 @@ ns_panels ns_panels_for(int plots, double width, double height);
 /* Opens a figure of panels. The title is the problem's name, and then `detail`. */
 ns_status ns_figure_begin(FILE **script, const char *path, const ns_model *model,
                           const char *detail, ns_panels panels, ns_fault *fault);
+
+/* Starts the next frame of an animation. */
+void ns_figure_next(FILE *script, const ns_model *model, const char *detail, ns_panels panels);
 
 /* Names the vertical axis. */
 void ns_figure_ylabel(FILE *script, const char *text);

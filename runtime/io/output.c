@@ -38,9 +38,10 @@ static ns_status go_on_from(ns_output *output, const char *earlier) {
 }
 
 ns_status ns_output_open(ns_output *output, ns_solver *solver, const char *path, int points,
-                         ns_output_start start, ns_arena *arena) {
+                         ns_output_start start, const ns_sweep *sweep, ns_arena *arena) {
     *output =
         (ns_output){solver, path, arena->fault, .draft = ns_draft_of(path), .last_time = -HUGE_VAL};
+    output->sweep = sweep;
     output->total = NS_NEW(arena, double, ns_total_count(solver->space->model));
     NS_TRY(ns_grid_for_output(&output->grid, solver->space, points, arena));
     output->format = ns_has_extension(path, ".nc") ? &ns_netcdf_format : &ns_csv_format;

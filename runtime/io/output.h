@@ -6,6 +6,9 @@
 
 #include "io/file.h"
 #include "io/grid.h"
+#include "io/sweep.h"
+
+#include <stdio.h>
 
 typedef struct ns_output ns_output;
 
@@ -32,6 +35,10 @@ struct ns_output {
     double *total; /* see ns_read_totals */
     size_t records;
     double last_time; /* the model's own */
+
+    const ns_sweep *sweep; /* NULL for one run */
+    int point;             /* whose records are being added */
+    size_t records_before; /* those of earlier points */
 };
 
 typedef enum { NS_AFRESH, NS_AFTER_PUBLISHED, NS_AFTER_STAGED } ns_output_start;
@@ -40,11 +47,17 @@ typedef enum { NS_AFRESH, NS_AFTER_PUBLISHED, NS_AFTER_STAGED } ns_output_start;
 ns_status ns_output_check(const char *path, ns_fault *fault);
 /* Close the output whatever the status. */
 ns_status ns_output_open(ns_output *output, ns_solver *solver, const char *path, int points,
-                         ns_output_start start, ns_arena *arena);
+                         ns_output_start start, const ns_sweep *sweep, ns_arena *arena);
 /* Adds the present state, unless its time is already there. */
 ns_status ns_output_record(ns_output *output);
 /* A file that has no records is removed. One that is not published stays staged. */
 ns_status ns_output_close(ns_output *output, bool publish, ns_fault *fault);
+
+/* output_spool.c. Opens the output of a run in a sweep. The caller closes `spool`, if it is set. */
+ns_status ns_output_spool(ns_output *output, ns_solver *solver, FILE **spool, int points,
+                          ns_arena *arena);
+/* Adds that run's records to the sweep's output. */
+ns_status ns_output_unspool(ns_output *output, FILE *spool, int point);
 
 /* For formats: refuses to go on from `earlier`. */
 ns_status ns_output_mismatch(const ns_output *output, const char *earlier);

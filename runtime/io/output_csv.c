@@ -1,4 +1,5 @@
-/* CSV: a row for each point and time, with t, the coordinates, the fields and the totals. */
+/* CSV: a row for each point and time, with t, the coordinates, the fields and the totals.
+ * A sweep's parameters come before them. */
 #include "io/output.h"
 #include "io/words.h"
 
@@ -7,28 +8,44 @@
 #include <string.h>
 #include <unistd.h>
 
-static void put_name(FILE *file, const char *name) {
+/* With the comma after it. */
+static void put_name(FILE *file, const char *name, bool guarded) {
     name = ns_name_in_files(name);
-    bool quoted = strpbrk(name, ",\"") != NULL;
-    fputs(quoted ? ",\"" : ",", file);
+    guarded &= ns_is_like_formula(name);
+    bool quoted = guarded || strpbrk(name, ",\"");
+    fputs(guarded ? "\"'" : quoted ? "\"" : "", file);
     for (; *name; name++) {
         if (*name == '"') fputc('"', file);
         fputc(*name == '\n' ? ' ' : *name, file);
     }
-    if (quoted) fputc('"', file);
+    fputs(quoted ? "\"," : ",", file);
 }
 
-/* The caller frees it. NULL if memory runs out. */
-static char *header_of(const ns_model *model) {
+/* It gains an underscore if a field or a total has its name. */
+static ns_word parameter_title(const ns_model *model, int parameter) {
+    const char *name = model->parameter[parameter].name;
+    bool taken = false;
+    for (int f = 0; f < model->shown_fields; f++) taken |= !strcmp(name, model->field[f].name);
+    for (int i = 0; i < ns_total_count(model); i++) taken |= !strcmp(name, ns_total_name(model, i));
+    return ns_word_of("%s%s", name, taken ? "_" : "");
+}
+
+/* The caller frees it. NULL if memory runs out. That of release 1.0.0 is not `guarded` against
+ * formulas. */
+static char *header_of(const ns_output *output, bool guarded) {
+    const ns_model *model = output->grid.model;
     char *header = NULL;
     size_t size = 0;
     FILE *file = open_memstream(&header, &size);
     if (!file) return NULL;
-    fprintf(file, "t,%.*s", 2 * model->dimension - 1, "x,y,z");
-    for (int f = 0; f < model->shown_fields; f++) put_name(file, model->field[f].name);
-    for (int i = 0; i < ns_total_count(model); i++) put_name(file, ns_total_name(model, i));
-    fputc('\n', file);
+    for (int axis = 0; output->sweep && axis < output->sweep->axes; axis++)
+        put_name(file, parameter_title(model, output->sweep->axis[axis].parameter).text, guarded);
+    fprintf(file, "t,%.*s,", 2 * model->dimension - 1, "x,y,z");
+    for (int f = 0; f < model->shown_fields; f++) put_name(file, model->field[f].name, guarded);
+    for (int i = 0; i < ns_total_count(model); i++)
+        put_name(file, ns_total_name(model, i), guarded);
     fclose(file);
+    if (header && size) header[size - 1] = '\n';
     return header;
 }
 
@@ -55,7 +72,10 @@ static ns_status copy_records(ns_output *output, const char *path, const char *h
     off_t whole = ftello(file);
     char *line = NULL;
     size_t room = 0, point = 0;
-    bool ours = getline(&line, &room, earlier) > 0 && strcmp(line, header) == 0;
+    char *unguarded = header_of(output, false);
+    bool ours = getline(&line, &room, earlier) > 0 &&
+                (strcmp(line, header) == 0 || (unguarded && strcmp(line, unguarded) == 0));
+    free(unguarded);
     for (ssize_t length;
          ours && (length = getline(&line, &room, earlier)) > 0 && line[length - 1] == '\n';) {
         char *rest = NULL;
@@ -83,7 +103,7 @@ static ns_status copy_records(ns_output *output, const char *path, const char *h
 static ns_status create_on_root(ns_output *output, const char *path, const char *earlier) {
     output->self = fopen(path, "w");
     if (!output->self) return ns_cannot_write(output->fault, output->name);
-    char *header = header_of(output->grid.model);
+    char *header = header_of(output, true);
     if (!header) return ns_no_memory(output->fault);
     fputs(header, output->self);
     ns_status status = earlier ? copy_records(output, earlier, header) : flush(output);
@@ -102,10 +122,14 @@ static ns_status create(ns_output *output, const char *path, const char *earlier
 static void put_rows(const ns_output *output, const ns_grid *grid, double t) {
     const ns_model *model = grid->model;
     FILE *file = output->self;
-    ns_word time = ns_number_word(t);
+    ns_word time = ns_number_word(t), swept[NS_MOST_SWEEPS];
+    int sweeps = output->sweep ? output->sweep->axes : 0;
+    for (int axis = 0; axis < sweeps; axis++)
+        swept[axis] = ns_number_word(ns_sweep_value(output->sweep, output->point, axis));
     for (size_t point = 0; point < grid->points && !ferror(file); point++) {
         double x[NS_AXES];
         ns_grid_position(grid, point, x);
+        for (int axis = 0; axis < sweeps; axis++) fprintf(file, "%s,", swept[axis].text);
         fputs(time.text, file);
         for (int axis = 0; axis < model->dimension; axis++) fprintf(file, ",%.17g", x[axis]);
         for (int f = 0; f < model->shown_fields; f++)

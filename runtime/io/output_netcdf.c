@@ -6,7 +6,8 @@
 #include <string.h>
 #include <sys/resource.h>
 
-/* Variables that have a value in each record: the time, the fields, then the totals. */
+/* Variables that have a value in each record: the time, the fields, then the totals. A sweep
+ * adds each run's own time, and then the coordinates of its parameters. */
 typedef struct {
     char name[NC_MAX_NAME + 1];
     const char *long_name;
@@ -21,6 +22,9 @@ typedef struct {
     double t;
     bool root;                                 /* it alone writes what all ranks know */
     size_t first_plane, shape[NS_NETCDF_RANK]; /* of this rank's part of a record of a field */
+    const ns_sweep *sweep;
+    double *along[NS_AXES]; /* in a sweep, the points of the file */
+    size_t times;           /* in a sweep, the records of the longest run */
     int count;
     Series series[];
 } Writer;
@@ -63,9 +67,11 @@ static void describe(Writer *writer, const ns_solver *solver, const char *spec) 
         put_number(writer, "tolerance", solver->stepper->settings.tolerance);
     if (solver->space->options.dt > 0) put_number(writer, "dt", solver->space->options.dt);
     for (int i = 0; i < model->parameters; i++)
-        put_number(writer,
-                   ns_netcdf_name(ns_word_of("parameter_%s", model->parameter[i].name).text).text,
-                   solver->parameter[i]);
+        if (!writer->sweep || !ns_is_swept(writer->sweep, i))
+            put_number(
+                writer,
+                ns_netcdf_name(ns_word_of("parameter_%s", model->parameter[i].name).text).text,
+                solver->parameter[i]);
 }
 
 static bool is_taken(const Writer *writer, const ns_model *model, const Series *series) {
@@ -100,25 +106,50 @@ static void list_series(Writer *writer, ns_output *output) {
                    grid->value + (size_t)f * grid->points);
     for (int i = 0; i < ns_total_count(model); i++)
         add_series(writer, model, ns_total_name(model, i), 1, &output->total[i]);
+    if (output->sweep) add_series(writer, model, "time_reached", 1, &writer->t);
+}
+
+/* They follow time, in every variable but that. Returns their count. */
+static int define_parameters(Writer *writer, const ns_model *model, int *dimension) {
+    int axes = writer->sweep ? writer->sweep->axes : 0;
+    for (int axis = 0; axis < axes; axis++) {
+        const ns_sweep_axis *along = &writer->sweep->axis[axis];
+        Series *series = &writer->series[writer->count];
+        add_series(writer, model, model->parameter[along->parameter].name, 1, along->value);
+        note(writer, writer->nc.def_dim(writer->file, series->name, (size_t)along->count,
+                                        &dimension[axis]));
+        note(writer, writer->nc.def_var(writer->file, series->name, NC_DOUBLE, 1, &dimension[axis],
+                                        &series->id));
+        put_text(writer, series->id, "long_name", series->long_name);
+    }
+    writer->count -= axes;
+    return axes;
 }
 
 static void define(Writer *writer, const ns_output *output, const char *spec) {
     const ns_netcdf *nc = &writer->nc;
     const ns_grid *grid = &output->grid;
-    int axes = grid->model->dimension, dimension[NS_NETCDF_RANK] = {0}, coordinate[NS_AXES] = {0};
-    note(writer, nc->set_fill(writer->file, NC_NOFILL, &(int){0}));
+    int axes = grid->model->dimension, dimension[NS_NETCDF_RANK + NS_MOST_SWEEPS] = {0},
+        coordinate[NS_AXES] = {0};
+    note(writer, nc->set_fill(writer->file, writer->sweep ? NC_FILL : NC_NOFILL, &(int){0}));
     note(writer, nc->def_dim(writer->file, writer->series->name, NC_UNLIMITED, &dimension[0]));
+    int swept = define_parameters(writer, grid->model, dimension + 1);
     for (int axis = 0; axis < axes; axis++) {
         const char *name = ns_axis_name(axis);
-        note(writer, nc->def_dim(writer->file, name, grid->count[axis], &dimension[axes - axis]));
-        note(writer, nc->def_var(writer->file, name, NC_DOUBLE, 1, &dimension[axes - axis],
+        note(writer,
+             nc->def_dim(writer->file, name, grid->count[axis], &dimension[swept + axes - axis]));
+        note(writer, nc->def_var(writer->file, name, NC_DOUBLE, 1, &dimension[swept + axes - axis],
                                  &coordinate[axis]));
         /* No `axis` attribute: ParaView would take X and Y for longitude and latitude. */
         put_text(writer, coordinate[axis], "long_name", name);
     }
     for (Series *series = writer->series; series < writer->series + writer->count; series++) {
-        note(writer, nc->def_var(writer->file, series->name, NC_DOUBLE, series->rank, dimension,
-                                 &series->id));
+        int more = series > writer->series ? swept : 0;
+        note(writer, nc->def_var(writer->file, series->name, NC_DOUBLE, series->rank + more,
+                                 dimension, &series->id));
+        if (more)
+            note(writer, nc->put_att_double(writer->file, series->id, "_FillValue", NC_DOUBLE, 1,
+                                            &(double){(double)NAN}));
         put_text(writer, series->id, "long_name", series->long_name);
     }
     put_text(writer, writer->series->id, "axis", "T");
@@ -128,6 +159,12 @@ static void define(Writer *writer, const ns_output *output, const char *spec) {
         note(writer, nc->put_vara_double(writer->file, coordinate[axis], (size_t[]){0},
                                          (size_t[]){writer->root ? grid->count[axis] : 0},
                                          grid->along[axis]));
+    for (int axis = 0; axis < swept; axis++) {
+        const Series *series = &writer->series[writer->count + axis];
+        note(writer, nc->put_vara_double(writer->file, series->id, (size_t[]){0},
+                                         (size_t[]){(size_t)writer->sweep->axis[axis].count},
+                                         series->values));
+    }
     note(writer, nc->sync(writer->file));
 }
 
@@ -152,6 +189,39 @@ static void put_record(Writer *writer, size_t record) {
         note(writer, writer->nc.put_vara_double(writer->file, series->id, start,
                                                 series->rank > 1 ? writer->shape : &number,
                                                 series->values));
+}
+
+/* Runs may end at different times. A record's time is the latest of theirs. */
+static void put_swept_record(Writer *writer, const ns_output *output) {
+    const ns_model *model = output->grid.model;
+    enum { RANK = NS_NETCDF_RANK + NS_MOST_SWEEPS };
+    size_t start[RANK] = {output->records - output->records_before}, shape[RANK] = {1};
+    int axes = writer->sweep->axes, time = writer->series->id;
+    for (int axis = 0; axis < axes; axis++) {
+        start[1 + axis] = (size_t)ns_sweep_index(writer->sweep, output->point, axis);
+        shape[1 + axis] = 1;
+    }
+    memcpy(shape + 1 + axes, writer->shape + 1, sizeof(size_t[NS_AXES]));
+    double latest = writer->t;
+    if (*start < writer->times)
+        note(writer, writer->nc.get_vara_double(writer->file, time, start, shape, &latest));
+    else
+        writer->times++;
+    latest = (model->backwards ? fmin : fmax)(latest, writer->t);
+    for (Series *series = writer->series; series < writer->series + writer->count; series++)
+        note(writer, writer->nc.put_vara_double(writer->file, series->id, start, shape,
+                                                series->id == time ? &latest : series->values));
+}
+
+static ns_status check_same_points(const ns_output *output, const Writer *writer) {
+    for (int axis = 0; axis < output->grid.model->dimension; axis++)
+        for (size_t i = 0; i < output->grid.count[axis]; i++)
+            if (!ns_output_same_place(output, axis, i, writer->along[axis][i]))
+                return ns_fail(output->fault, NS_BAD_INPUT,
+                               "%s: the sweep moves the mesh, but the runs in a NetCDF file share "
+                               "their points; write a .csv",
+                               output->name);
+    return NS_OK;
 }
 
 /* Returns whether the earlier file is one of ours. */
@@ -193,10 +263,17 @@ static bool copy_records(ns_output *output, const char *path, const ns_netcdf_so
 
 static ns_status create(ns_output *output, const char *path, const char *earlier) {
     const ns_model *model = output->grid.model;
-    size_t count = 1 + (size_t)model->shown_fields + (size_t)ns_total_count(model);
+    size_t count = 2 + NS_MOST_SWEEPS + (size_t)model->shown_fields + (size_t)ns_total_count(model);
     const char *spec = ns_spec_text(model, output->grid.arena);
     Writer *writer = ns_allocate(output->grid.arena, 1, sizeof *writer + count * sizeof(Series));
     if (!writer) return ns_no_memory(output->fault);
+    writer->sweep = output->sweep;
+    for (int axis = 0; axis < model->dimension && writer->sweep; axis++) {
+        size_t points = output->grid.count[axis];
+        writer->along[axis] = NS_NEW(output->grid.arena, double, points);
+        if (!writer->along[axis]) return ns_no_memory(output->fault);
+        memcpy(writer->along[axis], output->grid.along[axis], points * sizeof(double));
+    }
     ns_team team = output->grid.team;
     if (team.ranks)
         writer->nc = *team.ranks->netcdf;
@@ -221,7 +298,10 @@ static ns_status create(ns_output *output, const char *path, const char *earlier
 static ns_status append(ns_output *output, double t) {
     Writer *writer = output->self;
     writer->t = t;
-    if (has_room(writer, &output->grid, output->draft.path.text))
+    if (writer->sweep) NS_TRY(check_same_points(output, writer));
+    if (writer->sweep)
+        put_swept_record(writer, output);
+    else if (has_room(writer, &output->grid, output->draft.path.text))
         put_record(writer, output->records);
     note(writer, writer->nc.sync(writer->file));
     return outcome(writer, output->name, output->fault);

@@ -8,10 +8,10 @@
 #include <string.h>
 
 enum { CURVE_POINTS = 2000, COLUMNS = 800, MOST_TIMES = 600, ROWS = 600, SNAPSHOTS = 3 };
-enum { PIXELS = 500, MAP = PIXELS * PIXELS };
+enum { PIXELS = 500, MAP = PIXELS * PIXELS, FRAME_PIXELS = 200 };
 
-/* As shares of the peak: a variation that is only rounding, and a value that hardly shows. */
-static const double rounding = 1e-9, faint = 0.2;
+/* As a share of the peak: a value that hardly shows. */
+static const double faint = 0.2;
 
 static ns_range side_of(const ns_space *space, int axis) {
     return (ns_range){space->domain.low[axis], space->domain.high[axis]};
@@ -29,8 +29,8 @@ static ns_range range_of(const float *values, int count) {
     return range;
 }
 
-/* Leaves a share of the range as room on either side; and some room even for a constant. */
-static void set_range(FILE *script, const char *axis, ns_range range, double share) {
+void ns_plot_range(FILE *script, const char *axis, ns_range range, double share) {
+    const double rounding = 1e-9; /* of the peak */
     double size = fmax(-range.low, range.high), span = range.high - range.low;
     double room = span > rounding * size ? share * span : (size > 0 ? size : 1) / 2;
     fprintf(script, "set %srange [%.17g:%.17g]\n", axis, range.low - room, range.high + room);
@@ -44,7 +44,7 @@ static void set_colours(FILE *script, const char *name, ns_range range, bool bar
     if (!bar) fputs("unset colorbox\nunset label 1\n", script);
     double largest = fmax(-range.low, range.high);
     bool both_signs = fmin(-range.low, range.high) > faint * largest;
-    set_range(script, "cb", both_signs ? (ns_range){-largest, largest} : range, 0);
+    ns_plot_range(script, "cb", both_signs ? (ns_range){-largest, largest} : range, 0);
     fprintf(script, "set palette defined (%s)\n",
             both_signs ? "0 '#2166ac', 1 '#4393c3', 2 '#92c5de', 3 '#d1e5f0', 4 '#f7f7f7', "
                          "5 '#fddbc7', 6 '#f4a582', 7 '#d6604d', 8 '#b2182b'"
@@ -67,7 +67,7 @@ static void frame_curves(FILE *script, const ns_space *space, int f, ns_range va
             "set grid ls 100\nset xlabel 'x'\nset xrange [%.17g:%.17g]\n"
             "set key at graph 0.5,1.01 center bottom horizontal\n",
             space->domain.low[0], space->domain.high[0]);
-    set_range(script, "y", values, 0.06);
+    ns_plot_range(script, "y", values, 0.06);
     ns_figure_ylabel(script, space->model->field[f].name);
 }
 
@@ -126,6 +126,16 @@ static float *row_of(const ns_history *history, int f, int time) {
     return history->value + (ptrdiff_t)(f * (MOST_TIMES + 1) + time) * COLUMNS;
 }
 
+/* Each field's row is `pitch` after the one before. */
+static void sample_line(ns_solver *solver, float *row, ptrdiff_t pitch) {
+    for (int i = 0; i < COLUMNS; i++) {
+        double values[NS_MAX_FIELDS] = {0};
+        (void)ns_evaluate(solver, (double[NS_AXES]){middle(side_of(solver->space, 0), i, COLUMNS)},
+                          values);
+        for (int f = 0; f < ns_field_count(solver); f++) row[f * pitch + i] = (float)values[f];
+    }
+}
+
 ns_status ns_history_add(ns_history *history, ns_solver *solver, ns_arena *arena) {
     int fields = ns_field_count(solver);
     if (history->seen && ns_own_time(solver) <= history->time[history->kept - 1]) return NS_OK;
@@ -145,12 +155,7 @@ ns_status ns_history_add(ns_history *history, ns_solver *solver, ns_arena *arena
                 memcpy(row_of(history, f, n), row_of(history, f, 2 * n), sizeof(float[COLUMNS]));
         }
     }
-    for (int i = 0; i < COLUMNS; i++) {
-        double values[NS_MAX_FIELDS] = {0};
-        (void)ns_evaluate(solver, (double[NS_AXES]){middle(side_of(solver->space, 0), i, COLUMNS)},
-                          values);
-        for (int f = 0; f < fields; f++) row_of(history, f, history->kept)[i] = (float)values[f];
-    }
+    sample_line(solver, row_of(history, 0, history->kept), (ptrdiff_t)(MOST_TIMES + 1) * COLUMNS);
     history->time[history->kept++] = ns_own_time(solver);
     history->seen++;
     return NS_OK;
@@ -200,7 +205,7 @@ static void plot_history(FILE *script, const ns_space *space, const ns_history *
 
 typedef struct {
     ns_solver *solver;
-    int planes;
+    int planes, pixels; /* the latter along a side */
     ns_grid nodes; /* of a spectral space, whose own evaluation would cost too much per pixel */
     float *pixel;  /* by field, then plane */
     double through[NS_AXES];
@@ -217,20 +222,20 @@ static double aspect(const ns_space *space, int plane) {
 }
 
 static float *map_of(const Maps *maps, int f, int plane) {
-    return maps->pixel + (size_t)(f * maps->planes + plane) * MAP;
+    return maps->pixel + (size_t)(f * maps->planes + plane) * (size_t)(maps->pixels * maps->pixels);
 }
 
 /* Returns the largest magnitude on it. Each rank adds its part of the values. */
 static double fill_plane(Maps *maps, int plane, double through) {
     ns_space *space = maps->solver->space;
-    int fields = space->model->shown_fields;
-    double largest = 0, x[NS_AXES], row[PIXELS][fields];
+    int fields = space->model->shown_fields, pixels = maps->pixels;
+    double largest = 0, x[NS_AXES], row[pixels][fields];
     x[2 - plane] = maps->through[plane] = through;
-    for (int y = 0; y < PIXELS; y++) {
-        x[upward(plane)] = middle(side_of(space, upward(plane)), y, PIXELS);
-        for (int i = 0; i < PIXELS; i++) {
+    for (int y = 0; y < pixels; y++) {
+        x[upward(plane)] = middle(side_of(space, upward(plane)), y, pixels);
+        for (int i = 0; i < pixels; i++) {
             double values[NS_MAX_FIELDS];
-            x[across(plane)] = middle(side_of(space, across(plane)), i, PIXELS);
+            x[across(plane)] = middle(side_of(space, across(plane)), i, pixels);
             if (maps->nodes.value)
                 ns_grid_interpolate(&maps->nodes, x, values);
             else
@@ -238,8 +243,8 @@ static double fill_plane(Maps *maps, int plane, double through) {
             memcpy(row[i], values, sizeof row[i]);
         }
         ns_sum_over_ranks(space->team, *row, sizeof row / sizeof **row);
-        for (int n = 0; n < PIXELS * fields; n++) {
-            map_of(maps, n % fields, plane)[y * PIXELS + n / fields] =
+        for (int n = 0; n < pixels * fields; n++) {
+            map_of(maps, n % fields, plane)[y * pixels + n / fields] =
                 (float)row[n / fields][n % fields];
             largest = fmax(largest, fabs(row[n / fields][n % fields]));
         }
@@ -260,7 +265,8 @@ static void note_peak(void *context, const double *x, double weight, const doubl
 /* A slice passes through the centre, or if the fields are faint there, through their peak. */
 static ns_status fill_maps(Maps *maps, ns_arena *arena) {
     ns_space *space = maps->solver->space;
-    maps->pixel = NS_NEW(arena, float, space->model->shown_fields * maps->planes * MAP);
+    if (!maps->pixel)
+        maps->pixel = NS_NEW(arena, float, space->model->shown_fields * maps->planes * MAP);
     if (!maps->pixel) return ns_no_memory(arena->fault);
     if (space->model->spectral) {
         NS_TRY(ns_grid_of_nodes(&maps->nodes, space, arena));
@@ -280,6 +286,16 @@ static ns_status fill_maps(Maps *maps, ns_arena *arena) {
     return NS_OK;
 }
 
+static void plot_map(FILE *script, const ns_space *space, int plane, const float *map, int pixels) {
+    ns_figure_ylabel(script, ns_axis_name(upward(plane)));
+    fprintf(script, "set xlabel '%c'\nset size ratio %.6g\n", "xyz"[across(plane)],
+            aspect(space, plane));
+    start_image(script, side_of(space, across(plane)), pixels, side_of(space, upward(plane)),
+                pixels);
+    fwrite(map, sizeof(float) * (size_t)pixels, (size_t)pixels, script);
+    fputc('\n', script);
+}
+
 static void plot_maps(FILE *script, const Maps *maps, int f) {
     const ns_space *space = maps->solver->space;
     ns_range values = range_of(map_of(maps, f, 0), maps->planes * MAP);
@@ -288,13 +304,7 @@ static void plot_maps(FILE *script, const Maps *maps, int f) {
             fprintf(script, "set title '%c = %.4g' offset 0,-0.6\n", "zyx"[plane],
                     maps -> through[plane]);
         set_colours(script, space->model->field[f].name, values, plane + 1 == maps->planes);
-        ns_figure_ylabel(script, ns_axis_name(upward(plane)));
-        fprintf(script, "set xlabel '%c'\nset size ratio %.6g\n", "xyz"[across(plane)],
-                aspect(space, plane));
-        start_image(script, side_of(space, across(plane)), PIXELS, side_of(space, upward(plane)),
-                    PIXELS);
-        fwrite(map_of(maps, f, plane), sizeof(float), MAP, script);
-        fputc('\n', script);
+        plot_map(script, space, plane, map_of(maps, f, plane), PIXELS);
     }
 }
 
@@ -318,7 +328,7 @@ ns_status ns_plot_solution(const char *path, ns_solver *solver, const ns_history
                            bool with_mesh, ns_arena *arena) {
     const ns_space *space = solver->space;
     const ns_model *model = space->model;
-    Maps maps = {solver, model->dimension * (model->dimension - 1) / 2};
+    Maps maps = {solver, model->dimension * (model->dimension - 1) / 2, PIXELS};
     if (maps.planes) NS_TRY(fill_maps(&maps, arena));
     if (!ns_is_root(space->team)) return NS_OK;
     bool evolves = history->kept > 1 && !with_mesh;
@@ -337,4 +347,34 @@ ns_status ns_plot_solution(const char *path, ns_solver *solver, const ns_history
         else
             plot_curve(script, solver, f, with_mesh);
     return ns_figure_draw(script, path, arena->fault);
+}
+
+size_t ns_frame_size(const ns_model *model) {
+    return model->dimension == 1 ? COLUMNS : FRAME_PIXELS * FRAME_PIXELS;
+}
+
+ns_status ns_sample_frame(ns_solver *solver, float *frame, ns_fault *fault) {
+    NS_SCRATCH(scratch, fault);
+    if (solver->space->model->dimension > 1)
+        return fill_maps(&(Maps){solver, 1, FRAME_PIXELS, .pixel = frame}, &scratch);
+    sample_line(solver, frame, COLUMNS);
+    return NS_OK;
+}
+
+ns_panels ns_frame_panels(const ns_space *space) {
+    return panels_for(space, space->model->dimension - 1, false);
+}
+
+void ns_plot_frame(FILE *script, const ns_space *space, int f, const float *values,
+                   ns_range range) {
+    if (space->model->dimension > 1) {
+        set_colours(script, space->model->field[f].name, range, true);
+        plot_map(script, space, 0, values, FRAME_PIXELS);
+        return;
+    }
+    frame_curves(script, space, f, range);
+    fputs("plot '-' using 1:2 with lines lt 1 lw 2 notitle\n", script);
+    for (int i = 0; i < COLUMNS; i++)
+        fprintf(script, "%.12g %.8g\n", middle(side_of(space, 0), i, COLUMNS), values[i]);
+    fputs("e\n", script);
 }

@@ -23,6 +23,7 @@ static ns_slice bare_name(ns_slice name) {
 /* Within a cell a quote may be doubled. */
 static bool spells(ns_slice cell, const char *name, bool any_case) {
     const char *c = cell.start, *end = c + cell.length;
+    c += c < end && *c == '\'' && ns_is_like_formula(name);
     for (; c < end && *name; c++, name++) {
         if ((any_case ? strncasecmp : strncmp)(c, name, 1) != 0) return false;
         c += *c == '"' && c + 1 < end && c[1] == '"';

@@ -25,6 +25,11 @@ const char *ns_name_in_files(const char *name) {
     return name;
 }
 
+bool ns_is_like_formula(const char *name) {
+    name += strspn(name, " \t\r\n");
+    return *name && strchr("=+-@", *name);
+}
+
 const char *ns_a1_name(ns_a1_form form) {
     static const char *const names[] = {
         [NS_A1_NONE] = "none",         [NS_A1_LINEAR] = "linear",

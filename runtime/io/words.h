@@ -14,6 +14,9 @@ static inline const char *ns_axis_name(int axis) { return axis == 0 ? "x" : axis
  * coordinate. */
 const char *ns_name_in_files(const char *name);
 
+/* Whether a spreadsheet would compute it. In CSV such a name follows an apostrophe. */
+bool ns_is_like_formula(const char *name);
+
 /* Whether a file of samples may leave it out. */
 static inline bool ns_is_optional(const ns_field *field) {
     return field->constrained || field->algebraic || field->velocity || field->auxiliary;
