@@ -9,6 +9,8 @@
 
 /* How far the runs may get ahead of a slow one. Each holds a temporary file meanwhile. */
 enum { MOST_WAITING = 256 };
+/* To wake a reader for each row would take longer than a small run. */
+static const double seconds_between_flushes = 0.02;
 
 /* The runs at one point, one for each mesh, until they are reported. */
 typedef struct {
@@ -28,6 +30,7 @@ typedef struct {
     ns_output output;
     int threads; /* of each run */
     int taken, reported;
+    double flushed; /* on the clock */
     bool stopping;
     ns_status worst;
     Point *waiting;
@@ -90,8 +93,10 @@ static ns_status keep(Sweep *sweep, int index, const Point *point) {
     if (sweep->command->format != NS_JSON) return NS_OK;
     for (int run = study->runs - point->study.runs; run < study->runs; run++)
         ns_print_json(stdout, sweep->command, &study->run[run]);
+    bool flushes = ns_clock() > sweep->flushed + seconds_between_flushes;
+    if (flushes) sweep->flushed = ns_clock();
     /* If no one reads, ns_main says so. */
-    sweep->stopping |= ns_on_any_rank(sweep->command->team, fflush(stdout) != 0);
+    sweep->stopping |= ns_on_any_rank(sweep->command->team, flushes && fflush(stdout) != 0);
     return NS_OK;
 }
 

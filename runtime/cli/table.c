@@ -45,9 +45,9 @@ static const char *escape_of(ns_format format, const char *text) {
 static ns_word literal(ns_format format, const char *text) {
     const char *marks = format == NS_LATEX ? "#$%&_{}" : format == NS_MARKDOWN ? "\\|*_`<[$" : "";
     ns_word word = {""};
-    if (format == NS_CSV && ns_is_like_formula(text)) word = ns_word_of("'");
+    if (format == NS_CSV && ns_is_like_formula(text)) word = (ns_word){"'"};
     /* The end of the row above would take these for its own. */
-    if (format == NS_LATEX && (*text == '[' || *text == '*')) word = ns_word_of("{}");
+    if (format == NS_LATEX && (*text == '[' || *text == '*')) word = (ns_word){"{}"};
     for (size_t used = strlen(word.text); *text && used < sizeof word.text - 22; text++) {
         const char *escape = escape_of(format, text);
         if (strchr(marks, *text)) word.text[used++] = '\\';

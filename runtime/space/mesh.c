@@ -74,7 +74,9 @@ void ns_gauss_rule(int count, double *node, double *share) {
         for (int pass = 0; pass < NEWTON_STEPS; pass++) {
             ns_legendre(count + 1, x, value);
             slope = count * (x * value[count] - value[count - 1]) / (x * x - 1);
+            double before = x;
             x -= value[count] / slope;
+            if (x == before) break;
         }
         node[q] = x;
         share[q] = 1 / ((1 - x * x) * slope * slope);

@@ -86,8 +86,10 @@ ns_status ns_remainder(ns_space *space, double t, double *state, double *out) {
 void ns_scattered_point(const ns_space *space, int n, double *x) {
     static const double stride[NS_AXES] = {0.6180339887498949, 0.4142135623730951,
                                            0.7320508075688772};
-    for (int axis = 0; axis < NS_AXES; axis++)
-        x[axis] = space->domain.low[axis] + ns_side(space, axis) * fmod((n + 1) * stride[axis], 1);
+    for (int axis = 0; axis < NS_AXES; axis++) {
+        double turns = (n + 1) * stride[axis]; /* fmod would take longer than a small run */
+        x[axis] = space->domain.low[axis] + ns_side(space, axis) * (turns - floor(turns));
+    }
 }
 
 void ns_make_admissible(ns_space *space, double t, double *state) {
