@@ -115,11 +115,10 @@ double ns_address_limit(void) {
 ns_status ns_check_memory(const ns_arena *arena, double bytes) {
     const double gib = 1 << 30, smallest_cgroup = 1 << 24, needed = bytes + arena->reserved;
     double available = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-    available /= 1 + arena->neighbours;
-    available = fmin(available, ns_address_limit());
     /* To read the limit takes longer than a whole run on a small mesh. */
     if (needed > smallest_cgroup)
         available = fmin(available, ns_cgroup_limit("/proc/self/cgroup", "/sys/fs/cgroup"));
+    available = fmin(available / (1 + arena->neighbours), ns_address_limit());
     if (available <= 0 || needed <= available) return NS_OK;
     return ns_fail(arena->fault, NS_FAILED,
                    "this mesh needs about %.1f GiB of memory, but there is only %.1f GiB; use "

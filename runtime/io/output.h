@@ -6,6 +6,9 @@
 
 #include "io/bookmark.h"
 #include "io/file.h"
+#include "io/sweep.h"
+
+#include <stdio.h>
 
 typedef struct ns_output ns_output;
 
@@ -35,6 +38,10 @@ struct ns_output {
     double last_time; /* the model's own */
     ns_digest digest; /* of the last record */
     bool left_out;    /* the earlier file has records after the solver's time */
+
+    const ns_sweep *sweep; /* NULL for one run */
+    int point;             /* whose records are being added */
+    size_t records_before; /* those of earlier points */
 };
 
 /* Finds out whether the file could be written, without touching it. */
@@ -42,13 +49,19 @@ ns_status ns_output_check(const char *path, ns_fault *fault);
 /* Close the output whatever the status. With a checkpoint's bookmark it goes on from the earlier
  * records, and refuses those of another run. */
 ns_status ns_output_open(ns_output *output, ns_solver *solver, const char *path, int points,
-                         const ns_bookmark *bookmark, ns_arena *arena);
+                         const ns_bookmark *bookmark, const ns_sweep *sweep, ns_arena *arena);
 /* Also once it is closed. */
 ns_bookmark ns_output_bookmark(const ns_output *output);
 /* Adds the present state, unless its time is already there. */
 ns_status ns_output_record(ns_output *output);
 /* A file that has no records is removed. One that is not published stays staged. */
 ns_status ns_output_close(ns_output *output, bool publish, ns_fault *fault);
+
+/* output_spool.c. Opens the output of a run in a sweep. The caller closes `spool`, if it is set. */
+ns_status ns_output_spool(ns_output *output, ns_solver *solver, FILE **spool, int points,
+                          ns_arena *arena);
+/* Adds that run's records to the sweep's output. */
+ns_status ns_output_unspool(ns_output *output, FILE *spool, int point);
 
 /* For formats: refuses to go on from `earlier`. */
 ns_status ns_output_mismatch(const ns_output *output, const char *earlier);
