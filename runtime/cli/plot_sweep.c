@@ -53,7 +53,7 @@ static bool set_parameter_axis(FILE *script, const ns_command *command) {
                 range.high * 1.3);
     else
         ns_plot_range(script, "x", range, 0.04);
-    fputs("set grid ls 100\nset key top right opaque\nset xlabel ", script);
+    fputs("set grid ls 100\nset key top right\nset xlabel ", script);
     ns_figure_quote(script, command->model->parameter[axis->parameter].name);
     fputc('\n', script);
     return !(rises && falls);

@@ -59,6 +59,7 @@ ns_status ns_animation_add(ns_animation **animation, ns_solver *solver, ns_arena
     const ns_space *space = solver->space;
     if (!*animation) NS_TRY(ns_agree(space->team, begin(animation, space, arena), arena->fault));
     ns_animation *self = *animation;
+    if (!self) return ns_no_memory(arena->fault);
     if (self->seen && ns_time(solver) == self->time[self->kept - 1]) return NS_OK;
     /* The latest is always kept, but gives way to the next unless it falls on the stride. */
     if (self->seen && (self->seen - 1) % self->stride) self->kept--;

@@ -84,12 +84,16 @@ static bool is_taken(const Writer *writer, const ns_model *model, const Series *
 }
 
 /* The unknowns keep their names; any other that clashes gains underscores. */
+static void choose_name(const Writer *writer, const ns_model *model, Series *series) {
+    char *end = stpcpy(series->name, ns_netcdf_name(series->long_name).text);
+    while (is_taken(writer, model, series) && end < series->name + NC_MAX_NAME) *end++ = '_';
+}
+
 static void add_series(Writer *writer, const ns_model *model, const char *name, int rank,
                        double *values) {
     Series *series = &writer->series[writer->count++];
     *series = (Series){.long_name = name, .rank = rank, .values = values};
-    char *end = stpcpy(series->name, ns_netcdf_name(name).text);
-    while (is_taken(writer, model, series) && end < series->name + NC_MAX_NAME) *end++ = '_';
+    choose_name(writer, model, series);
 }
 
 static void list_series(Writer *writer, ns_output *output) {
@@ -114,15 +118,16 @@ static int define_parameters(Writer *writer, const ns_model *model, int *dimensi
     int axes = writer->sweep ? writer->sweep->axes : 0;
     for (int axis = 0; axis < axes; axis++) {
         const ns_sweep_axis *along = &writer->sweep->axis[axis];
-        Series *series = &writer->series[writer->count];
-        add_series(writer, model, model->parameter[along->parameter].name, 1, along->value);
+        Series *series = &writer->series[writer->count + axis];
+        *series =
+            (Series){.long_name = model->parameter[along->parameter].name, .values = along->value};
+        choose_name(writer, model, series);
         note(writer, writer->nc.def_dim(writer->file, series->name, (size_t)along->count,
                                         &dimension[axis]));
         note(writer, writer->nc.def_var(writer->file, series->name, NC_DOUBLE, 1, &dimension[axis],
                                         &series->id));
         put_text(writer, series->id, "long_name", series->long_name);
     }
-    writer->count -= axes;
     return axes;
 }
 
@@ -239,7 +244,8 @@ static bool copy_records(ns_output *output, const char *path, const ns_netcdf_so
         for (size_t i = 0; i < grid->count[axis]; i++)
             if (!ns_output_same_place(output, axis, i, place[i])) return false;
     }
-    ns_netcdf_variable from[writer->count];
+    ns_netcdf_variable *from = NS_NEW(grid->arena, ns_netcdf_variable, writer->count);
+    if (!from) return false;
     for (int i = 0; i < writer->count; i++)
         if (!ns_netcdf_find(earlier, writer->series[i].name, &from[i]) ||
             from[i].rank != writer->series[i].rank)
