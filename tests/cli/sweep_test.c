@@ -96,6 +96,18 @@ START_TEST(a_run_that_diverges_does_not_end_it) {
         assert_contains(read_file(plot), *mark);
 }
 
+START_TEST(a_run_that_cannot_start_has_its_row) {
+    const char *program = build_solver(
+        "local v = field('v') return { u_t = v, constraints = { v = v^2 - param('a', 1) },"
+        "initial = { u = 0, v = 1 }, domain = { 0, 1 }, degree = 0, cells = 4, dt = 1, t_end = 1 }",
+        NULL, NULL);
+    Results sweep = run_solver(program, WORDS("--sweep", "a=-1,4"));
+    ck_assert_int_eq(sweep.outcome.status, 3);
+    ck_assert_int_eq(sweep.rows, 2);
+    ck_assert(result(&sweep, 0, "parameters.a") == -1 && isnan(result(&sweep, 0, "fields.u.rms")));
+    assert_near(result(&sweep, 1, "fields.u.mean"), 2, 1e-8);
+}
+
 START_TEST(a_signal_stops_it_and_keeps_the_earlier_output) {
     const char *path = write_scratch("c.csv", "older"), *errors = fresh_path("errors");
     const char *staged = fresh_path("c.partial.csv");
@@ -150,6 +162,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, tables_have_the_parameters_and_a_study_at_each_point);
     tcase_add_test(tests, outputs_have_the_parameters_as_coordinates);
     tcase_add_test(tests, a_run_that_diverges_does_not_end_it);
+    tcase_add_test(tests, a_run_that_cannot_start_has_its_row);
     tcase_add_test(tests, a_signal_stops_it_and_keeps_the_earlier_output);
     tcase_add_test(tests, what_cannot_work_is_refused);
     tcase_add_test(tests, variants_are_swept_side_by_side);

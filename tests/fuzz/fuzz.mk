@@ -22,7 +22,7 @@ $(FUZZ_TARGETS): fuzz-%: $(FUZZ)/%_fuzz
 
 # Only the code under test is instrumented; the rest comes from the ordinary library.
 $(FUZZ)/samples_fuzz: $(patsubst %,$(FUZZ)/runtime/io/%.o,cells coverage decode file grid interpolate samples sheet)
-$(FUZZ)/options_fuzz: $(FUZZ)/runtime/cli/options.o
+$(FUZZ)/options_fuzz: $(FUZZ)/runtime/cli/options.o $(FUZZ)/runtime/io/sweep.o
 $(FUZZ)/samples_fuzz $(FUZZ)/options_fuzz: $(FUZZ)/%: $(FUZZ)/tests/fuzz/%.o $(FUZZ)/runtime/io/words.o \
                                            $(patsubst %,$(FUZZ)/runtime/base/%.o,memory message) \
                                            $(BUILD)/lib/libnullstep.a
