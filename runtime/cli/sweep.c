@@ -4,6 +4,7 @@
 #include "io/output.h"
 
 #include <omp.h>
+#include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
@@ -30,6 +31,7 @@ typedef struct {
     ns_output output;
     int threads; /* of each run */
     int taken, reported;
+    int printed;    /* runs, as JSON */
     double flushed; /* on the clock */
     bool stopping;
     ns_status worst;
@@ -85,18 +87,33 @@ static void note(Sweep *sweep, int index, ns_status status, const ns_fault *faul
             status == NS_INTERRUPTED ? "" : "error: ", name_of(sweep, index).text, fault->text);
 }
 
+/* As JSON, and in one write if memory allows. */
+static void print_new_rows(Sweep *sweep) {
+    const ns_study *study = &sweep->job->study;
+    char *rows = NULL;
+    size_t size = 0;
+    FILE *batch = open_memstream(&rows, &size);
+    for (int run = sweep->printed; run < study->runs && batch; run++)
+        ns_print_json(batch, sweep->command, &study->run[run]);
+    bool whole = batch && !ferror(batch);
+    if (batch && fclose(batch) != 0) whole = false;
+    if (whole) fwrite(rows, 1, size, stdout);
+    for (int run = sweep->printed; run < study->runs && !whole; run++)
+        ns_print_json(stdout, sweep->command, &study->run[run]);
+    free(rows);
+    fflush(stdout);
+    sweep->printed = study->runs, sweep->flushed = ns_clock();
+}
+
 static ns_status keep(Sweep *sweep, int index, const Point *point) {
     ns_study *study = &sweep->job->study;
     if (point->spool && goes_on(sweep->worst))
         NS_TRY(ns_output_unspool(&sweep->output, point->spool, index));
     NS_TRY(ns_study_append(study, &point->study));
     if (sweep->command->format != NS_JSON) return NS_OK;
-    for (int run = study->runs - point->study.runs; run < study->runs; run++)
-        ns_print_json(stdout, sweep->command, &study->run[run]);
-    bool flushes = ns_clock() > sweep->flushed + seconds_between_flushes;
-    if (flushes) sweep->flushed = ns_clock();
+    if (ns_clock() > sweep->flushed + seconds_between_flushes) print_new_rows(sweep);
     /* If no one reads, ns_main says so. */
-    sweep->stopping |= ns_on_any_rank(sweep->command->team, flushes && fflush(stdout) != 0);
+    sweep->stopping |= ns_on_any_rank(sweep->command->team, ferror(stdout));
     return NS_OK;
 }
 
@@ -211,6 +228,7 @@ ns_status ns_run_sweep(ns_job *job, ns_status *worst) {
     ns_console_start(&sweep.console, 0, points);
     if (status == NS_OK) ns_parallel((ns_team){workers}, workers, work, &sweep);
     ns_console_clear(&sweep.console);
+    if (command->format == NS_JSON) print_new_rows(&sweep);
     bool cut_short = status == NS_OK && sweep.reported < points;
     if (cut_short && ns_caught_signal() && goes_on(sweep.worst))
         status = ns_fail(job->arena->fault, NS_INTERRUPTED, "interrupted after %d of %d points",
