@@ -25,7 +25,7 @@ typedef struct {
     const ns_sweep *sweep;
     double *along[NS_AXES]; /* in a sweep, the points of the file */
     size_t times;           /* in a sweep, the records of the longest run */
-    unsigned count;
+    int count;
     Series series[];
 } Writer;
 
@@ -84,12 +84,16 @@ static bool is_taken(const Writer *writer, const ns_model *model, const Series *
 }
 
 /* The unknowns keep their names; any other that clashes gains underscores. */
+static void choose_name(const Writer *writer, const ns_model *model, Series *series) {
+    char *end = stpcpy(series->name, ns_netcdf_name(series->long_name).text);
+    while (is_taken(writer, model, series) && end < series->name + NC_MAX_NAME) *end++ = '_';
+}
+
 static void add_series(Writer *writer, const ns_model *model, const char *name, int rank,
                        double *values) {
     Series *series = &writer->series[writer->count++];
     *series = (Series){.long_name = name, .rank = rank, .values = values};
-    char *end = stpcpy(series->name, ns_netcdf_name(name).text);
-    while (is_taken(writer, model, series) && end < series->name + NC_MAX_NAME) *end++ = '_';
+    choose_name(writer, model, series);
 }
 
 static void list_series(Writer *writer, ns_output *output) {
@@ -114,15 +118,16 @@ static int define_parameters(Writer *writer, const ns_model *model, int *dimensi
     int axes = writer->sweep ? writer->sweep->axes : 0;
     for (int axis = 0; axis < axes; axis++) {
         const ns_sweep_axis *along = &writer->sweep->axis[axis];
-        Series *series = &writer->series[writer->count];
-        add_series(writer, model, model->parameter[along->parameter].name, 1, along->value);
+        Series *series = &writer->series[writer->count + axis];
+        *series =
+            (Series){.long_name = model->parameter[along->parameter].name, .values = along->value};
+        choose_name(writer, model, series);
         note(writer, writer->nc.def_dim(writer->file, series->name, (size_t)along->count,
                                         &dimension[axis]));
         note(writer, writer->nc.def_var(writer->file, series->name, NC_DOUBLE, 1, &dimension[axis],
                                         &series->id));
         put_text(writer, series->id, "long_name", series->long_name);
     }
-    writer->count -= (unsigned)axes;
     return axes;
 }
 
@@ -160,7 +165,7 @@ static void define(Writer *writer, const ns_output *output, const char *spec) {
                                          (size_t[]){writer->root ? grid->count[axis] : 0},
                                          grid->along[axis]));
     for (int axis = 0; axis < swept; axis++) {
-        const Series *series = &writer->series[writer->count + (unsigned)axis];
+        const Series *series = &writer->series[writer->count + axis];
         note(writer, nc->put_vara_double(writer->file, series->id, (size_t[]){0},
                                          (size_t[]){(size_t)writer->sweep->axis[axis].count},
                                          series->values));
@@ -172,7 +177,7 @@ static void define(Writer *writer, const ns_output *output, const char *spec) {
 static bool has_room(Writer *writer, const ns_grid *grid, const char *path) {
     if (!grid->team.ranks) return true;
     size_t numbers = 0;
-    for (unsigned i = 0; i < writer->count; i++)
+    for (int i = 0; i < writer->count; i++)
         numbers +=
             writer->series[i].rank > 1 ? grid->count[0] * grid->count[1] * grid->count[2] : 1;
     size_t size = 0;
@@ -241,14 +246,14 @@ static bool copy_records(ns_output *output, const char *path, const ns_netcdf_so
     }
     ns_netcdf_variable *from = NS_NEW(grid->arena, ns_netcdf_variable, writer->count);
     if (!from) return false;
-    for (unsigned i = 0; i < writer->count; i++)
+    for (int i = 0; i < writer->count; i++)
         if (!ns_netcdf_find(earlier, writer->series[i].name, &from[i]) ||
             from[i].rank != writer->series[i].rank)
             return false;
     for (size_t start[NS_NETCDF_RANK] = {0, writer->first_plane}; start[0] < from[0].length[0];
          start[0]++) {
         bool failed = false;
-        for (unsigned i = 0; i < writer->count; i++)
+        for (int i = 0; i < writer->count; i++)
             failed |= earlier->nc.get_vara_double(earlier->file, from[i].id, start, writer->shape,
                                                   writer->series[i].values) != 0;
         if (ns_on_any_rank(grid->team, failed)) return false;
