@@ -7,12 +7,6 @@
 #include <lapacke.h>
 #include <string.h>
 
-typedef struct {
-    ns_fault *fault;
-    ns_schur_problem problem;
-    ns_schur *factors;
-} Task;
-
 static ns_matrix copy_into(ns_matrix to, ns_matrix from) {
     memcpy(to.entry, from.entry, (size_t)from.rows * (size_t)from.stride * sizeof(double));
     return to;
@@ -64,29 +58,28 @@ static void find_lifts(ns_schur_problem problem, ns_matrix inverse, ns_matrix li
         }
 }
 
-static ns_status decompose(const Task *task) {
-    ns_schur *factors = task->factors;
+static ns_status decompose(ns_schur_problem problem, ns_schur *factors, ns_fault *fault) {
     ns_matrix triangle = factors->triangle;
     int n = triangle.rows;
-    NS_SCRATCH(scratch, task->fault);
+    NS_SCRATCH(scratch, fault);
     ns_matrix schur = ns_matrix_new(&scratch, n, n);
     ns_matrix right = ns_matrix_new(&scratch, n, n), left = ns_matrix_new(&scratch, n, n);
     double *parts = NS_NEW(&scratch, double, 2 * n);
     NS_TRY(ns_allocated(&scratch));
 
-    const int *free = task->problem.free;
+    const int *free = problem.free;
     for (int j = 0; j < n; j++)
         for (int i = 0; i < n; i++)
-            ns_row(triangle, j)[i] = ns_row(task->problem.matrix, free[j])[free[i]];
-    factors->pole = choose_pole(triangle, task->problem);
+            ns_row(triangle, j)[i] = ns_row(problem.matrix, free[j])[free[i]];
+    factors->pole = choose_pole(triangle, problem);
     subtract_from(factors->pole, triangle);
     if (!ns_matrix_invert(triangle)) return NS_BAD_INPUT;
-    find_lifts(task->problem, triangle, factors->lifts);
+    find_lifts(problem, triangle, factors->lifts);
     lapack_int sorted = 0;
     if (LAPACKE_dgees(LAPACK_COL_MAJOR, 'V', 'N', NULL, n, triangle.entry, triangle.stride, &sorted,
                       parts, parts + n, schur.entry, schur.stride))
         return NS_BAD_INPUT;
-    bool diagonal = diagonalise(triangle, copy_into(right, schur), left, task->problem.condition);
+    bool diagonal = diagonalise(triangle, copy_into(right, schur), left, problem.condition);
     for (int j = 0; j < n && diagonal; j++)
         memset(ns_row(triangle, j), 0, (size_t)j * sizeof(double));
     if (!ns_matrix_invert(triangle)) return NS_BAD_INPUT;
@@ -111,7 +104,8 @@ ns_status ns_schur_decompose(ns_space *space, ns_schur_problem problem, ns_schur
                        ns_matrix_new(space->arena, n, n), NS_NEW(space->arena, double, n),
                        .lifts = ns_matrix_new(space->arena, problem.drives.rows, size)};
     NS_TRY(ns_allocated(space->arena));
-    ns_status status = decompose(&(Task){space->fault, problem, factors});
+    if (!factors->eigenvalue) return ns_no_memory(space->fault);
+    ns_status status = decompose(problem, factors, space->fault);
     if (status != NS_BAD_INPUT) return status;
     return ns_fail(space->fault, status,
                    "the collocation matrix is singular; check the boundary conditions and "

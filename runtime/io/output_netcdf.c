@@ -169,7 +169,8 @@ static bool copy_records(ns_output *output, const char *path, const ns_netcdf_so
         for (size_t i = 0; i < grid->count[axis]; i++)
             if (!ns_output_same_place(output, axis, i, place[i])) return false;
     }
-    ns_netcdf_variable from[writer->count];
+    ns_netcdf_variable *from = NS_NEW(grid->arena, ns_netcdf_variable, writer->count);
+    if (!from) return false;
     for (int i = 0; i < writer->count; i++)
         if (!ns_netcdf_find(earlier, writer->series[i].name, &from[i]) ||
             from[i].rank != writer->series[i].rank)
