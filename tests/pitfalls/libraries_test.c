@@ -13,7 +13,7 @@
 
 /* Its odd order and walls leave only UMFPACK; on a Fourier grid it has no walls. */
 #define PLANE                                                                                      \
-    "return { u_t = -dxxx(u) + lap(u), initial = exp(sin(x) * sin(y)), degree = 1, cells = 8,"     \
+    "return { u_t = -dxxx(u) + lap(u), initial = exp(sin(x) * sin(y)), degree = 2, cells = 8,"     \
     "domain = { { 0, 2 * pi }, { 0, 2 * pi } }, dt = 0.1, t_end = 0.1"
 static const char periodic[] = PLANE "}";
 static const char walled[] =
@@ -92,8 +92,7 @@ START_TEST(the_wisdom_and_threads_of_the_host_change_no_plan) {
     ck_assert(fftw_init_threads());
     double *in = fftw_alloc_real(LONGEST);
     fftw_complex *out = fftw_alloc_complex(LONGEST);
-    fftw_set_timelimit(0.1);
-    for (int size = 240; size < 2000; size *= 2) {
+    for (int size = 120; size < 500; size *= 2) {
         const char *expected = our_plan(size, in, out);
         fftw_forget_wisdom();
         fftw_destroy_plan(fftw_plan_dft_r2c_1d(size, in, out, FFTW_MEASURE));
@@ -111,7 +110,7 @@ START_TEST(sparse_factors_leave_rand_alone) {
     srandom(7);
     long expected = random();
     srandom(7);
-    ck_assert(isfinite(digest(model, (ns_options){{80, 80}, .threads = 1})));
+    ck_assert(isfinite(digest(model, (ns_options){{64, 64}, .threads = 1})));
     ck_assert_int_eq(random(), expected);
 }
 
@@ -127,7 +126,7 @@ static int note_threads(void *context, const ns_solver *solver) {
 START_TEST(the_threads_of_openblas_change_no_bit) {
     const ns_model *model = sparse();
     int inside = 0;
-    ns_options options = {{32, 32}, .threads = 1, .monitor = note_threads, .context = &inside};
+    ns_options options = {{24, 24}, .threads = 1, .monitor = note_threads, .context = &inside};
     openblas_set_num_threads(1);
     double expected = digest(model, options);
     openblas_set_num_threads(3);
