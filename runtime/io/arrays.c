@@ -130,9 +130,7 @@ ns_status ns_record_attributes(ns_solver *solver,
         number(context, "tolerance", solver->stepper->settings.tolerance);
     if (space->options.dt > 0) number(context, "dt", space->options.dt);
     for (int i = 0; i < model->parameters; i++)
-        number(context,
-               ns_netcdf_name(ns_word_of("parameter_%s", model->parameter[i].name).text).text,
-               solver->parameter[i]);
+        number(context, ns_parameter_attribute(model, i).text, solver->parameter[i]);
     return NS_OK;
 }
 

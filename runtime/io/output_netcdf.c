@@ -45,33 +45,25 @@ static void put_text(Writer *writer, int variable, const char *name, const char 
     note(writer, writer->nc.put_att_text(writer->file, variable, name, strlen(text), text));
 }
 
-static void put_number(Writer *writer, const char *name, double value) {
-    note(writer, writer->nc.put_att_double(writer->file, NC_GLOBAL, name, NC_DOUBLE, 1, &value));
+typedef struct {
+    Writer *writer;
+    const ns_model *model;
+} Description;
+
+static void put_global_text(void *context, const char *name, const char *text) {
+    put_text(((const Description *)context)->writer, NC_GLOBAL, name, text);
 }
 
-static void describe(Writer *writer, const ns_solver *solver, const char *spec) {
-    const ns_model *model = solver->space->model;
-    put_text(writer, NC_GLOBAL, "Conventions", "CF-1.8");
-    put_text(writer, NC_GLOBAL, "title", model->name);
-    put_text(writer, NC_GLOBAL, "source", "Nullstep " NS_VERSION);
-    put_text(writer, NC_GLOBAL, "version", NS_VERSION);
-    put_text(writer, NC_GLOBAL, "spec", spec);
-    if (*model->variant) put_text(writer, NC_GLOBAL, "variant", model->variant);
-    put_text(writer, NC_GLOBAL, "space", model->summary);
-    put_text(writer, NC_GLOBAL, "cells",
-             solver->space->adapts
-                 ? "auto"
-                 : ns_cells_word(model->dimension, solver->space->options.cells).text);
-    put_text(writer, NC_GLOBAL, "tableau", ns_first_method(solver->stepper)->name);
-    if (solver->stepper->adaptive)
-        put_number(writer, "tolerance", solver->stepper->settings.tolerance);
-    if (solver->space->options.dt > 0) put_number(writer, "dt", solver->space->options.dt);
-    for (int i = 0; i < model->parameters; i++)
-        if (!writer->sweep || !ns_is_swept(writer->sweep, i))
-            put_number(
-                writer,
-                ns_netcdf_name(ns_word_of("parameter_%s", model->parameter[i].name).text).text,
-                solver->parameter[i]);
+/* A swept parameter is a coordinate instead. */
+static void put_global_number(void *context, const char *name, double value) {
+    const Description *description = context;
+    Writer *writer = description->writer;
+    for (int axis = 0; writer->sweep && axis < writer->sweep->axes; axis++)
+        if (strcmp(name,
+                   ns_parameter_attribute(description->model, writer->sweep->axis[axis].parameter)
+                       .text) == 0)
+            return;
+    note(writer, writer->nc.put_att_double(writer->file, NC_GLOBAL, name, NC_DOUBLE, 1, &value));
 }
 
 static bool is_taken(const Writer *writer, const ns_model *model, const Series *series) {
@@ -131,7 +123,7 @@ static int define_parameters(Writer *writer, const ns_model *model, int *dimensi
     return axes;
 }
 
-static void define(Writer *writer, const ns_output *output, const char *spec) {
+static void define(Writer *writer, const ns_output *output) {
     const ns_netcdf *nc = &writer->nc;
     const ns_grid *grid = &output->grid;
     int axes = grid->model->dimension, dimension[NS_NETCDF_RANK + NS_MOST_SWEEPS] = {0},
@@ -158,7 +150,9 @@ static void define(Writer *writer, const ns_output *output, const char *spec) {
         put_text(writer, series->id, "long_name", series->long_name);
     }
     put_text(writer, writer->series->id, "axis", "T");
-    describe(writer, output->solver, spec);
+    if (ns_record_attributes(output->solver, put_global_text, put_global_number,
+                             &(Description){writer, grid->model}) != NS_OK)
+        note(writer, ENOMEM);
     note(writer, nc->enddef(writer->file));
     for (int axis = 0; axis < axes; axis++)
         note(writer, nc->put_vara_double(writer->file, coordinate[axis], (size_t[]){0},
@@ -272,7 +266,7 @@ static bool copy_records(ns_output *output, const char *path, const ns_netcdf_so
 static ns_status create(ns_output *output, const char *path, const char *earlier) {
     const ns_model *model = output->grid.model;
     size_t count = 2 + NS_MOST_SWEEPS + (size_t)model->shown_fields + (size_t)ns_total_count(model);
-    const char *spec = ns_spec_text(model, output->grid.arena);
+
     Writer *writer = ns_allocate(output->grid.arena, 1, sizeof *writer + count * sizeof(Series));
     if (!writer) return ns_no_memory(output->fault);
     writer->sweep = output->sweep;
@@ -291,7 +285,7 @@ static ns_status create(ns_output *output, const char *path, const char *earlier
     NS_TRY(ns_agree(team, outcome(writer, output->name, output->fault), output->fault));
     output->self = writer;
     list_series(writer, output);
-    define(writer, output, spec);
+    define(writer, output);
     if (earlier && !ns_on_any_rank(team, writer->error)) {
         ns_netcdf_source source;
         NS_TRY(ns_agree(team, ns_netcdf_open(&source, (ns_input){earlier, output->grid.arena}),
