@@ -105,7 +105,7 @@ const char *ns_record_name(const ns_solver *solver, int value, char *name, size_
     return own;
 }
 
-ns_status ns_record_attributes(ns_solver *solver,
+ns_status ns_netcdf_attributes(const ns_solver *solver, const ns_sweep *sweep,
                                void (*text)(void *context, const char *name, const char *value),
                                void (*number)(void *context, const char *name, double value),
                                void *context) {
@@ -130,8 +130,18 @@ ns_status ns_record_attributes(ns_solver *solver,
         number(context, "tolerance", solver->stepper->settings.tolerance);
     if (space->options.dt > 0) number(context, "dt", space->options.dt);
     for (int i = 0; i < model->parameters; i++)
-        number(context, ns_parameter_attribute(model, i).text, solver->parameter[i]);
+        if (!sweep || !ns_is_swept(sweep, i))
+            number(context,
+                   ns_netcdf_name(ns_word_of("parameter_%s", model->parameter[i].name).text).text,
+                   solver->parameter[i]);
     return NS_OK;
+}
+
+ns_status ns_record_attributes(ns_solver *solver,
+                               void (*text)(void *context, const char *name, const char *value),
+                               void (*number)(void *context, const char *name, double value),
+                               void *context) {
+    return ns_netcdf_attributes(solver, NULL, text, number, context);
 }
 
 void ns_review_result(ns_solver *solver) { ns_review_resolution(solver->stepper); }

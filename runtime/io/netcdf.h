@@ -4,6 +4,7 @@
 
 #include "io/file.h"
 #include "io/grid.h"
+#include "io/sweep.h"
 #include "io/words.h"
 
 #include <netcdf.h>
@@ -28,9 +29,11 @@ ns_status ns_netcdf_load(ns_netcdf *nc, ns_fault *fault);
 /* A name that NetCDF accepts: `name`, with underscores for the characters that it forbids. */
 ns_word ns_netcdf_name(const char *name);
 
-static inline ns_word ns_parameter_attribute(const ns_model *model, int parameter) {
-    return ns_netcdf_name(ns_word_of("parameter_%s", model->parameter[parameter].name).text);
-}
+/* The global attributes. `sweep` may be null; its parameters are coordinates instead. */
+ns_status ns_netcdf_attributes(const ns_solver *solver, const ns_sweep *sweep,
+                               void (*text)(void *context, const char *name, const char *value),
+                               void (*number)(void *context, const char *name, double value),
+                               void *context);
 
 /* Reads the coordinates and the last record, into a grid whose model and arena are set. */
 ns_status ns_netcdf_read(ns_input input, const ns_box *domain, ns_grid *grid);

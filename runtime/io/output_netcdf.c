@@ -45,24 +45,12 @@ static void put_text(Writer *writer, int variable, const char *name, const char 
     note(writer, writer->nc.put_att_text(writer->file, variable, name, strlen(text), text));
 }
 
-typedef struct {
-    Writer *writer;
-    const ns_model *model;
-} Description;
-
-static void put_global_text(void *context, const char *name, const char *text) {
-    put_text(((const Description *)context)->writer, NC_GLOBAL, name, text);
+static void put_global_text(void *writer, const char *name, const char *text) {
+    put_text(writer, NC_GLOBAL, name, text);
 }
 
-/* A swept parameter is a coordinate instead. */
 static void put_global_number(void *context, const char *name, double value) {
-    const Description *description = context;
-    Writer *writer = description->writer;
-    for (int axis = 0; writer->sweep && axis < writer->sweep->axes; axis++)
-        if (strcmp(name,
-                   ns_parameter_attribute(description->model, writer->sweep->axis[axis].parameter)
-                       .text) == 0)
-            return;
+    Writer *writer = context;
     note(writer, writer->nc.put_att_double(writer->file, NC_GLOBAL, name, NC_DOUBLE, 1, &value));
 }
 
@@ -150,8 +138,8 @@ static void define(Writer *writer, const ns_output *output) {
         put_text(writer, series->id, "long_name", series->long_name);
     }
     put_text(writer, writer->series->id, "axis", "T");
-    if (ns_record_attributes(output->solver, put_global_text, put_global_number,
-                             &(Description){writer, grid->model}) != NS_OK)
+    if (ns_netcdf_attributes(output->solver, writer->sweep, put_global_text, put_global_number,
+                             writer) != NS_OK)
         note(writer, ENOMEM);
     note(writer, nc->enddef(writer->file));
     for (int axis = 0; axis < axes; axis++)
@@ -266,7 +254,6 @@ static bool copy_records(ns_output *output, const char *path, const ns_netcdf_so
 static ns_status create(ns_output *output, const char *path, const char *earlier) {
     const ns_model *model = output->grid.model;
     size_t count = 2 + NS_MOST_SWEEPS + (size_t)model->shown_fields + (size_t)ns_total_count(model);
-
     Writer *writer = ns_allocate(output->grid.arena, 1, sizeof *writer + count * sizeof(Series));
     if (!writer) return ns_no_memory(output->fault);
     writer->sweep = output->sweep;
